@@ -1,0 +1,118 @@
+//! Why an analysis or a file gave no result, where the cause lies, and what would mend it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::is_default;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Error {
+    pub code: ErrorCode,
+    pub message: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub place: Box<Place>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub remedies: Vec<Remedy>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ErrorCode {
+    InvalidPlan,
+    InvalidOption,
+    InvalidData,
+    InsufficientData,
+    DegenerateData,
+    NoConvergence,
+    UnreadableFile,
+    LimitExceeded,
+    /// A fault of Plumbline's own, such as a worker that crashed.
+    InternalError,
+}
+
+/// The field or cell beside which the page shows an error.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Place {
+    #[serde(skip_serializing_if = "is_default")]
+    pub input: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub role: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub option: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub column: Option<String>,
+    /// The data row, from 1.
+    #[serde(skip_serializing_if = "is_default")]
+    pub row: Option<usize>,
+}
+
+/// A change to the plan that would mend an error. The page offers it as a button.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Add a token to `read.missing`.
+    Missing(String),
+    /// Set this column's `scale` to 0.01.
+    PerCent(String),
+    /// Set `read.decimal`.
+    Decimal(String),
+    /// Set `read.date_order`.
+    DateOrder(String),
+    /// Set the input's `event`.
+    Event(String),
+}
+
+macro_rules! constructors {
+    ($($name:ident => $code:ident),* $(,)?) => {$(
+        pub fn $name(message: impl Into<String>) -> Self {
+            Self { code: ErrorCode::$code, message: message.into(), place: Box::default(), remedies: Vec::new() }
+        }
+    )*};
+}
+
+impl Error {
+    constructors! {
+        invalid_plan => InvalidPlan,
+        invalid_option => InvalidOption,
+        invalid_data => InvalidData,
+        insufficient_data => InsufficientData,
+        degenerate_data => DegenerateData,
+        no_convergence => NoConvergence,
+        unreadable_file => UnreadableFile,
+        limit_exceeded => LimitExceeded,
+        internal => InternalError,
+    }
+
+    pub fn at_input(mut self, input: &str) -> Self {
+        self.place.input = Some(input.to_owned());
+        self
+    }
+
+    pub fn at_role(mut self, input: &str, role: &str) -> Self {
+        self.place.role = Some(role.to_owned());
+        self.at_input(input)
+    }
+
+    pub fn at_option(mut self, option: &str) -> Self {
+        self.place.option = Some(option.to_owned());
+        self
+    }
+
+    pub fn at_cell(mut self, column: &str, row: usize) -> Self {
+        self.place.column = Some(column.to_owned());
+        self.place.row = Some(row);
+        self
+    }
+
+    pub fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.remedies.push(remedy);
+        self
+    }
+}

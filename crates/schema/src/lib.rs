@@ -1,0 +1,21 @@
+//! The shared vocabulary of Plumbline, as serde types.
+//!
+//! The JSON forms of [`plan`] and [`results`] are permanent: a field may be added, but never renamed, removed or
+//! given a new meaning. Types that will grow are `non_exhaustive`.
+
+pub mod chart;
+pub mod data;
+pub mod error;
+pub mod format;
+#[doc(hidden)]
+pub mod message;
+pub mod method;
+pub mod plan;
+pub mod results;
+
+/// The product's version, as recorded in results.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

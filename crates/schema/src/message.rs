@@ -1,0 +1,109 @@
+//! What the page and its workers say to each other. Both come from one build, so none of this is a public format.
+//!
+//! A message travels as `[message, attachments]`. Attachments are files and byte buffers that the page passes on
+//! without looking inside.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::data::Inspection;
+use crate::error::Error;
+use crate::method::MethodDescription;
+use crate::plan::{Analysis, ColumnChoice, DataEntry};
+use crate::results::Evidence;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Request {
+    Catalogue,
+    /// Reads the attached file and keeps its table.
+    Open(DataEntry),
+    Window(Window),
+    /// Picks out and checks the columns of one input. The reply carries them as an attachment.
+    Bind {
+        analysis: Analysis,
+        input: String,
+    },
+    /// Runs an analysis on the attached inputs, to its end or its first simulation.
+    Start {
+        job: u32,
+        analysis: Analysis,
+        seed: u64,
+    },
+    /// Runs one chunk of the job's current simulation. The reply carries its result as an attachment.
+    Chunk {
+        job: u32,
+        chunk: u32,
+    },
+    /// Goes on from a simulation, with every chunk's result attached in order.
+    Resume {
+        job: u32,
+    },
+    /// Frees a job. There is no reply.
+    Forget {
+        job: u32,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Reply {
+    Catalogue(Vec<MethodDescription>),
+    /// The share of a file read so far. The real reply follows.
+    Reading(f64),
+    Opened(Box<OpenedTable>),
+    Window(WindowCells),
+    Attached,
+    Simulating {
+        chunks: u32,
+    },
+    Finished(Box<Evidence>),
+    Failed(Error),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OpenedTable {
+    pub inspection: Inspection,
+    pub matches: Vec<ColumnMatch>,
+}
+
+/// The columns of a table that seem to fit one input of one method.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ColumnMatch {
+    pub method: String,
+    pub input: String,
+    pub columns: IndexMap<String, ColumnChoice>,
+    /// Every role that the input needs has a column.
+    pub complete: bool,
+}
+
+/// The part of a table that the preview shows.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Window {
+    pub rows: std::ops::Range<usize>,
+    pub columns: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct WindowCells {
+    pub window: Window,
+    pub columns: Vec<WindowColumn>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WindowColumn {
+    pub cells: Vec<(String, CellState)>,
+    pub distribution: Distribution,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum CellState {
+    Read,
+    Missing,
+    Wrong,
+}
+
+/// A column's shape at a glance.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Distribution {
+    pub counts: Vec<u32>,
+    pub caption: String,
+}

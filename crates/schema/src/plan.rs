@@ -1,0 +1,221 @@
+//! A plan says what to run. It names data files and never contains their rows.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::data::ReadSettings;
+use crate::error::Error;
+use crate::is_default;
+
+/// The newest plan format that this release reads.
+pub const FORMAT: u32 = 1;
+
+/// Keys that this release does not know. They survive saving, and the engine refuses to run past them where they
+/// could change a result.
+pub type UnknownKeys = IndexMap<String, Value>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Plan {
+    pub format: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub title: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub description: String,
+    #[serde(default = "default_seed")]
+    pub seed: u64,
+    #[serde(default)]
+    pub data: IndexMap<String, DataEntry>,
+    pub analyses: Vec<Analysis>,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DataEntry {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub file: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub read: ReadSettings,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    pub id: String,
+    pub method: String,
+    /// Shown in place of the method's title.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub title: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inputs: IndexMap<String, Input>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub options: IndexMap<String, Value>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub note: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub quoted: Vec<QuotedFigure>,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+/// A figure from a paper or a model document, shown beside ours. It changes no result.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct QuotedFigure {
+    /// The name of one of the result's values, or `table.row.column` with rows counted from 0.
+    pub value: String,
+    /// The figure as its source prints it.
+    pub figure: String,
+    pub source: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Input {
+    pub data: String,
+    #[serde(default)]
+    pub columns: IndexMap<String, ColumnChoice>,
+    /// The label that means 1 in a yes/no role.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub event: Option<Value>,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a column name or a list of column names")]
+pub enum ColumnChoice {
+    One(String),
+    Several(Vec<String>),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlanError {
+    #[error("This is not a Plumbline plan: {0}. Mend the file there, or save the plan again from the page.")]
+    Malformed(#[from] serde_json::Error),
+    #[error("This plan has format {0}, and this version of Plumbline reads format {FORMAT}. Use a newer version.")]
+    Format(u32),
+    #[error("Two analyses in this plan have the id \"{0}\". Give each its own id.")]
+    RepeatedId(String),
+}
+
+fn default_seed() -> u64 {
+    1
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            title: String::new(),
+            description: String::new(),
+            seed: default_seed(),
+            data: IndexMap::new(),
+            analyses: Vec::new(),
+            unknown: UnknownKeys::new(),
+        }
+    }
+}
+
+impl Plan {
+    pub fn from_json(text: &str) -> Result<Self, PlanError> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "an object with a format and analyses")]
+        struct Versioned {
+            format: u32,
+        }
+
+        // Windows editors start a file with a byte-order mark.
+        let text = text.trim_start_matches('\u{feff}');
+        // The version comes first: a newer plan may not fit today's types at all.
+        let Versioned { format } = serde_json::from_str(text)?;
+        if format != FORMAT {
+            return Err(PlanError::Format(format));
+        }
+        let plan: Self = serde_json::from_str(text)?;
+        let mut ids = std::collections::HashSet::new();
+        match plan.analyses.iter().find(|analysis| !ids.insert(&analysis.id)) {
+            Some(repeated) => Err(PlanError::RepeatedId(repeated.id.clone())),
+            None => Ok(plan),
+        }
+    }
+
+    /// The data entry that an analysis's input, called `name`, reads.
+    pub fn entry_for(&self, name: &str, input: &Input) -> Result<&DataEntry, Error> {
+        self.data.get(&input.data).ok_or_else(|| {
+            let message =
+                format!("The plan has no data called \"{}\". Choose other data, or add it under \"data\".", input.data);
+            Error::invalid_plan(message).at_input(name)
+        })
+    }
+}
+
+impl DataEntry {
+    pub fn new(file: impl Into<String>) -> Self {
+        Self { file: file.into(), ..Self::default() }
+    }
+
+    /// The last component of the path, by which the page matches a dropped file.
+    pub fn file_name(&self) -> &str {
+        self.file.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+}
+
+impl Analysis {
+    pub fn new(id: impl Into<String>, method: impl Into<String>) -> Self {
+        Self { id: id.into(), method: method.into(), ..Self::default() }
+    }
+}
+
+impl Input {
+    pub fn new(data: impl Into<String>, columns: IndexMap<String, ColumnChoice>) -> Self {
+        Self { data: data.into(), columns, ..Self::default() }
+    }
+
+    /// `event` as text: a plan may give a numeric label as a JSON number.
+    pub fn event_label(&self) -> Option<String> {
+        self.event.as_ref().map(|event| event.as_str().map_or_else(|| event.to_string(), str::to_owned))
+    }
+}
+
+impl ColumnChoice {
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_newer_format_is_named_even_if_its_shape_has_changed() {
+        assert!(matches!(Plan::from_json(r#"{"format": 2, "analyses": 7}"#), Err(PlanError::Format(2))));
+    }
+
+    #[test]
+    fn repeated_ids_are_refused() {
+        let plan = r#"{"format": 1, "analyses": [{"id": "a", "method": "x"}, {"id": "a", "method": "y"}]}"#;
+        assert!(matches!(Plan::from_json(plan), Err(PlanError::RepeatedId(id)) if id == "a"));
+    }
+
+    #[test]
+    fn unknown_keys_survive_saving() {
+        let plan = Plan::from_json("\u{feff}{\"format\": 1, \"analyses\": [], \"owner\": \"validation\"}").unwrap();
+        assert_eq!(serde_json::to_value(plan).unwrap()["owner"], "validation");
+    }
+
+    #[test]
+    fn a_windows_path_is_matched_by_its_last_component() {
+        assert_eq!(DataEntry::new(r"..\data\loans.csv").file_name(), "loans.csv");
+    }
+}

@@ -1,0 +1,178 @@
+//! What running a plan gives.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::Value;
+
+use crate::chart::Chart;
+use crate::error::{Error, Result};
+use crate::format::Unit;
+use crate::is_default;
+use crate::plan::Analysis;
+
+/// The results format that this release writes.
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    pub format: u32,
+    /// The version of Plumbline that computed them.
+    #[serde(default)]
+    pub version: String,
+    #[serde(default)]
+    pub seed: u64,
+    pub results: Vec<AnalysisResult>,
+    /// Ids of analyses without a current result: cancelled, or changed since their last run.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub not_run: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AnalysisResult {
+    pub id: String,
+    pub method: String,
+    #[serde(flatten)]
+    pub outcome: Outcome,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub note: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "status", rename_all = "snake_case")]
+pub enum Outcome {
+    Ok(Box<Evidence>),
+    Error { error: Error },
+}
+
+/// Everything that one analysis found.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Evidence {
+    pub verdict: Verdict,
+    /// One or two plain sentences with the figures and the direction.
+    pub finding: String,
+    /// A few characters for an outline, such as "AUC 0.81".
+    pub headline: String,
+    pub values: Row,
+    pub tables: IndexMap<String, Vec<Row>>,
+    pub warnings: Vec<Warning>,
+    /// The options in force, defaults included.
+    pub options: IndexMap<String, Value>,
+    pub layout: Layout,
+    pub charts: Vec<Chart>,
+}
+
+pub type Row = IndexMap<String, Cell>;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Cell {
+    #[default]
+    Null,
+    Flag(bool),
+    #[serde(serialize_with = "whole_without_fraction")]
+    Number(f64),
+    Text(String),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    #[default]
+    Info,
+    Pass,
+    Warn,
+    Fail,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warning {
+    pub code: String,
+    pub message: String,
+}
+
+/// The labels and units with which `values` and `tables` are shown.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Names of the few values that stand under the finding.
+    pub key_figures: Vec<String>,
+    pub values: Vec<Field>,
+    pub tables: Vec<TableLayout>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Field {
+    pub name: String,
+    pub label: String,
+    pub unit: Unit,
+    /// A table column that is left out until the reader asks for every column.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub minor: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TableLayout {
+    pub name: String,
+    pub title: String,
+    pub columns: Vec<Field>,
+    /// The points behind a chart, shown only on request.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub folded: bool,
+}
+
+/// Counts read as `1000`, not `1000.0`.
+fn whole_without_fraction<S: Serializer>(number: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    if number.fract() == 0.0 && number.abs() < 9e15 {
+        serializer.serialize_i64(*number as i64)
+    } else {
+        serializer.serialize_f64(*number)
+    }
+}
+
+impl Results {
+    pub fn new(seed: u64, results: Vec<AnalysisResult>) -> Self {
+        Self { format: FORMAT, version: crate::VERSION.to_owned(), seed, results, not_run: Vec::new() }
+    }
+}
+
+impl AnalysisResult {
+    pub fn new(analysis: &Analysis, outcome: Result<Evidence>) -> Self {
+        let outcome = outcome.map_or_else(|error| Outcome::Error { error }, |found| Outcome::Ok(Box::new(found)));
+        Self { id: analysis.id.clone(), method: analysis.method.clone(), outcome, note: analysis.note.clone() }
+    }
+}
+
+impl Evidence {
+    /// The value called `path`, or the table cell at `table.row.column`, with its label and unit.
+    pub fn figure(&self, path: &str) -> Option<(&Field, &Cell)> {
+        let (fields, row, name) = match path.split('.').collect::<Vec<_>>()[..] {
+            [name] => (&self.layout.values, &self.values, name),
+            [table, row, name] => {
+                let layout = self.layout.tables.iter().find(|layout| layout.name == table)?;
+                (&layout.columns, self.tables.get(table)?.get(row.parse::<usize>().ok()?)?, name)
+            }
+            _ => return None,
+        };
+        Some((fields.iter().find(|field| field.name == name)?, row.get(name)?))
+    }
+}
+
+impl Warning {
+    pub fn new(code: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { code: code.into(), message: message.into() }
+    }
+}
+
+impl Field {
+    pub fn new(name: impl Into<String>, label: impl Into<String>, unit: Unit) -> Self {
+        Self { name: name.into(), label: label.into(), unit, minor: false }
+    }
+}
