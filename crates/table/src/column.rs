@@ -1,0 +1,172 @@
+//! One column: its cells as written, and each cell read as a number, a date or a label.
+
+use std::sync::Arc;
+
+use crate::cells::Cells;
+use crate::date::{self, DateOrder, Moment};
+use crate::number::{self, Decimal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Date,
+    Text,
+}
+
+/// What a cell holds when read as a `T`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading<T> {
+    Value(T),
+    Missing,
+    Wrong,
+    /// Nothing in the file says which: the readings with a decimal point and comma, or with day and month first.
+    Either(T, T),
+}
+
+pub struct Column {
+    pub(crate) name: String,
+    pub(crate) cells: Cells,
+    pub(crate) kind: Kind,
+    pub(crate) kind_is_set: bool,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) scale: Scale,
+    pub(crate) tokens: Arc<MissingTokens>,
+    pub(crate) missing: usize,
+    pub(crate) first_unreadable: Option<usize>,
+}
+
+/// A factor, held as a power of ten where it is one: 4.25 at a scale of 0.01 is then exactly 0.0425.
+#[derive(Clone, Copy)]
+pub(crate) struct Scale {
+    shift: i32,
+    factor: f64,
+}
+
+impl Scale {
+    pub(crate) fn new(factor: f64) -> Self {
+        let shift = factor.log10().round().clamp(-30.0, 30.0) as i32;
+        if format!("1e{shift}").parse() == Ok(factor) { Self { shift, factor: 1.0 } } else { Self { shift: 0, factor } }
+    }
+}
+
+/// The empty cell and the plan's own missing tokens.
+pub(crate) struct MissingTokens {
+    words: Vec<String>,
+    numbers: Vec<f64>,
+}
+
+impl MissingTokens {
+    pub(crate) fn new(tokens: &[String]) -> Self {
+        let words: Vec<String> = tokens.iter().map(|token| token.trim().to_owned()).collect();
+        Self { numbers: words.iter().filter_map(|word| code_value(word)).collect(), words }
+    }
+
+    /// A code such as `-999` also covers `-999.00`.
+    pub(crate) fn contains(&self, cell: &str) -> bool {
+        cell.is_empty()
+            || self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+            || (!self.numbers.is_empty() && code_value(cell).is_some_and(|value| self.numbers.contains(&value)))
+    }
+}
+
+fn code_value(cell: &str) -> Option<f64> {
+    number::parse(cell, Decimal::Point, 0).or_else(|| number::parse(cell, Decimal::Comma, 0))
+}
+
+/// The tokens that mean "no value" in a number or date column.
+pub(crate) fn is_usual_missing(cell: &str) -> bool {
+    const WORDS: [&str; 11] = ["NA", "N/A", "NaN", "NaT", "NULL", "<NA>", "\\N", ".", "-", "–", "—"];
+    const SPREADSHEET_ERRORS: [&str; 9] =
+        ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    match cell.as_bytes() {
+        [b'0'..=b'9', ..] => false,
+        [b'.', b'A'..=b'Z' | b'a'..=b'z' | b'_'] => true,
+        [b'#', ..] => SPREADSHEET_ERRORS.iter().any(|error| cell.starts_with(error)),
+        _ => WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)),
+    }
+}
+
+impl Column {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Whether the settings, not the cells, decided the kind.
+    pub fn kind_is_set(&self) -> bool {
+        self.kind_is_set
+    }
+
+    /// None while the cells leave it open.
+    pub fn decimal(&self) -> Option<Decimal> {
+        self.decimal
+    }
+
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    /// The first row whose cell is wrong or ambiguous for the column's own kind.
+    pub fn first_unreadable(&self) -> Option<usize> {
+        self.first_unreadable
+    }
+
+    /// The cell as written, without padding.
+    pub fn text(&self, row: usize) -> &str {
+        self.cells.get(row)
+    }
+
+    /// The cell as written, unless it is missing. `NA` is missing among numbers, and a label among labels.
+    pub fn label(&self, row: usize) -> Option<&str> {
+        let cell = self.text(row);
+        let is_missing = self.tokens.contains(cell) || (self.kind != Kind::Text && is_usual_missing(cell));
+        (!is_missing).then_some(cell)
+    }
+
+    pub fn number(&self, row: usize) -> Reading<f64> {
+        let read = |cell: &str, decimal: Decimal| {
+            number::parse(cell, decimal, self.scale.shift)
+                .map(|value| value * self.scale.factor)
+                .filter(|value| value.is_finite())
+        };
+        self.reading(row, self.decimal, [Decimal::Point, Decimal::Comma], read)
+    }
+
+    /// Also reads `20251231`.
+    pub fn date(&self, row: usize) -> Reading<Moment> {
+        let read = |cell: &str, order: DateOrder| date::parse(cell, order).or_else(|| date::parse_compact(cell));
+        self.reading(row, self.date_order, [DateOrder::DayMonthYear, DateOrder::MonthDayYear], read)
+    }
+
+    fn reading<Way: Copy, T: PartialEq>(
+        &self,
+        row: usize,
+        settled: Option<Way>,
+        ways: [Way; 2],
+        read: impl Fn(&str, Way) -> Option<T>,
+    ) -> Reading<T> {
+        let cell = self.text(row);
+        if self.tokens.contains(cell) {
+            return Reading::Missing;
+        }
+        match settled.map_or_else(|| ways.map(|way| read(cell, way)), |way| [read(cell, way), None]) {
+            [Some(first), Some(second)] if first != second => Reading::Either(first, second),
+            [Some(value), _] | [None, Some(value)] => Reading::Value(value),
+            [None, None] if is_usual_missing(cell) => Reading::Missing,
+            [None, None] => Reading::Wrong,
+        }
+    }
+
+    /// Whether the cell is a value of the column's own kind, or missing.
+    pub fn is_readable(&self, row: usize) -> bool {
+        match self.kind {
+            Kind::Number => matches!(self.number(row), Reading::Value(_) | Reading::Missing),
+            Kind::Date => matches!(self.date(row), Reading::Value(_) | Reading::Missing),
+            Kind::Text => true,
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Reads a number in the forms that spreadsheets and statistics packages write.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+const CURRENCY_SIGNS: [char; 7] = ['$', '€', '£', '¥', '₹', '₩', '₽'];
+const CURRENCY_WORDS: [&str; 18] = [
+    "EUR", "USD", "GBP", "CHF", "JPY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CZK", "CNY", "US$", "R$", "kr.",
+    "kr", "zł",
+];
+const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
+const MAX_NUMBER_BYTES: usize = 400;
+
+impl Decimal {
+    pub fn mark(self) -> char {
+        if self == Self::Point { '.' } else { ',' }
+    }
+
+    fn groups_with(self, character: char) -> bool {
+        character != self.mark()
+            && matches!(character, '.' | ',' | '\'' | '’' | ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}')
+    }
+}
+
+/// The cell's value times 10^`shift`. Shifting the exponent, not multiplying, makes `7.9%` exactly `0.079`.
+pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
+    let is_plain = |byte: u8| byte.is_ascii_digit() || byte == b'-' || (byte == b'.' && decimal == Decimal::Point);
+    if shift == 0
+        && cell.bytes().all(is_plain)
+        && let Ok(value) = fast_float2::parse::<f64, _>(cell)
+    {
+        return finite(value);
+    }
+    if cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+
+    let bare = strip_ornaments(cell)?;
+    let (mantissa, exponent) = match bare.digits.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, i32::from(exponent.replace('−', "-").parse::<i16>().ok()?)),
+        None => (bare.digits, 0),
+    };
+    let (whole, fraction) = mantissa.split_once(decimal.mark()).unwrap_or((mantissa, ""));
+    if !is_grouped_properly(whole, decimal) || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
+        return None;
+    }
+    let mut plain = String::with_capacity(cell.len() + 8);
+    plain.extend(whole.chars().filter(char::is_ascii_digit));
+    plain.push('.');
+    plain.push_str(fraction);
+    let exponent = exponent + bare.shift + shift;
+    if exponent != 0 {
+        plain.push('e');
+        plain.push_str(&exponent.to_string());
+    }
+    let value: f64 = fast_float2::parse(plain).ok()?;
+    finite(if bare.negative { -value } else { value })
+}
+
+/// Adding zero turns −0 into 0, so that the two sort and group as one value.
+fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value + 0.0)
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+struct Bare<'a> {
+    digits: &'a str,
+    negative: bool,
+    shift: i32,
+}
+
+/// Takes off a sign, a currency and a per cent sign, each at most once and in any order.
+fn strip_ornaments(cell: &str) -> Option<Bare<'_>> {
+    let (mut text, mut sign, mut shift, mut has_unit) = (cell, None, 0, false);
+    loop {
+        let bytes = text.as_bytes();
+        if bytes.first()?.is_ascii_digit() && bytes.last()?.is_ascii_digit() {
+            break;
+        }
+        let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
+        let minus = || text.strip_prefix(MINUS_SIGNS).or_else(|| text.strip_suffix(MINUS_SIGNS));
+        let signed =
+            bracketed().or_else(minus).map(|rest| (rest, true)).or_else(|| Some((text.strip_prefix('+')?, false)));
+        if let Some((rest, negative)) = signed.filter(|_| sign.is_none()) {
+            (text, sign) = (rest.trim(), Some(negative));
+        } else if let Some((rest, power)) = strip_unit(text).filter(|_| !has_unit) {
+            (text, shift, has_unit) = (rest.trim(), power, true);
+        } else {
+            break;
+        }
+    }
+    Some(Bare { digits: text, negative: sign == Some(true), shift })
+}
+
+fn strip_unit(text: &str) -> Option<(&str, i32)> {
+    let scaled = [("%", -2), ("‰", -3), ("bp", -4), ("bps", -4), ("BP", -4), ("BPS", -4)];
+    let scaled = scaled.iter().find_map(|&(suffix, power)| Some((text.strip_suffix(suffix)?, power)));
+    let currency = || {
+        let word = CURRENCY_WORDS.iter().find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
+        word.or_else(|| text.strip_prefix(CURRENCY_SIGNS)).or_else(|| text.strip_suffix(CURRENCY_SIGNS))
+    };
+    scaled.or_else(|| Some((currency()?, 0)))
+}
+
+/// Thousands come in threes, or as lakhs (`12,34,567`), with one kind of mark. No group follows a zero: `0,435` is
+/// never 435.
+fn is_grouped_properly(whole: &str, decimal: Decimal) -> bool {
+    let Some(mark) = whole.chars().find(|character| !character.is_ascii_digit()) else { return true };
+    let (Some((first, _)), Some((_, last))) = (whole.split_once(mark), whole.rsplit_once(mark)) else { return false };
+    let all_later_have = |length: usize| {
+        whole.rsplit_once(mark).is_some_and(|(head, _)| head.split(mark).skip(1).all(|group| group.len() == length))
+    };
+    decimal.groups_with(mark)
+        && whole.split(mark).all(is_digits)
+        && (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && last.len() == 3
+        && (all_later_have(3) || (mark == ',' && first.len() <= 2 && all_later_have(2)))
+}
+
+/// Under which decimal marks a cell is a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    NotANumber,
+    /// The same number under both.
+    Whole,
+    Only(Decimal),
+    /// Two different numbers, as `1,250` is. Holds the mark that it is written with.
+    Either(Decimal),
+}
+
+pub(crate) fn shape(cell: &str) -> Shape {
+    if let Some(shape) = plain_shape(cell) {
+        return shape;
+    }
+    match (parse(cell, Decimal::Point, 0), parse(cell, Decimal::Comma, 0)) {
+        (None, None) => Shape::NotANumber,
+        (Some(_), None) => Shape::Only(Decimal::Point),
+        (None, Some(_)) => Shape::Only(Decimal::Comma),
+        (Some(point), Some(comma)) if point == comma => Shape::Whole,
+        _ => Shape::Either(if cell.contains('.') { Decimal::Point } else { Decimal::Comma }),
+    }
+}
+
+/// Most cells are digits with at most one mark, and need no conversion to be classed.
+pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
+    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    if !(1..=40).contains(&whole) {
+        return None;
+    }
+    let Some((&mark, fraction)) = digits[whole..].split_first() else { return Some(Shape::Whole) };
+    let mark = match mark {
+        b'.' => Decimal::Point,
+        b',' => Decimal::Comma,
+        _ => return None,
+    };
+    let could_be_thousands = whole <= 3 && fraction.len() == 3 && digits[0] != b'0';
+    let shape = if could_be_thousands { Shape::Either(mark) } else { Shape::Only(mark) };
+    (fraction.len() <= 40 && fraction.iter().all(u8::is_ascii_digit)).then_some(shape)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Decimal::{Comma, Point};
+    use super::*;
+
+    #[test]
+    fn reads_the_forms_that_people_save() {
+        let cases = [
+            ("7.9%", Point, 0.079),
+            ("25bp", Point, 0.0025),
+            ("25 bps", Point, 0.0025),
+            ("$2,413,686.76", Point, 2_413_686.76),
+            ("339\u{202f}302,18 €", Comma, 339_302.18),
+            ("1'250.50", Point, 1250.5),
+            ("12,34,567", Point, 1_234_567.0),
+            ("(1,250)", Point, -1250.0),
+            ("($1,250)", Point, -1250.0),
+            ("$(1,250)", Point, -1250.0),
+            ("-$5", Point, -5.0),
+            ("1250-", Point, -1250.0),
+            ("−0,5", Comma, -0.5),
+            (".03", Point, 0.03),
+            ("-.03", Point, -0.03),
+            ("1E-4", Point, 0.0001),
+            ("1,5E+03", Comma, 1500.0),
+            ("EUR 12", Point, 12.0),
+        ];
+        for (cell, decimal, expected) in cases {
+            assert_eq!(parse(cell, decimal, 0), Some(expected), "{cell}");
+        }
+    }
+
+    #[test]
+    fn refuses_what_only_resembles_a_number() {
+        for cell in
+            ["0,435", "1,25", "1,2345", "--1", "(-1)", "1-2", "inf", "1e999", "5%%", "1,250 000", "e5", "2025-01", "A1"]
+        {
+            assert_eq!(parse(cell, Point, 0), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn only_a_possible_thousands_mark_is_ambiguous() {
+        let shapes = ["1,250", "0,435", "1250,125", "1.25", "1.250.000", "$1,250", "12"].map(shape);
+        let (either, comma) = (Shape::Either(Comma), Shape::Only(Comma));
+        assert_eq!(shapes, [either, comma, comma, Shape::Only(Point), comma, either, Shape::Whole]);
+    }
+}
