@@ -1,0 +1,115 @@
+//! How well a score ranks defaulters above the rest: one sweep over the distinct values, no loop over pairs.
+
+use super::obligors::Tally;
+use crate::data::moments::{ratio, sum};
+
+/// At most this many segments of a curve are tabulated.
+const CURVE_SEGMENTS: usize = 1000;
+
+/// Obligors by distinct score, where a higher score is riskier. Defaults may be fractional.
+pub struct Ranking {
+    tallies: Vec<Tally>,
+    pub defaults: f64,
+    pub survivors: f64,
+}
+
+/// The shares of each class at a score or riskier.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RocPoint {
+    pub false_positive_rate: f64,
+    pub true_positive_rate: f64,
+    pub population_share: f64,
+}
+
+impl RocPoint {
+    pub fn gap(&self) -> f64 {
+        (self.true_positive_rate - self.false_positive_rate).abs()
+    }
+}
+
+/// DeLong's placements of the obligors at one score. Ties count half.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub tally: Tally,
+    /// The share of non-defaulters that are safer.
+    pub of_defaulter: f64,
+    /// The share of defaulters that are riskier.
+    pub of_survivor: f64,
+}
+
+impl Ranking {
+    /// `tallies` are in rising order of risk.
+    pub fn new(tallies: Vec<Tally>) -> Self {
+        let (defaults, survivors) =
+            (sum(tallies.iter().map(|tally| tally.defaults)), sum(tallies.iter().map(Tally::survivors)));
+        Self { tallies, defaults, survivors }
+    }
+
+    /// Each tally with the numbers of defaulters and non-defaulters that are safer, ties counting half.
+    fn with_safer(&self) -> impl Iterator<Item = (Tally, f64, f64)> {
+        self.tallies.iter().scan((0.0, 0.0), |(defaults, survivors), &tally| {
+            let item = (tally, *defaults + tally.defaults / 2.0, *survivors + tally.survivors() / 2.0);
+            *defaults += tally.defaults;
+            *survivors += tally.survivors();
+            Some(item)
+        })
+    }
+
+    /// In rising order of risk.
+    pub fn placements(&self) -> impl Iterator<Item = Placement> {
+        self.with_safer().map(|(tally, defaults, survivors)| Placement {
+            tally,
+            of_defaulter: survivors / self.survivors,
+            of_survivor: (self.defaults - defaults) / self.defaults,
+        })
+    }
+
+    pub fn auc(&self) -> f64 {
+        // One division of exact counts, so that an AUC of exactly 0.7 does not fall just below a limit of 0.7.
+        sum(self.with_safer().map(|(tally, _, survivors)| tally.defaults * survivors))
+            / (self.defaults * self.survivors)
+    }
+
+    /// DeLong's; NaN if a class has one member.
+    pub fn auc_standard_error(&self) -> f64 {
+        let auc = self.auc();
+        let of_defaulters = sum(self.placements().map(|at| at.tally.defaults * (at.of_defaulter - auc).powi(2)));
+        let of_survivors = sum(self.placements().map(|at| at.tally.survivors() * (at.of_survivor - auc).powi(2)));
+        self.delong_standard_error(of_defaulters, of_survivors)
+    }
+
+    /// From each class's sum of squared deviations of placements.
+    pub fn delong_standard_error(&self, of_defaulters: f64, of_survivors: f64) -> f64 {
+        let variance_of_mean = |squares: f64, size: f64| ratio(squares, size * (size - 1.0));
+        (variance_of_mean(of_defaulters, self.defaults) + variance_of_mean(of_survivors, self.survivors)).sqrt()
+    }
+
+    /// The origin, then one point per distinct score from the riskiest down.
+    pub fn roc(&self) -> Vec<RocPoint> {
+        let points = self.tallies.iter().rev().scan((0.0, 0.0), |(defaults, survivors), tally| {
+            *defaults += tally.defaults;
+            *survivors += tally.survivors();
+            Some(RocPoint {
+                false_positive_rate: *survivors / self.survivors,
+                true_positive_rate: *defaults / self.defaults,
+                population_share: (*defaults + *survivors) / (self.defaults + self.survivors),
+            })
+        });
+        std::iter::once(RocPoint::default()).chain(points).collect()
+    }
+}
+
+/// The point of the Kolmogorov-Smirnov distance.
+pub fn widest_gap(roc: &[RocPoint]) -> RocPoint {
+    roc.iter().copied().max_by(|left, right| left.gap().total_cmp(&right.gap())).unwrap_or_default()
+}
+
+/// At most 1,001 evenly spaced points of a curve, both ends included.
+pub fn thinned<T: Copy>(curve: &[T]) -> Vec<T> {
+    match curve.len().saturating_sub(1) {
+        ..=CURVE_SEGMENTS => curve.to_vec(),
+        last => (0..=CURVE_SEGMENTS as u64)
+            .map(|step| curve[(step * last as u64 / CURVE_SEGMENTS as u64) as usize])
+            .collect(),
+    }
+}

@@ -1,0 +1,11 @@
+//! Distributions, roots, integrals and random streams. Every upper tail is computed directly.
+
+pub mod beta;
+pub mod binomial;
+pub mod chi_square;
+pub mod normal;
+pub mod quadrature;
+pub mod random;
+pub mod roots;
+pub mod stirling;
+pub mod student;
