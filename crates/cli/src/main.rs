@@ -1,0 +1,63 @@
+//! The command line: a thin shell round the engine.
+
+mod inspect;
+mod methods;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Validates a bank's risk models, with the same engine as the Plumbline page.
+#[derive(Parser)]
+#[command(
+    name = "plumbline",
+    version,
+    after_help = "Start with `plumbline methods`, or save a plan from the page and `plumbline run` it."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Methods(methods::Arguments),
+    Inspect(inspect::Arguments),
+}
+
+/// What a command prints, and whether all went well.
+struct Output {
+    text: String,
+    is_success: bool,
+}
+
+impl Output {
+    fn json(value: &impl serde::Serialize, is_success: bool) -> Result<Self, String> {
+        Ok(Self { text: serde_json::to_string_pretty(value).map_err(|error| error.to_string())? + "\n", is_success })
+    }
+}
+
+fn main() -> ExitCode {
+    let output = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Methods(arguments) => methods::list(&arguments),
+        Command::Inspect(arguments) => inspect::inspect(arguments),
+    };
+    let printed = output.and_then(|output| match std::io::stdout().write_all(output.text.as_bytes()) {
+        // A reader such as `head` may stop early.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(format!("The output could not be written: {error}."))
+        }
+        _ => Ok(output.is_success),
+    });
+    match printed {
+        Ok(is_success) => ExitCode::from(u8::from(!is_success)),
+        Err(message) => {
+            eprintln!("plumbline: {message}");
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Binds a table's columns to a method's roles: checks every cell and leaves out incomplete rows.
+
+use indexmap::IndexMap;
+use plumbline_schema::error::{Error, Remedy, Result};
+use plumbline_schema::format;
+use plumbline_schema::plan::Input;
+use plumbline_schema::results::Warning;
+use plumbline_table::{Column, Kind, Moment, Reading, Table};
+
+use super::cell_errors::Cell;
+use super::frame::{BoundColumn, Frame, Rows, Values};
+use super::labels::Labels;
+use super::source::Source;
+use super::yes_no;
+use crate::declare::inputs::InputSpec;
+use crate::declare::role::{Content, RoleSpec};
+
+const COUNT_ROLE: &str = "count";
+/// Far more than any portfolio, and low enough for sums of counts to stay exact.
+const MAX_TOTAL_COUNT: f64 = 1e12;
+
+/// A column read in full, before incomplete rows are known.
+enum Read {
+    /// NaN where missing.
+    Numbers(Vec<f64>),
+    Dates(Vec<Option<Moment>>),
+    Text,
+}
+
+struct Bound<'a> {
+    role: &'a RoleSpec,
+    column: &'a Column,
+    read: Read,
+}
+
+pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
+    let table = &source.table;
+    let names_in = |role: &str| input.columns.get(role).map_or(&[][..], |choice| choice.names());
+    let is_aggregated = !names_in(COUNT_ROLE).is_empty();
+
+    // A column that the file lacks is a fault of the plan, and is reported before any fault of a cell.
+    let mut chosen = Vec::new();
+    for role in &spec.roles {
+        for name in names_in(role.name) {
+            chosen.push((role, find_column(source, name).map_err(|error| error.at_role(spec.name, role.name))?));
+        }
+    }
+    let mut bound = Vec::new();
+    for (role, column) in chosen {
+        let read = match role.content {
+            Content::Outcome if is_aggregated => read_numbers(table, column, role, Content::Count),
+            Content::Outcome => yes_no::read(table, column, input.event_label().as_deref()).map(Read::Numbers),
+            Content::Label { .. } => Ok(read_dates(table, column, column.kind() == Kind::Date).unwrap_or(Read::Text)),
+            Content::Period { .. } => read_dates(table, column, holds_dates(table, column)),
+            content => read_numbers(table, column, role, content),
+        };
+        bound.push(Bound { role, column, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
+    }
+    check_counts(table, &bound, spec.name)?;
+
+    let complete: Vec<usize> =
+        (0..table.rows()).filter(|&row| bound.iter().all(|bound| bound.has_value(row))).collect();
+    let mut warnings = source.warnings();
+    warnings.extend(dropped_rows(source, &bound, complete.len()));
+    let first_columns =
+        bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
+    let rows = Rows::new(spec.name, first_columns, complete.iter().map(|&row| (row, table.line(row) as usize)));
+    let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
+    for bound in bound {
+        roles.entry(bound.role.name.to_owned()).or_default().push(bound.keep(&complete));
+    }
+    Ok(Frame { rows, roles, warnings })
+}
+
+fn find_column<'a>(source: &'a Source, name: &str) -> Result<&'a Column> {
+    source.table.column(name).ok_or_else(|| {
+        let present = format::list(source.table.columns().iter().map(|column| format::shortened(column.name(), 40)));
+        Error::invalid_plan(format!("{} has no column \"{name}\". Choose one of its columns: {present}.", source.name))
+    })
+}
+
+fn read_numbers(table: &Table, column: &Column, role: &RoleSpec, content: Content) -> Result<Read> {
+    if column.kind_is_set() && column.kind() != Kind::Number {
+        let message = format!(
+            "Column {} is set to be read as text or dates, but {} needs numbers. Change its type.",
+            column.name(),
+            role.label
+        );
+        return Err(Error::invalid_data(message));
+    }
+    let fits = |value: f64| match content {
+        Content::Number(range) => range.contains(value),
+        Content::Probability => (0.0..=1.0).contains(&value),
+        _ => value >= 0.0 && value.fract() == 0.0,
+    };
+    let number = |row| match column.number(row) {
+        Reading::Value(value) if fits(value) => Ok(value),
+        Reading::Value(value) => Err(out_of_range(Cell { table, column, row }, value, role, content)),
+        Reading::Missing => Ok(f64::NAN),
+        _ => Err(Cell { table, column, row }.not_a_number()),
+    };
+    (0..table.rows()).map(number).collect::<Result<_>>().map(Read::Numbers)
+}
+
+fn out_of_range(cell: Cell, value: f64, role: &RoleSpec, content: Content) -> Error {
+    let problem = format!(", but {} must be {}.", role.label, content.takes());
+    let fits_per_cent =
+        |row| !matches!(cell.column.number(row), Reading::Value(value) if !(0.0..=100.0).contains(&value));
+    match content {
+        Content::Probability if (0..cell.table.rows()).all(fits_per_cent) => cell
+            .error(&format!("{problem} The column looks like per cent: if so, give it a scale of 0.01."))
+            .with_remedy(Remedy::PerCent(cell.column.name().to_owned())),
+        _ if matches!(value.abs(), 99.0 | 999.0 | 9999.0 | 99999.0) || value == -1.0 => cell
+            .error(&format!("{problem} If it is a code for no value, treat it as missing."))
+            .with_remedy(Remedy::Missing(cell.text().to_owned())),
+        _ => cell.error(&format!("{problem} Correct the cell, or choose another column.")),
+    }
+}
+
+/// A period column holds dates if that is its type, or if every cell is like 20251231.
+fn holds_dates(table: &Table, column: &Column) -> bool {
+    let is_date = |row| matches!(column.date(row), Reading::Value(_) | Reading::Missing);
+    column.kind() == Kind::Date
+        || (column.kind() == Kind::Number && !column.kind_is_set() && (0..table.rows()).all(is_date))
+}
+
+fn read_dates(table: &Table, column: &Column, holds_dates: bool) -> Result<Read> {
+    let date = |row| match column.date(row) {
+        Reading::Value(moment) => Ok(Some(moment)),
+        Reading::Missing => Ok(None),
+        _ => Err(Cell { table, column, row }.not_a_date()),
+    };
+    if holds_dates { (0..table.rows()).map(date).collect::<Result<_>>().map(Read::Dates) } else { Ok(Read::Text) }
+}
+
+/// No row may have more events than obligors.
+fn check_counts(table: &Table, bound: &[Bound], input: &str) -> Result<()> {
+    let Some(counter) = bound.iter().find(|bound| bound.role.name == COUNT_ROLE) else { return Ok(()) };
+    let (name, counts) = (counter.column.name(), counter.numbers());
+    for outcome in bound.iter().filter(|bound| bound.role.content == Content::Outcome) {
+        if let Some(row) = outcome.numbers().iter().zip(counts).position(|(events, count)| events > count) {
+            let problem = format!(
+                ", which is more than the {} in {name}. Check that the two columns are not swapped.",
+                counts[row]
+            );
+            return Err(Cell { table, column: outcome.column, row }.error(&problem).at_role(input, outcome.role.name));
+        }
+    }
+    if counts.iter().filter(|count| !count.is_nan()).sum::<f64>() > MAX_TOTAL_COUNT {
+        let message = format!(
+            "Column {name} adds up to more than a trillion, the limit for counts. Check that it is a count and not an amount."
+        );
+        return Err(Error::limit_exceeded(message).at_role(input, COUNT_ROLE));
+    }
+    Ok(())
+}
+
+fn dropped_rows(source: &Source, bound: &[Bound], complete: usize) -> Option<Warning> {
+    let rows = source.table.rows();
+    let dropped = Some(rows - complete).filter(|&dropped| dropped > 0)?;
+    let with_gaps = bound.iter().filter(|bound| !(0..rows).all(|row| bound.has_value(row)));
+    let mut names: Vec<&str> = with_gaps.map(|bound| bound.column.name()).collect();
+    names.dedup();
+    let (has, was) = if dropped == 1 { ("has", "was") } else { ("have", "were") };
+    let message = format!(
+        "{} of the {} rows of {} {has} no value in {} and {was} left out.",
+        format::count(dropped as f64),
+        format::count(rows as f64),
+        source.name,
+        names.join(" or "),
+    );
+    Some(Warning::new("rows_dropped", message))
+}
+
+impl Bound<'_> {
+    fn numbers(&self) -> &[f64] {
+        if let Read::Numbers(numbers) = &self.read { numbers } else { &[] }
+    }
+
+    fn has_value(&self, row: usize) -> bool {
+        match &self.read {
+            Read::Numbers(numbers) => !numbers[row].is_nan(),
+            Read::Dates(dates) => dates[row].is_some(),
+            Read::Text => self.column.label(row).is_some(),
+        }
+    }
+
+    fn keep(self, rows: &[usize]) -> BoundColumn {
+        let timed = matches!(self.role.content, Content::Period { timed: true } | Content::Label { few: false });
+        let values = match self.read {
+            Read::Numbers(numbers) if numbers.len() == rows.len() => Values::Numbers(numbers),
+            Read::Numbers(numbers) => Values::Numbers(rows.iter().map(|&row| numbers[row]).collect()),
+            Read::Dates(dates) => Values::Labels(Labels::of_dates(rows.iter().filter_map(|&row| dates[row]), timed)),
+            Read::Text => Values::Labels(Labels::of_text(rows.iter().map(|&row| self.column.text(row)))),
+        };
+        BoundColumn { name: self.column.name().to_owned(), values }
+    }
+}

@@ -1,0 +1,99 @@
+//! The columns of one input, complete rows only. This is all of a table that travels to a compute worker.
+
+use indexmap::IndexMap;
+use plumbline_schema::error::Error;
+use plumbline_schema::format;
+use plumbline_schema::results::Warning;
+use serde::{Deserialize, Serialize};
+
+use super::labels::Labels;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub(crate) rows: Rows,
+    pub(crate) roles: IndexMap<String, Vec<BoundColumn>>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct BoundColumn {
+    pub(crate) name: String,
+    pub(crate) values: Values,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Values {
+    Numbers(Vec<f64>),
+    Labels(Labels),
+}
+
+impl Values {
+    pub(crate) fn into_numbers(self) -> Option<Vec<f64>> {
+        if let Self::Numbers(numbers) = self { Some(numbers) } else { None }
+    }
+
+    pub(crate) fn into_labels(self) -> Option<Labels> {
+        if let Self::Labels(labels) = self { Some(labels) } else { None }
+    }
+}
+
+/// Where the rows came from, so that a method can name a cell in an error.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Rows {
+    input: String,
+    count: usize,
+    /// (index here, row of the table, line of the file), kept only where the three stop running in step.
+    runs: Vec<(usize, usize, usize)>,
+    /// The first column of each role.
+    columns: IndexMap<String, String>,
+}
+
+impl Rows {
+    pub(crate) fn new(
+        input: &str,
+        columns: IndexMap<String, String>,
+        rows_and_lines: impl Iterator<Item = (usize, usize)>,
+    ) -> Self {
+        let mut rows = Self { input: input.to_owned(), count: 0, runs: Vec::new(), columns };
+        for (row, line) in rows_and_lines {
+            if rows.runs.last().is_none_or(|&run| step(run, rows.count) != (row, line)) {
+                rows.runs.push((rows.count, row, line));
+            }
+            rows.count += 1;
+        }
+        rows
+    }
+
+    /// How many rows are complete. Every column has this length.
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The name of the column in a role.
+    pub(crate) fn column(&self, role: &str) -> &str {
+        self.columns.get(role).map_or("", String::as_str)
+    }
+
+    /// `insufficient_data` if there are fewer rows than this.
+    pub(crate) fn require(&self, least: usize) -> Result<(), Error> {
+        if self.count >= least {
+            return Ok(());
+        }
+        let found = format::counted(self.count as f64, "complete row");
+        let message = format!(
+            "The data has {found}, and this method needs at least {least}. Check the columns for missing values, or add rows."
+        );
+        Err(Error::insufficient_data(message).at_input(&self.input))
+    }
+
+    /// `invalid_data` for the cell at `index` of a role's column. `problem` follows the cell's place and value.
+    pub(crate) fn invalid(&self, role: &str, index: usize, value: &str, problem: &str) -> Error {
+        let before = &self.runs[..self.runs.partition_point(|run| run.0 <= index)];
+        let (row, line) = before.last().map_or((index, 0), |&run| step(run, index));
+        super::cell_errors::at_cell(self.column(role), row, line, value, problem).at_role(&self.input, role)
+    }
+}
+
+fn step((start, row, line): (usize, usize, usize), index: usize) -> (usize, usize) {
+    (row + (index - start), line + (index - start))
+}

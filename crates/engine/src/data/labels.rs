@@ -1,0 +1,80 @@
+//! A column of labels or periods, as codes into its ordered distinct names.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use plumbline_schema::format;
+use plumbline_stats::data::order;
+use plumbline_table::{Moment, period_start};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Labels {
+    /// The labels that occur, in time order if they are dates or named periods, and else in natural order.
+    pub(crate) names: Vec<String>,
+    /// Each row's position in `names`.
+    pub(crate) codes: Vec<u32>,
+    /// Each name's day, from 1970-01-01, if the column holds dates.
+    pub(crate) days: Option<Vec<i32>>,
+}
+
+impl Labels {
+    pub(crate) fn of_text<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let (names, codes) = encode(cells, |names| {
+            let mut order = order::natural(names);
+            if let Some(starts) = names.iter().map(|name| period_start(name)).collect::<Option<Vec<i32>>>() {
+                order.sort_by_key(|&position| starts[position]);
+            }
+            order
+        });
+        Self { names: names.into_iter().map(str::to_owned).collect(), codes, days: None }
+    }
+
+    /// Each moment is a day from 1970-01-01 and a second of that day.
+    pub(crate) fn of_moments(cells: impl Iterator<Item = (i32, u32)>) -> Self {
+        let (moments, codes) = encode(cells, |moments| {
+            let mut order: Vec<usize> = (0..moments.len()).collect();
+            order.sort_unstable_by_key(|&position| moments[position]);
+            order
+        });
+        let name = |&(day, second): &(i32, u32)| match (format::date(day.into()), second) {
+            (date, 0) => date,
+            (date, _) => format!("{date} {:02}:{:02}:{:02}", second / 3600, second / 60 % 60, second % 60),
+        };
+        Self {
+            names: moments.iter().map(name).collect(),
+            codes,
+            days: Some(moments.iter().map(|moment| moment.0).collect()),
+        }
+    }
+
+    pub(super) fn of_dates(cells: impl Iterator<Item = Moment>, timed: bool) -> Self {
+        Self::of_moments(cells.map(|moment| (moment.day, if timed { moment.second } else { 0 })))
+    }
+
+    /// The position in `names` of a row's label.
+    pub(crate) fn code(&self, row: usize) -> usize {
+        self.codes[row] as usize
+    }
+}
+
+/// The distinct cells in the order that `order_of` gives, and each cell's position among them.
+fn encode<T: Copy + Eq + Hash>(
+    cells: impl Iterator<Item = T>,
+    order_of: impl Fn(&[T]) -> Vec<usize>,
+) -> (Vec<T>, Vec<u32>) {
+    let (mut first_seen, mut distinct) = (HashMap::new(), Vec::new());
+    let mut code_of = |cell: T| {
+        *first_seen.entry(cell).or_insert_with(|| {
+            distinct.push(cell);
+            distinct.len() as u32 - 1
+        })
+    };
+    let mut codes: Vec<u32> = cells.map(&mut code_of).collect();
+
+    let order = order_of(&distinct);
+    let mut place = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&position, rank)| place[position] = rank);
+    codes.iter_mut().for_each(|code| *code = place[*code as usize]);
+    (order.into_iter().map(|position| distinct[position]).collect(), codes)
+}

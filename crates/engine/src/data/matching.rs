@@ -1,0 +1,164 @@
+//! Guesses which columns fit which roles, by name and content. The page always shows a guess for checking.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+use plumbline_schema::message::ColumnMatch;
+use plumbline_schema::plan::ColumnChoice;
+use plumbline_table::{Column, Kind, Reading, Table};
+
+use super::yes_no;
+use crate::declare::inputs::InputSpec;
+use crate::declare::role::{Content, RoleSpec};
+use crate::methods;
+
+/// Enough to judge a guess; binding checks every cell later.
+const SAMPLE_ROWS: usize = 2000;
+const MOST_GROUPS: usize = 100;
+/// A word that turns a name into its opposite, as in `non_default`.
+const NEGATIONS: [&str; 5] = ["no", "non", "not", "never", "good"];
+
+struct Candidate<'a> {
+    column: &'a Column,
+    words: Vec<String>,
+    rows: usize,
+    sample: OnceCell<Sample>,
+}
+
+struct Sample {
+    distinct: usize,
+    is_yes_no: bool,
+    is_counts: bool,
+}
+
+pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
+    let candidate = |column| Candidate {
+        column,
+        words: words(Column::name(column)),
+        rows: table.rows().min(SAMPLE_ROWS),
+        sample: OnceCell::new(),
+    };
+    let candidates: Vec<Candidate> = table.columns().iter().map(candidate).collect();
+    let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
+    let matched = inputs.map(|(method, input)| {
+        let chosen = assign(input, &candidates);
+        let is_met = |role: &RoleSpec| {
+            chosen.contains_key(role.name) || role.instead_of.map_or(!role.required, |other| chosen.contains_key(other))
+        };
+        let columns =
+            chosen.iter().map(|(role, found)| ((*role).to_owned(), ColumnChoice::One(found.column.name().to_owned())));
+        ColumnMatch {
+            method: method.description.id.clone(),
+            input: input.name.to_owned(),
+            complete: !chosen.is_empty() && input.roles.iter().all(is_met),
+            columns: columns.collect(),
+        }
+    });
+    matched.filter(|found| !found.columns.is_empty()).collect()
+}
+
+/// Gives each role at most one column and each column at most one role, best fits first.
+fn assign<'a>(input: &InputSpec, candidates: &'a [Candidate<'a>]) -> IndexMap<&'static str, &'a Candidate<'a>> {
+    let pairs = input.roles.iter().flat_map(|role| candidates.iter().map(move |candidate| (role, candidate)));
+    let mut fits: Vec<_> =
+        pairs.filter_map(|(role, candidate)| Some((candidate.distance(role)?, role, candidate))).collect();
+    fits.sort_by_key(|&(distance, ..)| distance);
+
+    let mut chosen: IndexMap<&str, &Candidate> = IndexMap::new();
+    for (_, role, candidate) in fits {
+        if !chosen.values().any(|taken| std::ptr::eq(*taken, candidate)) {
+            chosen.entry(role.name).or_insert(candidate);
+        }
+    }
+
+    // Among loans with a default flag, a column of counts is one of their attributes and not a weight.
+    if let Some(outcome) = input.roles.iter().find(|role| role.content == Content::Outcome).map(|role| role.name) {
+        match chosen.get(outcome).map(|found| (found.sample().is_yes_no, found.rows)) {
+            Some((true, MOST_GROUPS..)) => drop(chosen.shift_remove("count")),
+            Some((false, _)) if !chosen.contains_key("count") => drop(chosen.shift_remove(outcome)),
+            _ => {}
+        }
+    }
+    for role in &input.roles {
+        if role.instead_of.is_some_and(|other| chosen.contains_key(other)) {
+            chosen.shift_remove(role.name);
+        }
+    }
+    chosen.sort_by_key(|name, _| input.roles.iter().position(|role| role.name == *name));
+    chosen
+}
+
+impl Candidate<'_> {
+    /// How far the name is from the role's hints, if it is near one and the content fits.
+    fn distance(&self, role: &RoleSpec) -> Option<(usize, usize)> {
+        let distance_to = |(rank, hint): (usize, &&str)| {
+            let length = hint.split('_').count();
+            let is_whole_name =
+                self.words.iter().flat_map(|word| word.chars()).eq(hint.chars().filter(|&letter| letter != '_'));
+            let is_inside = self.words.windows(length).any(|run| run.iter().eq(hint.split('_')));
+            // A wrong count would silently weight every row, so only its whole name will do.
+            let is_near = is_inside
+                && role.content != Content::Count
+                && !self.words.iter().any(|word| NEGATIONS.contains(&word.as_str()));
+            if is_whole_name { Some((0, rank)) } else { is_near.then(|| (self.words.len() - length, rank)) }
+        };
+        let distance = role
+            .hints
+            .iter()
+            .enumerate()
+            .filter_map(distance_to)
+            .min_by_key(|&(extra_words, rank)| (extra_words > 0, rank, extra_words))?;
+        self.can_hold(role.content).then_some(distance)
+    }
+
+    fn can_hold(&self, content: Content) -> bool {
+        match content {
+            Content::Number(_) => self.column.kind() == Kind::Number,
+            Content::Probability => self.column.kind() == Kind::Number && !self.sample().is_counts,
+            Content::Count => self.sample().is_counts,
+            Content::Outcome => self.sample().is_yes_no || self.sample().is_counts,
+            Content::Label { few } => !few || self.sample().distinct <= MOST_GROUPS,
+            Content::Period { .. } => self.column.kind() != Kind::Number || self.sample().is_counts,
+        }
+    }
+
+    fn sample(&self) -> &Sample {
+        self.sample.get_or_init(|| {
+            let (column, filled) = (self.column, || (0..self.rows).filter(|&row| self.column.label(row).is_some()));
+            // A few stray cells must not hide a column: using it then names them.
+            let nearly_all = |fits: &dyn Fn(usize) -> bool| {
+                10 * filled().filter(|&row| fits(row)).count() >= 9 * filled().count().max(1)
+            };
+            let distinct = filled().map(|row| column.text(row)).collect::<HashSet<_>>().len();
+            let is_above_one = |row| matches!(column.number(row), Reading::Value(value) if value > 1.0);
+            let is_flag = nearly_all(&|row| matches!(yes_no::usual(column, row), Reading::Value(_)))
+                && !filled().any(is_above_one);
+            Sample {
+                distinct,
+                is_yes_no: is_flag || (distinct == 2 && column.kind() == Kind::Text),
+                is_counts: !filled().any(
+                    |row| matches!(column.number(row), Reading::Value(value) if value < 0.0 || value.fract() != 0.0),
+                ) && nearly_all(&|row| matches!(column.number(row), Reading::Value(_))),
+            }
+        })
+    }
+}
+
+/// `PD_12M` gives pd, 12, m; `DefaultFlag` gives default, flag.
+fn words(name: &str) -> Vec<String> {
+    let (mut words, mut previous) = (Vec::<String>::new(), ' ');
+    for character in name.chars() {
+        let starts_word = !previous.is_alphanumeric()
+            || previous.is_numeric() != character.is_numeric()
+            || (previous.is_lowercase() && character.is_uppercase());
+        if character.is_alphanumeric() {
+            words.extend(starts_word.then(String::new));
+            if let Some(word) = words.last_mut() {
+                word.extend(character.to_lowercase());
+            }
+        }
+        previous = character;
+    }
+    words
+}

@@ -1,0 +1,11 @@
+//! From a file to the checked columns that a method receives.
+
+pub(crate) mod binding;
+mod cell_errors;
+pub(crate) mod frame;
+pub(crate) mod labels;
+mod matching;
+mod preview;
+mod read_settings;
+pub(crate) mod source;
+mod yes_no;

@@ -1,0 +1,72 @@
+//! Translates between a plan's `read` and the reader's own settings.
+
+use plumbline_schema::data::{ColumnKind, ReadSettings};
+use plumbline_schema::error::{Error, Result};
+use plumbline_table::{ColumnSettings, DateOrder, Decimal, Kind, Layout, Settings};
+
+use crate::run::checks::refuse_unknown_keys;
+
+const DECIMALS: [(&str, Decimal); 4] =
+    [(".", Decimal::Point), (",", Decimal::Comma), ("point", Decimal::Point), ("comma", Decimal::Comma)];
+const DATE_ORDERS: [(&str, DateOrder); 3] =
+    [("dmy", DateOrder::DayMonthYear), ("mdy", DateOrder::MonthDayYear), ("ymd", DateOrder::YearMonthDay)];
+const KINDS: [(ColumnKind, Kind); 3] =
+    [(ColumnKind::Number, Kind::Number), (ColumnKind::Date, Kind::Date), (ColumnKind::Text, Kind::Text)];
+
+pub(super) fn for_reader(read: &ReadSettings) -> Result<Settings> {
+    refuse_unknown_keys(&read.unknown, "The data's read settings")?;
+    let mut settings = Settings::default();
+    settings.delimiter = read.delimiter.as_deref().map(delimiter).transpose()?;
+    settings.decimal = look_up("decimal", &read.decimal, &DECIMALS)?;
+    settings.date_order = look_up("date_order", &read.date_order, &DATE_ORDERS)?;
+    (settings.encoding, settings.sheet) = (read.encoding.clone(), read.sheet.clone());
+    (settings.header_row, settings.missing) = (read.header_row, read.missing.clone());
+    for (name, given) in &read.columns {
+        refuse_unknown_keys(&given.unknown, &format!("The read settings of column {name}"))?;
+        if given.scale == Some(0.0) {
+            return Err(Error::invalid_plan(format!("The scale of column {name} is 0. Give a factor such as 0.01.")));
+        }
+        let mut column = ColumnSettings::default();
+        column.kind = KINDS.iter().find(|(kind, _)| Some(*kind) == given.kind).map(|(_, kind)| *kind);
+        column.scale = given.scale;
+        settings.columns.push((name.clone(), column));
+    }
+    Ok(settings)
+}
+
+fn delimiter(given: &str) -> Result<u8> {
+    match given.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err(Error::invalid_plan(format!(
+            "The delimiter \"{given}\" cannot be used. Give one character, such as , or ; or a tab."
+        ))),
+    }
+}
+
+fn look_up<T: Copy>(key: &str, given: &Option<String>, known: &[(&str, T)]) -> Result<Option<T>> {
+    let Some(given) = given else { return Ok(None) };
+    known.iter().find(|(name, _)| name == given).map(|(_, value)| Some(*value)).ok_or_else(|| {
+        let names: Vec<String> = known.iter().map(|(name, _)| format!("\"{name}\"")).collect();
+        Error::invalid_plan(format!("The read setting {key} is \"{given}\". Give one of {}.", names.join(", ")))
+    })
+}
+
+/// The plan's settings, filled in with what the reader detected.
+pub(super) fn in_force(given: &ReadSettings, layout: &Layout) -> ReadSettings {
+    fn name_of<T: PartialEq>(value: Option<T>, known: &[(&str, T)]) -> Option<String> {
+        known.iter().find(|(_, known)| Some(known) == value.as_ref()).map(|(name, _)| (*name).to_owned())
+    }
+
+    let mut read = given.clone();
+    read.delimiter = layout.delimiter.map(|delimiter| char::from(delimiter).to_string());
+    read.decimal = name_of(layout.decimal, &DECIMALS);
+    read.date_order = name_of(layout.date_order, &DATE_ORDERS);
+    read.encoding = layout.encoding.map(str::to_ascii_lowercase);
+    (read.header_row, read.sheet) = (Some(layout.header_row), layout.sheet.clone());
+    read
+}
+
+pub(super) fn column_kind(kind: Kind) -> ColumnKind {
+    KINDS.iter().find(|(_, known)| *known == kind).map_or(ColumnKind::Text, |(kind, _)| *kind)
+}

@@ -1,0 +1,91 @@
+//! A file that has been read.
+
+use std::io::{Read, Seek};
+use std::sync::OnceLock;
+
+use plumbline_schema::data::{ColumnSummary, Inspection, ReadSettings};
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::{ColumnMatch, Distribution, Window, WindowCells, WindowColumn};
+use plumbline_schema::plan::DataEntry;
+use plumbline_schema::results::Warning;
+use plumbline_table::{Column, ReadError, Table};
+
+use super::cell_errors::Cell;
+use super::{matching, preview, read_settings};
+use crate::run::checks::refuse_unknown_keys;
+
+pub struct Source {
+    pub(crate) name: String,
+    pub(crate) table: Table,
+    read: ReadSettings,
+    /// Worked out when a column first comes into view.
+    distributions: Vec<OnceLock<Distribution>>,
+}
+
+impl Source {
+    /// `progress` is told the share of the file that has been read.
+    pub fn open(
+        entry: &DataEntry,
+        file: std::io::Result<impl Read + Seek>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self> {
+        refuse_unknown_keys(&entry.unknown, "The data entry")?;
+        if entry.file.is_empty() {
+            return Err(Error::invalid_plan("A data entry names no file. Give it a \"file\"."));
+        }
+        let (name, settings) = (entry.file_name().to_owned(), read_settings::for_reader(&entry.read)?);
+        let file = file.map_err(|cause| {
+            Error::unreadable_file(format!("{} could not be opened: {cause}. Check its name and folder.", entry.file))
+        })?;
+        let table = plumbline_table::read(file, &settings, progress).map_err(|error| match error {
+            ReadError::TooLarge(_) => Error::limit_exceeded(format!("{name} {error}")),
+            ReadError::Setting(_) => Error::invalid_plan(format!("{name} {error}")),
+            _ => Error::unreadable_file(format!("{name} {error}")),
+        })?;
+        let read = read_settings::in_force(&entry.read, table.layout());
+        Ok(Self { name, read, distributions: vec![OnceLock::new(); table.columns().len()], table })
+    }
+
+    pub fn inspection(&self) -> Inspection {
+        let summarise = |column: &Column| {
+            let mut summary = ColumnSummary::default();
+            (summary.name, summary.missing) = (column.name().to_owned(), column.missing());
+            summary.kind = read_settings::column_kind(column.kind());
+            summary.problem =
+                column.first_unreadable().map(|row| Cell { table: &self.table, column, row }.unreadable());
+            summary
+        };
+        let mut inspection = Inspection::default();
+        (inspection.rows, inspection.columns) =
+            (self.table.rows(), self.table.columns().iter().map(summarise).collect());
+        (inspection.read, inspection.sheets) = (self.read.clone(), self.table.layout().sheets.clone());
+        inspection.warnings =
+            self.table.notices().iter().map(|notice| Warning::new(notice.code, &notice.message)).collect();
+        inspection
+    }
+
+    /// What the reader left out or assumed, for every result that rests on this file.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        self.table
+            .notices()
+            .iter()
+            .map(|notice| Warning::new(notice.code, format!("{}: {}", self.name, notice.message)))
+            .collect()
+    }
+
+    /// For every input of every method, the columns that seem to fit its roles.
+    pub fn matches(&self) -> Vec<ColumnMatch> {
+        matching::matches(&self.table)
+    }
+
+    pub fn window(&self, window: Window) -> WindowCells {
+        let rows = window.rows.start..window.rows.end.min(self.table.rows());
+        let in_view =
+            self.table.columns().iter().zip(&self.distributions).take(window.columns.end).skip(window.columns.start);
+        let columns = in_view.map(|(column, distribution)| WindowColumn {
+            cells: rows.clone().map(|row| preview::cell(column, row)).collect(),
+            distribution: distribution.get_or_init(|| preview::distribution(column, self.table.rows())).clone(),
+        });
+        WindowCells { columns: columns.collect(), window }
+    }
+}

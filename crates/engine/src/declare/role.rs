@@ -1,0 +1,184 @@
+//! A role: what one column must hold, and the names under which people keep it.
+
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::method::{Range, RoleDescription};
+
+use crate::data::frame::{BoundColumn, Frame, Values};
+use crate::data::labels::Labels;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Content {
+    Number(Range),
+    /// From 0 to 1. A larger value draws the hint that it may be in per cent.
+    Probability,
+    /// A whole number, 0 or more.
+    Count,
+    /// Yes or no; or, where the table's `count` role is given, how many of that count.
+    Outcome,
+    /// `few` is true for groups such as grades, and false for identifiers. It only guides the matching of columns.
+    Label {
+        few: bool,
+    },
+    /// Dates, or else labels. With `timed`, the time of day tells rows apart too.
+    Period {
+        timed: bool,
+    },
+}
+
+pub(crate) struct RoleSpec {
+    pub(crate) name: &'static str,
+    pub(crate) label: &'static str,
+    pub(crate) help: &'static str,
+    pub(crate) content: Content,
+    pub(crate) required: bool,
+    pub(crate) several: bool,
+    pub(crate) instead_of: Option<&'static str>,
+    /// Column names that suggest this role, likeliest first, in lower case with `_` between words.
+    pub(crate) hints: &'static [&'static str],
+}
+
+/// A role whose column arrives in the method as a `T`.
+pub(crate) struct Role<T> {
+    spec: RoleSpec,
+    convert: Box<dyn Fn(Vec<BoundColumn>) -> Option<T>>,
+}
+
+impl<T: 'static> Role<T> {
+    fn new(label: &'static str, content: Content, convert: fn(Values) -> Option<T>) -> Self {
+        let spec = RoleSpec {
+            name: "",
+            label,
+            help: "",
+            content,
+            required: true,
+            several: false,
+            instead_of: None,
+            hints: &[],
+        };
+        Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
+    }
+
+    pub(crate) fn help(mut self, help: &'static str) -> Self {
+        self.spec.help = help;
+        self
+    }
+
+    /// A role without names is never filled in unasked.
+    pub(crate) fn named(mut self, hints: &'static [&'static str]) -> Self {
+        self.spec.hints = hints;
+        self
+    }
+
+    pub(crate) fn optional(self) -> Role<Option<T>> {
+        let Self { spec, convert } = self;
+        let convert =
+            move |columns: Vec<BoundColumn>| if columns.is_empty() { Some(None) } else { convert(columns).map(Some) };
+        Role { spec: RoleSpec { required: false, ..spec }, convert: Box::new(convert) }
+    }
+
+    /// Takes a list of columns, each with its name.
+    #[allow(dead_code)]
+    pub(crate) fn several(self) -> Role<Vec<(String, T)>> {
+        let Self { spec, convert } = self;
+        let one = move |column: BoundColumn| Some((column.name.clone(), convert(vec![column])?));
+        Role {
+            spec: RoleSpec { several: true, ..spec },
+            convert: Box::new(move |columns| columns.into_iter().map(&one).collect()),
+        }
+    }
+
+    /// Exactly one of this role and `other`, which is declared earlier, must be given. Both are optional.
+    pub(crate) fn instead_of(mut self, other: &'static str) -> Self {
+        self.spec.instead_of = Some(other);
+        self
+    }
+
+    pub(crate) fn describe(self, name: &'static str) -> RoleSpec {
+        RoleSpec { name: name.trim_start_matches("r#"), ..self.spec }
+    }
+
+    pub(crate) fn read(self, name: &str, frame: &mut Frame) -> Result<T> {
+        let columns = frame.roles.swap_remove(name.trim_start_matches("r#")).unwrap_or_default();
+        (self.convert)(columns).ok_or_else(|| Error::internal(format!("The role {name} was not passed on.")))
+    }
+}
+
+impl Role<Vec<f64>> {
+    pub(crate) fn number(label: &'static str) -> Self {
+        Self::new(label, Content::Number(Range::default()), Values::into_numbers)
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn positive(label: &'static str) -> Self {
+        let mut range = Range::default();
+        range.above = Some(0.0);
+        Self::new(label, Content::Number(range), Values::into_numbers)
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn not_negative(label: &'static str) -> Self {
+        let mut range = Range::default();
+        range.at_least = Some(0.0);
+        Self::new(label, Content::Number(range), Values::into_numbers)
+    }
+
+    pub(crate) fn probability(label: &'static str) -> Self {
+        Self::new(label, Content::Probability, Values::into_numbers)
+    }
+
+    pub(crate) fn count(label: &'static str) -> Self {
+        Self::new(label, Content::Count, Values::into_numbers)
+    }
+
+    pub(crate) fn outcome(label: &'static str) -> Self {
+        Self::new(label, Content::Outcome, Values::into_numbers)
+    }
+}
+
+impl Role<Labels> {
+    pub(crate) fn group(label: &'static str) -> Self {
+        Self::new(label, Content::Label { few: true }, Values::into_labels)
+    }
+
+    pub(crate) fn identifier(label: &'static str) -> Self {
+        Self::new(label, Content::Label { few: false }, Values::into_labels)
+    }
+
+    /// Groups rows in time.
+    #[allow(dead_code)]
+    pub(crate) fn period(label: &'static str) -> Self {
+        Self::new(label, Content::Period { timed: false }, Values::into_labels)
+    }
+
+    /// Orders rows in time.
+    #[allow(dead_code)]
+    pub(crate) fn time(label: &'static str) -> Self {
+        Self::new(label, Content::Period { timed: true }, Values::into_labels)
+    }
+}
+
+impl Content {
+    /// What a cell must hold, to follow "must be".
+    pub(crate) fn takes(self) -> String {
+        match self {
+            Self::Number(range) if range == Range::default() => "a number".to_owned(),
+            Self::Number(range) => format!("a number that is {}", range.in_words()),
+            Self::Probability => "a number from 0 to 1".to_owned(),
+            Self::Count => "a whole number, 0 or more".to_owned(),
+            Self::Outcome => "yes or no (1/0, true/false, Y/N)".to_owned(),
+            Self::Label { .. } => "a label".to_owned(),
+            Self::Period { .. } => "a date or a label".to_owned(),
+        }
+    }
+}
+
+impl RoleSpec {
+    pub(crate) fn description(&self) -> RoleDescription {
+        let mut role = RoleDescription::default();
+        (role.name, role.label, role.help) = (self.name.into(), self.label.into(), self.help.into());
+        (role.required, role.several, role.yes_no) = (self.required, self.several, self.content == Content::Outcome);
+        role.takes = self.content.takes();
+        role.instead_of = self.instead_of.map(Into::into);
+        role
+    }
+}

@@ -1,0 +1,45 @@
+//! The catalogue of methods, and what runs them: it binds columns to roles, calls the statistics, judges, and words
+//! the finding.
+//!
+//! The supported interface is [`catalogue`], [`inspect`] and [`run_plan`].
+
+mod data;
+mod declare;
+mod methods;
+mod report;
+mod run;
+
+use plumbline_schema::method::MethodDescription;
+
+#[cfg(not(target_arch = "wasm32"))]
+pub use run::local::{Progress, inspect, run_plan};
+
+/// The steps that the web worker takes one at a time. Not a supported interface.
+#[doc(hidden)]
+pub mod steps {
+    pub use crate::data::source::Source;
+    pub use crate::run::job::{Job, Step, bind};
+}
+
+/// Every method's description, in the order in which the page lists them.
+pub fn catalogue() -> Vec<MethodDescription> {
+    methods::all().iter().map(|method| method.description.clone()).collect()
+}
+
+/// What a method's file needs.
+mod prelude {
+    pub(crate) use plumbline_schema::chart::{Axis, Chart, Mark, Point, Tone};
+    pub(crate) use plumbline_schema::error::{Error, Result};
+    pub(crate) use plumbline_schema::format::{self, Unit};
+    pub(crate) use plumbline_schema::method::Applies;
+    pub(crate) use plumbline_schema::results::Verdict;
+
+    pub(crate) use crate::data::labels::Labels;
+    pub(crate) use crate::declare::method::{About, Example, Help, Method};
+    pub(crate) use crate::declare::role::Role;
+    pub(crate) use crate::declare::setting::Setting;
+    pub(crate) use crate::declare::{columns, options};
+    pub(crate) use crate::report::record::Record;
+    pub(crate) use crate::report::{Converged, Report, charts, verdict};
+    pub(crate) use crate::run::simulator::Simulator;
+}

@@ -1,0 +1,139 @@
+//! What the methods on residual estimation risk share: the measure, and errors by pool.
+
+use std::collections::BTreeMap;
+
+use plumbline_stats::conservatism::residual_risk::Measure;
+use plumbline_stats::data::moments::Mean;
+
+use crate::prelude::*;
+
+pub(super) fn observed_role() -> Role<Vec<f64>> {
+    Role::number("Observed").help("The outcome.").named(&["observed", "realised", "realized", "actual", "outcome"])
+}
+
+pub(super) fn predicted_role() -> Role<Vec<f64>> {
+    Role::number("Predicted").help("Its estimate.").named(&[
+        "predicted",
+        "estimate",
+        "estimated",
+        "forecast",
+        "prediction",
+    ])
+}
+
+pub(super) fn pool_role() -> Role<Option<Labels>> {
+    Role::identifier("Pool")
+        .help("Replaces each pool's rows by their means. Use it to test default flags against PDs.")
+        .optional()
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum MeasureKind {
+    Var,
+    Shortfall,
+    RangeVar,
+}
+
+const MEASURES: &[(&str, &str, MeasureKind)] = &[
+    ("var", "Quantile (VaR)", MeasureKind::Var),
+    ("es", "Expected shortfall", MeasureKind::Shortfall),
+    ("range_var", "Range VaR", MeasureKind::RangeVar),
+];
+
+pub(super) fn measure_option() -> Setting<MeasureKind> {
+    Setting::choice("Risk measure", MEASURES)
+}
+
+pub(super) fn level_option() -> Setting<f64> {
+    Setting::fraction("Level").default(0.51).help("The share of outcomes that the estimates should cover.")
+}
+
+pub(super) fn upper_level_option() -> Setting<f64> {
+    Setting::fraction("Upper level").at_most(1.0).default(0.99).when("measure", &["range_var"])
+}
+
+impl MeasureKind {
+    pub(super) fn measure(self, level: f64, upper_level: f64) -> Result<Measure> {
+        match self {
+            Self::Var => Ok(Measure::Var),
+            Self::Shortfall => Ok(Measure::SHORTFALL),
+            Self::RangeVar if level < upper_level => Ok(Measure::MeanUpTo(upper_level)),
+            Self::RangeVar => {
+                let message = format!(
+                    "Range VaR needs a level below the upper level, but they are {level} and {upper_level}. Raise the upper level."
+                );
+                Err(Error::invalid_option(message).at_option("upper_level"))
+            }
+        }
+    }
+
+    /// To stand in a sentence.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Var => "quantile",
+            Self::Shortfall => "expected shortfall",
+            Self::RangeVar => "range VaR",
+        }
+    }
+}
+
+/// Outcomes beside their estimates, after any pooling.
+pub(super) struct Pairs {
+    pub(super) observed: Vec<f64>,
+    pub(super) predicted: Vec<f64>,
+    /// Each pair's segment or period, as a position among its labels; 0 without them.
+    groups: Vec<usize>,
+}
+
+impl Pairs {
+    /// With `pool`, the rows of each pool inside each group become one pair of their means.
+    pub(super) fn new(
+        observed: Vec<f64>,
+        predicted: Vec<f64>,
+        group: Option<&Labels>,
+        pool: Option<&Labels>,
+    ) -> Result<Self> {
+        let groups: Vec<usize> = (0..observed.len()).map(|row| group.map_or(0, |labels| labels.code(row))).collect();
+        let mut pairs = Self { observed, predicted, groups };
+        if let Some(pool) = pool {
+            let mut means: BTreeMap<(usize, usize), (Mean, Mean)> = BTreeMap::new();
+            for (row, &group) in pairs.groups.iter().enumerate() {
+                let (observed, predicted) = means.entry((group, pool.code(row))).or_default();
+                observed.add(pairs.observed[row], 1.0);
+                predicted.add(pairs.predicted[row], 1.0);
+            }
+            let (observed, predicted) =
+                means.values().map(|(observed, predicted)| (observed.value(), predicted.value())).unzip();
+            pairs = Self { observed, predicted, groups: means.keys().map(|&(group, _)| group).collect() };
+        }
+        if !pairs.errors().all(|error| error.abs() < 1e150) {
+            return Err(Error::limit_exceeded(
+                "An error is above 1e150, too large to compute with. Check the columns, or scale them down.",
+            ));
+        }
+        Ok(pairs)
+    }
+
+    /// Observed less predicted, so that a positive error is an underestimate.
+    pub(super) fn errors(&self) -> impl Iterator<Item = f64> {
+        self.observed.iter().zip(&self.predicted).map(|(observed, predicted)| observed - predicted)
+    }
+
+    /// The sorted errors of each of `count` groups.
+    pub(super) fn sorted_errors_by_group(&self, count: usize) -> Vec<Vec<f64>> {
+        let mut groups = vec![Vec::new(); count];
+        for (error, &group) in self.errors().zip(&self.groups) {
+            if let Some(errors) = groups.get_mut(group) {
+                errors.push(error);
+            }
+        }
+        groups.iter_mut().for_each(|errors| errors.sort_unstable_by(f64::total_cmp));
+        groups
+    }
+
+    pub(super) fn warn_if_binary(&self, report: &mut Report) {
+        if self.observed.iter().all(|&observed| observed == 0.0 || observed == 1.0) {
+            report.warn("binary_observed", "Every outcome is 0 or 1, so single errors say little. Give a pool, to compare rates with mean estimates.");
+        }
+    }
+}

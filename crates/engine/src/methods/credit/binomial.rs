@@ -1,0 +1,155 @@
+use plumbline_stats::credit::calibration::{self, TailTest};
+use plumbline_stats::credit::obligors::Totals;
+use plumbline_stats::numerics::normal;
+
+use super::by_grade::{ByGrade, Test};
+use super::grades;
+use super::loans::{self, RatedLoans};
+use crate::prelude::*;
+
+/// Each correlated test takes dozens of integrals.
+const MOST_CORRELATED_GRADES: usize = 500;
+
+pub(super) fn method() -> Method {
+    let roles = [("default", "defaults"), ("pd", "pd"), ("grade", "grade"), ("count", "obligors")];
+    Method::new(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
+}
+
+options! {
+    struct Options {
+        alpha: f64 = Setting::alpha(),
+        asset_correlation: f64 = Setting::fraction("Asset correlation")
+            .at_least(0.0)
+            .default(0.0)
+            .help("0 takes defaults as independent. Above 0, the one-factor model decides."),
+        grade_order: Option<Vec<String>> = grades::order_option(),
+    }
+}
+
+struct Binomial {
+    /// The correlated test if there is one, else the independent one.
+    deciding: TailTest,
+    figures: Record,
+}
+
+impl Test for Binomial {
+    fn p_value(&self) -> f64 {
+        self.deciding.p_value
+    }
+
+    fn figures(&self) -> Record {
+        self.figures.clone()
+    }
+}
+
+fn test(totals: &Totals, options: &Options) -> Result<Binomial> {
+    let Options { alpha, asset_correlation, .. } = *options;
+    let independent = TailTest::of(totals, 0.0, alpha).converged()?;
+    let correlated =
+        (asset_correlation > 0.0).then(|| TailTest::of(totals, asset_correlation, alpha)).transpose().converged()?;
+
+    let exact = match correlated {
+        None => Record::new().count("critical_value", "Rejects from", independent.critical_value).p_value(
+            "p_value",
+            "p-value",
+            independent.p_value,
+        ),
+        Some(correlated) => Record::new()
+            .count("critical_value", "Rejects from, if independent", independent.critical_value)
+            .minor()
+            .p_value("p_value", "p-value, if independent", independent.p_value)
+            .minor()
+            .count("correlated_critical_value", "Rejects from", correlated.critical_value)
+            .p_value("correlated_p_value", "Correlated p-value", correlated.p_value)
+            .percent(
+                "large_pool_critical_rate",
+                "Critical rate of a large pool",
+                calibration::large_pool_critical_rate(totals.pd, asset_correlation, alpha),
+            )
+            .minor(),
+    };
+    let figures = exact
+        .p_value("overestimate_p_value", "p-value for a PD too high", calibration::overestimate_p_value(totals))
+        .minor()
+        .decimal("z", "z", totals.z())
+        .minor()
+        .p_value("normal_p_value", "Normal p-value", normal::upper_tail(totals.z()))
+        .minor()
+        .number("normal_critical_value", "Normal critical value", calibration::normal_critical_value(totals, alpha))
+        .minor();
+    Ok(Binomial { deciding: correlated.unwrap_or(independent), figures })
+}
+
+fn run(loans: RatedLoans, options: Options) -> Result<Report> {
+    let is_correlated = options.asset_correlation > 0.0;
+    if is_correlated && loans.grade.as_ref().is_some_and(|grade| grade.names.len() > MOST_CORRELATED_GRADES) {
+        let message = "The correlated test takes at most 500 grades. Merge grades, or set the asset correlation to 0.";
+        return Err(Error::limit_exceeded(message).at_role("main", "grade"));
+    }
+    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, |totals| test(totals, &options))?;
+
+    let shown = || tests.shown().iter().enumerate();
+    let can_reject = shown().filter(|(_, shown)| shown.test.deciding.critical_value <= shown.totals.obligors);
+    let critical_rates =
+        can_reject.map(|(place, shown)| (place, shown.test.deciding.critical_value / shown.totals.obligors));
+    let chart = tests
+        .chart()
+        .described("The observed default rate of each grade beside its PD and the rate from which the test rejects. Rejected grades are red.")
+        .layer(format!("Critical rate at {}", format::level(options.alpha)), Mark::Ticks, Tone::Warn, critical_rates)
+        .layer("Observed", Mark::Dots, Tone::Primary, shown().map(|(place, shown)| shown.rate_point(place)));
+
+    let mut report = tests.report();
+    let deciding = if is_correlated { "correlated_p_value" } else { "p_value" };
+    report.key_figures(&["obligors", "pd", "default_rate", deciding, "grades_rejected"]).chart(chart);
+    if let Some(names) = tests.named_where(|tested| tested.totals.least_expected() <= 5.0) {
+        let message = format!(
+            "The normal approximation is poor for {names}, with 5 or fewer defaults or survivors expected. The verdict rests on the exact test."
+        );
+        report.warn("normal_approximation_poor", message);
+    }
+    if let Some(names) = tests.named_where(|tested| tested.totals.z().is_nan()) {
+        report.explain_undefined(
+            "undefined_value",
+            format!("The PD of {names} is 0 or 1, so z and the normal p-value are undefined."),
+        );
+    }
+    Ok(report)
+}
+
+const ABOUT: About = About {
+    id: "pd.binomial",
+    title: "Binomial test",
+    question: "Has any grade more defaults than its PD allows?",
+    keywords: &["calibration", "backtest", "Vasicek", "correlated defaults", "exact test"],
+    help: Help {
+        method: &[
+            "For the portfolio and each grade, with `N` obligors, `D` defaults and mean PD `p`, the p-value is `P(X ≥ D)` for a \
+             binomial `X`. The critical value is the least `k` with `P(X ≥ k) < alpha`, or `N + 1` if there is none. `P(X ≤ D)` is \
+             given too, for a PD that is too high.",
+            "The normal approximation, without a continuity correction, is `z = (D − N p) / √(N p (1 − p))`.",
+            "With an asset correlation `ρ`, the PD given a standard normal factor `y` is `Φ((Φ⁻¹(p) − √ρ y) / √(1 − ρ))`. The \
+             binomial tail is then integrated over `y`, adaptively and to eight digits, and this correlated p-value decides.",
+        ],
+        reading: &[
+            "A small p-value says that the PD is too low. \"Rejects from\" is the number of defaults at which the test would reject.",
+            "The verdict is fail if the portfolio is rejected, or if one of `m` grades has a p-value below `alpha / m`. It is warn \
+             if a grade is rejected at `alpha` only, which among many grades can be chance.",
+        ],
+        limits: &[
+            "Every obligor of a grade is given the grade's mean PD. Where their PDs differ widely, as across a whole portfolio, the \
+             test is a little lenient.",
+            "Independence makes the test strict in a bad year. Even a small correlation widens the limits a great deal, so justify \
+             the one you set. The correlated test takes at most 500 grades.",
+        ],
+        departures: &[
+            "The exact test decides, not the normal one, which is too strict even where the usual rule of thumb allows it: with \
+             1,000 obligors and a PD of 0.8% it rejects 13 defaults, whose exact tail is 6.3%.",
+            "Cho et al. state the alternative as a true rate below the PD. An underestimated PD means a true rate above it, as their \
+             own critical value assumes.",
+        ],
+        literature: &[
+            "Basel Committee (2005), Studies on the validation of internal rating systems, working paper 14.",
+            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
+        ],
+    },
+};

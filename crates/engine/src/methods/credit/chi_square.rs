@@ -1,0 +1,236 @@
+use plumbline_stats::credit::obligors::{Obligors, Totals};
+use plumbline_stats::credit::{calibration, grouping};
+use plumbline_stats::data::moments;
+use plumbline_stats::numerics::{chi_square, normal};
+
+use super::grades::{self, Grade, MOST_GROUPS};
+use super::loans::{self, RatedLoans};
+use crate::prelude::*;
+
+pub(super) fn method() -> Method {
+    Method::new(ABOUT, run)
+        .example(Example::new(loans::GERMAN_CREDIT).main("german_credit.csv", &[("default", "bad"), ("pd", "pd")]))
+}
+
+#[derive(Clone, Copy)]
+enum Grouping {
+    Quantile,
+    Fixed,
+    Pattern,
+}
+
+const GROUPINGS: &[(&str, &str, Grouping)] = &[
+    ("quantile", "Equal numbers of obligors", Grouping::Quantile),
+    ("fixed", "Equal widths of PD", Grouping::Fixed),
+    ("pattern", "One group per distinct PD", Grouping::Pattern),
+];
+
+options! {
+    struct Options {
+        alpha: f64 = Setting::alpha(),
+        grouping: Grouping = Setting::choice("Grouping", GROUPINGS).applies(Applies::WithoutRole("grade".into())),
+        groups: u64 = Setting::whole("Groups").at_least(2.0).default(10).applies(Applies::WithoutRole("grade".into())),
+        fitted_parameters: u64 = Setting::whole("Parameters fitted to this data")
+            .default(0)
+            .help("0 for PDs fixed before the outcomes were seen, 1 if they were scaled to this sample, 2 for an in-sample fit."),
+        grade_order: Option<Vec<String>> = grades::order_option(),
+    }
+}
+
+fn run(loans: RatedLoans, options: Options) -> Result<Report> {
+    let obligors = loans.obligors()?;
+    let (groups, scale) = match &loans.grade {
+        Some(labels) => grades::graded(&loans.rows, &obligors, labels, options.grade_order.as_deref())
+            .map(|(groups, scale)| (groups, Some(scale)))?,
+        None => (grouped_by_pd(&obligors, &loans.pd, &options)?, None),
+    };
+    let noun = if scale.is_some() { "grade" } else { "group" };
+    let df = degrees_of_freedom(&groups, noun, options.fitted_parameters)?;
+
+    let totals: Vec<Totals> = groups.iter().map(|group| group.totals).collect();
+    let (statistic, deviance) = (calibration::chi_square(&totals), calibration::deviance(&totals));
+    let p_value = chi_square::upper_tail(statistic, df);
+    let values = Record::new()
+        .count("n", "Rows used", loans.rows.count())
+        .and(loans::totals_record(&obligors.totals()))
+        .count("groups", "Groups", groups.len())
+        .count("df", "Degrees of freedom", df)
+        .number("statistic", "Chi-square", statistic)
+        .p_value("p_value", "p-value", p_value)
+        .number("deviance", "Deviance", deviance)
+        .p_value("deviance_p_value", "Deviance p-value", chi_square::upper_tail(deviance, df));
+    let row = |group: &Grade| {
+        Record::new()
+            .text("group", if scale.is_some() { "Grade" } else { "Group" }, &group.label)
+            .and(loans::totals_record(&group.totals))
+            .number("expected_defaults", "Expected defaults", group.totals.expected_defaults())
+            .decimal("residual", "Residual", group.totals.z())
+    };
+
+    let verdict = verdict::standard(options.alpha, p_value, []);
+    let test = format!(
+        "chi-square {} on {} of freedom, {}",
+        format::fixed(statistic, 1),
+        format::counted(df, "degree"),
+        format::p_clause(p_value)
+    );
+    let mut report = Report::default();
+    report
+        .conclude(verdict, finding(verdict, &groups, &obligors.totals(), noun, &test))
+        .headline(format::p_clause(p_value))
+        .values(values)
+        .key_figures(&["obligors", "pd", "default_rate", "statistic", "p_value"])
+        .table("groups", &format!("By {noun}"), groups.iter().map(row))
+        .chart(calibration_chart(&groups, noun))
+        .chart(residual_chart(&groups, noun, options.alpha));
+    if let Some(scale) = &scale {
+        scale.record_in(&mut report);
+    }
+    let small: Vec<&str> =
+        groups.iter().filter(|group| group.totals.least_expected() < 5.0).map(|group| group.label.as_str()).collect();
+    if !small.is_empty() {
+        let names = format!("{noun}{} {}", if small.len() == 1 { "" } else { "s" }, format::list(small));
+        report.warn("small_expected", format!("Under 5 defaults or survivors are expected in {names}, so the p-value is approximate. Larger groups would firm it up."));
+    }
+    Ok(report)
+}
+
+/// Labelled from 1 for the lowest PDs, once empty groups are dropped.
+fn grouped_by_pd(obligors: &Obligors, pd: &[f64], options: &Options) -> Result<Vec<Grade>> {
+    let too_many = |option| {
+        Error::limit_exceeded("This makes over 100,000 groups, which is the limit. Use fewer groups.").at_option(option)
+    };
+    let cuts = match options.grouping {
+        Grouping::Pattern => obligors.tally(|row| pd[row]).iter().map(|tally| tally.value).collect(),
+        _ if options.groups > MOST_GROUPS as u64 => return Err(too_many("groups")),
+        Grouping::Quantile => grouping::quantile_cuts(&obligors.tally(|row| pd[row]), options.groups),
+        Grouping::Fixed => grouping::fixed_cuts(options.groups),
+    };
+    if cuts.len() > MOST_GROUPS {
+        return Err(too_many("grouping"));
+    }
+    let totals = obligors.totals_by(cuts.len() + 1, |row| grouping::group_of(&cuts, pd[row]));
+    let occupied = totals.into_iter().filter(|totals| totals.obligors > 0.0);
+    Ok(occupied.zip(1..).map(|(totals, number): (_, u32)| Grade { label: number.to_string(), totals }).collect())
+}
+
+fn degrees_of_freedom(groups: &[Grade], noun: &str, fitted_parameters: u64) -> Result<f64> {
+    if let Some(certain) = groups.iter().find(|group| group.totals.z().is_nan()) {
+        let (label, pd) = (&certain.label, certain.totals.pd);
+        let message = format!(
+            "The mean PD of {noun} {label} is {pd}, so its residual is undefined. Use fewer groups, or leave out those obligors."
+        );
+        return Err(Error::degenerate_data(message).at_role("main", "pd"));
+    }
+    match groups.len() as f64 - fitted_parameters as f64 {
+        df @ 1.0.. => Ok(df),
+        _ => {
+            let (groups, parameters) = (
+                format::counted(groups.len() as f64, noun),
+                format::counted(fitted_parameters as f64, "fitted parameter"),
+            );
+            let message = format!(
+                "With {groups} and {parameters}, no degree of freedom is left. Use more groups or fewer parameters."
+            );
+            Err(Error::insufficient_data(message).at_option("fitted_parameters"))
+        }
+    }
+}
+
+fn finding(verdict: Verdict, groups: &[Grade], portfolio: &Totals, noun: &str, test: &str) -> String {
+    let across = format!("across the {} ({test})", format::counted(groups.len() as f64, noun));
+    let worst = groups.iter().max_by(|left, right| left.totals.z().abs().total_cmp(&right.totals.z().abs()));
+    let Some(worst) = worst.filter(|_| verdict == Verdict::Fail) else {
+        return format!(
+            "The PDs are consistent with the defaults {across}. The portfolio had {}.{}",
+            loans::against_expected(portfolio),
+            loans::weak_evidence(portfolio)
+        );
+    };
+    let squares = |sign: f64| moments::sum(groups.iter().map(|group| (sign * group.totals.z()).max(0.0).powi(2)));
+    let direction = match squares(1.0) / (squares(1.0) + squares(-1.0)) {
+        0.75.. => "They are mostly too low",
+        ..=0.25 => "They are mostly too high, which is the prudent side",
+        _ => "Some are too low and some too high",
+    };
+    format!(
+        "The PDs do not fit {across}. {direction}; the widest gap is in {noun} {}, with {}.",
+        worst.label,
+        loans::against_expected(&worst.totals)
+    )
+}
+
+fn calibration_chart(groups: &[Grade], noun: &str) -> Chart {
+    let (least, greatest) = moments::extremes(
+        groups.iter().flat_map(|group| [group.totals.pd, group.totals.default_rate()]).filter(|&rate| rate > 0.0),
+    );
+    // PDs that span orders of magnitude would all sit in one corner of linear axes.
+    let (axis, start): (fn(&'static str, Unit) -> Axis, _) =
+        if greatest > 50.0 * least { (Axis::logarithmic, least) } else { (Axis::linear, 0.0) };
+    let point = |group: &Grade| {
+        Point::new(group.totals.pd, group.totals.default_rate()).with_label(format!(
+            "{} {}",
+            format::capitalised(noun),
+            group.label
+        ))
+    };
+    Chart::new("Default rate against mean PD", axis("Mean PD", Unit::Percent), axis("Default rate", Unit::Percent))
+        .described(format!("Each {noun}'s default rate against its mean PD. Above the diagonal the PD is too low."))
+        .square()
+        .layer("Rate equals PD", Mark::Dashed, Tone::Muted, [(start, start), (greatest, greatest)])
+        .layer(format::capitalised(noun), Mark::Dots, Tone::Primary, groups.iter().map(point))
+}
+
+fn residual_chart(groups: &[Grade], noun: &str, alpha: f64) -> Chart {
+    let limit = normal::upper_quantile(alpha / 2.0);
+    let bar = |(place, group): (usize, &Grade)| {
+        let residual = group.totals.z();
+        Point::from((place, residual))
+            .with_tone((residual.abs() > limit).then_some(Tone::Fail))
+            .with_label(loans::against_expected(&group.totals))
+    };
+    let labels = Axis::categories(format::capitalised(noun), groups.iter().map(|group| &group.label));
+    Chart::new(format!("Residuals by {noun}"), labels, Axis::linear("Standard deviations", Unit::Decimal))
+        .described(format!(
+            "How many standard deviations each {noun}'s defaults lie above or below their expected number."
+        ))
+        .square()
+        .layer("Residual", Mark::Bars, Tone::Primary, groups.iter().enumerate().map(bar))
+        .horizontal("PD too low", Tone::Muted, limit)
+        .horizontal("PD too high", Tone::Muted, -limit)
+}
+
+const ABOUT: About = About {
+    id: "pd.chi_square",
+    title: "Chi-square test",
+    question: "Do the PDs fit across all groups at once?",
+    keywords: &["Hosmer-Lemeshow", "calibration", "goodness of fit", "deviance", "deciles"],
+    help: Help {
+        method: &[
+            "The groups are the grades if they are given. Otherwise obligors are grouped by PD, and a PD equal to a cut goes to the \
+             group below, so that ties are never split. For `G` groups of equal size among `N` obligors, cut `j` is the PD at \
+             position `1 + ⌊(N − 1) j / G⌋`.",
+            "A group with `N` obligors, `D` defaults and mean PD `p` has the residual `(D − N p) / √(N p (1 − p))`. The statistic is \
+             the sum of their squares. The deviance is `2 Σ [D ln(D / (N p)) + (N − D) ln((N − D) / (N (1 − p)))]`.",
+            "Both are compared with the chi-square distribution, whose degrees of freedom are the number of groups less the \
+             parameters fitted to this data.",
+        ],
+        reading: &[
+            "The verdict is fail if the chi-square p-value is below `alpha`. The test is two-sided, so PDs that are too prudent fail \
+             too: the finding and the residuals say which way.",
+        ],
+        limits: &[
+            "The p-value is approximate where a group expects under 5 defaults or survivors. Defaults are taken as independent.",
+            "In a very large sample, gaps too small to matter are significant. The result also moves with the grouping.",
+        ],
+        departures: &[
+            "Cho et al. use one degree of freedom fewer than there are groups, and carry the in-sample deductions over to \
+             out-of-sample tests. Independent groups with nothing fitted have as many degrees of freedom as groups, and a deduction \
+             rejects sound PDs too often. Set `fitted_parameters` to 1 or 2 for their convention.",
+        ],
+        literature: &[
+            "Hosmer and Lemeshow (1980), Goodness of fit tests for the multiple logistic regression model.",
+            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
+        ],
+    },
+};

@@ -1,0 +1,230 @@
+use plumbline_stats::credit::obligors::Tally;
+use plumbline_stats::credit::ranking::{self, Ranking, RocPoint};
+use plumbline_stats::numerics::normal;
+
+use super::{grades, loans};
+use crate::prelude::*;
+
+pub(super) fn method() -> Method {
+    Method::new(ABOUT, run)
+        .example(Example::new(loans::GERMAN_CREDIT).main("german_credit.csv", &[("default", "bad"), ("score", "pd")]))
+}
+
+columns! {
+    struct Loans as "One row per obligor, or per group of obligors with a count." {
+        default: Vec<f64> = loans::default_role(),
+        score: Option<Vec<f64>> = Role::number("Score or PD").named(&["pd", "probability", "prob", "score", "points"]).optional(),
+        grade: Option<Labels> = loans::grade_role().help("In place of a score.").optional().instead_of("score"),
+        count: Option<Vec<f64>> = loans::count_role(),
+    }
+}
+
+/// The value is the sign that makes a higher score riskier.
+const DIRECTIONS: &[(&str, &str, f64)] =
+    &[("higher_is_riskier", "Higher is riskier", 1.0), ("higher_is_safer", "Higher is safer", -1.0)];
+const RATINGS: [&str; 4] = ["poor", "acceptable", "excellent", "outstanding"];
+
+options! {
+    struct Options {
+        direction: f64 = Setting::choice("Direction of the score", DIRECTIONS)
+            .help("Never guessed from the data.")
+            .applies(Applies::WithoutRole("grade".into())),
+        bands: Vec<f64> = Setting::number("AUC bands")
+            .at_least(0.0)
+            .at_most(1.0)
+            .list()
+            .default([0.7, 0.8, 0.9])
+            .help("From where an AUC is acceptable, excellent and outstanding."),
+        confidence: f64 = Setting::confidence().advanced(),
+        grade_order: Option<Vec<String>> = grades::order_option(),
+    }
+}
+
+fn run(loans: Loans, options: Options) -> Result<Report> {
+    let floor = match options.bands[..] {
+        [first, second, third] if first < second && second < third => first,
+        _ => {
+            return Err(Error::invalid_option("The AUC bands must be three rising numbers, such as 0.7, 0.8, 0.9.")
+                .at_option("bands"));
+        }
+    };
+    let mut report = Report::default();
+    let ranking = rank(&loans, &options, &mut report)?;
+    let (auc, standard_error) = (ranking.auc(), ranking.auc_standard_error());
+    let (lower, upper) = normal::interval(auc, standard_error, options.confidence);
+    let (lower, upper) = (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0));
+    let rating = RATINGS[options.bands.iter().filter(|&&band| auc >= band).count()];
+    let roc = ranking.roc();
+    let (widest, roc) = (ranking::widest_gap(&roc), ranking::thinned(&roc));
+
+    let values = Record::new()
+        .count("n", "Rows used", loans.rows.count())
+        .count("obligors", "Obligors", ranking.defaults + ranking.survivors)
+        .count("defaults", "Defaults", ranking.defaults)
+        .decimal("auc", "AUC", auc)
+        .number("auc_standard_error", "AUC, standard error", standard_error)
+        .decimal("auc_lower", "AUC, lower", lower)
+        .decimal("auc_upper", "AUC, upper", upper)
+        .decimal("accuracy_ratio", "Accuracy ratio (Gini)", 2.0 * auc - 1.0)
+        .decimal("accuracy_ratio_lower", "Accuracy ratio, lower", 2.0 * lower - 1.0)
+        .decimal("accuracy_ratio_upper", "Accuracy ratio, upper", 2.0 * upper - 1.0)
+        .decimal("ks", "KS distance", widest.gap())
+        .term("rating", "Rating", rating);
+    let row = |point: &RocPoint| {
+        Record::new()
+            .percent("false_positive_rate", "Non-defaulters flagged", point.false_positive_rate)
+            .percent("true_positive_rate", "Defaulters flagged", point.true_positive_rate)
+            .percent("population_share", "Obligors flagged", point.population_share)
+    };
+
+    let (verdict, finding) = judge(auc, (lower, upper), floor, rating, options.confidence);
+    let is_thin = ranking.defaults.min(ranking.survivors) < 20.0;
+    let classes = format!(
+        "{} and {}",
+        format::counted(ranking.defaults, "defaulter"),
+        format::counted(ranking.survivors, "non-defaulter")
+    );
+    report
+        .conclude(verdict, if is_thin { format!("{finding} This rests on only {classes}.") } else { finding })
+        .headline(format!("AUC {}", format::decimal(auc)))
+        .values(values)
+        .key_figures(&["auc", "accuracy_ratio", "ks", "obligors", "defaults"])
+        .folded_table("roc", "Points of the curves", roc.iter().map(row))
+        .chart(roc_chart(&roc, &widest))
+        .chart(cap_chart(&roc, ranking.defaults / (ranking.defaults + ranking.survivors)));
+    if is_thin {
+        report.warn("few_defaults", format!("With {classes}, the interval is unreliable. It needs about 20 of each."));
+    }
+    if standard_error.is_nan() {
+        report.explain_undefined(
+            "undefined_value",
+            "One class has a single member, so the AUC has no standard error or interval.",
+        );
+    }
+    if auc < 0.5 {
+        report.warn(
+            "score_reversed",
+            "The AUC is below 0.5, so defaulters rank as safer. Check the direction of the score, or the grade order.",
+        );
+    }
+    Ok(report)
+}
+
+fn rank(loans: &Loans, options: &Options, report: &mut Report) -> Result<Ranking> {
+    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), None)?;
+    let tallies = match (&loans.score, &loans.grade) {
+        (Some(score), _) => obligors.tally(|row| options.direction * score[row]),
+        (None, Some(labels)) => {
+            let (grades, scale) = grades::graded(&loans.rows, &obligors, labels, options.grade_order.as_deref())?;
+            scale.record_in(report);
+            scale.warn_if_assumed(report);
+            let tally = |(place, grade): (usize, &grades::Grade)| Tally {
+                value: place as f64,
+                obligors: grade.totals.obligors,
+                defaults: grade.totals.defaults,
+            };
+            grades.iter().enumerate().map(tally).collect()
+        }
+        (None, None) => Vec::new(),
+    };
+    let ranking = Ranking::new(tallies);
+    if ranking.defaults > 0.0 && ranking.survivors > 0.0 {
+        return Ok(ranking);
+    }
+    let only = if ranking.defaults == 0.0 { "no defaults" } else { "nothing but defaults" };
+    let message = format!(
+        "Column {} has {only}. With one class only there is nothing to rank: check the column, or use data with both defaulters and \
+         non-defaulters.",
+        loans.rows.column("default")
+    );
+    Err(Error::degenerate_data(message).at_role("main", "default"))
+}
+
+fn judge(auc: f64, (lower, upper): (f64, f64), floor: f64, rating: &str, confidence: f64) -> (Verdict, String) {
+    let interval =
+        format!(" ({} interval {} to {})", format::level(confidence), format::decimal(lower), format::decimal(upper));
+    let figure = format!("the AUC is {}{}", format::decimal(auc), if upper.is_nan() { "" } else { &interval });
+    match auc >= floor {
+        true if lower >= floor => (
+            Verdict::Pass,
+            format!("Ranking power is {rating}: {figure}, clear of the lowest acceptable value of {floor}."),
+        ),
+        true => (
+            Verdict::Pass,
+            format!("Ranking power is {rating}: {figure}, though a true value below {floor} cannot be ruled out."),
+        ),
+        false if upper < floor => (
+            Verdict::Fail,
+            format!("Ranking power is poor: {figure}, clearly short of the lowest acceptable value of {floor}."),
+        ),
+        false => {
+            (Verdict::Warn, format!("Ranking power looks poor: {figure}, short of {floor}, but the gap may be chance."))
+        }
+    }
+}
+
+fn share_axis(label: &str) -> Axis {
+    Axis::linear(label, Unit::Percent).between(0.0, 1.0)
+}
+
+fn roc_chart(roc: &[RocPoint], widest: &RocPoint) -> Chart {
+    let gap = [
+        (widest.false_positive_rate, widest.false_positive_rate),
+        (widest.false_positive_rate, widest.true_positive_rate),
+    ];
+    Chart::new("ROC curve", share_axis("Non-defaulters flagged"), share_axis("Defaulters flagged"))
+        .described("The share of defaulters against the share of non-defaulters flagged, as the cut-off moves from the riskiest score down.")
+        .square()
+        .layer("Random", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (1.0, 1.0)])
+        .layer(format!("KS gap {}", format::decimal(widest.gap())), Mark::Line, Tone::Second, gap)
+        .layer("Model", Mark::Line, Tone::Primary, roc.iter().map(|point| (point.false_positive_rate, point.true_positive_rate)))
+}
+
+fn cap_chart(roc: &[RocPoint], default_rate: f64) -> Chart {
+    Chart::new("CAP curve", share_axis("Obligors flagged, riskiest first"), share_axis("Defaulters flagged"))
+        .described("The share of defaulters found among the riskiest obligors, between a random and a perfect model.")
+        .square()
+        .layer("Random", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (1.0, 1.0)])
+        .layer("Perfect", Mark::Dashed, Tone::Third, [(0.0, 0.0), (default_rate, 1.0), (1.0, 1.0)])
+        .layer(
+            "Model",
+            Mark::Line,
+            Tone::Primary,
+            roc.iter().map(|point| (point.population_share, point.true_positive_rate)),
+        )
+}
+
+const ABOUT: About = About {
+    id: "pd.discrimination",
+    title: "Ranking power",
+    question: "Does the model rank defaulters as riskier than the rest?",
+    keywords: &["AUC", "ROC", "Gini", "accuracy ratio", "CAP", "KS", "Kolmogorov-Smirnov", "discrimination", "DeLong"],
+    help: Help {
+        method: &[
+            "A defaulter's placement is the share of non-defaulters that rank as safer, plus half the share tied. The AUC is the \
+             mean placement of the defaulters: the chance that a random defaulter ranks as riskier than a random non-defaulter. \
+             The accuracy ratio is `2 AUC − 1`.",
+            "The standard error is DeLong's: `√(v₁ / D + v₀ / (N − D))`, with `v₁` and `v₀` the sample variances of the placements \
+             of the `D` defaulters and of the others. The interval is normal, cut to 0 to 1.",
+            "The KS distance is the widest gap between the shares of defaulters and of non-defaulters flagged. A curve of more than \
+             1,000 steps is tabulated at 1,001 points, but every statistic uses all of them.",
+        ],
+        reading: &[
+            "An AUC of 0.5 is a coin toss and 1 is perfect. The verdict is pass if the AUC reaches the first band, fail if its whole \
+             interval is below that band, and warn otherwise.",
+        ],
+        limits: &[
+            "The AUC says nothing about the level of the PDs, and depends on the portfolio: a uniform one gives a low AUC with any \
+             model. The bands are a convention, so set your own.",
+            "The interval takes obligors as independent and needs about 20 in each class.",
+        ],
+        departures: &[
+            "Cho et al. leave ties and the band limits open. Here ties count half, and a limit belongs to the better band. Their \
+             words for the CAP curve describe the default rate among the obligors flagged; we plot their share of all defaults.",
+        ],
+        literature: &[
+            "DeLong, DeLong and Clarke-Pearson (1988), Comparing the areas under two or more correlated receiver operating characteristic curves.",
+            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
+        ],
+    },
+};

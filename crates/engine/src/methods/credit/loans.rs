@@ -1,0 +1,120 @@
+//! The roles and totals that methods on obligors share.
+
+use plumbline_stats::credit::obligors::{Obligors, Totals};
+
+use crate::data::frame::Rows;
+use crate::prelude::*;
+
+pub(crate) const GERMAN_CREDIT: &str = "1,000 real German consumer loans (Hofmann 1994, CC BY 4.0). Their PDs and grades come from a logistic model fitted for this example.";
+pub(crate) const CORPORATE_GRADES: &str = "A synthetic corporate portfolio, one row per grade.";
+
+pub(crate) fn default_role() -> Role<Vec<f64>> {
+    Role::outcome("Default flag")
+        .help("Yes or no for one obligor, or the number of defaults if a count is given.")
+        .named(&[
+            "default",
+            "defaulted",
+            "defaults",
+            "bad",
+            "bads",
+            "is_default",
+            "def",
+            "dflt",
+            "ausfall",
+            "target",
+            "event",
+        ])
+}
+
+pub(crate) fn count_role() -> Role<Option<Vec<f64>>> {
+    Role::count("Count of obligors")
+        .help("Only if a row stands for several obligors.")
+        .named(&[
+            "count",
+            "obligors",
+            "accounts",
+            "loans",
+            "customers",
+            "borrowers",
+            "n",
+            "n_obligors",
+            "number_of_obligors",
+        ])
+        .optional()
+}
+
+pub(crate) fn pd_role() -> Role<Vec<f64>> {
+    Role::probability("Predicted PD").named(&[
+        "pd",
+        "probability_of_default",
+        "default_probability",
+        "probability",
+        "prob",
+    ])
+}
+
+pub(crate) fn grade_role() -> Role<Labels> {
+    Role::group("Grade").named(&["grade", "rating", "risk_class", "pool", "band"])
+}
+
+columns! {
+    pub(crate) struct RatedLoans as "One row per obligor, or per group of obligors with a count." {
+        default: Vec<f64> = default_role(),
+        pd: Vec<f64> = pd_role(),
+        grade: Option<Labels> = grade_role().optional(),
+        count: Option<Vec<f64>> = count_role(),
+    }
+}
+
+impl RatedLoans {
+    pub(crate) fn obligors(&self) -> Result<Obligors<'_>> {
+        obligors(&self.rows, self.count.as_deref(), Some(&self.default), Some(&self.pd))
+    }
+}
+
+/// `insufficient_data` if there is no obligor at all.
+pub(crate) fn obligors<'a>(
+    rows: &Rows,
+    count: Option<&'a [f64]>,
+    default: Option<&'a [f64]>,
+    pd: Option<&'a [f64]>,
+) -> Result<Obligors<'a>> {
+    rows.require(1)?;
+    if count.is_some_and(|counts| counts.iter().all(|&count| count == 0.0)) {
+        let message = format!(
+            "Column {} is 0 in every row, so there is no obligor. Choose the column that counts them.",
+            rows.column("count")
+        );
+        return Err(Error::insufficient_data(message));
+    }
+    Ok(Obligors { rows: rows.count(), count, default, pd })
+}
+
+pub(crate) fn totals_record(totals: &Totals) -> Record {
+    Record::new()
+        .count("obligors", "Obligors", totals.obligors)
+        .count("defaults", "Defaults", totals.defaults)
+        .percent("pd", "Mean PD", totals.pd)
+        .percent("default_rate", "Default rate", totals.default_rate())
+}
+
+/// "74 defaults where 45 were expected".
+pub(crate) fn against_expected(totals: &Totals) -> String {
+    let expected = match totals.expected_defaults() {
+        many @ 100.0.. => format::count(many),
+        some @ 1.0.. => format::without_trailing_zeros(format::fixed(some, 1)),
+        few @ 0.01.. => format::without_trailing_zeros(format::fixed(few, 2)),
+        almost_none => format::without_trailing_zeros(format::number(almost_none)),
+    };
+    let verb = if expected == "1" { "was" } else { "were" };
+    format!("{} where {expected} {verb} expected", format::counted(totals.defaults, "default"))
+}
+
+/// A sentence to follow a pass that rests on few expected defaults; empty otherwise.
+pub(crate) fn weak_evidence(totals: &Totals) -> &'static str {
+    if totals.expected_defaults() < 10.0 {
+        " With so few defaults expected, only a large error could have shown."
+    } else {
+        ""
+    }
+}

@@ -1,0 +1,23 @@
+//! The catalogue. Each method is one file in its family's folder.
+
+mod conservatism;
+mod credit;
+
+use std::sync::LazyLock;
+
+use crate::declare::method::Method;
+
+/// Methods under the heading that the catalogue gives them.
+type Family = (&'static str, Vec<Method>);
+
+pub(crate) fn all() -> &'static [Method] {
+    static CATALOGUE: LazyLock<Vec<Method>> = LazyLock::new(|| {
+        let families = [credit::families(), conservatism::families()].into_iter().flatten();
+        let name_family = |(family, mut methods): Family| {
+            methods.iter_mut().for_each(|method| method.description.family = family.to_owned());
+            methods
+        };
+        families.flat_map(name_family).collect()
+    });
+    &CATALOGUE
+}

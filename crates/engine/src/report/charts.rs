@@ -1,0 +1,12 @@
+//! Charts that several families draw.
+
+use plumbline_schema::chart::{Axis, Chart, Mark, Point, Tone};
+use plumbline_schema::format::Unit;
+use plumbline_stats::data::histogram::Histogram;
+
+/// `counted` names what the bars count, such as "Facilities".
+pub(crate) fn histogram(title: &str, x: Axis, counted: &str, values: &[f64]) -> Chart {
+    let histogram = Histogram::of(values, (2.0 * (values.len() as f64).sqrt()).clamp(6.0, 60.0) as usize);
+    let bars = histogram.bins().map(|(from, to, count)| Point::new((from + to) / 2.0, count).with_span(from, to));
+    Chart::new(title, x, Axis::linear(counted, Unit::Count)).layer("", Mark::Histogram, Tone::Primary, bars)
+}

@@ -1,0 +1,126 @@
+//! What a method hands back: verdict, finding, figures, tables, charts and warnings.
+
+pub(crate) mod charts;
+pub(crate) mod record;
+mod thinning;
+pub(crate) mod verdict;
+
+use indexmap::IndexMap;
+use plumbline_schema::chart::Chart;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::format;
+use plumbline_schema::results::{Evidence, TableLayout, Verdict, Warning};
+use serde_json::Value;
+
+use record::Record;
+
+#[derive(Default)]
+pub(crate) struct Report {
+    evidence: Evidence,
+    /// The labels of figures that came out NaN or infinite.
+    undefined: Vec<String>,
+    undefined_is_explained: bool,
+}
+
+impl Report {
+    /// `finding` is one or two plain sentences with the figures and the direction.
+    pub(crate) fn conclude(&mut self, verdict: Verdict, finding: impl Into<String>) -> &mut Self {
+        (self.evidence.verdict, self.evidence.finding) = (verdict, finding.into());
+        self
+    }
+
+    /// At most about 14 characters, for the outline.
+    pub(crate) fn headline(&mut self, headline: impl Into<String>) -> &mut Self {
+        self.evidence.headline = headline.into();
+        self
+    }
+
+    pub(crate) fn values(&mut self, record: Record) -> &mut Self {
+        self.evidence.layout.values.extend(record.fields());
+        let row = record.into_row(&mut self.undefined);
+        self.evidence.values.extend(row);
+        self
+    }
+
+    /// The three to five values that stand under the finding. A name that is not among the values is passed over.
+    pub(crate) fn key_figures(&mut self, names: &[&str]) -> &mut Self {
+        self.evidence.layout.key_figures = names.iter().map(|&name| name.to_owned()).collect();
+        self
+    }
+
+    /// Every row has the same fields.
+    pub(crate) fn table(&mut self, name: &str, title: &str, rows: impl IntoIterator<Item = Record>) -> &mut Self {
+        let mut rows = rows.into_iter().peekable();
+        let mut layout = TableLayout::default();
+        (layout.name, layout.title) = (name.to_owned(), title.to_owned());
+        layout.columns = rows.peek().map(|first| first.fields().collect()).unwrap_or_default();
+        self.evidence.layout.tables.push(layout);
+        self.evidence.tables.insert(name.to_owned(), rows.map(|row| row.into_row(&mut self.undefined)).collect());
+        self
+    }
+
+    /// A table of the points behind a chart, which the page folds away.
+    pub(crate) fn folded_table(
+        &mut self,
+        name: &str,
+        title: &str,
+        rows: impl IntoIterator<Item = Record>,
+    ) -> &mut Self {
+        if let Some(layout) = self.table(name, title, rows).evidence.layout.tables.last_mut() {
+            layout.folded = true;
+        }
+        self
+    }
+
+    /// Long layers are thinned here to what a screen can show.
+    pub(crate) fn chart(&mut self, mut chart: Chart) -> &mut Self {
+        thinning::thin(&mut chart);
+        self.evidence.charts.push(chart);
+        self
+    }
+
+    pub(crate) fn warn(&mut self, code: &str, message: impl Into<String>) -> &mut Self {
+        self.evidence.warnings.push(Warning::new(code, message));
+        self
+    }
+
+    /// A warning that says why figures are null. The code is `undefined_value` unless the method has its own.
+    pub(crate) fn explain_undefined(&mut self, code: &str, message: impl Into<String>) -> &mut Self {
+        self.undefined_is_explained = true;
+        self.warn(code, message)
+    }
+
+    /// Records what an option that was left out came to, such as the grade order that was used.
+    pub(crate) fn resolved(&mut self, option: &str, value: impl Into<Value>) -> &mut Self {
+        self.evidence.options.insert(option.to_owned(), value.into());
+        self
+    }
+
+    pub(crate) fn finish(mut self, data_warnings: Vec<Warning>, mut options: IndexMap<String, Value>) -> Evidence {
+        if !self.undefined.is_empty() && !self.undefined_is_explained {
+            let labels = self.undefined.iter().map(|label| format!("\"{label}\""));
+            self.warn(
+                "undefined_value",
+                format!("Undefined or infinite on this data, and so left empty: {}.", format::list(labels)),
+            );
+        }
+        let mut evidence = self.evidence;
+        evidence.layout.key_figures.retain(|name| evidence.values.contains_key(name));
+        evidence.warnings.splice(..0, data_warnings);
+        options.extend(std::mem::take(&mut evidence.options));
+        options.retain(|_, value| !value.is_null());
+        evidence.options = options;
+        evidence
+    }
+}
+
+/// Turns a failed iteration into the contract's error.
+pub(crate) trait Converged<T> {
+    fn converged(self) -> Result<T>;
+}
+
+impl<T> Converged<T> for plumbline_stats::Result<T> {
+    fn converged(self) -> Result<T> {
+        self.map_err(|failure| Error::no_convergence(failure.to_string()))
+    }
+}

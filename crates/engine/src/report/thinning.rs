@@ -1,0 +1,75 @@
+//! Cuts long layers down to what a screen can show, keeping the extremes.
+
+use std::collections::HashSet;
+
+use plumbline_schema::chart::{Axis, Chart, Mark, Point};
+use plumbline_stats::data::moments;
+
+const MOST_POINTS: usize = 3000;
+
+pub(super) fn thin(chart: &mut Chart) {
+    for layer in chart.layers.iter_mut().filter(|layer| layer.points.len() > MOST_POINTS) {
+        match layer.mark {
+            Mark::Heat | Mark::Histogram => {}
+            Mark::Dots | Mark::GroupedDots => one_per_cell(&mut layer.points, &chart.x, &chart.y),
+            _ => layer.points = highs_and_lows(&layer.points),
+        }
+    }
+}
+
+/// Both ends, and the lowest and highest point of each short run.
+fn highs_and_lows(points: &[Point]) -> Vec<Point> {
+    let run = points.len().div_ceil(MOST_POINTS / 2 - 1);
+    let mut kept = vec![0, points.len() - 1];
+    for start in (0..points.len()).step_by(run) {
+        let indices = start..points.len().min(start + run);
+        let by_height = |left: &usize, right: &usize| points[*left].y.total_cmp(&points[*right].y);
+        kept.extend(indices.clone().min_by(by_height).into_iter().chain(indices.max_by(by_height)));
+    }
+    kept.sort_unstable();
+    kept.dedup();
+    kept.into_iter().map(|index| points[index].clone()).collect()
+}
+
+/// One dot of each tone in each cell of a grid, so that every outlier stays. The grid coarsens until few enough do.
+fn one_per_cell(points: &mut Vec<Point>, x: &Axis, y: &Axis) {
+    let place = |axis: &Axis, value: f64| if axis.logarithmic { value.ln() } else { value };
+    let span = |values: &mut dyn Iterator<Item = f64>| moments::extremes(values.filter(|value| value.is_finite()));
+    let across = span(&mut points.iter().map(|point| place(x, point.x)));
+    let up = span(&mut points.iter().map(|point| place(y, point.y)));
+
+    for cells in [400.0, 200.0, 120.0, 80.0, 50.0] {
+        let cell = |value: f64, (low, high): (f64, f64)| (cells * (value - low) / (high - low)) as i32;
+        let mut taken = HashSet::new();
+        points.retain(|point| {
+            taken.insert((
+                cell(place(x, point.x), across),
+                cell(place(y, point.y), up),
+                point.tone.map(|tone| tone as u8),
+            ))
+        });
+        if points.len() <= MOST_POINTS {
+            return;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use plumbline_schema::chart::Tone;
+    use plumbline_schema::format::Unit;
+
+    use super::*;
+
+    #[test]
+    fn a_lone_spike_survives() {
+        for mark in [Mark::Line, Mark::Dots] {
+            let points = (0..200_000_usize).map(|step| (step, if step == 123_457 { 9.0 } else { (step as f64).sin() }));
+            let axis = || Axis::linear("", Unit::Number);
+            let mut chart = Chart::new("", axis(), axis()).layer("", mark, Tone::Primary, points);
+            thin(&mut chart);
+            let kept = &chart.layers[0].points;
+            assert!(kept.len() <= MOST_POINTS && kept.iter().any(|point| point.y == 9.0));
+        }
+    }
+}

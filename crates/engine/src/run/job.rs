@@ -1,0 +1,95 @@
+//! One analysis in progress.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::task::{Context, Poll, Waker};
+
+use indexmap::IndexMap;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::plan::Analysis;
+use plumbline_schema::results::{Evidence, Warning};
+use serde_json::Value;
+
+use super::checks;
+use super::simulator::{Mailbox, Order, Simulator};
+use crate::data::binding;
+use crate::data::frame::Frame;
+use crate::data::source::Source;
+use crate::declare::inputs::Frames;
+use crate::declare::method::Running;
+
+pub struct Job {
+    running: Running,
+    mailbox: Rc<RefCell<Mailbox>>,
+    data_warnings: Vec<Warning>,
+    options: IndexMap<String, Value>,
+}
+
+pub enum Step {
+    /// Waiting for the results of this many chunks.
+    Simulating(Box<Job>, u32),
+    Finished(Box<Evidence>),
+}
+
+pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result<Frame> {
+    let spec = checks::method_of(analysis)?.inputs.iter().find(|spec| spec.name == input);
+    let (spec, given) =
+        spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
+    binding::bind(source, spec, given)
+}
+
+/// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
+pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Vec<u8>> {
+    postcard::to_stdvec(&frame(analysis, input, source)?).map_err(lost_columns)
+}
+
+fn lost_columns(cause: postcard::Error) -> Error {
+    Error::internal(format!("The columns could not be passed between workers ({cause}). Reload the page."))
+}
+
+impl Job {
+    /// `inputs` are what [`bind`] gave, in the order of the analysis's inputs.
+    pub fn start(analysis: &Analysis, seed: u64, inputs: impl IntoIterator<Item = Vec<u8>>) -> Result<Step> {
+        let frames = inputs.into_iter().map(|bytes| postcard::from_bytes(&bytes).map_err(lost_columns));
+        let named = analysis.inputs.keys().zip(frames).map(|(name, frame)| Ok((name.clone(), frame?)));
+        Self::start_on(analysis, seed, named.collect::<Result<_>>()?)
+    }
+
+    pub(super) fn start_on(analysis: &Analysis, seed: u64, mut frames: Frames) -> Result<Step> {
+        let method = checks::method_of(analysis)?;
+        let data_warnings = frames.values_mut().flat_map(|frame| std::mem::take(&mut frame.warnings)).collect();
+        let in_force = method.description.options.iter().map(|option| {
+            let given = analysis.options.get(&option.name).filter(|value| !value.is_null());
+            (option.name.clone(), given.unwrap_or(&option.default).clone())
+        });
+        let mailbox = Rc::default();
+        let running = (method.start)(&mut frames, &analysis.options, Simulator::new(seed, Rc::clone(&mailbox)))?;
+        Box::new(Self { running, mailbox, data_warnings, options: in_force.collect() }).advance(None)
+    }
+
+    pub fn run_chunk(&mut self, chunk: u32) -> Result<Vec<u8>> {
+        let is_waiting = self.poll(Some(Order::Chunk(chunk))).is_pending();
+        let result = self.mailbox.borrow_mut().chunk_result.take().filter(|_| is_waiting);
+        result.ok_or_else(|| Error::internal("A part of the simulation gave no result. Run it again."))
+    }
+
+    /// `results` are what [`Job::run_chunk`] gave, here or on any other worker, in the order of the chunks.
+    pub fn resume(self: Box<Self>, results: Vec<Vec<u8>>) -> Result<Step> {
+        self.advance(Some(Order::Resume(results)))
+    }
+
+    pub(super) fn advance(mut self: Box<Self>, order: Option<Order>) -> Result<Step> {
+        match self.poll(order) {
+            Poll::Ready(report) => Ok(Step::Finished(Box::new(report?.finish(self.data_warnings, self.options)))),
+            Poll::Pending => {
+                let chunks = self.mailbox.borrow().chunks;
+                Ok(Step::Simulating(self, chunks))
+            }
+        }
+    }
+
+    fn poll(&mut self, order: Option<Order>) -> Poll<Result<crate::report::Report>> {
+        self.mailbox.borrow_mut().order = order;
+        self.running.as_mut().poll(&mut Context::from_waker(Waker::noop()))
+    }
+}

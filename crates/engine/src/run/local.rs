@@ -1,0 +1,93 @@
+//! Runs a plan on this computer: files from disk, and a simulation's chunks on threads.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::BufReader;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use plumbline_schema::data::Inspection;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::plan::{Analysis, DataEntry, Plan};
+use plumbline_schema::results::{AnalysisResult, Evidence, Results};
+
+use super::checks;
+use super::job::{self, Job, Step};
+use super::simulator::Order;
+use crate::data::source::Source;
+use crate::declare::inputs::Frames;
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The position in the plan of the analysis that is running.
+    pub analysis: usize,
+    /// The share done of its current simulation.
+    pub share: f64,
+}
+
+/// How the entry's file, relative to `folder`, is read.
+pub fn inspect(entry: &DataEntry, folder: &Path) -> Result<Inspection> {
+    guarded(|| Ok(open(entry, folder)?.inspection()))
+}
+
+/// Runs every analysis. Files are relative to `folder`. One analysis that fails never stops the others.
+pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send + Sync + 'static) -> Results {
+    let progress = Arc::new(progress);
+    let mut sources = HashMap::new();
+    let mut run = |(position, analysis)| {
+        let progress = Arc::clone(&progress);
+        let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
+        report(0.0);
+        let outcome = guarded(|| {
+            simulate(Job::start_on(analysis, plan.seed, frames(plan, analysis, folder, &mut sources)?)?, report)
+        });
+        AnalysisResult::new(analysis, outcome)
+    };
+    Results::new(plan.seed, plan.analyses.iter().enumerate().map(&mut run).collect())
+}
+
+fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
+    Source::open(entry, File::open(folder.join(&entry.file)).map(BufReader::new), &mut |_| {})
+}
+
+fn frames(
+    plan: &Plan,
+    analysis: &Analysis,
+    folder: &Path,
+    sources: &mut HashMap<String, Result<Source>>,
+) -> Result<Frames> {
+    checks::method_of(analysis)?;
+    let mut frames = Frames::new();
+    for (name, input) in &analysis.inputs {
+        let entry = plan.entry_for(name, input)?;
+        let source = sources.entry(input.data.clone()).or_insert_with(|| open(entry, folder));
+        frames.insert(
+            name.clone(),
+            job::frame(analysis, name, source.as_ref().map_err(|error| error.clone().at_input(name))?)?,
+        );
+    }
+    Ok(frames)
+}
+
+fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Evidence> {
+    loop {
+        let (job, chunks) = match step {
+            Step::Finished(evidence) => return Ok(*evidence),
+            Step::Simulating(job, chunks) => (job, chunks),
+        };
+        let (report, done) = (Arc::clone(&report), AtomicU32::new(0));
+        let chunk_done = move || report(f64::from(done.fetch_add(1, Ordering::Relaxed) + 1) / f64::from(chunks));
+        step = job.advance(Some(Order::AllHere(Box::new(chunk_done))))?;
+    }
+}
+
+/// A fault in one analysis costs that analysis alone, as a crashed worker does in the page.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let crashed =
+        |_| Err(Error::internal("Plumbline failed on this input. Please report it, with the plan if you can."));
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(crashed)
+}

@@ -1,0 +1,99 @@
+//! Lets a method wait for a simulation that other workers help with.
+//!
+//! A method that simulates is an `async fn`, but there is no runtime: its job polls it by hand. While it waits, each
+//! poll carries out one order from the job. So every worker runs the method up to the same point and then serves
+//! whichever chunks it is given, with the method's own closure and the data that this borrows.
+
+use std::cell::{Cell, RefCell};
+use std::future::poll_fn;
+use std::rc::Rc;
+use std::task::Poll;
+
+use plumbline_schema::error::{Error, Result};
+use plumbline_stats::numerics::random::Stream;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// More chunks than this would only add messages, so larger simulations get larger chunks.
+const MOST_CHUNKS: u64 = 4000;
+
+pub(super) enum Order {
+    /// Run this chunk and leave its result in the mailbox.
+    Chunk(u32),
+    /// Go on with these results, one for each chunk in order.
+    Resume(Vec<Vec<u8>>),
+    /// Run every chunk on this computer's threads and go on. The callback hears of each chunk done.
+    #[cfg(not(target_arch = "wasm32"))]
+    AllHere(Box<dyn Fn() + Sync>),
+}
+
+#[derive(Default)]
+pub(super) struct Mailbox {
+    pub(super) order: Option<Order>,
+    /// How many chunks the method is waiting for.
+    pub(super) chunks: u32,
+    pub(super) chunk_result: Option<Vec<u8>>,
+}
+
+pub(crate) struct Simulator {
+    seed: u64,
+    /// Chunks are numbered on through a method's simulations, so that no two share a stream.
+    chunks_before: Cell<u64>,
+    mailbox: Rc<RefCell<Mailbox>>,
+}
+
+impl Simulator {
+    pub(super) fn new(seed: u64, mailbox: Rc<RefCell<Mailbox>>) -> Self {
+        Self { seed, chunks_before: Cell::new(0), mailbox }
+    }
+
+    /// Cuts `total` repeats into chunks of `per_chunk`, and gives each chunk's result in order.
+    ///
+    /// `work` gets its range of repeats and its own stream. Aim at 10 to 50 ms a chunk. `per_chunk` may depend on the
+    /// data and the options, but never on the machine.
+    pub(crate) async fn repeat<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        total: u64,
+        per_chunk: u64,
+        work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let size = per_chunk.max(total.div_ceil(MOST_CHUNKS)).max(1);
+        let chunks = total.div_ceil(size) as u32;
+        if chunks == 0 {
+            return Ok(Vec::new());
+        }
+        let (seed, first) = (self.seed, self.chunks_before.replace(self.chunks_before.get() + u64::from(chunks)));
+        let run_chunk = |chunk: u32| {
+            let start = u64::from(chunk).saturating_mul(size);
+            work(start..total.min(start.saturating_add(size)), &mut Stream::new(seed, first + u64::from(chunk)))
+        };
+
+        poll_fn(|_| {
+            let mut mailbox = self.mailbox.borrow_mut();
+            mailbox.chunks = chunks;
+            match mailbox.order.take() {
+                None => {}
+                Some(Order::Chunk(chunk)) => mailbox.chunk_result = postcard::to_stdvec(&run_chunk(chunk)).ok(),
+                Some(Order::Resume(results)) => {
+                    let decoded =
+                        results.iter().map(|bytes| postcard::from_bytes(bytes).ok()).collect::<Option<Vec<T>>>();
+                    let complete = decoded.filter(|results| results.len() == chunks as usize);
+                    return Poll::Ready(
+                        complete.ok_or_else(|| Error::internal("A part of the simulation was lost. Run it again.")),
+                    );
+                }
+                #[cfg(not(target_arch = "wasm32"))]
+                Some(Order::AllHere(chunk_done)) => {
+                    use rayon::prelude::*;
+                    return Poll::Ready(Ok((0..chunks)
+                        .into_par_iter()
+                        .map(run_chunk)
+                        .inspect(|_| chunk_done())
+                        .collect()));
+                }
+            }
+            Poll::Pending
+        })
+        .await
+    }
+}

@@ -1,0 +1,9 @@
+#![cfg(test)]
+//! Tests of the engine through its public interface, in one program so that it links once.
+
+mod bad_input;
+mod catalogue;
+mod obligor_properties;
+mod reference;
+mod steps;
+mod support;
