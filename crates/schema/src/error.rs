@@ -67,6 +67,8 @@ pub enum Remedy {
     DateOrder(String),
     /// Set the input's `event`.
     Event(String),
+    /// Set the separator, header row, encoding or sheet; only a person can say to what.
+    Layout,
 }
 
 macro_rules! constructors {

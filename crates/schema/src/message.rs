@@ -107,3 +107,34 @@ pub struct Distribution {
     pub counts: Vec<u32>,
     pub caption: String,
 }
+
+#[cfg(feature = "web")]
+pub use web::{pack, unpack};
+
+#[cfg(feature = "web")]
+mod web {
+    use js_sys::Array;
+    use serde::Serialize;
+    use serde::de::DeserializeOwned;
+    use wasm_bindgen::{JsCast, JsValue};
+
+    use crate::error::{Error, Result};
+
+    fn garbled(cause: serde_wasm_bindgen::Error) -> Error {
+        Error::internal(format!("The page and its worker misunderstood each other ({cause}). Reload the page."))
+    }
+
+    pub fn pack(message: &impl Serialize, attachments: &[JsValue]) -> Result<JsValue> {
+        // A seed may be larger than a JavaScript number can hold.
+        let serializer = serde_wasm_bindgen::Serializer::new().serialize_large_number_types_as_bigints(true);
+        Ok(Array::of2(&message.serialize(&serializer).map_err(garbled)?, &attachments.iter().collect::<Array>()).into())
+    }
+
+    pub fn unpack<T: DeserializeOwned>(packed: JsValue) -> Result<(T, Vec<JsValue>)> {
+        let parts: Array = packed.unchecked_into();
+        Ok((
+            serde_wasm_bindgen::from_value(parts.get(0)).map_err(garbled)?,
+            parts.get(1).unchecked_into::<Array>().to_vec(),
+        ))
+    }
+}

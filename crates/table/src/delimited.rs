@@ -36,7 +36,7 @@ pub(crate) fn read(
         }
     }
     grid.ok_or_else(|| {
-        ReadError::Unreadable(format!(
+        ReadError::Malformed(format!(
             "is not valid {} text. Choose its encoding, or save it again as CSV UTF-8.",
             tried.name()
         ))
@@ -87,7 +87,7 @@ fn split(
 }
 
 fn unclosed_quote(line: u32) -> ReadError {
-    ReadError::Unreadable(format!("has a quotation mark on line {line} that is not closed. Remove it or close it."))
+    ReadError::Malformed(format!("has a quotation mark on line {line} that is not closed. Remove it or close it."))
 }
 
 /// Feeds the CSV parser one line at a time, so that line numbers are right with any line end.

@@ -148,7 +148,7 @@ impl GridBuilder {
         // Trailing delimiters can hide a row that a stray delimiter has shifted.
         let is_shifted = self.header_extent > 0 && extent > self.header_extent;
         if cells.any(|cell| is_shifted || !cell.is_empty()) {
-            return Err(ReadError::Unreadable(format!(
+            return Err(ReadError::Malformed(format!(
                 "has more cells on line {line} than its header has names. Put quotation marks round a cell that holds \
                  the separator, or set the separator and the header row."
             )));

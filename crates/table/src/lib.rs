@@ -41,6 +41,9 @@ pub const MAX_CELLS: usize = 300_000_000;
 pub enum ReadError {
     #[error("{0}")]
     Unreadable(String),
+    /// Other settings might make a table of it.
+    #[error("{0}")]
+    Malformed(String),
     #[error("{0}")]
     TooLarge(String),
     /// A setting that does not fit this file.

@@ -1,1 +1,106 @@
-fn main() {}
+//! The web worker: a thin shell round the engine. One instance holds a table; others compute.
+
+mod file_reader;
+
+use std::collections::HashMap;
+
+use js_sys::{Array, Uint8Array};
+use plumbline_engine::steps::{self, Job, Source, Step};
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::{self, OpenedTable, Reply, Request};
+use plumbline_schema::plan::DataEntry;
+use wasm_bindgen::prelude::*;
+use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
+
+use file_reader::FileReader;
+
+#[derive(Default)]
+struct State {
+    source: Option<Source>,
+    /// Jobs that are waiting for a simulation.
+    jobs: HashMap<u32, Box<Job>>,
+}
+
+fn scope() -> DedicatedWorkerGlobalScope {
+    js_sys::global().unchecked_into()
+}
+
+fn main() {
+    let mut state = State::default();
+    let on_message = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
+        if let Err(error) =
+            message::unpack(event.data()).and_then(|(request, attachments)| state.serve(request, &attachments))
+        {
+            // If not even an error can be sent, throwing lets the page see a crash and not wait for ever.
+            send(&Reply::Failed(error), None).unwrap_throw();
+        }
+    });
+    scope().set_onmessage(Some(on_message.into_js_value().unchecked_ref()));
+}
+
+fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
+    let attachments: Vec<JsValue> =
+        bytes.into_iter().map(|bytes| Uint8Array::from(&bytes[..]).buffer().into()).collect();
+    let sent = scope()
+        .post_message_with_transfer(&message::pack(reply, &attachments)?, &attachments.iter().collect::<Array>());
+    sent.map_err(|_| Error::limit_exceeded("The result is too large to pass to the page. Use fewer rows or groups."))
+}
+
+fn bytes_of(attachments: &[JsValue]) -> impl Iterator<Item = Vec<u8>> {
+    attachments.iter().map(|buffer| Uint8Array::new(buffer).to_vec())
+}
+
+fn forgotten() -> Error {
+    Error::internal("A worker was asked about work that it does not hold. Run the analysis again.")
+}
+
+impl State {
+    fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
+        let source = self.source.as_ref().ok_or_else(forgotten);
+        match request {
+            Request::Catalogue => send(&Reply::Catalogue(plumbline_engine::catalogue()), None),
+            Request::Open(entry) => self.open(&entry, attachments.first().ok_or_else(forgotten)?),
+            Request::Window(window) => send(&Reply::Window(source?.window(window)), None),
+            Request::Bind { analysis, input } => send(&Reply::Attached, Some(steps::bind(&analysis, &input, source?)?)),
+            Request::Start { job, analysis, seed } => {
+                self.settle(job, Job::start(&analysis, seed, bytes_of(attachments))?)
+            }
+            Request::Chunk { job, chunk } => {
+                send(&Reply::Attached, Some(self.jobs.get_mut(&job).ok_or_else(forgotten)?.run_chunk(chunk)?))
+            }
+            Request::Resume { job } => {
+                let step = self.jobs.remove(&job).ok_or_else(forgotten)?.resume(bytes_of(attachments).collect())?;
+                self.settle(job, step)
+            }
+            Request::Forget { job } => {
+                self.jobs.remove(&job);
+                Ok(())
+            }
+        }
+    }
+
+    fn open(&mut self, entry: &DataEntry, file: &JsValue) -> Result<()> {
+        let mut reported = 0.0;
+        let mut progress = |share: f64| {
+            if (share - reported).abs() >= 0.01 && send(&Reply::Reading(share), None).is_ok() {
+                reported = share;
+            }
+        };
+        let source = self.source.insert(Source::open(
+            entry,
+            FileReader::buffered(file.clone().unchecked_into()),
+            &mut progress,
+        )?);
+        send(&Reply::Opened(Box::new(OpenedTable { inspection: source.inspection(), matches: source.matches() })), None)
+    }
+
+    fn settle(&mut self, id: u32, step: Step) -> Result<()> {
+        match step {
+            Step::Finished(evidence) => send(&Reply::Finished(evidence), None),
+            Step::Simulating(job, chunks) => {
+                self.jobs.insert(id, job);
+                send(&Reply::Simulating { chunks }, None)
+            }
+        }
+    }
+}

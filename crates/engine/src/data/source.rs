@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 use std::sync::OnceLock;
 
 use plumbline_schema::data::{ColumnSummary, Inspection, ReadSettings};
-use plumbline_schema::error::{Error, Result};
+use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{ColumnMatch, Distribution, Window, WindowCells, WindowColumn};
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::results::Warning;
@@ -39,7 +39,8 @@ impl Source {
         })?;
         let table = plumbline_table::read(file, &settings, progress).map_err(|error| match error {
             ReadError::TooLarge(_) => Error::limit_exceeded(format!("{name} {error}")),
-            ReadError::Setting(_) => Error::invalid_plan(format!("{name} {error}")),
+            ReadError::Setting(_) => Error::invalid_plan(format!("{name} {error}")).with_remedy(Remedy::Layout),
+            ReadError::Malformed(_) => Error::unreadable_file(format!("{name} {error}")).with_remedy(Remedy::Layout),
             _ => Error::unreadable_file(format!("{name} {error}")),
         })?;
         let read = read_settings::in_force(&entry.read, table.layout());

@@ -3,6 +3,7 @@
 
 mod bad_input;
 mod catalogue;
+mod formats;
 mod obligor_properties;
 mod reference;
 mod steps;

@@ -1,0 +1,156 @@
+//! The study's data files.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use plumbline_schema::data::ReadSettings;
+use plumbline_schema::error::Remedy;
+use plumbline_schema::message::OpenedTable;
+use plumbline_schema::plan::{DataEntry, Plan};
+use web_sys::File;
+
+use super::{Focus, Study, unused_name};
+use crate::workers::{OpenFile, ReadState};
+
+/// Adds an entry for a file, and gives its name in the plan.
+pub(super) fn add_entry(plan: &mut Plan, file_name: &str) -> String {
+    let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+    let name = unused_name(if stem.is_empty() { "data" } else { stem }, |name| plan.data.contains_key(name));
+    plan.data.insert(name.clone(), DataEntry::new(file_name));
+    name
+}
+
+impl Study {
+    pub(crate) fn file(self, name: &str) -> Option<Rc<OpenFile>> {
+        self.files.with(|files| files.get(name).cloned())
+    }
+
+    /// None while the entry is waiting for its file.
+    pub(crate) fn read_state(self, name: &str) -> Option<ReadState> {
+        Some(self.file(name)?.state.get())
+    }
+
+    pub(crate) fn table(self, name: &str) -> Option<Arc<OpenedTable>> {
+        if let ReadState::Ready(table) = self.read_state(name)? { Some(table) } else { None }
+    }
+
+    /// The entries' names in the plan, each with what to call it on the page.
+    pub(crate) fn data_labels(self) -> Vec<(String, String)> {
+        self.with_plan(|plan| {
+            let label = |name: &String, entry: &DataEntry| match plan
+                .data
+                .values()
+                .filter(|other| other.file_name() == entry.file_name())
+                .count()
+            {
+                1 if !entry.file.is_empty() => entry.file_name().to_owned(),
+                _ => format!("{} ({name})", entry.file_name()),
+            };
+            plan.data.iter().map(|(name, entry)| (name.clone(), label(name, entry))).collect()
+        })
+    }
+
+    /// The share read of the files that are being read, if there are any.
+    pub(crate) fn reading_progress(self) -> Option<f64> {
+        let share = |file: &Rc<OpenFile>| {
+            file.state.with(|state| if let ReadState::Reading(share) = state { Some(*share) } else { None })
+        };
+        self.files.with(|files| files.values().filter_map(share).reduce(f64::min))
+    }
+
+    pub(crate) fn edit_reading(self, name: &str, change: impl FnOnce(&mut ReadSettings)) {
+        self.edit(|plan| {
+            if let Some(entry) = plan.data.get_mut(name) {
+                change(&mut entry.read);
+                entry.read.columns.retain(|_, column| *column != Default::default());
+            }
+        });
+    }
+
+    /// Applies a remedy that changes how a file is read.
+    pub(crate) fn mend_reading(self, name: &str, remedy: &Remedy) {
+        match remedy.clone() {
+            Remedy::Missing(token) => self.edit_reading(name, |read| read.missing.push(token)),
+            Remedy::PerCent(column) => {
+                self.edit_reading(name, |read| read.columns.entry(column).or_default().scale = Some(0.01))
+            }
+            Remedy::Decimal(mark) => self.edit_reading(name, |read| read.decimal = Some(mark)),
+            Remedy::DateOrder(order) => self.edit_reading(name, |read| read.date_order = Some(order)),
+            _ => self.focus.set(Focus::Data(name.to_owned())),
+        }
+    }
+
+    pub(crate) fn remove_data(self, name: &str) {
+        let label = self
+            .plan
+            .with_untracked(|plan| plan.data.get(name).map(|entry| entry.file_name().to_owned()))
+            .unwrap_or_default();
+        self.undoably(format!("{label} was removed from the study."), || {
+            self.edit(|plan| drop(plan.data.shift_remove(name)))
+        });
+    }
+
+    /// Gives an entry its file. If that turns out to be no table at all, the entry goes back to how it was: to its
+    /// earlier file, or if it `is_new`, out of the plan.
+    pub(crate) fn attach(self, name: &str, file: File, is_new: bool) {
+        let Some(earlier_entry) = self.plan.with_untracked(|plan| plan.data.get(name).cloned()) else { return };
+        let mut entry = earlier_entry.clone();
+        if entry.file_name() != file.name() {
+            entry.file = file.name();
+        }
+        let opened = OpenFile::open(file.clone(), entry.clone());
+        let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
+        let earlier = self.files.write().insert(name.clone(), opened);
+        self.edit(|plan| drop(plan.data.insert(name.clone(), entry)));
+
+        self.spawn(async move {
+            let Err(error) = finished.await else { return Ok(()) };
+            let is_current = self.files.with_untracked(|files| {
+                files.get(&name).is_some_and(|open| {
+                    open.file == file && open.state.with_untracked(|state| matches!(state, ReadState::Failed(_)))
+                })
+            });
+            if !is_current || error.remedies.contains(&Remedy::Layout) {
+                return Ok(());
+            }
+            self.files.update(|files| {
+                drop(earlier.map_or(files.remove(&name), |earlier| files.insert(name.clone(), earlier)))
+            });
+            if self.focus.get_untracked() == Focus::Data(name.clone()) {
+                self.focus.set(earlier_focus);
+            }
+            self.edit(|plan| {
+                drop(if is_new { plan.data.shift_remove(&name) } else { plan.data.insert(name, earlier_entry) })
+            });
+            Err(error)
+        });
+    }
+
+    /// Closes the files that the plan no longer names, and reads again those whose settings have changed.
+    pub(super) fn follow_plan_with_files(self) {
+        let plan = self.plan.read_untracked();
+        self.files.maybe_update(|files| {
+            let before = files.len();
+            files.retain(|name, _| plan.data.contains_key(name));
+            let mut has_changed = files.len() != before;
+            for (name, open) in files.iter_mut() {
+                if let Some(entry) = plan.data.get(name).filter(|entry| **entry != open.entry) {
+                    (*open, has_changed) = (open.read_again(entry.clone()), true);
+                }
+            }
+            has_changed
+        });
+    }
+
+    /// The entry's file, read again first if its worker has been lost.
+    pub(super) fn working_file(self, name: &str) -> Option<Rc<OpenFile>> {
+        let open = self.files.with_untracked(|files| files.get(name).cloned())?;
+        if !open.needs_reading_again() {
+            return Some(open);
+        }
+        let reopened = open.read_again(open.entry.clone());
+        self.files.write().insert(name.to_owned(), Rc::clone(&reopened));
+        Some(reopened)
+    }
+}

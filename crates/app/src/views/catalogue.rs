@@ -1,0 +1,93 @@
+//! The searchable list of methods.
+
+use std::sync::Arc;
+
+use leptos::html::Dialog;
+use leptos::prelude::*;
+use plumbline_schema::method::MethodDescription;
+
+use crate::study::Study;
+
+/// Lower is better; none if a word of the search is nowhere.
+fn rank(method: &MethodDescription, search: &str) -> Option<usize> {
+    let places = [
+        format!("{} {}", method.title, method.id),
+        method.keywords.join(" "),
+        format!("{} {}", method.family, method.question),
+    ];
+    let places = places.map(|place| place.to_lowercase());
+    search.to_lowercase().split_whitespace().map(|word| places.iter().position(|place| place.contains(word))).sum()
+}
+
+#[component]
+pub(super) fn Catalogue() -> impl IntoView {
+    let study = Study::get();
+    let (dialog, search) = (NodeRef::<Dialog>::new(), RwSignal::new(String::new()));
+    Effect::new(move || match (dialog.get(), study.is_choosing_method.get()) {
+        (Some(dialog), true) => {
+            search.set(String::new());
+            drop(dialog.show_modal());
+        }
+        (Some(dialog), false) => dialog.close(),
+        (None, _) => {}
+    });
+    let close = move || study.is_choosing_method.set(false);
+    let found = move || {
+        let mut ranked: Vec<_> = study
+            .catalogue
+            .get()
+            .into_iter()
+            .filter_map(|method| Some((rank(&method, &search.read())?, method)))
+            .collect();
+        ranked.sort_by_key(|(rank, _)| *rank);
+        ranked.into_iter().map(|(_, method)| method).collect::<Vec<_>>()
+    };
+    let add = move |method: &MethodDescription| {
+        close();
+        study.add_method(method);
+    };
+    let entry = move |method: &Arc<MethodDescription>| {
+        let (chosen, shown) = (Arc::clone(method), Arc::clone(method));
+        let show_example = move |_| {
+            close();
+            study.add_example(shown.example.clone());
+        };
+        view! {
+            <li>
+                <button class="method" on:click=move |_| add(&chosen)><b>{method.title.clone()}</b><span>{method.question.clone()}</span></button>
+                <button class="link" aria-label=format!("Example of {}", method.title) on:click=show_example>"Example"</button>
+            </li>
+        }
+    };
+    let list = move || match found() {
+        _ if study.catalogue.read().is_empty() => view! { <p class="soft">"Loading the methods…"</p> }.into_any(),
+        methods if methods.is_empty() => {
+            view! { <p class="soft">"No method matches. Try fewer words, or another name for the test."</p> }.into_any()
+        }
+        methods => {
+            let families = methods.chunk_by(|left, right| left.family == right.family);
+            families.map(|family| view! { <h2>{family[0].family.clone()}</h2><ul>{family.iter().map(entry).collect_view()}</ul> }).collect_view().into_any()
+        }
+    };
+    let add_first = move |event: leptos::ev::KeyboardEvent| {
+        if let Some(first) = found().first().filter(|_| event.key() == "Enter" && !search.read().trim().is_empty()) {
+            event.prevent_default();
+            add(first);
+        }
+    };
+    let close_from_backdrop = move |event: leptos::ev::MouseEvent| {
+        if event.target() == dialog.get().map(Into::into) {
+            close();
+        }
+    };
+
+    view! {
+        <dialog class="catalogue" aria-label="Methods" node_ref=dialog on:close=move |_| close() on:click=close_from_backdrop>
+            <div class="search">
+                <input type="search" aria-label="Search the methods" placeholder="Search by name or question: Gini, backtest, buffer…" bind:value=search on:keydown=add_first />
+                <button on:click=move |_| close()>"Close"</button>
+            </div>
+            <div class="methods">{move || study.is_choosing_method.get().then_some(list)}</div>
+        </dialog>
+    }
+}

@@ -1,0 +1,208 @@
+//! The controls for how a file is read. Each lands in the plan's `read`.
+
+use leptos::prelude::*;
+use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, ReadSettings};
+
+use crate::browser;
+use crate::study::Study;
+use crate::views::fields::{Choices, Field, choices};
+
+type Named = &'static [(&'static str, &'static str)];
+
+pub(super) const SEPARATORS: Named = &[(",", "Comma"), (";", "Semicolon"), ("\t", "Tab"), ("|", "Bar"), (" ", "Space")];
+pub(super) const DECIMALS: Named = &[(".", "Point"), (",", "Comma")];
+const DATE_ORDERS: Named = &[("dmy", "Day first"), ("mdy", "Month first"), ("ymd", "Year first")];
+const ENCODINGS: Named = &[
+    ("utf-8", "UTF-8"),
+    ("utf-16le", "UTF-16"),
+    ("windows-1252", "Western (1252)"),
+    ("windows-1250", "Central European (1250)"),
+    ("windows-1251", "Cyrillic (1251)"),
+    ("windows-1253", "Greek (1253)"),
+    ("windows-1254", "Turkish (1254)"),
+    ("macintosh", "Mac Roman"),
+    ("shift_jis", "Japanese (Shift JIS)"),
+    ("gbk", "Chinese (GBK)"),
+    ("euc-kr", "Korean (EUC-KR)"),
+];
+const KINDS: [(ColumnKind, &str); 3] =
+    [(ColumnKind::Number, "Number"), (ColumnKind::Date, "Date"), (ColumnKind::Text, "Text")];
+const SCALES: Named = &[
+    ("", "As written"),
+    ("0.01", "Per cent (× 0.01)"),
+    ("0.0001", "Basis points (× 0.0001)"),
+    ("1000", "Thousands"),
+    ("1000000", "Millions"),
+    ("-1", "Opposite sign"),
+];
+
+pub(super) fn name_of(known: Named, value: &str) -> String {
+    known.iter().find(|(other, _)| *other == value).map_or(value, |(_, name)| name).to_owned()
+}
+
+pub(super) fn kind_name(kind: ColumnKind) -> &'static str {
+    KINDS.iter().find(|(other, _)| *other == kind).map_or("Text", |(_, name)| name)
+}
+
+/// Choices that start with leaving it to the reader, which says what it found.
+fn with_automatic(found: Option<String>, mut offered: Choices) -> Choices {
+    offered.insert(0, (String::new(), found.map_or("Automatic".to_owned(), |found| format!("Automatic: {found}"))));
+    offered
+}
+
+#[derive(Clone, Copy)]
+struct EditedFile {
+    study: Study,
+    name: StoredValue<String>,
+    set: Memo<ReadSettings>,
+    /// The latest successful reading, so that the controls hold still while the file is read again.
+    found: Memo<Inspection>,
+}
+
+impl EditedFile {
+    fn change(self, change: impl FnOnce(&mut ReadSettings)) {
+        self.study.edit_reading(&self.name.get_value(), change);
+    }
+
+    fn setting(
+        self,
+        label: &str,
+        offered: impl Fn() -> Choices + Send + Sync + 'static,
+        place: fn(&mut ReadSettings) -> &mut Option<String>,
+    ) -> AnyView {
+        let given = move || place(&mut self.set.get()).take();
+        let offered = move || {
+            let (found, offered) =
+                (place(&mut self.found.read().read.clone()).take().filter(|_| given().is_none()), offered());
+            with_automatic(
+                found.map(|found| {
+                    offered.iter().find(|(value, _)| *value == found).map_or(found, |(_, name)| name.clone())
+                }),
+                offered,
+            )
+        };
+        let choose = move |value: String| self.change(|read| *place(read) = (!value.is_empty()).then_some(value));
+        Field::new(label).select(offered, move || given().unwrap_or_default(), choose)
+    }
+
+    fn header_row(self) -> AnyView {
+        let problem = RwSignal::new(None);
+        let choose = move |text: String| {
+            let line = text.trim().parse::<u32>().ok();
+            let is_understood = line.is_some() || text.trim().is_empty();
+            problem.set((!is_understood).then(|| format!("\"{text}\" is not a line number, so nothing was changed.")));
+            if is_understood {
+                self.change(|read| read.header_row = line);
+            }
+        };
+        Field::new("Header row")
+            .help("0 if there is no header.")
+            .placeholder(move || {
+                self.found.read().read.header_row.map_or("Automatic".to_owned(), |line| format!("Automatic: {line}"))
+            })
+            .problem(move || problem.get())
+            .text(move || self.set.read().header_row.map(|line| line.to_string()).unwrap_or_default(), choose)
+    }
+
+    fn missing_tokens(self) -> AnyView {
+        let tokens = |text: String| {
+            text.split(';').map(str::trim).filter(|token| !token.is_empty()).map(str::to_owned).collect()
+        };
+        Field::new("Also means missing")
+            .help("Words or codes, separated by semicolons. Empty cells, NA, NULL and the like already do.")
+            .text(
+                move || self.set.read().missing.join("; "),
+                move |text| self.change(|read| read.missing = tokens(text)),
+            )
+    }
+
+    fn column(self, selected: RwSignal<usize>) -> AnyView {
+        let summary = Memo::new(move |_| self.found.read().columns.get(selected.get()).cloned().unwrap_or_default());
+        // A plan may spell the name with other case or spacing.
+        let key = move || {
+            let plain = |name: &str| name.replace([' ', '_'], "").to_lowercase();
+            let (name, set, found) = (summary.get().name, self.set.read(), self.found.read());
+            let is_alias =
+                |key: &&String| plain(key) == plain(&name) && found.columns.iter().all(|column| column.name != **key);
+            set.columns.keys().find(is_alias).cloned().unwrap_or(name)
+        };
+        let given = move || self.set.read().columns.get(&key()).cloned().unwrap_or_default();
+        let change = move |change: &dyn Fn(&mut ColumnSettings)| {
+            let key = key();
+            self.change(|read| change(read.columns.entry(key).or_default()));
+        };
+        let names = move || {
+            self.found
+                .read()
+                .columns
+                .iter()
+                .enumerate()
+                .map(|(index, column)| (index.to_string(), column.name.clone()))
+                .collect()
+        };
+        let kinds = move || {
+            let found = given().kind.is_none().then(|| kind_name(summary.read().kind).to_owned());
+            with_automatic(found, choices(&KINDS.map(|(_, name)| (name, name))))
+        };
+        let set_kind = move |name: String| {
+            change(&|column| column.kind = KINDS.iter().find(|(_, other)| *other == name).map(|(kind, _)| *kind))
+        };
+        let scale = move || given().scale.map(|scale| scale.to_string()).unwrap_or_default();
+        view! {
+            <h2>"One column"</h2>
+            {Field::new("Column").select(names, move || selected.get().to_string(), move |index| selected.set(index.parse().unwrap_or(0)))}
+            {Field::new("Type").select(kinds, move || given().kind.map_or("", kind_name).to_owned(), set_kind)}
+            {Field::new("Scale").select(|| choices(SCALES), scale, move |scale| change(&|column| column.scale = scale.parse().ok()))}
+        }
+        .into_any()
+    }
+}
+
+#[component]
+pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl IntoView {
+    let (study, name) = (Study::get(), StoredValue::new(name));
+    let set = Memo::new(move |_| {
+        study.with_plan(|plan| plan.data.get(&*name.read_value()).map(|entry| entry.read.clone())).unwrap_or_default()
+    });
+    let found = Memo::new(move |earlier: Option<&Inspection>| {
+        study
+            .table(&name.read_value())
+            .map(|table| table.inspection.clone())
+            .or_else(|| earlier.cloned())
+            .unwrap_or_default()
+    });
+    let file = EditedFile { study, name, set, found };
+    let is_workbook = Memo::new(move |_| !found.read().sheets.is_empty() || set.read().sheet.is_some());
+    let has_columns = Memo::new(move |_| !found.read().columns.is_empty());
+    let sheets = move || found.read().sheets.iter().map(|sheet| (sheet.clone(), sheet.clone())).collect();
+    let source = move || match is_workbook.get() {
+        true => vec![file.setting("Sheet", sheets, |read| &mut read.sheet)],
+        false => vec![
+            file.setting("Encoding", || choices(ENCODINGS), |read| &mut read.encoding),
+            file.setting("Separator", || choices(SEPARATORS), |read| &mut read.delimiter),
+        ],
+    };
+    let save_copy = move |_| {
+        study.file(&name.read_value()).into_iter().for_each(|open| browser::save(&open.file.name(), &open.file))
+    };
+
+    view! {
+        <aside aria-label="Settings">
+            <h2>"How it is read"</h2>
+            {source}
+            {file.header_row()}
+            {file.setting("Decimal mark", || choices(DECIMALS), |read| &mut read.decimal)}
+            {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}
+            {file.missing_tokens()}
+            {move || has_columns.get().then(|| file.column(selected_column))}
+            <div class="panel-actions">
+                <Show when=move || set.get() != ReadSettings::default()>
+                    <button class="link" on:click=move |_| file.change(|read| *read = ReadSettings::default())>"Make everything automatic"</button>
+                </Show>
+                <button class="link" on:click=move |_| super::choose_file(study, name.get_value())>"Use another file in its place"</button>
+                <button class="link" disabled=move || study.file(&name.read_value()).is_none() on:click=save_copy>"Save a copy"</button>
+                <button class="link" on:click=move |_| study.remove_data(&name.get_value())>"Remove this file"</button>
+            </div>
+        </aside>
+    }
+}

@@ -1,0 +1,145 @@
+//! Labelled controls, each with its help and its problem beside it.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use leptos::prelude::*;
+
+/// Values with their labels.
+pub(super) type Choices = Vec<(String, String)>;
+
+pub(super) fn choices(pairs: &[(&str, &str)]) -> Choices {
+    pairs.iter().map(|&(value, label)| (value.to_owned(), label.to_owned())).collect()
+}
+
+pub(super) struct Field {
+    id: String,
+    label: String,
+    help: String,
+    is_optional: bool,
+    placeholder: Signal<String>,
+    problem: Signal<Option<String>>,
+}
+
+impl Field {
+    pub(super) fn new(label: impl Into<String>) -> Self {
+        static MADE: AtomicU32 = AtomicU32::new(0);
+        let id = format!("field-{}", MADE.fetch_add(1, Ordering::Relaxed));
+        Self {
+            id,
+            label: label.into(),
+            help: String::new(),
+            is_optional: false,
+            placeholder: Signal::default(),
+            problem: Signal::default(),
+        }
+    }
+
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    pub(super) fn optional(self, is_optional: bool) -> Self {
+        Self { is_optional, ..self }
+    }
+
+    pub(super) fn placeholder(self, text: impl Fn() -> String + Send + Sync + 'static) -> Self {
+        Self { placeholder: Signal::derive(text), ..self }
+    }
+
+    pub(super) fn problem(self, problem: impl Fn() -> Option<String> + Send + Sync + 'static) -> Self {
+        Self { problem: Signal::derive(problem), ..self }
+    }
+
+    /// `change` is called when the person leaves the field or presses Enter.
+    pub(super) fn text(
+        self,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        change: impl Fn(String) + Send + Sync + 'static,
+    ) -> AnyView {
+        self.typed(Signal::derive(value), Callback::new(change))
+    }
+
+    fn typed(self, value: Signal<String>, change: Callback<String>) -> AnyView {
+        let value = Memo::new(move |_| value.get());
+        let commit = move |event| {
+            let input: web_sys::HtmlInputElement = event_target(&event);
+            change.run(input.value());
+            // The field shows what was understood, even if that is what it held before.
+            value.try_get_untracked().inspect(|value| input.set_value(value));
+        };
+        let control = view! { <input type="text" autocomplete="off" spellcheck="false" placeholder=self.placeholder prop:value=value on:change=commit /> };
+        self.labelled(control.into_any())
+    }
+
+    /// `change` is called at every keystroke, so that no words are lost.
+    pub(super) fn paragraphs(
+        self,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        change: impl Fn(String) + 'static,
+    ) -> AnyView {
+        // A browser's spelling service may send the text away.
+        let control = view! { <textarea rows="4" spellcheck="false" prop:value=value on:input=move |event| change(event_target_value(&event))></textarea> };
+        self.labelled(control.into_any())
+    }
+
+    pub(super) fn select(
+        self,
+        choices: impl Fn() -> Choices + Send + Sync + 'static,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        change: impl Fn(String) + Send + Sync + 'static,
+    ) -> AnyView {
+        self.chosen(Signal::derive(choices), Signal::derive(value), Callback::new(change))
+    }
+
+    fn chosen(self, choices: Signal<Choices>, value: Signal<String>, change: Callback<String>) -> AnyView {
+        // A value from a plan that is not on offer is still shown, never swapped for one that is.
+        let offered = Memo::new(move |_| {
+            let (mut choices, value) = (choices.get(), value.get());
+            if choices.iter().all(|(choice, _)| *choice != value) {
+                choices.insert(0, (value.clone(), value));
+            }
+            choices
+        });
+        let option = move |(choice, label): (String, String)| {
+            view! { <option value=choice.clone() prop:selected=move || value.with(|value| *value == choice)>{label}</option> }
+        };
+        let control = view! {
+            <select class:unset=move || value.read().is_empty() on:change=move |event| change.run(event_target_value(&event))>
+                <For each=move || offered.get() key=Clone::clone children=option />
+            </select>
+        };
+        self.labelled(control.into_any())
+    }
+
+    fn labelled(self, control: AnyView) -> AnyView {
+        let problem = self.problem;
+        let control = control
+            .attr("id", self.id.clone())
+            .attr("aria-describedby", format!("{}-notes", self.id))
+            .attr("aria-invalid", move || problem.read().is_some().then_some("true"));
+        let label = view! { <label for=self.id.clone()>{self.label.clone()}</label> };
+        self.frame(label.into_any(), control.into_any())
+    }
+
+    /// For several controls under one label.
+    pub(super) fn group(self, controls: AnyView) -> AnyView {
+        let label = view! { <span id=self.id.clone()>{self.label.clone()}</span> };
+        let group = view! { <div role="group" aria-labelledby=self.id.clone()>{controls}</div> };
+        self.frame(label.into_any(), group.into_any())
+    }
+
+    fn frame(self, label: AnyView, control: AnyView) -> AnyView {
+        let problem = self.problem;
+        view! {
+            <div class="field">
+                <div class="label">{label}{self.is_optional.then(|| view! { <small>"optional"</small> })}</div>
+                {control}
+                <div id=format!("{}-notes", self.id)>
+                    {move || problem.get().map(|problem| view! { <p class="problem">{problem}</p> })}
+                    {(!self.help.is_empty()).then(|| view! { <small>{self.help}</small> })}
+                </div>
+            </div>
+        }
+        .into_any()
+    }
+}

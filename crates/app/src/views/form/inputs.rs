@@ -1,0 +1,190 @@
+//! The fields that choose an input's table and its columns.
+
+use leptos::prelude::*;
+use plumbline_schema::method::{InputDescription, MethodDescription, RoleDescription};
+use plumbline_schema::plan::{ColumnChoice, Input};
+
+use super::Edited;
+use crate::views::fields::{Choices, Field};
+
+/// One input of the edited analysis.
+#[derive(Clone, Copy)]
+struct EditedInput {
+    edited: Edited,
+    description: StoredValue<InputDescription>,
+    given: Memo<Option<Input>>,
+}
+
+impl EditedInput {
+    fn name(self) -> String {
+        self.description.read_value().name.clone()
+    }
+
+    fn change(self, change: impl FnOnce(&mut Input)) {
+        self.edited.change(|analysis| analysis.inputs.get_mut(&self.name()).map(change).unwrap_or_default());
+    }
+
+    fn chosen(self, role: &str) -> Vec<String> {
+        self.given.with(|given| Some(given.as_ref()?.columns.get(role)?.names().to_vec())).unwrap_or_default()
+    }
+
+    fn column_names(self) -> Vec<String> {
+        let table = self.given.with(|given| self.edited.study.table(&given.as_ref()?.data));
+        table
+            .map(|table| table.inspection.columns.iter().map(|column| column.name.clone()).collect())
+            .unwrap_or_default()
+    }
+
+    /// Keeps the columns if the new table has them all, and otherwise guesses afresh.
+    fn choose_table(self, data: String) {
+        let (study, name) = (self.edited.study, self.name());
+        let has = |column: &String| {
+            study.table(&data).is_none_or(|table| table.inspection.columns.iter().any(|other| other.name == *column))
+        };
+        let kept = self
+            .given
+            .get()
+            .filter(|given| !given.columns.is_empty() && given.columns.values().flat_map(ColumnChoice::names).all(has));
+        let guessed = study.column_match(&data, &self.edited.analysis.read().method, &name).map(|found| found.columns);
+        let mut input = kept.unwrap_or_else(|| Input::new("", guessed.unwrap_or_default()));
+        input.data = data;
+        self.edited.change(|analysis| {
+            drop(if input.data.is_empty() {
+                analysis.inputs.shift_remove(&name)
+            } else {
+                analysis.inputs.insert(name, input)
+            })
+        });
+    }
+
+    fn choose_columns(self, role: &RoleDescription, mut names: Vec<String>) {
+        let roles = self.description.get_value().roles;
+        let is_rival = |other: &&RoleDescription| {
+            other.instead_of.as_ref() == Some(&role.name) || role.instead_of.as_ref() == Some(&other.name)
+        };
+        self.change(|input| {
+            if names.is_empty() {
+                return drop(input.columns.shift_remove(&role.name));
+            }
+            roles.iter().filter(is_rival).for_each(|rival| drop(input.columns.shift_remove(&rival.name)));
+            input.columns.insert(
+                role.name.clone(),
+                if role.several { ColumnChoice::Several(names) } else { ColumnChoice::One(names.swap_remove(0)) },
+            );
+        });
+    }
+}
+
+pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &InputDescription) -> AnyView {
+    let (study, name, is_required) = (edited.study, description.name.clone(), description.required);
+    let given = Memo::new(move |_| edited.analysis.read().inputs.get(&name).cloned());
+    let input = EditedInput { edited, description: StoredValue::new(description.clone()), given };
+    let tables = move || {
+        let none = (String::new(), if is_required { "Choose a file" } else { "None" }.to_owned());
+        std::iter::once(none).chain(study.data_labels()).collect()
+    };
+    let table = Field::new("File")
+        .optional(!is_required)
+        .help(&description.help)
+        .problem(move || edited.problem(|place| place.input == Some(input.name()) && place.role.is_none()))
+        .select(
+            tables,
+            move || given.get().map(|given| given.data).unwrap_or_default(),
+            move |data| input.choose_table(data),
+        );
+
+    let example = method
+        .example
+        .analyses
+        .first()
+        .and_then(|analysis| method.example.data.get(&analysis.inputs.get(&description.name)?.data));
+    let template =
+        example.map(|entry| view! { <a class="link" href=format!("data/{}", entry.file) download="">"Template"</a> });
+    let is_given = Memo::new(move |_| given.read().is_some());
+    let is_guessed = move || {
+        let guess = |given: &Input| study.column_match(&given.data, &edited.analysis.read().method, &input.name());
+        given.get().is_some_and(|given| guess(&given).is_some_and(|found| found.columns == given.columns))
+    };
+    let roles = move || {
+        view! {
+            {input.description.get_value().roles.into_iter().map(|role| role_field(input, role)).collect_view()}
+            <Show when=is_guessed><small class="guess">"These columns were matched by name. Check them."</small></Show>
+            {event_field(input)}
+        }
+    };
+    view! { <div class="section-head"><h2>{description.label.clone()}</h2>{template}</div> {table} {move || is_given.get().then(roles)} }.into_any()
+}
+
+fn role_field(input: EditedInput, role: RoleDescription) -> AnyView {
+    let has_rival = role.instead_of.is_some()
+        || input.description.read_value().roles.iter().any(|other| other.instead_of.as_ref() == Some(&role.name));
+    let field = Field::new(&role.label).optional(!role.required && !has_rival).help(&role.help);
+    let (is_several, prompt) = (role.several, if role.required { "Choose a column" } else { "None" });
+    let role = StoredValue::new(role);
+    let field = field.problem(move || {
+        input
+            .edited
+            .problem(|place| place.input == Some(input.name()) && place.role.as_ref() == Some(&role.read_value().name))
+    });
+    let chosen = Memo::new(move |_| input.chosen(&role.read_value().name));
+    let choose = move |names| input.choose_columns(&role.get_value(), names);
+    if is_several {
+        return field.group(column_checklist(input, chosen, Callback::new(choose)));
+    }
+    let columns = move || -> Choices {
+        std::iter::once((String::new(), prompt.to_owned()))
+            .chain(input.column_names().into_iter().map(|name| (name.clone(), name)))
+            .collect()
+    };
+    field.select(
+        columns,
+        move || chosen.read().join(", "),
+        move |name| choose(if name.is_empty() { Vec::new() } else { vec![name] }),
+    )
+}
+
+/// The order of ticking is the order of the list, which some methods give a meaning.
+fn column_checklist(input: EditedInput, chosen: Memo<Vec<String>>, choose: Callback<Vec<String>>) -> AnyView {
+    let offered = Memo::new(move |_| {
+        let mut names = input.column_names();
+        let absent: Vec<String> = chosen.get().into_iter().filter(|name| !names.contains(name)).collect();
+        names.splice(..0, absent);
+        names
+    });
+    let item = move |name: String| {
+        let name = StoredValue::new(name);
+        let position = move || chosen.read().iter().position(|other| *other == *name.read_value());
+        let toggle = move |_| {
+            let mut names = chosen.get();
+            match position() {
+                Some(position) => drop(names.remove(position)),
+                None => names.push(name.get_value()),
+            }
+            choose.run(names);
+        };
+        view! {
+            <label>
+                <input type="checkbox" prop:checked=move || position().is_some() on:change=toggle />
+                <span class="name">{name.get_value()}</span>
+                <small aria-hidden="true">{move || position().map(|position| position + 1)}</small>
+            </label>
+        }
+    };
+    view! { <div class="checklist"><For each=move || offered.get() key=Clone::clone children=item /></div> }.into_any()
+}
+
+/// Shown once an error's button, or a plan, has set it.
+fn event_field(input: EditedInput) -> impl IntoView {
+    let event = Memo::new(move |_| input.given.read().as_ref().and_then(Input::event_label));
+    let is_set = Memo::new(move |_| event.read().is_some());
+    let set = move |label: String| {
+        input.change(|input| input.event = (!label.trim().is_empty()).then(|| label.trim().into()))
+    };
+    move || {
+        is_set.get().then(|| {
+            Field::new("Label that means yes")
+                .help("Clear it for 1/0, true/false or yes/no.")
+                .text(move || event.get().unwrap_or_default(), set)
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! An option's value as a person types and reads it.
+
+use plumbline_schema::format::{self, Unit};
+use plumbline_schema::method::{OptionDescription, OptionKind};
+use serde_json::Value;
+
+pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
+    match (value, value.as_f64()) {
+        (Value::Null, _) => String::new(),
+        (Value::String(text), _) => text.clone(),
+        (Value::Array(items), _) => items.iter().map(|item| show(option, item)).collect::<Vec<_>>().join(", "),
+        // Per cent only where that loses nothing.
+        (_, Some(number))
+            if option.unit == Unit::Percent
+                && (0.0..=1.0).contains(&number)
+                && read_number(&format::level(number), option) == Some(number) =>
+        {
+            format::level(number)
+        }
+        (_, Some(number))
+            if matches!(option.kind, OptionKind::Number | OptionKind::Whole)
+                && number.fract() == 0.0
+                && (1e4..1e15).contains(&number) =>
+        {
+            format::count(number)
+        }
+        (_, Some(number)) if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
+        _ => value.to_string(),
+    }
+}
+
+/// Nothing for an empty field. Text that cannot be read goes into the plan as typed, so that the engine names it and
+/// no result is ever shown for a value that the field does not hold.
+pub(super) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
+    let text = text.trim();
+    let number = |text: &str| match read_number(text, option) {
+        Some(whole) if whole.fract() == 0.0 && whole.abs() < 9e15 => Value::from(whole as i64),
+        Some(number) => Value::from(number),
+        None => Value::from(text),
+    };
+    let items = || text.split([',', ';']).map(str::trim).filter(|item| !item.is_empty());
+    match option.kind {
+        _ if text.is_empty() => None,
+        OptionKind::Number | OptionKind::Whole => Some(number(text)),
+        OptionKind::Numbers => Some(items().flat_map(str::split_whitespace).map(number).collect()),
+        OptionKind::Labels | OptionKind::Order => Some(items().collect()),
+        _ => Some(text.into()),
+    }
+}
+
+/// Takes `5%`, `0.05`, `0,05`, `1,000,000` and `1e6`. In a field of per cent, a bare number above 1 is per cent.
+fn read_number(text: &str, option: &OptionDescription) -> Option<f64> {
+    let text = text.replace('−', "-").replace([' ', '\u{a0}', '_', '\''], "");
+    let (digits, has_sign) = text.strip_suffix('%').map_or((text.as_str(), false), |digits| (digits, true));
+    let whole = digits.split('.').next()?;
+    let is_grouped = !whole.trim_start_matches('-').starts_with('0')
+        && option.unit != Unit::Percent
+        && whole.split(',').skip(1).all(|group| group.len() == 3);
+    let digits = digits.replace(',', if is_grouped { "" } else { "." });
+    let number = digits.parse::<f64>().ok().filter(|number| number.is_finite())?;
+    let is_per_cent = has_sign || (option.unit == Unit::Percent && number > 1.0 && !option.range.contains(number));
+    // Moving the exponent makes 7% exactly 0.07.
+    if is_per_cent { format!("{number}e-2").parse().ok() } else { Some(number) }
+}

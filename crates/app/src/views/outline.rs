@@ -1,0 +1,68 @@
+//! The study's outline: its files, its analyses with their verdicts, and what is running.
+
+use leptos::prelude::*;
+use plumbline_schema::format;
+
+use super::FILE_INPUT;
+use super::status::{self, Status};
+use crate::study::{Focus, Study};
+use crate::workers::ReadState;
+
+#[component]
+pub(super) fn Outline() -> impl IntoView {
+    let study = Study::get();
+    let is_busy = Memo::new(move |_| study.is_running() || study.reading_progress().is_some());
+    let (data, ids) = (Memo::new(move |_| study.data_labels()), Memo::new(move |_| study.analysis_ids()));
+    let data_row = move |(name, label): (String, String)| {
+        let focus = Focus::Data(name.clone());
+        let caption = move || match study.read_state(&name) {
+            None => "file needed".to_owned(),
+            Some(ReadState::Reading(share)) => format!("{:.0}%", 100.0 * share),
+            Some(ReadState::Ready(table)) => format::counted(table.inspection.rows as f64, "row"),
+            Some(ReadState::Failed(_)) => "not read".to_owned(),
+        };
+        row(
+            study,
+            focus,
+            view! { <span class="name" title=label.clone()>{label.clone()}</span><small>{caption}</small> }.into_any(),
+        )
+    };
+    let analysis_row = move |id: String| {
+        let (focus, id) = (Focus::Analysis(id.clone()), StoredValue::new(id));
+        let state = Memo::new(move |_| Status::of(study, &id.read_value()));
+        let title = Memo::new(move |_| study.title_of(&id.read_value()));
+        let content = view! {
+            {move || state.get().mark()}
+            <span class="name" title=title>{title}</span>
+            <span class="unseen">{move || format!(": {}", state.get().word())}</span>
+            <small>{move || status::caption(study, &id.read_value())}</small>
+        };
+        row(study, focus, content.into_any())
+    };
+
+    view! {
+        <nav aria-label="Study">
+            <h2>"Data"</h2>
+            <For each=move || data.get() key=Clone::clone children=data_row />
+            <label class="row add" for=FILE_INPUT>"+ Add files"</label>
+            <h2>"Analyses"</h2>
+            {row(study, Focus::Summary, view! { <span class="name">"Summary"</span><small>{move || status::tally(study)}</small> }.into_any())}
+            <For each=move || ids.get() key=Clone::clone children=analysis_row />
+            <button class="row add" on:click=move |_| study.is_choosing_method.set(true)>
+                <span class="name">"+ Add analysis"</span><small aria-hidden="true">"Ctrl K"</small>
+            </button>
+            <Show when=move || is_busy.get()>
+                <div class="row busy">
+                    <progress aria-label="Progress" max="1" value=move || study.reading_progress().or_else(|| study.simulation_progress())></progress>
+                    <button class="link" on:click=move |_| study.cancel()>"Cancel"</button>
+                </div>
+            </Show>
+        </nav>
+    }
+}
+
+fn row(study: Study, focus: Focus, content: AnyView) -> AnyView {
+    let target = focus.clone();
+    let is_current = move || study.focus.with(|current| (*current == focus).then_some("page"));
+    view! { <button class="row" aria-current=is_current on:click=move |_| study.focus.set(target.clone())>{content}</button> }.into_any()
+}

@@ -1,0 +1,44 @@
+//! An error, with its remedies as buttons.
+
+use leptos::prelude::*;
+use plumbline_schema::error::{Error, Remedy};
+use plumbline_schema::format;
+
+use crate::study::{CellPlace, Focus, Study};
+use crate::views::status::Status;
+
+fn label(remedy: &Remedy) -> String {
+    match remedy {
+        Remedy::Missing(token) => format!("Treat \"{}\" as missing", format::shortened(token, 30)),
+        Remedy::PerCent(column) => format!("Read {} as per cent", format::shortened(column, 30)),
+        Remedy::Decimal(mark) => format!("Read with a decimal {}", if mark == "," { "comma" } else { "point" }),
+        Remedy::DateOrder(order) => format!("Read the {} first", if order == "dmy" { "day" } else { "month" }),
+        Remedy::Event(label) => format!("\"{}\" is the event", format::shortened(label, 30)),
+        _ => "Change how the file is read".to_owned(),
+    }
+}
+
+/// `data` names the table that the error's cell is in.
+pub(in crate::views) fn view(error: &Error, status: Status, data: String, mend: Callback<Remedy>) -> AnyView {
+    let study = Study::get();
+    let button = |remedy: &Remedy| {
+        let (text, remedy) = (label(remedy), remedy.clone());
+        view! { <button on:click=move |_| mend.run(remedy.clone())>{text}</button> }
+    };
+    let show_cell = error.place.column.clone().zip(error.place.row).map(|(column, row)| {
+        let show = move |_| {
+            study.shown_cell.set(Some(CellPlace { column: column.clone(), row }));
+            if study.focus.get() != Focus::Data(data.clone()) {
+                study.focus.set(Focus::Data(data.clone()));
+            }
+        };
+        view! { <button on:click=show>{format!("Show row {}", format::count(row as f64))}</button> }
+    });
+    view! {
+        <div class=format!("finding {}", status.class()) role="alert">
+            {status.badge()}
+            <div><p>{error.message.clone()}</p><div class="remedies">{error.remedies.iter().map(button).collect_view()}{show_cell}</div></div>
+        </div>
+    }
+    .into_any()
+}

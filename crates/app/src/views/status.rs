@@ -1,0 +1,96 @@
+//! An analysis's state, by word and shape as well as colour.
+
+use leptos::prelude::*;
+use plumbline_schema::error::ErrorCode;
+use plumbline_schema::results::Verdict;
+
+use crate::study::{Activity, Run, Study};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    Judged(Verdict),
+    /// Something in the form is missing or does not fit.
+    Incomplete,
+    Error,
+    NotRun,
+    Stale,
+    Running,
+}
+
+impl Status {
+    pub(super) fn of(study: Study, id: &str) -> Self {
+        match study.last_run(id) {
+            _ if study.activity(id).is_some() => Self::Running,
+            None => Self::NotRun,
+            Some(_) if study.is_stale(id) => Self::Stale,
+            Some(run) => Self::of_run(&run),
+        }
+    }
+
+    pub(super) fn of_run(run: &Run) -> Self {
+        match &run.outcome {
+            Ok(evidence) => Self::Judged(evidence.verdict),
+            Err(error) if error.code == ErrorCode::InvalidPlan => Self::Incomplete,
+            Err(_) => Self::Error,
+        }
+    }
+
+    /// Its word, its style and the outline of its mark.
+    fn look(self) -> (&'static str, &'static str, &'static str) {
+        const RING: &str = "M8 3a5 5 0 1 0 0 10A5 5 0 0 0 8 3z";
+        match self {
+            Self::Judged(Verdict::Pass) => ("Pass", "pass", "M3 8.5 6.5 12 13 4.5"),
+            Self::Judged(Verdict::Warn) => ("Warn", "warn", "M8 3l5.5 10h-11z"),
+            Self::Judged(Verdict::Fail) => ("Fail", "fail", "M4 4l8 8M12 4l-8 8"),
+            Self::Judged(Verdict::Info) => ("Info", "info", RING),
+            Self::Incomplete => ("Needs input", "idle", "M3 13l.6-3L10.5 3 13 5.5 6 12.4z"),
+            Self::Error => ("Error", "error", "M8 1.5a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13zM8 4.8v3.8M8 11v.2"),
+            Self::NotRun => ("Not run", "idle", RING),
+            Self::Stale => ("Out of date", "stale", RING),
+            Self::Running => ("Running", "running", "M8 3a5 5 0 1 1-5 5"),
+        }
+    }
+
+    pub(super) fn word(self) -> &'static str {
+        self.look().0
+    }
+
+    pub(super) fn class(self) -> &'static str {
+        self.look().1
+    }
+
+    pub(super) fn mark(self) -> AnyView {
+        view! { <svg class=format!("mark {}", self.class()) viewBox="0 0 16 16" aria-hidden="true"><path d=self.look().2 /></svg> }.into_any()
+    }
+
+    pub(super) fn badge(self) -> AnyView {
+        view! { <span class=format!("badge {}", self.class())>{self.mark()}{self.word()}</span> }.into_any()
+    }
+}
+
+/// A few characters for the outline: the headline figure, or how far a run has come.
+pub(super) fn caption(study: Study, id: &str) -> String {
+    match (study.activity(id), Status::of(study, id)) {
+        (Some(Activity::Simulating(share)), _) => format!("{:.0}%", (100.0 * share).floor()),
+        (_, Status::Judged(_)) => study
+            .last_run(id)
+            .and_then(|run| run.outcome.ok())
+            .map(|evidence| evidence.headline.clone())
+            .unwrap_or_default(),
+        (_, Status::Running) => String::new(),
+        (_, status) => status.word().to_lowercase(),
+    }
+}
+
+/// "1 fail, 1 warn, 3 pass".
+pub(super) fn tally(study: Study) -> String {
+    let statuses: Vec<Status> = study.analysis_ids().iter().map(|id| Status::of(study, id)).collect();
+    let kinds =
+        [Status::Error, Status::Judged(Verdict::Fail), Status::Judged(Verdict::Warn), Status::Judged(Verdict::Pass)];
+    let counts = kinds.into_iter().map(|kind| (statuses.iter().filter(|status| **status == kind).count(), kind));
+    counts
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, kind)| format!("{count} {}", kind.word().to_lowercase()))
+        .collect::<Vec<_>>()
+        .join(", ")
+}

@@ -1,0 +1,134 @@
+//! Runs an analysis on the compute workers. Dropping the future cancels it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+use futures::future::try_join_all;
+use plumbline_schema::error::Result;
+use plumbline_schema::message::{Reply, Request};
+use plumbline_schema::method::MethodDescription;
+use plumbline_schema::plan::Analysis;
+use plumbline_schema::results::Evidence;
+use wasm_bindgen::JsValue;
+
+use super::OpenFile;
+use super::lender::{Lender, Loan};
+use super::worker::{Answer, Worker, unexpected};
+
+pub(crate) struct Pool {
+    size: usize,
+    /// A worker is started when it is first needed, and again after it has ended.
+    workers: Lender<Option<Rc<Worker>>>,
+    /// Limits how many analyses hold copies of their columns at once.
+    admissions: Lender<()>,
+    next_job: Cell<u32>,
+}
+
+impl Pool {
+    pub(crate) fn new(size: usize) -> Self {
+        Self { size, workers: Lender::new(size), admissions: Lender::new(size + 1), next_job: Cell::new(0) }
+    }
+
+    /// The worker is the caller's for as long as it keeps the loan.
+    async fn lease(&self) -> Result<(Rc<Worker>, Loan<Option<Rc<Worker>>>)> {
+        let mut loan = self.workers.lend().await;
+        let worker = match loan.item.clone().filter(|worker| worker.is_alive()) {
+            Some(worker) => worker,
+            None => Rc::clone(loan.item.insert(Rc::new(Worker::start(|_| {}).await?))),
+        };
+        Ok((worker, loan))
+    }
+
+    pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {
+        let (worker, _loan) = self.lease().await?;
+        match worker.ask(&Request::Catalogue, &[]).await?.0 {
+            Reply::Catalogue(methods) => Ok(methods),
+            _ => Err(unexpected()),
+        }
+    }
+
+    /// `files` are those of the analysis's inputs, in their order. `progress` is told the share of a simulation done.
+    pub(crate) async fn run(
+        &self,
+        analysis: &Analysis,
+        seed: u64,
+        files: &[Rc<OpenFile>],
+        progress: impl Fn(f64),
+    ) -> Result<Evidence> {
+        let _admission = self.admissions.lend().await;
+        let mut columns = Vec::new();
+        for (input, file) in analysis.inputs.keys().zip(files) {
+            columns.push(file.bind(analysis, input).await?);
+        }
+        let id = self.next_job.replace(self.next_job.get().wrapping_add(1));
+        let start = Request::Start { job: id, analysis: analysis.clone(), seed };
+        let mut job = Job { pool: self, id, steps: vec![(start, columns)], holders: RefCell::default() };
+        loop {
+            let (worker, loan) = self.lease().await?;
+            let answer = job.catch_up(&worker).await?;
+            drop(loan);
+            match answer.ok_or_else(unexpected)?.0 {
+                Reply::Finished(evidence) => return Ok(*evidence),
+                Reply::Simulating { chunks } => {
+                    let results = job.simulate(chunks, &progress).await?;
+                    job.steps.push((Request::Resume { job: id }, results));
+                }
+                _ => return Err(unexpected()),
+            }
+        }
+    }
+}
+
+struct Job<'a> {
+    pool: &'a Pool,
+    id: u32,
+    /// The requests that bring a worker to where the job stands: the start, then each finished simulation.
+    steps: Vec<(Request, Vec<JsValue>)>,
+    /// The workers that know the job, and how many steps each has taken.
+    holders: RefCell<Vec<(Weak<Worker>, usize)>>,
+}
+
+impl Job<'_> {
+    /// Sends the steps that this worker has not taken, and gives the answer to the last of them.
+    async fn catch_up(&self, worker: &Rc<Worker>) -> Result<Option<Answer>> {
+        let taken = {
+            let mut holders = self.holders.borrow_mut();
+            let known = holders.iter().position(|(holder, _)| holder.as_ptr() == Rc::as_ptr(worker));
+            holders.push((Rc::downgrade(worker), self.steps.len()));
+            known.map_or(0, |position| holders.swap_remove(position).1)
+        };
+        let mut answer = None;
+        for (request, attachments) in self.steps.iter().skip(taken) {
+            answer = Some(worker.ask_or_end(request, attachments).await?);
+        }
+        Ok(answer)
+    }
+
+    /// Every chunk's result, in order. A worker is leased for one chunk at a time, so other analyses get their turn.
+    async fn simulate(&self, chunks: u32, progress: &impl Fn(f64)) -> Result<Vec<JsValue>> {
+        let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
+        let lane = async || -> Result<()> {
+            while next.get() < chunks {
+                let chunk = next.replace(next.get() + 1);
+                let (worker, _loan) = self.pool.lease().await?;
+                self.catch_up(&worker).await?;
+                let (_, mut attachments) = worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, &[]).await?;
+                results.borrow_mut()[chunk as usize] = attachments.pop().ok_or_else(unexpected)?;
+                done.set(done.get() + 1);
+                progress(f64::from(done.get()) / f64::from(chunks));
+            }
+            Ok(())
+        };
+        progress(0.0);
+        try_join_all((0..self.pool.size).map(|_| lane())).await?;
+        Ok(results.take())
+    }
+}
+
+impl Drop for Job<'_> {
+    fn drop(&mut self) {
+        for worker in self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()) {
+            drop(worker.tell(&Request::Forget { job: self.id }, &[]));
+        }
+    }
+}

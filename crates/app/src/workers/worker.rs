@@ -1,0 +1,118 @@
+//! One web worker, which answers requests in the order in which they were made.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use futures::channel::oneshot;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::{self, Reply, Request};
+use wasm_bindgen::prelude::*;
+use web_sys::{Event, MessageEvent};
+
+use super::code;
+
+pub(super) type Answer = (Reply, Vec<JsValue>);
+
+/// Those who await an answer, oldest first; nothing once the worker has ended.
+type Waiting = Rc<RefCell<Option<VecDeque<oneshot::Sender<Result<Answer>>>>>>;
+
+/// Dropping it ends the worker.
+pub(super) struct Worker {
+    thread: web_sys::Worker,
+    waiting: Waiting,
+    _on_message: Closure<dyn Fn(MessageEvent)>,
+    _on_crash: Closure<dyn Fn(Event)>,
+}
+
+fn crashed() -> Error {
+    Error::internal(
+        "The worker that was doing this stopped, most likely for lack of memory. The study is intact: try again, or with less data.",
+    )
+}
+
+pub(super) fn unexpected() -> Error {
+    Error::internal("A worker gave an answer that does not fit its question. Reload the page.")
+}
+
+fn end(thread: &web_sys::Worker, waiting: &Waiting) {
+    thread.terminate();
+    // Dropping the senders tells each of those who wait.
+    drop(waiting.take());
+}
+
+impl Worker {
+    /// `on_reading` is told the share of a file that has been read.
+    pub(super) async fn start(on_reading: impl Fn(f64) + 'static) -> Result<Self> {
+        let code = code::code().await?;
+        let refused = |_| {
+            Error::internal(
+                "The browser would not start a worker. Close other tabs, or ask whether workers are blocked here.",
+            )
+        };
+        let thread = web_sys::Worker::new(&code.script).map_err(refused)?;
+        thread.post_message(&code.module).map_err(refused)?;
+
+        let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
+        let queue = Rc::clone(&waiting);
+        let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
+            let answer = match message::unpack(event.data()) {
+                Ok((Reply::Reading(share), _)) => return on_reading(share),
+                Ok((Reply::Failed(error), _)) => Err(error),
+                answer => answer,
+            };
+            let oldest = queue.borrow_mut().as_mut().and_then(VecDeque::pop_front);
+            drop(oldest.map(|sender| sender.send(answer)));
+        });
+        // After a panic or a failed allocation, the worker's memory cannot be trusted.
+        let (failing, queue) = (thread.clone(), Rc::clone(&waiting));
+        let on_crash = Closure::<dyn Fn(_)>::new(move |event: Event| {
+            event.prevent_default();
+            end(&failing, &queue);
+        });
+        thread.set_onmessage(Some(on_message.as_ref().unchecked_ref()));
+        thread.set_onerror(Some(on_crash.as_ref().unchecked_ref()));
+        thread.set_onmessageerror(Some(on_crash.as_ref().unchecked_ref()));
+        Ok(Self { thread, waiting, _on_message: on_message, _on_crash: on_crash })
+    }
+
+    pub(super) fn is_alive(&self) -> bool {
+        self.waiting.borrow().is_some()
+    }
+
+    /// Sends a request that has no reply.
+    pub(super) fn tell(&self, request: &Request, attachments: &[JsValue]) -> Result<()> {
+        self.thread.post_message(&message::pack(request, attachments)?).map_err(|_| crashed())
+    }
+
+    pub(super) async fn ask(&self, request: &Request, attachments: &[JsValue]) -> Result<Answer> {
+        let (sender, answer) = oneshot::channel();
+        self.tell(request, attachments)?;
+        self.waiting.borrow_mut().as_mut().ok_or_else(crashed)?.push_back(sender);
+        answer.await.map_err(|_| crashed())?
+    }
+
+    /// As `ask`, but if the caller stops waiting the worker is ended: that is the only way to interrupt it.
+    pub(super) async fn ask_or_end(&self, request: &Request, attachments: &[JsValue]) -> Result<Answer> {
+        struct EndUnlessAnswered<'a>(Option<&'a Worker>);
+        impl Drop for EndUnlessAnswered<'_> {
+            fn drop(&mut self) {
+                self.0.inspect(|worker| end(&worker.thread, &worker.waiting));
+            }
+        }
+
+        let mut guard = EndUnlessAnswered(Some(self));
+        let answer = self.ask(request, attachments).await;
+        guard.0.take();
+        answer
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.thread.set_onmessage(None);
+        self.thread.set_onerror(None);
+        self.thread.set_onmessageerror(None);
+        end(&self.thread, &self.waiting);
+    }
+}

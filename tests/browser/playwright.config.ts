@@ -1,0 +1,16 @@
+import { defineConfig } from "@playwright/test";
+
+export default defineConfig({
+  outputDir: "../../test-results",
+  timeout: 120_000,
+  expect: { timeout: 30_000 },
+  forbidOnly: true,
+  workers: 1,
+  reporter: "list",
+  testMatch: process.env.SCREENSHOTS ? "screenshots.ts" : "*.spec.ts",
+  use: {
+    viewport: { width: 1400, height: 880 },
+    launchOptions: { executablePath: process.env.CHROMIUM || undefined },
+    screenshot: "only-on-failure",
+  },
+});
