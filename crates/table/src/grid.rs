@@ -53,6 +53,8 @@ pub(crate) struct GridBuilder {
     header_extent: usize,
     /// How many rows end before the header does, and the first of them.
     short_rows: (usize, usize),
+    /// The row and line of the first remark that is wider than the header. It had better turn out to be a footer.
+    wide_remark: Option<(usize, u32)>,
     grid: Grid,
 }
 
@@ -64,6 +66,7 @@ impl GridBuilder {
             sample: Some(Vec::new()),
             header_extent: 0,
             short_rows: (0, 0),
+            wide_remark: None,
             grid: Grid::default(),
         }
     }
@@ -137,7 +140,7 @@ impl GridBuilder {
         if self.may_widen {
             self.widen(cells.clone().count())?;
         }
-        let (mut width, mut extent) = (0, 0);
+        let (whole_row, mut width, mut extent) = (cells.clone(), 0, 0);
         for column in &mut self.grid.columns {
             let cell = cells.next();
             width += usize::from(cell.is_some());
@@ -148,10 +151,10 @@ impl GridBuilder {
         // Trailing delimiters can hide a row that a stray delimiter has shifted.
         let is_shifted = self.header_extent > 0 && extent > self.header_extent;
         if cells.any(|cell| is_shifted || !cell.is_empty()) {
-            return Err(ReadError::Malformed(format!(
-                "has more cells on line {line} than its header has names. Put quotation marks round a cell that holds \
-                 the separator, or set the separator and the header row."
-            )));
+            if !footer::is_remark(whole_row) {
+                return Err(too_many_cells(line));
+            }
+            self.wide_remark.get_or_insert((self.grid.rows, line));
         }
         if width < self.header_extent {
             self.short_rows =
@@ -180,6 +183,9 @@ impl GridBuilder {
             .columns
             .retain(|column| !column.name.is_empty() || (0..rows).any(|row| !column.cells.get(row).is_empty()));
         self.drop_footers();
+        if let Some((_, line)) = self.wide_remark.filter(|&(row, _)| row < self.grid.rows) {
+            return Err(too_many_cells(line));
+        }
         self.notice_oddities();
 
         let written: Vec<String> = self.grid.columns.iter().map(|column| column.name.clone()).collect();
@@ -228,6 +234,13 @@ impl GridBuilder {
     fn notice(&mut self, code: &'static str, message: String) {
         self.grid.notices.push(Notice { code, message });
     }
+}
+
+fn too_many_cells(line: u32) -> ReadError {
+    ReadError::Malformed(format!(
+        "has more cells on line {line} than its header has names. Put quotation marks round a cell that holds the \
+         separator, or set the separator and the header row."
+    ))
 }
 
 fn check_size(rows: usize, columns: usize) -> Result<(), ReadError> {

@@ -64,15 +64,14 @@ pub(crate) fn first_table_row(rows: &[SampleRow]) -> usize {
     // A block of labelled facts can be as wide as the table. A blank line and a second row of words give it away.
     let after_gap = (first + 1..top.len()).find(|&index| top[index].line > top[index - 1].line + 1);
     let is_true_header = |&index: &usize| {
-        let above = &top[first..index];
-        let above_is_table =
-            above.len() > 1 && above[1..].iter().all(|row| !row.is_all_words()) && could_be_header(&above[0]);
-        could_be_header(&top[index])
-            && heads_values(index)
-            && !(above_is_table && width > 2)
-            && top[index].cells != above[0].cells
-            && !top[index].filled().any(column::is_usual_missing)
-            && (width > 1 || above.iter().all(SampleRow::is_all_words))
+        let (above, row) = (&top[first..index], &top[index]);
+        let starts_with_value = |row: &SampleRow| row.filled().next().is_some_and(is_value);
+        // Rows that could be a header and its data count as facts only if the rows below are of another kind.
+        let could_be_table = above.len() > 1 && could_be_header(&above[0]);
+        let differs_below = rows.get(index + 1).is_some_and(starts_with_value) && !above.iter().any(starts_with_value);
+        let is_new_header =
+            could_be_header(row) && row.cells != above[0].cells && !row.filled().any(column::is_usual_missing);
+        is_new_header && heads_values(index) && (differs_below || !could_be_table)
     };
     after_gap.filter(is_true_header).unwrap_or(first)
 }
