@@ -103,6 +103,24 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// The decimals that give the largest of a column's numbers four digits, so that all can line up.
+pub fn shared_decimals(values: impl Iterator<Item = f64> + Clone) -> usize {
+    let largest = values.clone().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    if values.into_iter().all(|value| value.fract() == 0.0) { 0 } else { decimals_for(largest, 4) }
+}
+
+/// A number in such a column. One that would keep under two digits is rounded on its own.
+pub fn aligned(value: f64, decimals: usize) -> String {
+    let keeps_its_digits = value == 0.0 || decimals_for(value, 2) <= decimals;
+    if keeps_its_digits && decimals <= 9 {
+        fixed(value, decimals)
+    } else if value.abs() < 1e-6 || decimals > 9 {
+        number(value)
+    } else {
+        fixed(value, decimals_for(value, 2))
+    }
+}
+
 /// Two decimals, or more where a rate would otherwise be mistaken for 0% or 100%.
 pub fn percent(fraction: f64) -> String {
     let value = 100.0 * fraction;
@@ -199,6 +217,15 @@ mod tests {
     #[test]
     fn a_borderline_p_value_shows_its_side() {
         assert_eq!([0.0497, 0.0004, 0.421].map(p_value), ["0.0497", "< 0.001", "0.421"]);
+    }
+
+    #[test]
+    fn a_column_lines_up_without_hiding_its_small_numbers() {
+        let column = [12.345_6, 0.5, 0.0, 0.000_123];
+        assert_eq!(
+            column.map(|value| aligned(value, shared_decimals(column.into_iter()))),
+            ["12.35", "0.50", "0.00", "0.00012"]
+        );
     }
 
     #[test]

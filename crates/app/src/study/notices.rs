@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use leptos::prelude::*;
 use plumbline_schema::plan::Plan;
 
+use super::runs::Tasks;
 use super::{Files, Focus, Run, Study};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -19,6 +20,7 @@ pub(super) struct Snapshot {
     plan: Plan,
     files: Files,
     runs: HashMap<String, Run>,
+    tasks: Tasks,
     focus: Focus,
 }
 
@@ -49,7 +51,13 @@ impl Study {
     /// Makes a change that loses something, and offers to take it back until the next edit.
     pub(super) fn undoably(self, text: String, change: impl FnOnce()) {
         let (plan, files) = (self.plan.get_untracked(), self.files.get_untracked());
-        let snapshot = Snapshot { plan, files, runs: self.runs.get_untracked(), focus: self.focus.get_untracked() };
+        let snapshot = Snapshot {
+            plan,
+            files,
+            runs: self.runs.get_untracked(),
+            tasks: self.tasks.get_value(),
+            focus: self.focus.get_untracked(),
+        };
         change();
         self.forget_undo();
         self.undo.set_value(Some(snapshot));
@@ -67,7 +75,9 @@ impl Study {
         self.notices.update(|notices| notices.retain(|notice| !notice.can_undo));
         self.stop_analyses();
         self.files.set(snapshot.files);
+        self.has_run.set(!snapshot.runs.is_empty());
         self.runs.set(snapshot.runs);
+        self.tasks.set_value(snapshot.tasks);
         self.focus.set(snapshot.focus);
         self.edit(|plan| *plan = snapshot.plan);
     }

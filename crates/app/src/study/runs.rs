@@ -59,6 +59,7 @@ pub(crate) enum Activity {
 }
 
 /// The latest attempt at an analysis, finished or not.
+#[derive(Clone)]
 pub(super) struct Task {
     basis: Arc<Basis>,
     handle: AbortHandle,

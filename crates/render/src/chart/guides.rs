@@ -1,12 +1,13 @@
-//! Named lines across the plot, with labels that keep clear of each other.
+//! Named lines across the plot, with labels that keep clear of each other and of the data.
 
 use plumbline_schema::chart::{Chart, Guide, Tone};
 
 use super::axes::Plot;
+use super::hover::Target;
 use super::shapes::{Anchor, Area, Sketch};
 use super::text::{self, LINE_HEIGHT};
 
-pub(super) fn draw(chart: &Chart, plot: &Plot, sketch: &mut Sketch) {
+pub(super) fn draw(chart: &Chart, plot: &Plot, data: &[Target], sketch: &mut Sketch) {
     let Area { left, top, right, bottom } = plot.area;
     let pixel = |guide: &Guide| if guide.vertical { plot.x.pixel(guide.at) } else { plot.y.pixel(guide.at) };
     let ends = |guide: &Guide| {
@@ -25,13 +26,13 @@ pub(super) fn draw(chart: &Chart, plot: &Plot, sketch: &mut Sketch) {
     for guide in visible.into_iter().filter(|guide| !guide.label.is_empty()) {
         let label = text::fitted(&guide.label, right - left - 12.0);
         let places = places(guide.vertical, pixel(guide), text::width(&label) + 6.0, &plot.area);
-        let Some(&place) =
-            places.iter().find(|place| !taken.iter().any(|other| other.overlaps(place))).or(places.first())
-        else {
-            continue;
+        let hidden = |place: &Area| {
+            let labels = taken.iter().filter(|other| other.overlaps(place)).count();
+            (labels, data.iter().filter(|target| target.area.grown(5.0).overlaps(place)).count())
         };
+        let Some(place) = places.into_iter().min_by_key(hidden) else { continue };
         let colour = if guide.tone == Tone::Muted { sketch.theme.soft } else { sketch.theme.tone(guide.tone) };
-        sketch.fill(place, sketch.theme.paper.faded(0.8));
+        sketch.fill(place, sketch.theme.paper.faded(0.7));
         sketch.text(place.centre(), &label, Anchor::Middle).coloured(colour);
         taken.push(place);
     }

@@ -58,9 +58,7 @@ pub(super) fn draw_cell(point: &Point, colours: &Colours, plot: &Plot, sketch: &
     let corner = |side: f64| plot.area.nearest((plot.x.pixel(point.x + side), plot.y.pixel(point.y + side)));
     let cell = Some(Area::between(corner(-0.5), corner(0.5))).filter(|_| (point.x + point.y).is_finite())?;
     let (width, height) = (cell.right - cell.left, cell.bottom - cell.top);
-    let inset =
-        |by: f64| Area { left: cell.left + by, top: cell.top + by, right: cell.right - by, bottom: cell.bottom - by };
-    let (face, theme) = (inset(if width.min(height) > 6.0 { 0.5 } else { 0.0 }), sketch.theme);
+    let (face, theme) = (cell.grown(if width.min(height) > 6.0 { -0.5 } else { 0.0 }), sketch.theme);
 
     match point.value.filter(|&value| value != 0.0) {
         None => sketch.fill(face, theme.grid.faded(0.3)),
@@ -84,7 +82,7 @@ pub(super) fn draw_cell(point: &Point, colours: &Colours, plot: &Plot, sketch: &
         }
     }
     if let Some(tone) = point.tone {
-        sketch.outline(inset(1.0), theme.tone(tone), 2.0);
+        sketch.outline(cell.grown(-1.0), theme.tone(tone), 2.0);
     }
     Some(cell)
 }

@@ -51,7 +51,7 @@ impl Scene {
         let top = legend::draw(chart, width, top, &mut sketch);
         let (plot, height) = Plot::draw(chart, width, top, &mut sketch);
         let targets = marks::draw(chart, &plot, &mut sketch);
-        guides::draw(chart, &plot, &mut sketch);
+        guides::draw(chart, &plot, &targets, &mut sketch);
         Self { width, height, theme: sketch.theme, shapes: sketch.shapes, targets }
     }
 }
@@ -84,12 +84,8 @@ mod tests {
             Axis::logarithmic("", Unit::Number),
             Axis::categories("", ["a", "b"]),
         ];
-        for (mark, values, axis) in marks.iter().flat_map(|mark| {
-            samples
-                .iter()
-                .flat_map(|values| axes.iter().map(|axis| (*mark, *values, axis)).collect::<Vec<_>>())
-                .collect::<Vec<_>>()
-        }) {
+        let shapes = marks.into_iter().flat_map(|mark| samples.map(|values| (mark, values)));
+        for ((mark, values), axis) in shapes.flat_map(|shape| axes.iter().map(move |axis| (shape, axis))) {
             let points = values.iter().map(|&value| {
                 Point::new(value, value).with_interval(-value, value).with_span(0.0, value).with_value(value)
             });

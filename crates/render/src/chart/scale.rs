@@ -67,7 +67,12 @@ impl Domain {
         }
         let zero = self.has_zero_strip.then(|| Tick { value: 0.0, label: "0".to_owned() });
         zero.into_iter()
-            .chain(ticks::logarithmic(10f64.powf(self.low), 10f64.powf(self.high).min(f64::MAX), most, axis.unit))
+            .chain(ticks::logarithmic(
+                10f64.powf(self.low).max(f64::MIN_POSITIVE),
+                10f64.powf(self.high).min(f64::MAX),
+                most,
+                axis.unit,
+            ))
             .collect()
     }
 

@@ -108,7 +108,7 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
     let roles = move || {
         view! {
             {input.description.get_value().roles.into_iter().map(|role| role_field(input, role)).collect_view()}
-            <Show when=is_guessed><small class="guess">"These columns were matched by name. Check them."</small></Show>
+            <Show when=is_guessed><small class="guess">"Matched by name. Check them."</small></Show>
             {event_field(input)}
         }
     };

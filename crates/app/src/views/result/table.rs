@@ -38,11 +38,21 @@ fn sorted<'a>(rows: &'a [Row], sorting: &Sorting) -> Vec<&'a Row> {
     rows.into_iter().map(|(_, row)| row).collect()
 }
 
-fn cell_view(field: &Field, row: &Row) -> AnyView {
+fn decimals(field: &Field, rows: &[&Row]) -> usize {
+    format::shared_decimals(
+        rows.iter()
+            .filter_map(|row| if let Some(Cell::Number(number)) = row.get(&field.name) { Some(*number) } else { None }),
+    )
+}
+
+fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     match (row.get(&field.name).unwrap_or(&Cell::Null), field.unit) {
         (cell @ Cell::Flag(rejected), Unit::Rejection) => {
             let status = Status::Judged(if *rejected { Verdict::Fail } else { Verdict::Pass });
             view! { <td class="text"><span class=format!("badge plain {}", status.class())>{status.mark()}{field.unit.cell(cell)}</span></td> }.into_any()
+        }
+        (Cell::Number(number), Unit::Number) => {
+            view! { <td title=number.to_string()>{format::aligned(*number, decimals)}</td> }.into_any()
         }
         (cell @ Cell::Number(number), unit) => view! { <td title=number.to_string()>{unit.cell(cell)}</td> }.into_any(),
         (cell, unit) => {
@@ -85,7 +95,11 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     let body = move || {
         let mut shown = Vec::new();
         with_rows(&mut |rows| {
-            let row_view = |row: &&Row| view! { <tr>{columns.read().iter().map(|field| cell_view(field, row)).collect_view()}</tr> };
+            let columns: Vec<(usize, Field)> =
+                columns.get().into_iter().map(|field| (decimals(&field, rows), field)).collect();
+            let cells =
+                |row: &Row| columns.iter().map(|(decimals, field)| cell_view(field, *decimals, row)).collect_view();
+            let row_view = |row: &&Row| view! { <tr>{cells(row)}</tr> };
             shown = rows.iter().skip(page.get() * PAGE_ROWS).take(PAGE_ROWS).map(row_view).collect();
         });
         shown
