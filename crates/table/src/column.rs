@@ -136,9 +136,12 @@ impl Column {
         self.reading(row, self.decimal, [Decimal::Point, Decimal::Comma], read)
     }
 
-    /// Also reads `20251231`.
+    /// Also reads `20251231` and, if the column is set to hold dates, a spreadsheet's serial numbers.
     pub fn date(&self, row: usize) -> Reading<Moment> {
-        let read = |cell: &str, order: DateOrder| date::parse(cell, order).or_else(|| date::parse_compact(cell));
+        let serial = |cell: &str| date::parse_serial(cell).filter(|_| self.kind_is_set);
+        let read = |cell: &str, order: DateOrder| {
+            date::parse(cell, order).or_else(|| date::parse_compact(cell)).or_else(|| serial(cell))
+        };
         self.reading(row, self.date_order, [DateOrder::DayMonthYear, DateOrder::MonthDayYear], read)
     }
 

@@ -69,6 +69,13 @@ pub(crate) fn parse_compact(cell: &str) -> Option<Moment> {
     Some(Moment { day: days(digits / 10_000, digits / 100 % 100, digits % 100)?, second: 0 })
 }
 
+/// A spreadsheet's own count of days, such as 46022, from 1927 to 2119.
+pub(crate) fn parse_serial(cell: &str) -> Option<Moment> {
+    const SERIAL_OF_1970: i32 = 25_569;
+    let serial: i32 = cell.parse().ok().filter(|serial| (10_000..80_000).contains(serial))?;
+    Some(Moment { day: serial - SERIAL_OF_1970, second: 0 })
+}
+
 pub(crate) fn looks_like_date(cell: &str) -> bool {
     parse(cell, DateOrder::DayMonthYear).or_else(|| parse(cell, DateOrder::MonthDayYear)).is_some()
 }

@@ -255,7 +255,7 @@ fn trimmed(cell: &str) -> &str {
     match cell.as_bytes() {
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
         _ => cell.trim_matches(|character: char| {
-            character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
+            character.is_whitespace() || matches!(character, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')
         }),
     }
 }

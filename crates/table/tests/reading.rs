@@ -140,6 +140,18 @@ fn the_date_order_comes_from_the_whole_column_and_then_the_file() {
 }
 
 #[test]
+fn a_serial_number_is_a_date_only_where_the_column_is_set_to_be_one() {
+    let (mut settings, mut dates) = (Settings::default(), plumbline_table::ColumnSettings::default());
+    dates.kind = Some(Kind::Date);
+    settings.columns.push(("x".into(), dates));
+    assert_eq!(
+        try_read("x\n46022\n", &settings).unwrap().columns()[0].date(0),
+        read("x\n2025-12-31\n").columns()[0].date(0)
+    );
+    assert_eq!(read("x\n46022\n").columns()[0].date(0), Reading::Wrong);
+}
+
+#[test]
 fn labels_stay_as_written() {
     let table = read("id,region,account,x\n007,NA,12345678901234567890,NA\n12,EU,12345678901234567891,.A\n9,,1,3\n");
     let kinds: Vec<_> = table.columns().iter().map(|column| (column.kind(), column.missing())).collect();

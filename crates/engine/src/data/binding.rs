@@ -67,7 +67,11 @@ pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
     let rows = Rows::new(spec.name, first_columns, complete.iter().map(|&row| (row, table.line(row) as usize)));
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for bound in bound {
-        roles.entry(bound.role.name.to_owned()).or_default().push(bound.keep(&complete));
+        let (role, column) = (bound.role, bound.keep(&complete));
+        if role.content == (Content::Label { few: true }) {
+            warnings.extend(similar_labels(&column));
+        }
+        roles.entry(role.name.to_owned()).or_default().push(column);
     }
     Ok(Frame { rows, roles, warnings })
 }
@@ -170,6 +174,16 @@ fn dropped_rows(source: &Source, bound: &[Bound], complete: usize) -> Option<War
         names.join(" or "),
     );
     Some(Warning::new("rows_dropped", message))
+}
+
+fn similar_labels(column: &BoundColumn) -> Option<Warning> {
+    let Values::Labels(labels) = &column.values else { return None };
+    let (first, second) = labels.near_twins()?;
+    let message = format!(
+        "Column {} has both \"{first}\" and \"{second}\", which count as two groups. If they are one, correct the file.",
+        column.name
+    );
+    Some(Warning::new("similar_labels", message))
 }
 
 impl Bound<'_> {

@@ -7,6 +7,7 @@ use plumbline_schema::format;
 use plumbline_stats::data::order;
 use plumbline_table::{Moment, period_start};
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Labels {
@@ -50,6 +51,21 @@ impl Labels {
 
     pub(super) fn of_dates(cells: impl Iterator<Item = Moment>, timed: bool) -> Self {
         Self::of_moments(cells.map(|moment| (moment.day, if timed { moment.second } else { 0 })))
+    }
+
+    /// Two labels that are probably one, typed in two ways.
+    pub(super) fn near_twins(&self) -> Option<(&str, &str)> {
+        let key = |name: &str| match name.parse::<f64>() {
+            Ok(number) => number.to_string(),
+            Err(_) => name
+                .trim_end_matches('.')
+                .nfkc()
+                .filter(|character| !character.is_whitespace())
+                .flat_map(char::to_lowercase)
+                .collect(),
+        };
+        let mut seen = HashMap::new();
+        self.names.iter().find_map(|name| Some((seen.insert(key(name), name.as_str())?, name.as_str())))
     }
 
     /// The position in `names` of a row's label.

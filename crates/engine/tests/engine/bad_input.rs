@@ -55,6 +55,18 @@ fn other_labels_for_default_need_an_event() {
 }
 
 #[test]
+fn one_label_typed_in_two_ways_draws_a_warning() {
+    let codes = |first: &str, second: &str| {
+        let file = format!("bad,pd,grade\n0,0.1,{first}\n1,0.2,{second}\n");
+        run("pd.jeffreys", file, json!({"default": "bad", "pd": "pd", "grade": "grade"}), json!({}))["warnings"][0]["code"].clone()
+    };
+    for (first, second) in [("EU", "eu"), ("EU", "EU."), ("1", "1.0"), ("Zürich", "Zu\u{308}rich")] {
+        assert_eq!(codes(first, second), "similar_labels", "{second}");
+    }
+    assert_eq!(codes("A+", "A-"), Value::Null);
+}
+
+#[test]
 fn files_that_hold_no_table_say_what_they_are() {
     assert_error(&jeffreys(""), "unreadable_file", &["data.csv is empty"]);
     assert_error(&jeffreys("%PDF-1.7\n1 0 obj"), "unreadable_file", &["is a PDF"]);
