@@ -1,5 +1,7 @@
 //! Tests of a PD's level against the defaults that followed.
 
+use serde::{Deserialize, Serialize};
+
 use super::obligors::Totals;
 use super::one_factor::OneFactor;
 use crate::Result;
@@ -9,7 +11,7 @@ use crate::numerics::binomial::Binomial;
 use crate::numerics::{normal, roots, stirling};
 
 /// An exact one-sided test that the PD is not too low.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct TailTest {
     pub p_value: f64,
     /// The fewest defaults that reject; one more than the obligors if none do.

@@ -1,8 +1,19 @@
 //! Tests of predictions that a credit model has already made.
 
 pub mod calibration;
+pub mod cap_curve;
+pub mod concentration;
+pub mod cross_table;
+pub mod forecast_errors;
+pub mod generalised_auc;
 pub mod grade_order;
 pub mod grouping;
+pub mod loss_capture;
+pub mod moment_matching;
 pub mod obligors;
 pub mod one_factor;
+pub mod prepayment;
+pub mod prudent_bound;
 pub mod ranking;
+pub mod spiegelhalter;
+pub mod stability;

@@ -72,6 +72,17 @@ impl Obligors<'_> {
             .collect()
     }
 
+    /// How many obligors each of `groups` groups has. A row without a group is left out.
+    pub fn counts_by(&self, groups: usize, group_of: impl Fn(usize) -> Option<usize>) -> Vec<f64> {
+        let mut counts = vec![0.0; groups];
+        for row in 0..self.rows {
+            if let Some(count) = group_of(row).and_then(|group| counts.get_mut(group)) {
+                *count += self.count(row);
+            }
+        }
+        counts
+    }
+
     /// The obligors at each distinct value, in rising order: one sort.
     pub fn tally(&self, value_of: impl Fn(usize) -> f64) -> Vec<Tally> {
         let occupied = (0..self.rows).filter(|&row| self.count(row) > 0.0);

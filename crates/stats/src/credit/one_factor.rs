@@ -27,12 +27,21 @@ impl OneFactor {
 
     /// P(at least `defaults` of `obligors` default).
     pub fn at_least(&self, defaults: f64, obligors: f64) -> Result<f64> {
+        self.tail(defaults, obligors, |binomial| binomial.at_least(defaults))
+    }
+
+    /// P(at most `defaults` of `obligors` default).
+    pub fn at_most(&self, defaults: f64, obligors: f64) -> Result<f64> {
+        self.tail(defaults + 1.0, obligors, |binomial| binomial.at_most(defaults))
+    }
+
+    /// The mean over the factor of a binomial tail that parts the counts below `defaults` from the rest.
+    fn tail(&self, defaults: f64, obligors: f64, tail_of: impl Fn(Binomial) -> f64) -> Result<f64> {
         if self.correlation == 0.0 || defaults <= 0.0 || defaults > obligors || !self.threshold.is_finite() {
-            return Ok(Binomial { trials: obligors, chance: self.pd }.at_least(defaults));
+            return Ok(tail_of(Binomial { trials: obligors, chance: self.pd }));
         }
         let integrand = |factor: f64| {
-            Binomial { trials: obligors, chance: self.conditional_pd(factor) }.at_least(defaults)
-                * normal::density(factor)
+            tail_of(Binomial { trials: obligors, chance: self.conditional_pd(factor) }) * normal::density(factor)
         };
 
         // In a large pool the integrand is nearly a step, where the conditional PD crosses the default rate.
@@ -40,7 +49,7 @@ impl OneFactor {
         let (probit, slope) = (normal::quantile(rate), ((1.0 - self.correlation) / self.correlation).sqrt());
         let step = self.threshold / self.correlation.sqrt() - slope * probit;
         let width = slope * (rate * (1.0 - rate) / (obligors + 2.0)).sqrt() / normal::density(probit);
-        let splits = [-10.0, -3.0, 0.0, 3.0, 10.0, 30.0].map(|widths| step + widths * width);
+        let splits = [-30.0, -10.0, -3.0, 0.0, 3.0, 10.0, 30.0].map(|widths| step + widths * width);
         let tail = quadrature::integrate(
             integrand,
             -FACTOR_LIMIT,

@@ -1,7 +1,8 @@
 //! How well a score ranks defaulters above the rest: one sweep over the distinct values, no loop over pairs.
 
-use super::obligors::Tally;
-use crate::data::moments::{ratio, sum};
+use super::obligors::{Obligors, Tally};
+use crate::data::moments::{ratio, sum, weighted_mean};
+use crate::numerics::normal;
 
 /// At most this many segments of a curve are tabulated.
 const CURVE_SEGMENTS: usize = 1000;
@@ -78,8 +79,32 @@ impl Ranking {
         self.delong_standard_error(of_defaulters, of_survivors)
     }
 
+    /// DeLong's for the difference between two AUCs. Each ranking comes with the scores of the rows that made it.
+    pub fn difference_standard_error(obligors: &Obligors, first: (&Self, &[f64]), second: (&Self, &[f64])) -> f64 {
+        // Numbers of obligors are exact where shares are not, so equal differences leave no variance at all.
+        let safer = first.0.safer_than(first.1).zip(second.0.safer_than(second.1));
+        let differences: Vec<(f64, f64)> = safer.map(|(old, new)| (new.0 - old.0, new.1 - old.1)).collect();
+        let squares = |difference_and_weight: &dyn Fn(usize) -> (f64, f64)| {
+            let rows = || (0..differences.len()).map(difference_and_weight);
+            let mean = weighted_mean(rows());
+            sum(rows().map(|(difference, weight)| weight * (difference - mean).powi(2)))
+        };
+        let of_defaulters = squares(&|row| (differences[row].1, obligors.defaults(row)));
+        let of_survivors = squares(&|row| (differences[row].0, obligors.count(row) - obligors.defaults(row)));
+        let Self { defaults, survivors, .. } = first.0;
+        first.0.delong_standard_error(of_defaulters / survivors.powi(2), of_survivors / defaults.powi(2))
+    }
+
+    /// For each score, the numbers of defaulters and non-defaulters that are safer, ties counting half.
+    fn safer_than(&self, scores: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+        let (values, safer): (Vec<f64>, Vec<(f64, f64)>) =
+            self.with_safer().map(|(tally, defaults, survivors)| (tally.value, (defaults, survivors))).unzip();
+        let place = move |score: &f64| values.partition_point(|value| value < score);
+        scores.iter().map(move |score| safer.get(place(score)).copied().unwrap_or_default())
+    }
+
     /// From each class's sum of squared deviations of placements.
-    pub fn delong_standard_error(&self, of_defaulters: f64, of_survivors: f64) -> f64 {
+    fn delong_standard_error(&self, of_defaulters: f64, of_survivors: f64) -> f64 {
         let variance_of_mean = |squares: f64, size: f64| ratio(squares, size * (size - 1.0));
         (variance_of_mean(of_defaulters, self.defaults) + variance_of_mean(of_survivors, self.survivors)).sqrt()
     }
@@ -97,6 +122,12 @@ impl Ranking {
         });
         std::iter::once(RocPoint::default()).chain(points).collect()
     }
+}
+
+/// An AUC's normal interval, cut to 0 to 1.
+pub fn auc_interval(auc: f64, standard_error: f64, confidence: f64) -> (f64, f64) {
+    let (lower, upper) = normal::interval(auc, standard_error, confidence);
+    (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0))
 }
 
 /// The point of the Kolmogorov-Smirnov distance.

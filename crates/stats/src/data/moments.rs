@@ -78,6 +78,14 @@ pub fn population_variance(values: &[f64]) -> f64 {
     sum_of_squares(values) / values.len() as f64
 }
 
+/// Scaled first, so that the squares neither overflow nor vanish.
+pub fn root_mean_square(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    match extremes(values.clone().map(f64::abs)).1 {
+        0.0 => 0.0,
+        largest => largest * weighted_mean(values.map(|value| ((value / largest).powi(2), 1.0))).sqrt(),
+    }
+}
+
 /// The least and the greatest value; NaN if there is none.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::NAN, f64::NAN), |(least, greatest), value| (least.min(value), greatest.max(value)))
