@@ -69,6 +69,11 @@ impl Rows {
         self.count
     }
 
+    /// The name of the input that the rows belong to.
+    pub(crate) fn input(&self) -> &str {
+        &self.input
+    }
+
     /// The name of the column in a role.
     pub(crate) fn column(&self, role: &str) -> &str {
         self.columns.get(role).map_or("", String::as_str)

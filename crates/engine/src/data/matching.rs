@@ -44,7 +44,8 @@ pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
     let matched = inputs.map(|(method, input)| {
         let chosen = assign(input, &candidates);
         let is_met = |role: &RoleSpec| {
-            chosen.contains_key(role.name) || role.instead_of.map_or(!role.required, |other| chosen.contains_key(other))
+            let is_needed = role.required || role.needed_to_suggest;
+            chosen.contains_key(role.name) || role.instead_of.map_or(!is_needed, |other| chosen.contains_key(other))
         };
         let columns =
             chosen.iter().map(|(role, found)| ((*role).to_owned(), ColumnChoice::One(found.column.name().to_owned())));
@@ -99,6 +100,7 @@ impl Candidate<'_> {
             let is_inside = self.words.windows(length).any(|run| run.iter().eq(hint.split('_')));
             // A wrong count would silently weight every row, so only its whole name will do.
             let is_near = is_inside
+                && rank < role.hints.len()
                 && role.content != Content::Count
                 && !self.words.iter().any(|word| NEGATIONS.contains(&word.as_str()));
             if is_whole_name { Some((0, rank)) } else { is_near.then(|| (self.words.len() - length, rank)) }
@@ -106,6 +108,7 @@ impl Candidate<'_> {
         let distance = role
             .hints
             .iter()
+            .chain(role.exact_hints)
             .enumerate()
             .filter_map(distance_to)
             .min_by_key(|&(extra_words, rank)| (extra_words > 0, rank, extra_words))?;

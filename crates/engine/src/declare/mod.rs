@@ -51,7 +51,6 @@ macro_rules! columns {
 }
 
 /// Declares several input tables. Each field is `name: Table = "label"`, or `name: Option<Table> = "label"`.
-#[allow(unused_macros)]
 macro_rules! tables {
     ($visibility:vis struct $name:ident { $($field:ident: $type:ty = $label:literal),* $(,)? }) => {
         $visibility struct $name { $($visibility $field: $type),* }
@@ -68,5 +67,4 @@ macro_rules! tables {
     };
 }
 
-#[allow(unused_imports)]
 pub(crate) use {columns, options, tables};

@@ -35,6 +35,9 @@ pub(crate) struct RoleSpec {
     pub(crate) instead_of: Option<&'static str>,
     /// Column names that suggest this role, likeliest first, in lower case with `_` between words.
     pub(crate) hints: &'static [&'static str],
+    /// More such names, which count only as a column's whole name.
+    pub(crate) exact_hints: &'static [&'static str],
+    pub(crate) needed_to_suggest: bool,
 }
 
 /// A role whose column arrives in the method as a `T`.
@@ -54,6 +57,8 @@ impl<T: 'static> Role<T> {
             several: false,
             instead_of: None,
             hints: &[],
+            exact_hints: &[],
+            needed_to_suggest: false,
         };
         Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
     }
@@ -66,6 +71,18 @@ impl<T: 'static> Role<T> {
     /// A role without names is never filled in unasked.
     pub(crate) fn named(mut self, hints: &'static [&'static str]) -> Self {
         self.spec.hints = hints;
+        self
+    }
+
+    /// For words such as `to` or `date`, which say nothing as part of a longer name.
+    pub(crate) fn named_exactly(mut self, hints: &'static [&'static str]) -> Self {
+        self.spec.exact_hints = hints;
+        self
+    }
+
+    /// The role may be optional, but the method is suggested only for a table that has a column for it.
+    pub(crate) fn needed_to_suggest(mut self) -> Self {
+        self.spec.needed_to_suggest = true;
         self
     }
 
@@ -108,14 +125,12 @@ impl Role<Vec<f64>> {
         Self::new(label, Content::Number(Range::default()), Values::into_numbers)
     }
 
-    #[allow(dead_code)]
     pub(crate) fn positive(label: &'static str) -> Self {
         let mut range = Range::default();
         range.above = Some(0.0);
         Self::new(label, Content::Number(range), Values::into_numbers)
     }
 
-    #[allow(dead_code)]
     pub(crate) fn not_negative(label: &'static str) -> Self {
         let mut range = Range::default();
         range.at_least = Some(0.0);
@@ -145,7 +160,6 @@ impl Role<Labels> {
     }
 
     /// Groups rows in time.
-    #[allow(dead_code)]
     pub(crate) fn period(label: &'static str) -> Self {
         Self::new(label, Content::Period { timed: false }, Values::into_labels)
     }

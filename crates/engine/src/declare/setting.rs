@@ -164,14 +164,12 @@ impl Setting<u64> {
 
 impl Setting<bool> {
     /// False unless it is given.
-    #[allow(dead_code)]
     pub(crate) fn flag(label: &str) -> Self {
         Self::new(label, OptionKind::Flag, |value, _| value.as_bool()).default(false)
     }
 }
 
 impl Setting<String> {
-    #[allow(dead_code)]
     pub(crate) fn text(label: &str) -> Self {
         Self::new(label, OptionKind::Text, |value, _| label_of(value))
     }

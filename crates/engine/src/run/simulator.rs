@@ -47,6 +47,25 @@ impl Simulator {
         Self { seed, chunks_before: Cell::new(0), mailbox }
     }
 
+    /// `work` on each item, in order. Past `per_chunk` items it is cut into chunks, and so shared and shown in progress.
+    pub(crate) async fn each<I: Sync, T: Serialize + DeserializeOwned + Send>(
+        &self,
+        items: &[I],
+        per_chunk: u64,
+        work: impl Fn(&I) -> plumbline_stats::Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let run =
+            |items: &[I]| items.iter().map(&work).collect::<Result<Vec<T>, _>>().map_err(|cause| cause.to_string());
+        let chunks = match items.len() as u64 {
+            few if few <= per_chunk => vec![run(items)],
+            many => {
+                self.repeat(many, per_chunk, |range, _| run(&items[range.start as usize..range.end as usize])).await?
+            }
+        };
+        let chunks = chunks.into_iter().collect::<Result<Vec<_>, String>>().map_err(Error::no_convergence)?;
+        Ok(chunks.into_iter().flatten().collect())
+    }
+
     /// Cuts `total` repeats into chunks of `per_chunk`, and gives each chunk's result in order.
     ///
     /// `work` gets its range of repeats and its own stream. Aim at 10 to 50 ms a chunk. `per_chunk` may depend on the

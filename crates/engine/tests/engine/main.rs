@@ -3,6 +3,9 @@
 
 mod bad_input;
 mod catalogue;
+mod credit_edge_cases;
+mod credit_errors;
+mod facility_properties;
 mod formats;
 mod obligor_properties;
 mod reference;

@@ -3,40 +3,83 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, run, seeded};
+use crate::support::{assert_alike, assert_sound, run, seeded};
 
-/// Grade, PD, obligors and defaults. Few distinct values, so that ties abound.
-type Row = (u8, f64, u32, u32);
+/// Few distinct values in each column, so that ties abound.
+#[derive(Clone, Debug)]
+struct Row {
+    grade: u8,
+    later: u8,
+    year: u16,
+    pd: f64,
+    count: u32,
+    defaults: u32,
+}
 
 fn portfolios() -> impl Strategy<Value = Vec<Row>> {
-    let row = (1..5u8, prop::sample::select(vec![0.01, 0.1, 0.25, 0.3, 0.7]), 0..6u32);
-    prop::collection::vec(
-        row.prop_flat_map(|(grade, pd, count)| (Just(grade), Just(pd), Just(count), 0..=count)),
-        1..14,
-    )
+    let pds = prop::sample::select(vec![0.0, 0.01, 0.1, 0.25, 0.5, 0.7]);
+    let row =
+        (1..5u8, 1..6u8, 2020..2023u16, pds, 0..9u32, 0.0..1.0f64).prop_map(|(grade, later, year, pd, count, luck)| {
+            // Worse grades default more often, so that the curves have something to fit.
+            let defaults = (luck * f64::from(grade) / 4.0 * f64::from(count + 1)) as u32;
+            Row { grade, later, year, pd, count, defaults }
+        });
+    prop::collection::vec(row, 1..14)
 }
 
-fn aggregated(rows: &[Row]) -> String {
-    let lines = rows.iter().map(|(grade, pd, count, defaults)| format!("{grade},{pd},{count},{defaults}\n"));
-    format!("grade,pd,count,default\n{}", lines.collect::<String>())
-}
-
-fn written_out(rows: &[Row]) -> String {
-    let each = |&(grade, pd, count, defaults): &Row| {
-        (0..count).map(move |index| format!("{grade},{pd},{}\n", u8::from(index < defaults)))
+/// Each obligor's exposure is its later grade, and a row's is their total.
+fn file(rows: &[Row]) -> String {
+    let line = |Row { grade, later, year, pd, count, defaults }: &Row| {
+        format!("{grade},{later},{year},{pd},{count},{defaults},{}\n", u32::from(*later) * count.max(&1))
     };
-    format!("grade,pd,default\n{}", rows.iter().flat_map(each).collect::<String>())
+    format!("grade,later,year,pd,count,default,exposure\n{}", rows.iter().map(line).collect::<String>())
 }
 
-fn analyses() -> Vec<(&'static str, Value)> {
-    let graded = json!({"default": "default", "pd": "pd", "grade": "grade"});
+fn written_out(rows: &[Row]) -> Vec<Row> {
+    let each =
+        |row: Row| (0..row.count).map(move |index| Row { count: 1, defaults: u32::from(index < row.defaults), ..row });
+    rows.iter().cloned().flat_map(each).collect()
+}
+
+/// Method, columns and options. Where an empty row would lengthen the scale, the order fixes it.
+fn analyses() -> Vec<(&'static str, Value, Value)> {
+    let graded = || json!({"default": "default", "pd": "pd", "grade": "grade"});
+    let scale = || json!({"grade_order": [1, 2, 3, 4, 5]});
     vec![
-        ("pd.discrimination", json!({"default": "default", "score": "pd"})),
-        ("pd.discrimination", json!({"default": "default", "grade": "grade"})),
-        ("pd.binomial", graded.clone()),
-        ("pd.jeffreys", graded.clone()),
-        ("pd.chi_square", graded),
-        ("pd.chi_square", json!({"default": "default", "pd": "pd"})),
+        ("pd.discrimination", json!({"default": "default", "score": "pd"}), json!({})),
+        ("pd.discrimination", json!({"default": "default", "grade": "grade"}), json!({})),
+        (
+            "pd.compare_auc",
+            json!({"default": "default", "grade": "grade", "challenger": "pd"}),
+            json!({"initial_auc": 0.8}),
+        ),
+        ("pd.binomial", graded(), json!({})),
+        ("pd.jeffreys", graded(), json!({})),
+        ("pd.chi_square", graded(), json!({})),
+        ("pd.chi_square", json!({"default": "default", "pd": "pd"}), json!({})),
+        ("pd.brier", json!({"default": "default", "pd": "pd"}), json!({})),
+        ("pd.backtest", json!({"default": "default", "pd": "pd", "grade": "grade", "period": "year"}), json!({})),
+        ("pd.calibrate_qmm", graded(), scale()),
+        ("pd.calibrate_vdb", graded(), scale()),
+        ("pd.low_default", graded(), json!({"scale": "upper_bound", "levels": [0.9]})),
+        ("pd.rating_agreement", json!({"first": "grade", "second": "later"}), scale()),
+        (
+            "pd.migration",
+            json!({"from": "grade", "to": "later"}),
+            json!({"grade_order": [1, 2, 3, 4], "exit_states": [5]}),
+        ),
+        (
+            "pd.concentration",
+            json!({"grade": "grade", "ead": "exposure"}),
+            json!({"grade_order": [1, 2, 3, 4], "initial_cv": 0.3}),
+        ),
+        ("pd.stability", json!({"grade": "grade", "period": "year"}), json!({})),
+        ("pd.stability", json!({"score": "pd", "period": "year"}), json!({"bins": 4})),
+        (
+            "prepayment.speed",
+            json!({"prepaid": "default", "probability": "pd", "period": "year", "balance": "exposure"}),
+            json!({}),
+        ),
     ]
 }
 
@@ -46,9 +89,15 @@ fn with_count(mut columns: Value) -> Value {
 }
 
 /// Everything but `n`, which counts rows.
+#[track_caller]
 fn figures(mut result: Value) -> Value {
+    assert_sound(&result);
     result["values"]["n"].take();
     json!([result["error"]["code"], result["verdict"], result["values"], result["tables"]])
+}
+
+fn value(result: &Value, name: &str) -> f64 {
+    result["values"][name].as_f64().unwrap()
 }
 
 proptest! {
@@ -56,27 +105,49 @@ proptest! {
 
     #[test]
     fn aggregated_rows_equal_written_out_rows(rows in portfolios()) {
-        for (method, columns) in analyses() {
-            let expected = figures(run(method, written_out(&rows), columns.clone(), json!({})));
-            assert_alike(&figures(run(method, aggregated(&rows), with_count(columns), json!({}))), &expected);
+        for (method, columns, options) in analyses() {
+            let expected = figures(run(method, file(&written_out(&rows)), columns.clone(), options.clone()));
+            assert_alike(&figures(run(method, file(&rows), with_count(columns), options)), &expected);
         }
     }
 
     #[test]
     fn row_order_changes_nothing((rows, shuffled) in portfolios().prop_flat_map(|rows| (Just(rows.clone()), Just(rows).prop_shuffle()))) {
-        for (method, columns) in analyses() {
-            let [first, second] = [&rows, &shuffled].map(|rows| figures(run(method, aggregated(rows), with_count(columns.clone()), json!({}))));
+        for (method, columns, options) in analyses() {
+            let [first, second] = [&rows, &shuffled].map(|rows| figures(run(method, file(rows), with_count(columns.clone()), options.clone())));
             assert_alike(&first, &second);
         }
     }
 
     #[test]
     fn reversing_a_score_gives_one_less_the_auc(mut rows in portfolios()) {
-        rows.push((1, 0.1, 2, 1));
-        let auc = |direction| {
-            let columns = with_count(json!({"default": "default", "score": "pd"}));
-            run("pd.discrimination", aggregated(&rows), columns, json!({"direction": direction}))["values"]["auc"].as_f64().unwrap()
-        };
-        prop_assert!((auc("higher_is_riskier") + auc("higher_is_safer") - 1.0).abs() < 1e-14);
+        rows.push(Row { count: 2, defaults: 1, ..rows[0] });
+        let columns = with_count(json!({"default": "default", "score": "pd", "challenger": "pd"}));
+        let result = run("pd.compare_auc", file(&rows), columns, json!({"challenger_direction": "higher_is_safer"}));
+        prop_assert!((value(&result, "auc") + value(&result, "challenger_auc") - 1.0).abs() < 1e-14);
+
+        let columns = with_count(json!({"default": "default", "score": "pd"}));
+        let reversed = run("pd.discrimination", file(&rows), columns, json!({"direction": "higher_is_safer"}));
+        prop_assert!((value(&result, "auc") + value(&reversed, "auc") - 1.0).abs() < 1e-14);
+    }
+
+    #[test]
+    fn reversing_the_scale_swaps_upgrades_and_downgrades(rows in portfolios()) {
+        let [down, up] = [[1, 2, 3, 4, 5], [5, 4, 3, 2, 1]].map(|order| {
+            run("pd.migration", file(&rows), with_count(json!({"from": "grade", "to": "later"})), json!({"grade_order": order}))
+        });
+        for (one, other) in [("upgrade_share", "downgrade_share"), ("upper_bandwidth", "lower_bandwidth"), ("tests", "tests")] {
+            assert_alike(&down["values"][one], &up["values"][other]);
+        }
+    }
+
+    #[test]
+    fn swapping_two_ratings_keeps_their_agreement(rows in portfolios()) {
+        let [forth, back] = [("grade", "later"), ("later", "grade")].map(|(first, second)| {
+            run("pd.rating_agreement", file(&rows), with_count(json!({"first": first, "second": second})), json!({}))
+        });
+        for (one, other) in [("kappa", "kappa"), ("kappa_quadratic", "kappa_quadratic"), ("second_better", "second_worse")] {
+            assert_alike(&forth["values"][one], &back["values"][other]);
+        }
     }
 }

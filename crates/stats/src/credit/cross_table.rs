@@ -50,13 +50,15 @@ impl CrossTable {
             of_columns[column] += amount;
         }
         let weight = |row: usize, column: usize| weight(row.abs_diff(column) as f64);
-        let by_chance = sum(self.cells().map(|(row, column, _)| of_rows[row] * of_columns[column] * weight(row, column)));
+        let by_chance =
+            sum(self.cells().map(|(row, column, _)| of_rows[row] * of_columns[column] * weight(row, column)));
         1.0 - ratio(self.mean(weight), by_chance / self.total().powi(2))
     }
 
     /// The ECB's matrix weighted bandwidth of the moves with a gap of which `holds` is true; NaN if there is none.
     pub fn bandwidth(&self, holds: impl Fn(isize) -> bool) -> f64 {
-        let moves = || self.cells().filter(|&(row, column, _)| column < self.rows && holds(column as isize - row as isize));
+        let moves =
+            || self.cells().filter(|&(row, column, _)| column < self.rows && holds(column as isize - row as isize));
         ratio(
             sum(moves().map(|(row, column, amount)| amount * row.abs_diff(column) as f64)),
             sum(moves().map(|(row, _, amount)| amount * row.max(self.rows - 1 - row) as f64)),

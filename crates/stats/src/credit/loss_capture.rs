@@ -27,6 +27,12 @@ pub fn area_under(curve: &[(f64, f64)]) -> f64 {
     sum(curve.windows(2).map(|ends| (ends[1].0 - ends[0].0) * (ends[0].1 + ends[1].1) / 2.0))
 }
 
+/// Linear between the points on either side of `x`, which must be above 0.
+pub fn height_at(curve: &[(f64, f64)], x: f64) -> f64 {
+    let segment = curve.windows(2).find(|ends| ends[1].0 >= x);
+    segment.map_or(f64::NAN, |ends| ends[0].1 + (ends[1].1 - ends[0].1) * (x - ends[0].0) / (ends[1].0 - ends[0].0))
+}
+
 /// The CLAR curve in which a hit is a facility observed in the cut-off's bucket or higher.
 pub fn clar_curve(predicted_buckets: &[usize], observed_buckets: &[usize]) -> Curve {
     by_falling_bucket(predicted_buckets, |bucket, _| {
@@ -52,12 +58,13 @@ pub fn ranked_clar_curve(predicted_buckets: &[usize], observed: &Ranks) -> Curve
     })
 }
 
-/// One point per occupied bucket. `hits` gets the bucket and how many facilities are predicted in it or higher.
+/// One point per bucket from the highest occupied one down: an empty one can still add hits. `hits` gets the bucket
+/// and how many facilities are predicted in it or higher.
 fn by_falling_bucket(predicted_buckets: &[usize], hits: impl Fn(usize, usize) -> f64) -> Curve {
     let mut counts = vec![0; predicted_buckets.iter().max().map_or(0, |highest| highest + 1)];
     predicted_buckets.iter().for_each(|&bucket| counts[bucket] += 1);
     let (size, mut taken, mut curve) = (predicted_buckets.len() as f64, 0, vec![(0.0, 0.0)]);
-    for (bucket, count) in counts.into_iter().enumerate().rev().filter(|&(_, count)| count > 0) {
+    for (bucket, count) in counts.into_iter().enumerate().rev() {
         taken += count;
         curve.push((taken as f64 / size, hits(bucket, taken) / size));
     }
@@ -66,5 +73,5 @@ fn by_falling_bucket(predicted_buckets: &[usize], hits: impl Fn(usize, usize) ->
 
 /// Twice the area under a CLAR curve; NaN if all predictions share a bucket.
 pub fn clar(curve: &[(f64, f64)]) -> f64 {
-    if curve.len() > 2 { 2.0 * area_under(curve) } else { f64::NAN }
+    if curve.iter().any(|point| point.0 > 0.0 && point.0 < 1.0) { 2.0 * area_under(curve) } else { f64::NAN }
 }

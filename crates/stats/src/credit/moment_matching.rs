@@ -43,7 +43,8 @@ pub fn implied_ratio(grades: &[Totals], rates: &[f64]) -> f64 {
 
 /// The ratio that an ever steeper curve approaches: all expected defaults fall in the worst grades.
 pub fn ratio_limit(grades: &[Totals], mean_pd: f64) -> f64 {
-    let placed: Vec<(f64, f64)> = positions(grades).into_iter().zip(grades.iter().map(|grade| grade.obligors)).collect();
+    let placed: Vec<(f64, f64)> =
+        positions(grades).into_iter().zip(grades.iter().map(|grade| grade.obligors)).collect();
     let mut left = mean_pd * grades.iter().map(|grade| grade.obligors).sum::<f64>();
     let mut rates = Vec::new();
     // No curve can tell apart grades that share a position.

@@ -22,7 +22,12 @@ pub fn annualised(smm: f64, steps_per_year: f64) -> f64 {
 
 /// The speed of each of `groups` groups. The loans' defaults and PDs stand for prepayments and their probabilities,
 /// and `balance` is each row's total.
-pub fn speeds_by(loans: &Obligors, balance: Option<&[f64]>, groups: usize, group_of: impl Fn(usize) -> usize) -> Vec<Speed> {
+pub fn speeds_by(
+    loans: &Obligors,
+    balance: Option<&[f64]>,
+    groups: usize,
+    group_of: impl Fn(usize) -> usize,
+) -> Vec<Speed> {
     let rows = || (0..loans.rows).filter(|&row| loans.count(row) > 0.0 && group_of(row) < groups);
     // Balances are taken relative to their group's largest, so that their squares neither overflow nor vanish.
     let mut largest = vec![0.0_f64; groups];

@@ -19,7 +19,8 @@ pub struct SquaredError {
 impl SquaredError {
     /// Each pattern holds the obligors that share a PD, which is its value.
     pub fn of(patterns: &[Tally]) -> Self {
-        let total = |term: &dyn Fn(&Tally, f64) -> f64| sum(patterns.iter().map(|pattern| term(pattern, pattern.value)));
+        let total =
+            |term: &dyn Fn(&Tally, f64) -> f64| sum(patterns.iter().map(|pattern| term(pattern, pattern.value)));
         let gap = |pattern: &Tally| pattern.defaults - pattern.obligors * pattern.value;
         let variance = |pattern: &Tally| pattern.obligors * pattern.value * (1.0 - pattern.value);
 

@@ -19,7 +19,8 @@ impl BoxPlot {
         let sorted = quantile::sorted(values);
         let [lower_quartile, median, upper_quartile] = [0.25, 0.5, 0.75].map(|at| quantile::inclusive(&sorted, at));
         let reach = 1.5 * (upper_quartile - lower_quartile);
-        let near = || sorted.iter().copied().filter(|value| (lower_quartile - reach..=upper_quartile + reach).contains(value));
+        let near =
+            || sorted.iter().copied().filter(|value| (lower_quartile - reach..=upper_quartile + reach).contains(value));
         Self {
             count: sorted.len(),
             lower_quartile,

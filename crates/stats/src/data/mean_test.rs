@@ -44,6 +44,12 @@ impl MeanTest {
     }
 }
 
+/// The difference of two computed figures, and exactly 0 if it is only their rounding, which a t test would magnify.
+pub fn difference(observed: f64, predicted: f64) -> f64 {
+    let difference = observed - predicted;
+    if difference.abs() <= 16.0 * f64::EPSILON * observed.abs() { 0.0 } else { difference }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,10 +1,11 @@
 use plumbline_stats::credit::calibration::{self, TailTest};
 use plumbline_stats::credit::obligors::Totals;
 use plumbline_stats::numerics::normal;
+use serde::{Deserialize, Serialize};
 
 use super::by_grade::{ByGrade, Test};
-use super::grades;
 use super::loans::{self, RatedLoans};
+use super::{grades, wording};
 use crate::prelude::*;
 
 /// Each correlated test takes dozens of integrals.
@@ -12,86 +13,90 @@ const MOST_CORRELATED_GRADES: usize = 500;
 
 pub(super) fn method() -> Method {
     let roles = [("default", "defaults"), ("pd", "pd"), ("grade", "grade"), ("count", "obligors")];
-    Method::new(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
+    Method::simulating(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
 }
 
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
-        asset_correlation: f64 = Setting::fraction("Asset correlation")
-            .at_least(0.0)
-            .default(0.0)
-            .help("0 takes defaults as independent. Above 0, the one-factor model decides."),
+        asset_correlation: f64 = loans::asset_correlation_option(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
 
+#[derive(Serialize, Deserialize)]
 struct Binomial {
-    /// The correlated test if there is one, else the independent one.
-    deciding: TailTest,
-    figures: Record,
+    independent: TailTest,
+    correlated: Option<TailTest>,
+    alpha: f64,
+    asset_correlation: f64,
+}
+
+impl Binomial {
+    fn of(totals: &Totals, alpha: f64, asset_correlation: f64) -> plumbline_stats::Result<Self> {
+        let correlated =
+            (asset_correlation > 0.0).then(|| TailTest::of(totals, asset_correlation, alpha)).transpose()?;
+        Ok(Self { independent: TailTest::of(totals, 0.0, alpha)?, correlated, alpha, asset_correlation })
+    }
+
+    fn deciding(&self) -> TailTest {
+        self.correlated.unwrap_or(self.independent)
+    }
 }
 
 impl Test for Binomial {
     fn p_value(&self) -> f64 {
-        self.deciding.p_value
+        self.deciding().p_value
     }
 
-    fn figures(&self) -> Record {
-        self.figures.clone()
+    fn figures(&self, totals: &Totals) -> Record {
+        let Self { independent, correlated, alpha, asset_correlation } = *self;
+        let exact = match correlated {
+            None => Record::new().count("critical_value", "Rejects from", independent.critical_value).p_value(
+                "p_value",
+                "p-value",
+                independent.p_value,
+            ),
+            Some(correlated) => Record::new()
+                .count("critical_value", "Rejects from, if independent", independent.critical_value)
+                .minor()
+                .p_value("p_value", "p-value, if independent", independent.p_value)
+                .minor()
+                .count("correlated_critical_value", "Rejects from", correlated.critical_value)
+                .p_value("correlated_p_value", "Correlated p-value", correlated.p_value)
+                .percent(
+                    "large_pool_critical_rate",
+                    "Critical rate of a large pool",
+                    calibration::large_pool_critical_rate(totals.pd, asset_correlation, alpha),
+                )
+                .minor(),
+        };
+        exact
+            .p_value("overestimate_p_value", "p-value for a PD too high", calibration::overestimate_p_value(totals))
+            .minor()
+            .decimal("z", "z", totals.z())
+            .minor()
+            .p_value("normal_p_value", "Normal p-value", normal::upper_tail(totals.z()))
+            .minor()
+            .number("normal_critical_value", "Normal critical value", calibration::normal_critical_value(totals, alpha))
+            .minor()
     }
 }
 
-fn test(totals: &Totals, options: &Options) -> Result<Binomial> {
-    let Options { alpha, asset_correlation, .. } = *options;
-    let independent = TailTest::of(totals, 0.0, alpha).converged()?;
-    let correlated =
-        (asset_correlation > 0.0).then(|| TailTest::of(totals, asset_correlation, alpha)).transpose().converged()?;
-
-    let exact = match correlated {
-        None => Record::new().count("critical_value", "Rejects from", independent.critical_value).p_value(
-            "p_value",
-            "p-value",
-            independent.p_value,
-        ),
-        Some(correlated) => Record::new()
-            .count("critical_value", "Rejects from, if independent", independent.critical_value)
-            .minor()
-            .p_value("p_value", "p-value, if independent", independent.p_value)
-            .minor()
-            .count("correlated_critical_value", "Rejects from", correlated.critical_value)
-            .p_value("correlated_p_value", "Correlated p-value", correlated.p_value)
-            .percent(
-                "large_pool_critical_rate",
-                "Critical rate of a large pool",
-                calibration::large_pool_critical_rate(totals.pd, asset_correlation, alpha),
-            )
-            .minor(),
-    };
-    let figures = exact
-        .p_value("overestimate_p_value", "p-value for a PD too high", calibration::overestimate_p_value(totals))
-        .minor()
-        .decimal("z", "z", totals.z())
-        .minor()
-        .p_value("normal_p_value", "Normal p-value", normal::upper_tail(totals.z()))
-        .minor()
-        .number("normal_critical_value", "Normal critical value", calibration::normal_critical_value(totals, alpha))
-        .minor();
-    Ok(Binomial { deciding: correlated.unwrap_or(independent), figures })
-}
-
-fn run(loans: RatedLoans, options: Options) -> Result<Report> {
+async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
     let is_correlated = options.asset_correlation > 0.0;
     if is_correlated && loans.grade.as_ref().is_some_and(|grade| grade.names.len() > MOST_CORRELATED_GRADES) {
         let message = "The correlated test takes at most 500 grades. Merge grades, or set the asset correlation to 0.";
         return Err(Error::limit_exceeded(message).at_role("main", "grade"));
     }
-    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, |totals| test(totals, &options))?;
+    let test = |totals: &Totals| Binomial::of(totals, options.alpha, options.asset_correlation);
+    let chunks = (&simulator, if is_correlated { 8 } else { 1000 });
+    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, chunks, test).await?;
 
     let shown = || tests.shown().iter().enumerate();
-    let can_reject = shown().filter(|(_, shown)| shown.test.deciding.critical_value <= shown.totals.obligors);
+    let can_reject = shown().filter(|(_, shown)| shown.test.deciding().critical_value <= shown.totals.obligors);
     let critical_rates =
-        can_reject.map(|(place, shown)| (place, shown.test.deciding.critical_value / shown.totals.obligors));
+        can_reject.map(|(place, shown)| (place, shown.test.deciding().critical_value / shown.totals.obligors));
     let chart = tests
         .chart()
         .described("The observed default rate of each grade beside its PD and the rate from which the test rejects. Rejected grades are red.")
@@ -147,9 +152,6 @@ const ABOUT: About = About {
             "Cho et al. state the alternative as a true rate below the PD. An underestimated PD means a true rate above it, as their \
              own critical value assumes.",
         ],
-        literature: &[
-            "Basel Committee (2005), Studies on the validation of internal rating systems, working paper 14.",
-            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
-        ],
+        literature: &[wording::BASEL_STUDIES, wording::CHO],
     },
 };

@@ -1,17 +1,20 @@
 //! What the binomial and Jeffreys tests share: one test of the portfolio and one of each grade, judged together.
 
 use plumbline_stats::credit::obligors::Totals;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::grades::{self, Scale};
 use super::loans::{self, RatedLoans};
+use super::wording;
 use crate::prelude::*;
 
 /// A test of whether one set of obligors had more defaults than its PD allows.
-pub(super) trait Test {
+pub(super) trait Test: Serialize + DeserializeOwned + Send {
     /// The p-value that decides.
     fn p_value(&self) -> f64;
     /// The figures beside the totals.
-    fn figures(&self) -> Record;
+    fn figures(&self, totals: &Totals) -> Record;
 }
 
 pub(super) struct Tested<T> {
@@ -32,7 +35,7 @@ pub(super) struct ByGrade<T> {
 
 impl<T: Test> Tested<T> {
     fn record(&self) -> Record {
-        loans::totals_record(&self.totals).and(self.test.figures()).rejection(self.rejected)
+        loans::totals_record(&self.totals).and(self.test.figures(&self.totals)).rejection(self.rejected)
     }
 
     /// "74 defaults where 45 were expected (p < 0.001)".
@@ -49,29 +52,28 @@ impl<T: Test> Tested<T> {
 }
 
 impl<T: Test> ByGrade<T> {
-    pub(super) fn test(
+    /// `per_chunk` is how many tests make a chunk of work.
+    pub(super) async fn test(
         loans: &RatedLoans,
         order: Option<&[String]>,
         alpha: f64,
-        test: impl Fn(&Totals) -> Result<T>,
+        (simulator, per_chunk): (&Simulator, u64),
+        test: impl Fn(&Totals) -> plumbline_stats::Result<T> + Sync,
     ) -> Result<Self> {
         let obligors = loans.obligors()?;
-        let tested = |label: String, totals: Totals| {
-            test(&totals).map(|test| Tested { label, totals, rejected: test.p_value() < alpha, test })
-        };
-        let (grades, scale) = loans
-            .grade
-            .as_ref()
-            .map(|labels| grades::graded(&loans.rows, &obligors, labels, order))
-            .transpose()?
-            .unzip();
+        let graded = loans.grade.as_ref().map(|labels| grades::graded(&loans.rows, &obligors, labels, order));
+        let (grades, scale) = graded.transpose()?.unzip();
+        let (grades, portfolio) = (grades.unwrap_or_default(), obligors.totals());
+
+        let tests = simulator.each(&grades, per_chunk, |grade| test(&grade.totals)).await?;
+        let tested = |label, totals, test: T| Tested { label, totals, rejected: test.p_value() < alpha, test };
         Ok(Self {
-            portfolio: tested("Portfolio".to_owned(), obligors.totals())?,
+            portfolio: tested("Portfolio".to_owned(), portfolio, test(&portfolio).converged()?),
             grades: grades
                 .into_iter()
-                .flatten()
-                .map(|grade| tested(grade.label, grade.totals))
-                .collect::<Result<_>>()?,
+                .zip(tests)
+                .map(|(grade, test)| tested(grade.label, grade.totals, test))
+                .collect(),
             scale,
             rows: loans.rows.count(),
             alpha,
@@ -85,12 +87,8 @@ impl<T: Test> ByGrade<T> {
 
     /// Names the sets of obligors, grades and portfolio, of which `holds` is true.
     pub(super) fn named_where(&self, holds: impl Fn(&Tested<T>) -> bool) -> Option<String> {
-        let grades: Vec<&str> =
-            self.grades.iter().filter(|grade| holds(grade)).map(|grade| grade.label.as_str()).collect();
-        match grades.len() {
-            0 => holds(&self.portfolio).then(|| "the portfolio".to_owned()),
-            count => Some(format!("{} {}", if count == 1 { "grade" } else { "grades" }, format::list(grades))),
-        }
+        wording::named("grade", self.grades.iter().filter(|grade| holds(grade)).map(|grade| &grade.label))
+            .or_else(|| holds(&self.portfolio).then(|| "the portfolio".to_owned()))
     }
 
     /// Axes and PDs, to which a method adds the default rates.
@@ -122,11 +120,10 @@ impl<T: Test> ByGrade<T> {
         let mut report = Report::default();
         report
             .conclude(verdict, self.finding(verdict, &rejected))
-            .headline(match &rejected[..] {
-                [] => format::p_clause(self.portfolio.test.p_value()),
-                [only] => format!("grade {}", format::shortened(&only.label, 10)),
-                several => format!("{} grades", several.len()),
-            })
+            .headline(
+                wording::rejected_headline("grade", rejected.iter().map(|grade| &grade.label))
+                    .unwrap_or_else(|| format::p_clause(self.portfolio.test.p_value())),
+            )
             .values(Record::new().count("n", "Rows used", self.rows).and(self.portfolio.record()));
         if let Some(scale) = &self.scale {
             let rows =
@@ -147,6 +144,13 @@ impl<T: Test> ByGrade<T> {
                 name if rejected.len() == 1 => format!("{name} had {}", worst.evidence()),
                 names => format!("{names} are rejected, most clearly {} with {}", worst.label, worst.evidence()),
             });
+        let mut all_rejected = rejected.iter().copied().chain(Some(&self.portfolio).filter(|whole| whole.rejected));
+        if verdict != Verdict::Pass && all_rejected.all(|tested| tested.totals.defaults == 0.0) {
+            return format!(
+                "The test rejects {} without a single default, which is no evidence against the PD. The portfolio had {portfolio}.",
+                self.named_where(|tested| tested.rejected).unwrap_or_default()
+            );
+        }
         match (self.portfolio.rejected, of_grades) {
             (true, None) if count > 1 => {
                 format!("The PD is too low overall: the portfolio had {portfolio}. No grade is rejected on its own.")

@@ -5,6 +5,7 @@ use plumbline_stats::numerics::{chi_square, normal};
 
 use super::grades::{self, Grade, MOST_GROUPS};
 use super::loans::{self, RatedLoans};
+use super::{pd_groups, wording};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -81,21 +82,18 @@ fn run(loans: RatedLoans, options: Options) -> Result<Report> {
         .values(values)
         .key_figures(&["obligors", "pd", "default_rate", "statistic", "p_value"])
         .table("groups", &format!("By {noun}"), groups.iter().map(row))
-        .chart(calibration_chart(&groups, noun))
+        .chart(pd_groups::chart(&groups, noun))
         .chart(residual_chart(&groups, noun, options.alpha));
     if let Some(scale) = &scale {
         scale.record_in(&mut report);
     }
-    let small: Vec<&str> =
-        groups.iter().filter(|group| group.totals.least_expected() < 5.0).map(|group| group.label.as_str()).collect();
-    if !small.is_empty() {
-        let names = format!("{noun}{} {}", if small.len() == 1 { "" } else { "s" }, format::list(small));
+    let small = groups.iter().filter(|group| group.totals.least_expected() < 5.0);
+    if let Some(names) = wording::named(noun, small.map(|group| &group.label)) {
         report.warn("small_expected", format!("Under 5 defaults or survivors are expected in {names}, so the p-value is approximate. Larger groups would firm it up."));
     }
     Ok(report)
 }
 
-/// Labelled from 1 for the lowest PDs, once empty groups are dropped.
 fn grouped_by_pd(obligors: &Obligors, pd: &[f64], options: &Options) -> Result<Vec<Grade>> {
     let too_many = |option| {
         Error::limit_exceeded("This makes over 100,000 groups, which is the limit. Use fewer groups.").at_option(option)
@@ -109,9 +107,7 @@ fn grouped_by_pd(obligors: &Obligors, pd: &[f64], options: &Options) -> Result<V
     if cuts.len() > MOST_GROUPS {
         return Err(too_many("grouping"));
     }
-    let totals = obligors.totals_by(cuts.len() + 1, |row| grouping::group_of(&cuts, pd[row]));
-    let occupied = totals.into_iter().filter(|totals| totals.obligors > 0.0);
-    Ok(occupied.zip(1..).map(|(totals, number): (_, u32)| Grade { label: number.to_string(), totals }).collect())
+    Ok(pd_groups::between_cuts(obligors, pd, &cuts))
 }
 
 fn degrees_of_freedom(groups: &[Grade], noun: &str, fitted_parameters: u64) -> Result<f64> {
@@ -148,9 +144,9 @@ fn finding(verdict: Verdict, groups: &[Grade], portfolio: &Totals, noun: &str, t
         );
     };
     let squares = |sign: f64| moments::sum(groups.iter().map(|group| (sign * group.totals.z()).max(0.0).powi(2)));
-    let direction = match squares(1.0) / (squares(1.0) + squares(-1.0)) {
-        0.75.. => "They are mostly too low",
-        ..=0.25 => "They are mostly too high, which is the prudent side",
+    let direction = match (squares(1.0), squares(-1.0)) {
+        (above, below) if above >= 3.0 * below => "They are mostly too low",
+        (above, below) if below >= 3.0 * above => "They are mostly too high, which is the prudent side",
         _ => "Some are too low and some too high",
     };
     format!(
@@ -158,27 +154,6 @@ fn finding(verdict: Verdict, groups: &[Grade], portfolio: &Totals, noun: &str, t
         worst.label,
         loans::against_expected(&worst.totals)
     )
-}
-
-fn calibration_chart(groups: &[Grade], noun: &str) -> Chart {
-    let (least, greatest) = moments::extremes(
-        groups.iter().flat_map(|group| [group.totals.pd, group.totals.default_rate()]).filter(|&rate| rate > 0.0),
-    );
-    // PDs that span orders of magnitude would all sit in one corner of linear axes.
-    let (axis, start): (fn(&'static str, Unit) -> Axis, _) =
-        if greatest > 50.0 * least { (Axis::logarithmic, least) } else { (Axis::linear, 0.0) };
-    let point = |group: &Grade| {
-        Point::new(group.totals.pd, group.totals.default_rate()).with_label(format!(
-            "{} {}",
-            format::capitalised(noun),
-            group.label
-        ))
-    };
-    Chart::new("Default rate against mean PD", axis("Mean PD", Unit::Percent), axis("Default rate", Unit::Percent))
-        .described(format!("Each {noun}'s default rate against its mean PD. Above the diagonal the PD is too low."))
-        .square()
-        .layer("Rate equals PD", Mark::Dashed, Tone::Muted, [(start, start), (greatest, greatest)])
-        .layer(format::capitalised(noun), Mark::Dots, Tone::Primary, groups.iter().map(point))
 }
 
 fn residual_chart(groups: &[Grade], noun: &str, alpha: f64) -> Chart {
@@ -230,7 +205,7 @@ const ABOUT: About = About {
         ],
         literature: &[
             "Hosmer and Lemeshow (1980), Goodness of fit tests for the multiple logistic regression model.",
-            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
+            wording::CHO,
         ],
     },
 };

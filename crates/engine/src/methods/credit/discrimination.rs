@@ -1,8 +1,7 @@
-use plumbline_stats::credit::obligors::Tally;
-use plumbline_stats::credit::ranking::{self, Ranking, RocPoint};
-use plumbline_stats::numerics::normal;
+use plumbline_stats::credit::ranking::{self, RocPoint};
 
-use super::{grades, loans};
+use super::wording::{self, share_axis};
+use super::{grades, loans, scores};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -13,22 +12,17 @@ pub(super) fn method() -> Method {
 columns! {
     struct Loans as "One row per obligor, or per group of obligors with a count." {
         default: Vec<f64> = loans::default_role(),
-        score: Option<Vec<f64>> = Role::number("Score or PD").named(&["pd", "probability", "prob", "score", "points"]).optional(),
-        grade: Option<Labels> = loans::grade_role().help("In place of a score.").optional().instead_of("score"),
+        score: Option<Vec<f64>> = scores::score_role(),
+        grade: Option<Labels> = scores::grade_role(),
         count: Option<Vec<f64>> = loans::count_role(),
     }
 }
 
-/// The value is the sign that makes a higher score riskier.
-const DIRECTIONS: &[(&str, &str, f64)] =
-    &[("higher_is_riskier", "Higher is riskier", 1.0), ("higher_is_safer", "Higher is safer", -1.0)];
 const RATINGS: [&str; 4] = ["poor", "acceptable", "excellent", "outstanding"];
 
 options! {
     struct Options {
-        direction: f64 = Setting::choice("Direction of the score", DIRECTIONS)
-            .help("Never guessed from the data.")
-            .applies(Applies::WithoutRole("grade".into())),
+        direction: f64 = scores::direction_option(),
         bands: Vec<f64> = Setting::number("AUC bands")
             .at_least(0.0)
             .at_most(1.0)
@@ -49,20 +43,21 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
         }
     };
     let mut report = Report::default();
-    let ranking = rank(&loans, &options, &mut report)?;
-    let (auc, standard_error) = (ranking.auc(), ranking.auc_standard_error());
-    let (lower, upper) = normal::interval(auc, standard_error, options.confidence);
-    let (lower, upper) = (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0));
+    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), None)?;
+    let source = scores::Source {
+        score: loans.score.as_deref(),
+        direction: options.direction,
+        grade: loans.grade.as_ref(),
+        grade_order: options.grade_order.as_deref(),
+    };
+    let ranking = scores::rank(&loans.rows, &obligors, &source.risks(&loans.rows, &obligors, &mut report)?)?;
+    let auc = ranking.auc();
+    let (lower, upper) = ranking::auc_interval(auc, ranking.auc_standard_error(), options.confidence);
     let rating = RATINGS[options.bands.iter().filter(|&&band| auc >= band).count()];
     let roc = ranking.roc();
     let (widest, roc) = (ranking::widest_gap(&roc), ranking::thinned(&roc));
 
-    let values = Record::new()
-        .count("n", "Rows used", loans.rows.count())
-        .count("obligors", "Obligors", ranking.defaults + ranking.survivors)
-        .count("defaults", "Defaults", ranking.defaults)
-        .decimal("auc", "AUC", auc)
-        .number("auc_standard_error", "AUC, standard error", standard_error)
+    let values = scores::record(&loans.rows, &ranking)
         .decimal("auc_lower", "AUC, lower", lower)
         .decimal("auc_upper", "AUC, upper", upper)
         .decimal("accuracy_ratio", "Accuracy ratio (Gini)", 2.0 * auc - 1.0)
@@ -78,72 +73,19 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     };
 
     let (verdict, finding) = judge(auc, (lower, upper), floor, rating, options.confidence);
-    let is_thin = ranking.defaults.min(ranking.survivors) < 20.0;
-    let classes = format!(
-        "{} and {}",
-        format::counted(ranking.defaults, "defaulter"),
-        format::counted(ranking.survivors, "non-defaulter")
-    );
+    scores::conclude(&mut report, &ranking, verdict, finding);
     report
-        .conclude(verdict, if is_thin { format!("{finding} This rests on only {classes}.") } else { finding })
         .headline(format!("AUC {}", format::decimal(auc)))
         .values(values)
         .key_figures(&["auc", "accuracy_ratio", "ks", "obligors", "defaults"])
         .folded_table("roc", "Points of the curves", roc.iter().map(row))
         .chart(roc_chart(&roc, &widest))
         .chart(cap_chart(&roc, ranking.defaults / (ranking.defaults + ranking.survivors)));
-    if is_thin {
-        report.warn("few_defaults", format!("With {classes}, the interval is unreliable. It needs about 20 of each."));
-    }
-    if standard_error.is_nan() {
-        report.explain_undefined(
-            "undefined_value",
-            "One class has a single member, so the AUC has no standard error or interval.",
-        );
-    }
-    if auc < 0.5 {
-        report.warn(
-            "score_reversed",
-            "The AUC is below 0.5, so defaulters rank as safer. Check the direction of the score, or the grade order.",
-        );
-    }
     Ok(report)
 }
 
-fn rank(loans: &Loans, options: &Options, report: &mut Report) -> Result<Ranking> {
-    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), None)?;
-    let tallies = match (&loans.score, &loans.grade) {
-        (Some(score), _) => obligors.tally(|row| options.direction * score[row]),
-        (None, Some(labels)) => {
-            let (grades, scale) = grades::graded(&loans.rows, &obligors, labels, options.grade_order.as_deref())?;
-            scale.record_in(report);
-            scale.warn_if_assumed(report);
-            let tally = |(place, grade): (usize, &grades::Grade)| Tally {
-                value: place as f64,
-                obligors: grade.totals.obligors,
-                defaults: grade.totals.defaults,
-            };
-            grades.iter().enumerate().map(tally).collect()
-        }
-        (None, None) => Vec::new(),
-    };
-    let ranking = Ranking::new(tallies);
-    if ranking.defaults > 0.0 && ranking.survivors > 0.0 {
-        return Ok(ranking);
-    }
-    let only = if ranking.defaults == 0.0 { "no defaults" } else { "nothing but defaults" };
-    let message = format!(
-        "Column {} has {only}. With one class only there is nothing to rank: check the column, or use data with both defaulters and \
-         non-defaulters.",
-        loans.rows.column("default")
-    );
-    Err(Error::degenerate_data(message).at_role("main", "default"))
-}
-
 fn judge(auc: f64, (lower, upper): (f64, f64), floor: f64, rating: &str, confidence: f64) -> (Verdict, String) {
-    let interval =
-        format!(" ({} interval {} to {})", format::level(confidence), format::decimal(lower), format::decimal(upper));
-    let figure = format!("the AUC is {}{}", format::decimal(auc), if upper.is_nan() { "" } else { &interval });
+    let figure = format!("the AUC is {}{}", format::decimal(auc), wording::interval(confidence, (lower, upper)));
     match auc >= floor {
         true if lower >= floor => (
             Verdict::Pass,
@@ -163,21 +105,14 @@ fn judge(auc: f64, (lower, upper): (f64, f64), floor: f64, rating: &str, confide
     }
 }
 
-fn share_axis(label: &str) -> Axis {
-    Axis::linear(label, Unit::Percent).between(0.0, 1.0)
-}
-
 fn roc_chart(roc: &[RocPoint], widest: &RocPoint) -> Chart {
     let gap = [
         (widest.false_positive_rate, widest.false_positive_rate),
         (widest.false_positive_rate, widest.true_positive_rate),
     ];
-    Chart::new("ROC curve", share_axis("Non-defaulters flagged"), share_axis("Defaulters flagged"))
-        .described("The share of defaulters against the share of non-defaulters flagged, as the cut-off moves from the riskiest score down.")
-        .square()
-        .layer("Random", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (1.0, 1.0)])
+    scores::roc_chart("ROC curve")
         .layer(format!("KS gap {}", format::decimal(widest.gap())), Mark::Line, Tone::Second, gap)
-        .layer("Model", Mark::Line, Tone::Primary, roc.iter().map(|point| (point.false_positive_rate, point.true_positive_rate)))
+        .layer("Model", Mark::Line, Tone::Primary, scores::roc_points(roc))
 }
 
 fn cap_chart(roc: &[RocPoint], default_rate: f64) -> Chart {
@@ -222,9 +157,6 @@ const ABOUT: About = About {
             "Cho et al. leave ties and the band limits open. Here ties count half, and a limit belongs to the better band. Their \
              words for the CAP curve describe the default rate among the obligors flagged; we plot their share of all defaults.",
         ],
-        literature: &[
-            "DeLong, DeLong and Clarke-Pearson (1988), Comparing the areas under two or more correlated receiver operating characteristic curves.",
-            "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.",
-        ],
+        literature: &[wording::DELONG, wording::CHO],
     },
 };

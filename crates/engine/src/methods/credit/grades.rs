@@ -62,6 +62,13 @@ impl Scale {
         self.labels.iter().map(String::as_str).zip(0..).collect()
     }
 
+    /// Gives each row's place on the scale, if its label is on it.
+    pub(crate) fn place_of_row<'a>(&self, labels: &'a Labels) -> impl Fn(usize) -> Option<usize> + use<'a> {
+        let places = self.places();
+        let of_name: Vec<Option<usize>> = labels.names.iter().map(|name| places.get(name.as_str()).copied()).collect();
+        move |row| of_name[labels.code(row)]
+    }
+
     /// Records the order and where it came from.
     pub(crate) fn record_in(&self, report: &mut Report) {
         report
@@ -89,6 +96,20 @@ pub(crate) fn unlisted(rows: &Rows, role: &str, labels: &Labels, label: &str) ->
     rows.invalid(role, row, label, ", which the grade order does not list. Add it there, or reset the order.")
 }
 
+/// `limit_exceeded` if a role's column has more different labels than the method can take.
+pub(crate) fn limit_labels(rows: &Rows, role: &str, labels: &Labels, most: usize) -> Result<()> {
+    if labels.names.len() <= most {
+        return Ok(());
+    }
+    let message = format!(
+        "Column {} has {} different values, and this method takes at most {}. Check that it is the right column, or merge some of them.",
+        rows.column(role),
+        format::count(labels.names.len() as f64),
+        format::count(most as f64),
+    );
+    Err(Error::limit_exceeded(message).at_role(rows.input(), role))
+}
+
 /// One grade that has obligors.
 pub(crate) struct Grade {
     pub(crate) label: String,
@@ -102,13 +123,7 @@ pub(crate) fn graded(
     labels: &Labels,
     given: Option<&[String]>,
 ) -> Result<(Vec<Grade>, Scale)> {
-    if labels.names.len() > MOST_GROUPS {
-        let message = format!(
-            "Column {} has over 100,000 different values, the limit for grades. Choose the column of grades.",
-            rows.column("grade")
-        );
-        return Err(Error::limit_exceeded(message).at_role("main", "grade"));
-    }
+    limit_labels(rows, "grade", labels, MOST_GROUPS)?;
     let totals = obligors.totals_by(labels.names.len(), |row| labels.code(row));
     let occupied = labels.names.iter().zip(totals).filter(|(_, totals)| totals.obligors > 0.0);
     let mut grades: Vec<Grade> = occupied.map(|(label, totals)| Grade { label: label.clone(), totals }).collect();

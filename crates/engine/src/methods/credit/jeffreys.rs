@@ -1,5 +1,6 @@
 use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
+use serde::{Deserialize, Serialize};
 
 use super::by_grade::{ByGrade, Test};
 use super::grades;
@@ -8,7 +9,7 @@ use crate::prelude::*;
 
 pub(super) fn method() -> Method {
     let roles = [("default", "defaults"), ("pd", "pd"), ("grade", "grade"), ("count", "obligors")];
-    Method::new(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
+    Method::simulating(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
 }
 
 options! {
@@ -19,6 +20,7 @@ options! {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 struct Jeffreys {
     p_value: f64,
     interval: (f64, f64),
@@ -29,24 +31,19 @@ impl Test for Jeffreys {
         self.p_value
     }
 
-    fn figures(&self) -> Record {
-        Record::new()
-            .percent("lower", "Rate, lower", self.interval.0)
-            .minor()
-            .percent("upper", "Rate, upper", self.interval.1)
-            .minor()
-            .p_value("p_value", "p-value", self.p_value)
+    fn figures(&self, _: &Totals) -> Record {
+        loans::interval_record(self.interval).p_value("p_value", "p-value", self.p_value)
     }
 }
 
-fn run(loans: RatedLoans, options: Options) -> Result<Report> {
+async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
     let test = |totals: &Totals| {
         Ok(Jeffreys {
             p_value: calibration::jeffreys_p_value(totals),
             interval: calibration::jeffreys_interval(totals, options.confidence),
         })
     };
-    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, test)?;
+    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, (&simulator, 1000), test).await?;
 
     let rates = tests
         .shown()

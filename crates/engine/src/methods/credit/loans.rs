@@ -7,6 +7,8 @@ use crate::prelude::*;
 
 pub(crate) const GERMAN_CREDIT: &str = "1,000 real German consumer loans (Hofmann 1994, CC BY 4.0). Their PDs and grades come from a logistic model fitted for this example.";
 pub(crate) const CORPORATE_GRADES: &str = "A synthetic corporate portfolio, one row per grade.";
+pub(super) const RETAIL_LOANS: &str = "A synthetic retail portfolio, one row per loan.";
+pub(super) const RETAIL_HISTORY: &str = "Eight years of a synthetic retail portfolio, one row per year and grade.";
 
 pub(crate) fn default_role() -> Role<Vec<f64>> {
     Role::outcome("Default flag")
@@ -57,6 +59,13 @@ pub(crate) fn grade_role() -> Role<Labels> {
     Role::group("Grade").named(&["grade", "rating", "risk_class", "pool", "band"])
 }
 
+pub(super) fn asset_correlation_option() -> Setting<f64> {
+    Setting::fraction("Asset correlation")
+        .at_least(0.0)
+        .default(0.0)
+        .help("0 takes defaults as independent. Above 0, the one-factor model decides.")
+}
+
 columns! {
     pub(crate) struct RatedLoans as "One row per obligor, or per group of obligors with a count." {
         default: Vec<f64> = default_role(),
@@ -85,17 +94,27 @@ pub(crate) fn obligors<'a>(
             "Column {} is 0 in every row, so there is no obligor. Choose the column that counts them.",
             rows.column("count")
         );
-        return Err(Error::insufficient_data(message));
+        return Err(Error::insufficient_data(message).at_role(rows.input(), "count"));
     }
     Ok(Obligors { rows: rows.count(), count, default, pd })
 }
 
 pub(crate) fn totals_record(totals: &Totals) -> Record {
+    mapped_totals_record(totals, true)
+}
+
+/// The totals as far as their roles are mapped.
+pub(super) fn mapped_totals_record(totals: &Totals, has_defaults: bool) -> Record {
     Record::new()
         .count("obligors", "Obligors", totals.obligors)
-        .count("defaults", "Defaults", totals.defaults)
-        .percent("pd", "Mean PD", totals.pd)
-        .percent("default_rate", "Default rate", totals.default_rate())
+        .and(has_defaults.then(|| Record::new().count("defaults", "Defaults", totals.defaults)))
+        .and((!totals.pd.is_nan()).then(|| Record::new().percent("pd", "Mean PD", totals.pd)))
+        .and(has_defaults.then(|| Record::new().percent("default_rate", "Default rate", totals.default_rate())))
+}
+
+/// The Jeffreys interval of a default rate.
+pub(super) fn interval_record((lower, upper): (f64, f64)) -> Record {
+    Record::new().percent("lower", "Rate, lower", lower).minor().percent("upper", "Rate, upper", upper).minor()
 }
 
 /// "74 defaults where 45 were expected".

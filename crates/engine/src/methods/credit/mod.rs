@@ -1,15 +1,42 @@
 //! Tests of predictions that a credit model has already made.
 
+mod backtest;
 mod binomial;
+mod brier;
 mod by_grade;
 mod chi_square;
+mod compare_auc;
 mod discrimination;
+mod estimation;
 pub(super) mod grades;
+mod initial_test;
 mod jeffreys;
+mod lgd;
 pub(super) mod loans;
+mod pd_groups;
+mod periods;
+mod prepayment;
+mod ratings;
+mod scores;
+mod wording;
 
 use super::Family;
 
 pub(super) fn families() -> Vec<Family> {
-    vec![("PD models", vec![discrimination::method(), binomial::method(), jeffreys::method(), chi_square::method()])]
+    let pd_tests = vec![
+        discrimination::method(),
+        compare_auc::method(),
+        binomial::method(),
+        jeffreys::method(),
+        chi_square::method(),
+        brier::method(),
+        backtest::method(),
+    ];
+    vec![
+        ("PD models", pd_tests),
+        ("Ratings and their stability", ratings::methods()),
+        ("Estimating PDs by grade", estimation::methods()),
+        ("LGD, CCF and EAD models", lgd::methods()),
+        ("Prepayment models", vec![prepayment::method()]),
+    ]
 }

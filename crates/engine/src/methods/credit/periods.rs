@@ -1,0 +1,132 @@
+//! The periods of a backtest: dates, which may be pooled by the calendar, or labels.
+
+use jiff::civil::{Date, date};
+
+use super::grades;
+use crate::data::frame::Rows;
+use crate::prelude::*;
+
+const MOST_PERIODS: usize = 10_000;
+/// Under this many periods a test over them says little.
+pub(super) const FEW: usize = 5;
+pub(super) const INDEPENDENCE: &str =
+    "Periods are taken as independent: overlapping one-year windows would overstate significance.";
+
+#[derive(Clone, Copy)]
+pub(super) enum Frequency {
+    Month,
+    Quarter,
+    Year,
+}
+
+const FREQUENCIES: &[(&str, &str, Frequency)] = &[
+    ("month", "Month", Frequency::Month),
+    ("quarter", "Quarter", Frequency::Quarter),
+    ("year", "Year", Frequency::Year),
+];
+
+pub(super) fn frequency_option() -> Setting<Option<Frequency>> {
+    Setting::choice("Pool dates by", FREQUENCIES)
+        .help("Each date becomes the first day of its calendar month, quarter or year.")
+        .optional()
+}
+
+pub(super) fn role() -> Role<Labels> {
+    Role::period("Period")
+        .help("A date, or a label such as 2024Q1.")
+        .named(&["period", "reporting_date", "reference_date", "observation_date", "snapshot", "as_of", "cohort"])
+        .named_exactly(&["year", "quarter", "month", "date"])
+        .needed_to_suggest()
+}
+
+impl Frequency {
+    /// The first day of the period that holds `day`. Both count from 1970-01-01.
+    fn start(self, day: i32) -> Option<i32> {
+        let months = match self {
+            Self::Month => 1,
+            Self::Quarter => 3,
+            Self::Year => 12,
+        };
+        let epoch = date(1970, 1, 1);
+        let day = epoch.checked_add(jiff::Span::new().try_days(day).ok()?).ok()?;
+        let start = Date::new(day.year(), (day.month() - 1) / months * months + 1, 1).ok()?;
+        Some(start.since(epoch).ok()?.get_days())
+    }
+
+    /// "2024-04", "2024Q2" or "2024" for the period that starts on 2024-04-01.
+    fn name(self, start: &str) -> Option<String> {
+        let start: Date = start.parse().ok()?;
+        Some(match self {
+            Self::Month => format!("{}-{:02}", start.year(), start.month()),
+            Self::Quarter => format!("{}Q{}", start.year(), (start.month() + 2) / 3),
+            Self::Year => start.year().to_string(),
+        })
+    }
+}
+
+pub(super) struct Periods {
+    /// In time order, and named as in the tables of a result.
+    pub(super) labels: Labels,
+    frequency: Option<Frequency>,
+}
+
+impl Periods {
+    pub(super) fn new(rows: &Rows, mut labels: Labels, frequency: Option<Frequency>) -> Result<Self> {
+        if let Some(frequency) = frequency {
+            let starts = labels.days.as_ref().and_then(|days| days.iter().map(|&day| frequency.start(day)).collect());
+            let starts: Vec<i32> =
+                starts.ok_or_else(|| without_dates(&format!("column {} holds labels", rows.column("period"))))?;
+            labels = Labels::of_moments(labels.codes.iter().map(|&code| (starts[code as usize], 0)));
+        }
+        grades::limit_labels(rows, "period", &labels, MOST_PERIODS)?;
+        Ok(Self { labels, frequency })
+    }
+
+    pub(super) fn optional(rows: &Rows, labels: Option<Labels>, frequency: Option<Frequency>) -> Result<Option<Self>> {
+        if labels.is_none() && frequency.is_some() {
+            return Err(without_dates("no column is chosen for the period"));
+        }
+        labels.map(|labels| Self::new(rows, labels, frequency)).transpose()
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.labels.names.len()
+    }
+
+    /// A period's name for a sentence or an axis, where a first day would be mistaken for that day alone.
+    pub(super) fn shown(&self, period: usize) -> String {
+        let name = &self.labels.names[period];
+        self.frequency.and_then(|frequency| frequency.name(name)).unwrap_or_else(|| format::shortened(name, 40))
+    }
+
+    pub(super) fn axis(&self, periods: impl Iterator<Item = usize>) -> Axis {
+        Axis::categories("Period", periods.map(|period| self.shown(period)))
+    }
+
+    /// The start of a table's row.
+    pub(super) fn record(&self, period: usize) -> Record {
+        Record::new().text("period", "Period", &self.labels.names[period])
+    }
+}
+
+fn without_dates(problem: &str) -> Error {
+    Error::invalid_option(format!(
+        "Only dates can be pooled, and {problem}. Choose a column of dates, or clear the frequency."
+    ))
+    .at_option("frequency")
+}
+
+pub(super) fn warn_if_few(report: &mut Report, periods: usize) {
+    if periods < FEW {
+        let periods = format::counted(periods as f64, "period");
+        report.warn(
+            "few_periods",
+            format!("With {periods}, a test over periods has little or no power. It needs at least {FEW}."),
+        );
+    }
+}
+
+/// A sentence to follow a pass over few periods; empty otherwise.
+pub(super) fn weak_evidence(periods: usize) -> &'static str {
+    if periods < FEW { " With so few periods, only a large error could have shown." } else { "" }
+}

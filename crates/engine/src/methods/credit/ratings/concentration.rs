@@ -1,0 +1,249 @@
+use plumbline_stats::credit::concentration::Concentration;
+use plumbline_stats::data::moments::{self, Sum};
+use plumbline_stats::numerics::normal;
+
+use super::shared_scale::{self, GradeColumn};
+use crate::data::frame::Rows;
+use crate::methods::credit::grades::{self, MOST_GROUPS, Scale};
+use crate::methods::credit::{lgd, loans, wording};
+use crate::prelude::*;
+
+pub(super) fn method() -> Method {
+    let roles = [("grade", "grade"), ("ead", "exposure"), ("count", "obligors")];
+    Method::new(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
+}
+
+columns! {
+    struct Current as "One row per obligor, or per group of obligors with a count." {
+        grade: Labels = loans::grade_role(),
+        ead: Option<Vec<f64>> = Role::not_negative("Exposure").help("The row's total.").named(lgd::EXPOSURE_NAMES).optional(),
+        count: Option<Vec<f64>> = loans::count_role(),
+    }
+}
+
+columns! {
+    struct Initial as "The obligors when the model was built, on the same scale." {
+        grade: Labels = loans::grade_role(),
+        count: Option<Vec<f64>> = loans::count_role(),
+    }
+}
+
+tables! {
+    struct Portfolios {
+        main: Current = "Data",
+        initial: Option<Initial> = "Initial portfolio",
+    }
+}
+
+options! {
+    struct Options {
+        max_share: f64 = Setting::fraction("Largest share of one grade")
+            .at_least(0.0)
+            .at_most(1.0)
+            .default(0.3)
+            .help("A working limit, not a regulatory one."),
+        initial_cv: Option<f64> = Setting::number("Initial coefficient of variation")
+            .at_least(0.0)
+            .help("Its value when the model was built, in place of an initial portfolio.")
+            .optional(),
+        alpha: f64 = Setting::alpha(),
+        grade_order: Option<Vec<String>> = grades::order_option(),
+    }
+}
+
+/// The ECB's test of a rise in the coefficient of variation.
+struct Rise {
+    initial_cv: f64,
+    z: f64,
+    p_value: f64,
+    can_reject: bool,
+}
+
+fn run(Portfolios { main, initial }: Portfolios, options: Options) -> Result<Report> {
+    if initial.is_some() && options.initial_cv.is_some() {
+        let message = "Both an initial portfolio and an initial coefficient of variation are given. Keep one of them.";
+        return Err(Error::invalid_plan(message).at_option("initial_cv"));
+    }
+    let mut columns = vec![GradeColumn::new(&main.rows, "grade", &main.grade, |_| true)];
+    columns.extend(initial.iter().map(|initial| GradeColumn::new(&initial.rows, "grade", &initial.grade, |_| true)));
+    let scale = shared_scale::of(&columns, options.grade_order.as_deref(), MOST_GROUPS)?;
+    let counts = counts_on(&scale, &main.rows, &main.grade, main.count.as_deref())?;
+    let before = initial
+        .map(|initial| counts_on(&scale, &initial.rows, &initial.grade, initial.count.as_deref()))
+        .transpose()?;
+    shared_scale::require_two(&scale, "grade", "concentration has no meaning")?;
+
+    let (now, before) = (Concentration::of(&counts), before.as_deref().map(Concentration::of));
+    let by_exposure = main.ead.as_deref().map(|ead| by_exposure(&main, ead, &scale)).transpose()?;
+    let rise = options.initial_cv.or(before.as_ref().map(|before| before.cv)).map(|initial_cv| Rise {
+        initial_cv,
+        z: now.z(initial_cv),
+        p_value: normal::upper_tail(now.z(initial_cv)),
+        can_reject: now.greatest_z(initial_cv) > normal::upper_quantile(options.alpha),
+    });
+    let (obligors, (_, largest)) = (counts.iter().sum::<f64>(), moments::extremes(now.shares.iter().copied()));
+
+    let exposure_values = |spread: &Concentration| {
+        Record::new()
+            .decimal("ead_cv", "Coefficient of variation, by exposure", spread.cv)
+            .decimal("ead_hhi", "Sum of squared shares, by exposure", spread.hhi())
+            .decimal("ead_herfindahl", "Herfindahl index, by exposure", spread.herfindahl())
+    };
+    let rise_values = |rise: &Rise| {
+        Record::new()
+            .decimal("initial_cv", "Initial coefficient of variation", rise.initial_cv)
+            .decimal("z", "z", rise.z)
+            .p_value("p_value", "p-value", rise.p_value)
+    };
+    let values = Record::new()
+        .count("n", "Rows used", main.rows.count())
+        .count("obligors", "Obligors", obligors)
+        .count("grades", "Grades", counts.len())
+        .percent("largest_share", "Largest share", largest)
+        .decimal("cv", "Coefficient of variation", now.cv)
+        .decimal("hhi", "Sum of squared shares (HHI)", now.hhi())
+        .decimal("herfindahl", "Herfindahl index (ECB)", now.herfindahl())
+        .and(by_exposure.as_ref().map(exposure_values))
+        .and(rise.as_ref().map(rise_values));
+    let series = [
+        ("share", "Share of obligors", Some(&now)),
+        ("ead_share", "Share of exposure", by_exposure.as_ref()),
+        ("initial_share", "Initial share of obligors", before.as_ref()),
+    ];
+    let series = || series.iter().filter_map(|&(name, label, spread)| Some((name, label, &spread?.shares)));
+    let row = |(place, grade): (usize, &String)| {
+        series().fold(Record::new().text("grade", "Grade", grade), |row, (name, label, shares)| {
+            row.percent(name, label, shares[place])
+        })
+    };
+    let chart = Chart::new("Shares by grade", Axis::categories("Grade", &scale.labels), Axis::linear("Share", Unit::Percent))
+        .described("Each grade's share of the obligors, beside its share of the exposure and its initial share where these are given.")
+        .horizontal("Limit for obligors", Tone::Warn, options.max_share);
+    let chart = series().enumerate().fold(chart, |chart, (index, (_, label, shares))| {
+        chart.layer(label, Mark::Bars, Tone::series(index), shares.iter().copied().enumerate())
+    });
+
+    let (verdict, finding) = judge(&scale, &now, largest, rise.as_ref(), &options);
+    let mut report = Report::default();
+    report
+        .conclude(verdict, finding + &wording::if_few(obligors, &format::counted(obligors, "obligor")))
+        .headline(format!("top {}", format::percent(largest)))
+        .values(values)
+        .key_figures(&["largest_share", "herfindahl", "cv", "initial_cv", "p_value"])
+        .table("grades", "By grade", scale.labels.iter().enumerate().map(row))
+        .chart(chart);
+    scale.record_in(&mut report);
+    if let Some(rise) = rise.as_ref().filter(|rise| !rise.can_reject) {
+        let message = format!(
+            "With {} grades and an initial coefficient of variation of {}, no spread of obligors could make this test reject. Population \
+             stability is the sharper test.",
+            format::count(counts.len() as f64),
+            format::decimal(rise.initial_cv),
+        );
+        report.warn("test_cannot_reject", message);
+    }
+    if rise.is_some() && now.cv == 0.0 {
+        report.explain_undefined(
+            "undefined_value",
+            "All grades have the same number of obligors, so the test's statistic is undefined.",
+        );
+    }
+    Ok(report)
+}
+
+fn counts_on(scale: &Scale, rows: &Rows, labels: &Labels, count: Option<&[f64]>) -> Result<Vec<f64>> {
+    Ok(loans::obligors(rows, count, None, None)?.counts_by(scale.labels.len(), scale.place_of_row(labels)))
+}
+
+fn by_exposure(main: &Current, ead: &[f64], scale: &Scale) -> Result<Concentration> {
+    let rows = || (0..ead.len()).filter(|&row| main.count.as_ref().is_none_or(|count| count[row] > 0.0));
+    let (_, largest) = moments::extremes(rows().map(|row| ead[row]));
+    if largest == 0.0 {
+        let message = format!(
+            "Column {} is 0 for every obligor, so exposure has no shares. Choose another column, or none.",
+            main.rows.column("ead")
+        );
+        return Err(Error::degenerate_data(message).at_role("main", "ead"));
+    }
+    // Relative to the largest, so that no sum overflows.
+    let (mut sums, place_of) = (vec![Sum::default(); scale.labels.len()], scale.place_of_row(&main.grade));
+    rows()
+        .filter_map(|row| Some((place_of(row)?, ead[row] / largest)))
+        .for_each(|(place, amount)| sums[place].add(amount));
+    Ok(Concentration::of(&sums.into_iter().map(Sum::value).collect::<Vec<_>>()))
+}
+
+fn judge(
+    scale: &Scale,
+    now: &Concentration,
+    largest: f64,
+    rise: Option<&Rise>,
+    options: &Options,
+) -> (Verdict, String) {
+    let is_crowded = largest > options.max_share;
+    let fullest = scale.labels.iter().zip(&now.shares).find(|grade| *grade.1 == largest).map_or("", |grade| grade.0);
+    let crowding = format!(
+        "The fullest of the {} grades, {}, holds {} of the obligors, {} the limit of {}.",
+        format::count(scale.labels.len() as f64),
+        format::shortened(fullest, 40),
+        format::percent(largest),
+        if is_crowded { "above" } else { "within" },
+        format::level(options.max_share),
+    );
+    let otherwise = if is_crowded { Verdict::Warn } else { Verdict::Pass };
+    let Some(rise) = rise else { return (otherwise, crowding) };
+
+    let figures = format!(
+        "the coefficient of variation is {} against an initial {}",
+        format::decimal(now.cv),
+        format::decimal(rise.initial_cv)
+    );
+    let test = format::p_clause(rise.p_value);
+    match rise.p_value < options.alpha {
+        true => (Verdict::Fail, format!("The test finds that concentration has risen: {figures} ({test}). {crowding}")),
+        false if now.cv <= rise.initial_cv => {
+            (otherwise, format!("{crowding} Concentration has not risen: {figures}."))
+        }
+        false if rise.can_reject => {
+            (otherwise, format!("{crowding} Concentration has risen, but not significantly: {figures} ({test})."))
+        }
+        false => (
+            otherwise,
+            format!(
+                "{crowding} Concentration has risen: {figures}. The test does not reject ({test}), but here it never could."
+            ),
+        ),
+    }
+}
+
+const ABOUT: About = About {
+    id: "pd.concentration",
+    title: "Grade concentration",
+    question: "Do obligors crowd into few grades, and more than they did?",
+    keywords: &["Herfindahl", "HHI", "ECB", "coefficient of variation", "rating distribution", "granularity"],
+    help: Help {
+        method: &[
+            "With `K` grades whose shares of obligors are `Rᵢ`, the coefficient of variation is `CV = √(K Σ (Rᵢ − 1/K)²)` and the HHI is \
+             `Σ Rᵢ²`. The ECB's Herfindahl index is `1 + ln((CV² + 1) / K) / ln K`. With exposures, all three are also given for their shares.",
+            "Against an initial coefficient `CV₀`, given or taken from an initial portfolio, \
+             `z = √(K − 1) (CV − CV₀) / √(CV² (0.5 + CV²))`, with the p-value `1 − Φ(z)`.",
+        ],
+        reading: &[
+            "The Herfindahl index is 0 for equal shares and 1 if one grade holds everyone. The verdict is fail if the test finds a rise, \
+             and warn if one grade holds more than the largest share allowed.",
+            "The ECB's `K` counts every non-default grade of the model, occupied or not, so give the grade order for its reporting.",
+        ],
+        limits: &[
+            "The test takes no account of the number of obligors, and its statistic has a ceiling: with an initial coefficient of 0.6 it \
+             never exceeds 1.09 for 10 grades or 1.59 for 20. A warning says when no data could make it reject. Population stability \
+             is the sharper test.",
+            "Both portfolios are put on one scale. If the scale has changed since the model was built, give the initial coefficient instead.",
+        ],
+        departures: &[
+            "The ECB's template also asks for the initial Herfindahl index. Run the method on the initial portfolio to get it.",
+        ],
+        literature: &[
+            "ECB (2019), Instructions for reporting the validation results of internal models, section 2.5.5.3.",
+        ],
+    },
+};
