@@ -22,26 +22,33 @@ impl OneFactor {
 
     /// The PD given the standard normal factor, which is low in a bad year.
     pub fn conditional_pd(&self, factor: f64) -> f64 {
-        normal::lower_tail((self.threshold - self.correlation.sqrt() * factor) / (1.0 - self.correlation).sqrt())
+        normal::lower_tail(self.conditional_threshold(factor))
+    }
+
+    fn conditional_threshold(&self, factor: f64) -> f64 {
+        (self.threshold - self.correlation.sqrt() * factor) / (1.0 - self.correlation).sqrt()
     }
 
     /// P(at least `defaults` of `obligors` default).
     pub fn at_least(&self, defaults: f64, obligors: f64) -> Result<f64> {
-        self.tail(defaults, obligors, |binomial| binomial.at_least(defaults))
+        self.tail(defaults, obligors, |(at_least, _)| at_least)
     }
 
     /// P(at most `defaults` of `obligors` default).
     pub fn at_most(&self, defaults: f64, obligors: f64) -> Result<f64> {
-        self.tail(defaults + 1.0, obligors, |binomial| binomial.at_most(defaults))
+        self.tail(defaults + 1.0, obligors, |(_, fewer)| fewer)
     }
 
-    /// The mean over the factor of a binomial tail that parts the counts below `defaults` from the rest.
-    fn tail(&self, defaults: f64, obligors: f64, tail_of: impl Fn(Binomial) -> f64) -> Result<f64> {
+    /// `side` chooses between the probabilities of at least `defaults` and of fewer.
+    fn tail(&self, defaults: f64, obligors: f64, side: fn((f64, f64)) -> f64) -> Result<f64> {
+        let given =
+            |pd: f64, survival: f64| side(Binomial { trials: obligors, chance: pd }.split_at(defaults, survival));
         if self.correlation == 0.0 || defaults <= 0.0 || defaults > obligors || !self.threshold.is_finite() {
-            return Ok(tail_of(Binomial { trials: obligors, chance: self.pd }));
+            return Ok(given(self.pd, 1.0 - self.pd));
         }
         let integrand = |factor: f64| {
-            tail_of(Binomial { trials: obligors, chance: self.conditional_pd(factor) }) * normal::density(factor)
+            let threshold = self.conditional_threshold(factor);
+            given(normal::lower_tail(threshold), normal::upper_tail(threshold)) * normal::density(factor)
         };
 
         // In a large pool the integrand is nearly a step, where the conditional PD crosses the default rate.

@@ -2,6 +2,7 @@
 
 use super::obligors::{Obligors, Tally};
 use crate::data::moments::{ratio, sum, weighted_mean};
+use crate::data::ranks::Ranks;
 use crate::numerics::normal;
 
 /// At most this many segments of a curve are tabulated.
@@ -97,10 +98,15 @@ impl Ranking {
 
     /// For each score, the numbers of defaulters and non-defaulters that are safer, ties counting half.
     fn safer_than(&self, scores: &[f64]) -> impl Iterator<Item = (f64, f64)> {
-        let (values, safer): (Vec<f64>, Vec<(f64, f64)>) =
-            self.with_safer().map(|(tally, defaults, survivors)| (tally.value, (defaults, survivors))).unzip();
-        let place = move |score: &f64| values.partition_point(|value| value < score);
-        scores.iter().map(move |score| safer.get(place(score)).copied().unwrap_or_default())
+        // Sorting and one merge cost far less than a search for each score. A score without obligors has no tally.
+        let (ranks, mut tallies) = (Ranks::of(scores), self.with_safer().peekable());
+        let safer = |&value: &f64| {
+            tallies
+                .next_if(|next| next.0.value == value)
+                .map_or((0.0, 0.0), |(_, defaults, survivors)| (defaults, survivors))
+        };
+        let of_place: Vec<(f64, f64)> = ranks.distinct.iter().map(safer).collect();
+        ranks.places.into_iter().map(move |place| of_place[place as usize])
     }
 
     /// From each class's sum of squared deviations of placements.

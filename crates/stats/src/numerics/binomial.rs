@@ -11,20 +11,20 @@ pub struct Binomial {
 impl Binomial {
     /// P(X ≥ count).
     pub fn at_least(self, count: f64) -> f64 {
-        self.split_at(count).0
+        self.split_at(count, 1.0 - self.chance).0
     }
 
     /// P(X ≤ count).
     pub fn at_most(self, count: f64) -> f64 {
-        self.split_at(count + 1.0).1
+        self.split_at(count + 1.0, 1.0 - self.chance).1
     }
 
-    /// P(X ≥ count) and P(X < count).
-    fn split_at(self, count: f64) -> (f64, f64) {
+    /// P(X ≥ count) and P(X < count). `complement` is 1 − chance, which the caller may know to more digits.
+    pub fn split_at(self, count: f64, complement: f64) -> (f64, f64) {
         match count {
             ..=0.0 => (1.0, 0.0),
             _ if count > self.trials => (0.0, 1.0),
-            _ => Beta { a: count, b: self.trials - count + 1.0 }.tails(self.chance, 1.0 - self.chance),
+            _ => Beta { a: count, b: self.trials - count + 1.0 }.tails(self.chance, complement),
         }
     }
 }

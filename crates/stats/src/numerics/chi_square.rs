@@ -4,7 +4,7 @@ use statrs::function::gamma::checked_gamma_ur;
 
 pub fn upper_tail(statistic: f64, df: f64) -> f64 {
     match statistic {
-        ..=0.0 => 1.0,
+        ..=f64::MIN_POSITIVE => 1.0,
         // The tail has long reached zero here, and statrs refuses an infinite statistic.
         _ if statistic > 2e3 + 100.0 * df => 0.0,
         _ => checked_gamma_ur(df / 2.0, statistic / 2.0).unwrap_or(f64::NAN),

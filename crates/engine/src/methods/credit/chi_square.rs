@@ -71,7 +71,7 @@ fn run(loans: RatedLoans, options: Options) -> Result<Report> {
     let verdict = verdict::standard(options.alpha, p_value, []);
     let test = format!(
         "chi-square {} on {} of freedom, {}",
-        format::fixed(statistic, 1),
+        if statistic.is_finite() { format::fixed(statistic, 1) } else { "beyond measure".to_owned() },
         format::counted(df, "degree"),
         format::p_clause(p_value)
     );

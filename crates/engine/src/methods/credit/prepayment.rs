@@ -199,7 +199,7 @@ impl History {
                 (
                     Verdict::Pass,
                     format!(
-                        "Predicted speeds follow the actual ones: the book has {overall}, and no period is rejected.{caveat}"
+                        "No significant gap shows between actual and predicted speeds: the book has {overall}, and no period is rejected.{caveat}"
                     ),
                 )
             }

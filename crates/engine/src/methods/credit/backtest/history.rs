@@ -88,10 +88,13 @@ impl OverTime {
 
     /// "exceeded the PD by 0.31 percentage points on average over 8 periods (p = 0.012)".
     pub(super) fn evidence(&self) -> String {
+        let gap = match self.test.mean {
+            0.0 => "equalled the PD".to_owned(),
+            mean @ 0.0.. => format!("exceeded the PD by {}", wording::points(mean)),
+            mean => format!("was below the PD by {}", wording::points(mean)),
+        };
         format!(
-            "{} the PD by {} on average over {}{}",
-            if self.test.mean > 0.0 { "exceeded" } else { "was below" },
-            wording::points(self.test.mean),
+            "{gap} on average over {}{}",
             format::counted(self.periods as f64, "period"),
             if self.p_value.is_nan() { String::new() } else { format!(" ({})", format::p_clause(self.p_value)) },
         )

@@ -105,13 +105,14 @@ impl Backtest {
     /// Without periods there is no test.
     fn describe(&self, report: &mut Report, totals: &Totals, confidence: f64) {
         let above = self.by_grade.iter().filter(|grade| grade.is_clearly_above_pd());
+        let interval = format!("{} interval of the default rate", format::level(confidence));
+        let grades = match wording::named("grade", above.map(|grade| self.grade_label(grade))) {
+            Some(names) => format!("The whole {interval} lies above the PD in {names}"),
+            None => format!("No grade with defaults has its whole {interval} above its PD"),
+        };
         let finding = format!(
-            "The portfolio had {}, and the {} interval of the default rate lies wholly above the PD in {}. Choose a column for the \
-             period to test this over time.",
+            "The portfolio had {}. {grades}. Choose a column for the period to test the PDs over time.",
             loans::against_expected(totals),
-            format::level(confidence),
-            wording::named("grade", above.map(|grade| self.grade_label(grade)))
-                .unwrap_or("no grade with defaults".to_owned()),
         );
         report.conclude(Verdict::Info, finding).headline(format!("rate {}", format::percent(totals.default_rate())));
     }
@@ -144,7 +145,7 @@ impl Backtest {
                 if tested > 0 { " No grade that can be tested is rejected." } else { "" }
             ),
             (false, None) => format!(
-                "There is no sign that the PD is too low over time: {whole}{}.{}",
+                "The test does not find the PD too low over time: {whole}{}.{}",
                 if tested > 1 {
                     format!(", and none of the {tested} grades tested is rejected")
                 } else {

@@ -110,7 +110,7 @@ fn fit(profile: &[Step], target_ar: Option<f64>, default_rate: f64) -> Result<Ca
                 "No curve fits, because the worse grades do not default more often. Check the grade order, or give a target accuracy ratio.".to_owned()
             }
             (None, OutOfRange::Steep) => {
-                "No curve is steep enough, because the defaults all lie at the worst end of the scale. Give a target accuracy ratio.".to_owned()
+                "No curve is steep enough, because the defaults crowd into the worst end of the scale. Give a target accuracy ratio.".to_owned()
             }
         };
         Error::degenerate_data(message).at_option("target_ar")

@@ -62,7 +62,7 @@ struct Classified {
 }
 
 impl Classified {
-    fn new(facilities: &Facilities, classes: Option<Classes>) -> Self {
+    fn new(facilities: &Facilities, classes: Option<Classes>) -> Result<Self> {
         let by_estimate = Ranks::of(&facilities.predicted);
         let estimates = by_estimate.distinct.clone();
         let classes =
@@ -75,10 +75,11 @@ impl Classified {
         };
         let (predicted, observed) = match classes {
             Classes::Buckets => both(&|value| facilities.buckets.of(value)),
+            Classes::Pools if estimates.len() > MOST_GROUPS => return Err(too_many_cells()),
             Classes::Pools => both(&|value| estimates.partition_point(|&estimate| estimate < value)),
             Classes::None => (by_estimate, Ranks::of(&facilities.observed)),
         };
-        Self { classes, estimates, predicted, observed }
+        Ok(Self { classes, estimates, predicted, observed })
     }
 
     /// A cell's predicted and observed class.
@@ -132,9 +133,14 @@ impl Classified {
     }
 }
 
+fn too_many_cells() -> Error {
+    let message = "The pools make a matrix of over 100,000 occupied cells, which is the limit. Use buckets, or the values as they are.";
+    Error::limit_exceeded(message).at_option("classes")
+}
+
 fn run(data: Outcomes, options: Options) -> Result<Report> {
     let facilities = Facilities::new(&data.rows, data.observed, data.predicted, options.clip, &options.edges)?;
-    let classified = Classified::new(&facilities, options.classes);
+    let classified = Classified::new(&facilities, options.classes)?;
     if classified.predicted.distinct.len() < 2 {
         let column = data.rows.column("predicted");
         return Err(match classified.estimates.len() {
@@ -149,8 +155,7 @@ fn run(data: Outcomes, options: Options) -> Result<Report> {
     let measure = GeneralisedAuc::of(&classified.predicted, &classified.observed);
     let has_matrix = classified.classes != Classes::None;
     if has_matrix && measure.cells.len() > MOST_GROUPS {
-        let message = "The pools make a matrix of over 100,000 occupied cells, which is the limit. Use buckets, or the values as they are.";
-        return Err(Error::limit_exceeded(message).at_option("classes"));
+        return Err(too_many_cells());
     }
     let (gauc, standard_error) = (measure.value(), measure.standard_error);
     let (lower, upper) = ranking::auc_interval(gauc, standard_error, options.confidence);

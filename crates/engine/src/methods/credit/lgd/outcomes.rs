@@ -83,9 +83,9 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
     report
         .conclude(verdict, finding)
         .headline(match shortfall {
+            _ if !shortfall.is_finite() => "no loss".to_owned(),
             0.0.. => format!("{} short", format::percent(shortfall)),
-            ..0.0 => format!("{} over", format::percent(-shortfall)),
-            _ => "no loss".to_owned(),
+            _ => format!("{} over", format::percent(-shortfall)),
         })
         .values(values)
         .key_figures(&["mean_observed", "mean_predicted", "loss_shortfall", "mae", "spearman"])

@@ -224,7 +224,7 @@ impl Tests<'_> {
                 format!("The portfolio cannot be tested, because every facility has the same error. It has {whole}.")
             }
             (false, None) => format!(
-                "There is no sign that the estimates are {}: the portfolio has {whole}{}.{}",
+                "The test does not find the estimates {}: the portfolio has {whole}{}.{}",
                 match alternative {
                     Alternative::Greater => "too low",
                     Alternative::Less => "too high",

@@ -217,7 +217,7 @@ impl Migration {
         };
         let (counts, states) = (self.table.row(worst.row), &self.states);
         let bulge = format!(
-            "from grade {}, {} moved to grade {} and only {} {} ({})",
+            "from grade {}, {} moved to grade {} but {} {} ({})",
             states[worst.row],
             format::counted(counts[worst.column], "obligor"),
             states[worst.column],
