@@ -107,6 +107,11 @@ def two_ratings(random: Random) -> None:
     write("two_ratings.csv", "internal_rating,external_rating,obligors", rows)
 
 
+def initial_corporate_grades() -> None:
+    rows = [("AAA", 210), ("AA", 690), ("A", 1350), ("BBB", 1700), ("BB", 1280), ("B", 760), ("CCC", 170)]
+    write("corporate_grades_initial.csv", "grade,obligors", rows)
+
+
 def bank_grades() -> None:
     rows = [
         ("AA", 60, 0, 0.0003),
@@ -152,7 +157,7 @@ def prepayments(random: Random) -> None:
             predicted, true = (0.009 * seasoning * math.exp(response * incentive) for response in (0.35, 0.8))
             prepaid = successes(random, loans, true)
             balance = round(loans * 240_000 * 0.998 ** (12 * age + month), -3)
-            rows.append((f"{year}-{month:02}", vintage, age, loans, int(balance), f"{predicted:.5f}", prepaid))
+            rows.append((f"{year}-{month:02}-01", vintage, age, loans, int(balance), f"{predicted:.5f}", prepaid))
             books[vintage] -= prepaid
     write("mortgage_prepayments.csv", "month,vintage,age,loans,balance,probability,prepaid", rows)
 
@@ -160,6 +165,7 @@ def prepayments(random: Random) -> None:
 if __name__ == "__main__":
     retail(Random(1))
     two_ratings(Random(2))
+    initial_corporate_grades()
     bank_grades()
     workouts(Random(3))
     prepayments(Random(4))

@@ -5,6 +5,7 @@ mod bad_input;
 mod catalogue;
 mod credit_edge_cases;
 mod credit_errors;
+mod credit_suggestions;
 mod facility_properties;
 mod formats;
 mod obligor_properties;

@@ -15,7 +15,7 @@ const OPTION: &str = "grade_order";
 pub(crate) fn order_option() -> Setting<Option<Vec<String>>> {
     Setting::order("Grade order")
         .help(
-            "Best first. Without it: an agency's scale if the labels fit one, else rising mean PD, else natural order.",
+            "Best first. Without it: an agency's scale if the labels fit one, else rising mean PD if there are PDs, else natural order.",
         )
         .applies(Applies::WithRole("grade".into()))
         .optional()

@@ -63,7 +63,7 @@ pub(super) fn asset_correlation_option() -> Setting<f64> {
     Setting::fraction("Asset correlation")
         .at_least(0.0)
         .default(0.0)
-        .help("0 takes defaults as independent. Above 0, the one-factor model decides.")
+        .help("0 takes defaults as independent. Above 0, they follow the one-factor model.")
 }
 
 columns! {

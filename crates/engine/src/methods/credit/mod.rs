@@ -9,6 +9,7 @@ mod compare_auc;
 mod discrimination;
 mod estimation;
 pub(super) mod grades;
+mod heat;
 mod initial_test;
 mod jeffreys;
 mod lgd;

@@ -16,7 +16,7 @@ pub(super) fn method() -> Method {
         ("count", "loans"),
     ];
     let example = Example::new("A synthetic mortgage book, one row per month and year of origination.");
-    Method::new(ABOUT, run).example(example.main("mortgage_prepayments.csv", &roles))
+    Method::new(ABOUT, run).example(example.main("mortgage_prepayments.csv", &roles).option("frequency", "month"))
 }
 
 columns! {
@@ -42,6 +42,9 @@ columns! {
     }
 }
 
+/// The value says whether the speed is annualised.
+const MEASURES: &[(&str, &str, bool)] = &[("cpr", "CPR, per year", true), ("smm", "SMM, per step", false)];
+
 options! {
     struct Options {
         periods_per_year: f64 = Setting::number("Steps in a year")
@@ -50,6 +53,7 @@ options! {
             .help("12 if a row is at risk for a month, 4 for a quarter. Pooling dates does not change it."),
         frequency: Option<Frequency> = periods::frequency_option(),
         alpha: f64 = Setting::alpha(),
+        chart: bool = Setting::choice("Speed in the chart", MEASURES),
     }
 }
 
@@ -97,7 +101,7 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
         )
         .percent("cpr_rmse", "Root mean square CPR error", moments::root_mean_square(cpr_errors.iter().copied()))
         .decimal("t", "t", test.t)
-        .p_value("p_value", "p-value", p_value);
+        .p_value("p_value", "p-value of a bias", p_value);
     let row = |(period, speed): &(usize, Speed)| {
         let start = history.periods.record(*period).and(history.record(speed));
         start.decimal("z", "z", speed.z).p_value("p_value", "p-value", p_value_of(speed))
@@ -114,8 +118,7 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
         .values(values)
         .key_figures(&["cpr", "predicted_cpr", "observed_to_predicted", "cpr_mae", "p_value"])
         .table("periods", "By period", history.speeds.iter().map(row))
-        .chart(history.chart("Annualised prepayment speed", "CPR", |smm| history.cpr(smm)))
-        .chart(history.chart("Prepayment speed per step", "SMM", |smm| smm));
+        .chart(history.chart(loans.rows.column("period"), options.chart));
     history.warn(&mut report, p_value);
     Ok(report)
 }
@@ -232,22 +235,24 @@ impl History {
         }
     }
 
-    fn chart(&self, title: &str, measure: &str, scale: impl Fn(f64) -> f64) -> Chart {
+    fn chart(&self, column: &str, is_annual: bool) -> Chart {
+        let (measure, scale) =
+            (if is_annual { "CPR" } else { "SMM" }, |smm| if is_annual { self.cpr(smm) } else { smm });
+        let mut x = self.periods.axis(self.speeds.iter().map(|speed| speed.0));
+        x.label = format!("Period ({column})");
         let series = |of: fn(&Speed) -> f64| self.speeds.iter().map(move |(_, speed)| of(speed));
         let is_outlier = |place: usize| p_value_of(&self.speeds[place].1) < self.period_alpha;
-        let actual = || series(|speed| speed.smm).map(&scale).enumerate();
+        let actual = || series(|speed| speed.smm).map(scale).enumerate();
         let (line, dashes) = if self.speeds.len() > 1 { (Mark::Line, Mark::Dashed) } else { (Mark::Dots, Mark::Ticks) };
-        Chart::new(
-            title,
-            self.periods.axis(self.speeds.iter().map(|speed| speed.0)),
-            Axis::linear(measure, Unit::Percent),
-        )
-        .described(format!("The actual and the predicted {measure} of each period, over bars of the loans at risk."))
-        .second_axis(Axis::linear("Loans at risk", Unit::Count))
-        .layer("Loans at risk", Mark::Backdrop, Tone::Muted, series(|speed| speed.loans).enumerate())
-        .layer("Predicted", dashes, Tone::Second, series(|speed| speed.predicted_smm).map(&scale).enumerate())
-        .layer("Actual", line, Tone::Primary, actual())
-        .layer("Beyond chance", Mark::Dots, Tone::Fail, actual().filter(|point| is_outlier(point.0)))
+        Chart::new("Actual against predicted speed", x, Axis::linear(measure, Unit::Percent))
+            .described(format!(
+                "The actual and the predicted {measure} of each period, over bars of the loans at risk."
+            ))
+            .second_axis(Axis::linear("Loans at risk", Unit::Count))
+            .layer("Loans at risk", Mark::Backdrop, Tone::Muted, series(|speed| speed.loans).enumerate())
+            .layer("Predicted", dashes, Tone::Second, series(|speed| speed.predicted_smm).map(scale).enumerate())
+            .layer("Actual", line, Tone::Primary, actual())
+            .layer("Beyond chance", Mark::Dots, Tone::Fail, actual().filter(|point| is_outlier(point.0)))
     }
 }
 

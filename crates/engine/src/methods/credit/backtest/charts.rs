@@ -47,7 +47,7 @@ pub(super) fn heat_map(
             .with_label(loans::against_expected(&cell.totals))
     };
     (periods.len() * grades.len() <= MOST_HEAT_CELLS).then(|| {
-        Chart::new("Excess defaults by grade and period", x, y)
+        Chart::new("Excess defaults, outlined where the whole interval is above the PD", x, y)
             .described(
                 "How many standard deviations the defaults of each grade and period lie above their expected number. A cell is \
                  outlined if its whole interval is above its PD.",

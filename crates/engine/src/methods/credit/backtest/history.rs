@@ -74,14 +74,14 @@ impl OverTime {
         Self { periods: periods.len(), test, p_value: test.p_value(Alternative::Greater) }
     }
 
-    pub(super) fn record(&self) -> Record {
+    pub(super) fn record(&self, p_value_label: &'static str) -> Record {
         Record::new()
             .count("periods", "Periods", self.periods)
             .minor()
-            .percent("mean_error", "Mean excess over PD", self.test.mean)
+            .percent("mean_error", "Mean excess", self.test.mean)
             .decimal("t", "t", self.test.t)
             .minor()
-            .p_value("p_value", "p-value", self.p_value)
+            .p_value("p_value", p_value_label, self.p_value)
             .p_value("normal_p_value", "Normal p-value", normal::upper_tail(self.test.t))
             .minor()
     }

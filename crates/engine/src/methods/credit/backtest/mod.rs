@@ -86,7 +86,7 @@ async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Rep
         .count("n", "Rows used", loans.rows.count())
         .and(loans::totals_record(&totals))
         .and(loans::interval_record(interval))
-        .and(backtest.overall.as_ref().map(OverTime::record));
+        .and(backtest.overall.as_ref().map(|test| test.record("Portfolio's p-value")));
     let mut report = Report::default();
     report.values(values).key_figures(&["obligors", "pd", "default_rate", "periods", "p_value"]);
     match &backtest.overall {
@@ -193,7 +193,8 @@ impl Backtest {
         }
         if let Some(scale) = &self.scale {
             let row = |(place, grade): (usize, &Observation)| {
-                grade_record(grade).and(grade.record()).and(self.grade_tests.get(place).map(OverTime::record))
+                let tested = |test: &OverTime| test.record("p-value").rejection(test.p_value < options.alpha);
+                grade_record(grade).and(grade.record()).and(self.grade_tests.get(place).map(tested))
             };
             let is_rejected =
                 |place: usize| self.grade_tests.get(place).is_some_and(|test| test.p_value < options.alpha);

@@ -58,23 +58,21 @@ fn run(loans: GradedLoans, options: Options) -> Result<Report> {
     };
     let pds: Vec<f64> = profile.iter().map(|step| uncapped(step).min(1.0)).collect();
     let (mean_pd, ratio) = (mean_rate(&portfolio.grades, &pds), curve.accuracy_ratio(default_rate));
-    let values =
-        Record::new()
-            .percent("target_pd", "Target mean PD", target_pd)
-            .number("concavity", "Concavity", curve.concavity)
-            .decimal("fitted_ar", "Curve's accuracy ratio", ratio)
-            .percent("mean_calibrated_pd", "Mean calibrated PD", mean_pd)
-            .and(has_defaults.then(|| {
-                Record::new().number("rms_error", "Root mean square gap to the CAP", curve.rms_error(&profile))
-            }));
+    let values = Record::new()
+        .percent("target_pd", "Target mean PD", target_pd)
+        .number("concavity", "Concavity", curve.concavity)
+        .decimal("fitted_ar", "Curve's accuracy ratio", ratio)
+        .percent("mean_calibrated_pd", "Mean calibrated PD", mean_pd)
+        .and(has_defaults.then(|| Record::new().number("rms_error", "RMS gap to the CAP", curve.rms_error(&profile))));
 
     let [mean, target] = [mean_pd, target_pd].map(format::percent);
     let finding = format!(
-        "A CAP curve with an accuracy ratio of {} gives PDs {}. Their mean is {mean}, {}.{}",
+        "A CAP curve with an accuracy ratio of {} gives PDs {}. Their mean is {mean}, {}.{}{}",
         format::decimal(ratio),
         portfolio.span(&pds),
         if mean == target { "on target".to_owned() } else { format!("short of the target of {target}") },
         if options.target_ar.is_none() { portfolio.weak_evidence() } else { String::new() },
+        portfolio.misfit(&pds),
     );
     let mut report =
         portfolio.report(values, |place| portfolio::calibrated_record(profile[place].middle(), pds[place]));
@@ -83,7 +81,7 @@ fn run(loans: GradedLoans, options: Options) -> Result<Report> {
         .headline(format!("PD {mean}"))
         .key_figures(&["target_pd", "mean_calibrated_pd", "concavity", "fitted_ar", "rms_error"])
         .chart(cap_chart(&portfolio, &profile, curve))
-        .chart(portfolio.calibration_chart(&pds));
+        .chart(portfolio.calibration_chart(&pds).square());
     let capped = profile.iter().zip(&portfolio.labels).filter(|(step, _)| uncapped(step) > 1.0);
     if let Some(names) = wording::named("grade", capped.map(|grade| grade.1)) {
         report.warn(
@@ -134,7 +132,7 @@ fn cap_chart(portfolio: &Portfolio, profile: &[Step], curve: CapCurve) -> Chart 
 
 const ABOUT: About = About {
     id: "pd.calibrate_vdb",
-    title: "PD curve from the CAP",
+    title: "CAP curve fit",
     question: "What PD per grade follows from a smooth CAP curve?",
     keywords: &[
         "van der Burgt",
@@ -155,7 +153,8 @@ const ABOUT: About = About {
              at most 1.",
         ],
         reading: &[
-            "A higher concavity means a steeper PD curve. Check on the CAP chart that the dots follow the curve. Nothing is tested.",
+            "A higher concavity means a steeper PD curve. Check on the CAP chart that the dots follow the curve.",
+            portfolio::NO_VERDICT,
         ],
         limits: &[
             "The logarithm of the PD is a straight line in the share of obligors. A small, very risky grade therefore gets too low a \

@@ -76,8 +76,8 @@ impl Bounds<'_> {
                 )
             });
             Record::new()
-                .percent("level", "Level", self.level)
                 .text("grade", "Grade", label)
+                .percent("level", "Level", self.level)
                 .percent("pd_upper", "Upper bound", pd)
                 .and(scaled)
         })

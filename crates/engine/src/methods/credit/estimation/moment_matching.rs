@@ -45,11 +45,12 @@ fn run(loans: GradedLoans, options: Options) -> Result<Report> {
         .number("intercept", "Intercept", curve.intercept)
         .number("slope", "Slope", curve.slope);
     let finding = format!(
-        "For a mean PD of {} and an accuracy ratio of {}, the curve runs {}.{}",
+        "For a mean PD of {} and an accuracy ratio of {}, the curve runs {}.{}{}",
         format::percent(target_pd),
         format::decimal(target_ar),
         portfolio.span(&curve.pds),
         if options.target_ar.is_none() { portfolio.weak_evidence() } else { String::new() },
+        portfolio.misfit(&curve.pds),
     );
     let mut report = portfolio.report(values, |place| portfolio::calibrated_record(positions[place], curve.pds[place]));
     report
@@ -107,7 +108,7 @@ fn targets(portfolio: &Portfolio, options: &Options, has_defaults: bool) -> Resu
 
 const ABOUT: About = About {
     id: "pd.calibrate_qmm",
-    title: "PD curve by moment matching",
+    title: "Moment matching",
     question: "What PD per grade gives a chosen mean PD and accuracy ratio?",
     keywords: &[
         "QMM",
@@ -128,7 +129,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The curve always rises with the grade and gives a PD above 0 to grades without defaults. Set the target mean PD to the \
-             long-run default rate to move a scale to that level. Nothing is tested.",
+             long-run default rate to move a scale to that level.",
+            portfolio::NO_VERDICT,
         ],
         limits: &[
             "Two parameters cannot follow a kink in the default rates, and the PDs of the best grades are extrapolated: compare the \

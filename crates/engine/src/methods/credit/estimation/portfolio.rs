@@ -1,13 +1,16 @@
 //! A portfolio by grade, and the table, chart and words for the PDs that a method gives it.
 
 use plumbline_stats::credit::obligors::{Obligors, Totals};
+use plumbline_stats::numerics::binomial::Binomial;
 
 use crate::data::frame::Rows;
 use crate::methods::credit::grades::{self, Scale};
-use crate::methods::credit::loans;
+use crate::methods::credit::{loans, wording};
 use crate::prelude::*;
 
 const MOST_GRADES: usize = 10_000;
+/// The chance that a curve which is right has any grade named as a misfit.
+const MISFIT_LEVEL: f64 = 0.05;
 
 columns! {
     pub(super) struct GradedLoans as "One row per obligor, or per group of obligors with a count." {
@@ -17,6 +20,8 @@ columns! {
         count: Option<Vec<f64>> = loans::count_role().needed_to_suggest(),
     }
 }
+
+pub(super) const NO_VERDICT: &str = "There is no verdict, but the finding names any of the `K` grades whose defaults have a binomial tail below `5% / K` at its calibrated PD.";
 
 pub(super) fn current_pd_role() -> Role<Option<Vec<f64>>> {
     loans::pd_role().help("The PD now in use.").optional()
@@ -135,6 +140,18 @@ impl Portfolio {
             )
             .layer("Calibrated PD", Mark::Line, Tone::Primary, pds.iter().copied().enumerate())
             .layer("Default rate", Mark::Dots, Tone::Second, self.grades.iter().enumerate().filter_map(rate))
+    }
+
+    /// A sentence that names the grades whose defaults rule out their calibrated PD; empty if there is none.
+    pub(super) fn misfit(&self, pds: &[f64]) -> String {
+        let is_too_low = |(grade, &chance): (&Totals, &f64)| {
+            Binomial { trials: grade.obligors, chance }.at_least(grade.defaults) < MISFIT_LEVEL / pds.len() as f64
+        };
+        let grades = self.labels.iter().zip(self.grades.iter().zip(pds)).filter(|grade| is_too_low(grade.1));
+        let names = wording::named("grade", grades.map(|grade| grade.0));
+        names
+            .map(|names| format!(" In {names}, clearly more obligors defaulted than the curve allows."))
+            .unwrap_or_default()
     }
 
     /// A sentence to follow a curve whose shape was taken from few defaults; empty otherwise.

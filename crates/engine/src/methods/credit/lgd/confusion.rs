@@ -2,7 +2,7 @@ use plumbline_stats::credit::cross_table::CrossTable;
 
 use super::buckets::{self, Buckets};
 use super::facilities::{self, ExposedFacilities};
-use crate::methods::credit::wording;
+use crate::methods::credit::{heat, wording};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -46,9 +46,6 @@ impl Basis {
 
     fn heat_map(&self, buckets: &Buckets) -> Chart {
         let (total, counts) = (self.table.total(), self.name == "count");
-        let cell = |(observed, predicted, amount): (usize, usize, f64)| {
-            Point::new(predicted as f64, observed as f64).with_value(if counts { amount } else { amount / total })
-        };
         let colour = if counts {
             Axis::linear("Facilities", Unit::Count)
         } else {
@@ -60,11 +57,11 @@ impl Basis {
             buckets.axis("Observed"),
         )
         .described(format!(
-            "The {} in each pair of an observed and a predicted bucket. Below the diagonal the estimate was too low.",
+            "The {} in each pair of an observed and a predicted bucket. Below the outlined diagonal the estimate was too low.",
             self.label
         ))
         .second_axis(colour)
-        .layer("", Mark::Heat, Tone::Primary, self.table.cells().filter(|cell| cell.2 > 0.0).map(cell))
+        .layer("", Mark::Heat, Tone::Primary, heat::cells(&self.table, if counts { 1.0 } else { total }))
     }
 }
 
@@ -98,8 +95,13 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
             .number("ead", "Exposure", ead.row(observed)[predicted])
             .number("loss", "Loss", loss.row(observed)[predicted])
     };
-    let summary_row =
-        |basis: &Basis| Record::new().term("basis", "Basis", basis.name).and(basis.record(&values, facilities.unit));
+    let summary_row = |basis: &Basis| {
+        Record::new()
+            .text("label", "Share of", format::capitalised(basis.label))
+            .term("basis", "Basis", basis.name)
+            .minor()
+            .and(basis.record(&values, facilities.unit))
+    };
 
     let within_one = count.share(|gap| gap.abs() <= 1);
     let (verdict, judged) = wording::against_minimum(within_one, options.min_within_one, format::level);
@@ -145,9 +147,17 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
 
 const ABOUT: About = About {
     id: "lgd.confusion",
-    title: "LGD confusion matrix",
+    title: "LGD buckets",
     question: "Do facilities land in the LGD bucket predicted for them?",
-    keywords: &["contingency table", "percent matched", "mean absolute deviation", "buckets", "CCF", "heat map"],
+    keywords: &[
+        "confusion matrix",
+        "contingency table",
+        "percent matched",
+        "mean absolute deviation",
+        "buckets",
+        "CCF",
+        "heat map",
+    ],
     help: Help {
         method: &[
             "Each facility is placed by its observed and its predicted bucket. The cells are summed three ways: by count, by exposure \

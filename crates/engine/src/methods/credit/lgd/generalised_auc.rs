@@ -8,7 +8,7 @@ use super::buckets;
 use super::facilities::{self, Facilities};
 use crate::methods::credit::grades::MOST_GROUPS;
 use crate::methods::credit::initial_test::InitialTest;
-use crate::methods::credit::wording;
+use crate::methods::credit::{heat, wording};
 use crate::prelude::*;
 
 /// Up to this many distinct estimates, the ECB takes a model as one of pools.
@@ -35,7 +35,7 @@ enum Classes {
 }
 
 const CLASSES: &[(&str, &str, Option<Classes>)] = &[
-    ("auto", "Pools up to 20 estimates, else buckets", None),
+    ("auto", "Automatic", None),
     ("buckets", "Buckets", Some(Classes::Buckets)),
     ("pools", "One pool per distinct estimate", Some(Classes::Pools)),
     ("none", "The values as they are", Some(Classes::None)),
@@ -44,7 +44,7 @@ const CLASSES: &[(&str, &str, Option<Classes>)] = &[
 options! {
     struct Options {
         initial_gauc: Option<f64> = InitialTest::option("Initial generalised AUC"),
-        classes: Option<Classes> = Setting::choice("Classes", CLASSES).help("Compare only figures made with the same classes."),
+        classes: Option<Classes> = Setting::choice("Classes", CLASSES).help("Automatic means pools for up to 20 distinct estimates, and buckets for more."),
         alpha: f64 = Setting::alpha(),
         confidence: f64 = Setting::confidence().advanced(),
         clip: bool = facilities::clip_option(),
@@ -88,21 +88,28 @@ impl Classified {
     }
 
     fn heat_map(&self, facilities: &Facilities, cells: &[Cell]) -> Chart {
-        let by_class = || {
-            cells
-                .iter()
-                .map(|cell| (self.classes_of(cell), cell.count))
-                .map(|((x, y), count)| Point::new(x, y).with_value(count))
-                .collect()
+        let by_class = |rows: usize, columns: usize| {
+            let entry = |cell: &Cell| {
+                let (predicted, observed) = self.classes_of(cell);
+                (observed as usize, predicted as usize, cell.count)
+            };
+            CrossTable::new(rows, columns, cells.iter().map(entry))
         };
-        let (x, y, points): (Axis, Axis, Vec<Point>) = match self.classes {
-            Classes::Buckets => (facilities.buckets.axis("Predicted"), facilities.buckets.axis("Observed"), by_class()),
-            Classes::Pools if self.estimates.len() <= MOST_DRAWN_POOLS => {
+        let (buckets, pools) = (&facilities.buckets, self.estimates.len());
+        let (x, y, table) = match self.classes {
+            Classes::Buckets => {
+                (buckets.axis("Predicted"), buckets.axis("Observed"), by_class(buckets.count(), buckets.count()))
+            }
+            Classes::Pools if pools <= MOST_DRAWN_POOLS => {
                 let names: Vec<String> =
                     self.estimates.iter().map(|&estimate| facilities.unit.number(estimate)).collect();
                 let limits =
                     names.iter().map(|name| format!("≤ {name}")).chain(names.last().map(|name| format!("> {name}")));
-                (Axis::categories("Predicted", &names), Axis::categories("Observed", limits), by_class())
+                (
+                    Axis::categories("Predicted", &names),
+                    Axis::categories("Observed", limits),
+                    by_class(pools + 1, pools),
+                )
             }
             _ => {
                 let tenths = |ranks: &Ranks| -> Vec<usize> {
@@ -113,23 +120,18 @@ impl Classified {
                         .collect()
                 };
                 let entries = tenths(&self.observed).into_iter().zip(tenths(&self.predicted)).map(|(y, x)| (y, x, 1.0));
-                let table = CrossTable::new(10, 10, entries);
-                let points = table
-                    .cells()
-                    .filter(|cell| cell.2 > 0.0)
-                    .map(|(y, x, count)| Point::new(x as f64, y as f64).with_value(count));
                 let axis = |label| Axis::categories(label, (1..=10).map(|tenth: u8| tenth.to_string()));
                 (
                     axis("Tenth of the estimates, lowest first"),
                     axis("Tenth of the outcomes, lowest first"),
-                    points.collect(),
+                    CrossTable::new(10, 10, entries),
                 )
             }
         };
         Chart::new("Facilities by predicted and observed class", x, y)
-            .described("How many facilities fall in each pair of classes. A model that ranks well fills the diagonal from top left to bottom right.")
+            .described("How many facilities fall in each pair of classes. A model that ranks well has its weight along the outlined diagonal.")
             .second_axis(Axis::linear("Facilities", Unit::Count))
-            .layer("", Mark::Heat, Tone::Primary, points)
+            .layer("", Mark::Heat, Tone::Primary, heat::cells(&table, 1.0))
     }
 }
 

@@ -142,7 +142,7 @@ fn no_ideal(column: &str, is_due_to_mixing: bool) -> Error {
 fn capture_chart(model: Curve, ideal: Curve, population: &str, loss: &str) -> Chart {
     // Negative losses take a curve above 100%, so the height is left free.
     let y = Axis::linear(format!("Share of {loss}"), Unit::Percent);
-    Chart::new("Loss capture", share_axis(&format!("Share of {population}, highest first")), y)
+    Chart::new("Loss capture", share_axis(&format!("Share of {population}, highest LGD first")), y)
         .described(format!("The share of the {loss} captured against the share of the {population} taken, in order of estimate, of outcome and at random."))
         .square()
         .layer("Random", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (1.0, 1.0)])
@@ -156,7 +156,7 @@ fn clar_chart(by_bucket: Curve, by_rank: Curve) -> Chart {
         .described("The facilities predicted in a bucket or higher that were also observed there, or were among as many highest outcomes.")
         .square()
         .layer("Perfect", Mark::Dashed, Tone::Third, [(0.0, 0.0), (1.0, 1.0)])
-        .layer("Random, by rank", Mark::Dashed, Tone::Muted, random)
+        .layer("Random", Mark::Dashed, Tone::Muted, random)
         .layer("By rank", Mark::Line, Tone::Second, by_rank)
         .layer("By bucket", Mark::Line, Tone::Primary, by_bucket)
 }

@@ -1,7 +1,7 @@
 use plumbline_stats::credit::cross_table::CrossTable;
 
 use super::shared_scale::{self, GradeColumn, MOST_MATRIX_GRADES};
-use crate::methods::credit::{grades, loans, wording};
+use crate::methods::credit::{grades, heat, loans, wording};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -108,15 +108,13 @@ fn run(ratings: Ratings, options: Options) -> Result<Report> {
 }
 
 fn heat_map(table: &CrossTable, labels: &[String], [first, second]: [&str; 2]) -> Chart {
-    let occupied = table.cells().filter(|cell| cell.2 > 0.0);
-    let cells = occupied.map(|(first, second, count)| Point::new(second as f64, first as f64).with_value(count));
     let axis = |ordinal: &str, column: &str| Axis::categories(format!("{ordinal} rating ({column})"), labels);
     Chart::new("Obligors by both ratings", axis("Second", second), axis("First", first))
         .described(
-            "How many obligors have each pair of ratings. Right of the diagonal, the second rating is the worse one.",
+            "How many obligors have each pair of ratings. Right of the outlined diagonal, the second rating is the worse one.",
         )
         .second_axis(Axis::linear("Obligors", Unit::Count))
-        .layer("", Mark::Heat, Tone::Primary, cells)
+        .layer("", Mark::Heat, Tone::Primary, heat::cells(table, 1.0))
 }
 
 fn gap_chart(table: &CrossTable) -> Chart {

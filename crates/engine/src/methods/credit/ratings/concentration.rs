@@ -10,7 +10,10 @@ use crate::prelude::*;
 
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("ead", "exposure"), ("count", "obligors")];
-    Method::new(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
+    let example = Example::new("A synthetic corporate portfolio now and when its model was built, one row per grade.")
+        .main("corporate_grades.csv", &roles)
+        .table("initial", "corporate_grades_initial.csv", &[("grade", "grade"), ("count", "obligors")]);
+    Method::new(ABOUT, run).example(example)
 }
 
 columns! {
@@ -183,9 +186,9 @@ fn judge(
     let is_crowded = largest > options.max_share;
     let fullest = scale.labels.iter().zip(&now.shares).find(|grade| *grade.1 == largest).map_or("", |grade| grade.0);
     let crowding = format!(
-        "The fullest of the {} grades, {}, holds {} of the obligors, {} the limit of {}.",
-        format::count(scale.labels.len() as f64),
+        "Grade {}, the fullest of the {}, holds {} of the obligors, {} the limit of {}.",
         format::shortened(fullest, 40),
+        format::count(scale.labels.len() as f64),
         format::percent(largest),
         if is_crowded { "above" } else { "within" },
         format::level(options.max_share),
@@ -218,7 +221,7 @@ fn judge(
 
 const ABOUT: About = About {
     id: "pd.concentration",
-    title: "Grade concentration",
+    title: "Concentration",
     question: "Do obligors crowd into few grades, and more than they did?",
     keywords: &["Herfindahl", "HHI", "ECB", "coefficient of variation", "rating distribution", "granularity"],
     help: Help {

@@ -98,7 +98,7 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
         })
         .values(values)
         .key_figures(&["obligors", "stable_share", "upper_bandwidth", "lower_bandwidth", "tests_rejected"])
-        .folded_table("matrix", "Migration matrix", cells)
+        .folded_table("matrix", "Obligors in each cell", cells)
         .folded_table("z_tests", "Tests of each cell", tests.iter().map(test_row))
         .chart(migration.heat_map(&rejected));
     scale.record_in(&mut report);
@@ -217,9 +217,9 @@ impl Migration {
         };
         let (counts, states) = (self.table.row(worst.row), &self.states);
         let bulge = format!(
-            "from grade {}, {} moved to grade {} but {} {} ({})",
-            states[worst.row],
+            "{} moved from grade {} to grade {} but {} {} ({})",
             format::counted(counts[worst.column], "obligor"),
+            states[worst.row],
             states[worst.column],
             format::count(counts[worst.nearer]),
             if worst.nearer == worst.row {
@@ -243,14 +243,16 @@ impl Migration {
         let rejected: HashSet<(usize, usize)> = rejected.iter().map(|test| (test.row, test.column)).collect();
         let mut cells = Vec::new();
         for (place, &(from, started)) in self.starts.iter().enumerate() {
-            for (to, &count) in self.table.row(from).iter().enumerate().filter(|cell| *cell.1 > 0.0) {
+            for (to, &count) in self.table.row(from).iter().enumerate() {
                 let cell = Point::new(to as f64, place as f64).with_value(count / started);
                 let label = format!("{} of {}", format::count(count), format::counted(started, "obligor"));
                 cells.push(cell.with_tone(rejected.contains(&(from, to)).then_some(Tone::Fail)).with_label(label));
             }
         }
         let from = Axis::categories("Grade at the start", self.starts.iter().map(|start| &self.states[start.0]));
-        Chart::new("Migration matrix", Axis::categories("State at the end", &self.states), from)
+        let title =
+            if rejected.is_empty() { "Migration matrix" } else { "Migration matrix, with rejected cells outlined" };
+        Chart::new(title, Axis::categories("State at the end", &self.states), from)
             .described("The share of each grade's obligors that ended in each state. A cell is outlined if it holds significantly more than its neighbour towards the diagonal.")
             .second_axis(Axis::linear("Share of the starting grade", Unit::Percent))
             .layer("", Mark::Heat, Tone::Primary, cells)

@@ -72,7 +72,9 @@ impl Comparison {
             .count("obligors", "Obligors", self.shift.size)
             .decimal("psi", "PSI", self.shift.psi)
             .number("statistic", "Chi-square", self.shift.statistic())
+            .minor()
             .count("df", "Degrees of freedom", self.shift.df())
+            .minor()
             .p_value("p_value", "p-value", self.shift.p_value())
             .number("critical_psi", "Critical PSI", self.critical_psi)
     }

@@ -1,0 +1,14 @@
+//! Heat maps of cross tables.
+
+use plumbline_stats::credit::cross_table::CrossTable;
+
+use crate::prelude::*;
+
+/// Every cell in units of `unit`, with the diagonal outlined so that it can be found among the colours.
+pub(super) fn cells(table: &CrossTable, unit: f64) -> impl Iterator<Item = Point> {
+    table.cells().map(move |(row, column, amount)| {
+        Point::new(column as f64, row as f64)
+            .with_value(amount / unit)
+            .with_tone((row == column).then_some(Tone::Muted))
+    })
+}
