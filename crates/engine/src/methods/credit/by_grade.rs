@@ -110,7 +110,10 @@ impl<T: Test> ByGrade<T> {
     /// Verdict, finding, values and the table of grades.
     pub(super) fn report(&self) -> Report {
         let mut rejected: Vec<&Tested<T>> = self.grades.iter().filter(|grade| grade.rejected).collect();
-        rejected.sort_by(|left, right| left.test.p_value().total_cmp(&right.test.p_value()));
+        // In large grades several p-values round to 0, and z then decides.
+        rejected.sort_by(|left, right| {
+            left.test.p_value().total_cmp(&right.test.p_value()).then(right.totals.z().total_cmp(&left.totals.z()))
+        });
         let verdict = verdict::standard(
             self.alpha,
             self.portfolio.test.p_value(),

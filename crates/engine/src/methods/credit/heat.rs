@@ -9,6 +9,6 @@ pub(super) fn cells(table: &CrossTable, unit: f64) -> impl Iterator<Item = Point
     table.cells().map(move |(row, column, amount)| {
         Point::new(column as f64, row as f64)
             .with_value(amount / unit)
-            .with_tone((row == column).then_some(Tone::Muted))
+            .with_tone((row == column).then_some(Tone::Second))
     })
 }

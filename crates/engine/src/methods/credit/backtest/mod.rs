@@ -1,6 +1,7 @@
 mod charts;
 mod history;
 
+use plumbline_schema::results::Cell;
 use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
 
@@ -193,7 +194,11 @@ impl Backtest {
         }
         if let Some(scale) = &self.scale {
             let row = |(place, grade): (usize, &Observation)| {
-                let tested = |test: &OverTime| test.record("p-value").rejection(test.p_value < options.alpha);
+                let tested = |test: &OverTime| {
+                    let result =
+                        if test.p_value.is_nan() { Cell::Null } else { Cell::Flag(test.p_value < options.alpha) };
+                    test.record("p-value").cell(Unit::Rejection, "reject", "Result", result)
+                };
                 grade_record(grade).and(grade.record()).and(self.grade_tests.get(place).map(tested))
             };
             let is_rejected =

@@ -193,7 +193,10 @@ impl Tests<'_> {
     fn finding(&self, verdict: Verdict, alternative: Alternative) -> String {
         let (noun, whole) = (self.noun, self.portfolio.evidence(self.facilities));
         let tested = self.pools.iter().filter(|pool| !pool.p_value.is_nan()).count();
-        let worst = self.rejected().min_by(|left, right| left.p_value.total_cmp(&right.p_value));
+        // In large pools several p-values round to 0, and t then decides.
+        let worst = self.rejected().min_by(|left, right| {
+            left.p_value.total_cmp(&right.p_value).then(right.test.t.abs().total_cmp(&left.test.t.abs()))
+        });
         let of_pools = wording::named(noun, self.rejected().map(Tested::name)).zip(worst).map(|(names, worst)| {
             let is_one_way = self.rejected().all(|pool| pool.fault() == worst.fault());
             let clearest = if self.rejected().count() == 1 {

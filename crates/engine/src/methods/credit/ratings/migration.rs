@@ -210,7 +210,7 @@ impl Migration {
             return match verdict {
                 Verdict::Info => format!("{shares} No cell can be tested for whether moves thin out with distance."),
                 _ => format!(
-                    "There is no sign that far moves outnumber nearer ones in the {cells} tested. {shares}{}",
+                    "Far moves do not significantly outnumber nearer ones in the {cells} tested. {shares}{}",
                     if is_thin { " With so few obligors to a grade, only a large bulge could have shown." } else { "" }
                 ),
             };
