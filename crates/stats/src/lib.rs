@@ -26,3 +26,9 @@ fn assert_close(actual: f64, expected: f64, relative: f64) {
         "{actual:e} is not within {relative:e} of {expected:e}"
     );
 }
+
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

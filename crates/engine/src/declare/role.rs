@@ -94,7 +94,6 @@ impl<T: 'static> Role<T> {
     }
 
     /// Takes a list of columns, each with its name.
-    #[allow(dead_code)]
     pub(crate) fn several(self) -> Role<Vec<(String, T)>> {
         let Self { spec, convert } = self;
         let one = move |column: BoundColumn| Some((column.name.clone(), convert(vec![column])?));
@@ -165,7 +164,6 @@ impl Role<Labels> {
     }
 
     /// Orders rows in time.
-    #[allow(dead_code)]
     pub(crate) fn time(label: &'static str) -> Self {
         Self::new(label, Content::Period { timed: true }, Values::into_labels)
     }

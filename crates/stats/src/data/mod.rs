@@ -1,11 +1,15 @@
 //! Building blocks on samples and labels.
 
+pub mod autocorrelation;
 pub mod box_plot;
+pub mod breaches;
 pub mod correlation;
 pub mod histogram;
+pub mod line;
 pub mod mean_test;
 pub mod moments;
 pub mod order;
 pub mod pairs;
 pub mod quantile;
 pub mod ranks;
+pub mod running;

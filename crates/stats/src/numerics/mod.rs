@@ -3,9 +3,12 @@
 pub mod beta;
 pub mod binomial;
 pub mod chi_square;
+pub mod newton;
 pub mod normal;
+pub mod poisson_binomial;
 pub mod quadrature;
 pub mod random;
 pub mod roots;
 pub mod stirling;
 pub mod student;
+pub mod tridiagonal;

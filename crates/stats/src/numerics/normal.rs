@@ -2,6 +2,9 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+/// Below this, a dozen terms of Laplace's continued fraction give the tail to full precision.
+const FAR_TAIL: f64 = -20.0;
+
 pub fn density(x: f64) -> f64 {
     (-0.5 * x * x).exp() / TAU.sqrt()
 }
@@ -13,6 +16,23 @@ pub fn lower_tail(x: f64) -> f64 {
 
 pub fn upper_tail(x: f64) -> f64 {
     lower_tail(-x)
+}
+
+/// ln `lower_tail(x)`, which stays finite where the tail itself underflows.
+pub fn log_lower_tail(x: f64) -> f64 {
+    match x {
+        0.0.. => (-upper_tail(x)).ln_1p(),
+        FAR_TAIL.. => lower_tail(x).ln(),
+        _ => -0.5 * (x * x + TAU.ln()) - inverse_mills_ratio(x).ln(),
+    }
+}
+
+/// `density(x) / lower_tail(x)`, the slope of `log_lower_tail`.
+pub fn inverse_mills_ratio(x: f64) -> f64 {
+    if x >= FAR_TAIL {
+        return density(x) / lower_tail(x);
+    }
+    (1..=12).rev().fold(-x, |rest, term| f64::from(term) / rest - x)
 }
 
 /// The x with `lower_tail(x) = probability`; infinite at 0 and 1.
@@ -38,6 +58,14 @@ pub fn interval(estimate: f64, standard_error: f64, confidence: f64) -> (f64, f6
 mod tests {
     use super::*;
     use crate::assert_close;
+
+    #[test]
+    fn the_log_tail_holds_where_the_fraction_takes_over() {
+        for x in [-20.01, -37.0] {
+            assert_close(log_lower_tail(x), lower_tail(x).ln(), 1e-14);
+            assert_close(inverse_mills_ratio(x), density(x) / lower_tail(x), 1e-12);
+        }
+    }
 
     #[test]
     fn the_quantile_inverts_the_tail_far_out() {

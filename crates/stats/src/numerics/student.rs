@@ -2,6 +2,11 @@
 
 use super::beta::Beta;
 
+pub fn density(t: f64, df: f64) -> f64 {
+    let log_front = libm::lgamma((df + 1.0) / 2.0) - libm::lgamma(df / 2.0);
+    (log_front - (df + 1.0) / 2.0 * (t * t / df).ln_1p()).exp() / (df * std::f64::consts::PI).sqrt()
+}
+
 pub fn upper_tail(t: f64, df: f64) -> f64 {
     let ratio = t * t / df;
     let beyond = 0.5 * Beta { a: df / 2.0, b: 0.5 }.tails(1.0 / (1.0 + ratio), 1.0 / (1.0 + 1.0 / ratio)).0;

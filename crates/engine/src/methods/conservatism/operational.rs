@@ -2,12 +2,12 @@ use plumbline_stats::conservatism::compound_loss;
 use plumbline_stats::conservatism::operational::{self, Pivot, PivotSimulation};
 use plumbline_stats::data::quantile;
 
-use super::pivotal;
+use super::{figures, pivotal};
 use crate::prelude::*;
 
 const LEAST_LOSSES: usize = 10;
 const HEAVIEST_TAIL: f64 = 5.0;
-const HIGHEST_FREQUENCY: f64 = 10_000.0;
+pub(super) const HIGHEST_FREQUENCY: f64 = 10_000.0;
 const MOST_SIMULATIONS: u64 = 10_000_000_000;
 const DRAWS_PER_CHUNK: u64 = 250_000;
 
@@ -24,21 +24,21 @@ columns! {
     }
 }
 
+pub(super) fn sample_size_option() -> Setting<u64> {
+    Setting::whole("Losses behind the estimate").at_least(LEAST_LOSSES as f64).at_most(1e12)
+}
+
 options! {
     struct Options {
         tail: Option<f64> = Setting::number("Tail parameter")
             .above(0.0)
             .at_most(HEAVIEST_TAIL)
             .help("One over the Pareto exponent.")
-            .applies(Applies::WithoutInput("main".into()))
+            .applies(figures::without_table())
             .optional(),
-        sample_size: Option<u64> = Setting::whole("Losses behind the estimate")
-            .at_least(LEAST_LOSSES as f64)
-            .at_most(1e12)
-            .applies(Applies::WithoutInput("main".into()))
-            .optional(),
+        sample_size: Option<u64> = sample_size_option().applies(figures::without_table()).optional(),
         threshold: Option<f64> = Setting::number("Threshold").above(0.0).help("The smallest loss that counts. Needed with data, and 1 otherwise.").optional(),
-        years: Option<f64> = Setting::number("Years of data").above(0.0).applies(Applies::WithInput("main".into())).optional(),
+        years: Option<f64> = Setting::number("Years of data").above(0.0).applies(figures::with_table()).optional(),
         frequency: Option<f64> = Setting::number("Losses a year")
             .above(0.0)
             .at_most(HIGHEST_FREQUENCY)
@@ -86,7 +86,7 @@ async fn run(data: Option<Losses>, options: Options, simulator: Simulator) -> Re
         None => given_model(&options)?,
     };
     let (pivot, tail, level) = (model.pivot, model.tail, options.level);
-    check_frequency(pivot.frequency, &options)?;
+    check_frequency(pivot.frequency, level, if options.years.is_some() { "years" } else { "frequency" })?;
     let simulated = simulated_pivot(pivot, &options, &simulator).await?;
 
     let (log_plug_in, log_pivot) = (pivot.log_plug_in(level), pivot.log_upper_quantile(1.0 - level).converged()?);
@@ -129,7 +129,11 @@ async fn run(data: Option<Losses>, options: Options, simulator: Simulator) -> Re
         );
     }
     if compound > 1.1 * plug_in {
-        report.warn("single_loss_poor", "The largest loss does not dominate the year's total, so the add-on, which is worked out for that loss, is rough.");
+        report.warn(
+            "single_loss_poor",
+            "The largest loss does not dominate the year's total, so the add-on, which is worked out for that loss, \
+             is rough.",
+        );
     }
     if 1.0 - level < 1e-6 {
         report.warn(
@@ -147,15 +151,10 @@ fn given_model(options: &Options) -> Result<Model> {
         )
         .at_option("years"));
     }
-    let missing = |option| {
-        Error::invalid_plan(
-            "Give a table of losses, or else the tail parameter, the sample size and the losses a year.",
-        )
-        .at_option(option)
-    };
-    let tail = options.tail.ok_or_else(|| missing("tail"))?;
-    let sample_size = options.sample_size.ok_or_else(|| missing("sample_size"))? as f64;
-    let frequency = options.frequency.ok_or_else(|| missing("frequency"))?;
+    let all = "the tail parameter, the sample size and the losses a year";
+    let tail = figures::required(options.tail, "tail", all)?;
+    let sample_size = figures::required(options.sample_size, "sample_size", all)? as f64;
+    let frequency = figures::required(options.frequency, "frequency", all)?;
     Ok(Model {
         pivot: Pivot { frequency, sample_size },
         tail,
@@ -165,11 +164,7 @@ fn given_model(options: &Options) -> Result<Model> {
 }
 
 fn fitted_model(data: Losses, options: &Options, report: &mut Report) -> Result<Model> {
-    if options.tail.is_some() || options.sample_size.is_some() {
-        let error =
-            Error::invalid_plan("Give either a table of losses or the tail parameter and sample size, not both.");
-        return Err(error.at_option(if options.tail.is_some() { "tail" } else { "sample_size" }));
-    }
+    figures::refuse_beside_table(&[("tail", options.tail.is_some()), ("sample_size", options.sample_size.is_some())])?;
     let threshold = options
         .threshold
         .ok_or_else(|| Error::invalid_plan("Give the threshold from which losses count.").at_option("threshold"))?;
@@ -190,14 +185,16 @@ fn fitted_model(data: Losses, options: &Options, report: &mut Report) -> Result<
         };
     if losses.len() < LEAST_LOSSES {
         let message = format!(
-            "The threshold of {shown_threshold} is reached by {count} of the losses, and 10 are needed. Lower it, or add data."
+            "The threshold of {shown_threshold} is reached by {count} of the losses, and 10 are needed. Lower it, or \
+             add data."
         );
         return Err(Error::insufficient_data(message).at_option("threshold"));
     }
     let tail = operational::estimate_tail(&losses, threshold);
     if !(tail > 0.0 && tail <= HEAVIEST_TAIL) {
         let message = format!(
-            "The losses give a tail parameter of {}, outside the range above 0 and up to 5. Check the threshold and its unit.",
+            "The losses give a tail parameter of {}, outside the range above 0 and up to 5. Check the threshold and \
+             its unit.",
             format::number(tail)
         );
         return Err(Error::degenerate_data(message).at_option("threshold"));
@@ -212,17 +209,19 @@ fn fitted_model(data: Losses, options: &Options, report: &mut Report) -> Result<
     Ok(Model { pivot: Pivot { frequency, sample_size: count }, tail, threshold, losses })
 }
 
-fn check_frequency(frequency: f64, options: &Options) -> Result<()> {
-    let least = -options.level.ln();
+/// `option` is the one that set the frequency.
+pub(super) fn check_frequency(frequency: f64, level: f64, option: &str) -> Result<()> {
+    let least = -level.ln();
     if frequency > least && frequency <= HIGHEST_FREQUENCY {
         return Ok(());
     }
     let message = format!(
-        "At this level the losses a year must be above {} and at most 10,000, but they are {}. Check the years, the frequency and the threshold.",
+        "At this level the losses a year must be above {} and at most 10,000, but they are {}. Check the figures \
+         behind them.",
         format::number(least),
         format::number(frequency)
     );
-    Err(Error::invalid_option(message).at_option(if options.years.is_some() { "years" } else { "frequency" }))
+    Err(Error::invalid_option(message).at_option(option))
 }
 
 async fn simulated_pivot(pivot: Pivot, options: &Options, simulator: &Simulator) -> Result<Option<f64>> {
@@ -256,8 +255,8 @@ impl Quantiles {
 fn finding(quantiles: &Quantiles, model: &Model, level: f64) -> String {
     let add_on = quantiles.pivotal - quantiles.plug_in;
     format!(
-        "The {} quantile of a year's total loss is {} with the estimated tail plugged in, and {} ({} {}) once the error of estimating it from {} \
-         losses is allowed for.",
+        "The {} quantile of a year's total loss is {} with the estimated tail plugged in, and {} ({} {}) once the \
+         error of estimating it from {} losses is allowed for.",
         format::level(level),
         format::number(quantiles.compound),
         format::number(quantiles.pivotal_compound),
@@ -283,7 +282,8 @@ fn quantile_chart(quantiles: &Quantiles, options: &Options) -> Chart {
         Axis::linear("Loss in a year", Unit::Number),
     )
     .described(
-        "The plug-in and pivotal quantiles side by side, with the band from two standard errors of the tail parameter.",
+        "The plug-in and pivotal quantiles side by side, with the band from two standard errors of the tail \
+         parameter.",
     )
     .layer("Plug-in, with the band of ±2 standard errors", Mark::Dots, Tone::Primary, plug_in)
     .layer("Pivotal", Mark::Dots, Tone::Second, [(2.0, quantiles.pivotal), (4.0, quantiles.pivotal_compound)])
@@ -330,30 +330,34 @@ const ABOUT: About = About {
     ],
     help: Help {
         method: &[
-            "A year has a Poisson number of losses with mean `f`, each exceeding `u x` with probability `x^(−1/χ)`, where `u` is the \
-             threshold. From `n` losses, `χ` is the mean of `ln(loss / u)`, with standard error `χ / √n`.",
-            "At level `q`, with `K = f / (−ln q)`, the plug-in quantile of the year's largest loss is `u K^χ`. The band moves `χ` by \
-             two standard errors. The single-loss rule is `u (f / (1 − q))^χ`. The quantile of the year's total comes from a fast \
-             Fourier transform on 2¹⁸ points, to about four digits.",
-            "The largest loss exceeds `u v^χ` with probability `T(v) = E[1 − exp(−f v^(−g))]`, where `g`, the estimated over the true \
-             tail, is gamma distributed with shape `n` and mean 1. The pivot solves `T(v) = 1 − q` and gives the pivotal quantile. \
-             Its excess over the plug-in figure is the add-on, which is also added to the total.",
-            "As a check, the pivot is also taken as the `q`-quantile of simulated `max(1, f / E)^(1/g)`, with `E` standard exponential.",
+            "A year has a Poisson number of losses with mean `f`, each exceeding `u x` with probability `x^(−1/χ)`, \
+             where `u` is the threshold. From `n` losses, `χ` is the mean of `ln(loss / u)`, with standard error `χ \
+             / √n`.",
+            "At level `q`, with `K = f / (−ln q)`, the plug-in quantile of the year's largest loss is `u K^χ`. The \
+             band moves `χ` by two standard errors. The single-loss rule is `u (f / (1 − q))^χ`. The quantile of the \
+             year's total comes from a fast Fourier transform on 2¹⁸ points, to about four digits.",
+            "The largest loss exceeds `u v^χ` with probability `T(v) = E[1 − exp(−f v^(−g))]`, where `g`, the \
+             estimated over the true tail, is gamma distributed with shape `n` and mean 1. The pivot solves `T(v) = \
+             1 − q` and gives the pivotal quantile. Its excess over the plug-in figure is the add-on, which is also \
+             added to the total.",
+            "As a check, the pivot is also taken as the `q`-quantile of simulated `max(1, f / E)^(1/g)`, with `E` \
+             standard exponential.",
         ],
         reading: &[
-            "A plug-in quantile is exceeded more often than it claims, because the tail is an estimate. The pivotal one is exceeded \
-             with exactly the stated probability, over samples and years together.",
-            "The bank's own figure fails if it is below the plug-in total, draws a warning if it is below the pivotal total, and \
-             passes otherwise.",
+            "A plug-in quantile is exceeded more often than it claims, because the tail is an estimate. The pivotal \
+             one is exceeded with exactly the stated probability, over samples and years together.",
+            "The bank's own figure fails if it is below the plug-in total, draws a warning if it is below the pivotal \
+             total, and passes otherwise.",
         ],
         limits: &[
-            "The losses must be Pareto above the threshold: check that the tail chart is straight. The frequency is taken as known.",
-            "The add-on is exact for the largest loss. For the total it is good when that loss dominates, and a warning says when it does not.",
+            "The losses must be Pareto above the threshold: check that the tail chart is straight. The frequency is \
+             taken as known.",
+            "The add-on is exact for the largest loss. For the total it is good when that loss dominates, and a \
+             warning says when it does not.",
         ],
-        departures: &[
-            "Schaller simulates the pivot and prints 213,000 ± 2,000 for 200 losses a year and a sample of 1,000. We integrate it and \
-             get 215,407: his figure is within the noise of his ten million draws. His total of 202,500 is 202,441 to more digits.",
-        ],
+        departures: &["Schaller simulates the pivot and prints 213,000 ± 2,000 for 200 losses a year and a sample of \
+                       1,000. We integrate it and get 215,407: his figure is within the noise of his ten million \
+                       draws. His total of 202,500 is 202,441 to more digits."],
         literature: &["Schaller, Pivotal quantile estimates in VaR calculations, example III and results III."],
     },
 };

@@ -118,7 +118,11 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
     pairs.warn_if_binary(&mut report);
     let beyond = errors.len() as f64 * (1.0 - level);
     if beyond < 5.0 - 1e-9 {
-        report.warn("thin_tail", "Fewer than 5 errors lie beyond this level, so the figure rests on very few rows. Lower the level or add data.");
+        report.warn(
+            "thin_tail",
+            "Fewer than 5 errors lie beyond this level, so the figure rests on very few rows. Lower the level or add \
+             data.",
+        );
     }
     if multiplier.is_nan() {
         report.explain_undefined("undefined_value", "There is no multiplier, because not every estimate is above 0.");
@@ -222,7 +226,8 @@ fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
         (false, Some((_, upper))) if upper > 0.0 => (
             Verdict::Pass,
             format!(
-                "The estimates need no buffer on this sample: {figure}. The interval reaches above 0, so the margin is not certain."
+                "The estimates need no buffer on this sample: {figure}. The interval reaches above 0, so the margin \
+                 is not certain."
             ),
         ),
         (false, _) => {
@@ -231,13 +236,15 @@ fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
         (true, Some((..=0.0, _))) => (
             Verdict::Warn,
             format!(
-                "The estimates may be too low: {figure}. That calls for a buffer of {rer}, though it could be sampling noise."
+                "The estimates may be too low: {figure}. That calls for a buffer of {rer}, though it could be \
+                 sampling noise."
             ),
         ),
         (true, _) => (
             Verdict::Fail,
             format!(
-                "The estimates are too low and need a buffer of {rer}: {figure}. As they stand, they cover the outcomes {covers}."
+                "The estimates are too low and need a buffer of {rer}: {figure}. As they stand, they cover the \
+                 outcomes {covers}."
             ),
         ),
     }
@@ -254,15 +261,22 @@ fn level_chart(errors: &[f64], bounds: &MomentBounds, measure: Measure, overall:
     let bound = |bound: fn(&MomentBounds, f64) -> f64| curve_levels().map(move |level| (level, bound(bounds, level)));
 
     let across = Axis::linear("Level", Unit::Percent).between(0.0, 1.0);
-    Chart::new("Residual risk by level", across, Axis::linear("Observed less predicted", Unit::Number).between(least - margin, greatest + margin))
-        .described("The residual risk at each level, with the bounds that the mean and spread of the errors imply. It crosses zero at the optimal level.")
-        .layer("Chebyshev", Mark::Dashed, Tone::Muted, bound(MomentBounds::chebyshev))
-        .layer("Cantelli", Mark::Dashed, Tone::Third, bound(MomentBounds::cantelli))
-        .layer("Symmetric", Mark::Dashed, Tone::Fourth, bound(MomentBounds::symmetric))
-        .layer("RER", Mark::Line, Tone::Primary, risks)
-        .layer("Chosen level", Mark::Dots, Tone::Second, [(level, overall.rer)])
-        .horizontal("No residual risk", Tone::Muted, 0.0)
-        .vertical("Optimal level", Tone::Muted, overall.optimal_level)
+    Chart::new(
+        "Residual risk by level",
+        across,
+        Axis::linear("Observed less predicted", Unit::Number).between(least - margin, greatest + margin),
+    )
+    .described(
+        "The residual risk at each level, with the bounds that the mean and spread of the errors imply. It crosses \
+         zero at the optimal level.",
+    )
+    .layer("Chebyshev", Mark::Dashed, Tone::Muted, bound(MomentBounds::chebyshev))
+    .layer("Cantelli", Mark::Dashed, Tone::Third, bound(MomentBounds::cantelli))
+    .layer("Symmetric", Mark::Dashed, Tone::Fourth, bound(MomentBounds::symmetric))
+    .layer("RER", Mark::Line, Tone::Primary, risks)
+    .layer("Chosen level", Mark::Dots, Tone::Second, [(level, overall.rer)])
+    .horizontal("No residual risk", Tone::Muted, 0.0)
+    .vertical("Optimal level", Tone::Muted, overall.optimal_level)
 }
 
 fn segment_chart(names: &[String], segments: &[Summary], confidence: f64) -> Chart {
@@ -300,33 +314,35 @@ const ABOUT: About = About {
     ],
     help: Help {
         method: &[
-            "An error is observed less predicted, so a positive one is an underestimate. The residual estimation risk (RER) is a \
-             risk measure of the `n` errors at level `p`: the `⌈n p⌉`-th smallest, never interpolated, or the mean of the quantiles \
-             from `p` to 1 (expected shortfall) or to the upper level (range VaR).",
-            "The optimal level is the highest at which the RER is not above 0. The multiplier is the `k` at which the RER of \
-             `observed − k × predicted` is 0.",
-            "With the errors' mean `m` and standard deviation `s` (divisor `n`), the quantile is at most `m + s / √(1 − p)` \
-             (Chebyshev) and `m + s √(p / (1 − p))` (Cantelli, which bounds the expected shortfall too). For symmetric errors it is \
-             at most `m + s / √(2 (1 − p))`. With `k* = −m / s`, the first two guarantee no residual risk up to the levels \
-             `1 − 1 / k*²` and `k*² / (1 + k*²)`.",
-            "The interval is the percentile bootstrap of the errors. Rows times resamples are held to 500 million, with at least 100 resamples.",
+            "An error is observed less predicted, so a positive one is an underestimate. The residual estimation risk \
+             (RER) is a risk measure of the `n` errors at level `p`: the `⌈n p⌉`-th smallest, never interpolated, or \
+             the mean of the quantiles from `p` to 1 (expected shortfall) or to the upper level (range VaR).",
+            "The optimal level is the highest at which the RER is not above 0. The multiplier is the `k` at which the \
+             RER of `observed − k × predicted` is 0.",
+            "With the errors' mean `m` and standard deviation `s` (divisor `n`), the quantile is at most `m + s / √(1 \
+             − p)` (Chebyshev) and `m + s √(p / (1 − p))` (Cantelli, which bounds the expected shortfall too). For \
+             symmetric errors it is at most `m + s / √(2 (1 − p))`. With `k* = −m / s`, the first two guarantee no \
+             residual risk up to the levels `1 − 1 / k*²` and `k*² / (1 + k*²)`.",
+            "The interval is the percentile bootstrap of the errors. Rows times resamples are held to 500 million, \
+             with at least 100 resamples.",
         ],
         reading: &[
-            "A positive RER is the buffer to add to every estimate. The verdict is pass if the RER is not above 0, warn if it is but \
-             its interval reaches down to 0, and fail otherwise.",
+            "A positive RER is the buffer to add to every estimate. The verdict is pass if the RER is not above 0, \
+             warn if it is but its interval reaches down to 0, and fail otherwise.",
             "Where low values are the danger, swap the two columns.",
         ],
         limits: &[
-            "At a high level the RER measures the scatter of single outcomes, not bias: sound estimates of a widely spread LGD have \
-             a large RER. Pool the rows to judge means.",
-            "The bootstrap takes errors as independent, and the RER is itself an estimate. The pivotal quantiles allow for that.",
+            "At a high level the RER measures the scatter of single outcomes, not bias: sound estimates of a widely \
+             spread LGD have a large RER. Pool the rows to judge means.",
+            "The bootstrap takes errors as independent, and the RER is itself an estimate. The pivotal quantiles \
+             allow for that.",
         ],
         departures: &[
-            "Manuge's code takes rank `⌊n p⌋`, against his own definition, which we follow. Expected shortfall is the integral of \
-             the quantiles, so it is never below the quantile and is right under ties. Range VaR, which he names without defining, \
-             has its usual meaning.",
-            "Chebyshev's level is a guarantee, not the point at which the RER is 0, and says nothing unless `k* > 1`. An unbiased \
-             estimate can have a positive RER, contrary to his footnote 5.",
+            "Manuge's code takes rank `⌊n p⌋`, against his own definition, which we follow. Expected shortfall is the \
+             integral of the quantiles, so it is never below the quantile and is right under ties. Range VaR, which \
+             he names without defining, has its usual meaning.",
+            "Chebyshev's level is a guarantee, not the point at which the RER is 0, and says nothing unless `k* > 1`. \
+             An unbiased estimate can have a positive RER, contrary to his footnote 5.",
         ],
         literature: &["Manuge, Multivariate residual estimation risk, sections 2 and 4."],
     },

@@ -60,7 +60,8 @@ impl MeasureKind {
             Self::RangeVar if level < upper_level => Ok(Measure::MeanUpTo(upper_level)),
             Self::RangeVar => {
                 let message = format!(
-                    "Range VaR needs a level below the upper level, but they are {level} and {upper_level}. Raise the upper level."
+                    "Range VaR needs a level below the upper level, but they are {level} and {upper_level}. Raise the \
+                     upper level."
                 );
                 Err(Error::invalid_option(message).at_option("upper_level"))
             }

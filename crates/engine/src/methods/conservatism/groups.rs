@@ -1,0 +1,54 @@
+//! Rows by grade, segment or period.
+
+use crate::data::frame::Rows;
+use crate::methods::credit::grades::{self, MOST_GROUPS};
+use crate::prelude::*;
+
+/// `limit_exceeded` if a role has more labels than anyone could review.
+pub(super) fn check_count(rows: &Rows, input: &str, role: &str, labels: &Labels) -> Result<()> {
+    if labels.names.len() <= MOST_GROUPS {
+        return Ok(());
+    }
+    let message = format!(
+        "Column {} has over 100,000 different values, the limit for a {role}. Choose a column that groups the rows.",
+        rows.column(role)
+    );
+    Err(Error::limit_exceeded(message).at_role(input, role))
+}
+
+/// The rows of each label, in the order of the labels' names.
+pub(super) fn rows_by_label(labels: &Labels) -> Vec<Vec<usize>> {
+    let mut groups = vec![Vec::new(); labels.names.len()];
+    (0..labels.codes.len()).for_each(|row| groups[labels.code(row)].push(row));
+    groups
+}
+
+/// For methods that compare periods.
+pub(super) fn check_periods(rows: &Rows, periods: &Labels) -> Result<()> {
+    rows.require(2)?;
+    if periods.names.len() < 2 {
+        let message = format!(
+            "Column {} holds a single period, and this method needs at least 2. Add periods, or choose another \
+             column.",
+            rows.column("period")
+        );
+        return Err(Error::insufficient_data(message).at_role("main", "period"));
+    }
+    check_count(rows, "main", "period", periods)
+}
+
+/// Fewer periods than this draw the warning `few_periods`.
+pub(super) const FEW_PERIODS: usize = 8;
+
+pub(super) fn period_role() -> Role<Labels> {
+    Role::period("Period").named(&["period", "cohort", "quarter", "year", "month"])
+}
+
+pub(super) fn grade_order_option() -> Setting<Option<Vec<String>>> {
+    grades::order_option().help("Best first. It orders the table and changes no figure.").advanced()
+}
+
+/// "Grade A" or "Grades A and B", to open a sentence.
+pub(super) fn named_grades(labels: &[&str]) -> String {
+    format!("{} {}", if labels.len() == 1 { "Grade" } else { "Grades" }, format::list(labels))
+}

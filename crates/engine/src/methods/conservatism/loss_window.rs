@@ -1,0 +1,145 @@
+//! What the pivotal quantiles of a P&L series share: the window of losses, the finding and the histogram.
+
+use super::{figures, pivotal};
+use crate::prelude::*;
+
+const SIGNS: &[(&str, &str, f64)] = &[("profit", "A profit", -1.0), ("loss", "A loss", 1.0)];
+
+pub(super) const VERDICT_HELP: &str = "The bank's own figure fails if it is below the plug-in quantile, draws a \
+                                       warning if it is below the pivotal one, and passes otherwise. Both are \
+                                       losses, so positive means money lost.";
+
+/// The oil returns, with a window of this many days.
+pub(super) fn example(window: u32) -> Example {
+    Example::new("Daily log returns of the WTI oil price, 2015 to 2019 (US Energy Information Administration).")
+        .main("oil_returns.csv", &[("pnl", "return"), ("time", "date")])
+        .option("window", window)
+}
+
+columns! {
+    pub(super) struct ProfitAndLoss as "One row per day or other period, oldest first unless there is a time." {
+        pnl: Vec<f64> = Role::number("P&L").help("Amounts or returns.").named(&["pnl", "p_l", "profit_and_loss", "return", "returns"]),
+        time: Option<Labels> = Role::time("Time").help("Puts the rows in order.").named(&["date", "time", "day"]).optional(),
+    }
+}
+
+/// What a cell is multiplied by to give a loss.
+pub(super) fn sign_option() -> Setting<f64> {
+    Setting::choice("A positive cell is", SIGNS)
+}
+
+pub(super) fn window_option() -> Setting<Option<u64>> {
+    Setting::whole("Window").at_least(2.0).help("The last so many rows. Otherwise all.").optional()
+}
+
+pub(super) struct Losses {
+    /// Oldest first.
+    pub(super) all: Vec<f64>,
+    /// The row of each.
+    pub(super) rows: Vec<usize>,
+    /// Where the window starts.
+    pub(super) start: usize,
+}
+
+impl Losses {
+    /// `option` is the one that set the window.
+    pub(super) fn new(data: &ProfitAndLoss, sign: f64, window: Option<u64>, option: &str) -> Result<Self> {
+        data.rows.require(2)?;
+        let count = data.rows.count() as u64;
+        let Some(start) = count.checked_sub(window.unwrap_or(count)) else {
+            let message = format!(
+                "The window is longer than the {} complete rows. Shorten it, or add rows.",
+                format::count(count as f64)
+            );
+            return Err(Error::insufficient_data(message).at_option(option));
+        };
+        let mut rows: Vec<usize> = (0..data.rows.count()).collect();
+        if let Some(time) = &data.time {
+            rows.sort_by_key(|&row| time.code(row));
+        }
+        // Adding zero keeps a cell of 0 from becoming −0.
+        let losses =
+            Self { all: rows.iter().map(|&row| sign * data.pnl[row] + 0.0).collect(), rows, start: start as usize };
+        figures::check_size(&data.rows, "pnl", losses.window())?;
+        Ok(losses)
+    }
+
+    pub(super) fn window(&self) -> &[f64] {
+        &self.all[self.start..]
+    }
+}
+
+/// `problem` follows the column's name.
+pub(super) fn degenerate(data: &ProfitAndLoss, problem: &str) -> Error {
+    Error::degenerate_data(format!("Column {} {problem}", data.rows.column("pnl"))).at_role("main", "pnl")
+}
+
+pub(super) struct Quantiles {
+    pub(super) level: f64,
+    pub(super) production: Option<f64>,
+    pub(super) plug_in: f64,
+    /// NaN if the sample is too small to have one.
+    pub(super) pivotal: f64,
+    pub(super) plug_in_exceedance: f64,
+}
+
+impl Quantiles {
+    /// Fills in all that the methods share. `remark` is empty, or a sentence with a space before it.
+    pub(super) fn conclude(&self, report: &mut Report, losses: &[f64], remark: &str) -> Result<()> {
+        if !self.plug_in.is_finite() || self.pivotal.is_infinite() {
+            let message = "The quantile is too large to compute: these losses are too few or too widely spread for \
+                           the level. Lower it, or add rows.";
+            return Err(Error::limit_exceeded(message).at_option("level"));
+        }
+        let values = Record::new()
+            .count("n", "Rows used", losses.len())
+            .number("plug_in", "Plug-in quantile", self.plug_in)
+            .number("pivotal", "Pivotal quantile", self.pivotal)
+            .number("add_on", "Add-on", self.pivotal - self.plug_in)
+            .percent("plug_in_exceedance", "Plug-in really exceeded", self.plug_in_exceedance);
+        let histogram = charts::histogram("Losses in the window", Axis::linear("Loss", Unit::Number), "Rows", losses)
+            .described(
+                "A histogram of the losses, with the plug-in and the pivotal quantile marked. Profits are negative.",
+            )
+            .vertical("Plug-in", Tone::Third, self.plug_in)
+            .vertical("Pivotal", Tone::Second, self.pivotal)
+            .vertical("The bank's figure", Tone::Muted, self.production);
+        let (verdict, opening) = pivotal::judge(self.production, self.plug_in, self.pivotal);
+        report
+            .conclude(verdict, opening + &self.finding(losses.len()) + remark)
+            .headline(if self.pivotal.is_nan() {
+                "too few rows".to_owned()
+            } else {
+                format!("VaR {}", format::number(self.pivotal))
+            })
+            .values(values)
+            .key_figures(&["plug_in", "pivotal", "add_on", "plug_in_exceedance", "n"])
+            .chart(histogram);
+        Ok(())
+    }
+
+    fn finding(&self, rows: usize) -> String {
+        let plug_in = format!(
+            "From {} rows, the plug-in {} loss of {} is really exceeded with probability {}.",
+            format::count(rows as f64),
+            format::level(self.level),
+            format::number(self.plug_in),
+            format::percent(self.plug_in_exceedance),
+        );
+        let change = match (self.pivotal - self.plug_in) / self.plug_in {
+            _ if self.pivotal.is_nan() => return plug_in,
+            _ if self.pivotal == self.plug_in => ", the same".to_owned(),
+            change if self.plug_in > 0.0 && change.is_finite() => {
+                format!(", or {} {}", format::percent(change.abs()), if change < 0.0 { "less" } else { "more" })
+            }
+            _ => String::new(),
+        };
+        let sign =
+            if self.pivotal < 0.0 { " A negative loss is a profit, so check what a positive cell means." } else { "" };
+        format!(
+            "{plug_in} The pivotal figure, which keeps to {}, is {}{change}.{sign}",
+            format::level(1.0 - self.level),
+            format::number(self.pivotal)
+        )
+    }
+}
