@@ -28,9 +28,9 @@ def adequate_estimates(rng: np.random.Generator) -> pd.DataFrame:
 def corporate_loans(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A sample and a portfolio with the paper's sizes, mean exposures and PDs. The true PDs are half the model's."""
     def firms(grade: int, count: int, mean_ead: int, loss: int) -> pd.DataFrame:
-        ead = rng.lognormal(0, 1, count)
-        return pd.DataFrame({"grade": grade, "ead": (ead * mean_ead / ead.mean()).round().astype(int),
-                             "pd": round(loss / (0.45 * mean_ead), 6)})
+        sizes = rng.lognormal(0, 1, count)
+        ead = np.diff((sizes.cumsum() * mean_ead / sizes.mean()).round(), prepend=0).astype(int)
+        return pd.DataFrame({"grade": grade, "ead": ead, "pd": round(loss / (0.45 * mean_ead), 6)})
 
     portfolio = pd.concat(firms(grade, held, ead, loss) for grade, held, _, ead, loss in CORPORATE_GRADES)
     sample = pd.concat(firms(grade, sampled, ead, loss) for grade, _, sampled, ead, loss in CORPORATE_GRADES)
@@ -46,7 +46,7 @@ def margins() -> pd.DataFrame:
 
 
 def main() -> None:
-    rng = np.random.default_rng(2019)
+    rng = np.random.default_rng(2016)
     models = {"pd_scorecard": "challenger", "pd_flat": "flat"}
     history = case_data("history").query("grade == 3").drop(columns="grade")
     sample, portfolio = corporate_loans(rng)

@@ -133,8 +133,10 @@ impl<'a> Integrand<'a> {
     /// The precision matrix times the factors.
     fn pull(&self, factors: &[f64]) -> Vec<f64> {
         let at = |year: usize| factors.get(year).copied().unwrap_or(0.0);
-        let row = |(year, diagonal)| diagonal * at(year) + self.beside * (at(year.wrapping_sub(1)) + at(year + 1));
-        self.diagonal.iter().enumerate().map(|(year, &diagonal): (usize, &f64)| row((year, diagonal))).collect()
+        let row = |(year, diagonal): (usize, &f64)| {
+            diagonal * at(year) + self.beside * (at(year.wrapping_sub(1)) + at(year + 1))
+        };
+        self.diagonal.iter().enumerate().map(row).collect()
     }
 
     fn total(&self, factors: &[f64]) -> f64 {
@@ -142,7 +144,7 @@ impl<'a> Integrand<'a> {
         moments::sum(terms.map(|((year, &factor), pull)| self.height(year, factor) - 0.5 * factor * pull))
     }
 
-    /// The factors at which the integrand peaks, by damped Newton steps. It need only be near enough to centre the grids.
+    /// The factors at which the integrand peaks, by damped Newton steps, near enough to centre the grids.
     fn mode(&self) -> Result<Vec<f64>> {
         let mut factors = vec![0.0; self.years.len()];
         for _ in 0..MAX_NEWTON_STEPS {

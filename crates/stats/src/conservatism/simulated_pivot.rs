@@ -16,7 +16,7 @@ pub trait Family: Sync {
     /// The estimates from a fresh sample of the family's standard member. `sample` is room for it.
     fn simulate(&self, sample: &mut [f64], stream: &mut Stream) -> Estimates;
 
-    /// Given a sample's estimates, the chance that the next standardised loss exceeds `multiple`, and its density there.
+    /// Given a sample's estimates, the upper tail and the density of the next standardised loss at `multiple`.
     fn tail_and_density(&self, estimates: Estimates, multiple: f64) -> (f64, f64);
 }
 

@@ -39,13 +39,25 @@ fn category_role(label: &'static str, help: &'static str) -> Role<Findings> {
 columns! {
     struct Grades as "One row per grade, with a column for each adjustment and margin." {
         grade: Labels = loans::grade_role(),
-        estimate: Vec<f64> = Role::number("Estimate").help("Before any adjustment.").named(&["raw_estimate", "base_estimate", "long_run_average"]),
-        adjustment: Findings = Role::number("Adjustments").help("Corrections of known bias, of either sign.").named(&["adjustment"]).several().optional(),
+        estimate: Vec<f64> = Role::number("Estimate")
+            .help("Before any adjustment.")
+            .named(&["raw_estimate", "base_estimate", "long_run_average"]),
+        adjustment: Findings = Role::number("Adjustments")
+            .help("Corrections of known bias, of either sign.")
+            .named(&["adjustment"])
+            .several()
+            .optional(),
         a: Findings = category_role("Category A", "Deficiencies of data and method."),
         b: Findings = category_role("Category B", "Changes in practice or environment."),
         c: Findings = category_role("Category C", "General estimation error."),
-        standard_error: Option<Vec<f64>> = Role::not_negative("Standard error").help("Adds one more margin to category C.").named(&["standard_error", "se"]).optional(),
-        weight: Option<Vec<f64>> = Role::not_negative("Weight").help("For the means over grades.").named(&["weight", "exposure"]).optional(),
+        standard_error: Option<Vec<f64>> = Role::not_negative("Standard error")
+            .help("Adds one more margin to category C.")
+            .named(&["standard_error", "se"])
+            .optional(),
+        weight: Option<Vec<f64>> = Role::not_negative("Weight")
+            .help("For the means over grades.")
+            .named(&["weight", "exposure"])
+            .optional(),
     }
 }
 
@@ -55,7 +67,11 @@ options! {
         within: Rule = Setting::choice("Within a category", RULES),
         across: Rule = Setting::choice("Across categories", RULES),
         level: f64 = margin::level_option().applies(Applies::WithRole("standard_error".into())),
-        floor: f64 = Setting::number("Floor").at_least(-figures::LARGEST).at_most(figures::LARGEST).default(0).advanced(),
+        floor: f64 = Setting::number("Floor")
+            .at_least(-figures::LARGEST)
+            .at_most(figures::LARGEST)
+            .default(0)
+            .advanced(),
         cap: Option<f64> = Setting::number("Cap").help("Such as 1 for a PD.").advanced().optional(),
         grade_order: Option<Vec<String>> = groups::grade_order_option(),
     }

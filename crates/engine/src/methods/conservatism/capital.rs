@@ -246,7 +246,7 @@ pub(super) fn few_defaults_caveat(defaults: f64, variance: Variance) -> String {
     if defaults >= FEW_DEFAULTS {
         return String::new();
     }
-    format!(" With {} in the sample, {}.", format::counted(defaults, "default"), few_defaults_advice(variance))
+    format!(" With {}, {}.", format::counted(defaults, "default"), few_defaults_advice(variance))
 }
 
 pub(super) const MEANING: &str = "Capital is the source's word for an upper bound on next period's mean loss per \

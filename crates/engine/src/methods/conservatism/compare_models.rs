@@ -126,7 +126,7 @@ fn run(Tables { main: sample, portfolio }: Tables, options: Options) -> Result<R
     if in_use.errors.defaults < FEW_DEFAULTS {
         report.warn(
             "few_defaults",
-            format!("The sample has under 10 defaults, so {}.", capital::few_defaults_advice(options.variance)),
+            format!("There are under 10 defaults, so {}.", capital::few_defaults_advice(options.variance)),
         );
     }
     let is_listed_elsewhere = |(name, other): (&(String, _), &(String, _))| {

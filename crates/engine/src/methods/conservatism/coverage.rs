@@ -34,17 +34,33 @@ pub(super) fn method() -> Method {
 options! {
     struct Options {
         example: Experiment = Setting::choice("Experiment", EXPERIMENTS),
-        level: Option<f64> = Setting::fraction("Level").above(0.5).help("99% unless given, or 99.9% for operational losses.").optional(),
+        level: Option<f64> = Setting::fraction("Level")
+            .above(0.5)
+            .help("99% unless given, or 99.9% for operational losses.")
+            .optional(),
         window: Option<u64> = Setting::whole("Window")
             .at_least(1.0)
             .help("25 days unless given, or 50 for fat tails.")
             .when("example", &["volatility", "fat_tail"])
             .optional(),
-        amplitude: f64 = Setting::number("Swing of the variance").at_least(0.0).below(1.0).default(0.7).when("example", &["volatility"]),
+        amplitude: f64 = Setting::number("Swing of the variance")
+            .at_least(0.0)
+            .below(1.0)
+            .default(0.7)
+            .when("example", &["volatility"]),
         cycle_days: f64 = Setting::number("Days in a cycle").above(0.0).default(250).when("example", &["volatility"]),
-        shape: f64 = Setting::number("Shape").above(0.0).at_most(100.0).default(1.25).help("1 is the normal.").when("example", &["fat_tail"]),
+        shape: f64 = Setting::number("Shape")
+            .above(0.0)
+            .at_most(100.0)
+            .default(1.25)
+            .help("1 is the normal.")
+            .when("example", &["fat_tail"]),
         estimator: Estimator = simulated_pivot::estimator_option().when("example", &["fat_tail"]),
-        frequency: f64 = Setting::number("Losses a year").above(0.0).at_most(operational::HIGHEST_FREQUENCY).default(200).when("example", &["operational"]),
+        frequency: f64 = Setting::number("Losses a year")
+            .above(0.0)
+            .at_most(operational::HIGHEST_FREQUENCY)
+            .default(200)
+            .when("example", &["operational"]),
         sample_size: u64 = operational::sample_size_option().default(1000).when("example", &["operational"]),
         simulations: u64 = simulated_pivot::simulations_option(50_000),
     }

@@ -50,10 +50,16 @@ fn correlation_option(label: &str) -> Setting<f64> {
 
 options! {
     struct Options {
-        obligors: Option<u64> = Setting::whole("Obligors").at_least(1.0).at_most(1e12).applies(figures::without_table()).optional(),
+        obligors: Option<u64> = Setting::whole("Obligors")
+            .at_least(1.0)
+            .at_most(1e12)
+            .applies(figures::without_table())
+            .optional(),
         periods: Option<u64> = Setting::whole("Periods").at_least(1.0).applies(figures::without_table()).optional(),
-        obligor_correlation: f64 = correlation_option("Correlation between obligors").help("Of two obligors in one period."),
-        period_correlation: f64 = correlation_option("Correlation between periods").help("Of one obligor in successive periods."),
+        obligor_correlation: f64 = correlation_option("Correlation between obligors")
+            .help("Of two obligors in one period."),
+        period_correlation: f64 = correlation_option("Correlation between periods")
+            .help("Of one obligor in successive periods."),
         structure: Structure = Setting::choice("Correlation over time", STRUCTURES),
         spacing: Spacing = Setting::choice("Time between periods", SPACINGS).applies(figures::with_table()),
         level: f64 = margin::level_option().applies(Applies::WithRole("value".into())),

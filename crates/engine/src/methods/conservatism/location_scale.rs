@@ -36,7 +36,8 @@ options! {
         window: Option<u64> = loss_window::window_option(),
         pnl_sign: f64 = loss_window::sign_option(),
         production_var: Option<f64> = pivotal::production_option(),
-        simulations: u64 = simulated_pivot::simulations_option(20_000).when("distribution", &["t", "logistic", "gumbel"]),
+        simulations: u64 = simulated_pivot::simulations_option(20_000)
+            .when("distribution", &["t", "logistic", "gumbel"]),
     }
 }
 

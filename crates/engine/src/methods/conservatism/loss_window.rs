@@ -18,8 +18,13 @@ pub(super) fn example(window: u32) -> Example {
 
 columns! {
     pub(super) struct ProfitAndLoss as "One row per day or other period, oldest first unless there is a time." {
-        pnl: Vec<f64> = Role::number("P&L").help("Amounts or returns.").named(&["pnl", "p_l", "profit_and_loss", "return", "returns"]),
-        time: Option<Labels> = Role::time("Time").help("Puts the rows in order.").named(&["date", "time", "day"]).optional(),
+        pnl: Vec<f64> = Role::number("P&L")
+            .help("Amounts or returns.")
+            .named(&["pnl", "p_l", "profit_and_loss", "return", "returns"]),
+        time: Option<Labels> = Role::time("Time")
+            .help("Puts the rows in order.")
+            .named(&["date", "time", "day"])
+            .optional(),
     }
 }
 
@@ -120,7 +125,8 @@ impl Quantiles {
 
     fn finding(&self, rows: usize) -> String {
         let plug_in = format!(
-            "From {} rows, the plug-in {} loss of {} is really exceeded with probability {}.",
+            "Estimated from {} rows, the plug-in {} loss of {} is exceeded with probability {} if its assumptions \
+             hold.",
             format::count(rows as f64),
             format::level(self.level),
             format::number(self.plug_in),

@@ -84,7 +84,11 @@ impl Margin {
         let effect = self.estimate.map_or(String::new(), |estimate| {
             let verb = if self.sign < 0.0 { "lowers" } else { "raises" };
             let (from, to) = (format::number(estimate), format::number(self.moved_by(self.add_on())));
-            format!(", which {verb} the estimate from {from} to {to}")
+            if from == to {
+                format!(", on an estimate of {from}")
+            } else {
+                format!(", which {verb} the estimate from {from} to {to}")
+            }
         });
         format!("The margin {basis} is {}{effect}.", format::number(self.add_on()))
     }

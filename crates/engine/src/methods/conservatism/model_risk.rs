@@ -186,7 +186,7 @@ fn warn_of_weak_evidence(overall: &Bound, grades: &[Bound], variance: Variance, 
     if let Some(which) = which(|parts| parts.errors.defaults < FEW_DEFAULTS) {
         report.warn(
             "few_defaults",
-            format!("{which} had under 10 defaults in the sample, so {}.", capital::few_defaults_advice(variance)),
+            format!("{which} had under 10 sampled defaults, so {}.", capital::few_defaults_advice(variance)),
         );
     }
     if let Some(which) =
@@ -257,10 +257,15 @@ impl Bound<'_> {
         let bias = match errors.bias {
             bias if bias.abs() <= 1e-12 * errors.predicted => "The model shows no bias on the sample".to_owned(),
             bias => format!(
-                "The model {} the loss by {} a loan, which is {} sampling error",
+                "The model {} the loss by {} a loan{}",
                 if bias < 0.0 { "underestimates" } else { "overestimates" },
                 format::number(bias.abs()),
-                if bias.abs() > self.parts.estimation_risk() { "beyond" } else { "within" },
+                match bias.abs() > self.parts.estimation_risk() {
+                    false => ", which is within sampling error",
+                    // So few defaults understate the sampling error of an overestimate.
+                    true if bias > 0.0 && errors.defaults < FEW_DEFAULTS => "",
+                    true => ", which is beyond sampling error",
+                },
             ),
         };
         let origin = if is_in_sample { ", though its PDs come from that very sample" } else { "" };
@@ -277,7 +282,7 @@ impl Bound<'_> {
         (
             verdict,
             format!(
-                "{bias}{origin}. With model risk, the bound on the mean loss {basis} is {total} a loan, {comparison} \
+                "{bias}{origin}. Allowing for model risk {basis} bounds the mean loss at {total} a loan, {comparison} \
                  from trusting the model.{caveat}"
             ),
         )

@@ -37,7 +37,10 @@ options! {
             .applies(figures::without_table())
             .optional(),
         sample_size: Option<u64> = sample_size_option().applies(figures::without_table()).optional(),
-        threshold: Option<f64> = Setting::number("Threshold").above(0.0).help("The smallest loss that counts. Needed with data, and 1 otherwise.").optional(),
+        threshold: Option<f64> = Setting::number("Threshold")
+            .above(0.0)
+            .help("The smallest loss that counts. Needed with data, and 1 otherwise.")
+            .optional(),
         years: Option<f64> = Setting::number("Years of data").above(0.0).applies(figures::with_table()).optional(),
         frequency: Option<f64> = Setting::number("Losses a year")
             .above(0.0)
@@ -46,7 +49,9 @@ options! {
             .optional(),
         level: f64 = pivotal::level_option(0.999),
         production_var: Option<f64> = pivotal::production_option(),
-        simulations: u64 = Setting::whole("Simulations").default(1_000_000).help("A check on the exact pivot. 0 for none."),
+        simulations: u64 = Setting::whole("Simulations")
+            .default(1_000_000)
+            .help("A check on the exact pivot. 0 for none."),
     }
 }
 

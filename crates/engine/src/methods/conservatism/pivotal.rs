@@ -21,5 +21,8 @@ pub(super) fn judge(production: Option<f64>, plug_in: f64, pivotal: f64) -> (Ver
         _ if pivotal.is_nan() => (Verdict::Warn, "cannot be shown to cover estimation error"),
         _ => (Verdict::Warn, "leaves too little room for estimation error"),
     };
-    (verdict, format!("The bank's figure of {} {judgement}. ", format::number(production)))
+    (
+        verdict,
+        format!("The bank's figure of {} {judgement}. ", format::without_trailing_zeros(format::number(production))),
+    )
 }

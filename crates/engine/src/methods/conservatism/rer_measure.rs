@@ -34,7 +34,10 @@ options! {
         level: f64 = residual_risk::level_option(),
         upper_level: f64 = residual_risk::upper_level_option(),
         confidence: f64 = Setting::confidence().advanced(),
-        resamples: u64 = Setting::whole("Bootstrap resamples").default(1000).help("At least 100, or 0 for no interval.").advanced(),
+        resamples: u64 = Setting::whole("Bootstrap resamples")
+            .default(1000)
+            .help("At least 100, or 0 for no interval.")
+            .advanced(),
     }
 }
 

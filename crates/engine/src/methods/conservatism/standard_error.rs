@@ -35,14 +35,19 @@ options! {
             .help("As worked out for independent records.")
             .applies(figures::without_table())
             .optional(),
-        records: Option<u64> = Setting::whole("Records").at_least(1.0).at_most(1e15).applies(figures::without_table()).optional(),
+        records: Option<u64> = Setting::whole("Records")
+            .at_least(1.0)
+            .at_most(1e15)
+            .applies(figures::without_table())
+            .optional(),
         effective_size: Option<f64> = Setting::number("Effective size")
             .at_least(1.0)
             .help("How many independent records they are worth.")
             .applies(figures::without_table())
             .optional(),
         level: f64 = margin::level_option(),
-        correction: Correction = Setting::choice("Correction for repeats", CORRECTIONS).applies(Applies::WithRole("obligor".into())),
+        correction: Correction = Setting::choice("Correction for repeats", CORRECTIONS)
+            .applies(Applies::WithRole("obligor".into())),
         direction: f64 = Setting::choice("Direction", SIGNS),
         distribution: bool = Setting::choice("Distribution", IS_STUDENT).advanced(),
         factor: Option<f64> = margin::factor_option(),

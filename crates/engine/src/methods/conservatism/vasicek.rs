@@ -21,7 +21,9 @@ pub(super) fn method() -> Method {
 
 columns! {
     struct Defaults as "One row per obligor and year, or per group with a count. Or give the default rate as a figure." {
-        period: Labels = Role::period("Year").help("The periods are taken as consecutive years.").named(&["cohort", "observation_year", "reporting_year"]),
+        period: Labels = Role::period("Year")
+            .help("The periods are taken as consecutive years.")
+            .named(&["cohort", "observation_year", "reporting_year"]),
         default: Vec<f64> = loans::default_role(),
         count: Option<Vec<f64>> = loans::count_role(),
     }
@@ -29,9 +31,20 @@ columns! {
 
 options! {
     struct Options {
-        pd: Option<f64> = Setting::fraction("Observed default rate").at_least(0.0).applies(figures::without_table()).optional(),
-        obligors: Option<u64> = Setting::whole("Obligors a year").at_least(1.0).at_most(1e12).applies(figures::without_table()).optional(),
-        years: Option<u64> = Setting::whole("Years").at_least(1.0).help("1 unless given.").applies(figures::without_table()).optional(),
+        pd: Option<f64> = Setting::fraction("Observed default rate")
+            .at_least(0.0)
+            .applies(figures::without_table())
+            .optional(),
+        obligors: Option<u64> = Setting::whole("Obligors a year")
+            .at_least(1.0)
+            .at_most(1e12)
+            .applies(figures::without_table())
+            .optional(),
+        years: Option<u64> = Setting::whole("Years")
+            .at_least(1.0)
+            .help("1 unless given.")
+            .applies(figures::without_table())
+            .optional(),
         asset_correlation: f64 = Setting::number("Asset correlation").above(0.0).at_most(0.5),
         year_correlation: f64 = Setting::number("Correlation between years")
             .at_least(0.0)

@@ -1,4 +1,5 @@
 use plumbline_stats::conservatism::volatility::{Ratio, Weights};
+use plumbline_stats::numerics::binomial::Binomial;
 use plumbline_stats::numerics::normal;
 
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
@@ -32,8 +33,16 @@ options! {
         level: f64 = pivotal::level_option(0.99),
         weights: Scheme = Setting::choice("Weights", SCHEMES),
         decay: f64 = Setting::number("Decay").above(0.0).below(1.0).default(0.94).when("weights", &["ewma"]),
-        arch: Option<f64> = Setting::number("Weight of the last return").above(0.0).help("The ARCH coefficient.").when("weights", &["garch"]).optional(),
-        garch: Option<f64> = Setting::number("Weight of the last variance").at_least(0.0).help("The GARCH coefficient.").when("weights", &["garch"]).optional(),
+        arch: Option<f64> = Setting::number("Weight of the last return")
+            .above(0.0)
+            .help("The ARCH coefficient.")
+            .when("weights", &["garch"])
+            .optional(),
+        garch: Option<f64> = Setting::number("Weight of the last variance")
+            .at_least(0.0)
+            .help("The GARCH coefficient.")
+            .when("weights", &["garch"])
+            .optional(),
         custom_weights: Option<Vec<f64>> = Setting::number("Listed weights")
             .at_least(0.0)
             .list()
@@ -70,17 +79,7 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
     let exceptions =
         |multiple: f64| tested.iter().zip(earlier).filter(|&(&loss, sigma)| loss > multiple * sigma).count();
     let (plug_in_exceptions, pivotal_exceptions) = (exceptions(factor), exceptions(pivot));
-    let remark = if tested.is_empty() {
-        String::new()
-    } else {
-        format!(
-            " Rolled over {}, they had {} and {} exceptions, against {} expected.",
-            format::counted(tested.len() as f64, "row"),
-            format::count(plug_in_exceptions as f64),
-            format::count(pivotal_exceptions as f64),
-            figures::roughly(tested.len() as f64 * (1.0 - options.level))
-        )
-    };
+    let remark = backtest_remark(tested.len(), [plug_in_exceptions, pivotal_exceptions], options.level);
     let mut report = Report::default();
     quantiles.conclude(&mut report, losses.window(), &remark)?;
     let values = Record::new()
@@ -93,6 +92,26 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
         .count("pivotal_exceptions", "Exceptions, pivotal", pivotal_exceptions);
     report.values(values).chart(time_chart(&data, &losses, earlier, (factor, pivot), &quantiles));
     Ok(report)
+}
+
+/// `exceptions` are those of the plug-in and the pivotal VaR.
+fn backtest_remark(rows: usize, exceptions: [usize; 2], level: f64) -> String {
+    if rows == 0 {
+        return String::new();
+    }
+    let (law, [plug_in, pivotal]) =
+        (Binomial { trials: rows as f64, chance: 1.0 - level }, exceptions.map(|count| count as f64));
+    let doubt = match law.at_least(pivotal) {
+        p_value @ ..0.05 => format!(", which casts doubt on the assumptions ({})", format::p_clause(p_value)),
+        _ => String::new(),
+    };
+    format!(
+        " Rolled over {}, the plug-in VaR had {} and the pivotal one {} against {} expected{doubt}.",
+        format::counted(law.trials, "row"),
+        format::counted(plug_in, "exception"),
+        format::count(pivotal),
+        figures::roughly(law.trials * law.chance)
+    )
 }
 
 fn weighted_losses(data: &ProfitAndLoss, options: &Options) -> Result<(Losses, Weights)> {
