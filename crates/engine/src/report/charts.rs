@@ -10,3 +10,8 @@ pub(crate) fn histogram(title: &str, x: Axis, counted: &str, values: &[f64]) -> 
     let bars = histogram.bins().map(|(from, to, count)| Point::new((from + to) / 2.0, count).with_span(from, to));
     Chart::new(title, x, Axis::linear(counted, Unit::Count)).layer("", Mark::Histogram, Tone::Primary, bars)
 }
+
+/// A line with a point for every row, thinned before its points are made: a million of them take 100 MB.
+pub(crate) fn long_line(count: usize, point_at: impl Fn(usize) -> (f64, f64)) -> Vec<(f64, f64)> {
+    super::thinning::highs_and_lows(count, |index| point_at(index).1).into_iter().map(point_at).collect()
+}

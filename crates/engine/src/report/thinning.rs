@@ -12,23 +12,29 @@ pub(super) fn thin(chart: &mut Chart) {
         match layer.mark {
             Mark::Heat | Mark::Histogram => {}
             Mark::Dots | Mark::GroupedDots => one_per_cell(&mut layer.points, &chart.x, &chart.y),
-            _ => layer.points = highs_and_lows(&layer.points),
+            _ => {
+                let kept = highs_and_lows(layer.points.len(), |index| layer.points[index].y);
+                layer.points = kept.into_iter().map(|index| layer.points[index].clone()).collect();
+            }
         }
     }
 }
 
-/// Both ends, and the lowest and highest point of each short run.
-fn highs_and_lows(points: &[Point]) -> Vec<Point> {
-    let run = points.len().div_ceil(MOST_POINTS / 2 - 1);
-    let mut kept = vec![0, points.len() - 1];
-    for start in (0..points.len()).step_by(run) {
-        let indices = start..points.len().min(start + run);
-        let by_height = |left: &usize, right: &usize| points[*left].y.total_cmp(&points[*right].y);
+/// The positions of both ends, and of the lowest and highest point of each short run.
+pub(super) fn highs_and_lows(count: usize, height: impl Fn(usize) -> f64) -> Vec<usize> {
+    if count <= MOST_POINTS {
+        return (0..count).collect();
+    }
+    let run = count.div_ceil(MOST_POINTS / 2 - 1);
+    let mut kept = vec![0, count - 1];
+    for start in (0..count).step_by(run) {
+        let indices = start..count.min(start + run);
+        let by_height = |left: &usize, right: &usize| height(*left).total_cmp(&height(*right));
         kept.extend(indices.clone().min_by(by_height).into_iter().chain(indices.max_by(by_height)));
     }
     kept.sort_unstable();
     kept.dedup();
-    kept.into_iter().map(|index| points[index].clone()).collect()
+    kept
 }
 
 /// One dot of each tone in each cell of a grid, so that every outlier stays. The grid coarsens until few enough do.

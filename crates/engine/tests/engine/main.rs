@@ -3,6 +3,8 @@
 
 mod bad_input;
 mod catalogue;
+mod conservatism;
+mod conservatism_extremes;
 mod credit_edge_cases;
 mod credit_errors;
 mod credit_suggestions;

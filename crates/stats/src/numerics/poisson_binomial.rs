@@ -46,7 +46,9 @@ impl PoissonBinomial {
     }
 
     fn total(&self, is_counted: impl Fn(usize) -> bool) -> f64 {
-        moments::sum(self.masses().filter(|&(count, _)| is_counted(count)).map(|(_, mass)| mass)).min(1.0)
+        // Dividing by the sum of all masses takes out its rounding, so that a certain event has probability 1.
+        let counted = moments::sum(self.masses().filter(|&(count, _)| is_counted(count)).map(|(_, mass)| mass));
+        (counted / moments::sum(self.masses.iter().copied())).min(1.0)
     }
 
     /// The largest count c with P(X ≤ c) ≤ `probability`, forgiving rounding; 0 if there is none.

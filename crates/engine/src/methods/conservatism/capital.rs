@@ -17,7 +17,7 @@ pub(super) const PORTFOLIO: &str = "portfolio";
 pub(super) const FEW_DEFAULTS: f64 = 10.0;
 
 const VARIANCES: &[(&str, &str, Variance)] =
-    &[("empirical", "The sample's own", Variance::Empirical), ("floored", "Floored at the model's", Variance::Floored)];
+    &[("empirical", "As measured", Variance::Empirical), ("floored", "Floored at the model's", Variance::Floored)];
 
 /// Both tables of the examples. `shared` are the roles that both take, beside the amounts.
 pub(super) fn example(shared: &[(&str, &str)], in_sample: &[(&str, &str)]) -> Example {
@@ -66,7 +66,7 @@ pub(super) fn rate_option(label: &str) -> Setting<f64> {
 }
 
 pub(super) fn variance_option() -> Setting<Variance> {
-    Setting::choice("Variance of errors", VARIANCES).help("With few defaults the sample's own is far too small.")
+    Setting::choice("Variance of errors", VARIANCES).help("With few defaults the measured one is far too small.")
 }
 
 /// A role that both tables must have, or neither.
@@ -234,11 +234,16 @@ pub(super) fn warn_of_thin_grades(grades: &[GradeRows], report: &mut Report) {
 }
 
 /// What to do about a variance that rests on few defaults.
-pub(super) fn few_defaults_advice(variance: Variance) -> &'static str {
+fn few_defaults_advice(variance: Variance) -> &'static str {
     match variance {
-        Variance::Empirical => "the sample's own variance is likely to be far too small: the floored variance is safer",
+        Variance::Empirical => "the measured variance is likely to be far too small: the floored variance is safer",
         Variance::Floored => "the bound is rough even with the floored variance",
     }
+}
+
+/// `subject` opens the sentence.
+pub(super) fn few_defaults_warning(subject: &str, variance: Variance) -> String {
+    format!("{subject} had under 10 defaults in the validation sample, so {}.", few_defaults_advice(variance))
 }
 
 /// A sentence to close a finding that rests on few defaults; empty otherwise.

@@ -122,12 +122,12 @@ fn run(Tables { main: sample, portfolio }: Tables, options: Options) -> Result<R
         report.table("grades", "By grade, per loan", rows);
         scale.record_in(&mut report);
         capital::warn_of_thin_grades(&grades, &mut report);
+        if in_use.errors.defaults >= FEW_DEFAULTS {
+            warn_of_sparse_grades(&grades, &sample.default, options.variance, &mut report);
+        }
     }
     if in_use.errors.defaults < FEW_DEFAULTS {
-        report.warn(
-            "few_defaults",
-            format!("There are under 10 defaults, so {}.", capital::few_defaults_advice(options.variance)),
-        );
+        report.warn("few_defaults", capital::few_defaults_warning("The portfolio", options.variance));
     }
     let is_listed_elsewhere = |(name, other): (&(String, _), &(String, _))| {
         name.0 != other.0 && sample.pd.iter().any(|model| model.0 == other.0)
@@ -156,6 +156,16 @@ fn check_lists(sample: &Models, portfolio: &Models) -> Result<()> {
         return Err(Error::invalid_plan(message).at_role(PORTFOLIO, "pd"));
     }
     Ok(())
+}
+
+fn warn_of_sparse_grades(grades: &[GradeRows], default: &[f64], variance: Variance, report: &mut Report) {
+    let is_sparse = |grade: &&GradeRows| {
+        !grade.portfolio.is_empty() && grade.sample.iter().map(|&row| default[row]).sum::<f64>() < FEW_DEFAULTS
+    };
+    let labels: Vec<&str> = grades.iter().filter(is_sparse).map(|grade| grade.label.as_str()).collect();
+    if !labels.is_empty() {
+        report.warn("small_sample", capital::few_defaults_warning(&groups::named_grades(&labels), variance));
+    }
 }
 
 fn model_record(name: &str, model: &Decomposition) -> Record {
@@ -226,7 +236,7 @@ impl Comparison<'_> {
 
 const ABOUT: About = About {
     id: "capital.compare_models",
-    title: "Capital under competing models",
+    title: "Worst-model capital",
     question: "Which of several PD models calls for the most capital?",
     keywords: &[
         "worst case",
@@ -240,9 +250,9 @@ const ABOUT: About = About {
     ],
     help: Help {
         method: &[
-            "Each model gets the bound of the method for capital for model risk: its expected loss on the portfolio, \
-             less its bias `B` on the validation sample, plus `z √(V / N + U)`. `V` is the variance of one loan's \
-             error and `U` that of the bias. All models use the same rows.",
+            "Each model gets its model risk capital: its expected loss on the portfolio, less its bias `B` on the \
+             validation sample, plus `z √(V / N + U)`. `V` is the variance of one loan's error and `U` that of the \
+             bias. All models use the same rows.",
             "The worst-case buffer is the highest total less that of the first model, the one in use. A tie goes to \
              the model listed first.",
         ],

@@ -123,7 +123,7 @@ async fn run(_: (), options: Options, simulator: Simulator) -> Result<Report> {
     });
     report
         .conclude(Verdict::Info, finding(&options, level, plug_in.mean, pivotal.mean))
-        .headline(format!("{} over", rate(plug_in.mean)))
+        .headline(format!("{} vs {}", rate(plug_in.mean), format::level(1.0 - level)))
         .values(values)
         .key_figures(&["target", "plug_in_rate", "pivotal_rate", "simulations"])
         .table("estimators", "By estimate", rows)

@@ -100,7 +100,7 @@ fn run(data: Option<Records>, options: Options) -> Result<Report> {
 
     let mut finding = format!(
         "{} at the assumed correlations, so standard errors must be multiplied by {}.",
-        margin::worth(records, size),
+        margin::worth(records, "record", size),
         format::without_trailing_zeros(format::fixed((records / size).sqrt(), 2))
     );
     if let Some(margin) = &margin {

@@ -10,7 +10,7 @@ use crate::prelude::*;
 pub(super) const LEAST_ROWS: usize = 10;
 
 pub(super) fn method() -> Method {
-    Method::simulating(ABOUT, run).example(loss_window::example(100))
+    Method::simulating(ABOUT, run).example(loss_window::example(250))
 }
 
 options! {
@@ -58,17 +58,16 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
         pivotal: law.at(found.pivot),
         plug_in_exceedance: found.plug_in_exceedance,
     };
-    let remark = format!(
-        " The fitted shape is {}, where above 1 means fatter tails than the normal.",
-        format::number(law.shape)
-    );
-    quantiles.conclude(&mut report, &sorted, &remark)?;
+    quantiles.conclude(&mut report, &sorted, &quantiles.misfit(&sorted))?;
     let values = Record::new()
         .number("shape", "Shape", law.shape)
         .number("scale", "Scale", law.scale)
         .number("normal_plug_in", "Normal plug-in quantile", normal_law.at(factor))
         .and(simulated_pivot::record(found.pivot, found.standard_error));
-    report.values(values).chart(quantile_plot(&sorted, law, normal_law));
+    report
+        .values(values)
+        .key_figures(&["plug_in", "pivotal", "add_on", "normal_plug_in", "shape"])
+        .chart(quantile_plot(&sorted, law, normal_law));
 
     if sorted.len() < losses.window().len() {
         let (zeros, all) = (losses.window().len() - sorted.len(), losses.window().len());
@@ -103,7 +102,7 @@ fn quantile_plot(sorted: &[f64], fitted: PowerLaw, normal_law: PowerLaw) -> Char
 
 const ABOUT: About = About {
     id: "pivotal.fat_tail",
-    title: "Pivotal VaR for fat tails",
+    title: "Fat-tail VaR, pivotal",
     question: "What is an honest VaR when the fatness of the tails is estimated too?",
     keywords: &["pivotal quantile", "heavy tails", "kurtosis", "power transform", "value at risk", "Schaller"],
     help: Help {

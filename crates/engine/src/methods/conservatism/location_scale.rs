@@ -77,11 +77,8 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
     let loss_at =
         |multiple: f64| if logarithms.is_some() { (mean + multiple * sd).exp() } else { mean + multiple * sd };
     let (plug_in, pivotal) = (loss_at(plug_in_factor), loss_at(pivot));
-    Quantiles { level, production: options.production_var, plug_in, pivotal, plug_in_exceedance }.conclude(
-        &mut report,
-        losses.window(),
-        "",
-    )?;
+    let quantiles = Quantiles { level, production: options.production_var, plug_in, pivotal, plug_in_exceedance };
+    quantiles.conclude(&mut report, losses.window(), &quantiles.misfit(losses.window()))?;
     let (mean_label, sd_label) = if logarithms.is_some() {
         ("Mean of logarithms", "Standard deviation of logarithms")
     } else {
@@ -108,7 +105,7 @@ fn logarithms(data: &ProfitAndLoss, losses: &Losses) -> Result<Vec<f64>> {
 
 const ABOUT: About = About {
     id: "pivotal.location_scale",
-    title: "Pivotal VaR from mean and spread",
+    title: "Location-scale VaR, pivotal",
     question: "What is an honest VaR when both the mean and the spread are estimated?",
     keywords: &[
         "pivotal quantile",

@@ -1,5 +1,7 @@
 //! What the pivotal quantiles of a P&L series share: the window of losses, the finding and the histogram.
 
+use plumbline_stats::numerics::binomial::Binomial;
+
 use super::{figures, pivotal};
 use crate::prelude::*;
 
@@ -79,6 +81,23 @@ pub(super) fn degenerate(data: &ProfitAndLoss, problem: &str) -> Error {
     Error::degenerate_data(format!("Column {} {problem}", data.rows.column("pnl"))).at_role("main", "pnl")
 }
 
+/// "13 against 7.5 expected", and whether that is too many for the level.
+pub(super) fn against_expected(exceptions: usize, rows: usize, level: f64) -> (String, bool) {
+    let law = Binomial { trials: rows as f64, chance: 1.0 - level };
+    let p_value = law.at_least(exceptions as f64);
+    let (count, expected) = (format::count(exceptions as f64), figures::roughly(law.trials * law.chance));
+    match p_value {
+        ..0.05 => (
+            format!(
+                "{count} against {expected} expected, which casts doubt on the assumptions ({})",
+                format::p_clause(p_value)
+            ),
+            true,
+        ),
+        _ => (format!("{count} against {expected} expected"), false),
+    }
+}
+
 pub(super) struct Quantiles {
     pub(super) level: f64,
     pub(super) production: Option<f64>,
@@ -121,6 +140,15 @@ impl Quantiles {
             .key_figures(&["plug_in", "pivotal", "add_on", "plug_in_exceedance", "n"])
             .chart(histogram);
         Ok(())
+    }
+
+    /// A remark if the fitted distribution fails on the very losses that it was fitted to; empty otherwise.
+    pub(super) fn misfit(&self, losses: &[f64]) -> String {
+        let beyond = losses.iter().filter(|&&loss| loss > self.pivotal).count();
+        match against_expected(beyond, losses.len(), self.level) {
+            (evidence, true) => format!(" The window's own losses beyond it number {evidence}."),
+            _ => String::new(),
+        }
     }
 
     fn finding(&self, rows: usize) -> String {

@@ -94,9 +94,9 @@ impl Margin {
     }
 }
 
-/// "The 275 records are worth 30.3 independent ones", without a full stop.
-pub(super) fn worth(records: f64, effective_size: f64) -> String {
+/// "The 275 records count as 30.3 independent ones", without a full stop.
+pub(super) fn worth(records: f64, noun: &str, effective_size: f64) -> String {
     let size = figures::roughly(effective_size);
-    let (verb, ones) = (if records == 1.0 { "is" } else { "are" }, if size == "1" { "one" } else { "ones" });
-    format!("The {} {verb} worth {size} independent {ones}", format::counted(records, "record"))
+    let (verb, ones) = (if records == 1.0 { "counts" } else { "count" }, if size == "1" { "one" } else { "ones" });
+    format!("The {} {verb} as {size} independent {ones}", format::counted(records, noun))
 }

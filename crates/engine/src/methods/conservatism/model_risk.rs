@@ -184,10 +184,7 @@ fn warn_of_weak_evidence(overall: &Bound, grades: &[Bound], variance: Variance, 
         }
     };
     if let Some(which) = which(|parts| parts.errors.defaults < FEW_DEFAULTS) {
-        report.warn(
-            "few_defaults",
-            format!("{which} had under 10 sampled defaults, so {}.", capital::few_defaults_advice(variance)),
-        );
+        report.warn("few_defaults", capital::few_defaults_warning(&which, variance));
     }
     if let Some(which) =
         which(Decomposition::is_negative).or(overall.parts.is_negative().then(|| "The portfolio".to_owned()))
@@ -291,7 +288,7 @@ impl Bound<'_> {
 
 const ABOUT: About = About {
     id: "capital.model_risk",
-    title: "Capital for model risk",
+    title: "Model risk capital",
     question: "How much should be held for expected loss if the PD model may be wrong?",
     keywords: &["expected loss", "difference estimator", "bias", "misspecification", "MoC", "Gourieroux", "Tiomo"],
     help: Help {
@@ -319,7 +316,7 @@ const ABOUT: About = About {
         ],
         limits: &[
             "The sample and the portfolio must be drawn alike, and defaults are taken as independent. When the \
-             economy moves all loans together the add-on is too small: use the method for a series of periods.",
+             economy moves all loans together the add-on is too small: use multi-period model risk.",
             "The bound is a large-sample result, and a few large loans can leave it short even with many defaults.",
         ],
         departures: &[

@@ -1,8 +1,7 @@
 //! The charts of capital for model risk.
 
 use plumbline_stats::conservatism::difference_estimator::Decomposition;
-use plumbline_stats::data::box_plot::BoxPlot;
-use plumbline_stats::data::moments;
+use plumbline_stats::data::{moments, quantile};
 
 use super::capital::{GradeRows, Loans};
 use super::waterfall;
@@ -36,32 +35,27 @@ pub(super) fn exposures(grades: &[GradeRows], loans: &Loans) -> Option<Chart> {
     let boxes = |amounts: &[f64], rows_of: fn(&GradeRows) -> &[usize]| -> Vec<Point> {
         let occupied = grades.iter().map(rows_of).enumerate().filter(|(_, rows)| !rows.is_empty());
         let point = |(place, rows): (usize, &[usize])| {
-            let plot = BoxPlot::of(rows.iter().map(|&row| amounts[row]));
+            let sorted = quantile::sorted(rows.iter().map(|&row| amounts[row]));
+            let at = |level| quantile::inclusive(&sorted, level);
             // The largest loans drive the variance, so the whiskers reach to them.
-            let (least, greatest) = moments::extremes(rows.iter().map(|&row| amounts[row]));
-            Point::from((place, plot.median))
-                .with_span(plot.lower_quartile, plot.upper_quartile)
-                .with_interval(least, greatest)
+            Point::from((place, at(0.5))).with_span(at(0.25), at(0.75)).with_interval(at(0.0), at(1.0))
         };
         occupied.map(point).collect()
     };
     let names = grades.iter().map(|grade| if grade.label.is_empty() { "All" } else { &grade.label });
-    let axis = if least > 0.0 && greatest > 20.0 * least { Axis::logarithmic } else { Axis::linear };
+    let label = "EAD × LGD × CCF";
+    let up = if least > 0.0 && greatest > 20.0 * least {
+        Axis::logarithmic(label, Unit::Number).between(least / 1.3, greatest * 1.3)
+    } else {
+        Axis::linear(label, Unit::Number)
+    };
     (least < greatest).then(|| {
-        Chart::new(
-            "Exposure within each grade: quartiles and range",
-            Axis::categories("Grade", names),
-            axis("EAD × LGD × CCF", Unit::Number),
-        )
-        .described(
-            "Box plots of what a loan loses on default. The wider the spread, the more a grade's one PD can mislead.",
-        )
-        .layer("Validation sample", Mark::Boxes, Tone::Primary, boxes(&loans.sample_amounts, |grade| &grade.sample))
-        .layer(
-            "Portfolio",
-            Mark::Boxes,
-            Tone::Second,
-            boxes(&loans.portfolio_amounts, |grade| &grade.portfolio),
-        )
+        Chart::new("Exposure within each grade: quartiles and range", Axis::categories("Grade", names), up)
+            .described(
+                "Box plots of what a loan loses on default. The wider the spread, the more a grade's one PD can \
+                 mislead.",
+            )
+            .layer("Validation sample", Mark::Boxes, Tone::Primary, boxes(&loans.sample_amounts, |grade| &grade.sample))
+            .layer("Portfolio", Mark::Boxes, Tone::Second, boxes(&loans.portfolio_amounts, |grade| &grade.portfolio))
     })
 }

@@ -243,7 +243,7 @@ fn approach_chart(total_by: impl Fn(Approach) -> f64, chosen: Approach, expected
 
 const ABOUT: About = About {
     id: "capital.model_risk_periods",
-    title: "Capital for model risk over time",
+    title: "Multi-period model risk",
     question: "How much should be held for expected loss when the economy moves all loans together?",
     keywords: &[
         "expected loss",

@@ -64,7 +64,7 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
 
 const ABOUT: About = About {
     id: "pivotal.order_statistic",
-    title: "Pivotal historical VaR",
+    title: "Historical VaR, pivotal",
     question: "Which historical loss is an honest VaR, whatever the distribution?",
     keywords: &[
         "pivotal quantile",
@@ -94,7 +94,8 @@ const ABOUT: About = About {
         departures: &["Schaller's result gives the levels `k / (n + 1)` only. For any other level we round the rank \
                        up, so the pivotal figure is exceeded no more often than stated."],
         literature: &[
-            "Schaller, Pivotal quantile estimates in VaR calculations, the definition of a pivotal quantile estimate.",
+            "Schaller, Pivotal quantile estimates in VaR calculations, the definition of a pivotal quantile \
+                       estimate.",
         ],
     },
 };

@@ -86,7 +86,7 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
         judged.iter().map(|judged| Record::new().percent("level", "Level", judged.test.level).and(judged.record()));
 
     let strictness = strictness(&periods, measure, &options);
-    let (verdict, finding) = chosen.conclusion(strictness.as_deref());
+    let (verdict, finding) = chosen.conclusion(strictness.is_some().then_some(measure));
     let mut report = Report::default();
     report
         .conclude(verdict, finding)
@@ -146,7 +146,7 @@ fn strictness(periods: &[Vec<f64>], measure: Measure, options: &Options) -> Opti
     if measure != Measure::Var {
         return Some(format!(
             "The nominal {nominal} chance of a breach does not hold for the {}, so adequate estimates may be shown \
-             red: the quantile, with the chance for independent rows, is the safer test.",
+             red. Choose the quantile, with the chance for independent rows.",
             options.measure.name()
         ));
     }
@@ -154,7 +154,7 @@ fn strictness(periods: &[Vec<f64>], measure: Measure, options: &Options) -> Opti
     (chance > 1.0 - options.level + 0.1).then(|| {
         format!(
             "If rows are independent, adequate estimates breach in {} of periods, not the nominal {nominal}, and may \
-             be shown red: the chance for independent rows is the safer choice.",
+             be shown red. Change the chance of a breach to allow for that.",
             format::percent(chance)
         )
     })
@@ -203,7 +203,8 @@ impl<'a> Judged<'a> {
             .minor()
     }
 
-    fn conclusion(&self, strictness: Option<&str>) -> (Verdict, String) {
+    /// `strict_for` is the measure, if the nominal chance of a breach is too strict for it.
+    fn conclusion(&self, strict_for: Option<Measure>) -> (Verdict, String) {
         let (zone, periods) = (self.zone(self.breaches), self.test.is_breach.len());
         let mut finding = format!(
             "The estimates fell short at the {} level in {} of {} periods, against {} expected ({}), which is in the \
@@ -216,12 +217,24 @@ impl<'a> Judged<'a> {
             zone_name(zone),
         );
         let clustering = chi_square::upper_tail(self.transitions.independence_statistic(), 1.0);
-        match (zone, strictness) {
-            (Zone::Yellow | Zone::Red, Some(strictness)) => finding += &format!(" {strictness}"),
+        let latest_run = self.test.is_breach.iter().rev().take_while(|&&is_breach| is_breach).count();
+        match (zone, strict_for) {
+            (Zone::Yellow | Zone::Red, Some(Measure::Var)) => {
+                finding += " Unless each period's rows move together, adequate estimates would breach far more often \
+                            than that expects: the chance for independent rows is the safer test.";
+            }
+            (Zone::Yellow | Zone::Red, Some(_)) => {
+                finding += " That expectation does not hold for this risk measure: the quantile is the safer test.";
+            }
             _ if periods < groups::FEW_PERIODS => finding += " So few periods are weak evidence either way.",
             _ if self.transitions.is_clustered() && clustering < 0.05 => {
+                let lately = if latest_run > 2 {
+                    format!(", and the last {latest_run} periods all breached")
+                } else {
+                    String::new()
+                };
                 finding += &format!(
-                    " The breaches come in runs ({}), which the zones do not allow for.",
+                    " The zones ignore that the breaches come in runs ({}){lately}.",
                     format::p_clause(clustering)
                 );
             }
@@ -278,7 +291,7 @@ fn risk_chart(names: &[String], risks: &[f64], level: f64) -> Chart {
 }
 
 fn optimal_level_chart(names: &[String], optimal_levels: &[f64], level: f64) -> Chart {
-    let up = Axis::linear("Optimal level", Unit::Percent).between(0.0, 1.0);
+    let up = Axis::linear("Optimal level", Unit::Percent);
     Chart::new("Optimal level by period", Axis::categories("Period", names), up)
         .described("The highest level at which each period's estimates covered its outcomes.")
         .layer("", Mark::Line, Tone::Primary, optimal_levels.iter().copied().enumerate())

@@ -134,7 +134,9 @@ impl Pairs {
 
     pub(super) fn warn_if_binary(&self, report: &mut Report) {
         if self.observed.iter().all(|&observed| observed == 0.0 || observed == 1.0) {
-            report.warn("binary_observed", "Every outcome is 0 or 1, so single errors say little. Give a pool, to compare rates with mean estimates.");
+            let message = "Every outcome is 0 or 1, so single errors say little. Give a pool, to compare rates with \
+                           mean estimates.";
+            report.warn("binary_observed", message);
         }
     }
 }

@@ -192,7 +192,10 @@ fn adjustment_in_words(margin: &Margin) -> String {
     if effective_size == records {
         "This takes the records as independent.".to_owned()
     } else if effective_size < records {
-        format!("{}; taken as independent, they would give only {unadjusted}.", margin::worth(records, effective_size))
+        format!(
+            "{}; taken as independent, they would give only {unadjusted}.",
+            margin::worth(records, "record", effective_size)
+        )
     } else {
         format!(
             "Each obligor's records tend to offset one another, which may be chance: the unadjusted margin of \
@@ -220,9 +223,9 @@ fn add_on_chart(margin: &Margin) -> Chart {
         estimate_axis(margin),
     )
     .described("The margin if the records were independent, and at their effective size.")
-    .layer("", Mark::Floating, Tone::Primary, [reach(0, margin, margin.unadjusted_add_on())])
-    .layer("", Mark::Floating, Tone::Second, [reach(1, margin, margin.add_on())])
-    .horizontal("Estimate", Tone::Muted, margin.estimate)
+    .layer("", Mark::Dots, Tone::Primary, [reach(0, margin, margin.unadjusted_add_on())])
+    .layer("", Mark::Dots, Tone::Second, [reach(1, margin, margin.add_on())])
+    .horizontal("No margin", Tone::Muted, margin.moved_by(0.0))
 }
 
 fn segment_chart(names: &[String], segments: &[Margin], overall: &Margin) -> Chart {
@@ -239,7 +242,7 @@ fn segment_chart(names: &[String], segments: &[Margin], overall: &Margin) -> Cha
 
 const ABOUT: About = About {
     id: "moc.standard_error",
-    title: "Margin from a standard error",
+    title: "Standard error margin",
     question: "What add-on does the standard error call for, once repeated records are allowed for?",
     keywords: &[
         "MoC",

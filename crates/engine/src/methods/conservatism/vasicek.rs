@@ -20,7 +20,7 @@ pub(super) fn method() -> Method {
 }
 
 columns! {
-    struct Defaults as "One row per obligor and year, or per group with a count. Or give the default rate as a figure." {
+    struct Defaults as "One row per obligor and year, or per group with a count. Or give the rate as a figure." {
         period: Labels = Role::period("Year")
             .help("The periods are taken as consecutive years.")
             .named(&["cohort", "observation_year", "reporting_year"]),
@@ -213,11 +213,7 @@ impl Bounds {
 
     fn finding(&self, obligor_years: f64, level: f64) -> String {
         let (level, conservative) = (format::level(level), format::percent(self.conservative));
-        let worth = format!(
-            "Correlation leaves the {} with the information of {} independent ones.",
-            format::counted(obligor_years, "obligor-year"),
-            figures::roughly(self.effective_size)
-        );
+        let worth = margin::worth(obligor_years, "obligor-year", self.effective_size) + " at these correlations.";
         if self.pd == 0.0 {
             return format!(
                 "No default was observed, yet at the {level} level the PD could be as high as {conservative}. {worth}"
@@ -230,7 +226,7 @@ impl Bounds {
         };
         let advice = if self.has_few_defaults() && self.beta > self.conservative {
             format!(
-                " That is too few defaults for a standard error: the beta bound of {} is safer.",
+                " That makes under 5 defaults, too few for a standard error: the beta bound of {} is safer.",
                 format::percent(self.beta)
             )
         } else {
@@ -245,7 +241,7 @@ impl Bounds {
 
 const ABOUT: About = About {
     id: "moc.vasicek",
-    title: "Prudent PD under correlation",
+    title: "Vasicek margin on a PD",
     question: "How much can a default history say when defaults are correlated, and what PD is then prudent?",
     keywords: &[
         "MoC",

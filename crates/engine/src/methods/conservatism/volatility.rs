@@ -1,5 +1,4 @@
 use plumbline_stats::conservatism::volatility::{Ratio, Weights};
-use plumbline_stats::numerics::binomial::Binomial;
 use plumbline_stats::numerics::normal;
 
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
@@ -95,22 +94,15 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
 }
 
 /// `exceptions` are those of the plug-in and the pivotal VaR.
-fn backtest_remark(rows: usize, exceptions: [usize; 2], level: f64) -> String {
+fn backtest_remark(rows: usize, [plug_in, pivotal]: [usize; 2], level: f64) -> String {
     if rows == 0 {
         return String::new();
     }
-    let (law, [plug_in, pivotal]) =
-        (Binomial { trials: rows as f64, chance: 1.0 - level }, exceptions.map(|count| count as f64));
-    let doubt = match law.at_least(pivotal) {
-        p_value @ ..0.05 => format!(", which casts doubt on the assumptions ({})", format::p_clause(p_value)),
-        _ => String::new(),
-    };
     format!(
-        " Rolled over {}, the plug-in VaR had {} and the pivotal one {} against {} expected{doubt}.",
-        format::counted(law.trials, "row"),
-        format::counted(plug_in, "exception"),
-        format::count(pivotal),
-        figures::roughly(law.trials * law.chance)
+        " Rolled over {}, the plug-in VaR had {}, and the pivotal one {}.",
+        format::counted(rows as f64, "row"),
+        format::counted(plug_in as f64, "exception"),
+        loss_window::against_expected(pivotal, rows, level).0
     )
 }
 
@@ -180,9 +172,10 @@ fn time_chart(
         |place: usize| dated.map_or(place as f64 + 1.0, |(time, days)| days[time.code(losses.rows[place])].into());
     let across =
         if dated.is_some() { Axis::linear("Date", Unit::Date) } else { Axis::linear("Row, oldest first", Unit::Count) };
-    let tested = || (losses.all.len() - sigmas.len()..).zip(sigmas);
-    let line = |multiple: f64| tested().map(move |(place, sigma)| (time_of(place), multiple * sigma));
-    let beyond = tested().filter(|&(place, sigma)| losses.all[place] > pivot * sigma);
+    let first = losses.all.len() - sigmas.len();
+    let line = |multiple: f64| charts::long_line(sigmas.len(), |step| (time_of(first + step), multiple * sigmas[step]));
+    let loss_at = |place: usize| (time_of(place), losses.all[place]);
+    let beyond = (first..).zip(sigmas).filter(|&(place, sigma)| losses.all[place] > pivot * sigma);
 
     let chart = Chart::new("Losses against both VaRs", across, Axis::linear("Loss", Unit::Number))
         .described("The losses over time, under the plug-in and the pivotal VaR from the window before each.")
@@ -203,7 +196,7 @@ fn time_chart(
 
 const ABOUT: About = About {
     id: "pivotal.volatility",
-    title: "Pivotal VaR from volatility",
+    title: "Volatility VaR, pivotal",
     question: "What multiple of an estimated volatility is an honest VaR?",
     keywords: &["pivotal quantile", "EWMA", "GARCH", "RiskMetrics", "value at risk", "parametric", "Schaller"],
     help: Help {
