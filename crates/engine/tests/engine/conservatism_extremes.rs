@@ -51,12 +51,13 @@ proptest! {
         errors in table(&[("observed", SIGNED), ("predicted", SIGNED), ("period", LABELS)]),
         panel in table(&[("value", SIGNED), ("obligor", LABELS), ("segment", LABELS)]),
         level in select(LEVELS),
-        correlation in select(FLAGS),
+        (across, along) in (select(FLAGS), select(FLAGS)),
     ) {
-        assert_sound("rer.backtest", &[("main", &errors)], json!({"level": level, "breach_probability": "independent"}));
+        let options = json!({"level": level, "breach_probability": "independent"});
+        assert_sound("rer.backtest", &[("main", &errors)], options);
         let options = json!({"level": level, "correction": "cluster", "distribution": "t"});
         assert_sound("moc.standard_error", &[("main", &panel)], options);
-        let options = json!({"level": level, "obligor_correlation": correlation, "period_correlation": 1.0 - correlation});
+        let options = json!({"level": level, "obligor_correlation": across, "period_correlation": along});
         assert_sound("moc.effective_sample_size", &[("main", &panel.replace("segment", "period"))], options);
     }
 
@@ -85,7 +86,8 @@ proptest! {
         let options = json!({"level": level, "variance": "floored"});
         assert_sound("capital.model_risk", &[("main", &sample), ("portfolio", &portfolio)], options);
         let (sample, portfolio) = (sample.replace("grade", "period"), portfolio.replace("grade", "lgd"));
-        assert_sound("capital.model_risk_periods", &[("main", &sample), ("portfolio", &portfolio)], json!({"level": level}));
+        let options = json!({"level": level});
+        assert_sound("capital.model_risk_periods", &[("main", &sample), ("portfolio", &portfolio)], options);
     }
 
     #[test]

@@ -31,20 +31,18 @@ pub(super) fn method() -> Method {
 /// Any number of named columns, one for each finding.
 type Findings = Option<Vec<(String, Vec<f64>)>>;
 
-/// Without hints, since a guess would take one column of a category and quietly leave out the others.
 fn category_role(label: &'static str, help: &'static str) -> Role<Findings> {
     Role::not_negative(label).help(help).several().optional()
 }
 
+// The estimate and the findings have no hints. A guess takes one column a role, and would quietly leave out margins.
 columns! {
     struct Grades as "One row per grade, with a column for each adjustment and margin." {
         grade: Labels = loans::grade_role(),
         estimate: Vec<f64> = Role::number("Estimate")
-            .help("Before any adjustment.")
-            .named(&["raw_estimate", "base_estimate", "long_run_average"]),
+            .help("Before any adjustment."),
         adjustment: Findings = Role::number("Adjustments")
             .help("Corrections of known bias, of either sign.")
-            .named(&["adjustment"])
             .several()
             .optional(),
         a: Findings = category_role("Category A", "Deficiencies of data and method."),

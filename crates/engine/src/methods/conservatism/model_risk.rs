@@ -151,6 +151,12 @@ fn run(Tables { main: sample, portfolio, estimation }: Tables, options: Options)
 
     warn_of_weak_evidence(&overall, &grades, options.variance, &mut report);
     capital::warn_of_thin_grades(&grade_rows, &mut report);
+    if grades.iter().any(|grade| grade.parts.errors.predicted == 0.0 || grade.parts.book.pd.is_nan()) {
+        report.explain_undefined(
+            "undefined_value",
+            "Where the model predicts no loss there is no ratio estimate, and where nothing is at stake no mean PD.",
+        );
+    }
     if !has_pds && !has_estimation {
         report.warn(
             "in_sample",

@@ -110,7 +110,7 @@ fn run(Tables { main: sample, portfolio }: Tables, options: Options) -> Result<R
         format::level(options.level),
         format::number(total),
         format::number(book.expected_loss),
-        caveat(options.approach, periods.len(), is_persistent, total),
+        caveat(options.approach, &periods, is_persistent, total),
     );
     report
         .conclude(verdict, finding)
@@ -186,14 +186,18 @@ fn judge(shortfall: f64, p_value: f64, periods: usize, level: f64) -> (Verdict, 
     }
 }
 
-fn caveat(approach: Approach, periods: usize, is_persistent: bool, total: f64) -> &'static str {
+fn caveat(approach: Approach, periods: &[Errors], is_persistent: bool, total: f64) -> &'static str {
     match approach {
+        _ if periods.iter().map(|period| period.defaults).sum::<f64>() < capital::FEW_DEFAULTS => {
+            " With under 10 defaults in all, the periods may show far too little spread, so do not rely on this \
+             bound."
+        }
         _ if total < 0.0 => " A bound below 0 shows that the samples are unlike the portfolio, so do not rely on it.",
         Approach::Independent => " This bound ignores that the economy moves loans together: Student's t is safer.",
         Approach::Student | Approach::Empirical if is_persistent => {
             " Shortfalls persist from one period to the next, so prefer the autoregression."
         }
-        _ if periods < FEW_PERIODS => " So few periods are weak evidence.",
+        _ if periods.len() < FEW_PERIODS => " So few periods are weak evidence.",
         _ => "",
     }
 }

@@ -45,7 +45,7 @@ options! {
             .help("1 unless given.")
             .applies(figures::without_table())
             .optional(),
-        asset_correlation: f64 = Setting::number("Asset correlation").above(0.0).at_most(0.5),
+        asset_correlation: f64 = Setting::fraction("Asset correlation").at_most(0.5),
         year_correlation: f64 = Setting::number("Correlation between years")
             .at_least(0.0)
             .at_most(0.9)

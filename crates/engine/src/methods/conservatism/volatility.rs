@@ -179,15 +179,10 @@ fn time_chart(
 
     let chart = Chart::new("Losses against both VaRs", across, Axis::linear("Loss", Unit::Number))
         .described("The losses over time, under the plug-in and the pivotal VaR from the window before each.")
-        .layer(
-            "Loss",
-            Mark::Line,
-            Tone::Muted,
-            losses.all.iter().enumerate().map(|(place, &loss)| (time_of(place), loss)),
-        )
+        .layer("Loss", Mark::Line, Tone::Muted, charts::long_line(losses.all.len(), loss_at))
         .layer("Plug-in", Mark::Line, Tone::Third, line(factor))
         .layer("Pivotal", Mark::Line, Tone::Second, line(pivot))
-        .layer("Beyond both", Mark::Dots, Tone::Fail, beyond.map(|(place, _)| (time_of(place), losses.all[place])));
+        .layer("Beyond both", Mark::Dots, Tone::Fail, beyond.map(|(place, _)| loss_at(place)));
     if !sigmas.is_empty() {
         return chart;
     }
