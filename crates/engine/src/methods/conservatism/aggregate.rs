@@ -204,7 +204,9 @@ fn judge(names: &[&str], grades: &[Aggregate], across: Rule, report: &mut Report
     }
     gravest.unwrap_or((
         Verdict::Pass,
-        "Every grade has a margin for estimation error, and the margins keep the grades in order.".to_owned(),
+        "Every grade has a margin for estimation error, and the margins do not reverse the order of any two best \
+         estimates."
+            .to_owned(),
     ))
 }
 

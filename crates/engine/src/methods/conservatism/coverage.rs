@@ -106,7 +106,9 @@ async fn run(_: (), options: Options, simulator: Simulator) -> Result<Report> {
             (&[], trials(options.simulations, 1, &simulator, |count, stream| experiment.run(count, stream)).await?)
         }
     };
-    let [.., plug_in, pivotal] = scores[..] else { return Err(Error::internal("The experiment gave no scores.")) };
+    let [ref rival_scores @ .., plug_in, pivotal] = scores[..] else {
+        return Err(Error::internal("The experiment gave no scores."));
+    };
     let estimators = [rivals, &[("plug_in", "Plug-in"), ("pivotal", "Pivotal")]].concat();
 
     let values = Record::new()
@@ -122,7 +124,10 @@ async fn run(_: (), options: Options, simulator: Simulator) -> Result<Report> {
         )
     });
     report
-        .conclude(Verdict::Info, finding(&options, level, plug_in.mean, pivotal.mean))
+        .conclude(
+            Verdict::Info,
+            finding(&options, level, rival_scores.last().map(|scores| scores.mean), plug_in.mean, pivotal.mean),
+        )
         .headline(format!("{} vs {}", rate(plug_in.mean), format::level(1.0 - level)))
         .values(values)
         .key_figures(&["target", "plug_in_rate", "pivotal_rate", "simulations"])
@@ -168,20 +173,28 @@ fn rate(fraction: f64) -> String {
     if (1e-4..0.01).contains(&fraction) { format::fixed(100.0 * fraction, 3) + "%" } else { format::percent(fraction) }
 }
 
-fn finding(options: &Options, level: f64, plug_in: f64, pivotal: f64) -> String {
-    let remark = if options.example == Experiment::Volatility && options.amplitude > 0.0 {
-        " The pivot is exact only for a volatility that is constant over the window, and here it moves."
-    } else {
-        ""
+/// `rival` is the rate of the simpler estimate that the experiment starts from, if it has one.
+fn finding(options: &Options, level: f64, rival: Option<f64>, plug_in: f64, pivotal: f64) -> String {
+    let rival = rival.map(rate).unwrap_or_default();
+    let (setting, remark) = match options.example {
+        Experiment::Volatility if options.amplitude == 0.0 => ("a constant volatility".to_owned(), String::new()),
+        Experiment::Volatility => (
+            "a moving volatility".to_owned(),
+            format!(" The pivot is exact only if the volatility is constant, and the long-run figure gives {rival}."),
+        ),
+        Experiment::FatTail => (
+            format!("returns of shape {}", format::without_trailing_zeros(format::number(options.shape))),
+            format!(" Fitting a normal distribution instead gives {rival}."),
+        ),
+        Experiment::Operational => ("Pareto losses".to_owned(), String::new()),
     };
     format!(
-        "A {} quantile should be exceeded {} of the time. Over {} simulated samples, the plug-in figure is exceeded \
-         {} of the time and the pivotal one {}.{remark}",
+        "With {setting}, the plug-in {} quantile is exceeded {} of the time and the pivotal one {}, against a target \
+         of {}.{remark}",
         format::level(level),
-        format::level(1.0 - level),
-        format::count(options.simulations as f64),
         rate(plug_in),
         rate(pivotal),
+        format::level(1.0 - level),
     )
 }
 
