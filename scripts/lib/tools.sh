@@ -115,7 +115,6 @@ need_build_tools() {
   need_rust
   need_crate wasm-bindgen wasm-bindgen-cli "$WASM_BINDGEN_VERSION"
   need_crate trunk trunk "$TRUNK_VERSION"
-  need_node_packages
 }
 
 need_linters() {

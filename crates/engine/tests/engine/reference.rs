@@ -12,6 +12,11 @@ fn every_reference_case_holds() {
 }
 
 #[test]
+fn every_awkward_file_gives_the_clean_ones_figures() {
+    assert_suite_holds(&project_path("tests/files"));
+}
+
+#[test]
 fn every_method_has_reference_cases() {
     for method in plumbline_engine::catalogue() {
         assert!(
@@ -42,7 +47,7 @@ fn the_comparison_notices_each_kind_of_difference() {
     }
 }
 
-pub(crate) fn assert_suite_holds(suite: &Path) {
+fn assert_suite_holds(suite: &Path) {
     let (mut failures, mut cases_run) = (Vec::new(), 0);
     for file in std::fs::read_dir(suite.join("cases")).unwrap().map(|entry| entry.unwrap().path()) {
         let method = file.file_stem().unwrap().to_str().unwrap();
