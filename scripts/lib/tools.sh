@@ -125,7 +125,7 @@ need_linters() {
       has apt-get || give_up "Python 3 with its venv module is needed for the linters. Install it and run this again."
       install_debian_packages python3-venv
     fi
-    say "Installing ruff and shellcheck into $folder"
+    say "Installing ruff, mypy and shellcheck into $folder"
     python3 -m venv "$folder"
     "$folder/bin/pip" install --quiet --requirement "$ROOT/scripts/lib/linters.txt" >&2
     touch "$folder/complete"
