@@ -23,6 +23,13 @@ pub enum Request {
         analysis: Analysis,
         input: String,
     },
+    /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment.
+    Score {
+        analysis: Analysis,
+        input: String,
+        scoring: serde_json::Value,
+        is_for_saving: bool,
+    },
     /// Runs an analysis on the attached inputs, to its end or its first simulation.
     Start {
         job: u32,

@@ -59,8 +59,8 @@ pub struct RoleDescription {
     pub required: bool,
     /// Takes a list of columns.
     pub several: bool,
-    /// Reads labels through the input's `event`.
-    pub yes_no: bool,
+    /// Takes numbers, and not labels or dates.
+    pub numeric: bool,
     /// Exactly one of this role and the named one must be given.
     #[serde(skip_serializing_if = "is_default")]
     pub instead_of: Option<String>,

@@ -62,6 +62,10 @@ impl State {
             Request::Open(entry) => self.open(&entry, attachments.first().ok_or_else(forgotten)?),
             Request::Window(window) => send(&Reply::Window(source?.window(window)), None),
             Request::Bind { analysis, input } => send(&Reply::Attached, Some(steps::bind(&analysis, &input, source?)?)),
+            Request::Score { analysis, input, scoring, is_for_saving } => {
+                let write = if is_for_saving { steps::scored_csv_for_saving } else { steps::scored_csv };
+                send(&Reply::Attached, Some(write(&analysis, &input, source?, &scoring)?))
+            }
             Request::Start { job, analysis, seed } => {
                 self.settle(job, Job::start(&analysis, seed, bytes_of(attachments))?)
             }

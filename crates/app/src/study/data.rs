@@ -11,7 +11,7 @@ use plumbline_schema::plan::{DataEntry, Plan};
 use web_sys::File;
 
 use super::{Focus, Study, unused_name};
-use crate::workers::{OpenFile, ReadState};
+use crate::workers::{Content, OpenFile, ReadState};
 
 /// Adds an entry for a file, and gives its name in the plan.
 pub(super) fn add_entry(plan: &mut Plan, file_name: &str) -> String {
@@ -37,18 +37,26 @@ impl Study {
 
     /// The entries' names in the plan, each with what to call it on the page.
     pub(crate) fn data_labels(self) -> Vec<(String, String)> {
-        self.with_plan(|plan| {
-            let label = |name: &String, entry: &DataEntry| match plan
-                .data
-                .values()
-                .filter(|other| other.file_name() == entry.file_name())
-                .count()
-            {
-                1 if !entry.file.is_empty() => entry.file_name().to_owned(),
-                _ => format!("{} ({name})", entry.file_name()),
-            };
-            plan.data.iter().map(|(name, entry)| (name.clone(), label(name, entry))).collect()
-        })
+        let data = self.with_plan(|plan| plan.data.clone());
+        let label = |name: &String, entry: &DataEntry| {
+            let namesakes = data.values().filter(|other| other.file_name() == entry.file_name()).count();
+            match &entry.from {
+                Some(origin) if origin.input == "main" => format!("Scored by {}", self.title_of(&origin.analysis)),
+                Some(origin) => format!("Scored by {} ({})", self.title_of(&origin.analysis), origin.input),
+                None if namesakes == 1 && !entry.file.is_empty() => entry.file_name().to_owned(),
+                None => format!("{} ({name})", entry.file_name()),
+            }
+        };
+        data.iter().map(|(name, entry)| (name.clone(), label(name, entry))).collect()
+    }
+
+    pub(crate) fn data_label(self, name: &str) -> String {
+        self.data_labels().into_iter().find(|(other, _)| other == name).map(|(_, label)| label).unwrap_or_default()
+    }
+
+    pub(crate) fn save_data(self, name: &str) {
+        let Some(open) = self.file(name) else { return };
+        self.spawn(async move { open.content.file(true).await.map(|file| crate::browser::save(&file.name(), &file)) });
     }
 
     /// The share read of the files that are being read, if there are any.
@@ -82,10 +90,7 @@ impl Study {
     }
 
     pub(crate) fn remove_data(self, name: &str) {
-        let label = self
-            .plan
-            .with_untracked(|plan| plan.data.get(name).map(|entry| entry.file_name().to_owned()))
-            .unwrap_or_default();
+        let label = self.data_label(name);
         self.undoably(format!("{label} was removed from the study."), || {
             self.edit(|plan| drop(plan.data.shift_remove(name)))
         });
@@ -96,10 +101,11 @@ impl Study {
     pub(crate) fn attach(self, name: &str, file: File, is_new: bool) {
         let Some(earlier_entry) = self.plan.with_untracked(|plan| plan.data.get(name).cloned()) else { return };
         let mut entry = earlier_entry.clone();
+        entry.from = None;
         if entry.file_name() != file.name() {
             entry.file = file.name();
         }
-        let opened = OpenFile::open(file.clone(), entry.clone());
+        let opened = OpenFile::open(Content::File(file.clone()), entry.clone());
         let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
         let earlier = self.files.write().insert(name.clone(), opened);
         self.edit(|plan| drop(plan.data.insert(name.clone(), entry)));
@@ -108,7 +114,8 @@ impl Study {
             let Err(error) = finished.await else { return Ok(()) };
             let is_current = self.files.with_untracked(|files| {
                 files.get(&name).is_some_and(|open| {
-                    open.file == file && open.state.with_untracked(|state| matches!(state, ReadState::Failed(_)))
+                    open.file() == Some(&file)
+                        && open.state.with_untracked(|state| matches!(state, ReadState::Failed(_)))
                 })
             });
             if !is_current || error.remedies.contains(&Remedy::Layout) {

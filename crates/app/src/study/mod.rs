@@ -8,6 +8,7 @@ mod data;
 mod notices;
 mod opening;
 mod runs;
+mod scored;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -120,6 +121,7 @@ impl Study {
 
     fn follow_plan(self) {
         self.follow_plan_with_files();
+        self.follow_fits();
         self.follow_plan_with_runs();
         let exists = self.plan.with_untracked(|plan| match self.focus.get_untracked() {
             Focus::Summary => true,

@@ -45,7 +45,10 @@ async fn shipped_files(plan: &Plan) -> Result<Vec<File>> {
         browser::file(&content, name)
             .ok_or_else(|| Error::internal(format!("{name} could not be loaded. Reload the page.")))
     };
-    futures::future::try_join_all(plan.data.values().map(|entry| fetch(entry.file_name()))).await
+    futures::future::try_join_all(
+        plan.data.values().filter(|entry| entry.from.is_none()).map(|entry| fetch(entry.file_name())),
+    )
+    .await
 }
 
 impl Study {
@@ -104,7 +107,9 @@ impl Study {
     /// Replaces the study. With `keeps_files`, the plan may use files that were added before it.
     fn open_plan(self, plan: Plan, mut files: Vec<File>, keeps_files: bool) {
         let had_analyses = self.plan.with_untracked(|plan| !plan.analyses.is_empty());
-        for earlier in self.files.get_untracked().values().map(|open| open.file.clone()).filter(|_| keeps_files) {
+        for earlier in
+            self.files.get_untracked().values().filter_map(|open| open.file().cloned()).filter(|_| keeps_files)
+        {
             let is_wanted = !had_analyses || plan.data.values().any(|entry| entry.file_name() == earlier.name());
             if is_wanted && files.iter().all(|file| file.name() != earlier.name()) {
                 files.push(earlier);
@@ -146,7 +151,9 @@ impl Study {
         self.spawn(async move {
             let mut inputs: Vec<_> = Vec::new();
             for ((name, entry), file) in example.data.iter().zip(shipped_files(&example).await?) {
-                let is_same = |open: &OpenFile| open.entry == *entry && open.file.size() == file.size();
+                let is_same = |open: &OpenFile| {
+                    open.entry == *entry && open.file().is_some_and(|open| open.size() == file.size())
+                };
                 let mut key = self
                     .files
                     .with_untracked(|files| files.iter().find(|(_, open)| is_same(open)).map(|(key, _)| key.clone()));

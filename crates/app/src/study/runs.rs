@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use futures::future::{AbortHandle, abortable};
+use futures::FutureExt;
+use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::{Analysis, DataEntry, Plan};
@@ -21,18 +22,32 @@ const QUICK_MILLISECONDS: f64 = 2000.0;
 struct Basis {
     analysis: Analysis,
     seed: u64,
-    /// Each input's entry, and which file it has.
-    data: Vec<(Option<DataEntry>, Option<u32>)>,
+    /// Each input's entry, and what stands behind it.
+    data: Vec<(Option<DataEntry>, Option<Rows>)>,
+}
+
+#[derive(Clone, PartialEq)]
+enum Rows {
+    /// By its number.
+    File(u32),
+    ScoredBy(Box<Basis>),
+}
+
+/// Scored rows must come from an earlier analysis, so that none can depend on itself.
+pub(super) fn is_earlier(plan: &Plan, first: &str, second: &str) -> bool {
+    plan.analyses.iter().take_while(|analysis| analysis.id != second).any(|analysis| analysis.id == first)
 }
 
 impl Basis {
     fn of(id: &str, plan: &Plan, files: &Files) -> Option<Self> {
         let mut analysis = plan.analyses.iter().find(|analysis| analysis.id == id)?.clone();
         (analysis.title, analysis.note, analysis.quoted) = Default::default();
-        let data = analysis
-            .inputs
-            .values()
-            .map(|input| (plan.data.get(&input.data).cloned(), files.get(&input.data).map(|open| open.number)));
+        let rows = |name: &str| match &plan.data.get(name)?.from {
+            Some(origin) if !is_earlier(plan, &origin.analysis, id) => None,
+            Some(origin) => Some(Rows::ScoredBy(Box::new(Self::of(&origin.analysis, plan, files)?))),
+            None => Some(Rows::File(files.get(name)?.number)),
+        };
+        let data = analysis.inputs.values().map(|input| (plan.data.get(&input.data).cloned(), rows(&input.data)));
         Some(Self { data: data.collect(), analysis, seed: plan.seed })
     }
 }
@@ -63,6 +78,7 @@ pub(crate) enum Activity {
 pub(super) struct Task {
     basis: Arc<Basis>,
     handle: AbortHandle,
+    ended: Shared<LocalBoxFuture<'static, ()>>,
     started: f64,
     /// Known once it has ended.
     was_quick: Option<bool>,
@@ -104,49 +120,69 @@ impl Study {
 
     pub(crate) fn run(self, id: &str) {
         let Some(basis) = untrack(|| self.basis(id)).map(Arc::new) else { return };
-        let (files, pool, id) = (self.input_files(&basis.analysis), self.pool.get_value(), id.to_owned());
-        let (running, handle) = abortable({
-            let (basis, id) = (Arc::clone(&basis), id.clone());
-            async move {
-                let progress = |share| {
-                    self.activity.update(|activity| _ = activity.insert(id.clone(), Activity::Simulating(share)))
-                };
-                let files = files?;
-                // Waiting for a file to be read does not make the analysis slow.
-                for file in &files {
-                    drop(file.finished().await);
-                }
-                self.tasks.update_value(|tasks| {
-                    tasks.get_mut(&id).into_iter().for_each(|task| task.started = js_sys::Date::now())
-                });
-                pool.run(&basis.analysis, basis.seed, &files, progress).await
+        let id = id.to_owned();
+        let (running, handle) = abortable(self.compute(Arc::clone(&basis)));
+        let (finished_id, finished_basis) = (id.clone(), Arc::clone(&basis));
+        let ended = running.map(move |outcome| {
+            if let Ok(outcome) = outcome {
+                self.runs
+                    .write()
+                    .insert(finished_id.clone(), Run { outcome: outcome.map(Arc::new), basis: finished_basis });
+                self.follow_fits();
+                self.end_task(&finished_id);
             }
         });
-        let task = Task { basis: Arc::clone(&basis), handle, started: js_sys::Date::now(), was_quick: None };
-        self.tasks.write_value().insert(id.clone(), task).inspect(|earlier| earlier.handle.abort());
-        self.activity.write().insert(id.clone(), Activity::Computing);
+        let ended = ended.boxed_local().shared();
+        wasm_bindgen_futures::spawn_local(ended.clone());
 
-        wasm_bindgen_futures::spawn_local(async move {
-            if let Ok(outcome) = running.await {
-                self.runs.write().insert(id.clone(), Run { outcome: outcome.map(Arc::new), basis });
-                self.end_task(&id);
-            }
-        });
+        let task = Task { basis, handle, ended, started: js_sys::Date::now(), was_quick: None };
+        self.tasks.write_value().insert(id.clone(), task).inspect(|earlier| earlier.handle.abort());
+        self.activity.write().insert(id, Activity::Computing);
     }
 
-    fn input_files(self, analysis: &Analysis) -> Result<Vec<Rc<OpenFile>>> {
-        let file_of = |(name, input)| {
-            let entry = self.plan.with_untracked(|plan| plan.entry_for(String::as_str(name), input).cloned())?;
+    async fn compute(self, basis: Arc<Basis>) -> Result<Evidence> {
+        let (files, id) = (self.input_files(&basis.analysis).await?, &basis.analysis.id);
+        // Waiting for its files does not make an analysis slow.
+        if let Some(task) = self.tasks.write_value().get_mut(id) {
+            task.started = js_sys::Date::now();
+        }
+        let progress = |share| _ = self.activity.write().insert(id.clone(), Activity::Simulating(share));
+        self.pool.get_value().run(&basis.analysis, basis.seed, &files, progress).await
+    }
+
+    /// Waits for a current result, starting the analysis if it must.
+    pub(super) async fn bring_up_to_date(self, id: &str) {
+        if untrack(|| self.activity(id).is_none() && (self.last_run(id).is_none() || self.is_stale(id))) {
+            self.run(id);
+        }
+        // The attempt that is awaited may give way to a newer one.
+        while let Some(ended) =
+            self.tasks.with_value(|tasks| Some(tasks.get(id)?.ended.clone()).filter(|ended| ended.peek().is_none()))
+        {
+            ended.await;
+        }
+    }
+
+    /// In the order of the inputs, each read to its end.
+    async fn input_files(self, analysis: &Analysis) -> Result<Vec<Rc<OpenFile>>> {
+        let mut files = Vec::new();
+        for (name, input) in &analysis.inputs {
+            let entry = self.plan.with_untracked(|plan| plan.entry_for(name, input).cloned())?;
             let missing = || {
                 Error::unreadable_file(format!(
                     "This analysis needs the file {}. Drop it on the page.",
                     entry.file_name()
                 ))
-                .at_input(name)
             };
-            self.working_file(&input.data).ok_or_else(missing)
-        };
-        analysis.inputs.iter().map(file_of).collect()
+            let file = match &entry.from {
+                Some(origin) => self.scored_file(&analysis.id, &input.data, origin).await,
+                None => self.working_file(&input.data).ok_or_else(missing),
+            };
+            let file = file.map_err(|error| error.at_input(name))?;
+            file.finished().await.map_err(|error| error.at_input(name))?;
+            files.push(file);
+        }
+        Ok(files)
     }
 
     fn end_task(self, id: &str) {

@@ -12,7 +12,10 @@ pub(super) fn Summary() -> impl IntoView {
     let study = Study::get();
     let ids = Memo::new(move |_| study.analysis_ids());
     let needed = Memo::new(move |_| {
-        let waiting = study.data_labels().into_iter().filter(|(name, _)| study.file(name).is_none());
+        let waiting = study
+            .data_labels()
+            .into_iter()
+            .filter(|(name, _)| study.file(name).is_none() && study.origin(name).is_none());
         plumbline_schema::format::list(waiting.map(|(_, label)| label))
     });
     let description = move || study.with_plan(|plan| plan.description.clone());

@@ -7,4 +7,4 @@ mod table;
 mod worker;
 
 pub(crate) use job::Pool;
-pub(crate) use table::{OpenFile, ReadState};
+pub(crate) use table::{Content, OpenFile, ReadState};

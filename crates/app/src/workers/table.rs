@@ -23,9 +23,37 @@ pub(crate) enum ReadState {
     Failed(Error),
 }
 
+/// Where a table's bytes come from.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Content {
+    File(File),
+    /// Another table's rows with a fit's predictions, which that table's worker writes as CSV.
+    Scored {
+        source: Rc<OpenFile>,
+        analysis: Box<Analysis>,
+        input: String,
+        scoring: serde_json::Value,
+    },
+}
+
+impl Content {
+    /// `is_for_saving` makes text that a spreadsheet would run harmless.
+    pub(crate) async fn file(&self, is_for_saving: bool) -> Result<File> {
+        match self.clone() {
+            Self::File(file) => Ok(file),
+            Self::Scored { source, analysis, input, scoring } => {
+                let name = format!("{}_scored.csv", analysis.id);
+                let bytes =
+                    source.bytes(&Request::Score { analysis: *analysis, input, scoring, is_for_saving }).await?;
+                crate::browser::file(&bytes, &name).ok_or_else(unexpected)
+            }
+        }
+    }
+}
+
 /// Dropping it ends the worker and frees the table.
 pub(crate) struct OpenFile {
-    pub(crate) file: File,
+    pub(crate) content: Content,
     /// Tells this file from any other that has had its place. Reading it again keeps the number.
     pub(crate) number: u32,
     pub(crate) entry: DataEntry,
@@ -35,19 +63,20 @@ pub(crate) struct OpenFile {
 }
 
 impl OpenFile {
-    pub(crate) fn open(file: File, entry: DataEntry) -> Rc<Self> {
+    pub(crate) fn open(content: Content, entry: DataEntry) -> Rc<Self> {
         static OPENED: AtomicU32 = AtomicU32::new(0);
-        Self::numbered(file, entry, OPENED.fetch_add(1, Ordering::Relaxed))
+        Self::numbered(content, entry, OPENED.fetch_add(1, Ordering::Relaxed))
     }
 
     pub(crate) fn read_again(&self, entry: DataEntry) -> Rc<Self> {
-        Self::numbered(self.file.clone(), entry, self.number)
+        Self::numbered(self.content.clone(), entry, self.number)
     }
 
-    fn numbered(file: File, entry: DataEntry, number: u32) -> Rc<Self> {
+    fn numbered(content: Content, entry: DataEntry, number: u32) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
-        let (reading, handle) = abortable(read(file.clone(), entry.clone(), state.clone()));
-        let (name, outcome) = (file.name(), state.clone());
+        let (reading, handle) = abortable(read(content.clone(), entry.clone(), state.clone()));
+        let name = if entry.from.is_some() { "the scored rows" } else { entry.file_name() };
+        let (name, outcome) = (name.to_owned(), state.clone());
         let worker = async move {
             let read = reading.await.unwrap_or_else(|_| {
                 Err(Error::unreadable_file(format!("Reading {name} was cancelled. Add it again to use it.")))
@@ -60,7 +89,12 @@ impl OpenFile {
         };
         let worker = worker.boxed_local().shared();
         wasm_bindgen_futures::spawn_local(worker.clone().map(drop));
-        Rc::new(Self { file, number, entry, state, worker, reading: handle })
+        Rc::new(Self { content, number, entry, state, worker, reading: handle })
+    }
+
+    /// None for scored rows.
+    pub(crate) fn file(&self) -> Option<&File> {
+        if let Content::File(file) = &self.content { Some(file) } else { None }
     }
 
     /// Ends when the reading does. It does not keep the file open.
@@ -82,10 +116,11 @@ impl OpenFile {
 
     /// The checked columns of one input, as bytes for a compute worker.
     pub(super) async fn bind(&self, analysis: &Analysis, input: &str) -> Result<JsValue> {
-        let worker = self.worker.clone().await.map_err(|error| error.at_input(input))?;
-        let (_, mut attachments) =
-            worker.ask(&Request::Bind { analysis: analysis.clone(), input: input.to_owned() }, &[]).await?;
-        attachments.pop().ok_or_else(unexpected)
+        self.bytes(&Request::Bind { analysis: analysis.clone(), input: input.to_owned() }).await
+    }
+
+    async fn bytes(&self, request: &Request) -> Result<JsValue> {
+        self.worker.clone().await?.ask(request, &[]).await?.1.pop().ok_or_else(unexpected)
     }
 
     pub(crate) async fn window(&self, window: Window) -> Result<WindowCells> {
@@ -96,14 +131,25 @@ impl OpenFile {
     }
 }
 
+impl PartialEq for OpenFile {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 impl Drop for OpenFile {
     fn drop(&mut self) {
         self.cancel_reading();
     }
 }
 
-async fn read(file: File, entry: DataEntry, state: ArcRwSignal<ReadState>) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
+async fn read(
+    content: Content,
+    entry: DataEntry,
+    state: ArcRwSignal<ReadState>,
+) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Worker::start(move |share| state.set(ReadState::Reading(share))).await?;
+    let file = content.file(false).await?;
     let name = file.name();
     let crashed = |error: Error| {
         if worker.is_alive() {

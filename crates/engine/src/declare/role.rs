@@ -188,7 +188,8 @@ impl RoleSpec {
     pub(crate) fn description(&self) -> RoleDescription {
         let mut role = RoleDescription::default();
         (role.name, role.label, role.help) = (self.name.into(), self.label.into(), self.help.into());
-        (role.required, role.several, role.yes_no) = (self.required, self.several, self.content == Content::Outcome);
+        (role.required, role.several) = (self.required, self.several);
+        role.numeric = matches!(self.content, Content::Number(_) | Content::Probability | Content::Count);
         role.takes = self.content.takes();
         role.instead_of = self.instead_of.map(Into::into);
         role

@@ -24,8 +24,8 @@ const MOST_PROBLEMS: usize = 2;
 #[component]
 pub(super) fn DataView(name: String) -> impl IntoView {
     let (study, name) = (Study::get(), StoredValue::new(name));
-    let label =
-        move || study.data_labels().into_iter().find(|(other, _)| *other == *name.read_value()).map(|(_, label)| label);
+    let label = move || study.data_label(&name.read_value());
+    let origin = Memo::new(move |_| study.origin(&name.read_value()));
     let state = Memo::new(move |_| study.read_state(&name.read_value()));
     let selected_column = RwSignal::new(0);
     on_cleanup(move || study.shown_cell.set(None));
@@ -47,6 +47,13 @@ pub(super) fn DataView(name: String) -> impl IntoView {
     };
     let content = move || {
         match state.get() {
+        None if origin.read().is_some() => view! {
+            <div class="finding idle">
+                <p>"These rows appear when the model that scores them has a current result."</p>
+                <button class="primary" on:click=move |_| origin.get().into_iter().for_each(|origin| study.run(&origin.analysis))>"Fit the model"</button>
+            </div>
+        }
+        .into_any(),
         None => view! {
             <div class="finding idle">
                 <p>"The plan names this file, but it has not been added. Drop it on the page."</p>

@@ -3,7 +3,6 @@
 use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, ReadSettings};
 
-use crate::browser;
 use crate::study::Study;
 use crate::views::fields::{Choices, Field, choices};
 
@@ -182,25 +181,27 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl I
             file.setting("Separator", || choices(SEPARATORS), |read| &mut read.delimiter),
         ],
     };
-    let save_copy = move |_| {
-        study.file(&name.read_value()).into_iter().for_each(|open| browser::save(&open.file.name(), &open.file))
-    };
+    let is_file = Memo::new(move |_| study.origin(&name.read_value()).is_none());
 
     view! {
         <aside aria-label="Settings">
-            <h2>"How it is read"</h2>
-            {source}
-            {file.header_row()}
-            {file.setting("Decimal mark", || choices(DECIMALS), |read| &mut read.decimal)}
-            {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}
-            {file.missing_tokens()}
+            <Show when=move || is_file.get()>
+                <h2>"How it is read"</h2>
+                {source}
+                {file.header_row()}
+                {file.setting("Decimal mark", || choices(DECIMALS), |read| &mut read.decimal)}
+                {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}
+                {file.missing_tokens()}
+            </Show>
             {move || has_columns.get().then(|| file.column(selected_column))}
             <div class="panel-actions">
                 <Show when=move || set.get() != ReadSettings::default()>
                     <button class="link" on:click=move |_| file.change(|read| *read = ReadSettings::default())>"Make everything automatic"</button>
                 </Show>
                 <button class="link" on:click=move |_| super::choose_file(study, name.get_value())>"Use another file in its place"</button>
-                <button class="link" disabled=move || study.file(&name.read_value()).is_none() on:click=save_copy>"Save a copy"</button>
+                <button class="link" disabled=move || study.file(&name.read_value()).is_none() on:click=move |_| study.save_data(&name.get_value())>
+                    {move || if is_file.get() { "Save a copy" } else { "Save as CSV" }}
+                </button>
                 <button class="link" on:click=move |_| study.remove_data(&name.get_value())>"Remove this file"</button>
             </div>
         </aside>

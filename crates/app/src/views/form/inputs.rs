@@ -1,10 +1,12 @@
 //! The fields that choose an input's table and its columns.
 
 use leptos::prelude::*;
+use plumbline_schema::data::{ColumnKind, ColumnSummary};
 use plumbline_schema::method::{InputDescription, MethodDescription, RoleDescription};
 use plumbline_schema::plan::{ColumnChoice, Input};
 
 use super::Edited;
+use super::checklist::{self, Candidate};
 use crate::views::fields::{Choices, Field};
 
 /// One input of the edited analysis.
@@ -32,6 +34,22 @@ impl EditedInput {
         let table = self.given.with(|given| self.edited.study.table(&given.as_ref()?.data));
         table
             .map(|table| table.inspection.columns.iter().map(|column| column.name.clone()).collect())
+            .unwrap_or_default()
+    }
+
+    fn candidates(self, role: &RoleDescription) -> Vec<Candidate> {
+        let given = self.given.get().unwrap_or_default();
+        let is_in_other_role = |name: &String| {
+            given.columns.iter().any(|(other, choice)| *other != role.name && choice.names().contains(name))
+        };
+        let candidate = |column: &ColumnSummary| Candidate {
+            name: column.name.clone(),
+            suits: !is_in_other_role(&column.name) && (column.kind == ColumnKind::Number) == role.numeric,
+        };
+        self.edited
+            .study
+            .table(&given.data)
+            .map(|table| table.inspection.columns.iter().map(candidate).collect())
             .unwrap_or_default()
     }
 
@@ -129,7 +147,8 @@ fn role_field(input: EditedInput, role: RoleDescription) -> AnyView {
     let chosen = Memo::new(move |_| input.chosen(&role.read_value().name));
     let choose = move |names| input.choose_columns(&role.get_value(), names);
     if is_several {
-        return field.group(column_checklist(input, chosen, Callback::new(choose)));
+        let candidates = Memo::new(move |_| input.candidates(&role.read_value()));
+        return field.group(checklist::view(candidates, chosen, Callback::new(choose)));
     }
     let columns = move || -> Choices {
         std::iter::once((String::new(), prompt.to_owned()))
@@ -141,36 +160,6 @@ fn role_field(input: EditedInput, role: RoleDescription) -> AnyView {
         move || chosen.read().join(", "),
         move |name| choose(if name.is_empty() { Vec::new() } else { vec![name] }),
     )
-}
-
-/// The order of ticking is the order of the list, which some methods give a meaning.
-fn column_checklist(input: EditedInput, chosen: Memo<Vec<String>>, choose: Callback<Vec<String>>) -> AnyView {
-    let offered = Memo::new(move |_| {
-        let mut names = input.column_names();
-        let absent: Vec<String> = chosen.get().into_iter().filter(|name| !names.contains(name)).collect();
-        names.splice(..0, absent);
-        names
-    });
-    let item = move |name: String| {
-        let name = StoredValue::new(name);
-        let position = move || chosen.read().iter().position(|other| *other == *name.read_value());
-        let toggle = move |_| {
-            let mut names = chosen.get();
-            match position() {
-                Some(position) => drop(names.remove(position)),
-                None => names.push(name.get_value()),
-            }
-            choose.run(names);
-        };
-        view! {
-            <label>
-                <input type="checkbox" prop:checked=move || position().is_some() on:change=toggle />
-                <span class="name">{name.get_value()}</span>
-                <small aria-hidden="true">{move || position().map(|position| position + 1)}</small>
-            </label>
-        }
-    };
-    view! { <div class="checklist"><For each=move || offered.get() key=Clone::clone children=item /></div> }.into_any()
 }
 
 /// Shown once an error's button, or a plan, has set it.

@@ -45,7 +45,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
     let outcome = move || {
         let run = run.get()?;
         Some(match &run.outcome {
-            Ok(evidence) => evidence_view(evidence, analysis),
+            Ok(evidence) => evidence_view(evidence, analysis, is_stale),
             Err(error) => untrack(|| error_view(study, error, Status::of_run(&run), analysis)),
         })
     };
@@ -79,7 +79,7 @@ fn error_view(study: Study, error: &Error, status: Status, analysis: Memo<Analys
     view! { {problem::view(error, status, data, mend)} {example} }.into_any()
 }
 
-fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>) -> AnyView {
+fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: Memo<bool>) -> AnyView {
     let status = Status::Judged(evidence.verdict);
     let warnings = evidence.warnings.iter().map(|warning| view! { <li>{warning.message.clone()}</li> }).collect_view();
     let note = move || {
@@ -99,6 +99,7 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>) -> AnyView 
         <div class=format!("finding {}", status.class()) role="status">{status.badge()}<p>{evidence.finding.clone()}</p></div>
         {(!evidence.warnings.is_empty()).then(|| view! { <ul class="warnings" aria-label="Warnings">{warnings}</ul> })}
         {figures::key_figures(evidence)}
+        {next_steps(analysis, evidence.scoring.is_some(), is_stale)}
         {note}
         {move || figures::quoted(&quoting, &quoted.read())}
         <div class="charts">{charts}</div>
@@ -107,4 +108,23 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>) -> AnyView 
         {tables(true)}
     }
     .into_any()
+}
+
+/// What a fitted model offers.
+fn next_steps(analysis: Memo<Analysis>, can_score: bool, is_stale: Memo<bool>) -> impl IntoView {
+    let study = Study::get();
+    let can_diagnose =
+        move || study.method(&analysis.read().method).is_some_and(|method| !method.diagnostics.is_empty());
+    let score = move |input: String| {
+        let label =
+            if input == "main" { "Use the scored rows".to_owned() } else { format!("Use the scored {input} rows") };
+        view! { <button disabled=is_stale on:click=move |_| study.add_scored_rows(&analysis.get().id, &input)>{label}</button> }
+    };
+    let inputs = move || analysis.read().inputs.keys().filter(|_| can_score).cloned().collect::<Vec<_>>();
+    view! {
+        <div class="remedies">
+            <Show when=can_diagnose><button on:click=move |_| study.diagnose(&analysis.get().id)>"Diagnose this model"</button></Show>
+            <For each=inputs key=Clone::clone children=score />
+        </div>
+    }
 }
