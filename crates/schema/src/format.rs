@@ -48,7 +48,7 @@ impl Unit {
             (Cell::Number(value), _) => self.number(*value),
             (Cell::Flag(rejected), Self::Rejection) => if *rejected { "Rejected" } else { "Not rejected" }.to_owned(),
             (Cell::Flag(flag), _) => if *flag { "Yes" } else { "No" }.to_owned(),
-            (Cell::Text(term), Self::Term) => capitalised(&term.replace('_', " ")),
+            (Cell::Text(term), Self::Term) => in_words(term),
             (Cell::Text(text), _) => text.clone(),
         }
     }
@@ -183,6 +183,23 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// `normal_plug_in` as "Normal plug-in".
+fn in_words(term: &str) -> String {
+    const SPELLINGS: [(&str, &str); 9] = [
+        ("ar1", "AR(1)"),
+        ("aic", "AIC"),
+        ("bic", "BIC"),
+        ("ead", "EAD"),
+        ("es", "ES"),
+        ("ewma", "EWMA"),
+        ("pd", "PD"),
+        ("var", "VaR"),
+        ("ok", "OK"),
+    ];
+    let spelt = |word| SPELLINGS.iter().find(|(plain, _)| *plain == word).map_or(word, |(_, spelt)| spelt);
+    capitalised(&term.split('_').map(spelt).collect::<Vec<_>>().join(" ").replace("plug in", "plug-in"))
+}
+
 pub fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
@@ -237,6 +254,7 @@ mod tests {
     fn levels_and_dates_and_lists_read_plainly() {
         assert_eq!([0.95, 0.999, 0.07].map(level), ["95%", "99.9%", "7%"]);
         assert_eq!([20_453.0, -1.0, 1e18].map(date), ["2025-12-31", "1969-12-31", NO_VALUE]);
+        assert_eq!(["normal_plug_in", "ar1"].map(in_words), ["Normal plug-in", "AR(1)"]);
         assert_eq!(list(["A", "B", "C"]), "A, B and C");
         assert_eq!(list(["1", "2", "3", "4", "5", "6", "7"]), "1, 2, 3, 4, 5 and 2 more");
     }

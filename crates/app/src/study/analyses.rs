@@ -60,7 +60,7 @@ impl Study {
     }
 
     /// Adds analyses under ids of their own, runs them, and shows the one or the summary of several.
-    pub(crate) fn add_analyses(self, analyses: Vec<Analysis>) {
+    pub(crate) fn add_analyses(self, analyses: Vec<Analysis>) -> Vec<String> {
         let mut ids = Vec::new();
         self.edit(|plan| {
             for mut analysis in analyses {
@@ -73,6 +73,12 @@ impl Study {
         });
         ids.iter().for_each(|id| self.run(id));
         self.focus.set(if let [only] = &ids[..] { Focus::Analysis(only.clone()) } else { Focus::Summary });
+        ids
+    }
+
+    pub(crate) fn add_drafts(self, drafts: Vec<Analysis>) {
+        let ids = self.add_analyses(drafts);
+        self.guessed.write().extend(ids);
     }
 
     pub(crate) fn add_method(self, method: &MethodDescription) {
@@ -83,7 +89,7 @@ impl Study {
             }
             Focus::Summary => None,
         };
-        self.add_analyses(vec![self.draft(method, in_view.as_deref())]);
+        self.add_drafts(vec![self.draft(method, in_view.as_deref())]);
     }
 
     pub(crate) fn edit_analysis(self, id: &str, change: impl FnOnce(&mut Analysis)) {

@@ -10,7 +10,7 @@ mod opening;
 mod runs;
 mod scored;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -64,6 +64,8 @@ pub(crate) struct Study {
     workers: RwSignal<usize>,
     notices: RwSignal<Vec<Notice>>,
     undo: StoredValue<Option<notices::Snapshot>, LocalStorage>,
+    /// The analyses whose columns the page has guessed.
+    pub(crate) guessed: RwSignal<HashSet<String>>,
     pub(crate) focus: RwSignal<Focus>,
     pub(crate) shown_cell: RwSignal<Option<CellPlace>>,
     pub(crate) is_choosing_method: RwSignal<bool>,
@@ -86,6 +88,7 @@ impl Study {
             workers: RwSignal::new(workers),
             notices: RwSignal::default(),
             undo: StoredValue::new_local(None),
+            guessed: RwSignal::default(),
             focus: RwSignal::default(),
             shown_cell: RwSignal::default(),
             is_choosing_method: RwSignal::default(),

@@ -118,6 +118,7 @@ impl Study {
         let loses_something = had_analyses || (!keeps_files && !untrack(|| self.is_empty()));
         let replace = || {
             self.clear_runs();
+            self.guessed.write().clear();
             self.files.write().clear();
             self.edit(|current| *current = plan);
             self.mark_plan_saved();

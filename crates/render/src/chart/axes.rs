@@ -106,10 +106,14 @@ impl Plot {
     fn draw_categories(&self, axis: &Axis, sketch: &mut Sketch) -> f64 {
         let (names, room, top) = (&axis.categories, self.x.unit_length(), self.area.bottom + 6.0);
         let across = |place: usize| self.x.pixel(place as f64);
-        if let Some(wrapped) = names.iter().map(|name| text::wrapped(name, room - 3.0)).collect::<Option<Vec<_>>>() {
+        for size in [text::SIZE, 10.0] {
+            let wrap = |name: &String| text::wrapped(name, (room - 2.0) * text::SIZE / size);
+            let Some(wrapped) = names.iter().map(wrap).collect::<Option<Vec<_>>>() else { continue };
             for (place, lines) in wrapped.iter().enumerate() {
                 for (index, line) in lines.iter().enumerate() {
-                    sketch.text((across(place), top + (index as f64 + 0.6) * LINE_HEIGHT), line, Anchor::Middle);
+                    sketch
+                        .text((across(place), top + (index as f64 + 0.6) * LINE_HEIGHT), line, Anchor::Middle)
+                        .sized(size);
                 }
             }
             return top + 3.0 + LINE_HEIGHT * wrapped.iter().map(Vec::len).max().unwrap_or(1) as f64;

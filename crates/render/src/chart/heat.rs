@@ -13,14 +13,18 @@ pub(super) struct Colours {
     pub(super) low: f64,
     pub(super) high: f64,
     pub(super) unit: Unit,
+    /// A map of many equal values only shows where there is one.
+    prints_values: bool,
 }
 
 impl Colours {
     pub(super) fn of(chart: &Chart) -> Option<Self> {
         let layer = chart.layers.iter().find(|layer| layer.mark == Mark::Heat)?;
         let values = layer.points.iter().filter_map(|point| point.value);
-        let (low, high) = values.fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
-        Some(Self { low, high, unit: chart.second.as_ref().map_or(Unit::Number, |axis| axis.unit) })
+        let (low, high) =
+            values.clone().fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+        let prints_values = layer.points.len() < 50 || values.into_iter().any(|value| value != 0.0 && value != high);
+        Some(Self { low, high, prints_values, unit: chart.second.as_ref().map_or(Unit::Number, |axis| axis.unit) })
     }
 
     /// The square root keeps rare moves visible beside a heavy diagonal.
@@ -75,7 +79,7 @@ pub(super) fn draw_cell(point: &Point, colours: &Colours, plot: &Plot, sketch: &
             let labels = colours.labels(value);
             let from_form =
                 labels.iter().skip(widest.iter().position(fits).unwrap_or(widest.len()).min(labels.len() - 1));
-            if let Some(label) = from_form.into_iter().find(|label| fits(label)) {
+            if let Some(label) = from_form.into_iter().find(|label| colours.prints_values && fits(label)) {
                 let ink = if colours.strength(value) > 0.68 { theme.paper } else { theme.ink };
                 sketch.text(cell.centre(), label, Anchor::Middle).sized(size).coloured(ink);
             }

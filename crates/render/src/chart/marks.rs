@@ -154,7 +154,15 @@ impl<'a> Painter<'a> {
 
     fn whisker(&mut self, x: f64, ends: Option<(f64, f64)>, colour: Colour, width: f64) {
         if let Some((low, high)) = ends {
-            self.sketch.line([(x, low), (x, high)].map(|end| self.plot.area.nearest(end)), colour, width);
+            let ends = [(x, low), (x, high)].map(|end| self.plot.area.nearest(end));
+            self.sketch.line(ends, colour, width);
+            // An arrow keeps a whisker that is cut off from passing for the interval's end.
+            for ((x, edge), beyond) in
+                ends.into_iter().zip([low, high]).filter(|((_, edge), end)| (edge - end).abs() > 1.0)
+            {
+                let back = edge - 6f64.copysign(beyond - edge);
+                self.sketch.line([(x - 3.5, back), (x, edge), (x + 3.5, back)], colour, width);
+            }
         }
     }
 

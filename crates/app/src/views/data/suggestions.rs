@@ -47,7 +47,7 @@ pub(super) fn Suggestions(name: String) -> impl IntoView {
     let shown = move || all.get().into_iter().take(if shows_all.get() { usize::MAX } else { SHOWN_AT_FIRST });
     let add = move |_| {
         let analyses = all.get().into_iter().map(|suggestion| suggestion.analysis);
-        study.add_analyses(analyses.filter(|analysis| picked.read().contains(&analysis.method)).collect());
+        study.add_drafts(analyses.filter(|analysis| picked.read().contains(&analysis.method)).collect());
     };
     let card = move |Suggestion { title, question, guess, analysis }| {
         let method = StoredValue::new(analysis.method);

@@ -66,6 +66,7 @@ impl EditedInput {
         let guessed = study.column_match(&data, &self.edited.analysis.read().method, &name).map(|found| found.columns);
         let mut input = kept.unwrap_or_else(|| Input::new("", guessed.unwrap_or_default()));
         input.data = data;
+        study.guessed.write().insert(self.edited.id.get_value());
         self.edited.change(|analysis| {
             drop(if input.data.is_empty() {
                 analysis.inputs.shift_remove(&name)
@@ -121,7 +122,8 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
     let is_given = Memo::new(move |_| given.read().is_some());
     let is_guessed = move || {
         let guess = |given: &Input| study.column_match(&given.data, &edited.analysis.read().method, &input.name());
-        given.get().is_some_and(|given| guess(&given).is_some_and(|found| found.columns == given.columns))
+        study.guessed.read().contains(&*edited.id.read_value())
+            && given.get().is_some_and(|given| guess(&given).is_some_and(|found| found.columns == given.columns))
     };
     let roles = move || {
         view! {
