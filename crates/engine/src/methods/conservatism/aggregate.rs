@@ -128,7 +128,7 @@ fn check(data: &Grades, options: &Options) -> Result<()> {
         let name = &data.grade.names[data.grade.code(row)];
         return Err(data.rows.invalid("grade", row, name, ", as an earlier row does. Give each grade one row."));
     }
-    groups::check_count(&data.rows, "main", "grade", &data.grade)?;
+    groups::check_count(&data.rows, "grade", &data.grade)?;
 
     let single = [
         ("estimate", Some(&data.estimate)),

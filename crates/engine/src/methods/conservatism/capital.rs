@@ -199,8 +199,8 @@ pub(super) fn grade_rows(
 ) -> Result<Option<(Vec<GradeRows>, Scale)>> {
     check_paired("grade", sample.is_some(), (PORTFOLIO, portfolio.is_some()))?;
     let Some((sample, portfolio)) = sample.zip(portfolio) else { return Ok(None) };
-    groups::check_count(sample_rows, SAMPLE, "grade", sample)?;
-    groups::check_count(portfolio_rows, PORTFOLIO, "grade", portfolio)?;
+    groups::check_count(sample_rows, "grade", sample)?;
+    groups::check_count(portfolio_rows, "grade", portfolio)?;
 
     let mut by_label: HashMap<&str, GradeRows> = HashMap::new();
     for (label, rows) in sample.names.iter().zip(groups::rows_by_label(sample)) {

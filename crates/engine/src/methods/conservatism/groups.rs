@@ -5,15 +5,8 @@ use crate::methods::credit::grades::{self, MOST_GROUPS};
 use crate::prelude::*;
 
 /// `limit_exceeded` if a role has more labels than anyone could review.
-pub(super) fn check_count(rows: &Rows, input: &str, role: &str, labels: &Labels) -> Result<()> {
-    if labels.names.len() <= MOST_GROUPS {
-        return Ok(());
-    }
-    let message = format!(
-        "Column {} has over 100,000 different values, the limit for a {role}. Choose a column that groups the rows.",
-        rows.column(role)
-    );
-    Err(Error::limit_exceeded(message).at_role(input, role))
+pub(super) fn check_count(rows: &Rows, role: &str, labels: &Labels) -> Result<()> {
+    grades::limit_labels(rows, role, labels, MOST_GROUPS)
 }
 
 /// The rows of each label, in the order of the labels' names.
@@ -34,7 +27,7 @@ pub(super) fn check_periods(rows: &Rows, periods: &Labels) -> Result<()> {
         );
         return Err(Error::insufficient_data(message).at_role("main", "period"));
     }
-    check_count(rows, "main", "period", periods)
+    check_count(rows, "period", periods)
 }
 
 /// Fewer periods than this draw the warning `few_periods`.

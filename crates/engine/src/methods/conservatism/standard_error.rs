@@ -85,7 +85,7 @@ fn run(data: Option<Records>, options: Options) -> Result<Report> {
         report.chart(add_on_chart(&overall));
         return Ok(report);
     };
-    groups::check_count(&data.rows, "main", "segment", labels)?;
+    groups::check_count(&data.rows, "segment", labels)?;
     let segments: Vec<Margin> =
         groups::rows_by_label(labels).iter().map(|rows| margin_of(data, rows.iter().copied(), &options)).collect();
     let named = || labels.names.iter().zip(&segments);
