@@ -148,6 +148,7 @@ pub fn p_value(value: f64) -> String {
     let is_borderline = [0.01, 0.05, 0.1].iter().any(|alpha| (value - alpha).abs() < 0.0005);
     match value {
         _ if value < 0.001 => "< 0.001".to_owned(),
+        _ if value > 0.999 && value < 1.0 => "> 0.999".to_owned(),
         _ => fixed(value, if is_borderline { 4 } else { 3 }),
     }
 }
@@ -155,7 +156,7 @@ pub fn p_value(value: f64) -> String {
 /// "p = 0.004" or "p < 0.001", for a sentence. The spaces do not break.
 pub fn p_clause(value: f64) -> String {
     let shown = p_value(value);
-    if shown.starts_with('<') { format!("p {shown}") } else { format!("p = {shown}") }.replace(' ', "\u{a0}")
+    if shown.starts_with(['<', '>']) { format!("p {shown}") } else { format!("p = {shown}") }.replace(' ', "\u{a0}")
 }
 
 /// `YYYY-MM-DD` from days since 1970-01-01.

@@ -52,7 +52,8 @@ impl Colours {
                 let scaled = [(1e9, "bn"), (1e6, "m"), (1e3, "k")].into_iter().find(|(size, _)| value.abs() >= *size);
                 let short = scaled
                     .map(|(size, suffix)| format::fixed(value / size, usize::from(value.abs() < 9.95 * size)) + suffix);
-                vec![unit.number(value), short.unwrap_or_else(|| format::fixed(value, usize::from(value.abs() < 9.95)))]
+                let full = if unit == Unit::Decimal { format::fixed(value, 2) } else { unit.number(value) };
+                vec![full, short.unwrap_or_else(|| format::fixed(value, usize::from(value.abs() < 9.95)))]
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The legend, in lines above the plot.
 
-use plumbline_schema::chart::{Chart, Layer, Mark};
+use plumbline_schema::chart::{Chart, Layer, Mark, Tone};
 
 use super::shapes::{Anchor, Area, Position, Sketch};
 use super::{heat, marks, text};
@@ -13,6 +13,8 @@ pub(super) fn draw(chart: &Chart, width: f64, top: f64, sketch: &mut Sketch) -> 
     let mut named: Vec<&Layer> =
         chart.layers.iter().filter(|layer| !layer.name.is_empty() && layer.mark != Mark::Heat).collect();
     named.dedup_by_key(|layer| &layer.name);
+    let flagged = flagged_key(chart);
+    named.extend(flagged.as_ref().filter(|_| named.iter().all(|layer| layer.tone != Tone::Fail)));
     let (mut across, mut level) = (2.0, top + LINE / 2.0);
     if let Some(colours) = heat::Colours::of(chart) {
         across =
@@ -31,6 +33,14 @@ pub(super) fn draw(chart: &Chart, width: f64, top: f64, sketch: &mut Sketch) -> 
     if across > 2.0 { level + LINE / 2.0 + 2.0 } else { top }
 }
 
+/// Single points drawn as failures need a key of their own.
+fn flagged_key(chart: &Chart) -> Option<Layer> {
+    let marked = chart.layers.iter().find(|layer| layer.points.iter().any(|point| point.tone == Some(Tone::Fail)))?;
+    let mut key = Layer::default();
+    (key.name, key.mark, key.tone) = ("Flagged".to_owned(), marked.mark, Tone::Fail);
+    Some(key)
+}
+
 fn draw_key(layer: &Layer, (left, level): Position, sketch: &mut Sketch) {
     let (colour, stroke) = (sketch.theme.tone(layer.tone), [(left + 1.0, level), (left + KEY_WIDTH - 1.0, level)]);
     let patch = Area::between((left + 2.0, level - 5.0), (left + KEY_WIDTH - 2.0, level + 5.0));
@@ -38,6 +48,7 @@ fn draw_key(layer: &Layer, (left, level): Position, sketch: &mut Sketch) {
         Mark::Line | Mark::Step | Mark::Ticks => sketch.line(stroke, colour, 2.0),
         Mark::Dashed => sketch.dashed(&stroke, colour, 1.5),
         Mark::Dots | Mark::GroupedDots => marks::dot(sketch, patch.centre(), 4.0, layer.tone, colour),
+        Mark::Heat => sketch.outline(patch, colour, 2.0),
         Mark::Band | Mark::Backdrop => sketch.fill(patch, colour.faded(0.22)),
         _ => sketch.fill(patch, colour.faded(0.85)),
     }

@@ -26,6 +26,11 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
     let status = Memo::new(move |_| Status::of(study, &id.read_value()));
     let is_stale = Memo::new(move |_| study.is_stale(&id.read_value()));
 
+    let question = move || {
+        let (method, title) = (method.get()?, analysis.read().title.clone());
+        let is_renamed = !title.is_empty() && title != method.title;
+        Some(if is_renamed { format!("{} · {}", method.title, method.question) } else { method.question.clone() })
+    };
     let waiting = move || {
         let text = match status.get() {
             Status::NotRun => "This analysis has not been run.",
@@ -53,7 +58,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
     view! {
         <main>
             <h1>{move || study.title_of(&id.read_value())}</h1>
-            <p class="question">{move || method.get().map(|method| method.question.clone())}</p>
+            <p class="question">{question}</p>
             {waiting}
             <div class="outcome" class:stale=is_stale aria-busy=move || (status.get() == Status::Running).to_string()>{outcome}</div>
             {move || method.get().map(|method| help::view(&method))}

@@ -47,6 +47,10 @@ fn decimals(field: &Field, rows: &[&Row]) -> usize {
 
 fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     match (row.get(&field.name).unwrap_or(&Cell::Null), field.unit) {
+        // A test that is undefined does not reject, but neither has it been passed.
+        (Cell::Flag(false), Unit::Rejection) if row.get("p_value") == Some(&Cell::Null) => {
+            view! { <td class="text soft">"Not tested"</td> }.into_any()
+        }
         (cell @ Cell::Flag(rejected), Unit::Rejection) => {
             let status = Status::Judged(if *rejected { Verdict::Fail } else { Verdict::Pass });
             view! { <td class="text"><span class=format!("badge plain {}", status.class())>{status.mark()}{field.unit.cell(cell)}</span></td> }.into_any()
