@@ -197,7 +197,7 @@ fn in_words(term: &str) -> String {
         ("var", "VaR"),
         ("ok", "OK"),
     ];
-    let spelt = |word| SPELLINGS.iter().find(|(plain, _)| *plain == word).map_or(word, |(_, spelt)| spelt);
+    let spelt = |word| SPELLINGS.into_iter().find(|&(plain, _)| plain == word).map_or(word, |(_, spelt)| spelt);
     capitalised(&term.split('_').map(spelt).collect::<Vec<_>>().join(" ").replace("plug in", "plug-in"))
 }
 

@@ -121,6 +121,10 @@ impl Study {
             if !is_current || error.remedies.contains(&Remedy::Layout) {
                 return Ok(());
             }
+            // An entry that had no file keeps the failed one, so that its analyses can name the cause.
+            if earlier.is_none() && !is_new {
+                return Err(error);
+            }
             self.files.update(|files| {
                 drop(earlier.map_or(files.remove(&name), |earlier| files.insert(name.clone(), earlier)))
             });

@@ -82,7 +82,10 @@ impl<'a> Painter<'a> {
             }
             Mark::Dashed => self.plot.area.clip(&line).iter().for_each(|run| self.sketch.dashed(run, colour, 1.5)),
             Mark::Line | Mark::Step => {
-                let width = if layer.points.len() > 1100 { 1.0 } else { 2.0 };
+                // A jagged line, such as daily returns, would be a smudge at full width.
+                let climb: f64 =
+                    line.windows(2).map(|pair| (pair[1].1 - pair[0].1).abs()).filter(|step| step.is_finite()).sum();
+                let width = if climb > 15.0 * (self.plot.area.bottom - self.plot.area.top) { 1.0 } else { 2.0 };
                 self.plot.area.clip(&line).into_iter().for_each(|run| self.sketch.line(run, colour, width));
             }
             _ => {}
