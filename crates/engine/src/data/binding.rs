@@ -58,8 +58,7 @@ pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
     }
     check_counts(table, &bound, spec.name)?;
 
-    let complete: Vec<usize> =
-        (0..table.rows()).filter(|&row| bound.iter().all(|bound| bound.has_value(row))).collect();
+    let complete: Vec<usize> = (0..table.rows()).filter(|&row| bound.iter().all(|bound| bound.keeps(row))).collect();
     let mut warnings = source.warnings();
     warnings.extend(dropped_rows(source, &bound, complete.len()));
     let first_columns =
@@ -162,7 +161,7 @@ fn check_counts(table: &Table, bound: &[Bound], input: &str) -> Result<()> {
 fn dropped_rows(source: &Source, bound: &[Bound], complete: usize) -> Option<Warning> {
     let rows = source.table.rows();
     let dropped = Some(rows - complete).filter(|&dropped| dropped > 0)?;
-    let with_gaps = bound.iter().filter(|bound| !(0..rows).all(|row| bound.has_value(row)));
+    let with_gaps = bound.iter().filter(|bound| !(0..rows).all(|row| bound.keeps(row)));
     let mut names: Vec<&str> = with_gaps.map(|bound| bound.column.name()).collect();
     names.dedup();
     let (has, was) = if dropped == 1 { ("has", "was") } else { ("have", "were") };
@@ -191,6 +190,10 @@ impl Bound<'_> {
         if let Read::Numbers(numbers) = &self.read { numbers } else { &[] }
     }
 
+    fn keeps(&self, row: usize) -> bool {
+        self.role.keeps_blanks || self.has_value(row)
+    }
+
     fn has_value(&self, row: usize) -> bool {
         match &self.read {
             Read::Numbers(numbers) => !numbers[row].is_nan(),
@@ -204,8 +207,14 @@ impl Bound<'_> {
         let values = match self.read {
             Read::Numbers(numbers) if numbers.len() == rows.len() => Values::Numbers(numbers),
             Read::Numbers(numbers) => Values::Numbers(rows.iter().map(|&row| numbers[row]).collect()),
-            Read::Dates(dates) => Values::Labels(Labels::of_dates(rows.iter().filter_map(|&row| dates[row]), timed)),
-            Read::Text => Values::Labels(Labels::of_text(rows.iter().map(|&row| self.column.text(row)))),
+            Read::Dates(dates) => {
+                let labels = Labels::of_dates(rows.iter().filter_map(|&row| dates[row]), timed);
+                Values::Labels(labels.with_blanks(rows.iter().map(|&row| dates[row].is_some())))
+            }
+            Read::Text => {
+                let cells = || rows.iter().map(|&row| self.column.label(row));
+                Values::Labels(Labels::of_text(cells().flatten()).with_blanks(cells().map(|cell| cell.is_some())))
+            }
         };
         BoundColumn { name: self.column.name().to_owned(), values }
     }

@@ -74,6 +74,16 @@ impl Rows {
         &self.input
     }
 
+    /// The file's data row, from 1, of the row at `index`.
+    pub(crate) fn data_row(&self, index: usize) -> usize {
+        self.place(index).0 + 1
+    }
+
+    fn place(&self, index: usize) -> (usize, usize) {
+        let before = &self.runs[..self.runs.partition_point(|run| run.0 <= index)];
+        before.last().map_or((index, 0), |&run| step(run, index))
+    }
+
     /// The name of the column in a role.
     pub(crate) fn column(&self, role: &str) -> &str {
         self.columns.get(role).map_or("", String::as_str)
@@ -93,8 +103,7 @@ impl Rows {
 
     /// `invalid_data` for the cell at `index` of a role's column. `problem` follows the cell's place and value.
     pub(crate) fn invalid(&self, role: &str, index: usize, value: &str, problem: &str) -> Error {
-        let before = &self.runs[..self.runs.partition_point(|run| run.0 <= index)];
-        let (row, line) = before.last().map_or((index, 0), |&run| step(run, index));
+        let (row, line) = self.place(index);
         super::cell_errors::at_cell(self.column(role), row, line, value, problem).at_role(&self.input, role)
     }
 }

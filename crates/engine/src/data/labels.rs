@@ -9,6 +9,9 @@ use plumbline_table::{Moment, period_start};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
+/// The code of a missing cell, in a role that keeps blanks.
+const BLANK: u32 = u32::MAX;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Labels {
     /// The labels that occur, in time order if they are dates or named periods, and else in natural order.
@@ -66,6 +69,21 @@ impl Labels {
         };
         let mut seen = HashMap::new();
         self.names.iter().find_map(|name| Some((seen.insert(key(name), name.as_str())?, name.as_str())))
+    }
+
+    /// Spreads the codes over the rows that have a value.
+    pub(super) fn with_blanks(mut self, has_value: impl ExactSizeIterator<Item = bool>) -> Self {
+        if has_value.len() > self.codes.len() {
+            let mut codes = self.codes.into_iter();
+            self.codes =
+                has_value.map(|has_value| has_value.then(|| codes.next()).flatten().unwrap_or(BLANK)).collect();
+        }
+        self
+    }
+
+    /// As `code`, for a role that keeps blanks.
+    pub(crate) fn get(&self, row: usize) -> Option<usize> {
+        Some(self.codes[row]).filter(|&code| code != BLANK).map(|code| code as usize)
     }
 
     /// The position in `names` of a row's label.

@@ -7,5 +7,6 @@ pub(crate) mod labels;
 mod matching;
 mod preview;
 mod read_settings;
+pub(crate) mod series;
 pub(crate) mod source;
 mod yes_no;

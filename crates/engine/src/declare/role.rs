@@ -38,6 +38,7 @@ pub(crate) struct RoleSpec {
     /// More such names, which count only as a column's whole name.
     pub(crate) exact_hints: &'static [&'static str],
     pub(crate) needed_to_suggest: bool,
+    pub(crate) keeps_blanks: bool,
 }
 
 /// A role whose column arrives in the method as a `T`.
@@ -59,6 +60,7 @@ impl<T: 'static> Role<T> {
             hints: &[],
             exact_hints: &[],
             needed_to_suggest: false,
+            keeps_blanks: false,
         };
         Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
     }
@@ -83,6 +85,12 @@ impl<T: 'static> Role<T> {
     /// The role may be optional, but the method is suggested only for a table that has a column for it.
     pub(crate) fn needed_to_suggest(mut self) -> Self {
         self.spec.needed_to_suggest = true;
+        self
+    }
+
+    /// A missing cell keeps its row, and arrives as NaN or as a label that `Labels::get` gives as `None`.
+    pub(crate) fn keeping_blanks(mut self) -> Self {
+        self.spec.keeps_blanks = true;
         self
     }
 
