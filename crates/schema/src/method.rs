@@ -21,6 +21,9 @@ pub struct MethodDescription {
     pub inputs: Vec<InputDescription>,
     pub options: Vec<OptionDescription>,
     pub help: Vec<HelpSection>,
+    /// For a fit, the methods that diagnose it on the same columns and options.
+    #[serde(skip_serializing_if = "is_default")]
+    pub diagnostics: Vec<String>,
     /// A plan of one analysis, whose files are in the site's `data` folder.
     pub example: Plan,
 }

@@ -37,6 +37,9 @@ pub struct Plan {
 pub struct DataEntry {
     #[serde(default, skip_serializing_if = "is_default")]
     pub file: String,
+    /// In place of a file.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub from: Option<ScoredRows>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub read: ReadSettings,
     #[serde(flatten)]
@@ -61,6 +64,19 @@ pub struct Analysis {
     pub quoted: Vec<QuotedFigure>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
+}
+
+/// The rows of one input of an earlier fit, with all their columns and a new one, `predicted`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScoredRows {
+    pub analysis: String,
+    #[serde(default = "main_input")]
+    pub input: String,
+}
+
+fn main_input() -> String {
+    "main".to_owned()
 }
 
 /// A figure from a paper or a model document, shown beside ours. It changes no result.

@@ -63,6 +63,9 @@ pub struct Evidence {
     pub options: IndexMap<String, Value>,
     pub layout: Layout,
     pub charts: Vec<Chart>,
+    /// What the engine needs to score rows with a fitted model. Its form may change between releases.
+    #[serde(skip_serializing_if = "is_default")]
+    pub scoring: Option<Value>,
 }
 
 pub type Row = IndexMap<String, Cell>;
