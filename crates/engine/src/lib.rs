@@ -17,6 +17,7 @@ pub use run::local::{Progress, inspect, run_plan};
 /// The steps that the web worker takes one at a time. Not a supported interface.
 #[doc(hidden)]
 pub mod steps {
+    pub use crate::data::scored::{scored_csv, scored_csv_for_saving};
     pub use crate::data::source::Source;
     pub use crate::run::job::{Job, Step, bind};
 }

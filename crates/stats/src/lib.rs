@@ -10,6 +10,7 @@ pub mod conservatism;
 pub mod credit;
 pub mod data;
 pub mod numerics;
+pub mod regression;
 
 /// Names what was being computed, such as "a root".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

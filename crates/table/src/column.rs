@@ -127,6 +127,11 @@ impl Column {
         (!is_missing).then_some(cell)
     }
 
+    /// Whether the cell is missing whatever the column's kind: empty, or one of the plan's own tokens.
+    pub fn is_blank(&self, row: usize) -> bool {
+        self.tokens.contains(self.text(row))
+    }
+
     pub fn number(&self, row: usize) -> Reading<f64> {
         let read = |cell: &str, decimal: Decimal| {
             number::parse(cell, decimal, self.scale.shift)

@@ -34,6 +34,9 @@ struct Bound<'a> {
 }
 
 pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
+    if spec.roles.iter().any(|role| role.content == Content::Any) {
+        return super::whole::bind(source, spec, input);
+    }
     let table = &source.table;
     let names_in = |role: &str| input.columns.get(role).map_or(&[][..], |choice| choice.names());
     let is_aggregated = !names_in(COUNT_ROLE).is_empty();
@@ -75,7 +78,7 @@ pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
     Ok(Frame { rows, roles, warnings })
 }
 
-fn find_column<'a>(source: &'a Source, name: &str) -> Result<&'a Column> {
+pub(super) fn find_column<'a>(source: &'a Source, name: &str) -> Result<&'a Column> {
     source.table.column(name).ok_or_else(|| {
         let present = format::list(source.table.columns().iter().map(|column| format::shortened(column.name(), 40)));
         Error::invalid_plan(format!("{} has no column \"{name}\". Choose one of its columns: {present}.", source.name))

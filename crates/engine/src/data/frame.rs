@@ -25,6 +25,7 @@ pub(crate) struct BoundColumn {
 pub(crate) enum Values {
     Numbers(Vec<f64>),
     Labels(Labels),
+    Whole(super::whole::WholeColumn),
 }
 
 impl Values {
@@ -38,7 +39,7 @@ impl Values {
 }
 
 /// Where the rows came from, so that a method can name a cell in an error.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Rows {
     input: String,
     count: usize,

@@ -81,6 +81,18 @@ impl Labels {
         self
     }
 
+    /// These rows in this order, with only the labels that they hold.
+    pub(crate) fn on_rows(&self, rows: &[usize]) -> Self {
+        let (used, codes) = encode(rows.iter().filter_map(|&row| self.get(row)), |used| {
+            let mut order: Vec<usize> = (0..used.len()).collect();
+            order.sort_unstable_by_key(|&position| used[position]);
+            order
+        });
+        let names = used.iter().map(|&code| self.names[code].clone()).collect();
+        let days = self.days.as_ref().map(|days| used.iter().map(|&code| days[code]).collect());
+        Self { names, codes, days }.with_blanks(rows.iter().map(|&row| self.get(row).is_some()))
+    }
+
     /// As `code`, for a role that keeps blanks.
     pub(crate) fn get(&self, row: usize) -> Option<usize> {
         Some(self.codes[row]).filter(|&code| code != BLANK).map(|code| code as usize)

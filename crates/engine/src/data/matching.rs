@@ -119,6 +119,7 @@ impl Candidate<'_> {
         match content {
             Content::Number(_) => self.column.kind() == Kind::Number,
             Content::Probability => self.column.kind() == Kind::Number && !self.sample().is_counts,
+            Content::Any => true,
             Content::Count => self.sample().is_counts,
             Content::Outcome => self.sample().is_yes_no || self.sample().is_counts,
             Content::Label { few } => !few || self.sample().distinct <= MOST_GROUPS,

@@ -7,6 +7,8 @@ pub(crate) mod labels;
 mod matching;
 mod preview;
 mod read_settings;
+pub(crate) mod scored;
 pub(crate) mod series;
 pub(crate) mod source;
+pub(crate) mod whole;
 mod yes_no;

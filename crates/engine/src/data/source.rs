@@ -30,10 +30,7 @@ impl Source {
         progress: &mut dyn FnMut(f64),
     ) -> Result<Self> {
         refuse_unknown_keys(&entry.unknown, "The data entry")?;
-        if entry.file.is_empty() {
-            return Err(Error::invalid_plan("A data entry names no file. Give it a \"file\"."));
-        }
-        let (name, settings) = (entry.file_name().to_owned(), read_settings::for_reader(&entry.read)?);
+        let (name, settings) = (name_of(entry)?, read_settings::for_reader(&entry.read)?);
         let file = file.map_err(|cause| {
             Error::unreadable_file(format!("{} could not be opened: {cause}. Check its name and folder.", entry.file))
         })?;
@@ -88,5 +85,18 @@ impl Source {
             distribution: distribution.get_or_init(|| preview::distribution(column, self.table.rows())).clone(),
         });
         WindowCells { columns: columns.collect(), window }
+    }
+}
+
+/// What messages call the entry's table.
+pub(crate) fn name_of(entry: &DataEntry) -> Result<String> {
+    match (&entry.from, entry.file.is_empty()) {
+        (None, false) => Ok(entry.file_name().to_owned()),
+        (Some(from), true) if from.input == "main" => Ok(format!("Scored rows of {}", from.analysis)),
+        (Some(from), true) => Ok(format!("Scored {} rows of {}", from.input, from.analysis)),
+        (None, true) => Err(Error::invalid_plan("A data entry names no file. Give it a \"file\".")),
+        (Some(_), false) => {
+            Err(Error::invalid_plan("A data entry has both \"file\" and \"from\". Remove one of them."))
+        }
     }
 }

@@ -19,6 +19,7 @@ pub(crate) trait Columns: Sized {
     fn read(frame: Frame) -> Result<Self>;
 }
 
+#[derive(Clone)]
 pub(crate) struct InputSpec {
     pub(crate) name: &'static str,
     pub(crate) label: &'static str,

@@ -10,6 +10,7 @@ use plumbline_schema::plan::{Analysis, ColumnChoice, DataEntry, Input, Plan};
 use serde_json::Value;
 
 use super::inputs::{Frames, InputSpec, Inputs, MAIN};
+use super::role::RoleSpec;
 use super::setting::{Given, Options};
 use crate::report::Report;
 use crate::run::simulator::Simulator;
@@ -40,6 +41,10 @@ pub(crate) struct Method {
     pub(crate) description: MethodDescription,
     pub(crate) inputs: Vec<InputSpec>,
     pub(crate) check_options: fn(&Given) -> Result<()>,
+    /// Refuses roles and options that do not go together, before any data is touched.
+    pub(crate) check_plan: fn(&Analysis) -> Result<()>,
+    /// Changes what a role takes, where that depends on the options.
+    pub(crate) adapt_role: fn(&Given, &mut RoleSpec),
     pub(crate) start: Box<Start>,
 }
 
@@ -61,10 +66,26 @@ impl Method {
             description: about.describe(&inputs, O::describe()),
             inputs,
             check_options: |given| O::read(given).map(drop),
+            check_plan: |_| Ok(()),
+            adapt_role: |_, _| {},
             start: Box::new(move |frames, given, simulator| {
                 Ok(Box::pin(run(I::read(frames)?, O::read(given)?, simulator)))
             }),
         }
+    }
+
+    pub(crate) fn checking(self, check_plan: fn(&Analysis) -> Result<()>) -> Self {
+        Self { check_plan, ..self }
+    }
+
+    pub(crate) fn adapting(self, adapt_role: fn(&Given, &mut RoleSpec)) -> Self {
+        Self { adapt_role, ..self }
+    }
+
+    /// The methods that diagnose this fit, given its columns and the options that they share with it.
+    pub(crate) fn diagnosed_by(mut self, ids: &[&str]) -> Self {
+        self.description.diagnostics = ids.iter().map(|&id| id.to_owned()).collect();
+        self
     }
 
     pub(crate) fn example(mut self, example: Example) -> Self {

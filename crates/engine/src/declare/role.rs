@@ -23,8 +23,11 @@ pub(crate) enum Content {
     Period {
         timed: bool,
     },
+    /// A whole column of any type, with its faults. An input has only such roles, or none.
+    Any,
 }
 
+#[derive(Clone)]
 pub(crate) struct RoleSpec {
     pub(crate) name: &'static str,
     pub(crate) label: &'static str,
@@ -111,6 +114,13 @@ impl<T: 'static> Role<T> {
         }
     }
 
+    /// As `several`, but the list may be empty.
+    pub(crate) fn any_number(self) -> Role<Vec<(String, T)>> {
+        let mut role = self.several();
+        role.spec.required = false;
+        role
+    }
+
     /// Exactly one of this role and `other`, which is declared earlier, must be given. Both are optional.
     pub(crate) fn instead_of(mut self, other: &'static str) -> Self {
         self.spec.instead_of = Some(other);
@@ -157,6 +167,13 @@ impl Role<Vec<f64>> {
     }
 }
 
+impl Role<Values> {
+    /// For a role whose content the method adapts to its options.
+    pub(crate) fn adaptable(label: &'static str, content: Content) -> Self {
+        Self::new(label, content, Some)
+    }
+}
+
 impl Role<Labels> {
     pub(crate) fn group(label: &'static str) -> Self {
         Self::new(label, Content::Label { few: true }, Values::into_labels)
@@ -188,6 +205,7 @@ impl Content {
             Self::Outcome => "yes or no (1/0, true/false, Y/N)".to_owned(),
             Self::Label { .. } => "a label".to_owned(),
             Self::Period { .. } => "a date or a label".to_owned(),
+            Self::Any => "anything".to_owned(),
         }
     }
 }

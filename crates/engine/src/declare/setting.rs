@@ -186,6 +186,17 @@ impl Setting<Vec<String>> {
     }
 }
 
+impl Setting<Vec<Vec<String>>> {
+    /// Lists of labels. Each is a list, or as the form gives it, one text with " + " between the labels.
+    pub(crate) fn label_lists(label: &str) -> Self {
+        let list = |value: &Value| match value.as_array() {
+            Some(labels) => labels.iter().map(label_of).collect(),
+            None => Some(value.as_str()?.split(" + ").map(|label| label.trim().to_owned()).collect()),
+        };
+        Self::new(label, OptionKind::Labels, move |value, _| value.as_array()?.iter().map(list).collect())
+    }
+}
+
 /// A plan may give a numeric label, such as grade 3, as a JSON number.
 fn label_of(value: &Value) -> Option<String> {
     value.as_str().map(str::to_owned).or_else(|| value.as_number().map(ToString::to_string))

@@ -11,6 +11,14 @@ pub(crate) fn histogram(title: &str, x: Axis, counted: &str, values: &[f64]) -> 
     Chart::new(title, x, Axis::linear(counted, Unit::Count)).layer("", Mark::Histogram, Tone::Primary, bars)
 }
 
+/// The positions of the dots worth drawing among many, found before their points are made. Outliers stay.
+pub(crate) fn dots_worth_drawing(count: usize, at: impl Fn(usize) -> (f64, f64)) -> Vec<usize> {
+    let is_finite = |index: usize| at(index).0.is_finite() && at(index).1.is_finite();
+    let mut kept = super::thinning::one_per_cell(count, &at, |index| is_finite(index).then_some(0));
+    kept.retain(|&index| is_finite(index));
+    kept
+}
+
 /// A line with a point for every row, thinned before its points are made: a million of them take 100 MB.
 pub(crate) fn long_line(count: usize, point_at: impl Fn(usize) -> (f64, f64)) -> Vec<(f64, f64)> {
     super::thinning::highs_and_lows(count, |index| point_at(index).1).into_iter().map(point_at).collect()

@@ -96,6 +96,16 @@ impl Report {
         self
     }
 
+    pub(crate) fn has_warning(&self, codes: &[&str]) -> bool {
+        self.evidence.warnings.iter().any(|warning| codes.contains(&warning.code.as_str()))
+    }
+
+    /// Offers a fit's scored rows as a table.
+    pub(crate) fn scoring(&mut self, scorer: &crate::data::scored::Scorer) -> &mut Self {
+        self.evidence.scoring = serde_json::to_value(scorer).ok();
+        self
+    }
+
     pub(crate) fn finish(mut self, data_warnings: Vec<Warning>, mut options: IndexMap<String, Value>) -> Evidence {
         if !self.undefined.is_empty() && !self.undefined_is_explained {
             let labels = self.undefined.iter().map(|label| format!("\"{label}\""));

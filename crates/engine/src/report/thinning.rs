@@ -11,7 +11,7 @@ pub(super) fn thin(chart: &mut Chart) {
     for layer in chart.layers.iter_mut().filter(|layer| layer.points.len() > MOST_POINTS) {
         match layer.mark {
             Mark::Heat | Mark::Histogram => {}
-            Mark::Dots | Mark::GroupedDots => one_per_cell(&mut layer.points, &chart.x, &chart.y),
+            Mark::Dots | Mark::GroupedDots => thin_dots(&mut layer.points, &chart.x, &chart.y),
             _ => {
                 let kept = highs_and_lows(layer.points.len(), |index| layer.points[index].y);
                 layer.points = kept.into_iter().map(|index| layer.points[index].clone()).collect();
@@ -37,27 +37,34 @@ pub(super) fn highs_and_lows(count: usize, height: impl Fn(usize) -> f64) -> Vec
     kept
 }
 
-/// One dot of each tone in each cell of a grid, so that every outlier stays. The grid coarsens until few enough do.
-fn one_per_cell(points: &mut Vec<Point>, x: &Axis, y: &Axis) {
+fn thin_dots(points: &mut Vec<Point>, x: &Axis, y: &Axis) {
     let place = |axis: &Axis, value: f64| if axis.logarithmic { value.ln() } else { value };
-    let span = |values: &mut dyn Iterator<Item = f64>| moments::extremes(values.filter(|value| value.is_finite()));
-    let across = span(&mut points.iter().map(|point| place(x, point.x)));
-    let up = span(&mut points.iter().map(|point| place(y, point.y)));
+    let at = |index: usize| (place(x, points[index].x), place(y, points[index].y));
+    let kept = one_per_cell(points.len(), at, |index| points[index].tone.map(|tone| tone as u8));
+    *points = kept.into_iter().map(|index| points[index].clone()).collect();
+}
 
+/// The positions of one dot of each kind in each cell of a grid, so that every outlier stays. The grid coarsens until
+/// few enough do.
+pub(super) fn one_per_cell(
+    count: usize,
+    at: impl Fn(usize) -> (f64, f64),
+    kind: impl Fn(usize) -> Option<u8>,
+) -> Vec<usize> {
+    let span = |values: &mut dyn Iterator<Item = f64>| moments::extremes(values.filter(|value| value.is_finite()));
+    let across = span(&mut (0..count).map(|index| at(index).0));
+    let up = span(&mut (0..count).map(|index| at(index).1));
+
+    let mut kept: Vec<usize> = (0..count).collect();
     for cells in [400.0, 200.0, 120.0, 80.0, 50.0] {
+        if kept.len() <= MOST_POINTS {
+            break;
+        }
         let cell = |value: f64, (low, high): (f64, f64)| (cells * (value - low) / (high - low)) as i32;
         let mut taken = HashSet::new();
-        points.retain(|point| {
-            taken.insert((
-                cell(place(x, point.x), across),
-                cell(place(y, point.y), up),
-                point.tone.map(|tone| tone as u8),
-            ))
-        });
-        if points.len() <= MOST_POINTS {
-            return;
-        }
+        kept.retain(|&index| taken.insert((cell(at(index).0, across), cell(at(index).1, up), kind(index))));
     }
+    kept
 }
 
 #[cfg(test)]

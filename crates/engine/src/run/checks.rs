@@ -48,6 +48,7 @@ pub(crate) fn method_of(analysis: &Analysis) -> Result<&'static Method> {
         }
     }
     (method.check_options)(&analysis.options)?;
+    (method.check_plan)(analysis)?;
     Ok(method)
 }
 

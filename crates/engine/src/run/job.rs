@@ -32,10 +32,13 @@ pub enum Step {
 }
 
 pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result<Frame> {
-    let spec = checks::method_of(analysis)?.inputs.iter().find(|spec| spec.name == input);
+    let method = checks::method_of(analysis)?;
+    let spec = method.inputs.iter().find(|spec| spec.name == input);
     let (spec, given) =
         spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
-    binding::bind(source, spec, given)
+    let mut spec = spec.clone();
+    spec.roles.iter_mut().for_each(|role| (method.adapt_role)(&analysis.options, role));
+    binding::bind(source, &spec, given)
 }
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].

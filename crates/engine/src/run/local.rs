@@ -1,8 +1,5 @@
 //! Runs a plan on this computer: files from disk, and a simulation's chunks on threads.
 
-use std::collections::HashMap;
-use std::fs::File;
-use std::io::BufReader;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Arc;
@@ -10,14 +7,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, DataEntry, Plan};
+use plumbline_schema::plan::{DataEntry, Plan};
 use plumbline_schema::results::{AnalysisResult, Evidence, Results};
 
-use super::checks;
-use super::job::{self, Job, Step};
+use super::job::{Job, Step};
 use super::simulator::Order;
-use crate::data::source::Source;
-use crate::declare::inputs::Frames;
+use super::sources::{Sources, open};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
@@ -37,40 +32,16 @@ pub fn inspect(entry: &DataEntry, folder: &Path) -> Result<Inspection> {
 /// Runs every analysis. Files are relative to `folder`. One analysis that fails never stops the others.
 pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send + Sync + 'static) -> Results {
     let progress = Arc::new(progress);
-    let mut sources = HashMap::new();
-    let mut run = |(position, analysis)| {
+    let (mut sources, mut results) = (Sources::new(plan, folder), Vec::new());
+    for (position, analysis) in plan.analyses.iter().enumerate() {
         let progress = Arc::clone(&progress);
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
         report(0.0);
-        let outcome = guarded(|| {
-            simulate(Job::start_on(analysis, plan.seed, frames(plan, analysis, folder, &mut sources)?)?, report)
-        });
-        AnalysisResult::new(analysis, outcome)
-    };
-    Results::new(plan.seed, plan.analyses.iter().enumerate().map(&mut run).collect())
-}
-
-fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
-    Source::open(entry, File::open(folder.join(&entry.file)).map(BufReader::new), &mut |_| {})
-}
-
-fn frames(
-    plan: &Plan,
-    analysis: &Analysis,
-    folder: &Path,
-    sources: &mut HashMap<String, Result<Source>>,
-) -> Result<Frames> {
-    checks::method_of(analysis)?;
-    let mut frames = Frames::new();
-    for (name, input) in &analysis.inputs {
-        let entry = plan.entry_for(name, input)?;
-        let source = sources.entry(input.data.clone()).or_insert_with(|| open(entry, folder));
-        frames.insert(
-            name.clone(),
-            job::frame(analysis, name, source.as_ref().map_err(|error| error.clone().at_input(name))?)?,
-        );
+        let outcome =
+            guarded(|| simulate(Job::start_on(analysis, plan.seed, sources.frames(analysis, &results)?)?, report));
+        results.push(AnalysisResult::new(analysis, outcome));
     }
-    Ok(frames)
+    Results::new(plan.seed, results)
 }
 
 fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Evidence> {

@@ -5,3 +5,5 @@ pub(crate) mod job;
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) mod local;
 pub(crate) mod simulator;
+#[cfg(not(target_arch = "wasm32"))]
+mod sources;

@@ -1,0 +1,137 @@
+//! A fit's rows with their predictions, as a table that other analyses read or the user saves.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::plan::Analysis;
+use plumbline_stats::regression::link::Link;
+use plumbline_table::{Column, Kind, Reading, plain_name};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::binding;
+use super::frame::Values;
+use super::labels::Labels;
+use super::source::Source;
+use crate::run::checks;
+
+const PREDICTED: &str = "predicted";
+const ROLES: [&str; 2] = ["predictors", "categorical"];
+
+/// A fitted model. Its columns are matched by their position in each role.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Scorer {
+    /// None if the score is itself the prediction.
+    pub(crate) link: Option<Link>,
+    pub(crate) intercept: f64,
+    pub(crate) predictors: Vec<f64>,
+    /// Every level that the fit saw, with its coefficient.
+    pub(crate) categorical: Vec<Vec<(String, f64)>>,
+}
+
+/// Every row and column of one of a fit's inputs, and `predicted`, as CSV that reads back with default settings.
+pub fn scored_csv(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<u8>> {
+    Ok(write(source, &predictions(analysis, input, source, scoring)?, false))
+}
+
+/// As [`scored_csv`], with an apostrophe before any text that a spreadsheet would run as a formula.
+pub fn scored_csv_for_saving(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<u8>> {
+    Ok(write(source, &predictions(analysis, input, source, scoring)?, true))
+}
+
+/// NaN where a row cannot be scored.
+fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<f64>> {
+    let stale = || Error::invalid_plan(format!("The fit \"{}\" has changed since it ran. Run it again.", analysis.id));
+    let scorer = Scorer::deserialize(scoring).map_err(|_| stale())?;
+    let spec = checks::method_of(analysis)?.inputs.iter().find(|spec| spec.name == input);
+    let (mut spec, given) = spec.cloned().zip(analysis.inputs.get(input)).ok_or_else(|| {
+        Error::invalid_plan(format!("The fit \"{}\" has no input \"{input}\". Choose one of its inputs.", analysis.id))
+    })?;
+    spec.roles.retain(|role| ROLES.contains(&role.name));
+    spec.roles.iter_mut().for_each(|role| role.keeps_blanks = true);
+    let mut frame = binding::bind(source, &spec, given)?;
+    let [numbers, labels] = ROLES.map(|role| frame.roles.swap_remove(role).unwrap_or_default());
+    if (numbers.len(), labels.len()) != (scorer.predictors.len(), scorer.categorical.len()) {
+        return Err(stale());
+    }
+
+    let mut scores = vec![scorer.intercept; frame.rows.count()];
+    for (column, coefficient) in numbers.into_iter().zip(scorer.predictors) {
+        let Values::Numbers(values) = column.values else { return Err(stale()) };
+        scores.iter_mut().zip(values).for_each(|(score, value)| *score += coefficient * value);
+    }
+    for (column, levels) in labels.into_iter().zip(scorer.categorical) {
+        let Values::Labels(labels) = column.values else { return Err(stale()) };
+        let levels: HashMap<String, f64> = levels.into_iter().collect();
+        let effects: Vec<f64> = labels.names.iter().map(|name| levels.get(name).copied().unwrap_or(f64::NAN)).collect();
+        for (row, score) in scores.iter_mut().enumerate() {
+            *score += labels.get(row).map_or(f64::NAN, |code| effects[code]);
+        }
+    }
+    let predict = |score: f64| scorer.link.filter(|_| !score.is_nan()).map_or(score, |link| link.probability(score));
+    Ok(scores.into_iter().map(predict).collect())
+}
+
+fn write(source: &Source, predictions: &[f64], inert: bool) -> Vec<u8> {
+    let (columns, mut csv) = (source.table.columns(), String::new());
+    for column in columns {
+        push_cell(&mut csv, &header(column, columns), inert);
+    }
+    csv.push_str(PREDICTED);
+    for (row, prediction) in predictions.iter().enumerate() {
+        csv.push('\n');
+        columns.iter().for_each(|column| push_cell(&mut csv, &cell(column, row), inert));
+        if prediction.is_finite() {
+            csv.push_str(&number(*prediction));
+        }
+    }
+    csv.push('\n');
+    csv.into_bytes()
+}
+
+/// A column that would be taken for the new one gives way to it.
+fn header(column: &Column, columns: &[Column]) -> String {
+    let is_taken = |name: &str| columns.iter().any(|other| plain_name(other.name()) == plain_name(name));
+    let mut name = column.name().to_owned();
+    if plain_name(&name) == PREDICTED {
+        while is_taken(&name) {
+            name.push_str("_earlier");
+        }
+    }
+    name
+}
+
+fn cell(column: &Column, row: usize) -> Cow<'_, str> {
+    let Some(text) = column.label(row) else { return "".into() };
+    match column.kind() {
+        Kind::Number => match column.number(row) {
+            // A number may serve as a label, so its spelling is kept where that reads the same.
+            Reading::Value(value) if text.parse() != Ok(value) => number(value).into(),
+            _ => text.into(),
+        },
+        Kind::Date => match column.date(row) {
+            Reading::Value(moment) => {
+                Labels::of_moments([(moment.day, moment.second)].into_iter()).names.concat().into()
+            }
+            _ => text.into(),
+        },
+        Kind::Text => text.into(),
+    }
+}
+
+/// The shortest text that reads back as the same number. A long run of digits would be read as an identifier.
+fn number(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e14).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+fn push_cell(csv: &mut String, text: &str, inert: bool) {
+    let is_formula =
+        inert && text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !text.parse().is_ok_and(f64::is_finite);
+    if is_formula || text.contains([',', ';', '\t', '|', '"', '\n', '\r']) {
+        csv.extend(["\"", if is_formula { "'" } else { "" }, &text.replace('"', "\"\""), "\""]);
+    } else {
+        csv.push_str(text);
+    }
+    csv.push(',');
+}

@@ -1,0 +1,32 @@
+//! Binomial, fractional and ordinal models, and their diagnostics.
+
+mod backtest;
+mod box_tidwell;
+mod firth;
+mod fit;
+mod fit_tests;
+mod goodness_of_fit;
+mod king_zeng;
+mod link_test;
+mod ordinal;
+mod residuals;
+
+use crate::prelude::*;
+
+const DIAGNOSTICS: &[&str] =
+    &["glm.goodness_of_fit", "glm.link_test", "glm.box_tidwell", "glm.residuals", "selection.vif"];
+
+pub(super) fn methods() -> Vec<Method> {
+    let binomial = [
+        fit::method().diagnosed_by(DIAGNOSTICS),
+        // The other diagnostics refit by maximum likelihood, which fails on the separated data that this is for.
+        firth::method().diagnosed_by(&["selection.vif"]),
+        king_zeng::method().diagnosed_by(DIAGNOSTICS),
+        box_tidwell::method(),
+        link_test::method(),
+        residuals::method(),
+        goodness_of_fit::method(),
+        backtest::method(),
+    ];
+    binomial.into_iter().map(super::roles::modelling).chain([ordinal::method()]).collect()
+}

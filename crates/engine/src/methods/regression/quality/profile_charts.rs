@@ -1,0 +1,43 @@
+//! The charts of a data profile.
+
+use super::profile::Profile;
+use crate::data::whole::Type;
+use crate::methods::regression::plots::MOST_CHARTS;
+use crate::prelude::*;
+
+pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
+    let rates: Vec<(&str, f64)> = profiles.iter().map(|profile| (profile.name, profile.missing_rate())).collect();
+    let bar = |(place, &(_, rate)): (usize, &(&str, f64))| {
+        Point::from((place, rate)).with_tone((rate > max_missing).then_some(Tone::Warn))
+    };
+    let chart = Chart::new(
+        "Missing values",
+        Axis::categories("Column", rates.iter().map(|rate| rate.0)),
+        Axis::linear("Share missing", Unit::Percent),
+    )
+    .described("The share of each column's cells that are missing.")
+    .layer("Missing", Mark::Bars, Tone::Primary, rates.iter().enumerate().map(bar))
+    .horizontal("Limit", Tone::Warn, max_missing);
+    report.chart(chart);
+    for profile in profiles.iter().filter(|profile| profile.column.distinct > 1).take(MOST_CHARTS) {
+        report.chart(distribution(profile).square());
+    }
+}
+
+fn distribution(Profile { name, column, sorted, .. }: &Profile) -> Chart {
+    if column.kind != Type::Text {
+        let axis = Axis::linear(*name, if column.kind == Type::Date { Unit::Date } else { Unit::Number });
+        return charts::histogram(name, axis, "Rows", sorted)
+            .described(format!("How the values of {name} are spread."));
+    }
+    let shown = column.commonest.len();
+    let title = if shown < column.distinct {
+        format!("{name}: the {shown} commonest of {}", format::count(column.distinct as f64))
+    } else {
+        (*name).to_owned()
+    };
+    let labels = Axis::categories(*name, column.commonest.iter().map(|(label, _)| format::shortened(label, 24)));
+    Chart::new(title, labels, Axis::linear("Rows", Unit::Count))
+        .described(format!("How often each label of {name} occurs."))
+        .layer("", Mark::Bars, Tone::Primary, column.commonest.iter().map(|(_, count)| *count as f64).enumerate())
+}

@@ -1,0 +1,84 @@
+//! The tables of a plan on this computer: files from disk, and the scored rows of earlier fits.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{BufReader, Cursor};
+use std::path::Path;
+use std::rc::Rc;
+
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::plan::{Analysis, DataEntry, Input, Plan, ScoredRows};
+use plumbline_schema::results::{AnalysisResult, Outcome};
+
+use super::{checks, job};
+use crate::data::scored::scored_csv;
+use crate::data::source::{Source, name_of};
+use crate::declare::inputs::Frames;
+
+pub(super) struct Sources<'a> {
+    plan: &'a Plan,
+    folder: &'a Path,
+    opened: HashMap<String, Result<Rc<Source>>>,
+}
+
+pub(super) fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
+    if entry.from.is_some() {
+        let message = format!("{} exist only while the plan runs. Inspect the fit's own file.", name_of(entry)?);
+        return Err(Error::invalid_plan(message));
+    }
+    Source::open(entry, File::open(folder.join(&entry.file)).map(BufReader::new), &mut |_| {})
+}
+
+impl<'a> Sources<'a> {
+    pub(super) fn new(plan: &'a Plan, folder: &'a Path) -> Self {
+        Self { plan, folder, opened: HashMap::new() }
+    }
+
+    /// `earlier` holds the results of the analyses before this one.
+    pub(super) fn frames(&mut self, analysis: &Analysis, earlier: &[AnalysisResult]) -> Result<Frames> {
+        checks::method_of(analysis)?;
+        let mut frames = Frames::new();
+        for (name, input) in &analysis.inputs {
+            let source = self.source(name, input, earlier).map_err(|error| error.at_input(name))?;
+            frames.insert(name.clone(), job::frame(analysis, name, &source)?);
+        }
+        Ok(frames)
+    }
+
+    fn source(&mut self, name: &str, input: &Input, earlier: &[AnalysisResult]) -> Result<Rc<Source>> {
+        if let Some(opened) = self.opened.get(&input.data) {
+            return opened.clone();
+        }
+        let entry = self.plan.entry_for(name, input)?;
+        name_of(entry)?;
+        let opened = match &entry.from {
+            // A fit that has not run yet may have by the next use, so that error is not remembered.
+            Some(from) => Source::open(entry, Ok(Cursor::new(self.scored(from, earlier)?)), &mut |_| {}),
+            None => open(entry, self.folder),
+        };
+        self.opened.entry(input.data.clone()).or_insert(opened.map(Rc::new)).clone()
+    }
+
+    fn scored(&mut self, from: &ScoredRows, earlier: &[AnalysisResult]) -> Result<Vec<u8>> {
+        let id = &from.analysis;
+        let refuse =
+            |problem: &str| Error::invalid_plan(format!("This data comes from the analysis \"{id}\", {problem}"));
+        let mut analyses = self.plan.analyses.iter().enumerate();
+        let (position, fit) = analyses
+            .find(|(_, analysis)| analysis.id == *id)
+            .ok_or_else(|| refuse("which is not in the plan. Give the id of an earlier fit."))?;
+        let result =
+            earlier.get(position).ok_or_else(|| refuse("which has not run yet. Put the fit before this analysis."))?;
+        let Outcome::Ok(evidence) = &result.outcome else {
+            return Err(refuse("which failed. Mend that analysis first."));
+        };
+        let scoring = evidence.scoring.as_ref().ok_or_else(|| {
+            refuse("which scores no rows. Choose a glm.fit without separation, a glm.firth, a glm.king_zeng or an ols.fit.")
+        })?;
+        let input = fit.inputs.get(&from.input).ok_or_else(|| {
+            refuse(&format!("which has no input \"{}\". Choose one of its inputs, or give it that one.", from.input))
+        })?;
+        let source = self.source(&from.input, input, &earlier[..position])?;
+        scored_csv(fit, &from.input, &source, scoring)
+    }
+}

@@ -1,0 +1,210 @@
+//! Binomial regression by Fisher scoring.
+
+use super::design::{Design, Estimates, inverse_of};
+use super::link::Link;
+use super::separation::Separation;
+use super::{Matrix, Vector, halving, has_settled, largest_move};
+use crate::credit::obligors::{Obligors, Tally};
+use crate::credit::ranking::Ranking;
+use crate::data::moments::{extremes, sum};
+use crate::{NoConvergence, Result};
+
+pub(super) const FAILURE: NoConvergence = NoConvergence("the coefficients");
+
+/// Each row's trials and events, weights included. A row without trials has no effect on a fit.
+#[derive(Clone, Debug, Default)]
+pub struct Outcomes {
+    pub trials: Vec<f64>,
+    pub events: Vec<f64>,
+}
+
+impl Outcomes {
+    pub fn single(events: Vec<f64>) -> Self {
+        Self { trials: vec![1.0; events.len()], events }
+    }
+
+    pub fn on_rows(&self, rows: &[usize]) -> Self {
+        let pick = |values: &[f64]| rows.iter().map(|&row| values[row]).collect();
+        Self { trials: pick(&self.trials), events: pick(&self.events) }
+    }
+
+    pub fn total_trials(&self) -> f64 {
+        sum(self.trials.iter().copied())
+    }
+
+    pub fn total_events(&self) -> f64 {
+        sum(self.events.iter().copied())
+    }
+
+    pub fn rate(&self) -> f64 {
+        self.total_events() / self.total_trials()
+    }
+
+    pub fn has_both_classes(&self) -> bool {
+        let pairs = || self.trials.iter().zip(&self.events);
+        pairs().any(|(_, events)| *events > 0.0) && pairs().any(|(trials, events)| events < trials)
+    }
+
+    /// Each row's trials, events and value.
+    pub fn with<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (f64, f64, f64)> {
+        self.trials.iter().zip(&self.events).zip(values).map(|((&trials, &events), &value)| (trials, events, value))
+    }
+
+    /// The mean of a value over trials.
+    pub fn mean_of(&self, values: &[f64]) -> f64 {
+        sum(self.with(values).map(|(trials, _, value)| trials * value)) / self.total_trials()
+    }
+
+    pub fn log_likelihood(&self, link: Link, scores: &[f64]) -> f64 {
+        sum(self.with(scores).map(|(trials, events, score)| link.chance(score).log_likelihood(trials, events)))
+    }
+
+    /// That of the intercept alone.
+    pub fn null_log_likelihood(&self) -> f64 {
+        Link::Logit.chance(Link::Logit.score(self.rate())).log_likelihood(self.total_trials(), self.total_events())
+    }
+
+    /// Over trials. A `fractional` row is one share, not a mixture of events and non-events.
+    pub fn mean_squared_error(&self, probabilities: &[f64], fractional: bool) -> f64 {
+        let squares = |(trials, events, chance): (f64, f64, f64)| match fractional {
+            true => trials * (events / trials - chance).powi(2),
+            false => events * (1.0 - chance).powi(2) + (trials - events) * chance * chance,
+        };
+        sum(self.with(probabilities).map(squares)) / self.total_trials()
+    }
+
+    /// The trials and events at each distinct value, in rising order.
+    pub fn tallies(&self, values: &[f64]) -> Vec<Tally> {
+        Obligors { rows: values.len(), count: Some(&self.trials), default: Some(&self.events), pd: None }
+            .tally(|row| values[row])
+    }
+
+    /// NaN with one class.
+    pub fn auc(&self, probabilities: &[f64]) -> f64 {
+        Ranking::new(self.tallies(probabilities)).auc()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub link: Link,
+    /// Of Z, as is `root`.
+    pub coefficients: Vector,
+    /// Times its transpose, the inverse of the expected information.
+    pub root: Matrix,
+    pub scores: Vec<f64>,
+    pub log_likelihood: f64,
+}
+
+pub enum Solution {
+    Finite(Fit),
+    Separated(Separation),
+}
+
+impl Solution {
+    pub fn log_likelihood(&self) -> f64 {
+        match self {
+            Self::Finite(fit) => fit.log_likelihood,
+            Self::Separated(separation) => separation.log_likelihood,
+        }
+    }
+}
+
+/// The maximum likelihood fit of a design without aliased terms. `start` holds coefficients of Z.
+pub fn fit(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vector>) -> Result<Solution> {
+    let stopped_at = match climb(design, outcomes, link, start.clone(), true) {
+        Ok(fit) => return Ok(Solution::Finite(fit)),
+        Err(_) if start.is_some() => return fit(design, outcomes, link, None),
+        Err(scores) if link == Link::Logit => Some(scores),
+        Err(_) => climb(design, outcomes, Link::Logit, None, true).err(),
+    };
+    if let Some(scores) = stopped_at
+        && let Some(separation) = Separation::find(design, outcomes, link, &scores)?
+    {
+        return Ok(Solution::Separated(separation));
+    }
+    climb(design, outcomes, link, None, false).map(Solution::Finite).map_err(|_| FAILURE)
+}
+
+/// Scores that still move although the likelihood has nothing left to gain are running off to infinity.
+pub(super) fn is_drifting(gain: f64, moved: f64, least_weight: f64) -> bool {
+    gain < 1e-10 * least_weight && moved > 1e-3
+}
+
+pub(super) fn least_weight(weights: &[f64]) -> f64 {
+    let (least, greatest) = extremes(weights.iter().copied().filter(|&weight| weight > 0.0));
+    least.max(1e-6 * greatest)
+}
+
+/// The fit, or the scores at which the iteration gave up.
+fn climb(
+    design: &Design,
+    outcomes: &Outcomes,
+    link: Link,
+    start: Option<Vector>,
+    stop_on_drift: bool,
+) -> std::result::Result<Fit, Vec<f64>> {
+    let mut coefficients = start.unwrap_or_else(|| {
+        let intercept = link.score(outcomes.rate().clamp(1e-9, 1.0 - 1e-9));
+        Vector::from_fn(design.width(), |term, _| if term == 0 { intercept } else { 0.0 })
+    });
+    let mut scores = design.times(coefficients.as_slice());
+    let mut log_likelihood = outcomes.log_likelihood(link, &scores);
+    let (least_weight, mut moved_before) = (least_weight(&outcomes.trials), f64::INFINITY);
+    for _ in 0..200 {
+        let (gradients, weights) = gradients_and_weights(outcomes, link, &scores);
+        let Some(root) = inverse_of(&design.triangle(&weights)) else { break };
+        let whitened = root.tr_mul(&design.transposed_times(&gradients));
+        let step = &root * &whitened;
+        let attempt = |share: f64| {
+            let coefficients = &coefficients + share * &step;
+            let scores = design.times(coefficients.as_slice());
+            let log_likelihood = outcomes.log_likelihood(link, &scores);
+            Some((log_likelihood, (coefficients, scores, log_likelihood, share)))
+        };
+        let Some(next) = halving(log_likelihood, attempt) else { break };
+        // The whole step is judged, so that halving cannot pass for convergence.
+        let moved = largest_move(&scores, &next.1) / next.3;
+        (coefficients, scores, log_likelihood, _) = next;
+        if has_settled(moved, moved_before) {
+            return Ok(Fit { link, coefficients, root, scores, log_likelihood });
+        }
+        if stop_on_drift && is_drifting(whitened.norm_squared(), moved, least_weight) {
+            break;
+        }
+        moved_before = moved;
+    }
+    Err(scores)
+}
+
+pub(super) fn gradients_and_weights(outcomes: &Outcomes, link: Link, scores: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let of_row = |(trials, events, score)| {
+        let chance = link.chance(score);
+        (chance.gradient(trials, events), chance.weight(trials))
+    };
+    outcomes.with(scores).map(of_row).unzip()
+}
+
+impl Fit {
+    pub fn probabilities(&self) -> Vec<f64> {
+        self.scores.iter().map(|&score| self.link.probability(score)).collect()
+    }
+
+    pub fn estimates(&self, design: &Design) -> Estimates {
+        Estimates::new(design, &self.coefficients, &self.root)
+    }
+
+    /// With sandwich errors from each row's own gradient.
+    pub fn robust_estimates(&self, design: &Design, outcomes: &Outcomes) -> Estimates {
+        let (mut squares, _) = gradients_and_weights(outcomes, self.link, &self.scores);
+        squares.iter_mut().for_each(|gradient| *gradient *= *gradient);
+        let root = &self.root * self.root.tr_mul(&design.triangle(&squares).transpose());
+        Estimates::new(design, &self.coefficients, &root)
+    }
+}
+
+/// AIC and BIC.
+pub fn criteria(log_likelihood: f64, parameters: usize, size: f64) -> (f64, f64) {
+    let (misfit, parameters) = (-2.0 * log_likelihood, parameters as f64);
+    (misfit + 2.0 * parameters, misfit + parameters * size.ln())
+}

@@ -1,0 +1,287 @@
+//! The design matrix. It borrows the data's columns and is written out a block of rows at a time, never as a whole.
+//!
+//! Fits work on centred and scaled terms, called Z here, and convert their coefficients at the end.
+
+use std::ops::Range;
+
+use super::{Matrix, Vector};
+use crate::data::moments;
+use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
+
+const BLOCK_ROWS: usize = 256;
+/// Cholesky is trusted while each term keeps this share of its sum of squares after the earlier ones.
+const LEAST_PIVOT: f64 = 1e-5;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Term<'a> {
+    Intercept,
+    Number(&'a [f64]),
+    /// 1 where the code is this level.
+    Level(&'a [u32], u32),
+}
+
+impl Term<'_> {
+    pub fn at(self, row: usize) -> f64 {
+        match self {
+            Self::Intercept => 1.0,
+            Self::Number(values) => values[row],
+            Self::Level(codes, level) => f64::from(codes[row] == level),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Scaled<'a> {
+    term: Term<'a>,
+    centre: f64,
+    scale: f64,
+}
+
+/// The first term is the intercept.
+#[derive(Clone)]
+pub struct Design<'a> {
+    terms: Vec<Scaled<'a>>,
+    rows: usize,
+    subset: Option<&'a [usize]>,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(rows: usize, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
+        let scaled = |term| match term {
+            Term::Number(values) => {
+                let scale = scale_of(values);
+                let centre = values.iter().map(|value| value / scale).sum::<f64>() / rows.max(1) as f64 * scale;
+                let (least, greatest) = moments::extremes(values.iter().copied());
+                Scaled { term, centre, scale: scale_of(&[greatest - centre, least - centre]).min(scale) }
+            }
+            _ => Scaled { term, centre: 0.0, scale: 1.0 },
+        };
+        Self { terms: terms.into_iter().map(scaled).collect(), rows, subset: None }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn width(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub fn with_terms(&self, positions: &[usize]) -> Self {
+        Self { terms: positions.iter().map(|&position| self.terms[position]).collect(), ..*self }
+    }
+
+    /// With further terms after its own. The design must still have all its rows.
+    pub fn extended(&self, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
+        Self { terms: [self.terms.clone(), Self::new(self.rows, terms).terms].concat(), ..*self }
+    }
+
+    /// `subset` counts the rows of the columns themselves. Z keeps its centres and scales.
+    pub fn on_rows(&self, subset: &'a [usize]) -> Self {
+        Self { terms: self.terms.clone(), rows: subset.len(), subset: Some(subset) }
+    }
+
+    /// Every term but the intercept with mean 0 and variance 1 (divisor n). A constant one becomes 0.
+    pub fn standardised(&self) -> Self {
+        let mut design = self.clone();
+        for (position, scaled) in design.terms.iter_mut().enumerate().skip(1) {
+            let (centre, spread) = self.mean_and_spread(position);
+            (scaled.centre, scaled.scale) = (centre, if spread > 0.0 { spread } else { 1.0 });
+        }
+        design
+    }
+
+    /// A term's mean and standard deviation, with divisor n.
+    pub fn mean_and_spread(&self, position: usize) -> (f64, f64) {
+        let column = self.column(position);
+        let mean = moments::mean(&column);
+        let spread = moments::root_mean_square(column.iter().map(|value| value - mean));
+        (mean, if spread.is_nan() { 0.0 } else { spread })
+    }
+
+    /// Scaled but not centred, so that zeros stay zeros and a term keeps its norm.
+    pub fn uncentred(&self) -> Self {
+        Self { terms: self.terms.iter().map(|scaled| Scaled { centre: 0.0, ..*scaled }).collect(), ..*self }
+    }
+
+    /// Z is then the terms as they are.
+    pub fn unscaled(mut self) -> Self {
+        self.terms.iter_mut().for_each(|scaled| (scaled.centre, scaled.scale) = (0.0, 1.0));
+        self
+    }
+
+    /// As in the data.
+    pub fn value(&self, row: usize, position: usize) -> f64 {
+        self.terms[position].term.at(self.subset.map_or(row, |subset| subset[row]))
+    }
+
+    pub fn column(&self, position: usize) -> Vec<f64> {
+        (0..self.rows).map(|row| self.value(row, position)).collect()
+    }
+
+    pub fn scales(&self) -> impl Iterator<Item = f64> {
+        self.terms.iter().map(|scaled| scaled.scale)
+    }
+
+    /// The matrix that turns coefficients of Z into coefficients of the terms as they are in the data.
+    pub fn to_original(&self) -> Matrix {
+        Matrix::from_fn(self.width(), self.width(), |row, column| match self.terms[column] {
+            Scaled { scale, .. } if row == column => 1.0 / scale,
+            Scaled { centre, scale, .. } if row == 0 => -centre / scale,
+            _ => 0.0,
+        })
+    }
+
+    /// Visits Z in blocks of rows. A block holds one column after another, and the visitor may overwrite it.
+    pub fn each_block(&self, mut visit: impl FnMut(Range<usize>, &mut [f64])) {
+        let size = BLOCK_ROWS.max(self.width());
+        let mut buffer = vec![0.0; size * self.width()];
+        for start in (0..self.rows).step_by(size) {
+            let rows = start..self.rows.min(start + size);
+            let block = &mut buffer[..rows.len() * self.width()];
+            for (column, &Scaled { term, centre, scale }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
+                match (term, self.subset) {
+                    (Term::Number(values), None) => column.copy_from_slice(&values[rows.clone()]),
+                    (_, None) => column.iter_mut().zip(rows.clone()).for_each(|(cell, row)| *cell = term.at(row)),
+                    (_, Some(subset)) => {
+                        column.iter_mut().zip(&subset[rows.clone()]).for_each(|(cell, &row)| *cell = term.at(row));
+                    }
+                }
+                let factor = 1.0 / scale;
+                column.iter_mut().for_each(|cell| *cell = (*cell - centre) * factor);
+            }
+            visit(rows, block);
+        }
+    }
+
+    /// Z times the coefficients. Equal rows get exactly equal results.
+    pub fn times(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.rows];
+        self.each_block(|rows, block| add_combination(&mut product[rows], block, coefficients));
+        product
+    }
+
+    /// Z' times a value for each row.
+    pub fn transposed_times(&self, values: &[f64]) -> Vector {
+        let mut product = Vector::zeros(self.width());
+        self.each_block(|rows, block| {
+            for (sum, column) in product.iter_mut().zip(block.chunks_exact(rows.len())) {
+                *sum += dot(column, &values[rows.clone()]);
+            }
+        });
+        product
+    }
+
+    /// Z'WZ.
+    pub fn cross_products(&self, weights: &[f64]) -> Matrix {
+        let (mut products, mut weighted) = (Matrix::zeros(self.width(), self.width()), Vec::new());
+        self.each_block(|rows, block| {
+            let columns = || block.chunks_exact(rows.len()).enumerate();
+            for (first, column) in columns() {
+                weighted.clear();
+                weighted.extend(column.iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
+                for (second, other) in columns().skip(first) {
+                    products[(second, first)] += dot(&weighted, other);
+                }
+            }
+        });
+        products.fill_upper_triangle_with_lower_triangle();
+        products
+    }
+
+    /// An upper triangle R with R'R = Z'WZ: by Cholesky where that is accurate, and else by QR.
+    pub fn triangle(&self, weights: &[f64]) -> Matrix {
+        self.triangle_by_cholesky(weights).unwrap_or_else(|| self.triangle_by_qr(weights))
+    }
+
+    fn triangle_by_cholesky(&self, weights: &[f64]) -> Option<Matrix> {
+        let products = self.cross_products(weights);
+        let squares = products.diagonal();
+        let triangle = products.cholesky()?.unpack().transpose();
+        let is_accurate = |(pivot, squares): (&f64, &f64)| pivot * pivot > LEAST_PIVOT * squares;
+        triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
+    }
+
+    /// Each block is stacked under the triangle so far and reduced again.
+    pub fn triangle_by_qr(&self, weights: &[f64]) -> Matrix {
+        let width = self.width();
+        let mut triangle = Matrix::zeros(width, width);
+        self.each_block(|rows, block| {
+            let roots: Vec<f64> = weights[rows.clone()].iter().map(|weight| weight.sqrt()).collect();
+            let entry = |row: usize, column: usize| match row.checked_sub(width) {
+                None => triangle[(row, column)],
+                Some(row) => roots[row] * block[column * rows.len() + row],
+            };
+            triangle = Matrix::from_fn(width + rows.len(), width, entry).qr().unpack_r();
+        });
+        triangle
+    }
+
+    /// The positions of the terms that are not aliased.
+    pub fn independent_terms(&self) -> Vec<usize> {
+        let ones = vec![1.0; self.rows];
+        let is_clear = |triangle: Matrix| {
+            self.terms.iter().enumerate().all(|(position, scaled)| {
+                let offset = (scaled.centre / scaled.scale).abs() * (self.rows as f64).sqrt();
+                triangle[(position, position)] > 2.0 * ALIASING_TOLERANCE * (triangle.column(position).norm() + offset)
+            })
+        };
+        if self.triangle_by_cholesky(&ones).is_some_and(is_clear) {
+            return (0..self.width()).collect();
+        }
+        Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones))).kept
+    }
+
+    /// z'Vz for each row, where V is `root` times its transpose.
+    pub fn quadratic_forms(&self, root: &Matrix) -> Vec<f64> {
+        let (mut forms, mut part) = (vec![0.0; self.rows], Vec::new());
+        self.each_block(|rows, block| {
+            for direction in root.as_slice().chunks_exact(self.width()) {
+                part.clear();
+                part.resize(rows.len(), 0.0);
+                add_combination(&mut part, block, direction);
+                forms[rows.clone()].iter_mut().zip(&part).for_each(|(form, part)| *form += part * part);
+            }
+        });
+        forms
+    }
+}
+
+fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
+    for (column, &coefficient) in block.chunks_exact(sums.len()).zip(coefficients) {
+        if coefficient != 0.0 {
+            sums.iter_mut().zip(column).for_each(|(sum, value)| *sum += coefficient * value);
+        }
+    }
+}
+
+pub(super) fn columns_of(matrix: &Matrix) -> Vec<Vec<f64>> {
+    matrix.column_iter().map(|column| column.iter().copied().collect()).collect()
+}
+
+/// R⁻¹, unless R is singular.
+pub(super) fn inverse_of(triangle: &Matrix) -> Option<Matrix> {
+    let inverse = triangle.solve_upper_triangular(&Matrix::identity(triangle.nrows(), triangle.nrows()));
+    inverse.filter(|inverse| inverse.iter().all(|entry| entry.is_finite()))
+}
+
+/// Coefficients of the terms as they are in the data.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub struct Estimates {
+    pub values: Vec<f64>,
+    pub standard_errors: Vec<f64>,
+}
+
+impl Estimates {
+    /// From coefficients of Z, and a root of their covariance.
+    pub fn new(design: &Design, coefficients: &Vector, root: &Matrix) -> Self {
+        let transform = design.to_original();
+        let root = &transform * root;
+        Self { values: (transform * coefficients).data.into(), standard_errors: row_norms(&root) }
+    }
+}
+
+/// Safe from overflow, since a term in tiny units has a huge standard error.
+pub(super) fn row_norms(matrix: &Matrix) -> Vec<f64> {
+    matrix.row_iter().map(|row| row.iter().fold(0.0, |norm: f64, entry| norm.hypot(*entry))).collect()
+}

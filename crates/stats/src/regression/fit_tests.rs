@@ -1,0 +1,76 @@
+//! Groups of rows by a value, for the Hosmer-Lemeshow test and for charts of observed against fitted rates.
+
+use super::binomial::Outcomes;
+use super::link::Link;
+use crate::credit::grouping::group_of;
+
+/// For each of `groups` − 1 equal shares of the trials, the least value at which it is reached.
+pub fn percentile_cuts(outcomes: &Outcomes, values: &[f64], groups: u64) -> Vec<f64> {
+    let (total, mut passed, mut cuts) = (outcomes.total_trials(), crate::data::moments::Sum::default(), Vec::new());
+    for tally in outcomes.tallies(values) {
+        passed.add(tally.obligors);
+        let reached = passed.value() * groups as f64 * (1.0 + 1e-13);
+        while (cuts.len() as u64) < groups - 1 && reached >= (cuts.len() + 1) as f64 * total {
+            cuts.push(tally.value);
+        }
+    }
+    cuts
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Group {
+    pub lowest: f64,
+    pub highest: f64,
+    /// The sum of the value over trials.
+    value: f64,
+    pub trials: f64,
+    pub events: f64,
+    pub expected: f64,
+    pub expected_others: f64,
+    /// Of the events, if trials are independent.
+    pub variance: f64,
+}
+
+impl Group {
+    pub fn mean_value(&self) -> f64 {
+        self.value / self.trials
+    }
+
+    pub fn observed_rate(&self) -> f64 {
+        self.events / self.trials
+    }
+
+    pub fn expected_rate(&self) -> f64 {
+        self.expected / self.trials
+    }
+
+    /// Its part of the Hosmer-Lemeshow statistic.
+    pub fn contribution(&self) -> f64 {
+        let excess = self.events * self.expected_others - (self.trials - self.events) * self.expected;
+        (excess / self.trials).powi(2) / (self.expected * self.expected_others / self.trials)
+    }
+}
+
+/// One group for each interval between cuts, empty ones included. A value on a cut goes below it.
+pub fn groups(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64], cuts: &[f64]) -> Vec<Group> {
+    let empty = Group { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, ..Group::default() };
+    let mut groups = vec![empty; cuts.len() + 1];
+    for ((trials, events, score), &value) in outcomes.with(scores).zip(values) {
+        let (group, chance) = (&mut groups[group_of(cuts, value)], link.chance(score));
+        (group.lowest, group.highest) = (group.lowest.min(value), group.highest.max(value));
+        group.value += trials * value;
+        group.trials += trials;
+        group.events += events;
+        group.expected += trials * chance.event;
+        group.expected_others += trials * chance.no_event;
+        group.variance += chance.variance(trials);
+    }
+    groups
+}
+
+/// The tenths of the trials by a value, without empty ones.
+pub fn deciles(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64]) -> Vec<Group> {
+    let mut deciles = groups(outcomes, link, scores, values, &percentile_cuts(outcomes, values, 10));
+    deciles.retain(|group| group.trials > 0.0);
+    deciles
+}
