@@ -23,8 +23,11 @@ pub(crate) enum Content {
     Period {
         timed: bool,
     },
+    /// A whole column of any type, with its faults. An input has only such roles, or none.
+    Any,
 }
 
+#[derive(Clone)]
 pub(crate) struct RoleSpec {
     pub(crate) name: &'static str,
     pub(crate) label: &'static str,
@@ -38,6 +41,7 @@ pub(crate) struct RoleSpec {
     /// More such names, which count only as a column's whole name.
     pub(crate) exact_hints: &'static [&'static str],
     pub(crate) needed_to_suggest: bool,
+    pub(crate) keeps_blanks: bool,
 }
 
 /// A role whose column arrives in the method as a `T`.
@@ -59,6 +63,7 @@ impl<T: 'static> Role<T> {
             hints: &[],
             exact_hints: &[],
             needed_to_suggest: false,
+            keeps_blanks: false,
         };
         Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
     }
@@ -86,6 +91,12 @@ impl<T: 'static> Role<T> {
         self
     }
 
+    /// A missing cell keeps its row, and arrives as NaN or as a label that `Labels::get` gives as `None`.
+    pub(crate) fn keeping_blanks(mut self) -> Self {
+        self.spec.keeps_blanks = true;
+        self
+    }
+
     pub(crate) fn optional(self) -> Role<Option<T>> {
         let Self { spec, convert } = self;
         let convert =
@@ -101,6 +112,13 @@ impl<T: 'static> Role<T> {
             spec: RoleSpec { several: true, ..spec },
             convert: Box::new(move |columns| columns.into_iter().map(&one).collect()),
         }
+    }
+
+    /// As `several`, but the list may be empty.
+    pub(crate) fn any_number(self) -> Role<Vec<(String, T)>> {
+        let mut role = self.several();
+        role.spec.required = false;
+        role
     }
 
     /// Exactly one of this role and `other`, which is declared earlier, must be given. Both are optional.
@@ -149,6 +167,13 @@ impl Role<Vec<f64>> {
     }
 }
 
+impl Role<Values> {
+    /// For a role whose content the method adapts to its options.
+    pub(crate) fn adaptable(label: &'static str, content: Content) -> Self {
+        Self::new(label, content, Some)
+    }
+}
+
 impl Role<Labels> {
     pub(crate) fn group(label: &'static str) -> Self {
         Self::new(label, Content::Label { few: true }, Values::into_labels)
@@ -180,6 +205,7 @@ impl Content {
             Self::Outcome => "yes or no (1/0, true/false, Y/N)".to_owned(),
             Self::Label { .. } => "a label".to_owned(),
             Self::Period { .. } => "a date or a label".to_owned(),
+            Self::Any => "anything".to_owned(),
         }
     }
 }
