@@ -1,6 +1,7 @@
 //! Building blocks on samples and labels.
 
 pub mod autocorrelation;
+pub mod box_plot;
 pub mod breaches;
 pub mod correlation;
 pub mod histogram;
