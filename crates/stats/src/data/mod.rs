@@ -8,6 +8,7 @@ pub mod histogram;
 pub mod line;
 pub mod mean_test;
 pub mod moments;
+pub mod normality;
 pub mod order;
 pub mod pairs;
 pub mod quantile;
