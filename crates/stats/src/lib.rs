@@ -9,6 +9,7 @@
 pub mod conservatism;
 pub mod credit;
 pub mod data;
+pub mod market;
 pub mod numerics;
 
 /// Names what was being computed, such as "a root".

@@ -2,6 +2,7 @@
 
 mod conservatism;
 mod credit;
+mod market;
 
 use std::sync::LazyLock;
 
@@ -12,7 +13,7 @@ type Family = (&'static str, Vec<Method>);
 
 pub(crate) fn all() -> &'static [Method] {
     static CATALOGUE: LazyLock<Vec<Method>> = LazyLock::new(|| {
-        let families = [credit::families(), conservatism::families()].into_iter().flatten();
+        let families = [credit::families(), market::families(), conservatism::families()].into_iter().flatten();
         let name_family = |(family, mut methods): Family| {
             methods.iter_mut().for_each(|method| method.description.family = family.to_owned());
             methods

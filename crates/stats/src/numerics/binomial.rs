@@ -19,6 +19,11 @@ impl Binomial {
         self.split_at(count + 1.0, 1.0 - self.chance).1
     }
 
+    /// The least count at which `at_most` reaches `probability`.
+    pub fn quantile(self, probability: f64) -> f64 {
+        super::roots::least_whole(|count| Ok(self.at_most(count) >= probability), -1.0, self.trials).unwrap_or(f64::NAN)
+    }
+
     /// P(X ≥ count) and P(X < count). `complement` is 1 − chance, which the caller may know to more digits.
     pub fn split_at(self, count: f64, complement: f64) -> (f64, f64) {
         match count {

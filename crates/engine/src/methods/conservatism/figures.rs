@@ -30,7 +30,7 @@ pub(super) fn required<T>(figure: Option<T>, option: &str, all: &str) -> Result<
 }
 
 /// What is wrong with the size of the largest of some values, if anything.
-pub(super) fn extreme_size(values: &[f64]) -> Option<&'static str> {
+pub(crate) fn extreme_size(values: &[f64]) -> Option<&'static str> {
     match moments::extremes(values.iter().map(|value| value.abs())).1 {
         largest if largest > LARGEST => Some("above 1e50, too large"),
         largest if largest > 0.0 && largest < SMALLEST => Some("all below 1e−50, too small"),
@@ -42,14 +42,14 @@ pub(super) fn check_size(rows: &Rows, role: &str, values: &[f64]) -> Result<()> 
     check_column_size(rows.column(role), role, values)
 }
 
-pub(super) fn check_column_size(column: &str, role: &str, values: &[f64]) -> Result<()> {
+pub(crate) fn check_column_size(column: &str, role: &str, values: &[f64]) -> Result<()> {
     let Some(problem) = extreme_size(values) else { return Ok(()) };
     let message = format!("Column {column} has values {problem} to compute with. Check the column, or rescale it.");
     Err(Error::limit_exceeded(message).at_role("main", role))
 }
 
 /// A number of records or breaches that need not be whole: "30.3", "1,000".
-pub(super) fn roughly(amount: f64) -> String {
+pub(crate) fn roughly(amount: f64) -> String {
     format::without_trailing_zeros(match amount {
         100.0.. => format::count(amount),
         1.0.. => format::fixed(amount, 1),

@@ -5,7 +5,7 @@ use crate::methods::credit::grades::{self, MOST_GROUPS};
 use crate::prelude::*;
 
 /// `limit_exceeded` if a role has more labels than anyone could review.
-pub(super) fn check_count(rows: &Rows, input: &str, role: &str, labels: &Labels) -> Result<()> {
+pub(crate) fn check_count(rows: &Rows, input: &str, role: &str, labels: &Labels) -> Result<()> {
     if labels.names.len() <= MOST_GROUPS {
         return Ok(());
     }
@@ -17,7 +17,7 @@ pub(super) fn check_count(rows: &Rows, input: &str, role: &str, labels: &Labels)
 }
 
 /// The rows of each label, in the order of the labels' names.
-pub(super) fn rows_by_label(labels: &Labels) -> Vec<Vec<usize>> {
+pub(crate) fn rows_by_label(labels: &Labels) -> Vec<Vec<usize>> {
     let mut groups = vec![Vec::new(); labels.names.len()];
     (0..labels.codes.len()).for_each(|row| groups[labels.code(row)].push(row));
     groups

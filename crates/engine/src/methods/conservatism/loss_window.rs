@@ -31,7 +31,7 @@ columns! {
 }
 
 /// What a cell is multiplied by to give a loss.
-pub(super) fn sign_option() -> Setting<f64> {
+pub(crate) fn sign_option() -> Setting<f64> {
     Setting::choice("A positive cell is", SIGNS)
 }
 

@@ -19,7 +19,7 @@ mod periods;
 mod prepayment;
 mod ratings;
 mod scores;
-mod wording;
+pub(super) mod wording;
 
 use super::Family;
 

@@ -2,14 +2,14 @@
 
 use crate::prelude::*;
 
-pub(super) const CHO: &str =
+pub(crate) const CHO: &str =
     "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.";
 pub(super) const DELONG: &str = "DeLong, DeLong and Clarke-Pearson (1988), Comparing the areas under two or more correlated receiver operating characteristic curves.";
 pub(super) const BASEL_STUDIES: &str =
     "Basel Committee (2005), Studies on the validation of internal rating systems, working paper 14.";
 
 /// "grade 5" or "grades 2, 5 and 7"; `None` without a label.
-pub(super) fn named<T: AsRef<str>>(noun: &str, labels: impl IntoIterator<Item = T>) -> Option<String> {
+pub(crate) fn named<T: AsRef<str>>(noun: &str, labels: impl IntoIterator<Item = T>) -> Option<String> {
     let labels: Vec<String> = labels.into_iter().map(|label| format::shortened(label.as_ref(), 40)).collect();
     let ending = if labels.len() == 1 { "" } else { "s" };
     (!labels.is_empty()).then(|| format!("{noun}{ending} {}", format::list(labels)))

@@ -1,0 +1,44 @@
+//! Compares the bank's own VaR with ours.
+
+use plumbline_stats::data::moments;
+
+use crate::methods::market::wording;
+use crate::prelude::*;
+
+pub(super) const HELP: &str = "Given the bank's own figure, the gap is `production_var / VaR − 1`, and the verdict is pass \
+    if it is within `tolerance` and fail otherwise. Without one the method only measures.";
+
+pub(super) fn production_option() -> Setting<Option<f64>> {
+    Setting::number("The bank's own VaR")
+        .above(0.0)
+        .help("A positive amount of loss, to be compared with ours.")
+        .optional()
+}
+
+pub(super) fn tolerance_option() -> Setting<f64> {
+    Setting::fraction("Tolerance for the gap").at_least(0.0).at_most(100.0).default(0.05)
+}
+
+/// Concludes with `finding`, after a sentence on the bank's figure if there is one.
+pub(super) fn conclude(var: f64, production: Option<f64>, tolerance: f64, finding: &str, report: &mut Report) {
+    let finding = format!("{finding}{}", wording::if_no_loss(var));
+    let Some(production) = production else {
+        report.conclude(Verdict::Info, finding).headline(wording::var_headline(var));
+        return;
+    };
+    let gap = moments::ratio(production, var) - 1.0;
+    // The allowance keeps 105 against 100 within 5%.
+    let (verdict, side) =
+        if gap.abs() <= tolerance + 1e-12 { (Verdict::Pass, "within") } else { (Verdict::Fail, "outside") };
+    let is_comparable = var > 0.0 && gap.is_finite();
+    let comparison = match is_comparable {
+        true => {
+            format!("is {} ours, {side} the tolerance of {}", wording::above_or_below(gap), format::level(tolerance))
+        }
+        false => "is not replicated".to_owned(),
+    };
+    report
+        .conclude(verdict, format!("The bank's VaR of {} {comparison}. {finding}", format::number(production)))
+        .headline(if is_comparable { format!("gap {}", format::percent(gap)) } else { wording::var_headline(var) })
+        .values(Record::new().percent("gap", "The bank's VaR against ours", gap));
+}

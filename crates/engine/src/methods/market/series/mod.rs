@@ -1,0 +1,14 @@
+//! Stationarity, cointegration and serial dependence.
+
+mod adf;
+mod autocorrelation;
+mod cointegration;
+mod kpss;
+mod phillips_perron;
+mod unit_root;
+
+use crate::prelude::*;
+
+pub(super) fn methods() -> Vec<Method> {
+    vec![adf::method(), phillips_perron::method(), kpss::method(), cointegration::method(), autocorrelation::method()]
+}

@@ -1,0 +1,13 @@
+//! The regressions that turn a macro scenario into a forecast.
+
+mod chain;
+mod chain_report;
+mod equations;
+mod outcome;
+mod outcome_charts;
+
+use crate::prelude::*;
+
+pub(super) fn methods() -> Vec<Method> {
+    vec![chain::method(), outcome::method()]
+}

@@ -1,0 +1,106 @@
+//! Where each value of a series lies on a chart's time axis, and what its time is called.
+
+use std::rc::Rc;
+
+use plumbline_table::period_start;
+
+use crate::prelude::*;
+
+/// More labels than this are shown by their place in the order.
+const MOST_CATEGORIES: usize = 500;
+
+pub(super) fn role() -> Role<Option<Labels>> {
+    Role::time("Time")
+        .help("Puts the rows in order. Without it they stay in the order of the file.")
+        .named(&["date", "quarter"])
+        .named_exactly(&["time", "day", "month", "period"])
+        .optional()
+}
+
+struct Scale {
+    labels: Labels,
+    /// One for each name.
+    places: Vec<f64>,
+    axis: Axis,
+}
+
+impl Scale {
+    fn new(labels: Labels, column: &str) -> Self {
+        let each =
+            |place: fn(&str) -> Option<f64>| labels.names.iter().map(|name| place(name)).collect::<Option<Vec<f64>>>();
+        let rises = |places: &Vec<f64>| places.is_sorted_by(|earlier, later| earlier < later);
+        let days = labels.days.as_ref().map(|days| days.iter().copied().map(f64::from).collect());
+        let dates = days.or_else(|| each(|name| period_start(name).map(f64::from))).filter(rises);
+        let numbers = || each(|name| name.parse().ok().filter(|number: &f64| number.is_finite())).filter(rises);
+        let in_turn = |first: usize| (first..first + labels.names.len()).map(|place| place as f64).collect();
+        let (places, axis) = match (dates, numbers()) {
+            (Some(dates), _) => (dates, Axis::linear("Date", Unit::Date)),
+            _ if labels.names.len() <= MOST_CATEGORIES
+                && !numbers().is_some_and(|found| found.first() < Some(&1000.0)) =>
+            {
+                (in_turn(0), Axis::categories(format::capitalised(column), &labels.names))
+            }
+            (_, Some(numbers)) => (numbers, Axis::linear(format::capitalised(column), Unit::Number)),
+            _ => (in_turn(1), Axis::linear("Place in time order", Unit::Count)),
+        };
+        Self { labels, places, axis }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Timeline {
+    scale: Option<Rc<Scale>>,
+    /// The table's row for each value.
+    pub(super) rows: Vec<usize>,
+}
+
+impl Timeline {
+    pub(super) fn new(time: Option<Labels>, column: &str, rows: Vec<usize>) -> Self {
+        Self { scale: time.map(|labels| Rc::new(Scale::new(labels, column))), rows }
+    }
+
+    /// The same scale for other rows of the table.
+    pub(super) fn of_rows(&self, rows: Vec<usize>) -> Self {
+        Self { scale: self.scale.clone(), rows }
+    }
+
+    pub(super) fn last(&self, count: usize) -> Self {
+        self.of_rows(plumbline_stats::market::series::last(&self.rows, count).to_vec())
+    }
+
+    pub(super) fn labels(&self) -> Option<&Labels> {
+        self.scale.as_ref().map(|scale| &scale.labels)
+    }
+
+    /// A column's values in time order.
+    pub(super) fn pick(&self, column: &[f64]) -> Vec<f64> {
+        self.rows.iter().map(|&row| column[row]).collect()
+    }
+
+    pub(super) fn axis(&self) -> Axis {
+        self.scale.as_ref().map_or_else(|| Axis::linear("Observation", Unit::Count), |scale| scale.axis.clone())
+    }
+
+    pub(super) fn at(&self, index: usize) -> f64 {
+        self.scale.as_ref().map_or(index as f64 + 1.0, |scale| scale.places[scale.labels.code(self.rows[index])])
+    }
+
+    pub(super) fn name(&self, index: usize) -> Option<&str> {
+        self.labels().map(|labels| labels.names[labels.code(self.rows[index])].as_str())
+    }
+
+    /// The field `time`, if there is such a column.
+    pub(super) fn record(&self, index: usize) -> Record {
+        self.name(index).map_or_else(Record::new, |name| Record::new().text("time", "Time", name))
+    }
+
+    /// The points of values that end where the timeline does, thinned if they are many.
+    pub(super) fn line(&self, values: &[f64]) -> Vec<(f64, f64)> {
+        let start = self.rows.len().saturating_sub(values.len());
+        charts::long_line(values.len(), |index| (self.at(start + index), values[index]))
+    }
+
+    pub(super) fn chart(&self, title: impl Into<String>, measured: &str) -> Chart {
+        Chart::new(title, self.axis(), Axis::linear(measured, Unit::Number))
+    }
+}

@@ -1,0 +1,18 @@
+//! Time series, value at risk, its backtests, and the regressions of a stress test.
+
+pub mod berkowitz;
+pub mod block_bootstrap;
+pub mod chain;
+pub mod exceptions;
+pub mod kolmogorov;
+pub mod mackinnon;
+pub mod portfolio;
+pub mod regression;
+pub mod scaling;
+pub mod sectioning;
+pub mod series;
+pub mod shocks;
+pub mod shortfall_test;
+pub mod tail;
+pub mod unit_law;
+pub mod unit_root;
