@@ -33,7 +33,7 @@ def historical_shocks(yields: pd.DataFrame) -> pd.DataFrame:
     """The ten-day moves with the largest rise in the ten-year yield, in three years after the desk's history."""
     moves = yields.set_index("date")[YIELDS].diff(10).round(2)
     ends = [moves[moves.index.str.startswith(year)].y10.idxmax() for year in ("2009", "2010", "2013")]
-    rows = [(f"to {end}", factor, moves.at[end, factor]) for end in ends for factor in YIELDS]
+    rows = [(pd.Timestamp(end).strftime("%B %Y"), factor, moves.at[end, factor]) for end in ends for factor in YIELDS]
     return pd.DataFrame(rows, columns=["scenario", "factor", "shock"])
 
 

@@ -10,6 +10,8 @@ mod credit_errors;
 mod credit_suggestions;
 mod facility_properties;
 mod formats;
+mod market;
+mod market_extremes;
 mod obligor_properties;
 mod reference;
 mod steps;

@@ -3,6 +3,7 @@
 use plumbline_stats::market::regression::Unfit;
 use plumbline_stats::market::{series, tail};
 
+use super::wording;
 pub(super) use crate::methods::conservatism::figures::check_column_size as size;
 use crate::prelude::*;
 
@@ -42,23 +43,24 @@ pub(super) fn reaches_tail(count: usize, level: f64, option: &str) -> Result<()>
     Err(Error::insufficient_data(message).at_option(option))
 }
 
-/// `work` and `most` are in any one unit. `remedy` is a sentence.
-pub(super) fn affordable(work: f64, most: f64, option: &str, remedy: &str) -> Result<()> {
-    if work <= most {
+/// `load` is the work asked for over the most that is taken on. `remedy` is a sentence.
+pub(super) fn within_limit(load: f64, remedy: &str) -> Result<()> {
+    if load <= 1.0 {
         return Ok(());
     }
-    let times = format::number((10.0 * work / most).ceil() / 10.0);
-    let message = format!(
-        "This is {} times the most work that the method takes on. {remedy}",
-        format::without_trailing_zeros(times)
-    );
-    Err(Error::limit_exceeded(message).at_option(option))
+    let times = wording::roughly((10.0 * load).ceil() / 10.0);
+    Err(Error::limit_exceeded(format!("This is {times} times the most work that the method takes on. {remedy}")))
+}
+
+/// As `within_limit`, for work that an option sets. `work` and `most` are in any one unit.
+pub(super) fn affordable(work: f64, most: f64, option: &str, remedy: &str) -> Result<()> {
+    within_limit(work / most, remedy).map_err(|error| error.at_option(option))
 }
 
 /// Guards the time and memory of a least-squares fit.
-pub(super) fn regression_fits(rows: usize, terms: usize, option: &str, remedy: &str) -> Result<()> {
+pub(super) fn regression_fits(rows: usize, terms: usize, remedy: &str) -> Result<()> {
     let cells = rows as f64 * terms as f64;
-    affordable(f64::max(cells / 5e7, cells * terms as f64 / 2e9), 1.0, option, remedy)
+    within_limit(f64::max(cells / 5e7, cells * terms as f64 / 2e9), remedy).map_err(|error| error.at_input("main"))
 }
 
 /// Words the failure of a regression on a constant and these predictors.

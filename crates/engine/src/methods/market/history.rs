@@ -23,7 +23,7 @@ columns! {
 tables! {
     pub(super) struct HistoryTables {
         main: Days = "History",
-        positions: Option<Positions> = "Positions, if the history is of risk factors",
+        positions: Option<Positions> = "Positions in the factors",
     }
 }
 

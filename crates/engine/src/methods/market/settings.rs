@@ -4,6 +4,7 @@ use plumbline_stats::market::series::Transform;
 use plumbline_stats::market::tail::Rule;
 use plumbline_stats::market::unit_law::UnitLaw;
 
+use super::wording;
 use crate::data::series::Gaps;
 pub(super) use crate::methods::conservatism::loss_window::sign_option;
 use crate::prelude::*;
@@ -97,7 +98,7 @@ pub(super) fn df() -> Setting<f64> {
 /// The law, and its name for a sentence.
 pub(super) fn law(is_student: bool, df: f64) -> (UnitLaw, String) {
     match is_student {
-        true => (UnitLaw::student(df), format!("t({})", format::without_trailing_zeros(format::number(df)))),
+        true => (UnitLaw::student(df), format!("t({})", wording::plain(df))),
         false => (UnitLaw::Normal, "normal".to_owned()),
     }
 }

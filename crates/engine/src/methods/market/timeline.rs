@@ -24,23 +24,30 @@ struct Scale {
     axis: Axis,
 }
 
+/// The first day of a month, half or quarter. `2009Q3` is read as `Q3 2009`.
+fn first_day(period: &str) -> Option<f64> {
+    let turned = || {
+        let (year, part) = period.split_at(period.find(['Q', 'q', 'H', 'h'])?);
+        period_start(&format!("{part} {}", year.trim_end_matches([' ', '-'])))
+    };
+    period_start(period).or_else(turned).map(f64::from)
+}
+
 impl Scale {
     fn new(labels: Labels, column: &str) -> Self {
-        let each =
-            |place: fn(&str) -> Option<f64>| labels.names.iter().map(|name| place(name)).collect::<Option<Vec<f64>>>();
+        let names = &labels.names;
         let rises = |places: &Vec<f64>| places.is_sorted_by(|earlier, later| earlier < later);
         let days = labels.days.as_ref().map(|days| days.iter().copied().map(f64::from).collect());
-        let dates = days.or_else(|| each(|name| period_start(name).map(f64::from))).filter(rises);
-        let numbers = || each(|name| name.parse().ok().filter(|number: &f64| number.is_finite())).filter(rises);
-        let in_turn = |first: usize| (first..first + labels.names.len()).map(|place| place as f64).collect();
-        let (places, axis) = match (dates, numbers()) {
+        let dates = days.or_else(|| names.iter().map(|name| first_day(name)).collect()).filter(rises);
+        let number = |name: &String| name.parse().ok().filter(|number: &f64| number.is_finite());
+        let numbers = names.iter().map(number).collect::<Option<Vec<f64>>>().filter(rises);
+        let in_turn = |first: usize| (first..first + names.len()).map(|place| place as f64).collect();
+        // Years are shown as labels, since an axis of numbers would write 2,009.
+        let (is_short, are_years) = (names.len() <= MOST_CATEGORIES, names.iter().all(|name| name.len() == 4));
+        let (places, axis) = match (dates, numbers.filter(|_| !(is_short && are_years))) {
             (Some(dates), _) => (dates, Axis::linear("Date", Unit::Date)),
-            _ if labels.names.len() <= MOST_CATEGORIES
-                && !numbers().is_some_and(|found| found.first() < Some(&1000.0)) =>
-            {
-                (in_turn(0), Axis::categories(format::capitalised(column), &labels.names))
-            }
             (_, Some(numbers)) => (numbers, Axis::linear(format::capitalised(column), Unit::Number)),
+            _ if is_short => (in_turn(0), Axis::categories(format::capitalised(column), names)),
             _ => (in_turn(1), Axis::linear("Place in time order", Unit::Count)),
         };
         Self { labels, places, axis }
@@ -66,6 +73,16 @@ impl Timeline {
 
     pub(super) fn last(&self, count: usize) -> Self {
         self.of_rows(plumbline_stats::market::series::last(&self.rows, count).to_vec())
+    }
+
+    /// For a chart of a few rows: an axis of labels then holds only theirs.
+    pub(super) fn narrowed(&self) -> Self {
+        let Some(scale) = self.scale.as_ref().filter(|scale| !scale.axis.categories.is_empty()) else {
+            return self.clone();
+        };
+        let names = (0..self.rows.len()).filter_map(|index| self.name(index)).map(str::to_owned).collect();
+        let labels = Labels { names, codes: (0..self.rows.len() as u32).collect(), days: None };
+        Self::new(Some(labels), &scale.axis.label, (0..self.rows.len()).collect())
     }
 
     pub(super) fn labels(&self) -> Option<&Labels> {

@@ -31,6 +31,11 @@ pub(super) fn days(count: usize) -> String {
     format::counted(count as f64, "day")
 }
 
+/// A figure that someone chose or that stands in the data, without trailing zeros.
+pub(super) fn plain(figure: f64) -> String {
+    format::without_trailing_zeros(format::number(figure))
+}
+
 /// "12.50% above" or "3.00% below", for a ratio less one.
 pub(super) fn above_or_below(gap: f64) -> String {
     format!("{} {}", format::percent(gap.abs()), if gap < 0.0 { "below" } else { "above" })

@@ -135,13 +135,10 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         .term("zone", "Zone", zone)
         .number("unexplained_mean", "Unexplained, mean", moments::mean(&unexplained))
         .number("unexplained_sd", "Unexplained, sd", series::sd(&unexplained));
-    let standing = |zone: Zone, [good, bad]: [&str; 2], green: f64, red: f64| {
-        let shown = |threshold| format::without_trailing_zeros(format::number(threshold));
-        match zone {
-            Zone::Green => format!("{good} the {} that green needs", shown(green)),
-            Zone::Yellow => format!("not {good} the {} that green needs", shown(green)),
-            Zone::Red => format!("{bad} the red limit of {}", shown(red)),
-        }
+    let standing = |zone: Zone, [good, bad]: [&str; 2], green: f64, red: f64| match zone {
+        Zone::Green => format!("{good} the {} that green needs", wording::plain(green)),
+        Zone::Yellow => format!("not {good} the {} that green needs", wording::plain(green)),
+        Zone::Red => format!("{bad} the red limit of {}", wording::plain(red)),
     };
     let [by_rank, by_distance] = metrics.zones(options);
     let finding = format!(

@@ -177,7 +177,7 @@ impl Coverage {
                 chi_square::upper_tail(independence, 1.0),
             )
             .minor()
-            .p_value("independence_exact_p_value", "Independence p-value", self.independence_exact)
+            .p_value("independence_exact_p_value", "Independence exact p-value", self.independence_exact)
             .decimal("conditional_coverage_statistic", "Conditional coverage statistic", independence + self.kupiec)
             .minor()
             .p_value(

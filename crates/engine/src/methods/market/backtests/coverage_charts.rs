@@ -1,5 +1,6 @@
 //! The pictures of a VaR backtest.
 
+use plumbline_stats::data::breaches::Zone;
 use plumbline_stats::data::moments;
 use plumbline_stats::market::exceptions::{BASEL_DAYS, zone_starts};
 use plumbline_stats::market::series;
@@ -54,21 +55,61 @@ pub(super) fn against_var(desk: &Desk, coverage: &Coverage) -> Chart {
         wording::days(desk.days()),
         zone_style(coverage.zone).0
     );
-    pnl_and_var(&title, desk, &coverage.forecasts, coverage.level)
+    let chart = pnl_and_var(&title, desk, &coverage.forecasts, coverage.level)
+        .described("Each day's P&L as a bar, with the VaR as a line below zero and each exception marked. The ribbon along the top is the zone of the last 250 days.");
+    with_zone_ribbon(chart, desk, coverage)
+}
+
+/// On each day, the exceptions among the last so many days, or among the days so far.
+fn running_counts(coverage: &Coverage, window: usize) -> Vec<f64> {
+    let padded =
+        std::iter::repeat_n(0.0, window.saturating_sub(1)).chain(coverage.hits.iter().map(|&hit| f64::from(hit)));
+    series::moving_sums(&padded.collect::<Vec<f64>>(), window)
+}
+
+/// Runs a strip above the bars, in the colour of each day's zone.
+fn with_zone_ribbon(chart: Chart, desk: &Desk, coverage: &Coverage) -> Chart {
+    let heights = chart.layers.iter().flat_map(|layer| &layer.points).map(|point| point.y);
+    let (least, greatest) = moments::extremes(heights.chain([0.0]));
+    let (low, high) = (greatest + 0.05 * (greatest - least), greatest + 0.11 * (greatest - least));
+    let window = desk.days().min(BASEL_DAYS);
+    let (yellow, red) = zone_starts(Binomial { trials: window as f64, chance: 1.0 - coverage.level });
+    let zone_of = |count: f64| Zone::of(count as usize, yellow as usize - 1, red as usize - 1);
+    let zones: Vec<Zone> = running_counts(coverage, window).into_iter().map(zone_of).collect();
+
+    let mut spells = Vec::new();
+    for spell in zones.chunk_by(|earlier, later| earlier == later) {
+        let start = spells.last().map_or(0, |&(_, _, end)| end);
+        spells.push((spell[0], start, (start + spell.len()).min(zones.len() - 1)));
+    }
+    [Zone::Green, Zone::Yellow, Zone::Red].into_iter().fold(chart, |chart, zone| {
+        let (name, tone, _) = zone_style(zone);
+        let own = || {
+            spells
+                .iter()
+                .filter(move |spell| spell.0 == zone)
+                .map(|&(_, start, end)| (desk.timeline.at(start), desk.timeline.at(end)))
+        };
+        // Between its spells a zone's band has no height, and its line is broken.
+        let band = own().flat_map(|(from, to)| [(from, high), (from, low), (to, low), (to, high)]);
+        let edge = own().flat_map(|(from, to)| [(from, high), (to, high), (to, f64::NAN)]);
+        chart
+            .layer(
+                format!("{} zone", format::capitalised(name)),
+                Mark::Band,
+                tone,
+                band.map(|(place, bottom)| Point::new(place, high).with_interval(bottom, high)),
+            )
+            .layer("", Mark::Line, tone, edge)
+    })
 }
 
 /// The exceptions in the last 250 days, over the zones for that many. A lone shorter sample gets its own zones.
 pub(super) fn running_count(drawn: &[(&Desk, &Coverage)]) -> Chart {
     let Some(&(first, coverage)) = drawn.first() else { return Chart::default() };
     let window = drawn.iter().map(|(desk, _)| desk.days()).fold(0, usize::max).min(BASEL_DAYS);
-    let lines: Vec<Vec<(f64, f64)>> = drawn
-        .iter()
-        .map(|(desk, coverage)| {
-            let padded: Vec<f64> =
-                std::iter::repeat_n(0.0, window - 1).chain(coverage.hits.iter().map(|&hit| f64::from(hit))).collect();
-            desk.timeline.line(&series::moving_sums(&padded, window))
-        })
-        .collect();
+    let lines: Vec<Vec<(f64, f64)>> =
+        drawn.iter().map(|(desk, coverage)| desk.timeline.line(&running_counts(coverage, window))).collect();
     let (yellow, red) = zone_starts(Binomial { trials: window as f64, chance: 1.0 - coverage.level });
     let (start, end) = moments::extremes(lines.iter().flatten().map(|point| point.0));
     let top = (1.1 * moments::extremes(lines.iter().flatten().map(|point| point.1)).1).max(1.2 * red).ceil() + 0.5;

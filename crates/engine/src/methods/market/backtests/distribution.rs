@@ -235,7 +235,7 @@ fn tail_departure(tests: &Tests, tail: TailFit, level: f64) -> String {
     let (share, far) = (1.0 - level, normal::quantile((1.0 - level) / 5.0));
     let fitted = normal::lower_tail((far - tail.mean) / tail.sigma);
     format!(
-        " The worst {} holds {} against {} expected, and by the fit to them a loss forecast for {} of days comes on {}.",
+        " The forecast's worst {} was reached on {} against {} expected; the fit to those puts its worst {} at {} of days.",
         format::level(share),
         wording::days(tests.tail_count),
         wording::roughly(tests.days as f64 * share),

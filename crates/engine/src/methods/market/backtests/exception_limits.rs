@@ -85,7 +85,7 @@ fn run((): (), options: Options) -> Result<Report> {
         format::count(first.limits.red_from),
         format::percent(first.rejection_chance(first.law.chance)),
         format::percent(power(first)),
-        format::without_trailing_zeros(format::number(options.rate_multiple)),
+        wording::plain(options.rate_multiple),
     );
     let (least, most) = first.limits.accepted.unzip();
     let values = Record::new()

@@ -67,7 +67,7 @@ fn run(tables: PortfolioTables, options: Options) -> Result<Report> {
     let (var, es) = (z * sigma - expected_pnl, sigma * UnitLaw::Normal.shortfall(options.es_level) - expected_pnl);
     let (undiversified, shape) = (moments::sum(factors.iter().map(|factor| factor.standalone)), Shape::of(&daily_pnl));
     let values = Record::new()
-        .count("n", "Days", book.days())
+        .count("n", "Days of history", book.days())
         .number("var", "VaR", var)
         .number("es", "Expected shortfall", es)
         .number("sigma", "Standard deviation of P&L", sigma)
@@ -86,8 +86,10 @@ fn run(tables: PortfolioTables, options: Options) -> Result<Report> {
 
     let (level, days) = (format::level(options.level), format::count(horizon));
     let mut finding = format!(
-        "The {days}-day {level} VaR is {}, from {} of history.",
+        "The {days}-day {level} VaR is {} and the {} ES is {}, from {} of history.",
         format::number(var),
+        format::level(options.es_level),
+        format::number(es),
         wording::days(book.days())
     );
     let largest = factors.iter().max_by(|left, right| left.component.total_cmp(&right.component));
@@ -173,7 +175,7 @@ fn correlation_chart(book: &Portfolio, drawn: &[&FactorRisk], covariance: &Covar
     Chart::new("Correlations", factor_axis(book, drawn), factor_axis(book, drawn))
         .described("The correlation between the daily changes of each pair of factors.")
         .square()
-        .second_axis(Axis::linear("Correlation", Unit::Decimal).between(-1.0, 1.0))
+        .second_axis(Axis::linear("Correlation", Unit::Decimal))
         .layer("", Mark::Heat, Tone::Primary, cells)
 }
 

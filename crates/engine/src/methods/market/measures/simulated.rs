@@ -91,11 +91,13 @@ impl Assessment {
             |(lower, upper)| format!("{} by order statistics", wording::range(lower, upper)),
         );
         let figures = format!(
-            "The {kind}{} VaR is {} from {} {source}. Its {confidence} interval is {} by the jackknife, and {by_order}.{}",
+            "The {kind}{} VaR is {} from {} {source}. Its {confidence} interval is {} by the jackknife, and {by_order}. The {} ES is {}.{}",
             format::level(self.level),
             format::number(var),
             format::count(count as f64),
             wording::range(ends.0, ends.1),
+            format::level(self.es_level),
+            format::number(es),
             wording::if_no_loss(var)
         );
         let widest = order.ends().map(|(lower, upper)| f64::max(upper - lower, 2.0 * half_width));
@@ -106,9 +108,10 @@ impl Assessment {
                 format!("There are enough draws: neither interval is wider than {}. ", format::number(most)),
             ),
             (Some(most), Some(widest)) => {
-                let remedy = Some(draws_for(widest, most))
-                    .filter(|draws| draws.is_finite())
-                    .map_or_else(String::new, |draws| format!(", which takes about {} draws", format::count(draws)));
+                let remedy =
+                    Some(draws_for(widest, most)).filter(|draws| draws.is_finite()).map_or_else(String::new, |draws| {
+                        format!("; meeting it takes about {} draws", format::count(draws))
+                    });
                 (
                     Verdict::Fail,
                     format!(
@@ -142,7 +145,7 @@ impl Assessment {
             .headline(wording::var_headline(var))
             .values(values)
             .key_figures(&["var", "standard_error", "order_lower", "order_upper", "es"])
-            .table(
+            .folded_table(
                 "sections",
                 "By section",
                 jackknife.var_without.iter().zip(&jackknife.pseudo_values).enumerate().map(row),
@@ -160,15 +163,14 @@ impl Assessment {
 fn convergence_chart(jackknife: &Sectioning, count: usize, ends: (f64, f64), order: OrderInterval) -> Chart {
     let section = (count / jackknife.running_var.len()) as f64;
     let running = || jackknife.running_var.iter().zip(1..).map(|(&var, sections)| (section * f64::from(sections), var));
-    let band = |ends: Option<(f64, f64)>| {
-        ends.into_iter().flat_map(|(lower, upper)| {
-            [section, count as f64].map(|draws| Point::new(draws, jackknife.var).with_interval(lower, upper))
-        })
-    };
+    let span = [section, count as f64];
+    let band = span.map(|draws| Point::new(draws, jackknife.var).with_interval(ends.0, ends.1));
+    let level_line = |height: Option<f64>| height.into_iter().flat_map(move |height| span.map(|draws| (draws, height)));
     Chart::new("The VaR as draws are added", Axis::linear("Draws", Unit::Count), Axis::linear("VaR", Unit::Number))
         .described("The VaR of the first sections, over the two intervals of the final figure.")
-        .layer("Final order interval", Mark::Band, Tone::Second, band(order.ends()))
-        .layer("Final jackknife interval", Mark::Band, Tone::Primary, band(Some(ends)))
+        .layer("Final jackknife interval", Mark::Band, Tone::Primary, band)
+        .layer("Final order interval", Mark::Dashed, Tone::Second, level_line(order.lower))
+        .layer("", Mark::Dashed, Tone::Second, level_line(order.upper))
         .layer("VaR so far", Mark::Line, Tone::Primary, running())
         .layer("", Mark::Dots, Tone::Primary, running())
 }
@@ -178,5 +180,10 @@ fn pseudo_value_chart(jackknife: &Sectioning) -> Chart {
         .described("What each section says about the VaR. Their spread gives the standard error.")
         .square()
         .layer("", Mark::Dots, Tone::Primary, (1_usize..).zip(jackknife.pseudo_values.iter().copied()))
-        .horizontal("Jackknife VaR", Tone::Muted, jackknife.jackknife_var)
+        .layer(
+            "Their mean",
+            Mark::Dashed,
+            Tone::Muted,
+            [1, jackknife.pseudo_values.len()].map(|end| (end, jackknife.jackknife_var)),
+        )
 }

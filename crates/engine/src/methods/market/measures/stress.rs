@@ -26,7 +26,7 @@ pub(super) fn method() -> Method {
 tables! {
     struct Tables {
         main: Days = "History",
-        positions: Option<ClassedPositions> = "Positions, if the history is of risk factors",
+        positions: Option<ClassedPositions> = "Positions in the factors",
         scenarios: Option<Scenarios> = "Scenarios",
     }
 }
@@ -139,7 +139,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         .number("sigma", "Standard deviation", model.sigma)
         .number("var", "VaR over the horizon", var)
         .text("worst_scenario", "Worst scenario", &worst.scenario.name)
-        .number("worst_loss", "Worst loss", worst.scenario.loss)
+        .number("worst_loss", "Worst loss in any scenario", worst.scenario.loss)
         .count("remote_scenarios", "Own scenarios rated remote", remote);
     let row = |rated: &Rated| {
         Record::new()

@@ -53,8 +53,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     let exact = (options.exact && is_small).then(|| samples.exact_p_value());
     let (p_value, [above, below]) = (exact.unwrap_or(samples.asymptotic_p_value()), samples.one_sided());
     let values = Record::new()
-        .count("n_first", "First sample", first.len())
-        .count("n_second", "Second sample", second.len())
+        .count("n_first", "Size of the first", first.len())
+        .count("n_second", "Size of the second", second.len())
         .decimal("statistic", "Widest gap (D)", samples.statistic())
         .decimal("d_plus", "First above second (D+)", above)
         .decimal("d_minus", "First below second (D−)", below)
@@ -70,7 +70,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     );
     let (verdict, finding) = match samples.widest_step().filter(|_| p_value < options.alpha) {
         Some(step) => {
-            let ([own, other], value) = (samples.shares(step).map(format::percent), format::number(step.value));
+            let ([own, other], value) = (samples.shares(step).map(format::percent), wording::plain(step.value));
             (
                 Verdict::Fail,
                 format!(

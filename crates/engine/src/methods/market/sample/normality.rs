@@ -111,7 +111,8 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     if count > ROYSTON_LIMIT {
         report.warn("large_sample", "Above 5,000 values Shapiro-Wilk and Ryan-Joiner have no p-value, and the other tests reject departures too small to matter. Look at the QQ plot.");
     }
-    let distinct = sorted.chunk_by(|left, right| left == right).count();
+    // Differences of rounded quotes tie only to within the rounding of the subtraction.
+    let distinct = sorted.chunk_by(|left, right| right - left <= 1e-10 * sd).count();
     if 2 * distinct < count {
         let counts = format!("{} of the {}", format::count(distinct as f64), format::count(count as f64));
         report.warn("many_ties", format!("Only {counts} values are distinct. Rounding inflates every statistic, so a rejection may reflect that alone."));

@@ -1,3 +1,4 @@
+use plumbline_schema::error::ErrorCode;
 use plumbline_stats::data::{autocorrelation, moments};
 use plumbline_stats::market::mackinnon;
 use plumbline_stats::market::regression::Regression;
@@ -103,13 +104,16 @@ fn run(data: Data, options: Options) -> Result<Report> {
         .values(values)
         .key_figures(&["ljung_box", "p_value", "ljung_box_squares_p_value", "lags_outside", "n"])
         .table("lags", "By lag", (0..lags).map(row))
-        .chart(bars("Autocorrelation", &plain.correlations, &plain.bounds))
-        .chart(bars("Partial autocorrelation", &partial, &vec![z / (count as f64).sqrt(); lags]));
+        .chart(bars("Autocorrelation", &plain.correlations, &plain.bounds).square())
+        .chart(bars("Partial autocorrelation", &partial, &vec![z / (count as f64).sqrt(); lags]).square());
     if !squares_p_value.is_nan() {
         report.chart(bars("Autocorrelation of the squares", &squared.correlations, &squared.bounds));
     }
     if squares_p_value < options.alpha {
-        report.warn("volatility_clusters", "The size of a value depends on the sizes before it, so a model with constant variance will misjudge both calm and rough spells.");
+        report.warn(
+            "volatility_clusters",
+            "Volatility clusters, so a model with constant variance will misjudge both calm and rough spells.",
+        );
     }
     rolling_variance(&series, settings::size(options.variance_window), &mut report)?;
     Ok(report)
@@ -122,7 +126,7 @@ fn read(data: Data, options: &Options, report: &mut Report) -> Result<Series> {
     let mut series =
         Series::of(value, &data.rows, &timeline, options.transform, LEAST_VALUES.max(predictors.len() + 2))?;
     if !predictors.is_empty() {
-        checks::regression_fits(series.values.len(), columns.len(), "predictors", "Use fewer predictors.")?;
+        checks::regression_fits(series.values.len(), columns.len(), "Use fewer predictors.")?;
         let design = columns[1..].iter().map(|column| column.transformed(&data.rows, &timeline, options.transform));
         let names: Vec<&str> = columns[1..].iter().map(|column| column.name).collect();
         let fit = Regression::fit(&series.values, true, design.collect::<Result<_>>()?)
@@ -166,7 +170,6 @@ fn bars(title: &str, correlations: &[f64], bounds: &[f64]) -> Chart {
     });
     Chart::new(title, Axis::linear("Lag", Unit::Count), Axis::linear("Correlation", Unit::Decimal))
         .described("The correlation at each lag, over the range that chance alone would give.")
-        .square()
         .layer("Range of chance", Mark::Band, Tone::Muted, band)
         .layer("", Mark::Bars, Tone::Primary, bars)
 }
@@ -184,8 +187,8 @@ fn rolling_variance(series: &Series, window: usize, report: &mut Report) -> Resu
         unit_root::dickey_fuller(&variances, "the rolling variance", Model::Trend, LagChoice::by(LagRule::CubeRoot));
     if let Err(error) = &test {
         let cause = match error.code {
-            plumbline_schema::error::ErrorCode::InsufficientData => "there are under 12 windows",
-            plumbline_schema::error::ErrorCode::LimitExceeded => "the series is too long for that test",
+            ErrorCode::InsufficientData => "there are under 12 windows",
+            ErrorCode::LimitExceeded => "the series is too long for that test",
             _ => "it varies too little, or too regularly",
         };
         report.warn(
@@ -206,12 +209,18 @@ fn rolling_variance(series: &Series, window: usize, report: &mut Report) -> Resu
     let row = |(index, &variance): (usize, &f64)| timeline.record(index).number("variance", "Variance", variance);
     report.values(values).folded_table("rolling_variance", "Rolling variance", variances.iter().enumerate().map(row));
     if !variances.is_empty() {
+        let whole = moments::sample_variance(&series.values);
         let chart = series
             .timeline
             .chart(format!("Variance of the last {window} values"), "Variance")
             .described("The variance in a moving window, beside that of the whole series.")
             .layer("", Mark::Line, Tone::Primary, series.timeline.line(&variances))
-            .horizontal("Whole series", Tone::Muted, moments::sample_variance(&series.values));
+            .layer(
+                "Whole series",
+                Mark::Dashed,
+                Tone::Muted,
+                [0, series.values.len() - 1].map(|end| (series.timeline.at(end), whole)),
+            );
         report.chart(chart);
     }
     Ok(())

@@ -95,7 +95,7 @@ pub(super) fn dickey_fuller(values: &[f64], name: &str, model: Model, choice: La
         (None, LagRule::Schwarz) => Lags::Schwarz(most),
         (None, LagRule::CubeRoot) => Lags::Fixed(cap.min(unit_root::cube_root_lags(count))),
     };
-    checks::regression_fits(count, lags.most() + 3, "lags", "Fix a smaller number of lags, or test a shorter series.")?;
+    checks::regression_fits(count, lags.most() + 3, "Fix a smaller number of lags, or test a shorter series.")?;
     unit_root::dickey_fuller(values, model, lags).map_err(|cause| too_regular(cause, name))
 }
 
@@ -199,7 +199,6 @@ fn tau_chart(tau: f64, critical: [f64; 3]) -> Chart {
         .map(|(limit, place)| Point::from((place, limit)).with_tone(Tone::Muted));
     Chart::new("Tau against its critical values", bars, Axis::linear("Tau", Unit::Decimal))
         .described("A unit root is rejected at each level whose critical value lies above the series' tau.")
-        .square()
         .layer("", Mark::Bars, Tone::Primary, [Point::new(0.0, tau)].into_iter().chain(limits))
         .horizontal("", Tone::Primary, tau)
 }

@@ -127,7 +127,8 @@ async fn run(Tables { main, scenarios, links }: Tables, options: Options, simula
     if let Some(scenarios) = &scenarios {
         let (count, cost) = (scenarios.rows.count(), (100 + predictors.len().pow(2) as u64) << chain.stages.len());
         let load = f64::max(count as f64 / MOST_SCENARIOS as f64, count as f64 * cost as f64 / 3e10);
-        checks::affordable(load, 1.0, "scenarios", "Use fewer scenarios or fewer intermediates.")?;
+        checks::within_limit(load, "Use fewer scenarios or fewer intermediates.")
+            .map_err(|error| error.at_input("scenarios"))?;
         let (drivers, direct) = (&scenarios.drivers, scenarios.direct.as_ref().unwrap_or(&none));
         let forecast =
             |&row: &usize| Ok(chain.forecast(&equations::row_of(drivers, row), &equations::row_of(direct, row)));

@@ -24,21 +24,25 @@ impl Tolerance {
         width.map(|width| width / (6.0 * forecast.standard_error))
     }
 
-    fn judge(self, index: f64) -> (Verdict, String) {
-        let shown = |threshold| format::without_trailing_zeros(format::number(threshold));
+    /// `source` says whose index it is.
+    fn judge(self, index: f64, source: &str) -> (Verdict, String) {
         let (verdict, meaning, standing) = match index {
             _ if index >= self.pass => {
-                (Verdict::Pass, "precise enough", format!("at least the {} that passes", shown(self.pass)))
+                (Verdict::Pass, "precise enough", format!("at least the {} that passes", wording::plain(self.pass)))
             }
             _ if index < self.warn => {
-                (Verdict::Fail, "too uncertain", format!("below the minimum of {}", shown(self.warn)))
+                (Verdict::Fail, "too uncertain", format!("below the minimum of {}", wording::plain(self.warn)))
             }
-            _ => (Verdict::Warn, "barely precise enough", format!("short of the {} that passes", shown(self.pass))),
+            _ => (
+                Verdict::Warn,
+                "barely precise enough",
+                format!("short of the {} that passes", wording::plain(self.pass)),
+            ),
         };
         (
             verdict,
             format!(
-                "The chain is {meaning} for the tolerance: its lowest capability index is {}, {standing}. ",
+                "The chain is {meaning} for the tolerance: its lowest capability index is {} ({source}), {standing}. ",
                 format::decimal(index)
             ),
         )
@@ -87,7 +91,11 @@ pub(super) fn fill(found: &Findings, report: &mut Report) {
         .and(index.map(|index| Record::new().decimal("index", "Capability index", index)))
         .and(lowest.map(|lowest| Record::new().decimal("lowest_index", "Lowest index", lowest)));
 
-    let (verdict, mut finding) = lowest.map_or((Verdict::Info, String::new()), |lowest| found.tolerance.judge(lowest));
+    let weakest = found.forecasts.iter().find(|(_, forecast)| found.tolerance.index(forecast) == lowest);
+    let source = weakest
+        .map_or("on the system sd".to_owned(), |(name, _)| format!("in scenario {}", format::shortened(name, 40)));
+    let (verdict, mut finding) =
+        lowest.map_or((Verdict::Info, String::new()), |lowest| found.tolerance.judge(lowest, &source));
     finding += &uncertainty(found, system_sd);
     match found.bypass_p_value {
         Some(p_value) if p_value < found.alpha => {

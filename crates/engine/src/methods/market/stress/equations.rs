@@ -1,5 +1,6 @@
 //! What the stress methods share: fitting an equation, and matching a second table's columns to the first's.
 
+use plumbline_schema::results::Cell;
 use plumbline_stats::market::regression::Equation;
 
 use crate::methods::market::series_input::Column;
@@ -34,7 +35,7 @@ pub(super) fn fit(response: Column, predictors: &[Column]) -> Result<Equation> {
         );
         return Err(Error::insufficient_data(message).at_input("main"));
     }
-    checks::regression_fits(rows, terms, "predictors", "Use fewer predictors or fewer rows.")?;
+    checks::regression_fits(rows, terms, "Use fewer predictors or fewer rows.")?;
     predictors.iter().chain([&response]).try_for_each(|column| column.check_size())?;
     let names: Vec<&str> = predictors.iter().map(|column| column.name).collect();
     Equation::fit(response.values, predictors.iter().map(|column| column.values.to_vec()).collect())
@@ -54,10 +55,8 @@ pub(super) fn check_match(input: &str, role: &str, main: &Named, other: &Named, 
         );
         return Err(Error::invalid_plan(message).at_role(input, role));
     }
-    let is_misplaced = |((own, _), (name, _)): &(&(String, Vec<f64>), &(String, Vec<f64>))| {
-        own != name && names().any(|known| known == name)
-    };
-    if let Some(((own, _), (name, _))) = main.iter().zip(other).find(is_misplaced) {
+    let mut pairs = names().zip(other.iter().map(|(name, _)| name));
+    if let Some((own, name)) = pairs.find(|(own, name)| own != name && names().any(|known| known == *name)) {
         report.warn("columns_out_of_order", format!("Columns are matched by position, so {name} in the table {input} stands for {own}. If that is not meant, choose them in the same order."));
     }
     other
@@ -70,5 +69,5 @@ pub(super) fn row_of(columns: &Named, row: usize) -> Vec<f64> {
 }
 
 pub(super) fn flag(record: Record, name: &'static str, label: &'static str, flag: bool) -> Record {
-    record.cell(Unit::Text, name, label, plumbline_schema::results::Cell::Flag(flag))
+    record.cell(Unit::Text, name, label, Cell::Flag(flag))
 }

@@ -109,7 +109,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         report.warn("extrapolated", format!("In {outside} the predictors lie outside the training data. The intervals assume that the line still holds there."));
     }
     if serial.abs() > 2.0 / (actual.len() as f64).sqrt() {
-        remarks += " Its training residuals are autocorrelated, so the intervals and any p-value are only a guide.";
+        remarks += " The training residuals are autocorrelated, so the intervals and any p-value are only a guide.";
         report.warn(
             "serial_correlation",
             format!(
@@ -237,7 +237,7 @@ fn judge(
     });
     let finding = format!(
         "The forecast errors are {} the training fit allows (Chow {}). Outcomes were on average {} {} the forecast, with {} of {} inside the {} interval.{against_limit}{remarks}",
-        if is_rejected { "larger than" } else { "no larger than" },
+        if is_rejected { "larger than" } else { "not shown to be larger than" },
         format::p_clause(p_value),
         format::number(mean_error.abs()),
         if mean_error < 0.0 { "below" } else { "above" },

@@ -1,7 +1,9 @@
 //! The charts of an outcome analysis.
 
+use plumbline_stats::market::chain::Estimate;
+
 use super::outcome::Backtest;
-use crate::methods::market::timeline::Timeline;
+use crate::methods::market::wording;
 use crate::prelude::*;
 
 /// Training periods shown before the forecasts, unless those are more.
@@ -17,13 +19,13 @@ fn forecast_chart(backtest: &Backtest, confidence: f64) -> Chart {
     let actual = training.response.as_deref().unwrap_or_default();
     let lead = if backtest.is_one_table { LEAD_IN.max(backtest.predictions.len()).min(actual.len()) } else { 0 };
     let start = actual.len() - lead;
-    let timeline: Timeline = later.timeline.of_rows([&training.timeline.rows[start..], &later.timeline.rows].concat());
+    let timeline = later.timeline.of_rows([&training.timeline.rows[start..], &later.timeline.rows].concat()).narrowed();
 
     let fitted = backtest.equation.regression.fitted(actual);
     let before =
         |values: &[f64]| (0..lead).map(|index| (timeline.at(index), values[start + index])).collect::<Vec<_>>();
     let forecasts = || {
-        let point = |(row, (_, interval)): (usize, &(_, plumbline_stats::market::chain::Estimate))| {
+        let point = |(row, (_, interval)): (usize, &(_, Estimate))| {
             Point::new(timeline.at(lead + row), interval.value).with_interval(interval.lower, interval.upper)
         };
         backtest.predictions.iter().enumerate().map(point)
@@ -48,7 +50,7 @@ fn forecast_chart(backtest: &Backtest, confidence: f64) -> Chart {
 }
 
 fn leverage_chart(backtest: &Backtest) -> Chart {
-    let timeline = &backtest.later.timeline;
+    let timeline = backtest.later.timeline.narrowed();
     let dots = |is_extrapolated: bool| {
         let rows = backtest
             .predictions
@@ -70,11 +72,7 @@ fn leverage_chart(backtest: &Backtest) -> Chart {
 fn range_chart(backtest: &Backtest) -> Chart {
     let drawn =
         || backtest.later.predictors.iter().zip(&backtest.equation.ranges).take(MOST_PREDICTORS_DRAWN).enumerate();
-    let ranges = drawn().map(|(place, (_, &(least, greatest)))| {
-        Point::from((place, 1.0))
-            .with_interval(0.0, 1.0)
-            .with_label(crate::methods::market::wording::range(least, greatest))
-    });
+    let band = [-0.45, drawn().count() as f64 - 0.55].map(|end| Point::new(end, 1.0).with_interval(0.0, 1.0));
     let dots = drawn().flat_map(|(place, ((_, values), &(least, greatest)))| {
         values.iter().map(move |&value| {
             let share = (value - least) / (greatest - least);
@@ -83,7 +81,8 @@ fn range_chart(backtest: &Backtest) -> Chart {
                 .with_tone((!(0.0..=1.0).contains(&share)).then_some(Tone::Fail))
         })
     });
-    let names = backtest.training.predictors.iter().take(MOST_PREDICTORS_DRAWN).map(|(name, _)| name);
+    let names = (backtest.training.predictors.iter().zip(&backtest.equation.ranges).take(MOST_PREDICTORS_DRAWN))
+        .map(|((name, _), &(least, greatest))| format!("{name} ({})", wording::range(least, greatest)));
     Chart::new(
         "Predictors against their training range",
         Axis::categories("Predictor", names),
@@ -91,6 +90,6 @@ fn range_chart(backtest: &Backtest) -> Chart {
     )
     .described("Each predictor's later values, from 0% at its lowest training value to 100% at its highest.")
     .square()
-    .layer("Training range", Mark::Floating, Tone::Muted, ranges)
+    .layer("Training range", Mark::Band, Tone::Muted, band)
     .layer("Later value", Mark::Dots, Tone::Primary, dots)
 }
