@@ -84,8 +84,10 @@ impl Study {
             let mut analysis = Analysis::new("", &method.id);
             analysis.options = fit.options.clone();
             analysis.options.retain(|name, _| method.options.iter().any(|option| option.name == *name));
-            // Every role goes along. If a diagnostic lacks one, an error is better than the diagnosis of another model.
-            analysis.inputs.extend(fit.inputs.get(MAIN).map(|input| (MAIN.to_owned(), input.clone())));
+            if let Some((mut input, described)) = fit.inputs.get(MAIN).cloned().zip(method.inputs.first()) {
+                input.columns.retain(|name, _| described.roles.iter().any(|role| role.name == *name));
+                analysis.inputs.insert(MAIN.to_owned(), input);
+            }
             analysis
         });
         self.add_analyses(diagnostics.collect());

@@ -2,6 +2,7 @@
 
 mod conservatism;
 mod credit;
+mod market;
 mod regression;
 
 use std::sync::LazyLock;
@@ -13,7 +14,9 @@ type Family = (&'static str, Vec<Method>);
 
 pub(crate) fn all() -> &'static [Method] {
     static CATALOGUE: LazyLock<Vec<Method>> = LazyLock::new(|| {
-        let families = [credit::families(), regression::families(), conservatism::families()].into_iter().flatten();
+        let families = [credit::families(), regression::families(), market::families(), conservatism::families()]
+            .into_iter()
+            .flatten();
         let name_family = |(family, mut methods): Family| {
             methods.iter_mut().for_each(|method| method.description.family = family.to_owned());
             methods
