@@ -46,7 +46,7 @@ pub(crate) fn count_role() -> Role<Option<Vec<f64>>> {
 }
 
 pub(crate) fn pd_role() -> Role<Vec<f64>> {
-    Role::probability("Predicted PD").named(&[
+    Role::probability("Predicted PD").named_exactly(&["predicted"]).named(&[
         "pd",
         "probability_of_default",
         "default_probability",

@@ -18,7 +18,10 @@ pub(super) fn direction_option() -> Setting<f64> {
 }
 
 pub(super) fn score_role() -> Role<Option<Vec<f64>>> {
-    Role::number("Score or PD").named(&["pd", "probability", "prob", "score", "points"]).optional()
+    Role::number("Score or PD")
+        .named(&["pd", "probability", "prob", "score", "points"])
+        .named_exactly(&["predicted"])
+        .optional()
 }
 
 pub(super) fn grade_role() -> Role<Option<Labels>> {

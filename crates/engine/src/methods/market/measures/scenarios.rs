@@ -73,7 +73,7 @@ impl ClassedPositions {
 /// In order of first appearance.
 pub(super) fn own(table: &Scenarios, book: Option<&Portfolio>) -> Result<Vec<Scenario>> {
     table.rows.require(1)?;
-    groups::check_count(&table.rows, "scenarios", "scenario", &table.scenario)?;
+    groups::check_count(&table.rows, "scenario", &table.scenario)?;
     let mut members = groups::rows_by_label(&table.scenario);
     members.sort_by_key(|rows| rows.first().copied());
     let each = |loss: &dyn Fn(&[usize]) -> f64| {
