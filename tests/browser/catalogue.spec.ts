@@ -3,7 +3,9 @@ import { expect, expectClose, type Json, projectFile, projectJson, replay, test,
 /** Every analysis ran, and agrees with the command line. */
 async function expectSoundResults(workbench: Workbench): Promise<Json[]> {
   const [{ results }, plan] = [await workbench.results(), await workbench.plan()];
-  const files = Object.values(plan.data).flatMap((entry: Json) => (entry.file ? [projectFile(`www/data/${entry.file}`)] : []));
+  const files = Object.values(plan.data).flatMap((entry: Json) =>
+    entry.file ? [projectFile(`www/data/${entry.file}`)] : [],
+  );
   const expected = replay(plan, ...files).results.map(({ id, verdict, values, tables }: Json) => ({
     id,
     status: "ok",

@@ -17,9 +17,14 @@ test("predictors are picked in bulk, and a fit is diagnosed on the same columns"
   await fitModel(workbench);
   await workbench.button("Diagnose this model").click();
   const [{ results }, { analyses }] = [await workbench.results(), await workbench.plan()];
-  expect(analyses[0].inputs.main.columns).toMatchObject({ response: "bad", categorical: ["checking", "history", "savings"] });
+  expect(analyses[0].inputs.main.columns).toMatchObject({
+    response: "bad",
+    categorical: ["checking", "history", "savings"],
+  });
   expect(analyses[0].inputs.main.columns.predictors).toHaveLength(8);
-  expect(results.map((result: Json) => result.method)).toEqual(expect.arrayContaining(["glm.residuals", "selection.vif"]));
+  expect(results.map((result: Json) => result.method)).toEqual(
+    expect.arrayContaining(["glm.residuals", "selection.vif"]),
+  );
   for (const [index, result] of results.entries()) {
     expect(result.error).toBeUndefined();
     expect(analyses[index].inputs.main.columns.predictors).toEqual(analyses[0].inputs.main.columns.predictors);
@@ -38,11 +43,18 @@ test("a fit's scored rows feed a PD test, follow the fit, and save as CSV", asyn
   expect(before[1]).toBeCloseTo(before[0], 12);
 
   await workbench.outline.getByRole("button", { name: /^Logistic regression/ }).click();
-  await workbench.settings.getByRole("group", { name: "Categorical predictors" }).getByRole("button", { name: "Clear" }).click();
+  await workbench.settings
+    .getByRole("group", { name: "Categorical predictors" })
+    .getByRole("button", { name: "Clear" })
+    .click();
   const after = await aucs();
   expect(after[1]).toBeCloseTo(after[0], 12);
   expect(after[1]).toBeLessThan(before[1]);
-  expectClose((await workbench.results()).results[1].values, replay(await workbench.plan(), applications).results[1].values, 1e-9);
+  expectClose(
+    (await workbench.results()).results[1].values,
+    replay(await workbench.plan(), applications).results[1].values,
+    1e-9,
+  );
 
   await workbench.button("Remove this analysis").click();
   expect((await workbench.results()).results[0].error.message).toContain("no earlier analysis");

@@ -26,9 +26,9 @@ test("ten million simulations spread over the workers and give the same digits w
     const busy = new Set<Worker>();
     Object.assign(window, { busy });
     const send = Worker.prototype.postMessage;
-    Worker.prototype.postMessage = function (message: Json) {
+    Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       if (message[0]?.Chunk) busy.add(this);
-      send.call(this, message);
+      send.call(this, message, transfer);
     };
   });
   await workbench.open();
@@ -76,11 +76,11 @@ test("a worker that crashes costs one analysis, and the next run mends it", asyn
   await page.evaluate(() => {
     const send = Worker.prototype.postMessage;
     let hasCrashed = false;
-    Worker.prototype.postMessage = function (message: Json) {
+    Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       // A message that is not a list makes the worker throw in the middle of its WebAssembly.
       const crashes = !hasCrashed && message[0]?.Chunk?.chunk === 2;
       hasCrashed ||= crashes;
-      send.call(this, crashes ? null : message);
+      send.call(this, crashes ? null : message, transfer);
     };
   });
   workbench.toleratedFault = /null/;

@@ -28,6 +28,7 @@ impl Cells {
     }
 
     /// Empty past the last row.
+    #[inline]
     pub(crate) fn get(&self, row: usize) -> &str {
         let (number, index) = (row / BLOCK_ROWS, row % BLOCK_ROWS);
         let block = self.full.get(number).or((number == self.full.len()).then_some(&self.open));

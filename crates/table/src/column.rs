@@ -63,6 +63,7 @@ impl MissingTokens {
     }
 
     /// A code such as `-999` also covers `-999.00`.
+    #[inline]
     pub(crate) fn contains(&self, cell: &str) -> bool {
         cell.is_empty()
             || self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
@@ -132,6 +133,7 @@ impl Column {
         self.tokens.contains(self.text(row))
     }
 
+    #[inline]
     pub fn number(&self, row: usize) -> Reading<f64> {
         let read = |cell: &str, decimal: Decimal| {
             number::parse(cell, decimal, self.scale.shift)

@@ -27,9 +27,9 @@ impl Decimal {
 
 /// The cell's value times 10^`shift`. Shifting the exponent, not multiplying, makes `7.9%` exactly `0.079`.
 pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
-    let is_plain = |byte: u8| byte.is_ascii_digit() || byte == b'-' || (byte == b'.' && decimal == Decimal::Point);
+    // Most cells are plain, and need none of what follows.
     if shift == 0
-        && cell.bytes().all(is_plain)
+        && decimal == Decimal::Point
         && let Ok(value) = fast_float2::parse::<f64, _>(cell)
     {
         return finite(value);

@@ -39,10 +39,11 @@ fn main() {
 }
 
 fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
-    let attachments: Vec<JsValue> =
-        bytes.into_iter().map(|bytes| Uint8Array::from(&bytes[..]).buffer().into()).collect();
-    let sent = scope()
-        .post_message_with_transfer(&message::pack(reply, &attachments)?, &attachments.iter().collect::<Array>());
+    hand_over(reply, bytes.map(|bytes| JsValue::from(Uint8Array::from(&bytes[..]).buffer())).as_slice())
+}
+
+fn hand_over(reply: &Reply, buffers: &[JsValue]) -> Result<()> {
+    let sent = scope().post_message_with_transfer(&message::pack(reply, buffers)?, &buffers.iter().collect::<Array>());
     sent.map_err(|_| Error::limit_exceeded("The result is too large to pass to the page. Use fewer rows or groups."))
 }
 
@@ -67,14 +68,14 @@ impl State {
                 send(&Reply::Attached, Some(write(&analysis, &input, source?, &scoring)?))
             }
             Request::Start { job, analysis, seed } => {
-                self.settle(job, Job::start(&analysis, seed, bytes_of(attachments))?)
+                self.settle(job, Job::start(&analysis, seed, bytes_of(attachments))?, attachments)
             }
             Request::Chunk { job, chunk } => {
                 send(&Reply::Attached, Some(self.jobs.get_mut(&job).ok_or_else(forgotten)?.run_chunk(chunk)?))
             }
             Request::Resume { job } => {
                 let step = self.jobs.remove(&job).ok_or_else(forgotten)?.resume(bytes_of(attachments).collect())?;
-                self.settle(job, step)
+                self.settle(job, step, attachments)
             }
             Request::Forget { job } => {
                 self.jobs.remove(&job);
@@ -98,12 +99,13 @@ impl State {
         send(&Reply::Opened(Box::new(OpenedTable { inspection: source.inspection(), matches: source.matches() })), None)
     }
 
-    fn settle(&mut self, id: u32, step: Step) -> Result<()> {
+    /// If the job goes on, the request's attachments go back to the page for the workers that will help.
+    fn settle(&mut self, id: u32, step: Step, attachments: &[JsValue]) -> Result<()> {
         match step {
             Step::Finished(evidence) => send(&Reply::Finished(evidence), None),
             Step::Simulating(job, chunks) => {
                 self.jobs.insert(id, job);
-                send(&Reply::Simulating { chunks }, None)
+                hand_over(&Reply::Simulating { chunks }, attachments)
             }
         }
     }

@@ -13,7 +13,7 @@ use wasm_bindgen::JsValue;
 
 use super::OpenFile;
 use super::lender::{Lender, Loan};
-use super::worker::{Answer, Worker, unexpected};
+use super::worker::{Attached, Worker, unexpected};
 
 pub(crate) struct Pool {
     size: usize,
@@ -41,7 +41,7 @@ impl Pool {
 
     pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {
         let (worker, _loan) = self.lease().await?;
-        match worker.ask(&Request::Catalogue, &[]).await?.0 {
+        match worker.ask(&Request::Catalogue, Attached::Nothing).await?.0 {
             Reply::Catalogue(methods) => Ok(methods),
             _ => Err(unexpected()),
         }
@@ -61,17 +61,19 @@ impl Pool {
             columns.push(file.bind(analysis, input).await?);
         }
         let id = self.next_job.replace(self.next_job.get().wrapping_add(1));
-        let start = Request::Start { job: id, analysis: analysis.clone(), seed };
-        let mut job = Job { pool: self, id, steps: vec![(start, columns)], holders: RefCell::default() };
+        let mut job = Job { pool: self, id, steps: Vec::new(), holders: RefCell::default() };
+        let (mut request, mut attachments) = (Request::Start { job: id, analysis: analysis.clone(), seed }, columns);
         loop {
             let (worker, loan) = self.lease().await?;
-            let answer = job.catch_up(&worker).await?;
+            job.catch_up(&worker).await?;
+            job.record(&worker, job.steps.len() + 1);
+            let answer = worker.ask_or_end(&request, Attached::Originals(&attachments)).await?;
             drop(loan);
-            match answer.ok_or_else(unexpected)?.0 {
-                Reply::Finished(evidence) => return Ok(*evidence),
-                Reply::Simulating { chunks } => {
-                    let results = job.simulate(chunks, &progress).await?;
-                    job.steps.push((Request::Resume { job: id }, results));
+            match answer {
+                (Reply::Finished(evidence), _) => return Ok(*evidence),
+                (Reply::Simulating { chunks }, returned) => {
+                    job.steps.push((request, returned));
+                    (request, attachments) = (Request::Resume { job: id }, job.simulate(chunks, &progress).await?);
                 }
                 _ => return Err(unexpected()),
             }
@@ -89,19 +91,20 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Sends the steps that this worker has not taken, and gives the answer to the last of them.
-    async fn catch_up(&self, worker: &Rc<Worker>) -> Result<Option<Answer>> {
-        let taken = {
-            let mut holders = self.holders.borrow_mut();
-            let known = holders.iter().position(|(holder, _)| holder.as_ptr() == Rc::as_ptr(worker));
-            holders.push((Rc::downgrade(worker), self.steps.len()));
-            known.map_or(0, |position| holders.swap_remove(position).1)
-        };
-        let mut answer = None;
-        for (request, attachments) in self.steps.iter().skip(taken) {
-            answer = Some(worker.ask_or_end(request, attachments).await?);
+    /// Notes how many steps a worker has been sent, and gives the number noted before.
+    fn record(&self, worker: &Rc<Worker>, steps: usize) -> usize {
+        let mut holders = self.holders.borrow_mut();
+        let known = holders.iter().position(|(holder, _)| holder.as_ptr() == Rc::as_ptr(worker));
+        holders.push((Rc::downgrade(worker), steps));
+        known.map_or(0, |position| holders.swap_remove(position).1)
+    }
+
+    /// Sends the steps that this worker has not taken.
+    async fn catch_up(&self, worker: &Rc<Worker>) -> Result<()> {
+        for (request, attachments) in self.steps.iter().skip(self.record(worker, self.steps.len())) {
+            worker.ask_or_end(request, Attached::Copies(attachments)).await?;
         }
-        Ok(answer)
+        Ok(())
     }
 
     /// Every chunk's result, in order. A worker is leased for one chunk at a time, so other analyses get their turn.
@@ -112,7 +115,8 @@ impl Job<'_> {
                 let chunk = next.replace(next.get() + 1);
                 let (worker, _loan) = self.pool.lease().await?;
                 self.catch_up(&worker).await?;
-                let (_, mut attachments) = worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, &[]).await?;
+                let (_, mut attachments) =
+                    worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, Attached::Nothing).await?;
                 results.borrow_mut()[chunk as usize] = attachments.pop().ok_or_else(unexpected)?;
                 done.set(done.get() + 1);
                 progress(f64::from(done.get()) / f64::from(chunks));
@@ -128,7 +132,7 @@ impl Job<'_> {
 impl Drop for Job<'_> {
     fn drop(&mut self) {
         for worker in self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()) {
-            drop(worker.tell(&Request::Forget { job: self.id }, &[]));
+            drop(worker.tell(&Request::Forget { job: self.id }, Attached::Nothing));
         }
     }
 }

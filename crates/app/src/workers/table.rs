@@ -13,7 +13,7 @@ use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
 
-use super::worker::{Worker, unexpected};
+use super::worker::{Attached, Worker, unexpected};
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum ReadState {
@@ -120,11 +120,11 @@ impl OpenFile {
     }
 
     async fn bytes(&self, request: &Request) -> Result<JsValue> {
-        self.worker.clone().await?.ask(request, &[]).await?.1.pop().ok_or_else(unexpected)
+        self.worker.clone().await?.ask(request, Attached::Nothing).await?.1.pop().ok_or_else(unexpected)
     }
 
     pub(crate) async fn window(&self, window: Window) -> Result<WindowCells> {
-        match self.worker.clone().await?.ask(&Request::Window(window), &[]).await?.0 {
+        match self.worker.clone().await?.ask(&Request::Window(window), Attached::Nothing).await?.0 {
             Reply::Window(cells) => Ok(cells),
             _ => Err(unexpected()),
         }
@@ -160,7 +160,7 @@ async fn read(
             ))
         }
     };
-    match worker.ask(&Request::Open(entry), &[file.into()]).await.map_err(crashed)?.0 {
+    match worker.ask(&Request::Open(entry), Attached::Copies(&[file.into()])).await.map_err(crashed)?.0 {
         Reply::Opened(table) => Ok((Rc::new(worker), Arc::from(table))),
         _ => Err(unexpected()),
     }

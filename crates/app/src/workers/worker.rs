@@ -14,6 +14,15 @@ use super::code;
 
 pub(super) type Answer = (Reply, Vec<JsValue>);
 
+/// Byte buffers and files that go with a request.
+#[derive(Clone, Copy)]
+pub(super) enum Attached<'a> {
+    Nothing,
+    Copies(&'a [JsValue]),
+    /// Buffers that the page gives up, which spares its thread the copying.
+    Originals(&'a [JsValue]),
+}
+
 /// Those who await an answer, oldest first; nothing once the worker has ended.
 type Waiting = Rc<RefCell<Option<VecDeque<oneshot::Sender<Result<Answer>>>>>>;
 
@@ -81,11 +90,17 @@ impl Worker {
     }
 
     /// Sends a request that has no reply.
-    pub(super) fn tell(&self, request: &Request, attachments: &[JsValue]) -> Result<()> {
-        self.thread.post_message(&message::pack(request, attachments)?).map_err(|_| crashed())
+    pub(super) fn tell(&self, request: &Request, attachments: Attached<'_>) -> Result<()> {
+        let (sent, given_up): (&[JsValue], &[JsValue]) = match attachments {
+            Attached::Nothing => (&[], &[]),
+            Attached::Copies(values) => (values, &[]),
+            Attached::Originals(buffers) => (buffers, buffers),
+        };
+        let given_up: js_sys::Array = given_up.iter().collect();
+        self.thread.post_message_with_transfer(&message::pack(request, sent)?, &given_up).map_err(|_| crashed())
     }
 
-    pub(super) async fn ask(&self, request: &Request, attachments: &[JsValue]) -> Result<Answer> {
+    pub(super) async fn ask(&self, request: &Request, attachments: Attached<'_>) -> Result<Answer> {
         let (sender, answer) = oneshot::channel();
         self.tell(request, attachments)?;
         self.waiting.borrow_mut().as_mut().ok_or_else(crashed)?.push_back(sender);
@@ -93,7 +108,7 @@ impl Worker {
     }
 
     /// As `ask`, but if the caller stops waiting the worker is ended: that is the only way to interrupt it.
-    pub(super) async fn ask_or_end(&self, request: &Request, attachments: &[JsValue]) -> Result<Answer> {
+    pub(super) async fn ask_or_end(&self, request: &Request, attachments: Attached<'_>) -> Result<Answer> {
         struct EndUnlessAnswered<'a>(Option<&'a Worker>);
         impl Drop for EndUnlessAnswered<'_> {
             fn drop(&mut self) {

@@ -105,7 +105,11 @@ fn read_numbers(table: &Table, column: &Column, role: &RoleSpec, content: Conten
         Reading::Missing => Ok(f64::NAN),
         _ => Err(Cell { table, column, row }.not_a_number()),
     };
-    (0..table.rows()).map(number).collect::<Result<_>>().map(Read::Numbers)
+    let mut numbers = Vec::with_capacity(table.rows());
+    for row in 0..table.rows() {
+        numbers.push(number(row)?);
+    }
+    Ok(Read::Numbers(numbers))
 }
 
 fn out_of_range(cell: Cell, value: f64, role: &RoleSpec, content: Content) -> Error {

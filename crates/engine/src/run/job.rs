@@ -43,7 +43,12 @@ pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
 pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Vec<u8>> {
-    postcard::to_stdvec(&frame(analysis, input, source)?).map_err(lost_columns)
+    let frame = frame(analysis, input, source)?;
+    // A buffer that grew by doubling would take up to three times the room, which WebAssembly never gives back.
+    let size = postcard::serialize_with_flavor(&frame, postcard::ser_flavors::Size::default()).map_err(lost_columns)?;
+    let mut bytes = vec![0; size];
+    postcard::to_slice(&frame, &mut bytes).map_err(lost_columns)?;
+    Ok(bytes)
 }
 
 fn lost_columns(cause: postcard::Error) -> Error {

@@ -9,7 +9,7 @@ use super::ticks::Tick;
 
 const TITLE_ROOM: f64 = 22.0;
 const LABEL_GAP: f64 = 8.0;
-const LONGEST_LABEL: f64 = 120.0;
+const LONGEST_LABEL: f64 = 170.0;
 const VERTICAL_TICK_SPACING: f64 = 38.0;
 
 pub(super) struct Plot {
