@@ -44,6 +44,13 @@ fn a_finding_on_one_year_says_how_little_it_shows() {
 }
 
 #[test]
+fn a_bad_last_year_is_not_hidden_by_a_long_good_record() {
+    let result = backtest(2000, |day| day > 1750 && day % 20 == 0);
+    assert_eq!(result["values"]["zone"], "green");
+    assert!(result["finding"].as_str().unwrap().contains("The last 250 days alone are red, with 12 exceptions."));
+}
+
+#[test]
 fn a_reversed_pnl_is_doubted_in_the_finding_and_not_flipped() {
     let file = table("pnl,var", 250, |day| format!("{},1", if day % 15 == 0 { 2.0 } else { -0.1 }));
     let result = run_tables("var.backtest", &[("main", &file)], json!({}));

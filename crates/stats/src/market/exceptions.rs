@@ -36,6 +36,12 @@ pub fn zone_starts(law: Binomial) -> (f64, f64) {
     (law.quantile(0.95).max(1.0), law.quantile(0.9999).max(1.0))
 }
 
+/// Gives the zone of a count of exceptions.
+pub fn zone(law: Binomial) -> impl Fn(usize) -> Zone {
+    let (yellow, red) = zone_starts(law);
+    move |exceptions| Zone::of(exceptions, (yellow - 1.0) as usize, (red - 1.0) as usize)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// The real counts at which Kupiec's statistic meets its critical value.
@@ -61,10 +67,6 @@ impl Limits {
             yellow_from,
             red_from,
         })
-    }
-
-    pub fn zone(&self, exceptions: usize) -> Zone {
-        Zone::of(exceptions, (self.yellow_from - 1.0) as usize, (self.red_from - 1.0) as usize)
     }
 }
 

@@ -13,7 +13,8 @@ pub(super) fn enough(count: usize, least: usize, noun: &str) -> Result<()> {
         return Ok(());
     }
     let message = format!(
-        "The data gives {}, and this method needs at least {least}. Add rows, and check for missing values or a short window.",
+        "The data gives {}, and this method needs at least {least}. Add rows, and check for missing values or a short \
+         window.",
         format::counted(count as f64, noun)
     );
     Err(Error::insufficient_data(message).at_input("main"))
@@ -24,7 +25,8 @@ pub(super) fn varies(column: &str, role: &str, values: &[f64]) -> Result<()> {
         return Ok(());
     }
     let message = format!(
-        "The values taken from column {column} are all the same, so there is nothing to measure. Choose another column."
+        "The values taken from column {column} are all the same, so there is nothing to measure. Choose another \
+         column."
     );
     Err(Error::degenerate_data(message).at_role("main", role))
 }
@@ -35,7 +37,8 @@ pub(super) fn reaches_tail(count: usize, level: f64, option: &str) -> Result<()>
         return Ok(());
     }
     let message = format!(
-        "A {} VaR needs at least {} values for one to lie beyond it, and there are {}. Use more of them, or a lower level.",
+        "A {} VaR needs at least {} values for one to lie beyond it, and there are {}. Use more of them, or a lower \
+         level.",
         format::level(level),
         format::count(tail::ceil((1.0 - level).recip() - 1e-6)),
         format::count(count as f64)
@@ -71,7 +74,8 @@ pub(super) fn unfit(cause: Unfit, response: &str, predictors: &[&str]) -> Error 
             predictors.get(term.saturating_sub(1)).unwrap_or(&"a term")
         ),
         Unfit::Perfect => format!(
-            "Column {response} is constant or follows exactly from its predictors, which leaves no error to study. Check that no predictor repeats it."
+            "Column {response} is constant or follows exactly from its predictors, which leaves no error to study. \
+             Check that no predictor repeats it."
         ),
     })
 }

@@ -4,7 +4,8 @@ use crate::prelude::*;
 
 pub(super) fn macro_series(roles: &[(&str, &str)]) -> Example {
     Example::new(
-        "US quarterly series, 1959 to 2009 (Bureau of Economic Analysis, Bureau of Labor Statistics, Federal Reserve).",
+        "US quarterly series, 1959 to 2009 (Bureau of Economic Analysis, Bureau of Labor Statistics, Federal \
+         Reserve).",
     )
     .main("us_macro.csv", &[roles, &[("time", "quarter")]].concat())
 }

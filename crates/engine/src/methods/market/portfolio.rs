@@ -30,8 +30,12 @@ macro_rules! positions {
     ($visibility:vis struct $name:ident { $($more:tt)* }) => {
         columns! {
             $visibility struct $name as "One row per position. Rows of one factor add up." {
-                factor: Labels = Role::identifier("Factor").help("The name of a risk factor's column.").named(&["factor"]),
-                delta: Vec<f64> = Role::number("Delta").help("The profit per unit rise in the factor.").named(&["delta"]),
+                factor: Labels = Role::identifier("Factor")
+                    .help("The name of a risk factor's column.")
+                    .named(&["factor"]),
+                delta: Vec<f64> = Role::number("Delta")
+                    .help("The profit per unit rise in the factor.")
+                    .named(&["delta"]),
                 gamma: Option<Vec<f64>> = Role::number("Gamma")
                     .help("The second derivative. Blank is 0.")
                     .named(&["gamma"])
@@ -135,7 +139,8 @@ pub(super) fn check_amounts(what: &str, input: &str, amounts: &[f64]) -> Result<
 }
 
 pub(super) fn without_risk() -> Error {
-    let message = "The portfolio has no risk here: its positions are zero, cancel out, or lie in factors that never move. Check the positions and the factors.";
+    let message = "The portfolio has no risk here: its positions are zero, cancel out, or lie in factors that never \
+        move. Check the positions and the factors.";
     Error::degenerate_data(message).at_role("positions", "delta")
 }
 
@@ -169,7 +174,13 @@ impl Portfolio {
 
         let persistent = names.iter().zip(&changes).filter(|(_, column)| autocorrelation::at_lag(column, 1) > 0.9);
         if let Some(factors) = wording::named("factor", persistent.map(|(name, _)| name)) {
-            report.warn("looks_like_levels", format!("Each value of {factors} is close to the one before, as levels are. If they are levels, set a transform: the figures here treat them as daily changes."));
+            report.warn(
+                "looks_like_levels",
+                format!(
+                    "Each value of {factors} is close to the one before, as levels \
+                are. If they are levels, set a transform: the figures here treat them as daily changes."
+                ),
+            );
         }
         let timeline = timeline.last(days);
         let last_levels = columns.iter().map(|column| column.values[timeline.rows[days - 1]]).collect();

@@ -21,7 +21,10 @@ pub(super) fn quantile_plot(title: &str, measured: &str, sorted: &[f64], (mean, 
     let shown = (0..count).filter(|index| index.is_multiple_of(stride) || *index < 400 || index + 400 >= count);
     let ends = [score(0), -score(0)].map(|score| (score, mean + sd * score));
     Chart::new(title, Axis::linear("Normal quantile", Unit::Number), Axis::linear(measured, Unit::Number))
-        .described("The sorted values against the quantiles of the normal distribution. Normal values follow the line.")
+        .described(
+            "The sorted values against the quantiles of the normal distribution. Normal values follow the \
+            line.",
+        )
         .square()
         .layer("Normal", Mark::Dashed, Tone::Muted, ends)
         .layer("Observed", Mark::Dots, Tone::Primary, shown.map(|index| (score(index), sorted[index])))

@@ -45,7 +45,8 @@ impl<'a> Column<'a> {
         if let Some(&row) = timeline.rows.iter().find(is_refused) {
             let (value, row) = (self.values[row], rows.data_row(row));
             let message = format!(
-                "Column {} has {value} in row {row}, but relative and log changes need positive values. Use differences instead.",
+                "Column {} has {value} in row {row}, but relative and log changes need positive values. Use \
+                 differences instead.",
                 self.name
             );
             return Err(Error::invalid_data(message).at_role("main", self.role).at_cell(self.name, row));

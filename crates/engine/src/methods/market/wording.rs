@@ -10,11 +10,12 @@ pub(super) const MACKINNON_1994: &str =
 pub(super) const MACKINNON_2010: &str = "MacKinnon (2010), Critical values for cointegration tests.";
 
 pub(super) const SERIES_HELP: &str = "Rows are put in time order. Incomplete rows at either end are left out, and one \
-    inside is an error unless `gaps` is `skip`. The transform comes after that, and `n` counts the values that it leaves.";
+    inside is an error unless `gaps` is `skip`. The transform comes after that, and `n` counts the values that it \
+    leaves.";
 
-pub(super) const PORTFOLIO_HELP: &str = "A portfolio is a table of factors by day and a table of positions. Changes `x` \
-    in the factors give the P&L `Σ (delta x + gamma x² / 2)`, with no cross terms. Rows of one factor add up, and a \
-    factor without a row has no position. If any factor is transformed, the first day is lost for all.";
+pub(super) const PORTFOLIO_HELP: &str = "A portfolio is a table of factors by day and a table of positions. Changes \
+    `x` in the factors give the P&L `Σ (delta x + gamma x² / 2)`, with no cross terms. Rows of one factor add up, and \
+    a factor without a row has no position. If any factor is transformed, the first day is lost for all.";
 
 pub(super) const HISTORY_HELP: &str = "The history is either a P&L column or a portfolio revalued on each day's factor \
     changes, as in `var.parametric`. At least 30 days are needed. VaR and ES are positive amounts of loss.";
@@ -23,8 +24,8 @@ pub(super) const QUANTILE_HELP: &str = "Among `n` rising losses the VaR is at po
     `n + 1 − ⌊n (1 − level)⌋` (`kth_worst`), `1 + (n − 1) level` (`inclusive`) or `(n + 1) level` (`exclusive`), with \
     straight lines between positions.";
 
-pub(super) const TAIL_HELP: &str = "The ES is the mean of the worst `n (1 − es_level)` losses, the last of them counted \
-    in part. The order interval runs between two of the sorted losses, chosen from the `Binomial(n, level)` \
+pub(super) const TAIL_HELP: &str = "The ES is the mean of the worst `n (1 − es_level)` losses, the last of them \
+    counted in part. The order interval runs between two of the sorted losses, chosen from the `Binomial(n, level)` \
     distribution so that it covers the true VaR of independent draws at least as often as `confidence` says.";
 
 pub(super) fn days(count: usize) -> String {

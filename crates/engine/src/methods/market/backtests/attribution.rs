@@ -23,8 +23,12 @@ pub(super) fn method() -> Method {
 
 columns! {
     struct Days as "One row per day, or per desk and day. Both P&Ls have the same sign convention." {
-        hypothetical: Vec<f64> = Role::number("Hypothetical P&L").help("From the front office's pricing.").named(&["hypothetical", "hpl"]),
-        risk_theoretical: Vec<f64> = Role::number("Risk-theoretical P&L").help("From the risk model.").named(&["risk_theoretical", "rtpl"]),
+        hypothetical: Vec<f64> = Role::number("Hypothetical P&L")
+            .help("From the front office's pricing.")
+            .named(&["hypothetical", "hpl"]),
+        risk_theoretical: Vec<f64> = Role::number("Risk-theoretical P&L")
+            .help("From the risk model.")
+            .named(&["risk_theoretical", "rtpl"]),
         time: Option<Labels> = timeline::role(),
         desk: Option<Labels> = desks::role(),
     }
@@ -124,7 +128,14 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
     };
     let unexplained: Vec<f64> = front.iter().zip(&model).map(|(front, model)| front - model).collect();
     if desk.days() < BASEL_DAYS {
-        desk.warn("short_window", format!("The test has {}, and Basel's thresholds are set for 250. On fewer, chance alone moves the metrics more.", wording::days(desk.days())));
+        desk.warn(
+            "short_window",
+            format!(
+                "The test has {}, and Basel's thresholds are set for 250. On fewer, chance \
+            alone moves the metrics more.",
+                wording::days(desk.days())
+            ),
+        );
     }
 
     let (zone, _, verdict) = zone_style(metrics.zone(options));
@@ -142,7 +153,8 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
     };
     let [by_rank, by_distance] = metrics.zones(options);
     let finding = format!(
-        "Over {} the risk model's P&L is in the {zone} zone. Its rank correlation with the hypothetical P&L is {}, {}; the distance between their distributions is {}, {}.",
+        "Over {} the risk model's P&L is in the {zone} zone. Its rank correlation with the hypothetical P&L is {}, \
+         {}; the distance between their distributions is {}, {}.",
         wording::days(desk.days()),
         format::decimal(metrics.spearman),
         standing(by_rank, ["above", "below"], options.spearman_green, options.spearman_red),
@@ -211,18 +223,21 @@ const ABOUT: About = About {
     keywords: &["PLA", "PLAT", "FRTB", "RTPL", "HPL", "Spearman", "Kolmogorov-Smirnov", "amber"],
     help: Help {
         method: &[
-            "Days that lack either P&L are left out, and the last 250 are kept unless the window says otherwise. The first \
-             metric is Spearman's correlation between the two P&Ls. The second is the widest gap between their distribution \
-             functions, which is a whole number of days over `n`. The unexplained P&L is hypothetical less risk-theoretical.",
+            "Days that lack either P&L are left out, and the last 250 are kept unless the window says otherwise. The \
+             first metric is Spearman's correlation between the two P&Ls. The second is the widest gap between their \
+             distribution functions, which is a whole number of days over `n`. The unexplained P&L is hypothetical \
+             less risk-theoretical.",
         ],
         reading: &[
-            "With Basel's thresholds, a desk is red if the correlation is below 0.70 or the distance above 0.12, and green if \
-             the correlation is above 0.80 and the distance below 0.09. Otherwise it is yellow, which Basel calls amber. Red \
-             fails, yellow warns and green passes.",
+            "With Basel's thresholds, a desk is red if the correlation is below 0.70 or the distance above 0.12, and \
+             green if the correlation is above 0.80 and the distance below 0.09. Otherwise it is yellow, which Basel \
+             calls amber. Red fails, yellow warns and green passes.",
             desks::HELP,
         ],
         limits: &[
-            "The thresholds are rules and not significance levels, and they are set for 250 days. A well-hedged desk has a small P&L in which any noise looms large, so it can fail with a sound model. At least 10 days are needed.",
+            "The thresholds are rules and not significance levels, and they are set for 250 days. A well-hedged desk \
+             has a small P&L in which any noise looms large, so it can fail with a sound model. At least 10 days are \
+             needed.",
         ],
         departures: &["MAR32 does not say how to rank equal P&Ls. We give them the mean of their ranks."],
         literature: &[wording::MAR32],

@@ -67,33 +67,38 @@ const ABOUT: About = About {
         method: &[
             forecasts::HELP,
             coverage::KUPIEC_HELP,
-            "The binomial p-value is the chance of `x` or more. Kupiec's exact p-value is the chance of any count whose statistic is at least as large.",
-            "Christoffersen's statistic is the likelihood ratio for independence in the two-by-two table of yesterday against \
-             today. Its exact p-value is the share of all placings of `x` exceptions in `n` days with a statistic at least as \
-             large. Conditional coverage adds Kupiec's statistic to it, on two degrees of freedom.",
-            "Haas's statistic is `2 Σ [−ln(v p) + (v − 1) ln((1 − 1/v) / (1 − p))]` over the waits `v` before each exception, on `x` \
-             degrees of freedom. The mixed test adds Kupiec's statistic and one degree.",
-            "The multipliers come from the last 250 days at 99%. For up to 4, then 5 to 9, then 10 or more exceptions they are \
-             3, 3.4, 3.5, 3.65, 3.75, 3.85 and 4 under the 1996 rules, and 1.5, 1.7, 1.76, 1.83, 1.88, 1.92 and 2 under FRTB. A \
-             desk breaches its FRTB limit with over 12 at 99%, or over 30 at 97.5%. The implied multiplier is no regulatory \
-             figure: it is 3 in green, 4 in red, and in yellow `3 z(level) / z(1 − x / n)` held between the two.",
+            "The binomial p-value is the chance of `x` or more. Kupiec's exact p-value is the chance of any count \
+             whose statistic is at least as large.",
+            "Christoffersen's statistic is the likelihood ratio for independence in the two-by-two table of yesterday \
+             against today. Its exact p-value is the share of all placings of `x` exceptions in `n` days with a \
+             statistic at least as large. Conditional coverage adds Kupiec's statistic to it, on two degrees of \
+             freedom.",
+            "Haas's statistic is `2 Σ [−ln(v p) + (v − 1) ln((1 − 1/v) / (1 − p))]` over the waits `v` before each \
+             exception, on `x` degrees of freedom. The mixed test adds Kupiec's statistic and one degree.",
+            "The multipliers come from the last 250 days at 99%. For up to 4, then 5 to 9, then 10 or more exceptions \
+             they are 3, 3.4, 3.5, 3.65, 3.75, 3.85 and 4 under the 1996 rules, and 1.5, 1.7, 1.76, 1.83, 1.88, 1.92 \
+             and 2 under FRTB. A desk breaches its FRTB limit with over 12 at 99%, or over 30 at 97.5%. The implied \
+             multiplier is no regulatory figure: it is 3 in green, 4 in red, and in yellow `3 z(level) / z(1 − x / \
+             n)` held between the two.",
         ],
         reading: &[
             coverage::READING_HELP,
-            "The zone is that of all tested days. For Basel's own, set the window to 250. Basel counts exceptions on both \
-             actual and hypothetical P&L and takes the greater number, so run both.",
+            "The zone is that of all tested days. For Basel's own, set the window to 250. Basel counts exceptions on \
+             both actual and hypothetical P&L and takes the greater number, so run both.",
             desks::HELP,
         ],
         limits: &[
-            "A year shows little: in 250 days, a 99% VaR that is truly exceeded 2% of the time stays green 44% of the time. The \
-             count ignores how large the exceptions were, and the independence test sees only adjacent days.",
-            "Haas's tests do not enter the verdict, since at the 5% level they reject about 10% of correct models over 1,000 \
-             days. Check the multipliers against the rules of your own supervisor.",
+            "A year shows little: in 250 days, a 99% VaR that is truly exceeded 2% of the time stays green 44% of the \
+             time. The count ignores how large the exceptions were, and the independence test sees only adjacent \
+             days.",
+            "Haas's tests do not enter the verdict, since at the 5% level they reject about 10% of correct models \
+             over 1,000 days. Check the multipliers against the rules of your own supervisor.",
         ],
         departures: &[
-            "Equation 9 of Cho et al. is inverted and swaps the level with its complement, which gives −2242.5 for 3 exceptions \
-             in 250 days at 99%. Kupiec's own formula, used here, gives 0.095.",
-            "We judge independence by the exact p-value, because the chi-square one is unreliable with a handful of exceptions.",
+            "Equation 9 of Cho et al. is inverted and swaps the level with its complement, which gives −2242.5 for 3 \
+             exceptions in 250 days at 99%. Kupiec's own formula, used here, gives 0.095.",
+            "We judge independence by the exact p-value, because the chi-square one is unreliable with a handful of \
+             exceptions.",
         ],
         literature: &[
             coverage::KUPIEC_1995,

@@ -13,17 +13,19 @@ use super::forecasts::Forecasts;
 use crate::methods::market::wording;
 use crate::prelude::*;
 
-pub(super) const KUPIEC_HELP: &str = "With `p = 1 − level`, Kupiec's statistic for `x` exceptions in `n` days is \
-    `2 [x ln(x / (n p)) + (n − x) ln((n − x) / (n (1 − p)))]`, on one degree of freedom. The yellow zone starts at the count \
-    where the binomial distribution function reaches 95%, and the red one where it reaches 99.99%.";
+pub(super) const KUPIEC_HELP: &str = "With `p = 1 − level`, Kupiec's statistic for `x` exceptions in `n` days is `2 \
+    [x ln(x / (n p)) + (n − x) ln((n − x) / (n (1 − p)))]`, on one degree of freedom. The yellow zone starts at the \
+    count where the binomial distribution function reaches 95%, and the red one where it reaches 99.99%.";
 
-pub(super) const READING_HELP: &str = "The verdict is fail in the red zone. It is warn in the yellow zone, or if Kupiec's \
-    test or the exact independence test rejects, and pass otherwise. Kupiec's test is two-sided, so a VaR that is too high \
-    draws a warning too.";
+pub(super) const READING_HELP: &str = "The verdict is fail in the red zone. It is warn in the yellow zone, or if \
+    Kupiec's test or the exact independence test rejects, and pass otherwise. Kupiec's test is two-sided, so a VaR \
+    that is too high draws a warning too.";
 
-pub(super) const KUPIEC_1995: &str = "Kupiec (1995), Techniques for verifying the accuracy of risk measurement models.";
+pub(super) const KUPIEC_1995: &str = "Kupiec (1995), Techniques for verifying the accuracy of risk measurement \
+    models.";
 pub(super) const CHRISTOFFERSEN_1998: &str = "Christoffersen (1998), Evaluating interval forecasts.";
-pub(super) const BASEL_1996: &str = "Basel Committee (1996), Supervisory framework for the use of backtesting in conjunction with the internal models approach to market risk capital requirements.";
+pub(super) const BASEL_1996: &str = "Basel Committee (1996), Supervisory framework for the use of backtesting in \
+    conjunction with the internal models approach to market risk capital requirements.";
 
 pub(super) struct Coverage {
     pub(super) forecasts: Forecasts,
@@ -70,7 +72,7 @@ impl Coverage {
                 hits.len(),
                 pairs.independence_statistic(),
             ),
-            zone: limits.zone(count),
+            zone: exceptions::zone(law)(count),
             forecasts,
             hits,
             count,
@@ -247,6 +249,11 @@ impl Coverage {
             _ if self.kupiec_p_value() < self.alpha => format!("Kupiec's test still finds that too many ({kupiec})."),
             _ => format!("The count fits the level (Kupiec {kupiec})."),
         };
+        let days = self.forecasts.losses.iter().zip(&self.forecasts.var);
+        let missing = match days.filter(|(loss, var)| loss.is_nan() || var.is_nan()).count() {
+            0 => String::new(),
+            missing => format!(" (counting {} with a missing value)", format::count(missing as f64)),
+        };
         let spacing = match (self.is_dependent(), self.pairs.is_clustered()) {
             (false, _) => String::new(),
             (true, true) => format!(
@@ -260,14 +267,29 @@ impl Coverage {
             ),
         };
         format!(
-            "Losses exceeded the {} VaR on {} of {}, against {} expected: the {} zone. {meaning}{spacing}{}",
+            "Losses exceeded the {} VaR on {} of {}{missing}, against {} expected: the {} zone. \
+             {meaning}{spacing}{}{}",
             format::level(self.level),
             format::count(count),
             wording::days(self.hits.len()),
             wording::roughly(self.expected()),
             zone_style(self.zone).0,
+            self.last_year(),
             self.weakness()
         )
+    }
+
+    /// A sentence if the last 250 days, which are Basel's, lie in another zone than the whole sample; empty otherwise.
+    fn last_year(&self) -> String {
+        let Some(recent) = self.recent() else { return String::new() };
+        match exceptions::zone(Binomial { trials: BASEL_DAYS as f64, ..self.law })(recent) {
+            zone if zone == self.zone => String::new(),
+            zone => format!(
+                " The last 250 days alone are {}, with {}.",
+                zone_style(zone).0,
+                format::counted(recent as f64, "exception")
+            ),
+        }
     }
 
     /// How little a short sample can show; empty for a long one.
@@ -278,7 +300,8 @@ impl Coverage {
         match self.zone {
             _ if stays_green < 0.1 || self.count == self.hits.len() => String::new(),
             Zone::Green => format!(
-                " But {days} show little: a VaR exceeded twice as often as it should be would still be green {} of the time.",
+                " But {days} show little: a VaR exceeded twice as often as it should be would still be green {} of \
+                 the time.",
                 per_cent(stays_green, 0)
             ),
             Zone::Yellow | Zone::Red => {

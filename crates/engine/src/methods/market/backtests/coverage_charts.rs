@@ -2,7 +2,7 @@
 
 use plumbline_stats::data::breaches::Zone;
 use plumbline_stats::data::moments;
-use plumbline_stats::market::exceptions::{BASEL_DAYS, zone_starts};
+use plumbline_stats::market::exceptions::{self, BASEL_DAYS, zone_starts};
 use plumbline_stats::market::series;
 use plumbline_stats::numerics::binomial::Binomial;
 
@@ -55,8 +55,10 @@ pub(super) fn against_var(desk: &Desk, coverage: &Coverage) -> Chart {
         wording::days(desk.days()),
         zone_style(coverage.zone).0
     );
-    let chart = pnl_and_var(&title, desk, &coverage.forecasts, coverage.level)
-        .described("Each day's P&L as a bar, with the VaR as a line below zero and each exception marked. The ribbon along the top is the zone of the last 250 days.");
+    let chart = pnl_and_var(&title, desk, &coverage.forecasts, coverage.level).described(
+        "Each day's P&L as a bar, with the VaR as a line below zero and each exception marked. The ribbon \
+            along the top is the zone of the last 250 days.",
+    );
     with_zone_ribbon(chart, desk, coverage)
 }
 
@@ -73,9 +75,8 @@ fn with_zone_ribbon(chart: Chart, desk: &Desk, coverage: &Coverage) -> Chart {
     let (least, greatest) = moments::extremes(heights.chain([0.0]));
     let (low, high) = (greatest + 0.05 * (greatest - least), greatest + 0.11 * (greatest - least));
     let window = desk.days().min(BASEL_DAYS);
-    let (yellow, red) = zone_starts(Binomial { trials: window as f64, chance: 1.0 - coverage.level });
-    let zone_of = |count: f64| Zone::of(count as usize, yellow as usize - 1, red as usize - 1);
-    let zones: Vec<Zone> = running_counts(coverage, window).into_iter().map(zone_of).collect();
+    let zone_of = exceptions::zone(Binomial { trials: window as f64, chance: 1.0 - coverage.level });
+    let zones: Vec<Zone> = running_counts(coverage, window).into_iter().map(|count| zone_of(count as usize)).collect();
 
     let mut spells = Vec::new();
     for spell in zones.chunk_by(|earlier, later| earlier == later) {
@@ -121,7 +122,8 @@ pub(super) fn running_count(drawn: &[(&Desk, &Coverage)]) -> Chart {
         counts,
     )
     .described(
-        "The running count of exceptions over the green, yellow and red zones. At the start it counts the days so far.",
+        "The running count of exceptions over the green, yellow and red zones. At the start it counts the days so \
+         far.",
     );
     // The edges lie between whole counts, so that no count sits on one.
     let zones = [

@@ -15,8 +15,8 @@ const MOST_DRAWN: usize = 4;
 /// Past this many desks, a warning that they share is given once.
 const MOST_REPEATS: usize = 3;
 
-pub(super) const HELP: &str = "With a desk column each desk is tested alone, with no correction for their number, and the \
-    verdict is the worst. Charts are drawn for the four worst desks.";
+pub(super) const HELP: &str = "With a desk column each desk is tested alone, with no correction for their number, and \
+    the verdict is the worst. Charts are drawn for the four worst desks.";
 
 pub(super) fn role() -> Role<Option<Labels>> {
     Role::group("Desk")

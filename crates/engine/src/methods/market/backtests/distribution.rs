@@ -97,7 +97,10 @@ fn test(desk: &mut Desk, probabilities: &[f64], column: &str, options: &Options)
     checks::enough(days, 30, "usable day")?;
     checks::varies(column, "pit", probabilities)?;
     let whole = Autoregression::fit(&scores).map_err(|_| {
-        let message = format!("Column {column} hardly varies, or each value follows exactly from the one before. Check that it holds the model's daily probabilities.");
+        let message = format!(
+            "Column {column} hardly varies, or each value follows exactly from the one before. \
+            Check that it holds the model's daily probabilities."
+        );
         Error::degenerate_data(message).at_role("main", "pit")
     })?;
     let clamped = probabilities
@@ -105,7 +108,15 @@ fn test(desk: &mut Desk, probabilities: &[f64], column: &str, options: &Options)
         .filter(|&&probability| probability < options.clamp || probability > 1.0 - options.clamp)
         .count();
     if clamped > 0 {
-        desk.warn("pit_clamped", format!("On {} the probability was within {:e} of 0 or 1, and was moved to that distance. The model thought those days all but impossible.", wording::days(clamped), options.clamp));
+        desk.warn(
+            "pit_clamped",
+            format!(
+                "On {} the probability was within {:e} of 0 or 1, and was moved to that \
+            distance. The model thought those days all but impossible.",
+                wording::days(clamped),
+                options.clamp
+            ),
+        );
     }
 
     let in_tail =
@@ -113,7 +124,11 @@ fn test(desk: &mut Desk, probabilities: &[f64], column: &str, options: &Options)
     let in_tail: Vec<f64> = in_tail.map(|(_, &score)| score).collect();
     let is_spread = in_tail.windows(2).any(|pair| pair[0] != pair[1]);
     if !is_spread {
-        desk.warn("thin_tail", "The tail holds under two different values, so its test is left empty. Lower the level at which it starts, or add days.");
+        desk.warn(
+            "thin_tail",
+            "The tail holds under two different values, so its test is left empty. Lower the level \
+            at which it starts, or add days.",
+        );
     }
     let cut = normal::quantile(1.0 - options.tail_level);
     let expected = days as f64 / options.bins as f64;
@@ -190,7 +205,8 @@ fn judge(tests: &Tests, options: &Options) -> Outcome {
         (
             Verdict::Warn,
             format!(
-                "The forecasts' mean and spread are not rejected ({main_tests}), but their shape is: the probabilities are not uniform ({uniformity})."
+                "The forecasts' mean and spread are not rejected ({main_tests}), but their shape is: the \
+                 probabilities are not uniform ({uniformity})."
             ),
         )
     } else {
@@ -198,7 +214,8 @@ fn judge(tests: &Tests, options: &Options) -> Outcome {
         (
             Verdict::Pass,
             format!(
-                "No test rejects the forecast distribution over {} ({main_tests}). What that says about large losses rests on the {tail_days} in the tail.",
+                "No test rejects the forecast distribution over {} ({main_tests}). What that says about large losses \
+                 rests on the {tail_days} in the tail.",
                 wording::days(tests.days)
             ),
         )
@@ -235,7 +252,8 @@ fn tail_departure(tests: &Tests, tail: TailFit, level: f64) -> String {
     let (share, far) = (1.0 - level, normal::quantile((1.0 - level) / 5.0));
     let fitted = normal::lower_tail((far - tail.mean) / tail.sigma);
     format!(
-        " The forecast's worst {} was reached on {} against {} expected; the fit to those puts its worst {} at {} of days.",
+        " The forecast's worst {} was reached on {} against {} expected; the fit to those puts its worst {} at {} of \
+         days.",
         format::level(share),
         wording::days(tests.tail_count),
         wording::roughly(tests.days as f64 * share),
@@ -275,27 +293,30 @@ const ABOUT: About = About {
     keywords: &["Berkowitz", "PIT", "probability integral transform", "p-values", "uniformity", "density forecast"],
     help: Help {
         method: &[
-            "Under a correct model the daily probabilities `u` are independent and uniform. Uniformity is tested by the \
-             Kolmogorov-Smirnov distance, with its asymptotic p-value, and by Pearson's chi-square over equal bins.",
-            "The scores `y = z(u)`, with `u` kept at least `clamp` from 0 and 1, should be standard normal. They are regressed \
-             on a constant and the day before, over `m = n − 1` rows, with `σ = √(SSE / m)`. Berkowitz's statistic is \
-             `Σ y² − m − 2 m ln σ` over those rows, on three degrees of freedom.",
-            "The tail test fits a normal by maximum likelihood to the scores with `u` below `1 − tail_level`, knowing of the other \
-             days only that they lie above. Twice its gain in log-likelihood over the standard normal has two degrees of freedom.",
+            "Under a correct model the daily probabilities `u` are independent and uniform. Uniformity is tested by \
+             the Kolmogorov-Smirnov distance, with its asymptotic p-value, and by Pearson's chi-square over equal \
+             bins.",
+            "The scores `y = z(u)`, with `u` kept at least `clamp` from 0 and 1, should be standard normal. They are \
+             regressed on a constant and the day before, over `m = n − 1` rows, with `σ = √(SSE / m)`. Berkowitz's \
+             statistic is `Σ y² − m − 2 m ln σ` over those rows, on three degrees of freedom.",
+            "The tail test fits a normal by maximum likelihood to the scores with `u` below `1 − tail_level`, knowing \
+             of the other days only that they lie above. Twice its gain in log-likelihood over the standard normal \
+             has two degrees of freedom.",
         ],
         reading: &[
-            "The verdict is fail if Berkowitz's test or the tail test rejects, warn if only a test of uniformity does, and pass \
-             otherwise. A spread above 1, or a U-shaped histogram, means that risk is understated. The tests are two-sided, so \
-             a model that overstates risk fails too.",
+            "The verdict is fail if Berkowitz's test or the tail test rejects, warn if only a test of uniformity \
+             does, and pass otherwise. A spread above 1, or a U-shaped histogram, means that risk is understated. The \
+             tests are two-sided, so a model that overstates risk fails too.",
             desks::HELP,
         ],
         limits: &[
-            "At least 30 days are needed, and missing days are left out. A historical simulation gives probabilities of exactly \
-             0 or 1 on a new extreme, and the statistics then depend on `clamp`: set it near one over twice the number of \
-             scenarios. Berkowitz's test does not see clustered volatility.",
+            "At least 30 days are needed, and missing days are left out. A historical simulation gives probabilities \
+             of exactly 0 or 1 on a new extreme, and the statistics then depend on `clamp`: set it near one over \
+             twice the number of scenarios. Berkowitz's test does not see clustered volatility.",
         ],
         departures: &[
-            "We take the first day as given and use the conditional likelihood, so the fit is a plain regression. Berkowitz's exact likelihood differs from it by one day's term.",
+            "We take the first day as given and use the conditional likelihood, so the fit is a plain regression. \
+             Berkowitz's exact likelihood differs from it by one day's term.",
         ],
         literature: &[
             "Berkowitz (2001), Testing density forecasts, with applications to risk management.",

@@ -78,7 +78,8 @@ fn run((): (), options: Options) -> Result<Report> {
     let accepted =
         first.limits.accepted.map(|(least, most)| format!("{} to {}", format::count(least), format::count(most)));
     let finding = format!(
-        "In {}, Kupiec's test accepts {} exceptions; the yellow zone starts at {} and the red at {}. The test rejects {} of correct models, and {} of those whose exception rate is {} times the promised one.",
+        "In {}, Kupiec's test accepts {} exceptions; the yellow zone starts at {} and the red at {}. The test rejects \
+         {} of correct models, and {} of those whose exception rate is {} times the promised one.",
         first.name(),
         accepted.as_deref().unwrap_or("no number of"),
         format::count(first.limits.yellow_from),
@@ -140,19 +141,22 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             coverage::KUPIEC_HELP,
-            "The roots are the two real counts at which the statistic meets its critical value at `alpha`, held to 0 and `n`. \
-             The test accepts the whole counts between them. The size is the binomial chance of any other count at the rate \
-             `p`, and the power is that chance at `rate_multiple` times `p`.",
+            "The roots are the two real counts at which the statistic meets its critical value at `alpha`, held to 0 \
+             and `n`. The test accepts the whole counts between them. The size is the binomial chance of any other \
+             count at the rate `p`, and the power is that chance at `rate_multiple` times `p`.",
         ],
         reading: &[
-            "This method needs no data and gives no verdict. The finding and the key figures are those of the table's first row.",
+            "This method needs no data and gives no verdict. The finding and the key figures are those of the table's \
+             first row.",
         ],
         limits: &[
-            "Days are taken as independent. Counts are whole, so the size is seldom `alpha`: for 250 days at 99% it is 9.5%, mostly because a year with no exception is rejected.",
+            "Days are taken as independent. Counts are whole, so the size is seldom `alpha`: for 250 days at 99% it \
+             is 9.5%, mostly because a year with no exception is rejected.",
         ],
         departures: &[
-            "Table 22 of Cho et al. rounds the roots outward, so nearly all its limits are counts that the test rejects. For \
-             250 days at 99% it prints 0 and 7, where the test accepts 1 to 6. Their figures are in the two rounded columns.",
+            "Table 22 of Cho et al. rounds the roots outward, so nearly all its limits are counts that the test \
+             rejects. For 250 days at 99% it prints 0 and 7, where the test accepts 1 to 6. Their figures are in the \
+             two rounded columns.",
         ],
         literature: &[coverage::KUPIEC_1995, coverage::BASEL_1996, wording::CHO],
     },

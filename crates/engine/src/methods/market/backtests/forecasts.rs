@@ -9,9 +9,10 @@ use crate::prelude::*;
 
 pub(super) const LEAST_DAYS: usize = 10;
 
-pub(super) const HELP: &str = "Within each desk the rows are put in time order, the forecasts are moved by `var_lag`, days \
-    with a missing value are dealt with, and the window is taken, in that order. At least 10 days must remain. An exception \
-    is a loss strictly above the VaR. Signs are never changed unasked, but a warning says when they look reversed.";
+pub(super) const HELP: &str = "Within each desk the rows are put in time order, the forecasts are moved by `var_lag`, \
+    days with a missing value are dealt with, and the window is taken, in that order. At least 10 days must remain. \
+    An exception is a loss strictly above the VaR. Signs are never changed unasked, but a warning says when they look \
+    reversed.";
 
 const VAR_SIGNS: &[(&str, &str, f64)] =
     &[("positive", "A positive amount", 1.0), ("negative", "A negative amount", -1.0)];
@@ -112,7 +113,11 @@ impl Alignment {
         let exceptions = forecasts.exceptions().iter().filter(|&&hit| hit).count();
         let chance = Binomial { trials: days as f64, chance: 1.0 - self.level }.at_least(gains as f64);
         (gains > 3 * exceptions && chance < 0.001).then(|| {
-            format!("The profit exceeds the VaR on {}, far more often than the loss does, so check what a positive P&L means (pnl_sign).", wording::days(gains))
+            format!(
+                "The profit exceeds the VaR on {}, far more often than the loss does, so check what a positive \
+                P&L means (pnl_sign).",
+                wording::days(gains)
+            )
         })
     }
 

@@ -98,18 +98,20 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             wording::HISTORY_HELP,
-            "Each day after the training days gets a VaR from the days just before it, or from the first days of all. The \
-             historical VaR is their empirical quantile. The normal one is `z(level)` times their standard deviation, with no \
-             mean. The result then has every test of `var.backtest`, and `n` counts the tested days.",
+            "Each day after the training days gets a VaR from the days just before it, or from the first days of all. \
+             The historical VaR is their empirical quantile. The normal one is `z(level)` times their standard \
+             deviation, with no mean. The result then has every test of `var.backtest`, and `n` counts the tested \
+             days.",
             wording::QUANTILE_HELP,
         ],
         reading: &[
             coverage::READING_HELP,
-            "The verdict is on the benchmark and not on the bank's model. A model that does worse than the benchmark on the same days has something to explain.",
+            "The verdict is on the benchmark and not on the bank's model. A model that does worse than the benchmark \
+             on the same days has something to explain.",
         ],
         limits: &[
-            "An estimated quantile is exceeded more often than its level says, even on steady data: the third worst of 250 days \
-             is beaten with probability 3/251, or 1.2%. At least 10 days must be left to test.",
+            "An estimated quantile is exceeded more often than its level says, even on steady data: the third worst \
+             of 250 days is beaten with probability 3/251, or 1.2%. At least 10 days must be left to test.",
         ],
         departures: &[],
         literature: &[coverage::KUPIEC_1995, coverage::CHRISTOFFERSEN_1998, wording::CHO],

@@ -97,7 +97,8 @@ fn measure(desk: &mut Desk, data: &Days, alignment: Alignment) -> Result<Tested>
     if let Some(day) = (0..es.len()).find(|&day| es[day] <= 0.0 || es[day] < forecasts.var[day]) {
         let problem = match es[day] > 0.0 {
             true => format!(
-                ", which is less than the VaR of {}. An ES is at least the VaR at its level, so check the two columns.",
+                ", which is less than the VaR of {}. An ES is at least the VaR at its level, so check the two \
+                 columns.",
                 format::number(forecasts.var[day])
             ),
             false => ", which is not a loss as read. Check how the VaR and the ES are written (var_sign).".to_owned(),
@@ -193,22 +194,25 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             forecasts::HELP,
-            "Let `T` be the sum of loss over ES on the `x` exceptions. `Z1 = 1 − T / x` measures their depth alone, and \
-             `Z2 = 1 − T / (n (1 − level))` their depth and number together. Both are near 0 for a correct model, and negative \
-             when risk is understated.",
-            "The p-values come from simulated backtests of `n` independent losses from the chosen distribution, with its true \
-             VaR and ES. Each is `(1 + runs at or below the observed value) / (1 + runs)`; for Z1, only runs with an exception count.",
+            "Let `T` be the sum of loss over ES on the `x` exceptions. `Z1 = 1 − T / x` measures their depth alone, \
+             and `Z2 = 1 − T / (n (1 − level))` their depth and number together. Both are near 0 for a correct model, \
+             and negative when risk is understated.",
+            "The p-values come from simulated backtests of `n` independent losses from the chosen distribution, with \
+             its true VaR and ES. Each is `(1 + runs at or below the observed value) / (1 + runs)`; for Z1, only runs \
+             with an exception count.",
         ],
         reading: &[
-            "The verdict is fail if Z2 rejects, warn if only Z1 does, and pass otherwise. Both tests are one-sided, so an ES that \
-             is too high passes. For 250 days at 97.5%, Z2 rejects at 5% below about −0.70.",
+            "The verdict is fail if Z2 rejects, warn if only Z1 does, and pass otherwise. Both tests are one-sided, \
+             so an ES that is too high passes. For 250 days at 97.5%, Z2 rejects at 5% below about −0.70.",
             desks::HELP,
         ],
         limits: &[
-            "Z1's p-value depends heavily on the assumed tail, and Z2's much less. A year holds about six exceptions at 97.5%, so only a large error shows. The VaR and the ES must be at the same level.",
+            "Z1's p-value depends heavily on the assumed tail, and Z2's much less. A year holds about six exceptions \
+             at 97.5%, so only a large error shows. The VaR and the ES must be at the same level.",
         ],
         departures: &[
-            "Acerbi and Szekely simulate from the model's own forecast for each day. A file of VaR and ES does not hold that, so we assume one shape, normal or t, for every day.",
+            "Acerbi and Szekely simulate from the model's own forecast for each day. A file of VaR and ES does not \
+             hold that, so we assume one shape, normal or t, for every day.",
         ],
         literature: &["Acerbi and Szekely (2014), Backtesting expected shortfall.", wording::CHO],
     },

@@ -41,13 +41,18 @@ options! {
         es_level: f64 = settings::es_level(),
         window: Option<u64> = settings::window(),
         quantile: Rule = settings::quantile(),
-        bootstrap: Bootstrap = Setting::choice("Bootstrap", BOOTSTRAPS).help("Blocks keep spells of high volatility together."),
+        bootstrap: Bootstrap = Setting::choice("Bootstrap", BOOTSTRAPS)
+            .help("Blocks keep spells of high volatility together."),
         block_length: Option<u64> = Setting::whole("Block length")
             .at_least(1.0)
             .help("Otherwise it is estimated.")
             .when("bootstrap", &["block", "stationary"])
             .optional(),
-        resamples: u64 = Setting::whole("Resamples").at_least(200.0).default(2000).when("bootstrap", &["iid", "block", "stationary"]).advanced(),
+        resamples: u64 = Setting::whole("Resamples")
+            .at_least(200.0)
+            .default(2000)
+            .when("bootstrap", &["iid", "block", "stationary"])
+            .advanced(),
         confidence: f64 = Setting::confidence().advanced(),
         production_var: Option<f64> = replication::production_option(),
         tolerance: f64 = replication::tolerance_option(),
@@ -110,7 +115,8 @@ async fn run(tables: HistoryTables, options: Options, simulator: Simulator) -> R
             format!("its {confidence} bootstrap interval is {}", wording::range(lower, upper))
         }
         (Some((lower, upper)), None) => format!(
-            "its {confidence} bootstrap interval is {}, and even that is too narrow, since no resample can exceed the worst day seen",
+            "its {confidence} bootstrap interval is {}, and even that is too narrow, since no resample can exceed the \
+             worst day seen",
             wording::range(lower, upper)
         ),
         (None, Some((lower, upper))) => format!("its {confidence} order interval is {}", wording::range(lower, upper)),
@@ -261,30 +267,33 @@ const ABOUT: About = About {
             wording::HISTORY_HELP,
             wording::QUANTILE_HELP,
             wording::TAIL_HELP,
-            "A resample has `n` days and wraps from the last to the first. It is made of single days, of runs of `b` days, or \
-             of runs that end each day with probability `1 / b`. The standard errors and intervals are the standard deviation \
-             and the quantiles of the resamples' VaR and ES. The noise, `√((excess kurtosis + 2) / (4 resamples))`, is the \
-             relative simulation error of the VaR's standard error.",
-            "Block lengths are estimated for the P&L and for its absolute size, which shows clustered volatility. By default \
-             `b` is the larger of the two by Politis and White's rule, rounded up. The jackknife length of Lahiri et al. is \
-             shown for comparison.",
+            "A resample has `n` days and wraps from the last to the first. It is made of single days, of runs of `b` \
+             days, or of runs that end each day with probability `1 / b`. The standard errors and intervals are the \
+             standard deviation and the quantiles of the resamples' VaR and ES. The noise, `√((excess kurtosis + 2) / \
+             (4 resamples))`, is the relative simulation error of the VaR's standard error.",
+            "Block lengths are estimated for the P&L and for its absolute size, which shows clustered volatility. By \
+             default `b` is the larger of the two by Politis and White's rule, rounded up. The jackknife length of \
+             Lahiri et al. is shown for comparison.",
         ],
         reading: &[
             replication::HELP,
-            "A gap well inside the interval may still fail: replication compares two calculations on the same days, and sampling error does not excuse a difference between them.",
+            "A gap well inside the interval may still fail: replication compares two calculations on the same days, \
+             and sampling error does not excuse a difference between them.",
         ],
         limits: &[
-            "Every interval assumes that the history's distribution still holds. A bootstrap cannot exceed the worst loss \
-             seen, so its upper end is too low when the tail has few days. The block lengths are those best for the variance \
-             of a mean, and only a guide for a quantile.",
+            "Every interval assumes that the history's distribution still holds. A bootstrap cannot exceed the worst \
+             loss seen, so its upper end is too low when the tail has few days. The block lengths are those best for \
+             the variance of a mean, and only a guide for a quantile.",
         ],
         departures: &[
-            "Cho et al. choose the number of resamples to reach a width of interval. Only more history narrows the interval, \
-             so we report how much noise the resampling adds instead.",
+            "Cho et al. choose the number of resamples to reach a width of interval. Only more history narrows the \
+             interval, so we report how much noise the resampling adds instead.",
         ],
         literature: &[
-            "Politis and White (2004), Automatic block-length selection for the dependent bootstrap, with the correction by Patton, Politis and White (2009).",
-            "Lahiri, Furukawa and Lee (2007), A nonparametric plug-in rule for selecting optimal block lengths for block bootstrap methods.",
+            "Politis and White (2004), Automatic block-length selection for the dependent bootstrap, with the \
+             correction by Patton, Politis and White (2009).",
+            "Lahiri, Furukawa and Lee (2007), A nonparametric plug-in rule for selecting optimal block lengths for \
+             block bootstrap methods.",
             wording::CHO,
         ],
     },

@@ -80,16 +80,17 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             wording::PORTFOLIO_HELP,
-            "Changes over `h` days are drawn with mean 0 and covariance `h C`, where `C` is as in `var.parametric` and may be \
-             singular. For Student's t with `ν` degrees of freedom, each whole vector is multiplied by `√((ν − 2) / χ²(ν))`, \
-             which keeps that covariance. The portfolio is revalued on each draw.",
+            "Changes over `h` days are drawn with mean 0 and covariance `h C`, where `C` is as in `var.parametric` \
+             and may be singular. For Student's t with `ν` degrees of freedom, each whole vector is multiplied by \
+             `√((ν − 2) / χ²(ν))`, which keeps that covariance. The portfolio is revalued on each draw.",
             simulated::METHOD_HELP,
             wording::TAIL_HELP,
         ],
         reading: &[simulated::READING_HELP],
         limits: &[
-            "The intervals cover simulation error alone: the covariance and the distribution are taken as known. With gammas, \
-             a t with 4 or fewer degrees of freedom gives losses of infinite variance, and the ES then settles very slowly.",
+            "The intervals cover simulation error alone: the covariance and the distribution are taken as known. With \
+             gammas, a t with 4 or fewer degrees of freedom gives losses of infinite variance, and the ES then \
+             settles very slowly.",
             "It takes at least 30 days of history and at most 10 million draws.",
         ],
         departures: &[simulated::DEPARTURE_HELP],

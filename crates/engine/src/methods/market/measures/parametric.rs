@@ -187,9 +187,10 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             wording::PORTFOLIO_HELP,
-            "`C` is the sample covariance of the daily changes. With a decay it is their mean product about zero, each day \
-             weighted by the decay to the power of its age. Over `h` days, `σ = √(h δ′Cδ)`. The expected P&L `m` is 0, or `h` \
-             times the mean daily P&L if `mean` is set. Then `VaR = z(level) σ − m` and `ES = σ φ(z(es_level)) / (1 − es_level) − m`.",
+            "`C` is the sample covariance of the daily changes. With a decay it is their mean product about zero, \
+             each day weighted by the decay to the power of its age. Over `h` days, `σ = √(h δ′Cδ)`. The expected P&L \
+             `m` is 0, or `h` times the mean daily P&L if `mean` is set. Then `VaR = z(level) σ − m` and `ES = σ \
+             φ(z(es_level)) / (1 − es_level) − m`.",
             "A factor's standalone VaR is that of its position alone. Its component is `z h δ[i] (Cδ)[i] / σ` less its \
              expected P&L, and the components add up to the VaR.",
         ],
@@ -198,8 +199,9 @@ const ABOUT: About = About {
             "VaR and ES are positive amounts of loss. A negative component marks a position that hedges the rest.",
         ],
         limits: &[
-            "The P&L is taken as normal and linear, and the days as independent. Fat tails and gammas each draw a warning. \
-             At least 30 days are needed. Factors given as levels need a transform; a warning says when they seem to lack one.",
+            "The P&L is taken as normal and linear, and the days as independent. Fat tails and gammas each draw a \
+             warning. At least 30 days are needed. Factors given as levels need a transform; a warning says when they \
+             seem to lack one.",
         ],
         departures: &[],
         literature: &["J.P. Morgan and Reuters (1996), RiskMetrics technical document.", wording::CHO],

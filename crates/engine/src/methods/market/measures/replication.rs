@@ -5,8 +5,8 @@ use plumbline_stats::data::moments;
 use crate::methods::market::wording;
 use crate::prelude::*;
 
-pub(super) const HELP: &str = "Given the bank's own figure, the gap is `production_var / VaR − 1`, and the verdict is pass \
-    if it is within `tolerance` and fail otherwise. Without one the method only measures.";
+pub(super) const HELP: &str = "Given the bank's own figure, the gap is `production_var / VaR − 1`, and the verdict is \
+    pass if it is within `tolerance` and fail otherwise. Without one the method only measures.";
 
 pub(super) fn production_option() -> Setting<Option<f64>> {
     Setting::number("The bank's own VaR")

@@ -176,25 +176,29 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             wording::HISTORY_HELP,
-            "The scaled VaR is `√h` times the empirical one-day VaR, and the observed one is the VaR of all overlapping `h`-day \
-             sums. For the test, the history is cut from its end into separate periods of `h` days, and the number that lose \
-             more than the scaled VaR is compared with the upper tail of the binomial distribution.",
-            "The variance ratio is the variance of the `h`-day sums over `h` times that of single days, with Lo and MacKinlay's \
-             correction for bias and their z score that allows for changing volatility. Its p-value is two-sided.",
-            "The translated VaR is the one at `from_level` times `z(level) / z(from_level)`. The days beyond it get the same binomial test.",
+            "The scaled VaR is `√h` times the empirical one-day VaR, and the observed one is the VaR of all \
+             overlapping `h`-day sums. For the test, the history is cut from its end into separate periods of `h` \
+             days, and the number that lose more than the scaled VaR is compared with the upper tail of the binomial \
+             distribution.",
+            "The variance ratio is the variance of the `h`-day sums over `h` times that of single days, with Lo and \
+             MacKinlay's correction for bias and their z score that allows for changing volatility. Its p-value is \
+             two-sided.",
+            "The translated VaR is the one at `from_level` times `z(level) / z(from_level)`. The days beyond it get \
+             the same binomial test.",
         ],
         reading: &[
-            "The verdict is fail if either count is too high, warn if only the variance ratio rejects, and pass otherwise. An \
-             observed-over-scaled ratio above 1 means that the rule gives too little.",
+            "The verdict is fail if either count is too high, warn if only the variance ratio rejects, and pass \
+             otherwise. An observed-over-scaled ratio above 1 means that the rule gives too little.",
         ],
         limits: &[
-            "Both counts are tested against limits taken from the same data, so their p-values are approximate. Overlapping \
-             sums hold few independent tail events, and ten years give only 250 separate ten-day periods. The history must \
-             hold five periods, and the positions are taken as constant over each.",
+            "Both counts are tested against limits taken from the same data, so their p-values are approximate. \
+             Overlapping sums hold few independent tail events, and ten years give only 250 separate ten-day periods. \
+             The history must hold five periods, and the positions are taken as constant over each.",
         ],
         departures: &[],
         literature: &[
-            "Lo and MacKinlay (1988), Stock market prices do not follow random walks: evidence from a simple specification test.",
+            "Lo and MacKinlay (1988), Stock market prices do not follow random walks: evidence from a simple \
+             specification test.",
             wording::CHO,
         ],
     },

@@ -33,11 +33,18 @@ positions! {
 }
 
 columns! {
-    pub(super) struct Scenarios as "One row per scenario's loss, or per shock to a factor. Rows of one scenario add up." {
+    pub(super) struct Scenarios as "One row per scenario's loss, or per shock to a factor. Rows of one scenario add \
+        up." {
         scenario: Labels = Role::identifier("Scenario").named(&["scenario"]),
-        loss: Option<Vec<f64>> = Role::number("Loss").help("Positive for a loss.").named_exactly(&["loss", "stress_loss"]).optional(),
+        loss: Option<Vec<f64>> = Role::number("Loss")
+            .help("Positive for a loss.")
+            .named_exactly(&["loss", "stress_loss"])
+            .optional(),
         factor: Option<Labels> = Role::identifier("Factor").named(&["factor"]).optional().instead_of("loss"),
-        shock: Option<Vec<f64>> = Role::number("Shock").help("A change in the factor, in the units of its transform.").named(&["shock"]).optional(),
+        shock: Option<Vec<f64>> = Role::number("Shock")
+            .help("A change in the factor, in the units of its transform.")
+            .named(&["shock"])
+            .optional(),
     }
 }
 
@@ -91,7 +98,8 @@ pub(super) fn own(table: &Scenarios, book: Option<&Portfolio>) -> Result<Vec<Sce
             }))
         }
         (None, Some(_), Some(_), None) => {
-            let message = "Shocks to factors need a portfolio to revalue. Give risk factors and positions, or each scenario's loss.";
+            let message = "Shocks to factors need a portfolio to revalue. Give risk factors and positions, or each \
+                scenario's loss.";
             Err(Error::invalid_plan(message).at_role("scenarios", "factor"))
         }
         _ => Err(Error::invalid_plan("Give each scenario either a loss alone, or both a factor and a shock.")
@@ -118,7 +126,8 @@ pub(super) fn standard(
     if class.contains(&Some(Class::Rate)) && shocks::curve_ends(&factors).is_none() {
         report.warn(
             "no_twist",
-            "The six twists of the yield curve are left out. They need a maturity for every rate, and two that differ.",
+            "The six twists of the yield curve are left out. They need a maturity for every rate, and two that \
+             differ.",
         );
     }
     let scenario = |(name, changes): (&str, Vec<f64>)| match changes.iter().position(|change| !change.is_finite()) {
@@ -126,7 +135,8 @@ pub(super) fn standard(
         Some(factor) => {
             let (factor, level) = (&book.names[factor], format::number(book.last_levels[factor]));
             let message = format!(
-                "The shock {name} takes {factor} from {level} to zero or below, where it has no log change. Use differences for it, or check the size of a basis point."
+                "The shock {name} takes {factor} from {level} to zero or below, where it has no log change. Use \
+                 differences for it, or check the size of a basis point."
             );
             Err(Error::invalid_data(message).at_option("basis_point"))
         }

@@ -7,17 +7,18 @@ use super::tail::{OrderInterval, exceedance_chart, exceedance_curve};
 use crate::methods::market::{checks, settings, wording};
 use crate::prelude::*;
 
-pub(super) const METHOD_HELP: &str = "The draws are cut, in order, into `m` equal sections of `k`; any left over are not \
-    used. With `V` the VaR of all and `V[i]` the VaR without section `i`, the pseudo-values are `m V − (m − 1) V[i]`. Their \
-    mean is the jackknife VaR. With `v` their variance, the standard error is `√(v / m)`, and the interval uses Student's \
-    `t` on `m − 1` degrees of freedom. To bring it down to a width `w` takes `⌈4 t² k v / w²⌉` draws.";
+pub(super) const METHOD_HELP: &str = "The draws are cut, in order, into `m` equal sections of `k`; any left over are \
+    not used. With `V` the VaR of all and `V[i]` the VaR without section `i`, the pseudo-values are `m V − (m − 1) \
+    V[i]`. Their mean is the jackknife VaR. With `v` their variance, the standard error is `√(v / m)`, and the \
+    interval uses Student's `t` on `m − 1` degrees of freedom. To bring it down to a width `w` takes `⌈4 t² k v / \
+    w²⌉` draws.";
 
-pub(super) const READING_HELP: &str = "Given a widest acceptable interval, the verdict is pass if both the jackknife and \
-    the order interval exist and are no wider, and fail otherwise. Without one the method only measures.";
+pub(super) const READING_HELP: &str = "Given a widest acceptable interval, the verdict is pass if both the jackknife \
+    and the order interval exist and are no wider, and fail otherwise. Without one the method only measures.";
 
 pub(super) const DEPARTURE_HELP: &str = "Cho et al. rely on the jackknife interval, which is too narrow for a far \
-    quantile. With 10 sections at 99%, its 95% interval covers in 75% of simulations of 1,000 draws, 87% of 10,000 and 92% \
-    of 100,000. We add the order interval, and warn when under 1,000 draws lie in the tail.";
+    quantile. With 10 sections at 99%, its 95% interval covers in 75% of simulations of 1,000 draws, 87% of 10,000 \
+    and 92% of 100,000. We add the order interval, and warn when under 1,000 draws lie in the tail.";
 
 pub(super) fn sections_option() -> Setting<u64> {
     Setting::whole("Sections").at_least(2.0).at_most(100.0).default(10).help("Cho et al. advise 10 to 20.").advanced()
@@ -91,7 +92,8 @@ impl Assessment {
             |(lower, upper)| format!("{} by order statistics", wording::range(lower, upper)),
         );
         let figures = format!(
-            "The {kind}{} VaR is {} from {} {source}. Its {confidence} interval is {} by the jackknife, and {by_order}. The {} ES is {}.{}",
+            "The {kind}{} VaR is {} from {} {source}. Its {confidence} interval is {} by the jackknife, and \
+             {by_order}. The {} ES is {}.{}",
             format::level(self.level),
             format::number(var),
             format::count(count as f64),
@@ -155,7 +157,14 @@ impl Assessment {
             .chart(tail_chart);
         let in_tail = tail::size(count, self.level);
         if in_tail < 1000.0 {
-            report.warn("few_tail_simulations", format!("The tail beyond the VaR holds {}. With under 1,000 the jackknife interval covers too seldom, so trust the order interval.", format::counted(in_tail, "draw")));
+            report.warn(
+                "few_tail_simulations",
+                format!(
+                    "The tail beyond the VaR holds {}. With under 1,000 the \
+                jackknife interval covers too seldom, so trust the order interval.",
+                    format::counted(in_tail, "draw")
+                ),
+            );
         }
     }
 }

@@ -38,7 +38,8 @@ fn run(draws: Draws, options: Options) -> Result<Report> {
     checks::varies(column, "pnl", &losses)?;
     if losses.is_sorted() || losses.iter().rev().is_sorted() {
         let message = format!(
-            "Column {column} is sorted, so its sections are not independent samples. Export the draws in the order in which they were made."
+            "Column {column} is sorted, so its sections are not independent samples. Export the draws in the order in \
+             which they were made."
         );
         return Err(Error::degenerate_data(message).at_role("main", "pnl"));
     }
@@ -56,8 +57,9 @@ const ABOUT: About = About {
         method: &[simulated::METHOD_HELP, wording::QUANTILE_HELP, wording::TAIL_HELP],
         reading: &[simulated::READING_HELP],
         limits: &[
-            "The draws must be independent and equally likely, which antithetic, quasi-random and importance-sampled ones are \
-             not. A sorted column is refused. The intervals cover simulation error alone, and none of the model's.",
+            "The draws must be independent and equally likely, which antithetic, quasi-random and importance-sampled \
+             ones are not. A sorted column is refused. The intervals cover simulation error alone, and none of the \
+             model's.",
         ],
         departures: &[simulated::DEPARTURE_HELP],
         literature: &[wording::CHO],

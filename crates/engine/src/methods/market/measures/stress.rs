@@ -127,8 +127,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     };
     let rated: Vec<Rated> = scenarios.into_iter().map(rate).collect();
     let Some(worst) = worst_of(rated.iter()) else {
-        let message =
-            "There is no scenario. Give a table of scenarios, or a class for the positions to get the standard shocks.";
+        let message = "There is no scenario. Give a table of scenarios, or a class for the positions to get the \
+            standard shocks.";
         return Err(Error::invalid_plan(message).at_input("scenarios"));
     };
 
@@ -230,7 +230,8 @@ fn judge(own: &[&Rated], worst: &Rated, model: &Model, options: &Options) -> (Ve
     (
         verdict,
         format!(
-            "The VaR model rates {how_many} of your {scenarios} as rarer than once in {years} years.{meaning} Your worst, {}",
+            "The VaR model rates {how_many} of your {scenarios} as rarer than once in {years} years.{meaning} Your \
+             worst, {}",
             describe(worst_own)
         ),
     )
@@ -305,26 +306,28 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             wording::HISTORY_HELP,
-            "The history's losses are multiplied by `√(horizon_days / data_horizon_days)`. The model is a normal or a t with mean \
-             0 and their standard deviation, or those losses themselves. A scenario whose loss or more has chance `P` comes \
-             once in `horizon_days / (P days_per_year)` years, and is remote from `remote_years` on.",
-            "Your own scenarios are losses, or shocks on which the portfolio is revalued. A class in the positions adds the \
-             Derivatives Policy Group's shocks, each up and down: rates by 100 basis points, the slope of the curve by 25, both \
-             together, equities by 10%, exchange rates by 6%, volatilities by 20% of their level, and spreads by 20 basis points. \
-             A shock moves the factor's last level, and the factor's transform turns that into a change. With no transform, \
-             the change is the basis points or the fraction itself.",
+            "The history's losses are multiplied by `√(horizon_days / data_horizon_days)`. The model is a normal or a \
+             t with mean 0 and their standard deviation, or those losses themselves. A scenario whose loss or more \
+             has chance `P` comes once in `horizon_days / (P days_per_year)` years, and is remote from `remote_years` \
+             on.",
+            "Your own scenarios are losses, or shocks on which the portfolio is revalued. A class in the positions \
+             adds the Derivatives Policy Group's shocks, each up and down: rates by 100 basis points, the slope of \
+             the curve by 25, both together, equities by 10%, exchange rates by 6%, volatilities by 20% of their \
+             level, and spreads by 20 basis points. A shock moves the factor's last level, and the factor's transform \
+             turns that into a change. With no transform, the change is the basis points or the fraction itself.",
         ],
         reading: &[
             "Your scenarios are taken to be recent or plausible events. The verdict is pass if none is remote, fail if \
              `fail_count` or more are, and warn otherwise. The standard shocks are shown but not judged.",
         ],
         limits: &[
-            "A return period of thousands of years describes the model's tail and not the market. The empirical model gives \
-             no chance to a loss beyond its worst. Large shocks strain a delta-gamma revaluation.",
+            "A return period of thousands of years describes the model's tail and not the market. The empirical model \
+             gives no chance to a loss beyond its worst. Large shocks strain a delta-gamma revaluation.",
         ],
         departures: &[
-            "Cho et al. give the return period in trading days, and we turn it into years. They give the size of the twist \
-             but not its shape: ours is linear in maturity, from −12.5 basis points at one end to +12.5 at the other.",
+            "Cho et al. give the return period in trading days, and we turn it into years. They give the size of the \
+             twist but not its shape: ours is linear in maturity, from −12.5 basis points at one end to +12.5 at the \
+             other.",
         ],
         literature: &["Derivatives Policy Group (1995), Framework for voluntary oversight.", wording::CHO],
     },

@@ -16,7 +16,13 @@ impl OrderInterval {
         let (lower, upper) = tail::order_interval(losses, level, confidence);
         if lower.is_none() || upper.is_none() {
             let (count, confidence) = (format::count(losses.len() as f64), format::level(confidence));
-            report.warn("thin_tail", format!("With {count} values, an end of the {confidence} order interval lies beyond the sample and is left empty. The true VaR may exceed the worst loss seen."));
+            report.warn(
+                "thin_tail",
+                format!(
+                    "With {count} values, an end of the {confidence} order interval lies \
+                beyond the sample and is left empty. The true VaR may exceed the worst loss seen."
+                ),
+            );
         }
         Self { lower, upper }
     }

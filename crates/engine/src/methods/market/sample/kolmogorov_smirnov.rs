@@ -74,7 +74,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
             (
                 Verdict::Fail,
                 format!(
-                    "The two distributions differ ({test}). The gap is widest at {value}: {own} of {first_name} is at or below it, against {other} of {second_name}."
+                    "The two distributions differ ({test}). The gap is widest at {value}: {own} of {first_name} is at \
+                     or below it, against {other} of {second_name}."
                 ),
             )
         }
@@ -83,7 +84,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
             (
                 Verdict::Pass,
                 format!(
-                    "No difference is found between {first_name} and {second_name} ({test}). On {sizes} values that does not show them to be the same, least of all in the tails."
+                    "No difference is found between {first_name} and {second_name} ({test}). On {sizes} values that \
+                     does not show them to be the same, least of all in the tails."
                 ),
             )
         }
@@ -140,7 +142,8 @@ fn two_samples(Tables { main, other }: Tables) -> Result<[(String, Vec<f64>); 2]
             })
         }
         _ => {
-            let message = "Give either a column that tells the two samples apart (group) or a second table (other), and not both.";
+            let message = "Give either a column that tells the two samples apart (group) or a second table (other), \
+                and not both.";
             return Err(Error::invalid_plan(message).at_role("main", "group"));
         }
     };
@@ -159,24 +162,28 @@ const ABOUT: About = About {
     keywords: &["KS", "two samples", "regime change", "distribution function"],
     help: Help {
         method: &[
-            "At each distinct value, the shares of the two samples at or below it are compared. `D` is the widest gap. For \
-             sizes `a` and `b`, the asymptotic p-value is `2 Σ (−1)^(j−1) exp(−2 j² x²)` at `x = D √(a b / (a + b))`.",
-            "The exact p-value is the share of all ways to split the pooled values into two such samples, with the ties as \
-             they are, whose gap is at least `D`. It is computed while `a b` is at most 25 million.",
+            "At each distinct value, the shares of the two samples at or below it are compared. `D` is the widest \
+             gap. For sizes `a` and `b`, the asymptotic p-value is `2 Σ (−1)^(j−1) exp(−2 j² x²)` at `x = D √(a b / \
+             (a + b))`.",
+            "The exact p-value is the share of all ways to split the pooled values into two such samples, with the \
+             ties as they are, whose gap is at least `D`. It is computed while `a b` is at most 25 million.",
         ],
         reading: &[
-            "The verdict is fail if the p-value, exact where there is one, is below `alpha`. A high p-value is no evidence that the distributions are equal.",
+            "The verdict is fail if the p-value, exact where there is one, is below `alpha`. A high p-value is no \
+             evidence that the distributions are equal.",
         ],
         limits: &[
-            "The values are taken as independent. The test is most sensitive in the middle of the distributions and weak in \
-             the tails, where a VaR lies. To compare one sample with a model's forecasts, use `var.distribution_backtest`.",
+            "The values are taken as independent. The test is most sensitive in the middle of the distributions and \
+             weak in the tails, where a VaR lies. To compare one sample with a model's forecasts, use \
+             `var.distribution_backtest`.",
         ],
         departures: &[
-            "Cho et al. use the asymptotic p-value on yield changes that are heavily tied. For their figure 24 it is 0.9873, \
-             and the exact one 0.9055. Turn `exact` off to get theirs.",
+            "Cho et al. use the asymptotic p-value on yield changes that are heavily tied. For their figure 24 it is \
+             0.9873, and the exact one 0.9055. Turn `exact` off to get theirs.",
         ],
         literature: &[
-            "Smirnov (1939), On the estimation of the discrepancy between empirical curves of distribution for two independent samples.",
+            "Smirnov (1939), On the estimation of the discrepancy between empirical curves of distribution for two \
+             independent samples.",
             wording::CHO,
         ],
     },

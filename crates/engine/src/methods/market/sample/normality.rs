@@ -109,13 +109,23 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
         .chart(sample_charts::quantile_plot("QQ plot", &series.label(), &sorted, (mean, sd)))
         .chart(sample_charts::against_normal("Histogram", &series.label(), &sorted, (mean, sd)).square());
     if count > ROYSTON_LIMIT {
-        report.warn("large_sample", "Above 5,000 values Shapiro-Wilk and Ryan-Joiner have no p-value, and the other tests reject departures too small to matter. Look at the QQ plot.");
+        report.warn(
+            "large_sample",
+            "Above 5,000 values Shapiro-Wilk and Ryan-Joiner have no p-value, and the other \
+            tests reject departures too small to matter. Look at the QQ plot.",
+        );
     }
     // Differences of rounded quotes tie only to within the rounding of the subtraction.
     let distinct = sorted.chunk_by(|left, right| right - left <= 1e-10 * sd).count();
     if 2 * distinct < count {
         let counts = format!("{} of the {}", format::count(distinct as f64), format::count(count as f64));
-        report.warn("many_ties", format!("Only {counts} values are distinct. Rounding inflates every statistic, so a rejection may reflect that alone."));
+        report.warn(
+            "many_ties",
+            format!(
+                "Only {counts} values are distinct. Rounding inflates every statistic, so a \
+            rejection may reflect that alone."
+            ),
+        );
     }
     Ok(report)
 }
@@ -135,7 +145,8 @@ fn describe(shape: Shape, count: usize) -> String {
     });
     match format::list(tails.into_iter().chain(lean)) {
         features if features.is_empty() => format!(
-            "Neither its skewness of {skewness} nor its excess kurtosis of {kurtosis} stands out, so look at the QQ plot."
+            "Neither its skewness of {skewness} nor its excess kurtosis of {kurtosis} stands out, so look at the QQ \
+             plot."
         ),
         features => format!("The sample {features}."),
     }
@@ -148,34 +159,38 @@ const ABOUT: About = About {
     keywords: &["Anderson-Darling", "Shapiro-Wilk", "Ryan-Joiner", "Jarque-Bera", "Lilliefors", "QQ plot", "fat tails"],
     help: Help {
         method: &[
-            "With the values sorted and `F[i]` the fitted normal's probability at the `i`-th, Anderson-Darling is \
-             `−n − Σ (2i − 1) (ln F[i] + ln(1 − F[n+1−i])) / n`. It is adjusted by the factor `1 + 0.75 / n + 2.25 / n²`, and its \
-             p-value is that of D'Agostino and Stephens.",
-            "Shapiro-Wilk follows Royston (1992). Ryan-Joiner is the correlation of the values with the normal quantiles at \
-             `(i − 3/8) / (n + 1/4)`, which are also the QQ plot's. Jarque-Bera is `n (skewness² / 6 + excess kurtosis² / 24)` on \
-             two degrees of freedom, from moments with divisor `n`. Lilliefors is the widest gap between the sample's \
-             distribution function and `F`, with Dallal and Wilkinson's p-value, for which 0.1 means 0.1 or more.",
-            "Without a transform, incomplete rows are left out. With one, a gap inside the series is an error unless `gaps` is `skip`.",
+            "With the values sorted and `F[i]` the fitted normal's probability at the `i`-th, Anderson-Darling is `−n \
+             − Σ (2i − 1) (ln F[i] + ln(1 − F[n+1−i])) / n`. It is adjusted by the factor `1 + 0.75 / n + 2.25 / n²`, \
+             and its p-value is that of D'Agostino and Stephens.",
+            "Shapiro-Wilk follows Royston (1992). Ryan-Joiner is the correlation of the values with the normal \
+             quantiles at `(i − 3/8) / (n + 1/4)`, which are also the QQ plot's. Jarque-Bera is `n (skewness² / 6 + \
+             excess kurtosis² / 24)` on two degrees of freedom, from moments with divisor `n`. Lilliefors is the \
+             widest gap between the sample's distribution function and `F`, with Dallal and Wilkinson's p-value, for \
+             which 0.1 means 0.1 or more.",
+            "Without a transform, incomplete rows are left out. With one, a gap inside the series is an error unless \
+             `gaps` is `skip`.",
         ],
         reading: &[
-            "The verdict is fail if Anderson-Darling rejects, warn if only another test does, and pass otherwise. The QQ plot shows where the departure lies.",
+            "The verdict is fail if Anderson-Darling rejects, warn if only another test does, and pass otherwise. The \
+             QQ plot shows where the departure lies.",
         ],
         limits: &[
-            "The values are taken as independent, and at least 8 are needed. Quotes rounded to a few levels inflate every \
-             statistic. Jarque-Bera's p-value is rough under a few hundred values. Above 5,000 values Shapiro-Wilk and \
-             Ryan-Joiner have no p-value, and the table keeps 5,000 evenly spaced points.",
+            "The values are taken as independent, and at least 8 are needed. Quotes rounded to a few levels inflate \
+             every statistic. Jarque-Bera's p-value is rough under a few hundred values. Above 5,000 values \
+             Shapiro-Wilk and Ryan-Joiner have no p-value, and the table keeps 5,000 evenly spaced points.",
         ],
         departures: &[
-            "The usual formula for Ryan-Joiner's critical value rejects 14% of normal samples of 250 at the 5% level, and 95% \
-             of samples of 500. We take Royston's p-value for its square, so ours can differ from Minitab's.",
-            "Cho et al. compare a sample with its fitted normal by the plain Kolmogorov-Smirnov test, which needs Lilliefors' \
-             correction. Their limit of 0.752 belongs to the adjusted Anderson-Darling statistic.",
+            "The usual formula for Ryan-Joiner's critical value rejects 14% of normal samples of 250 at the 5% level, \
+             and 95% of samples of 500. We take Royston's p-value for its square, so ours can differ from Minitab's.",
+            "Cho et al. compare a sample with its fitted normal by the plain Kolmogorov-Smirnov test, which needs \
+             Lilliefors' correction. Their limit of 0.752 belongs to the adjusted Anderson-Darling statistic.",
         ],
         literature: &[
             "D'Agostino and Stephens (1986), Goodness-of-fit techniques.",
             "Royston (1992), Approximating the Shapiro-Wilk W-test for non-normality.",
             "Royston (1993), A pocket-calculator algorithm for the Shapiro-Francia test for non-normality.",
-            "Dallal and Wilkinson (1986), An analytic approximation to the distribution of Lilliefors's test statistic for normality.",
+            "Dallal and Wilkinson (1986), An analytic approximation to the distribution of Lilliefors's test \
+             statistic for normality.",
             wording::CHO,
         ],
     },

@@ -40,12 +40,13 @@ const ABOUT: About = About {
     keywords: &["ADF", "unit root", "stationarity", "random walk", "mean reversion"],
     help: Help {
         method: &[
-            "The change `Δx[t]` is regressed on the fixed terms, the last level `x[t−1]` and `L` earlier changes, over \
-             `T = n − 1 − L` rows. With `γ` the coefficient of the level, tau is `γ` over its standard error, and rho is \
-             `T γ / (1 − the sum of the lag coefficients)`. The p-values and critical values are MacKinnon's.",
-            "AIC and BIC compare 0 to `max_lags` lags (by default `⌈12 (n / 100)^¼⌉`) on the same rows, and the best is \
-             fitted again on all of its own. The cube root rule takes `⌊(n − 1)^⅓⌋`. With `d` fixed terms, `L` is never \
-             more than `⌊n / 2⌋ − d − 3`.",
+            "The change `Δx[t]` is regressed on the fixed terms, the last level `x[t−1]` and `L` earlier changes, \
+             over `T = n − 1 − L` rows. With `γ` the coefficient of the level, tau is `γ` over its standard error, \
+             and rho is `T γ / (1 − the sum of the lag coefficients)`. The p-values and critical values are \
+             MacKinnon's.",
+            "AIC and BIC compare 0 to `max_lags` lags (by default `⌈12 (n / 100)^¼⌉`) on the same rows, and the best \
+             is fitted again on all of its own. The cube root rule takes `⌊(n − 1)^⅓⌋`. With `d` fixed terms, `L` is \
+             never more than `⌊n / 2⌋ − d − 3`.",
             wording::SERIES_HELP,
         ],
         reading: &[
@@ -54,17 +55,19 @@ const ABOUT: About = About {
         ],
         limits: &[
             "At least 12 values are needed, and under 50 the test has little power. Slow reversion, or a shift in the \
-             mean, looks like a unit root. The p-value is asymptotic while the critical values allow for `T`, so the two \
-             can disagree near the edge.",
+             mean, looks like a unit root. The p-value is asymptotic while the critical values allow for `T`, so the \
+             two can disagree near the edge.",
             "The residuals of a regression need other critical values: use `series.cointegration`.",
         ],
         departures: &[
-            "Cho et al. test the level's coefficient against 1. With the change on the left the null value is 0. We also \
-             scale rho by `T` and the lag coefficients, without which it lacks the Dickey-Fuller distribution.",
-            "R's tseries interpolates its p-value in a coarse table. Where it prints 0.1839, MacKinnon's curve gives 0.149.",
+            "Cho et al. test the level's coefficient against 1. With the change on the left the null value is 0. We \
+             also scale rho by `T` and the lag coefficients, without which it lacks the Dickey-Fuller distribution.",
+            "R's tseries interpolates its p-value in a coarse table. Where it prints 0.1839, MacKinnon's curve gives \
+             0.149.",
         ],
         literature: &[
-            "Dickey and Fuller (1979), Distribution of the estimators for autoregressive time series with a unit root.",
+            "Dickey and Fuller (1979), Distribution of the estimators for autoregressive time series with a unit \
+             root.",
             wording::MACKINNON_1994,
             wording::MACKINNON_2010,
             wording::CHO,

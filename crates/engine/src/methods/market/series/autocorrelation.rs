@@ -31,7 +31,10 @@ columns! {
 options! {
     struct Options {
         transform: Transform = settings::transform(),
-        lags: Option<u64> = Setting::whole("Lags").at_least(1.0).help("Otherwise 20, or a quarter of a shorter series.").optional(),
+        lags: Option<u64> = Setting::whole("Lags")
+            .at_least(1.0)
+            .help("Otherwise 20, or a quarter of a shorter series.")
+            .optional(),
         fitted_parameters: u64 = Setting::whole("ARMA terms already fitted").default(0).advanced(),
         variance_window: u64 = Setting::whole("Window of the rolling variance").at_least(2.0).default(10).advanced(),
         alpha: f64 = Setting::alpha(),
@@ -142,7 +145,8 @@ fn judge(name: &str, correlations: &[f64], p_value: f64, squares_p_value: f64, a
     let sizes = match format::p_clause(squares_p_value) {
         _ if squares_p_value.is_nan() => String::new(),
         clause if squares_p_value < alpha => format!(
-            " Its volatility is not steady: the size of a move depends on the sizes before it ({clause} on the squares)."
+            " Its volatility is not steady: the size of a move depends on the sizes before it ({clause} on the \
+             squares)."
         ),
         clause => format!(" There is no sign that its volatility clusters ({clause} on the squares)."),
     };
@@ -233,14 +237,15 @@ const ABOUT: About = About {
     keywords: &["ACF", "PACF", "Ljung-Box", "volatility clustering", "ARCH", "white noise", "correlogram"],
     help: Help {
         method: &[
-            "The autocorrelation `r(k)` is taken about the mean of the whole series, and the partial one follows by the \
-             Durbin-Levinson recursion. The bound at lag `k` is Bartlett's, `z √((1 + 2 Σ r(j)²) / n)` over the lags before \
-             `k`, with `z` the two-sided normal quantile at `alpha`. The partial autocorrelations are drawn against `z / √n`.",
-            "The Ljung-Box statistic `n (n + 2) Σ r(j)² / (n − j)` is compared with the chi-square distribution on as many \
-             degrees of freedom as lags, less the ARMA terms already fitted. It is repeated, with no deduction, on the \
-             squared deviations from the mean.",
-            "With predictors, every column is transformed and the residuals of a regression with a constant are tested. \
-             The rolling variance goes through `series.adf` with a trend and the cube root rule.",
+            "The autocorrelation `r(k)` is taken about the mean of the whole series, and the partial one follows by \
+             the Durbin-Levinson recursion. The bound at lag `k` is Bartlett's, `z √((1 + 2 Σ r(j)²) / n)` over the \
+             lags before `k`, with `z` the two-sided normal quantile at `alpha`. The partial autocorrelations are \
+             drawn against `z / √n`.",
+            "The Ljung-Box statistic `n (n + 2) Σ r(j)² / (n − j)` is compared with the chi-square distribution on as \
+             many degrees of freedom as lags, less the ARMA terms already fitted. It is repeated, with no deduction, \
+             on the squared deviations from the mean.",
+            "With predictors, every column is transformed and the residuals of a regression with a constant are \
+             tested. The rolling variance goes through `series.adf` with a trend and the cube root rule.",
             wording::SERIES_HELP,
         ],
         reading: &[
@@ -248,8 +253,8 @@ const ABOUT: About = About {
              otherwise. About one lag in twenty lies outside a 5% bound by chance.",
         ],
         limits: &[
-            "When volatility clusters, the test of the values rejects too often. Levels such as yields always fail: test \
-             their changes. At least 12 values are needed, and two for each lag.",
+            "When volatility clusters, the test of the values rejects too often. Levels such as yields always fail: \
+             test their changes. At least 12 values are needed, and two for each lag.",
         ],
         departures: &[
             "Cho et al. read a unit root in the rolling variance as a changing variance. Overlapping windows make that \
@@ -258,7 +263,8 @@ const ABOUT: About = About {
         ],
         literature: &[
             "Ljung and Box (1978), On a measure of lack of fit in time series models.",
-            "McLeod and Li (1983), Diagnostic checking ARMA time series models using squared-residual autocorrelations.",
+            "McLeod and Li (1983), Diagnostic checking ARMA time series models using squared-residual \
+             autocorrelations.",
             wording::CHO,
         ],
     },

@@ -20,7 +20,10 @@ pub(super) fn method() -> Method {
 columns! {
     struct Levels as "One row per day, month or quarter, with each series in levels." {
         response: Vec<f64> = Role::number("Response").keeping_blanks(),
-        predictors: Vec<(String, Vec<f64>)> = Role::number("Predictors").help("One to five.").keeping_blanks().several(),
+        predictors: Vec<(String, Vec<f64>)> = Role::number("Predictors")
+            .help("One to five.")
+            .keeping_blanks()
+            .several(),
         time: Option<Labels> = timeline::role().keeping_blanks(),
     }
 }
@@ -73,7 +76,8 @@ fn run(data: Levels, options: Options) -> Result<Report> {
         true => (
             Verdict::Pass,
             format!(
-                "The residuals are stationary ({evidence}), so {} is cointegrated with {}: the regression is not spurious.",
+                "The residuals are stationary ({evidence}), so {} is cointegrated with {}: the regression is not \
+                 spurious.",
                 response.name,
                 format::list(predictors.iter().map(|series| &series.name))
             ),
@@ -81,7 +85,8 @@ fn run(data: Levels, options: Options) -> Result<Report> {
         false => (
             Verdict::Fail,
             format!(
-                "A unit root in the residuals cannot be rejected ({evidence}), so there is no evidence of cointegration. The regression may be spurious, whatever its R² of {r_squared}."
+                "A unit root in the residuals cannot be rejected ({evidence}), so there is no evidence of \
+                 cointegration. The regression may be spurious, whatever its R² of {r_squared}."
             ),
         ),
     };
@@ -138,24 +143,26 @@ const ABOUT: About = About {
     keywords: &["Engle-Granger", "residual stationarity", "spurious regression", "long-run relation"],
     help: Help {
         method: &[
-            "The response is regressed on a constant, the predictors and, if chosen, a trend. The residuals then go through \
-             the test of `series.adf` with no fixed terms. The p-value and critical values are MacKinnon's for this \
-             regression's fixed terms and number of variables, with `T = n − 1`.",
-            "Rows are put in time order. Incomplete rows at either end are left out, and one inside is an error unless `gaps` is `skip`.",
+            "The response is regressed on a constant, the predictors and, if chosen, a trend. The residuals then go \
+             through the test of `series.adf` with no fixed terms. The p-value and critical values are MacKinnon's \
+             for this regression's fixed terms and number of variables, with `T = n − 1`.",
+            "Rows are put in time order. Incomplete rows at either end are left out, and one inside is an error \
+             unless `gaps` is `skip`.",
         ],
         reading: &[
-            "The null hypothesis is no cointegration. The verdict is pass if it is rejected at `alpha`, and fail otherwise. \
-             The coefficients come without standard errors, since the usual ones do not hold for trending series.",
+            "The null hypothesis is no cointegration. The verdict is pass if it is rejected at `alpha`, and fail \
+             otherwise. The coefficients come without standard errors, since the usual ones do not hold for trending \
+             series.",
         ],
         limits: &[
-            "Each series is assumed to have a unit root, and a warning names any for which that is rejected. The test finds \
-             at most one relation, and its result depends on which series is the response. It takes one to five predictors \
-             and at least 20 rows.",
+            "Each series is assumed to have a unit root, and a warning names any for which that is rejected. The test \
+             finds at most one relation, and its result depends on which series is the response. It takes one to five \
+             predictors and at least 20 rows.",
         ],
         departures: &[
-            "Cho et al. compare the residuals' statistic with Dickey and Fuller's own critical values. Least squares makes \
-             residuals look stationary, so on unrelated random walks of 100 steps a 5% test of that kind finds cointegration \
-             15% of the time with one predictor and 48% with three. We use the Engle-Granger values.",
+            "Cho et al. compare the residuals' statistic with Dickey and Fuller's own critical values. Least squares \
+             makes residuals look stationary, so on unrelated random walks of 100 steps a 5% test of that kind finds \
+             cointegration 15% of the time with one predictor and 48% with three. We use the Engle-Granger values.",
         ],
         literature: &[
             "Engle and Granger (1987), Co-integration and error correction: representation, estimation, and testing.",

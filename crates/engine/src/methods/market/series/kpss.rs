@@ -71,7 +71,8 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
         false => (
             Verdict::Pass,
             format!(
-                "The test finds no evidence that {name} is other than stationary {around} ({evidence}). That is no proof, so see whether a unit-root test agrees."
+                "The test finds no evidence that {name} is other than stationary {around} ({evidence}). That is no \
+                 proof, so see whether a unit-root test agrees."
             ),
         ),
     };
@@ -114,23 +115,26 @@ const ABOUT: About = About {
         method: &[
             "Let `e` be the residuals of the series on its fixed terms and `S` their running sum. The statistic is \
              `Σ S[t]² / (n² A)`, where `A` is the long-run variance of `e` with Bartlett weights over `l` lags.",
-            "The short rule takes `l = ⌊4 (n / 100)^¼⌋` and the long one 12 for 4. The automatic rule is that of Hobijn et al., \
-             which sets `l` from the first `⌊n^(2/9)⌋` autocovariances.",
-            "The critical values at 10%, 5%, 2.5% and 1% are 0.347, 0.463, 0.574 and 0.739 with a constant, and 0.119, 0.146, \
-             0.176 and 0.216 with a trend. The p-value and the critical value at `alpha` are interpolated linearly in them.",
+            "The short rule takes `l = ⌊4 (n / 100)^¼⌋` and the long one 12 for 4. The automatic rule is that of \
+             Hobijn et al., which sets `l` from the first `⌊n^(2/9)⌋` autocovariances.",
+            "The critical values at 10%, 5%, 2.5% and 1% are 0.347, 0.463, 0.574 and 0.739 with a constant, and \
+             0.119, 0.146, 0.176 and 0.216 with a trend. The p-value and the critical value at `alpha` are \
+             interpolated linearly in them.",
             wording::SERIES_HELP,
         ],
         reading: &[
-            "The null hypothesis is stationarity, the reverse of that in `series.adf`. The verdict is fail if the statistic \
-             is above the critical value. Outside the table the p-value is a bound: above 0.10, or below 0.01.",
+            "The null hypothesis is stationarity, the reverse of that in `series.adf`. The verdict is fail if the \
+             statistic is above the critical value. Outside the table the p-value is a bound: above 0.10, or below \
+             0.01.",
         ],
         limits: &[
-            "With few lags the test often rejects a series that is stationary but slow to revert, and with many it loses \
-             power. Try more than one rule. At least 12 values are needed.",
+            "With few lags the test often rejects a series that is stationary but slow to revert, and with many it \
+             loses power. Try more than one rule. At least 12 values are needed.",
         ],
         departures: &[],
         literature: &[
-            "Kwiatkowski, Phillips, Schmidt and Shin (1992), Testing the null hypothesis of stationarity against the alternative of a unit root.",
+            "Kwiatkowski, Phillips, Schmidt and Shin (1992), Testing the null hypothesis of stationarity against the \
+             alternative of a unit root.",
             "Hobijn, Franses and Ooms (2004), Generalizations of the KPSS-test for stationarity.",
             wording::CHO,
         ],

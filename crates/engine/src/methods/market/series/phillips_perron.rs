@@ -46,19 +46,22 @@ const ABOUT: About = About {
     keywords: &["PP", "unit root", "stationarity", "Newey-West"],
     help: Help {
         method: &[
-            "The change is regressed on the fixed terms and the last level alone, over `T = n − 1` rows. That gives the \
-             level's coefficient `γ`, its standard error `se`, the residual standard error `s`, and residuals with \
-             autocovariances `g(j)`. Their long-run variance is `A = g(0) + 2 Σ (1 − j / (l + 1)) g(j)`, summed over `l` lags.",
-            "Then `tau = √(g(0) / A) γ / se − (A − g(0)) T se / (2 s √A)` and `rho = T γ − (A − g(0)) (T se / s)² / 2`, both \
-             with MacKinnon's p-values. The short rule takes `l = ⌊4 (T / 100)^¼⌋`, and the long one 12 for 4.",
+            "The change is regressed on the fixed terms and the last level alone, over `T = n − 1` rows. That gives \
+             the level's coefficient `γ`, its standard error `se`, the residual standard error `s`, and residuals \
+             with autocovariances `g(j)`. Their long-run variance is `A = g(0) + 2 Σ (1 − j / (l + 1)) g(j)`, summed \
+             over `l` lags.",
+            "Then `tau = √(g(0) / A) γ / se − (A − g(0)) T se / (2 s √A)` and `rho = T γ − (A − g(0)) (T se / s)² / \
+             2`, both with MacKinnon's p-values. The short rule takes `l = ⌊4 (T / 100)^¼⌋`, and the long one 12 for \
+             4.",
             wording::SERIES_HELP,
         ],
         reading: &[
-            "The null hypothesis is a unit root. The verdict is pass if the p-value of tau is below `alpha`, and fail otherwise.",
+            "The null hypothesis is a unit root. The verdict is pass if the p-value of tau is below `alpha`, and fail \
+             otherwise.",
         ],
         limits: &[
-            "At least 12 values are needed, and under 50 the test has little power. It rejects too often when the changes \
-             are strongly negatively correlated, as those of noisy quotes are; prefer `series.adf` there.",
+            "At least 12 values are needed, and under 50 the test has little power. It rejects too often when the \
+             changes are strongly negatively correlated, as those of noisy quotes are; prefer `series.adf` there.",
         ],
         departures: &[
             "Cho et al. misplace a bracket in the long-run variance, and print the estimate where tau needs its t \

@@ -105,7 +105,8 @@ pub(super) fn too_regular(cause: Unfit, name: &str) -> Error {
         Unfit::Perfect => "the test's regression fits it exactly",
     };
     let message = format!(
-        "There is too little chance variation in {name}: {problem}. Check the column, or try fewer lags or fixed terms."
+        "There is too little chance variation in {name}: {problem}. Check the column, or try fewer lags or fixed \
+         terms."
     );
     Error::degenerate_data(message).at_input("main")
 }
@@ -153,13 +154,15 @@ pub(super) fn conclude(series: &Series, test: &UnitRoot, model: Model, alpha: f6
         () if test.tau > 0.0 => (
             Verdict::Fail,
             format!(
-                "A unit root cannot be rejected ({evidence}): {name} shows no pull back at all, and is not stationary {around} on this evidence. Test its changes next."
+                "A unit root cannot be rejected ({evidence}): {name} shows no pull back at all, and is not stationary \
+                 {around} on this evidence. Test its changes next."
             ),
         ),
         () => (
             Verdict::Fail,
             format!(
-                "A unit root cannot be rejected ({evidence}), so {name} is not shown to be stationary {around}. It may wander, or revert too slowly for {} values to show it.",
+                "A unit root cannot be rejected ({evidence}), so {name} is not shown to be stationary {around}. It \
+                 may wander, or revert too slowly for {} values to show it.",
                 format::count(series.values.len() as f64)
             ),
         ),

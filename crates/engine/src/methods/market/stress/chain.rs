@@ -18,19 +18,26 @@ pub(super) fn method() -> Method {
         ("intermediates", "consumption growth"),
         ("intermediates", "investment growth"),
     ];
-    let example = Example::new("US quarterly series, 1959 to 2009 (Bureau of Economic Analysis, Bureau of Labor Statistics), with synthetic scenarios.")
-        .main("us_macro.csv", &[&model[..], &drivers].concat())
-        .table("links", "macro_links.csv", &[("intermediate", "intermediate"), ("driver", "driver")])
-        .table("scenarios", "macro_scenarios.csv", &[&[("scenario", "scenario")], &drivers[..]].concat());
+    let example = Example::new(
+        "US quarterly series, 1959 to 2009 (Bureau of Economic Analysis, Bureau of Labor \
+        Statistics), with synthetic scenarios.",
+    )
+    .main("us_macro.csv", &[&model[..], &drivers].concat())
+    .table("links", "macro_links.csv", &[("intermediate", "intermediate"), ("driver", "driver")])
+    .table("scenarios", "macro_scenarios.csv", &[&[("scenario", "scenario")], &drivers[..]].concat());
     Method::simulating(ABOUT, run).example(example.option("tolerance_width", 2))
 }
 
 columns! {
     struct History as "One row per period of history." {
         response: Vec<f64> = Role::number("Response").help("What the chain forecasts in the end."),
-        intermediates: Named = Role::number("Intermediates").help("Predicted from the drivers, and in turn predicting the response. At most 10.").several(),
+        intermediates: Named = Role::number("Intermediates").help("Predicted from the drivers, and in turn predicting \
+            the response. At most 10.").several(),
         drivers: Named = Role::number("Drivers").help("The macro variables that a scenario sets.").several(),
-        direct: Option<Named> = Role::number("Direct predictors").help("Further predictors of the response that a scenario sets.").several().optional(),
+        direct: Option<Named> = Role::number("Direct predictors")
+            .help("Further predictors of the response that a scenario sets.")
+            .several()
+            .optional(),
     }
 }
 
@@ -45,7 +52,10 @@ columns! {
     struct Scenarios as "One row per scenario, or per scenario and period." {
         scenario: Labels = Role::identifier("Scenario").named(&["scenario"]),
         drivers: Named = Role::number("Drivers").help("In the same order as in the history.").several(),
-        direct: Option<Named> = Role::number("Direct predictors").help("In the same order as in the history.").several().optional(),
+        direct: Option<Named> = Role::number("Direct predictors")
+            .help("In the same order as in the history.")
+            .several()
+            .optional(),
     }
 }
 
@@ -59,8 +69,14 @@ tables! {
 
 options! {
     struct Options {
-        tolerance_width: Option<f64> = Setting::number("Acceptable range").above(0.0).help("Its full width, in the units of the response.").optional(),
-        relative_tolerance: Option<f64> = Setting::fraction("Or a relative tolerance").at_most(100.0).help("To each side of a scenario's forecast.").optional(),
+        tolerance_width: Option<f64> = Setting::number("Acceptable range")
+            .above(0.0)
+            .help("Its full width, in the units of the response.")
+            .optional(),
+        relative_tolerance: Option<f64> = Setting::fraction("Or a relative tolerance")
+            .at_most(100.0)
+            .help("To each side of a scenario's forecast.")
+            .optional(),
         confidence: f64 = Setting::confidence(),
         distribution: bool = equations::distribution_option(),
         pass_index: f64 = Setting::number("Index that passes").above(0.0).default(1.33).advanced(),
@@ -195,31 +211,35 @@ const ABOUT: About = About {
     ],
     help: Help {
         method: &[
-            "Each intermediate is regressed on its drivers, and the response on the actual intermediates and any direct \
-             predictors. Let `a` be the response's slopes on the intermediates, `r` its residual standard error, and `C` the \
-             covariance of the intermediates' residuals. The system sd is `√(r² + Σ a[i]² C[i,i])`, and the correlated sd \
-             `√(r² + a′Ca)`. The chain RMSE is that of the response predicted from the fitted intermediates.",
+            "Each intermediate is regressed on its drivers, and the response on the actual intermediates and any \
+             direct predictors. Let `a` be the response's slopes on the intermediates, `r` its residual standard \
+             error, and `C` the covariance of the intermediates' residuals. The system sd is `√(r² + Σ a[i]² \
+             C[i,i])`, and the correlated sd `√(r² + a′Ca)`. The chain RMSE is that of the response predicted from \
+             the fitted intermediates.",
             equations::HELP,
-            "In a scenario the response is predicted at the predicted intermediates. With `b[i] = a[i] √(1 + h[i])`, its standard \
-             error is `√(the last stage's error² + b′Cb)`, and the interval uses the fewest degrees of freedom of any equation. \
-             The corner interval spans the last stage's intervals at every combination of the intermediates' interval ends.",
-            "The capability index is the acceptable range over six standard errors. With a relative tolerance the range is \
-             twice that share of each scenario's forecast. The bypass test is the F test of adding the drivers to the response's equation.",
+            "In a scenario the response is predicted at the predicted intermediates. With `b[i] = a[i] √(1 + h[i])`, \
+             its standard error is `√(the last stage's error² + b′Cb)`, and the interval uses the fewest degrees of \
+             freedom of any equation. The corner interval spans the last stage's intervals at every combination of \
+             the intermediates' interval ends.",
+            "The capability index is the acceptable range over six standard errors. With a relative tolerance the \
+             range is twice that share of each scenario's forecast. The bypass test is the F test of adding the \
+             drivers to the response's equation.",
         ],
         reading: &[
-            "With a tolerance, the lowest index decides: pass from `pass_index`, fail below `warn_index`, and warn between. \
-             Without one the method only measures.",
-            "If the bypass test rejects, the drivers act on the response in ways that the chain lacks, and no interval here allows for that.",
+            "With a tolerance, the lowest index decides: pass from `pass_index`, fail below `warn_index`, and warn \
+             between. Without one the method only measures.",
+            "If the bypass test rejects, the drivers act on the response in ways that the chain lacks, and no \
+             interval here allows for that.",
         ],
         limits: &[
-            "The errors are taken as independent over time and of steady variance, and the equations as still true in the \
-             stress. The standard error is a first-order one. The corner interval is a cautious bound with no stated cover. A \
-             relative tolerance cannot be met by a forecast near zero.",
+            "The errors are taken as independent over time and of steady variance, and the equations as still true in \
+             the stress. The standard error is a first-order one. The corner interval is a cautious bound with no \
+             stated cover. A relative tolerance cannot be met by a forecast near zero.",
         ],
         departures: &[
             equations::DEPARTURE_HELP,
-            "Their sum of variances, our system sd, leaves out the error in the coefficients, extrapolation, and correlation \
-             between the intermediates. Each scenario's standard error has all three.",
+            "Their sum of variances, our system sd, leaves out the error in the coefficients, extrapolation, and \
+             correlation between the intermediates. Each scenario's standard error has all three.",
         ],
         literature: &[wording::CHO],
     },

@@ -103,10 +103,21 @@ pub(super) fn fill(found: &Findings, report: &mut Report) {
                 " The drivers also act outside the chain ({}), which no interval allows for.",
                 format::p_clause(p_value)
             );
-            report.warn("drivers_bypass_chain", format!("The drivers help to explain {} beyond what the intermediates carry, so the chain misses part of a stress. Consider them as direct predictors.", found.response()));
+            report.warn(
+                "drivers_bypass_chain",
+                format!(
+                    "The drivers help to explain {} beyond what the intermediates \
+                carry, so the chain misses part of a stress. Consider them as direct predictors.",
+                    found.response()
+                ),
+            );
         }
         Some(p_value) if p_value.is_nan() => {
-            report.explain_undefined("undefined_value", "There is no bypass test: with the drivers added, the response's equation has too few rows, a redundant term or a perfect fit.");
+            report.explain_undefined(
+                "undefined_value",
+                "There is no bypass test: with the drivers added, the \
+                response's equation has too few rows, a redundant term or a perfect fit.",
+            );
         }
         _ => {}
     }
@@ -143,14 +154,16 @@ fn uncertainty(found: &Findings, system_sd: f64) -> String {
     let Some((name, forecast)) = widest else {
         let last = format::number(found.chain.last.regression.sigma);
         return format!(
-            "The forecast of {} has a standard deviation of {} over the whole chain, against {last} in its last equation alone.",
+            "The forecast of {} has a standard deviation of {} over the whole chain, against {last} in its last \
+             equation alone.",
             found.response(),
             format::number(system_sd)
         );
     };
     let Estimate { value, lower, upper } = forecast.whole_chain;
     format!(
-        "In the least certain scenario, {}, {} is forecast at {} ({} interval {}), with a standard error {} that of the last equation alone{}.",
+        "In the least certain scenario, {}, {} is forecast at {} ({} interval {}), with a standard error {} that of \
+         the last equation alone{}.",
         format::shortened(name, 40),
         found.response(),
         format::number(value),

@@ -10,13 +10,13 @@ use crate::prelude::*;
 pub(super) type Named = Vec<(String, Vec<f64>)>;
 
 pub(super) const HELP: &str = "Each equation is fitted by least squares with a constant, and needs two more rows than \
-    terms. At a new point `x` the leverage is `h = x′(X′X)⁻¹x`, and the prediction error is `σ √(1 + h)`. An interval reaches \
-    that times Student's t, or the normal quantile, to each side. A point is extrapolated if a predictor lies outside its \
-    training range, or if `h` exceeds that of every training row.";
+    terms. At a new point `x` the leverage is `h = x′(X′X)⁻¹x`, and the prediction error is `σ √(1 + h)`. An interval \
+    reaches that times Student's t, or the normal quantile, to each side. A point is extrapolated if a predictor lies \
+    outside its training range, or if `h` exceeds that of every training row.";
 
-pub(super) const DEPARTURE_HELP: &str = "Cho et al. divide the residual sum of squares by `n − 1` and use normal quantiles, \
-    which together give intervals that are too narrow. We divide by `n` less the number of terms and use Student's t; set \
-    `distribution` to `normal` for their quantiles.";
+pub(super) const DEPARTURE_HELP: &str = "Cho et al. divide the residual sum of squares by `n − 1` and use normal \
+    quantiles, which together give intervals that are too narrow. We divide by `n` less the number of terms and use \
+    Student's t; set `distribution` to `normal` for their quantiles.";
 
 const QUANTILES: &[(&str, &str, bool)] = &[("t", "Student's t", true), ("normal", "Normal, as in Cho et al.", false)];
 
@@ -29,7 +29,8 @@ pub(super) fn fit(response: Column, predictors: &[Column]) -> Result<Equation> {
     let (rows, terms) = (response.values.len(), predictors.len() + 1);
     if rows < terms + 2 {
         let message = format!(
-            "The equation for {} has {terms} terms, so it needs {} complete rows to be fitted on, and has {rows}. Add rows, or use fewer predictors.",
+            "The equation for {} has {terms} terms, so it needs {} complete rows to be fitted on, and has {rows}. Add \
+             rows, or use fewer predictors.",
             response.name,
             terms + 2
         );
@@ -57,7 +58,13 @@ pub(super) fn check_match(input: &str, role: &str, main: &Named, other: &Named, 
     }
     let mut pairs = names().zip(other.iter().map(|(name, _)| name));
     if let Some((own, name)) = pairs.find(|(own, name)| own != name && names().any(|known| known == *name)) {
-        report.warn("columns_out_of_order", format!("Columns are matched by position, so {name} in the table {input} stands for {own}. If that is not meant, choose them in the same order."));
+        report.warn(
+            "columns_out_of_order",
+            format!(
+                "Columns are matched by position, so {name} in the table {input} \
+            stands for {own}. If that is not meant, choose them in the same order."
+            ),
+        );
     }
     other
         .iter()

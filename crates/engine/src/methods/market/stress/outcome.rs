@@ -41,7 +41,10 @@ tables! {
 
 options! {
     struct Options {
-        holdout_rows: u64 = Setting::whole("Last rows to hold out").at_least(1.0).default(9).applies(Applies::WithoutInput("holdout".into())),
+        holdout_rows: u64 = Setting::whole("Last rows to hold out")
+            .at_least(1.0)
+            .default(9)
+            .applies(Applies::WithoutInput("holdout".into())),
         max_mape: Option<f64> = Setting::fraction("Highest acceptable MAPE").at_most(100.0).optional(),
         confidence: f64 = Setting::confidence(),
         distribution: bool = equations::distribution_option(),
@@ -106,7 +109,13 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     let mut remarks = String::new();
     if extrapolated > 0 {
         remarks += &format!(" The model is extrapolating in {outside}.");
-        report.warn("extrapolated", format!("In {outside} the predictors lie outside the training data. The intervals assume that the line still holds there."));
+        report.warn(
+            "extrapolated",
+            format!(
+                "In {outside} the predictors lie outside the training data. The intervals \
+            assume that the line still holds there."
+            ),
+        );
     }
     if serial.abs() > 2.0 / (actual.len() as f64).sqrt() {
         remarks += " The training residuals are autocorrelated, so the intervals and any p-value are only a guide.";
@@ -120,7 +129,14 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     }
     let zeros = actual.iter().chain(backtest.later.response.iter().flatten()).filter(|&&value| value == 0.0).count();
     if zeros > 0 {
-        report.warn("zero_observed", format!("The response is 0 in {}, which the MAPEs leave out. A MAPE says little about a response that comes near 0.", format::counted(zeros as f64, "row")));
+        report.warn(
+            "zero_observed",
+            format!(
+                "The response is 0 in {}, which the MAPEs leave out. A MAPE says little \
+            about a response that comes near 0.",
+                format::counted(zeros as f64, "row")
+            ),
+        );
     }
     match &backtest.later.response {
         Some(observed) => judge(&backtest, observed, extrapolated > 0, &remarks, &options, &mut report),
@@ -236,7 +252,8 @@ fn judge(
         )
     });
     let finding = format!(
-        "The forecast errors are {} the training fit allows (Chow {}). Outcomes were on average {} {} the forecast, with {} of {} inside the {} interval.{against_limit}{remarks}",
+        "The forecast errors are {} the training fit allows (Chow {}). Outcomes were on average {} {} the forecast, \
+         with {} of {} inside the {} interval.{against_limit}{remarks}",
         if is_rejected { "larger than" } else { "not shown to be larger than" },
         format::p_clause(p_value),
         format::number(mean_error.abs()),
@@ -271,21 +288,20 @@ const ABOUT: About = About {
     keywords: &["out of time", "Chow test", "MAPE", "extrapolation", "leverage", "CCAR", "nine quarters"],
     help: Help {
         method: &[
-            "The regression is fitted on the training rows and fed the predictors of `m` later ones: those of a second table, \
-             or else the last rows of the history. Incomplete rows are left out, and no lags are taken.",
+            "The regression is fitted on the training rows and fed the predictors of `m` later ones: those of a \
+             second table, or else the last rows of the history. Incomplete rows are left out, and no lags are \
+             taken.",
             equations::HELP,
-            "An error is observed less predicted. The MAPE is the mean of `|error / observed|` over the rows whose outcome is not \
-             0. Chow's forecast statistic is `(SSE of a fit to both sets − training SSE) / (m σ²)`, compared with the F \
-             distribution on `m` and the training degrees of freedom.",
+            "An error is observed less predicted. The MAPE is the mean of `|error / observed|` over the rows whose \
+             outcome is not 0. Chow's forecast statistic is `(SSE of a fit to both sets − training SSE) / (m σ²)`, \
+             compared with the F distribution on `m` and the training degrees of freedom.",
         ],
-        reading: &[
-            "The verdict is fail if Chow's test rejects or the MAPE is above `max_mape`, warn if a row is extrapolated, and pass \
-             otherwise. Without outcomes the method only forecasts.",
-        ],
+        reading: &["The verdict is fail if Chow's test rejects or the MAPE is above `max_mape`, warn if a row is \
+             extrapolated, and pass otherwise. Without outcomes the method only forecasts."],
         limits: &[
-            "The intervals and the test assume independent normal errors of steady variance; a warning says when the training \
-             residuals are autocorrelated. Nine quarters have little power against a modest bias. A MAPE misleads when the \
-             response comes near 0, as growth rates and changes do.",
+            "The intervals and the test assume independent normal errors of steady variance; a warning says when the \
+             training residuals are autocorrelated. Nine quarters have little power against a modest bias. A MAPE \
+             misleads when the response comes near 0, as growth rates and changes do.",
         ],
         departures: &[equations::DEPARTURE_HELP],
         literature: &[
