@@ -12,5 +12,8 @@ mod facility_properties;
 mod formats;
 mod obligor_properties;
 mod reference;
+mod regression;
+mod regression_extremes;
+mod scored_rows;
 mod steps;
 mod support;

@@ -1,6 +1,6 @@
 //! Binomial regression by Fisher scoring.
 
-use super::design::{Design, Estimates, inverse_of};
+use super::design::{Design, Estimates};
 use super::link::Link;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
@@ -153,8 +153,7 @@ fn climb(
     let (least_weight, mut moved_before) = (least_weight(&outcomes.trials), f64::INFINITY);
     for _ in 0..200 {
         let (gradients, weights) = gradients_and_weights(outcomes, link, &scores);
-        let Some(root) = inverse_of(&design.triangle(&weights)) else { break };
-        let whitened = root.tr_mul(&design.transposed_times(&gradients));
+        let Some((root, whitened)) = design.whitened_gradient(&gradients, &weights) else { break };
         let step = &root * &whitened;
         let attempt = |share: f64| {
             let coefficients = &coefficients + share * &step;

@@ -49,9 +49,10 @@ impl<'a> Design<'a> {
     pub fn new(rows: usize, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
         let scaled = |term| match term {
             Term::Number(values) => {
-                let scale = scale_of(values);
-                let centre = values.iter().map(|value| value / scale).sum::<f64>() / rows.max(1) as f64 * scale;
-                let (least, greatest) = moments::extremes(values.iter().copied());
+                let (share, mut centre) = (1.0 / rows.max(1) as f64, 0.0);
+                let (least, greatest) =
+                    moments::extremes(values.iter().copied().inspect(|value| centre += share * value));
+                let scale = scale_of(&[least, greatest]);
                 Scaled { term, centre, scale: scale_of(&[greatest - centre, least - centre]).min(scale) }
             }
             _ => Scaled { term, centre: 0.0, scale: 1.0 },
@@ -174,10 +175,17 @@ impl<'a> Design<'a> {
 
     /// Z'WZ.
     pub fn cross_products(&self, weights: &[f64]) -> Matrix {
-        let (mut products, mut weighted) = (Matrix::zeros(self.width(), self.width()), Vec::new());
+        self.normal_equations(weights, &[]).0
+    }
+
+    /// Z'WZ and Z' times the values, in one pass over the data.
+    pub fn normal_equations(&self, weights: &[f64], values: &[f64]) -> (Matrix, Vector) {
+        let (mut products, mut sums) = (Matrix::zeros(self.width(), self.width()), Vector::zeros(self.width()));
+        let mut weighted = Vec::new();
         self.each_block(|rows, block| {
             let columns = || block.chunks_exact(rows.len()).enumerate();
             for (first, column) in columns() {
+                sums[first] += dot(column, values.get(rows.clone()).unwrap_or_default());
                 weighted.clear();
                 weighted.extend(column.iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
                 for (second, other) in columns().skip(first) {
@@ -186,20 +194,20 @@ impl<'a> Design<'a> {
             }
         });
         products.fill_upper_triangle_with_lower_triangle();
-        products
+        (products, sums)
     }
 
     /// An upper triangle R with R'R = Z'WZ: by Cholesky where that is accurate, and else by QR.
     pub fn triangle(&self, weights: &[f64]) -> Matrix {
-        self.triangle_by_cholesky(weights).unwrap_or_else(|| self.triangle_by_qr(weights))
+        accurate_cholesky(self.cross_products(weights)).unwrap_or_else(|| self.triangle_by_qr(weights))
     }
 
-    fn triangle_by_cholesky(&self, weights: &[f64]) -> Option<Matrix> {
-        let products = self.cross_products(weights);
-        let squares = products.diagonal();
-        let triangle = products.cholesky()?.unpack().transpose();
-        let is_accurate = |(pivot, squares): (&f64, &f64)| pivot * pivot > LEAST_PIVOT * squares;
-        triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
+    /// R⁻¹, and its transpose times Z' times the gradients. The product of the two is Newton's step.
+    pub(super) fn whitened_gradient(&self, gradients: &[f64], weights: &[f64]) -> Option<(Matrix, Vector)> {
+        let (products, gradient) = self.normal_equations(weights, gradients);
+        let root = inverse_of(&accurate_cholesky(products).unwrap_or_else(|| self.triangle_by_qr(weights)))?;
+        let whitened = root.tr_mul(&gradient);
+        Some((root, whitened))
     }
 
     /// Each block is stacked under the triangle so far and reduced again.
@@ -226,7 +234,7 @@ impl<'a> Design<'a> {
                 triangle[(position, position)] > 2.0 * ALIASING_TOLERANCE * (triangle.column(position).norm() + offset)
             })
         };
-        if self.triangle_by_cholesky(&ones).is_some_and(is_clear) {
+        if accurate_cholesky(self.cross_products(&ones)).is_some_and(is_clear) {
             return (0..self.width()).collect();
         }
         Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones))).kept
@@ -245,6 +253,13 @@ impl<'a> Design<'a> {
         });
         forms
     }
+}
+
+fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
+    let squares = products.diagonal();
+    let triangle = products.cholesky()?.unpack().transpose();
+    let is_accurate = |(pivot, squares): (&f64, &f64)| pivot * pivot > LEAST_PIVOT * squares;
+    triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
 }
 
 fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {

@@ -101,8 +101,7 @@ impl State {
                 padded.events[row] += leverage / 2.0;
             }
             let (gradients, weights) = gradients_and_weights(&padded, Link::Logit, &self.scores);
-            let root = inverse_of(&design.triangle(&weights)).ok_or(FAILURE)?;
-            let mut whitened = root.tr_mul(&design.transposed_times(&gradients));
+            let (root, mut whitened) = design.whitened_gradient(&gradients, &weights).ok_or(FAILURE)?;
             if let Some(held) = held {
                 let barred = root.tr_mul(held).normalize();
                 whitened -= barred.dot(&whitened) * &barred;

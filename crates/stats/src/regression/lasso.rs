@@ -38,7 +38,7 @@ pub fn path(design: &Design, response: &[f64], is_binomial: bool, penalties: &[f
         let spread = moments::root_mean_square(response.iter().map(|value| value - mean));
         let unit = if spread > 0.0 { spread } else { 1.0 };
         let scaled: Vec<f64> = response.iter().map(|value| (value - mean) / unit).collect();
-        let (products, targets) = (design.cross_products(&vec![1.0; response.len()]), design.transposed_times(&scaled));
+        let (products, targets) = design.normal_equations(&vec![1.0; response.len()], &scaled);
         for &penalty in penalties {
             let gradient = &targets - &products * &coefficients;
             coefficients = descend(&products, gradient, penalty * size / unit, coefficients)?;
@@ -57,7 +57,7 @@ fn penalised_logit(design: &Design, outcomes: &Outcomes, penalty: f64, start: Ve
     let ((mut objective, mut coefficients, mut scores), mut moved_before) = (state_at(start), f64::INFINITY);
     for _ in 0..200 {
         let (gradients, weights) = gradients_and_weights(outcomes, Link::Logit, &scores);
-        let (products, gradient) = (design.cross_products(&weights), design.transposed_times(&gradients));
+        let (products, gradient) = design.normal_equations(&weights, &gradients);
         let target = descend(&products, gradient, penalty, coefficients.clone())?;
         let step = &target - &coefficients;
         if has_settled(step.amax(), moved_before) {

@@ -122,6 +122,15 @@ impl<'a> Coefficients<'a> {
         })
     }
 
+    /// The table's title, which names the levels that have no term.
+    pub(super) fn title(&self, noun: &str) -> String {
+        let labels = self.model.predictors.labels.iter();
+        match format::list(labels.filter_map(|(column, labels)| Some(format!("{column}={}", labels.names.first()?)))) {
+            bases if bases.is_empty() => noun.to_owned(),
+            bases => format!("{noun}, against {bases}"),
+        }
+    }
+
     /// A row for every term. `more` gives a method's own fields from the term's place among those kept.
     pub(super) fn rows(&self, more: impl Fn(Option<usize>) -> Record) -> Vec<Record> {
         let row = |(term, name): (usize, &String)| {
@@ -158,7 +167,7 @@ pub(super) fn add_chart(report: &mut Report, model: &Model, series: &[(&str, &[O
     let mut units = vec![1.0; model.width()];
     model.kept_numbers().for_each(|(place, ..)| units[place] = model.design.mean_and_spread(place).1);
     let terms = Axis::categories("Term", (1..model.width()).map(|place| model.name(place)));
-    let mut chart = Chart::new("Coefficients, per standard deviation if numeric", terms, Axis::linear("Effect on the score", Unit::Number))
+    let mut chart = Chart::new("Coefficients, per standard deviation if numeric", terms, Axis::linear("Effect", Unit::Number))
         .described("Each term's coefficient and interval, times the term's standard deviation if it is numeric. The intercept is left out.")
         .horizontal("", Tone::Muted, 0.0);
     for (index, (name, coefficients)) in series.iter().enumerate() {
@@ -202,7 +211,9 @@ impl Shifts {
     pub(super) fn conclude(&self, report: &mut Report, model: &Model, limit: f64, remedy: &str, closing: &str) {
         let largest = self.largest();
         let place = self.0.iter().position(|shift| shift.abs() == largest).unwrap_or(0);
-        let (name, size) = (model.name(place), format::fixed(largest, 2));
+        let name =
+            if place == 0 { "the intercept".to_owned() } else { format!("the coefficient of {}", model.name(place)) };
+        let size = format::fixed(largest, 2);
         let (direction, shown_limit) =
             (if self.0[place] > 0.0 { "up" } else { "down" }, format::without_trailing_zeros(format::number(limit)));
         let (verdict, finding) = match largest {
@@ -216,7 +227,7 @@ impl Shifts {
             _ => (
                 Verdict::Pass,
                 format!(
-                    "{remedy} changes little: the largest move is {name}, {direction} by {size} standard errors, within the limit of {shown_limit}."
+                    "{remedy} moves {name} most: {direction} by {size} standard errors, within the limit of {shown_limit}."
                 ),
             ),
         };

@@ -33,6 +33,11 @@ pub(super) fn rare_defaults() -> Example {
 }
 
 pub(super) fn okun() -> Example {
-    let roles = [("response", "unemployment change"), ("predictors", "GDP growth"), ("time", "date")];
-    Example::new(&format!("Okun's law. {MACRO}")).main("us_macro_growth.csv", &roles)
+    let roles = [
+        ("response", "unemployment change"),
+        ("predictors", "GDP growth"),
+        ("predictors", "inflation"),
+        ("time", "date"),
+    ];
+    Example::new(&format!("Okun's law, with inflation. {MACRO}")).main("us_macro_growth.csv", &roles)
 }

@@ -24,7 +24,7 @@ options! {
 fn is_testable(values: &[f64]) -> bool {
     let mut others = values.iter().filter(|&value| Some(value) != values.first());
     let second = others.next();
-    values.iter().all(|&value| value >= 0.0 && value < 1e300) && others.any(|value| Some(value) != second)
+    values.iter().all(|value| (0.0..1e300).contains(value)) && others.any(|value| Some(value) != second)
 }
 
 fn run(data: BinomialRows, options: Options) -> Result<Report> {

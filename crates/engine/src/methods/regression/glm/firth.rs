@@ -85,7 +85,7 @@ async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Resu
     report
         .values(values)
         .key_figures(&["n", "separation", "largest_shift"])
-        .table("coefficients", "Penalised coefficients", coefficients.rows(comparison))
+        .table("coefficients", &coefficients.title("Penalised coefficients"), coefficients.rows(comparison))
         .scoring(&model.scorer(Some(Link::Logit), &estimates.values));
     coefficients::add_chart(&mut report, &model, &[("Firth", &coefficients.kept), ("Maximum likelihood", &plain)]);
     Ok(report)

@@ -59,7 +59,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
 
     let mut concerns = coefficients.concerns();
     let p_value = add_likelihood(&mut report, &model, outcomes, solution.log_likelihood(), &options, &mut concerns);
-    report.table("coefficients", "Coefficients", coefficients.rows(|_| Record::new()));
+    report.table("coefficients", &coefficients.title("Coefficients"), coefficients.rows(|_| Record::new()));
     coefficients.add_chart(&mut report);
     let (mut mse, mut auc, mut separated_rows) = (None, None, 0);
     match &solution {
@@ -97,6 +97,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
                 format::counted(model.predictors.count() as f64, "row"),
                 holdout.unwrap_or_default(),
                 match concerns.is_empty() {
+                    true if p_value >= Some(0.05) =>
+                        " It is sound in form, but not clearly better than no model.".to_owned(),
                     true => coefficients.strongest(if options.fractional { "response" } else { "event rate" }),
                     false => coefficients::but(&concerns),
                 }
@@ -104,12 +106,10 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
             report
                 .conclude(if concerns.is_empty() { Verdict::Pass } else { Verdict::Warn }, finding)
                 .headline(headline);
-            let fit_figure = if options.fractional { "mse" } else { "auc" };
-            let last_figure = if options.fractional { "holdout_mse" } else { "holdout_auc" };
-            report.key_figures(&["n", "terms", fit_figure, last_figure]);
-            if !options.fractional {
-                report.key_figures(&["n", "events", "mcfadden_r2", fit_figure, last_figure]);
-            }
+            report.key_figures(match options.fractional {
+                true => &["n", "terms", "mse", "holdout_mse"],
+                false => &["n", "events", "mcfadden_r2", "auc", "holdout_auc"],
+            });
         }
     }
     let values = Record::new()

@@ -80,7 +80,7 @@ fn run(data: BinomialRows, options: Options) -> Result<Report> {
     report
         .values(values)
         .key_figures(&["n", "largest_shift", "mean_ml", "mean_corrected", "mean_adjusted"])
-        .table("coefficients", "Corrected coefficients", coefficients.rows(comparison))
+        .table("coefficients", &coefficients.title("Corrected coefficients"), coefficients.rows(comparison))
         .folded_table("probabilities", "Probabilities by row", (0..uncorrected.len()).map(probability_row))
         .scoring(&model.scorer(Some(options.link), &correction.estimates.values));
     if correction.adjusted.is_none() {

@@ -6,6 +6,7 @@ use plumbline_stats::regression::ordinal::{Ordinal, OrdinalFit, chance_between};
 use super::fit_tests::require_rising;
 use crate::data::frame::{Rows, Values};
 use crate::declare::role::Content;
+use crate::methods::credit::wording::{if_few, p_headline};
 use crate::methods::regression::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::methods::regression::coefficients::{Coefficient, Coefficients};
 use crate::methods::regression::literature;
@@ -169,26 +170,32 @@ fn run(data: OrdinalRows, options: Options) -> Result<Report> {
             .number("estimate", "Estimate", fit.thresholds.values[class])
             .number("standard_error", "Standard error", fit.thresholds.standard_errors[class])
     };
+    let weak =
+        if verdict == Verdict::Pass { if_few(size, &format::counted(size, "observation")) } else { String::new() };
     let order = if options.edges.is_some() {
         String::new()
     } else {
         format!(" From lowest to highest, the classes are {}.", format::list(&classes.names))
     };
     report
-        .conclude(verdict, judgement + &coefficients.strongest("class") + &order)
-        .headline(crate::methods::credit::wording::p_headline(brant_p_value))
+        .conclude(verdict, judgement + &coefficients.strongest("class") + &order + &weak)
+        .headline(p_headline(brant_p_value))
         .values(values)
         .key_figures(&["n", "classes", "lr_p_value", "brant_p_value"])
-        .table("coefficients", "Coefficients", coefficients.rows(|_| Record::new()).into_iter().skip(1))
+        .table(
+            "coefficients",
+            &coefficients.title("Coefficients"),
+            coefficients.rows(|_| Record::new()).into_iter().skip(1),
+        )
         .table("thresholds", "Thresholds", (0..count - 1).map(threshold))
-        .chart(chart(&model, &fit, &classes.names));
+        .chart(chart(&model, &fit, &classes.names, options.edges.as_deref()));
     if options.edges.is_none() && options.class_order.is_none() {
         report.resolved("class_order", classes.names);
     }
     Ok(report)
 }
 
-fn chart(model: &Model, fit: &OrdinalFit, names: &[String]) -> Chart {
+fn chart(model: &Model, fit: &OrdinalFit, names: &[String], cuts: Option<&[f64]>) -> Chart {
     let (from, to) =
         moments::extremes(model.design.clone().unscaled().times(&[&[0.0], &fit.slopes.values[..]].concat()));
     let edges = [&[f64::NEG_INFINITY], &fit.thresholds.values[..], &[f64::INFINITY]].concat();
@@ -201,8 +208,22 @@ fn chart(model: &Model, fit: &OrdinalFit, names: &[String]) -> Chart {
     names.iter().zip(edges.windows(2)).enumerate().fold(chart, |chart, (class, (name, edges))| {
         let scores = (0..=80).map(|step| from + (to - from) * f64::from(step) / 80.0);
         let curve = scores.map(|score| (score, chance_between(edges[0] - score, edges[1] - score)));
-        chart.layer(format!("Class {name}"), Mark::Line, Tone::series(class), curve)
+        chart.layer(legend(name, cuts), Mark::Line, Tone::series(class), curve)
     })
+}
+
+/// A class that was cut from a number is shown with its range.
+fn legend(name: &str, edges: Option<&[f64]>) -> String {
+    let edge = |back: usize| {
+        let edge = edges?.get(name.parse::<usize>().ok()?.checked_sub(back)?)?;
+        Some(format::without_trailing_zeros(format::number(*edge)))
+    };
+    match (edge(2), edge(1)) {
+        (Some(from), Some(to)) => format!("{name}: {from} to {to}"),
+        (Some(from), None) => format!("{name}: from {from}"),
+        (None, Some(to)) => format!("{name}: below {to}"),
+        (None, None) => name.to_owned(),
+    }
 }
 
 const ABOUT: About = About {

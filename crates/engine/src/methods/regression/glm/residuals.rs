@@ -93,13 +93,14 @@ impl Diagnosis {
         let finding = match order.first() {
             Some(&(delta_beta @ 0.0.., top)) => format!(
                 "Of {patterns}, the limits flag {} for poor fit and {} for influence. Row {} steers the fit most (delta beta {}, {} 1): \
-                 its event rate is {} where {} was fitted.",
+                 it has {} in {} at a fitted probability of {}.",
                 format::count(poorly_fitted as f64),
                 format::count(influential as f64),
                 self.data_rows[top],
                 format::decimal(delta_beta),
                 if delta_beta > 1.0 { "above the usual alarm level of" } else { "within the usual alarm level of" },
-                format::percent(self.patterns.outcomes.events[top] / self.patterns.outcomes.trials[top]),
+                format::counted(self.patterns.outcomes.events[top], "event"),
+                format::counted(self.patterns.outcomes.trials[top], "trial"),
                 format::percent(self.residuals[top].fitted)
             ),
             _ => format!(

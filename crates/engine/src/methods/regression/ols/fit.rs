@@ -86,7 +86,7 @@ fn run(data: LinearRows, options: Options) -> Result<Report> {
     report
         .values(values)
         .key_figures(&["n", "r_squared", "adjusted_r_squared", "sigma", "f_p_value"])
-        .table("coefficients", "Coefficients", coefficients.rows(|_| Record::new()))
+        .table("coefficients", &coefficients.title("Coefficients"), coefficients.rows(|_| Record::new()))
         .scoring(&model.scorer(options.transform, &estimates.values));
     coefficients.add_chart(&mut report);
 
@@ -102,8 +102,13 @@ fn run(data: LinearRows, options: Options) -> Result<Report> {
         fitted.iter_mut().for_each(|value| *value = link.probability(*value));
         means = add_back_transformed(&mut report, original, &fitted, sample.adjusted_rows);
     }
+    let weak = if df < 10.0 {
+        format!(" This rests on only {} of freedom.", format::counted(df, "degree"))
+    } else {
+        String::new()
+    };
     let finding = format!(
-        "The model explains {}% of the variance of the {}response in {}{}.{}{means}",
+        "The model explains {}% of the variance of the {}response in {}{}.{}{means}{weak}",
         format::fixed(100.0 * r_squared, if r_squared > 0.999 { 3 } else { 1 }),
         if options.transform.is_some() { "transformed " } else { "" },
         format::counted(rows as f64, "row"),

@@ -95,7 +95,7 @@ fn run(data: VarianceRows, options: Options) -> Result<Report> {
     for (name, values) in std::iter::once(("fitted values", &fitted[..])).chain(predictors) {
         let chart = Chart::new(
             format!("Residuals against {name}"),
-            Axis::linear(format::capitalised(name), Unit::Number),
+            Axis::linear(name, Unit::Number),
             Axis::linear("Studentized residual", Unit::Decimal),
         )
         .described("With a constant variance the residuals form a band of even height.")

@@ -152,7 +152,7 @@ async fn run(data: GappyRows, options: Options, simulator: Simulator) -> Result<
         report.conclude(Verdict::Pass, finding).headline("no gaps");
     } else {
         let remedy = format!("Bringing in the {}", format::counted((rows - complete.len()) as f64, "incomplete row"));
-        let closing = " Both remedies assume that the gaps are missing at random given the other columns, and that those are roughly normal.";
+        let closing = " EM and multiple imputation both assume that the gaps are missing at random given the other columns, and that those are roughly normal.";
         shifts.conclude(&mut report, &model, options.max_shift, &remedy, closing);
     }
     if !joint.has_gaps() {
@@ -180,16 +180,18 @@ fn add_estimates(
         Record::new()
             .text("term", "Term", model.name(term))
             .number("complete_estimate", "Complete rows", plain.values[term])
-            .number("complete_standard_error", "Its SE", plain.standard_errors[term])
+            .number("complete_standard_error", "Standard error", plain.standard_errors[term])
             .number("em_estimate", "EM", em[term])
             .decimal("shift", "Shift (SE)", shifts.0[term])
             .number("mi_estimate", "Imputed", pooled[term].estimate)
             .number("mi_standard_error", "Imputed SE", pooled[term].standard_error)
+            .minor()
             .percent("mi_missing_information", "Missing information", pooled[term].missing_information)
             .minor()
             .number("mi_df", "Imputed df", pooled[term].df)
             .minor()
             .p_value("mi_p_value", "Imputed p-value", imputed[term].map(|it| it.p_value))
+            .minor()
     };
     report.table("coefficients", "Coefficients", (0..model.width()).map(row));
     let complete: Vec<_> = Coefficient::all(plain, 0.95, None).into_iter().map(Some).collect();

@@ -188,14 +188,14 @@ fn conclude(
             finding += &format!(" They are not missing completely at random (Little's test, {test}).");
             report.warn("not_mcar", "Rows with gaps differ from the others, so leaving them out may bias a model. Compare with an imputed fit.");
         }
-        Some((false, test)) => {
+        Some((false, test)) if dependent.is_empty() => {
             finding +=
                 &format!(" Little's test finds no pattern in them ({test}), which does not prove that they are random.")
         }
-        None => {}
+        _ => {}
     }
     if !dependent.is_empty() {
-        finding += &format!(" Those in {dependent} depend on the outcome.");
+        finding += &format!(" How often there is one in {dependent} depends on the outcome, so they are not random.");
         report.warn(
             "depends_on_outcome",
             format!(
@@ -211,7 +211,7 @@ fn conclude(
     report.conclude(verdict, finding).headline(if incomplete == 0 {
         "no gaps".to_owned()
     } else {
-        format!("{} gappy", format::percent(rate))
+        format!("{} of rows", format::percent(rate))
     });
 }
 

@@ -117,20 +117,23 @@ async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Resu
             )
             .cell(Unit::Term, "retained", "Retained", Cell::Flag(is_retained(column)))
     };
-    let dots = |retained: bool| {
-        tested()
-            .filter(move |&(at, _)| is_retained(at) == retained)
-            .map(|(at, test)| (at, test.p_value.max(LEAST_DRAWN)))
+    let dot = |(at, test): (usize, NestedTest)| {
+        Point::from((at, test.p_value.max(LEAST_DRAWN))).with_label(if test.p_value < LEAST_DRAWN {
+            "Below 1e-12"
+        } else {
+            ""
+        })
     };
+    let dots = |retained: bool| tested().filter(move |&(at, _)| is_retained(at) == retained).map(dot);
     let chart = Chart::new(
-        "Each candidate on its own",
+        "Each candidate against the screening level",
         Axis::categories("Candidate", names.clone()),
         Axis::logarithmic("p-value", Unit::Number),
     )
     .described("Each candidate's p-value on a log scale. Those below 1e-12 are drawn there.")
     .layer("Retained", Mark::Dots, Tone::Primary, dots(true))
     .layer("Dropped", Mark::Dots, Tone::Muted, dots(false))
-    .horizontal("Screening level", Tone::Warn, options.screen_alpha);
+    .horizontal("", Tone::Warn, options.screen_alpha);
     report
         .conclude(Verdict::Info, finding)
         .headline(format!("{retained} of {} kept", names.len()))
