@@ -76,7 +76,13 @@ fn a_source_that_cannot_score_is_named_with_the_reason() {
     refused(&|plan| plan["analyses"][0]["options"] = json!({"alpha": 7}), "failed");
     refused(&|plan| plan["data"]["scored"]["from"]["input"] = json!("holdout"), "no input \"holdout\"");
     refused(&|plan| plan["data"]["scored"]["file"] = json!("data.csv"), "both");
-    refused(&|plan| plan["analyses"][0]["method"] = json!("ols.heteroskedasticity"), "scores no rows");
+    refused(
+        &|plan| {
+            plan["analyses"][0]["method"] = json!("selection.univariate");
+            plan["analyses"][0]["options"] = json!({"family": "gaussian"});
+        },
+        "scores no rows",
+    );
 }
 
 #[test]

@@ -42,29 +42,27 @@ impl<'a> Firth<'a> {
         let (estimate, standard_error) = (estimates.values[term], estimates.standard_errors[term]);
         // The coefficient in standard errors, as a combination of those of Z.
         let held = self.design.to_original().row(term).transpose() / standard_error;
-        let fall_at = |distance: f64, state: &mut State| {
-            *state = self.moved(state, &held, held.dot(&self.best.coefficients) + distance)?;
+        // The profile can have several branches. Always starting from the estimate makes it one function of the distance.
+        let fall_at = |distance: f64| -> Result<f64> {
+            let state = self.moved(&held, held.dot(&self.best.coefficients) + distance)?;
             Ok((2.0 * (self.best.objective - state.objective)).max(0.0))
         };
 
         let quantile = normal::upper_quantile((1.0 - confidence) / 2.0);
         let limit = |side: f64| {
-            let mut state = self.best.clone();
             let excess = |distance: f64| {
-                let fall: f64 = fall_at(side * distance, &mut state).unwrap_or(f64::NAN);
-                let excess = fall.sqrt().copysign(distance) - quantile;
+                let excess = fall_at(side * distance).unwrap_or(f64::NAN).sqrt().copysign(distance) - quantile;
                 if excess.abs() < 1e-9 { 0.0 } else { excess }
             };
             Ok(estimate + side * standard_error * roots::of_rising(excess, quantile, 0.25)?)
         };
-        let fall_at_zero: Result<f64> = fall_at(-estimate / standard_error, &mut self.best.clone());
-        Ok((chi_square::upper_tail(fall_at_zero?, 1.0), limit(-1.0)?, limit(1.0)?))
+        Ok((chi_square::upper_tail(fall_at(-estimate / standard_error)?, 1.0), limit(-1.0)?, limit(1.0)?))
     }
 
     /// The best state whose `held` combination is `target`. A long way is gone in stages, since a start far out in the
     /// tails has no information left to steer by.
-    fn moved(&self, from: &State, held: &Vector, target: f64) -> Result<State> {
-        let mut state = from.clone();
+    fn moved(&self, held: &Vector, target: f64) -> Result<State> {
+        let mut state = self.best.clone();
         for _ in 0..500 {
             let spread = state.root.tr_mul(held);
             let step = &state.root * &spread * ((target - held.dot(&state.coefficients)) / spread.norm_squared());
@@ -93,7 +91,7 @@ impl State {
     /// avoids the overshoot of plain scoring where a leverage h is near 1.
     fn maximised(mut self, design: &Design, outcomes: &Outcomes, held: Option<&Vector>) -> Result<Self> {
         let mut moved_before = f64::INFINITY;
-        for _ in 0..2000 {
+        for round in 0..2000 {
             let mut padded = outcomes.clone();
             for (row, form) in design.quadratic_forms(&self.root).into_iter().enumerate() {
                 let leverage = Link::Logit.chance(self.scores[row]).weight(outcomes.trials[row]) * form;
@@ -115,7 +113,8 @@ impl State {
             let moved = largest_move(&self.scores, &next.scores);
             self = next;
             // A profile needs only the height of the maximum, which settles long before its place.
-            if has_settled(moved, moved_before) || (held.is_some() && whitened.norm_squared() < 1e-13) {
+            let least_gain = if round < 1000 { 1e-13 } else { 1e-9 };
+            if has_settled(moved, moved_before) || (held.is_some() && whitened.norm_squared() < least_gain) {
                 return Ok(self);
             }
             moved_before = moved;

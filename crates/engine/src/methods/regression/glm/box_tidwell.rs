@@ -1,8 +1,8 @@
 use plumbline_stats::regression::binomial::{Fit, Outcomes};
 use plumbline_stats::regression::design::Term;
 use plumbline_stats::regression::fit_tests::{self, Group};
-use plumbline_stats::regression::link::Link;
 
+use super::ShapeOptions;
 use crate::methods::regression::binomial::{self, BinomialRows, Sample};
 use crate::methods::regression::coefficients::Coefficient;
 use crate::methods::regression::predictors::{Model, require_more_than_terms};
@@ -13,21 +13,13 @@ pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::scorecard())
 }
 
-options! {
-    struct Options {
-        link: Link = roles::link(),
-        alpha: f64 = Setting::alpha(),
-        event_threshold: Option<f64> = roles::event_threshold(),
-    }
-}
-
 fn is_testable(values: &[f64]) -> bool {
     let mut others = values.iter().filter(|&value| Some(value) != values.first());
     let second = others.next();
     values.iter().all(|value| (0.0..1e300).contains(value)) && others.any(|value| Some(value) != second)
 }
 
-fn run(data: BinomialRows, options: Options) -> Result<Report> {
+fn run(data: BinomialRows, options: ShapeOptions) -> Result<Report> {
     let mut report = Report::default();
     let sample = Sample::new(data, options.event_threshold, &mut report)?;
     let ((model, fit), outcomes) = (sample.fit(options.link, &mut report)?, &sample.outcomes);

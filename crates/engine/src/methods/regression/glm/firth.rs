@@ -117,6 +117,7 @@ const ABOUT: About = About {
         ],
         limits: &[
             "The penalty pulls probabilities towards one half, so with rare events the mean prediction exceeds the observed rate.",
+            "In a tiny sample the penalised likelihood can have several peaks. The profile follows the one that leads on from the estimate.",
             "If the distinct rows times the cube of the terms exceed a billion, the intervals are Wald's, with a warning.",
         ],
         departures: &[],

@@ -1,8 +1,8 @@
 use plumbline_stats::regression::binomial::{Fit, Outcomes};
 use plumbline_stats::regression::design::{Design, Term};
 use plumbline_stats::regression::fit_tests;
-use plumbline_stats::regression::link::Link;
 
+use super::ShapeOptions;
 use crate::methods::regression::binomial::{self, BinomialRows, Sample};
 use crate::methods::regression::coefficients::Coefficient;
 use crate::methods::regression::{examples, literature, plots, roles};
@@ -14,15 +14,7 @@ pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::scorecard())
 }
 
-options! {
-    struct Options {
-        link: Link = roles::link(),
-        alpha: f64 = Setting::alpha(),
-        event_threshold: Option<f64> = roles::event_threshold(),
-    }
-}
-
-fn run(data: BinomialRows, options: Options) -> Result<Report> {
+fn run(data: BinomialRows, options: ShapeOptions) -> Result<Report> {
     let mut report = Report::default();
     let sample = Sample::new(data, options.event_threshold, &mut report)?;
     let ((_, fit), outcomes) = (sample.fit(options.link, &mut report)?, &sample.outcomes);

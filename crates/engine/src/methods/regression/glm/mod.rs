@@ -11,7 +11,19 @@ mod link_test;
 mod ordinal;
 mod residuals;
 
+use plumbline_stats::regression::link::Link;
+
+use super::roles;
 use crate::prelude::*;
+
+// For the tests that add a bent term to the model.
+options! {
+    struct ShapeOptions {
+        link: Link = roles::link(),
+        alpha: f64 = Setting::alpha(),
+        event_threshold: Option<f64> = roles::event_threshold(),
+    }
+}
 
 const DIAGNOSTICS: &[&str] =
     &["glm.goodness_of_fit", "glm.link_test", "glm.box_tidwell", "glm.residuals", "selection.vif"];
@@ -28,5 +40,5 @@ pub(super) fn methods() -> Vec<Method> {
         goodness_of_fit::method(),
         backtest::method(),
     ];
-    binomial.into_iter().map(super::roles::modelling).chain([ordinal::method()]).collect()
+    binomial.into_iter().map(roles::modelling).chain([ordinal::method()]).collect()
 }
