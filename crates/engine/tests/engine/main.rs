@@ -14,5 +14,8 @@ mod market;
 mod market_extremes;
 mod obligor_properties;
 mod reference;
+mod regression;
+mod regression_extremes;
+mod scored_rows;
 mod steps;
 mod support;

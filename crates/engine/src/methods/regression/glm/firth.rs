@@ -85,7 +85,7 @@ async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Resu
     report
         .values(values)
         .key_figures(&["n", "separation", "largest_shift"])
-        .table("coefficients", "Penalised coefficients", coefficients.rows(comparison))
+        .table("coefficients", &coefficients.title("Penalised coefficients"), coefficients.rows(comparison))
         .scoring(&model.scorer(Some(Link::Logit), &estimates.values));
     coefficients::add_chart(&mut report, &model, &[("Firth", &coefficients.kept), ("Maximum likelihood", &plain)]);
     Ok(report)
@@ -117,6 +117,7 @@ const ABOUT: About = About {
         ],
         limits: &[
             "The penalty pulls probabilities towards one half, so with rare events the mean prediction exceeds the observed rate.",
+            "In a tiny sample the penalised likelihood can have several peaks. The profile follows the one that leads on from the estimate.",
             "If the distinct rows times the cube of the terms exceed a billion, the intervals are Wald's, with a warning.",
         ],
         departures: &[],
