@@ -50,6 +50,9 @@ pub struct Layer {
     pub mark: Mark,
     pub tone: Tone,
     pub points: Vec<Point>,
+    /// Shades a region, such as a zone. Its points are corners and have no values to show on hover.
+    #[serde(skip_serializing_if = "is_default")]
+    pub shading: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -168,8 +171,14 @@ impl Chart {
     ) -> Self {
         let points: Vec<Point> = points.into_iter().map(Into::into).collect();
         if !points.is_empty() {
-            self.layers.push(Layer { name: name.into(), mark, tone, points });
+            self.layers.push(Layer { name: name.into(), mark, tone, points, shading: false });
         }
+        self
+    }
+
+    /// Marks the layers from position `first` on as shading.
+    pub fn shading_from(mut self, first: usize) -> Self {
+        self.layers.iter_mut().skip(first).for_each(|layer| layer.shading = true);
         self
     }
 

@@ -23,12 +23,15 @@ pub(super) fn draw(chart: &Chart, plot: &Plot, data: &[Target], sketch: &mut Ske
     }
 
     let mut taken: Vec<Area> = Vec::new();
+    let lines: Vec<Area> = visible.iter().map(|guide| Area::between(ends(guide)[0], ends(guide)[1])).collect();
     for guide in visible.into_iter().filter(|guide| !guide.label.is_empty()) {
         let label = text::fitted(&guide.label, right - left - 12.0);
         let places = places(guide.vertical, pixel(guide), text::width(&label) + 6.0, &plot.area);
         let hidden = |place: &Area| {
             let labels = taken.iter().filter(|other| other.overlaps(place)).count();
-            (labels, data.iter().filter(|target| target.area.grown(5.0).overlaps(place)).count())
+            // Across another guide, a label would seem to name that one.
+            let crossed = lines.iter().filter(|line| line.grown(1.0).overlaps(place)).count();
+            (labels, crossed, data.iter().filter(|target| target.area.grown(5.0).overlaps(place)).count())
         };
         let Some(place) = places.into_iter().min_by_key(hidden) else { continue };
         let colour = if guide.tone == Tone::Muted { sketch.theme.soft } else { sketch.theme.tone(guide.tone) };

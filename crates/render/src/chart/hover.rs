@@ -49,7 +49,7 @@ impl Scene {
                 .layers
                 .iter()
                 .enumerate()
-                .filter(|(index, other)| *index != target.layer && !other.name.is_empty());
+                .filter(|(index, other)| *index != target.layer && !other.name.is_empty() && !other.shading);
             let alongside = others.filter_map(|(_, other)| Some((other, only_point_at(other, point.x)?)));
             lines.extend(alongside.take(8).map(|(other, point)| reading(chart, other, point)));
         }

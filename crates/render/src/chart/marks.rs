@@ -27,7 +27,11 @@ pub(super) fn draw(chart: &Chart, plot: &Plot, sketch: &mut Sketch) -> Vec<Targe
                 Some(colours) => heat::draw_cell(point, colours, plot, painter.sketch),
                 None => painter.point(layer, point),
             };
-            targets.extend(area.map(|area| Target { layer: index, point: point_index, area }));
+            targets.extend(area.filter(|_| !layer.shading).map(|area| Target {
+                layer: index,
+                point: point_index,
+                area,
+            }));
         }
     }
     targets

@@ -1,7 +1,7 @@
 //! Least squares for methods that need every term: an aliased one is refused, not left out.
 
 use crate::data::moments;
-use crate::numerics::beta::Beta;
+use crate::numerics::fisher;
 use crate::numerics::least_squares::{Qr, dot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,9 +50,8 @@ impl Regression {
 
     /// The F statistic and p-value of a fit with `restrictions` more degrees of freedom and this sum of squares.
     pub fn test_against(&self, restricted_sse: f64, restrictions: f64) -> (f64, f64) {
-        let ratio = (restricted_sse - self.sse).max(0.0) / self.sse;
-        let law = Beta { a: self.df / 2.0, b: restrictions / 2.0 };
-        (ratio * self.df / restrictions, law.tails(1.0 / (1.0 + ratio), ratio / (1.0 + ratio)).0)
+        let statistic = (restricted_sse - self.sse).max(0.0) / self.sse * self.df / restrictions;
+        (statistic, fisher::upper_tail(statistic, restrictions, self.df))
     }
 }
 

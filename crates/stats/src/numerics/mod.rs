@@ -3,6 +3,7 @@
 pub mod beta;
 pub mod binomial;
 pub mod chi_square;
+pub mod fisher;
 pub mod least_squares;
 pub mod newton;
 pub mod normal;

@@ -6,7 +6,6 @@ use super::design::{Design, Estimates, Term, columns_of, row_norms};
 use super::influence::LEAST_SLACK;
 use super::{Matrix, Vector};
 use crate::data::autocorrelation::{bartlett_weight, deviations, lagged_product};
-use crate::numerics::beta::Beta;
 use crate::numerics::least_squares::{Qr, dot, scale_of};
 
 /// The response is divided by `unit`, so that squares neither overflow nor vanish. Residuals and sums are in it.
@@ -164,15 +163,6 @@ pub fn is_exact(sse: f64, sst: f64) -> bool {
 /// `sse` is in squares of `unit`.
 pub fn log_likelihood(sse: f64, unit: f64, size: f64) -> f64 {
     -size / 2.0 * ((TAU * sse / size).ln() + 2.0 * unit.ln() + 1.0)
-}
-
-/// The upper tail of the F distribution.
-pub fn f_upper_tail(statistic: f64, df: f64, residual_df: f64) -> f64 {
-    if statistic.is_nan() {
-        return f64::NAN;
-    }
-    let odds = df * statistic.max(0.0) / residual_df;
-    Beta { a: residual_df / 2.0, b: df / 2.0 }.tails(1.0 / (1.0 + odds), 1.0 / (1.0 + 1.0 / odds)).0
 }
 
 /// The terms and the response, reduced to a triangle from which any subset of the terms is fitted without the rows.

@@ -201,12 +201,8 @@ fn zone_chart(desks: &[Desk], metrics: &[Metrics], options: &Options) -> Chart {
         Tone::Warn,
         band(&[(spearman_red, spearman_green, 0.0, ks_red), (spearman_green, right, ks_green, ks_red)]),
     )
-    .layer(
-        "Red",
-        Mark::Band,
-        Tone::Fail,
-        band(&[(left, spearman_red, 0.0, top), (spearman_red, right, ks_red, top)]),
-    );
+    .layer("Red", Mark::Band, Tone::Fail, band(&[(left, spearman_red, 0.0, top), (spearman_red, right, ks_red, top)]))
+    .shading_from(0);
     // A few desks are told apart by colour, and more only on hover.
     match desks.len() {
         ..=6 => dots

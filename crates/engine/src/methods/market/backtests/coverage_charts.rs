@@ -94,6 +94,7 @@ fn with_zone_ribbon(chart: Chart, desk: &Desk, coverage: &Coverage) -> Chart {
         // Between its spells a zone's band has no height, and its line is broken.
         let band = own().flat_map(|(from, to)| [(from, high), (from, low), (to, low), (to, high)]);
         let edge = own().flat_map(|(from, to)| [(from, high), (to, high), (to, f64::NAN)]);
+        let first = chart.layers.len();
         chart
             .layer(
                 format!("{} zone", format::capitalised(name)),
@@ -102,6 +103,7 @@ fn with_zone_ribbon(chart: Chart, desk: &Desk, coverage: &Coverage) -> Chart {
                 band.map(|(place, bottom)| Point::new(place, high).with_interval(bottom, high)),
             )
             .layer("", Mark::Line, tone, edge)
+            .shading_from(first)
     })
 }
 
@@ -139,6 +141,7 @@ pub(super) fn running_count(drawn: &[(&Desk, &Coverage)]) -> Chart {
             [start, end].map(|place| Point::new(place, low).with_interval(low, high)),
         );
     }
+    chart = chart.shading_from(0);
     for (index, ((desk, _), line)) in drawn.iter().zip(lines).enumerate() {
         chart = chart.layer(desk.name.as_deref().unwrap_or("Count"), Mark::Step, Tone::series(index), line);
     }

@@ -1,6 +1,7 @@
 use plumbline_stats::data::moments;
+use plumbline_stats::numerics::fisher;
 use plumbline_stats::regression::binomial::criteria;
-use plumbline_stats::regression::linear::{Errors, f_upper_tail};
+use plumbline_stats::regression::linear::Errors;
 use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, NO_GAPS, Sample};
@@ -67,7 +68,7 @@ fn run(data: LinearRows, options: Options) -> Result<Report> {
         .expecting(&options.positive_terms, &options.negative_terms, &mut report)?;
 
     let (p_value, r_squared) =
-        (f_upper_tail(f_statistic, (terms - 1) as f64, df), (1.0 - linear.sse / linear.sst).max(0.0));
+        (fisher::upper_tail(f_statistic, (terms - 1) as f64, df), (1.0 - linear.sse / linear.sst).max(0.0));
     let (aic, bic) = criteria(linear.log_likelihood(), terms, rows as f64);
     let values = Record::new()
         .count("n", "Rows used", rows)

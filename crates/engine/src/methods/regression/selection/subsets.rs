@@ -145,7 +145,11 @@ impl<'a> Subsets<'a> {
         }
         let residual_df = self.size() - larger.terms.len() as f64;
         let statistic = (smaller.unexplained / larger.unexplained - 1.0).max(0.0) * residual_df / df as f64;
-        NestedTest { df, statistic, p_value: linear::f_upper_tail(statistic, df as f64, residual_df) }
+        NestedTest {
+            df,
+            statistic,
+            p_value: plumbline_stats::numerics::fisher::upper_tail(statistic, df as f64, residual_df),
+        }
     }
 }
 
