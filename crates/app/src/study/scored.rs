@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, DataEntry, ScoredRows};
 
 use super::{Focus, Study, unused_name};
@@ -79,11 +80,17 @@ impl Study {
     /// Adds the methods that diagnose a fit, on its columns and with its options.
     pub(crate) fn diagnose(self, id: &str) {
         let fit = self.analysis(id).unwrap_or_default();
-        let Some(method) = self.method(&fit.method) else { return };
-        let diagnostics = method.diagnostics.iter().filter_map(|id| self.method(id)).map(|method| {
+        let Some(fitting) = self.method(&fit.method) else { return };
+        let diagnostics = fitting.diagnostics.iter().filter_map(|id| self.method(id)).map(|method| {
             let mut analysis = Analysis::new("", &method.id);
             analysis.options = fit.options.clone();
-            analysis.options.retain(|name, _| method.options.iter().any(|option| option.name == *name));
+            // Under another label, an option of the same name means something else.
+            let label_in = |method: &MethodDescription, name: &str| {
+                Some(method.options.iter().find(|option| option.name == name)?.label.clone())
+            };
+            analysis
+                .options
+                .retain(|name, _| label_in(&method, name).is_some_and(|label| label_in(&fitting, name) == Some(label)));
             if let Some((mut input, described)) = fit.inputs.get(MAIN).cloned().zip(method.inputs.first()) {
                 input.columns.retain(|name, _| described.roles.iter().any(|role| role.name == *name));
                 analysis.inputs.insert(MAIN.to_owned(), input);

@@ -1,6 +1,6 @@
 //! Binomial regression by Fisher scoring.
 
-use super::design::{Design, Estimates};
+use super::design::{Design, Estimates, row_norms};
 use super::link::Link;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
@@ -112,7 +112,8 @@ impl Solution {
 
 /// The maximum likelihood fit of a design without aliased terms. `start` holds coefficients of Z.
 pub fn fit(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vector>) -> Result<Solution> {
-    let stopped_at = match climb(design, outcomes, link, start.clone(), true) {
+    let first = start.clone().or_else(|| rough_start(design, outcomes, link));
+    let stopped_at = match climb(design, outcomes, link, first, true) {
         Ok(fit) => return Ok(Solution::Finite(fit)),
         Err(_) if start.is_some() => return fit(design, outcomes, link, None),
         Err(scores) if link == Link::Logit => Some(scores),
@@ -124,6 +125,19 @@ pub fn fit(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vecto
         return Ok(Solution::Separated(separation));
     }
     climb(design, outcomes, link, None, false).map(Solution::Finite).map_err(|_| FAILURE)
+}
+
+/// The fit to a sample of very many rows, which saves about half of the passes over all of them.
+fn rough_start(design: &Design, outcomes: &Outcomes, link: Link) -> Option<Vector> {
+    const SAMPLE_ROWS: usize = 50_000;
+    /// A coefficient that the sample hardly determines would be a worse start than none.
+    const LARGEST_STANDARD_ERROR: f64 = 1.0;
+    let step = Some(design.rows() / SAMPLE_ROWS).filter(|&step| step >= 4 && !design.is_subset())?;
+    let rows: Vec<usize> = (0..design.rows()).step_by(step | 1).collect();
+    let sample = Some(outcomes.on_rows(&rows)).filter(Outcomes::has_both_classes)?;
+    let fit = climb(&design.on_rows(&rows), &sample, link, None, true).ok()?;
+    let is_well_determined = row_norms(&fit.root).iter().all(|&error| error < LARGEST_STANDARD_ERROR);
+    is_well_determined.then_some(fit.coefficients)
 }
 
 /// Scores that still move although the likelihood has nothing left to gain are running off to infinity.
@@ -206,4 +220,24 @@ impl Fit {
 pub fn criteria(log_likelihood: f64, parameters: usize, size: f64) -> (f64, f64) {
     let (misfit, parameters) = (-2.0 * log_likelihood, parameters as f64);
     (misfit + 2.0 * parameters, misfit + parameters * size.ln())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::random::Stream;
+    use crate::regression::design::Term;
+
+    #[test]
+    fn a_start_from_a_sample_leads_to_the_same_fit() {
+        let mut stream = Stream::new(1, 0);
+        let values: Vec<f64> = (0..200_000).map(|_| stream.normal()).collect();
+        let events = values.iter().map(|value| f64::from(stream.uniform() < Link::Logit.probability(value - 3.0)));
+        let (outcomes, design) =
+            (Outcomes::single(events.collect()), Design::new(values.len(), [Term::Intercept, Term::Number(&values)]));
+        let starts = [Some(rough_start(&design, &outcomes, Link::Logit).unwrap()), None];
+        let [warm, cold] =
+            starts.map(|start| climb(&design, &outcomes, Link::Logit, start, true).unwrap().coefficients);
+        assert!((warm - cold).norm() < 1e-10);
+    }
 }

@@ -64,6 +64,10 @@ impl<'a> Design<'a> {
         self.rows
     }
 
+    pub(super) fn is_subset(&self) -> bool {
+        self.subset.is_some()
+    }
+
     pub fn width(&self) -> usize {
         self.terms.len()
     }
@@ -98,6 +102,15 @@ impl<'a> Design<'a> {
         let mean = moments::mean(&column);
         let spread = moments::root_mean_square(column.iter().map(|value| value - mean));
         (mean, if spread.is_nan() { 0.0 } else { spread })
+    }
+
+    /// Each term's root mean square about its centre, in one pass: for a number, its standard deviation.
+    pub fn spreads(&self) -> Vec<f64> {
+        let mut squares = vec![0.0; self.width()];
+        self.each_block(|rows, block| {
+            squares.iter_mut().zip(block.chunks_exact(rows.len())).for_each(|(sum, column)| *sum += dot(column, column))
+        });
+        squares.iter().zip(self.scales()).map(|(squares, scale)| scale * (squares / self.rows as f64).sqrt()).collect()
     }
 
     /// Scaled but not centred, so that zeros stay zeros and a term keeps its norm.

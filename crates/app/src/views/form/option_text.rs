@@ -8,7 +8,13 @@ pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
     match (value, value.as_f64()) {
         (Value::Null, _) => String::new(),
         (Value::String(text), _) => text.clone(),
-        (Value::Array(items), _) => items.iter().map(|item| show(option, item)).collect::<Vec<_>>().join(", "),
+        (Value::Array(items), _) => {
+            // A list inside a list is a set of terms.
+            let item = |item: &Value| {
+                if item.is_array() { show(option, item).replace(", ", " + ") } else { show(option, item) }
+            };
+            items.iter().map(item).collect::<Vec<_>>().join(", ")
+        }
         // Per cent only where that loses nothing.
         (_, Some(number))
             if option.unit == Unit::Percent

@@ -119,7 +119,7 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: M
 fn next_steps(analysis: Memo<Analysis>, can_score: bool, is_stale: Memo<bool>) -> impl IntoView {
     let study = Study::get();
     let can_diagnose =
-        move || study.method(&analysis.read().method).is_some_and(|method| !method.diagnostics.is_empty());
+        move || can_score && study.method(&analysis.read().method).is_some_and(|method| !method.diagnostics.is_empty());
     let score = move |input: String| {
         let label =
             if input == "main" { "Use the scored rows".to_owned() } else { format!("Use the scored {input} rows") };

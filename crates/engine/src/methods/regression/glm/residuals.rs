@@ -8,10 +8,12 @@ use crate::methods::regression::binomial::{BinomialRows, Sample};
 use crate::methods::regression::{examples, literature, plots, roles};
 use crate::prelude::*;
 
+const PATTERNS_PER_CHUNK: usize = 200_000;
+
 type Measure = fn(&Residual) -> f64;
 
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run).example(examples::scorecard())
+    Method::simulating(ABOUT, run).example(examples::scorecard())
 }
 
 options! {
@@ -33,7 +35,7 @@ struct Diagnosis {
     delta_beta_limit: f64,
 }
 
-fn run(data: BinomialRows, options: Options) -> Result<Report> {
+async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Result<Report> {
     let mut report = Report::default();
     let sample = Sample::new(data, options.event_threshold, &mut report)?;
     let (model, fit) = sample.fit(options.link, &mut report)?;
@@ -56,12 +58,18 @@ fn run(data: BinomialRows, options: Options) -> Result<Report> {
     report.values(Record::new().count("n", "Rows used", sample.predictors.count()));
     diagnosis.summarise(&mut report, model.width(), &options);
 
-    let fitted: Vec<f64> = diagnosis.residuals.iter().map(|it| it.fitted).collect();
-    let mut smooth = diagnosis.add_curve(&mut report, "fitted", Some(fitted_axis()), &fitted, options.span);
+    // The fitted probability comes first, and then each numeric predictor.
+    let against: Vec<Option<&[f64]>> =
+        std::iter::once(None).chain(model.kept_numbers().map(|(_, _, values)| Some(values))).collect();
+    let per_chunk = (PATTERNS_PER_CHUNK / diagnosis.residuals.len().max(1)) as u64;
+    let curves = simulator.each(&against, per_chunk, |&values| Ok(diagnosis.curve(values, options.span))).await?;
+    let mut curves = curves.into_iter();
+    let mut smooth =
+        diagnosis.add_curve(&mut report, "fitted", Some(fitted_axis()), None, curves.next().unwrap_or_default());
     diagnosis.add_influence_charts(&mut report);
-    for (index, (_, name, values)) in model.kept_numbers().enumerate() {
+    for (index, ((_, name, values), curve)) in model.kept_numbers().zip(curves).enumerate() {
         let axis = (index < plots::MOST_CHARTS).then(|| Axis::linear(name, Unit::Number));
-        smooth.extend(diagnosis.add_curve(&mut report, name, axis, &diagnosis.patterns.pick(values), options.span));
+        smooth.extend(diagnosis.add_curve(&mut report, name, axis, Some(values), curve));
     }
     report.folded_table("smooth", "The curves through the residuals", smooth);
     Ok(report)
@@ -147,10 +155,25 @@ impl Diagnosis {
         plots::row_dots(self.residuals.len(), |at| (x(at), measure(&self.residuals[at])), |at| self.data_rows[at])
     }
 
+    /// A pattern's value of a predictor, or without one its fitted probability.
+    fn place(&self, predictor: Option<&[f64]>, at: usize) -> f64 {
+        predictor.map_or(self.residuals[at].fitted, |values| values[self.patterns.first_rows[at]])
+    }
+
+    fn curve(&self, predictor: Option<&[f64]>, span: f64) -> Vec<(f64, f64)> {
+        let usable = self.residuals.iter().enumerate().filter(|(_, it)| !it.has_unit_leverage());
+        lowess(usable.map(|(at, it)| (self.place(predictor, at), it.studentized())).collect(), span)
+    }
+
     /// Gives the curve's rows, and draws it if there is an axis.
-    fn add_curve(&self, report: &mut Report, against: &str, axis: Option<Axis>, x: &[f64], span: f64) -> Vec<Record> {
-        let usable = x.iter().zip(&self.residuals).filter(|(_, it)| !it.has_unit_leverage());
-        let curve = lowess(usable.map(|(&x, it)| (x, it.studentized())).collect(), span);
+    fn add_curve(
+        &self,
+        report: &mut Report,
+        against: &str,
+        axis: Option<Axis>,
+        predictor: Option<&[f64]>,
+        curve: Vec<(f64, f64)>,
+    ) -> Vec<Record> {
         if let Some(axis) = axis {
             let title =
                 format!("Residuals against {}", if against == "fitted" { "the fitted probability" } else { against });
@@ -158,7 +181,12 @@ impl Diagnosis {
                 .described("Each pattern's residual, with a curve that stays near 0 if the model fits.")
                 .square()
                 .horizontal("", Tone::Muted, 0.0)
-                .layer("Pattern", Mark::Dots, Tone::Primary, self.dots(|at| x[at], Residual::studentized))
+                .layer(
+                    "Pattern",
+                    Mark::Dots,
+                    Tone::Primary,
+                    self.dots(|at| self.place(predictor, at), Residual::studentized),
+                )
                 .layer("Lowess curve", Mark::Line, Tone::Second, curve.iter().copied());
             if !chart.layers.is_empty() {
                 report.chart(chart);
