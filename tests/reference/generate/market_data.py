@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-from market_common import HERE, Array, Json
-from market_series import TRENDS, critical_coefficients, rho_curve
 from scipy import stats
 from statsmodels.tsa import adfvalues
+
+from market_common import HERE, Array, Json
+from market_series import TRENDS, critical_coefficients, rho_curve
 
 DATA = HERE.parent / "data"
 TABLES = HERE.parents[2] / "crates" / "stats" / "src" / "market" / "tables"
