@@ -1,5 +1,6 @@
 //! A result table in the two forms that spreadsheets and word processors paste.
 
+use plumbline_schema::format;
 use plumbline_schema::results::{Cell, Field, Row};
 
 /// Tab-separated, with numbers at full precision.
@@ -37,7 +38,7 @@ pub fn as_html(columns: &[Field], rows: &[&Row]) -> String {
 /// Text that no spreadsheet takes for a formula, or for more than one cell.
 fn inert(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
-    let is_risky = text.trim_start().starts_with(['=', '+', '-', '@', '"']) && text.parse::<f64>().is_err();
+    let is_risky = format::reads_as_formula(&text) || text.trim_start().starts_with('"');
     if is_risky { format!("'{text}") } else { text }
 }
 

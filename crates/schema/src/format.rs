@@ -201,6 +201,13 @@ fn in_words(term: &str) -> String {
     capitalised(&term.split('_').map(spelt).collect::<Vec<_>>().join(" ").replace("plug in", "plug-in"))
 }
 
+/// Whether a spreadsheet might run this text, so that it must be marked as text when it is copied or saved.
+#[doc(hidden)]
+pub fn reads_as_formula(text: &str) -> bool {
+    let has_risky_start = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    has_risky_start && !text.parse().is_ok_and(f64::is_finite)
+}
+
 pub fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()

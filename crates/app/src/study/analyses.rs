@@ -6,9 +6,7 @@ use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Input};
 
-use super::{Focus, Study, unused_name};
-
-const MAIN: &str = "main";
+use super::{Focus, MAIN, Study, unused_name};
 
 impl Study {
     pub(crate) fn analysis(self, id: &str) -> Option<Analysis> {

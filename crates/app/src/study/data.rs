@@ -10,7 +10,7 @@ use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::{DataEntry, Plan};
 use web_sys::File;
 
-use super::{Focus, Study, unused_name};
+use super::{Focus, MAIN, Study, unused_name};
 use crate::workers::{Content, OpenFile, ReadState};
 
 /// Adds an entry for a file, and gives its name in the plan.
@@ -41,7 +41,7 @@ impl Study {
         let label = |name: &String, entry: &DataEntry| {
             let namesakes = data.values().filter(|other| other.file_name() == entry.file_name()).count();
             match &entry.from {
-                Some(origin) if origin.input == "main" => format!("Scored by {}", self.title_of(&origin.analysis)),
+                Some(origin) if origin.input == MAIN => format!("Scored by {}", self.title_of(&origin.analysis)),
                 Some(origin) => format!("Scored by {} ({})", self.title_of(&origin.analysis), origin.input),
                 None if namesakes == 1 && !entry.file.is_empty() => entry.file_name().to_owned(),
                 None => format!("{} ({name})", entry.file_name()),

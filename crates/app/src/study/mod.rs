@@ -23,6 +23,8 @@ pub(crate) use notices::Notice;
 pub(crate) use opening::Demo;
 pub(crate) use runs::{Activity, Run};
 
+/// The name of a method's only or principal input.
+pub(crate) const MAIN: &str = "main";
 pub(crate) const MOST_WORKERS: usize = 16;
 
 /// What the middle of the page shows.

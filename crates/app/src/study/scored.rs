@@ -7,10 +7,8 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, DataEntry, ScoredRows};
 
-use super::{Focus, Study, unused_name};
+use super::{Focus, MAIN, Study, unused_name};
 use crate::workers::{Content, OpenFile};
-
-const MAIN: &str = "main";
 
 impl Study {
     /// Where an entry's rows come from, if not from a file.

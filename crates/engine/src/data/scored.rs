@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::regression::link::Link;
 use plumbline_table::{Column, Kind, Reading, plain_name};
@@ -126,8 +127,7 @@ fn number(value: f64) -> String {
 }
 
 fn push_cell(csv: &mut String, text: &str, inert: bool) {
-    let is_formula =
-        inert && text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !text.parse().is_ok_and(f64::is_finite);
+    let is_formula = inert && format::reads_as_formula(text);
     if is_formula || text.contains([',', ';', '\t', '|', '"', '\n', '\r']) {
         csv.extend(["\"", if is_formula { "'" } else { "" }, &text.replace('"', "\"\""), "\""]);
     } else {

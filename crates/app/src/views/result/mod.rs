@@ -14,7 +14,7 @@ use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
 
 use super::status::Status;
-use crate::study::{Activity, Study};
+use crate::study::{Activity, MAIN, Study};
 pub(super) use help::HELP_ID;
 
 #[component]
@@ -122,7 +122,7 @@ fn next_steps(analysis: Memo<Analysis>, can_score: bool, is_stale: Memo<bool>) -
         move || can_score && study.method(&analysis.read().method).is_some_and(|method| !method.diagnostics.is_empty());
     let score = move |input: String| {
         let label =
-            if input == "main" { "Use the scored rows".to_owned() } else { format!("Use the scored {input} rows") };
+            if input == MAIN { "Use the scored rows".to_owned() } else { format!("Use the scored {input} rows") };
         view! { <button disabled=is_stale on:click=move |_| study.add_scored_rows(&analysis.get().id, &input)>{label}</button> }
     };
     let inputs = move || analysis.read().inputs.keys().filter(|_| can_score).cloned().collect::<Vec<_>>();
