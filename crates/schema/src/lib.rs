@@ -3,6 +3,7 @@
 //! The JSON forms of [`plan`] and [`results`] are permanent: a field may be added, but never renamed, removed or
 //! given a new meaning. Types that will grow are `non_exhaustive`.
 
+pub mod assessment;
 pub mod chart;
 pub mod data;
 pub mod error;

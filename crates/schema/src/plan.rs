@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::assessment::Assessment;
 use crate::data::ReadSettings;
 use crate::error::Error;
 use crate::is_default;
@@ -28,6 +29,8 @@ pub struct Plan {
     #[serde(default)]
     pub data: IndexMap<String, DataEntry>,
     pub analyses: Vec<Analysis>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub assessment: Assessment,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
@@ -58,6 +61,9 @@ pub struct Analysis {
     pub inputs: IndexMap<String, Input>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub options: IndexMap<String, Value>,
+    /// A column of the first input. There is then one more result for each of its values.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub split_by: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub note: String,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -99,6 +105,23 @@ pub struct Input {
     /// The label that means 1 in a yes/no role.
     #[serde(default, skip_serializing_if = "is_default")]
     pub event: Option<Value>,
+    /// Only rows that meet all of these are used.
+    #[serde(default, rename = "where", skip_serializing_if = "is_default")]
+    pub conditions: Vec<Condition>,
+    #[serde(flatten)]
+    pub unknown: UnknownKeys,
+}
+
+/// A test of one column's cells. The engine checks it, so that a wrong one costs its analysis alone.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Condition {
+    pub column: String,
+    /// One of [`Condition::OPERATORS`].
+    pub op: String,
+    /// A number, a date or a label; for `in`, a list of them.
+    pub value: Value,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
@@ -134,6 +157,7 @@ impl Default for Plan {
             seed: default_seed(),
             data: IndexMap::new(),
             analyses: Vec::new(),
+            assessment: Assessment::default(),
             unknown: UnknownKeys::new(),
         }
     }
@@ -196,8 +220,39 @@ impl Input {
 
     /// `event` as text: a plan may give a numeric label as a JSON number.
     pub fn event_label(&self) -> Option<String> {
-        self.event.as_ref().map(|event| event.as_str().map_or_else(|| event.to_string(), str::to_owned))
+        self.event.as_ref().map(text_of)
     }
+}
+
+impl Condition {
+    pub const OPERATORS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in"];
+
+    pub fn new(column: impl Into<String>, op: impl Into<String>, value: Value) -> Self {
+        Self { column: column.into(), op: op.into(), value, unknown: UnknownKeys::new() }
+    }
+
+    /// The value, or each value of a list, as text.
+    pub fn values(&self) -> Vec<String> {
+        self.value.as_array().map_or(std::slice::from_ref(&self.value), Vec::as_slice).iter().map(text_of).collect()
+    }
+}
+
+impl std::fmt::Display for Condition {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let relation = match self.op.as_str() {
+            "==" => "=",
+            "!=" => "≠",
+            "<=" => "≤",
+            ">=" => "≥",
+            "in" => "is one of",
+            other => other,
+        };
+        write!(formatter, "{} {relation} {}", self.column, self.values().join(", "))
+    }
+}
+
+fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 impl ColumnChoice {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::chart::Chart;
+use crate::data::Inspection;
 use crate::error::{Error, Result};
 use crate::format::Unit;
 use crate::is_default;
@@ -26,6 +27,30 @@ pub struct Results {
     /// Ids of analyses without a current result: cancelled, or changed since their last run.
     #[serde(default, skip_serializing_if = "is_default")]
     pub not_run: Vec<String>,
+    /// The tables that were read, under their names in the plan.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub data: IndexMap<String, DataRecord>,
+}
+
+/// Which bytes a table came from, and how they were read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct DataRecord {
+    /// Empty, like `sha256`, for the scored rows of a fit.
+    pub file: String,
+    /// In lower-case hexadecimal.
+    pub sha256: String,
+    pub inspection: Inspection,
+}
+
+/// The result for the rows that have one value of the `split_by` column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Split {
+    pub label: String,
+    #[serde(flatten)]
+    pub outcome: Outcome,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +60,8 @@ pub struct AnalysisResult {
     pub method: String,
     #[serde(flatten)]
     pub outcome: Outcome,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub splits: Vec<Split>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub note: String,
 }
@@ -142,14 +169,59 @@ fn whole_without_fraction<S: Serializer>(number: &f64, serializer: S) -> Result<
 
 impl Results {
     pub fn new(seed: u64, results: Vec<AnalysisResult>) -> Self {
-        Self { format: FORMAT, version: crate::VERSION.to_owned(), seed, results, not_run: Vec::new() }
+        Self {
+            format: FORMAT,
+            version: crate::VERSION.to_owned(),
+            seed,
+            results,
+            not_run: Vec::new(),
+            data: IndexMap::new(),
+        }
     }
 }
 
 impl AnalysisResult {
     pub fn new(analysis: &Analysis, outcome: Result<Evidence>) -> Self {
-        let outcome = outcome.map_or_else(|error| Outcome::Error { error }, |found| Outcome::Ok(Box::new(found)));
-        Self { id: analysis.id.clone(), method: analysis.method.clone(), outcome, note: analysis.note.clone() }
+        Self {
+            id: analysis.id.clone(),
+            method: analysis.method.clone(),
+            outcome: outcome.into(),
+            splits: Vec::new(),
+            note: analysis.note.clone(),
+        }
+    }
+
+    /// The worst verdict of the whole and its groups. None if none of them gave one.
+    pub fn worst_verdict(&self) -> Option<Verdict> {
+        let outcomes = self.splits.iter().map(|split| &split.outcome).chain([&self.outcome]);
+        outcomes.filter_map(|outcome| Some(outcome.as_result().ok()?.verdict)).max()
+    }
+}
+
+impl Split {
+    pub fn new(label: impl Into<String>, outcome: Result<Evidence>) -> Self {
+        Self { label: label.into(), outcome: outcome.into() }
+    }
+}
+
+impl DataRecord {
+    pub fn new(file: impl Into<String>, sha256: impl Into<String>, inspection: Inspection) -> Self {
+        Self { file: file.into(), sha256: sha256.into(), inspection }
+    }
+}
+
+impl From<Result<Evidence>> for Outcome {
+    fn from(result: Result<Evidence>) -> Self {
+        result.map_or_else(|error| Self::Error { error }, |found| Self::Ok(Box::new(found)))
+    }
+}
+
+impl Outcome {
+    pub fn as_result(&self) -> std::result::Result<&Evidence, &Error> {
+        match self {
+            Self::Ok(evidence) => Ok(evidence),
+            Self::Error { error } => Err(error),
+        }
     }
 }
 
