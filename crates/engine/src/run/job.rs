@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 use indexmap::IndexMap;
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::{Evidence, Warning};
@@ -79,6 +80,12 @@ impl Job {
         let is_waiting = self.poll(Some(Order::Chunk(chunk))).is_pending();
         let result = self.mailbox.borrow_mut().chunk_result.take().filter(|_| is_waiting);
         result.ok_or_else(|| Error::internal("A part of the simulation gave no result. Run it again."))
+    }
+
+    /// The estimate so far, from the results of the first chunks, if the method draws one.
+    pub fn interim(&mut self, results: Vec<Vec<u8>>) -> Option<Chart> {
+        let is_waiting = self.poll(Some(Order::Interim(results))).is_pending();
+        self.mailbox.borrow_mut().interim.take().filter(|_| is_waiting)
     }
 
     /// `results` are what [`Job::run_chunk`] gave, here or on any other worker, in the order of the chunks.

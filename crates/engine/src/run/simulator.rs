@@ -9,6 +9,7 @@ use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
 
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_stats::numerics::random::Stream;
 use serde::Serialize;
@@ -20,6 +21,8 @@ const MOST_CHUNKS: u64 = 4000;
 pub(super) enum Order {
     /// Run this chunk and leave its result in the mailbox.
     Chunk(u32),
+    /// Chart the estimate so far from the first chunks' results, and leave it in the mailbox.
+    Interim(Vec<Vec<u8>>),
     /// Go on with these results, one for each chunk in order.
     Resume(Vec<Vec<u8>>),
     /// Run every chunk on this computer's threads and go on. The callback hears of each chunk done.
@@ -33,6 +36,7 @@ pub(super) struct Mailbox {
     /// How many chunks the method is waiting for.
     pub(super) chunks: u32,
     pub(super) chunk_result: Option<Vec<u8>>,
+    pub(super) interim: Option<Chart>,
 }
 
 pub(crate) struct Simulator {
@@ -76,6 +80,17 @@ impl Simulator {
         per_chunk: u64,
         work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
     ) -> Result<Vec<T>> {
+        self.repeat_showing(total, per_chunk, work, |_| None).await
+    }
+
+    /// As `repeat`. A few times a second, the page shows the chart that `interim` makes of the first chunks' results.
+    pub(crate) async fn repeat_showing<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        total: u64,
+        per_chunk: u64,
+        work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
+        interim: impl Fn(&[T]) -> Option<Chart>,
+    ) -> Result<Vec<T>> {
         let size = per_chunk.max(total.div_ceil(MOST_CHUNKS)).max(1);
         let chunks = total.div_ceil(size) as u32;
         if chunks == 0 {
@@ -93,10 +108,9 @@ impl Simulator {
             match mailbox.order.take() {
                 None => {}
                 Some(Order::Chunk(chunk)) => mailbox.chunk_result = postcard::to_stdvec(&run_chunk(chunk)).ok(),
+                Some(Order::Interim(results)) => mailbox.interim = decoded(&results).and_then(|first| interim(&first)),
                 Some(Order::Resume(results)) => {
-                    let decoded =
-                        results.iter().map(|bytes| postcard::from_bytes(bytes).ok()).collect::<Option<Vec<T>>>();
-                    let complete = decoded.filter(|results| results.len() == chunks as usize);
+                    let complete = decoded(&results).filter(|results| results.len() == chunks as usize);
                     return Poll::Ready(
                         complete.ok_or_else(|| Error::internal("A part of the simulation was lost. Run it again.")),
                     );
@@ -115,4 +129,8 @@ impl Simulator {
         })
         .await
     }
+}
+
+fn decoded<T: DeserializeOwned>(results: &[Vec<u8>]) -> Option<Vec<T>> {
+    results.iter().map(|bytes| postcard::from_bytes(bytes).ok()).collect()
 }
