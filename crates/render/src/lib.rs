@@ -5,3 +5,4 @@
 
 pub mod chart;
 pub mod clipboard;
+pub mod splits;

@@ -1,0 +1,98 @@
+//! The groups of a split analysis in one table.
+
+use plumbline_schema::format::Unit;
+use plumbline_schema::results::{AnalysisResult, Cell, Field, Outcome, Row, TableLayout, Verdict};
+
+/// The names of the columns that are not key figures. No method's value has a colon in its name.
+pub const GROUP: &str = "split:group";
+/// Holds `pass`, `warn`, `fail`, `info` or `error`.
+pub const VERDICT: &str = "split:verdict";
+/// Holds the finding, or the error's message.
+pub const FINDING: &str = "split:finding";
+
+pub(crate) const ALL_ROWS: &str = "All rows";
+
+/// One row for all rows together, then one per group. None if the analysis is not split.
+pub fn side_by_side(result: &AnalysisResult) -> Option<(TableLayout, Vec<Row>)> {
+    if result.splits.is_empty() {
+        return None;
+    }
+    let groups = result.splits.iter().map(|split| (split.label.as_str(), &split.outcome));
+    let outcomes = std::iter::once((ALL_ROWS, &result.outcome)).chain(groups);
+    let mut figures = Vec::new();
+    if let Some(first) = outcomes.clone().find_map(|(_, outcome)| outcome.as_result().ok()) {
+        let field = |path: &String| first.figure(path).map(|(field, _)| Field::new(path, &field.label, field.unit));
+        figures.extend(first.layout.key_figures.iter().filter_map(field));
+    }
+    let rows = outcomes.map(|(label, outcome)| row(label, outcome, &figures)).collect();
+
+    let mut layout = TableLayout::default();
+    (layout.name, layout.title) = ("splits".to_owned(), "The groups side by side".to_owned());
+    layout.columns = vec![Field::new(GROUP, "Group", Unit::Text), Field::new(VERDICT, "Verdict", Unit::Term)];
+    layout.columns.extend(figures);
+    layout.columns.push(Field::new(FINDING, "Finding", Unit::Text));
+    Some((layout, rows))
+}
+
+fn row(label: &str, outcome: &Outcome, figures: &[Field]) -> Row {
+    let (verdict, finding) = match outcome.as_result() {
+        Ok(evidence) => (term(evidence.verdict), &evidence.finding),
+        Err(error) => ("error", &error.message),
+    };
+    let figure = |column: &Field| {
+        let found = outcome.as_result().ok().and_then(|evidence| evidence.figure(&column.name));
+        // A label can name a period or a grade, so a figure with another label is not the same figure.
+        let same = found.filter(|(field, _)| field.label == column.label && field.unit == column.unit);
+        (column.name.clone(), same.map(|(_, cell)| cell.clone()).unwrap_or_default())
+    };
+    let text = |name: &str, text: &str| (name.to_owned(), Cell::Text(text.to_owned()));
+    let start = [text(GROUP, label), text(VERDICT, verdict)];
+    start.into_iter().chain(figures.iter().map(figure)).chain([text(FINDING, finding)]).collect()
+}
+
+fn term(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Info => "info",
+        Verdict::Pass => "pass",
+        Verdict::Warn => "warn",
+        Verdict::Fail => "fail",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use plumbline_schema::error::Error;
+    use plumbline_schema::plan::Analysis;
+    use plumbline_schema::results::{Evidence, Split};
+
+    use super::*;
+
+    fn evidence(verdict: Verdict, label: &str, value: f64) -> Evidence {
+        let mut evidence = Evidence::default();
+        (evidence.verdict, evidence.finding) = (verdict, "Found.".to_owned());
+        evidence.values.insert("psi".into(), Cell::Number(value));
+        evidence.layout.values.push(Field::new("psi", label, Unit::Decimal));
+        evidence.layout.key_figures.push("psi".into());
+        evidence
+    }
+
+    #[test]
+    fn each_group_has_a_row_and_no_figure_stands_under_another_label() {
+        let mut result = AnalysisResult::new(&Analysis::new("a", "m"), Err(Error::invalid_data("Mixed.")));
+        assert!(side_by_side(&result).is_none());
+        result.splits.push(Split::new("North", Ok(evidence(Verdict::Fail, "PSI in 2025", 0.3))));
+        result.splits.push(Split::new("South", Ok(evidence(Verdict::Pass, "PSI in 2024", 0.01))));
+
+        let (layout, rows) = side_by_side(&result).unwrap();
+        let shown = |row: &Row| layout.columns.iter().map(|field| field.unit.cell(&row[&field.name])).collect();
+        assert_eq!(layout.columns[2].label, "PSI in 2025");
+        assert_eq!(
+            rows.iter().map(shown).collect::<Vec<Vec<_>>>(),
+            [
+                ["All rows", "Error", "–", "Mixed."],
+                ["North", "Fail", "0.300", "Found."],
+                ["South", "Pass", "–", "Found."]
+            ]
+        );
+    }
+}
