@@ -2,7 +2,7 @@ use std::path::Path;
 
 use plumbline_schema::plan::DataEntry;
 
-use crate::Output;
+use crate::{Output, Status};
 
 /// Prints, as JSON, how a data file is read: its rows, and each column's name, type and missing cells.
 #[derive(clap::Args)]
@@ -22,10 +22,10 @@ pub(crate) fn inspect(arguments: Arguments) -> Result<Output, String> {
             .map_err(|error| format!("--read is not a JSON object of read settings: {error}."))?;
     }
     match plumbline_engine::inspect(&entry, Path::new("")) {
-        Ok(inspection) => Output::json(&inspection, true),
+        Ok(inspection) => Output::json(&inspection, Status::Success),
         Err(error) => {
             eprintln!("plumbline: {error}");
-            Output::json(&serde_json::json!({ "error": error }), false)
+            Output::json(&serde_json::json!({ "error": error }), Status::Error)
         }
     }
 }

@@ -2,6 +2,8 @@
 
 mod inspect;
 mod methods;
+mod picture;
+mod reports;
 mod run;
 
 use std::io::Write;
@@ -28,15 +30,27 @@ enum Command {
     Inspect(inspect::Arguments),
 }
 
-/// What a command prints, and whether all went well.
+/// What a command prints, and how it ends.
 struct Output {
     text: String,
-    is_success: bool,
+    status: Status,
+}
+
+/// The exit statuses, which scripts rely on.
+#[derive(Clone, Copy)]
+enum Status {
+    Success = 0,
+    /// An analysis or a data file gave an error.
+    Error = 1,
+    /// The command itself could not be carried out.
+    Unable = 2,
+    /// A verdict reached the level of `--fail-on`.
+    Verdict = 3,
 }
 
 impl Output {
-    fn json(value: &impl serde::Serialize, is_success: bool) -> Result<Self, String> {
-        Ok(Self { text: serde_json::to_string_pretty(value).map_err(|error| error.to_string())? + "\n", is_success })
+    fn json(value: &impl serde::Serialize, status: Status) -> Result<Self, String> {
+        Ok(Self { text: serde_json::to_string_pretty(value).map_err(|error| error.to_string())? + "\n", status })
     }
 }
 
@@ -51,13 +65,13 @@ fn main() -> ExitCode {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(format!("The output could not be written: {error}."))
         }
-        _ => Ok(output.is_success),
+        _ => Ok(output.status),
     });
     match printed {
-        Ok(is_success) => ExitCode::from(u8::from(!is_success)),
+        Ok(status) => ExitCode::from(status as u8),
         Err(message) => {
             eprintln!("plumbline: {message}");
-            ExitCode::from(2)
+            ExitCode::from(Status::Unable as u8)
         }
     }
 }

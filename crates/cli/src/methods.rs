@@ -1,6 +1,6 @@
 use plumbline_schema::method::{InputDescription, MethodDescription, OptionDescription};
 
-use crate::Output;
+use crate::{Output, Status};
 
 /// Lists the methods, or explains some of them.
 #[derive(clap::Args)]
@@ -26,12 +26,12 @@ pub(crate) fn list(arguments: &Arguments) -> Result<Output, String> {
         ));
     }
     if arguments.json {
-        return Output::json(&methods, true);
+        return Output::json(&methods, Status::Success);
     }
     let families = methods.chunk_by(|left, right| left.family == right.family);
     let sections: Vec<String> =
         families.map(if arguments.reference { family_reference } else { family_list }).collect();
-    Ok(Output { text: sections.join("\n"), is_success: true })
+    Ok(Output { text: sections.join("\n"), status: Status::Success })
 }
 
 fn family_list(methods: &[MethodDescription]) -> String {

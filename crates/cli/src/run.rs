@@ -3,28 +3,41 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 use plumbline_engine::Progress;
 use plumbline_schema::plan::Plan;
-use plumbline_schema::results::Outcome;
+use plumbline_schema::results::{Outcome, Results, Verdict};
 
-use crate::Output;
+use crate::{Output, Status, reports};
 
 const STEPS_PER_ANALYSIS: f64 = 1000.0;
 
 /// Runs a plan and prints the results as JSON.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit status: 0 if every analysis ran, whatever its verdict; 1 if one gave an error; 2 if the plan is unreadable.\n\
+    after_help = "Exit status: 0 if every analysis ran, whatever its verdict; 1 if one gave an error; 2 if the plan is unreadable \
+    or a report cannot be written; else 3 if a verdict reaches --fail-on.\n\
     Simulations use every core. Set RAYON_NUM_THREADS to use fewer; the digits stay the same."
 )]
 pub(crate) struct Arguments {
     /// The plan. Its data files are found relative to it.
     #[arg(value_name = "PLAN.json")]
     plan: PathBuf,
+    #[command(flatten)]
+    reports: reports::Files,
+    /// Exits with status 3 if an analysis, or a group of a split one, has this verdict or a worse one.
+    #[arg(long, value_name = "VERDICT")]
+    fail_on: Option<Level>,
 }
 
-pub(crate) fn run(Arguments { plan: path }: &Arguments) -> Result<Output, String> {
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Level {
+    Fail,
+    Warn,
+}
+
+pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Result<Output, String> {
     let text =
         std::fs::read_to_string(path).map_err(|error| format!("{} could not be read: {error}.", path.display()))?;
     let plan = Plan::from_json(&text).map_err(|error| format!("{}: {error}", path.display()))?;
+    reports.check(&plan, path)?;
 
     // The bar draws itself only on a terminal.
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}")
@@ -39,12 +52,48 @@ pub(crate) fn run(Arguments { plan: path }: &Arguments) -> Result<Output, String
         });
     bar.finish_and_clear();
 
+    let (all_ran, is_reached) = (name_errors(&results), fail_on.is_some_and(|level| name_verdicts(&results, level)));
+    let unwritten = reports.write(&plan, &results);
+    unwritten.iter().for_each(|message| eprintln!("plumbline: {message}"));
+    let status = match (unwritten.is_empty(), all_ran, is_reached) {
+        (false, _, _) => Status::Unable,
+        (_, false, _) => Status::Error,
+        (_, _, true) => Status::Verdict,
+        _ => Status::Success,
+    };
+    Output::json(&results, status)
+}
+
+/// Says whether every analysis ran. A group's error is named too, but does not count against its analysis.
+fn name_errors(results: &Results) -> bool {
     let mut all_ran = true;
     for result in &results.results {
         if let Outcome::Error { error } = &result.outcome {
             eprintln!("plumbline: {}: {error}", result.id);
             all_ran = false;
         }
+        for split in &result.splits {
+            if let Outcome::Error { error } = &split.outcome {
+                eprintln!("plumbline: {}, group {}: {error}", result.id, split.label);
+            }
+        }
     }
-    Output::json(&results, all_ran)
+    all_ran
+}
+
+/// Says whether any analysis reaches `level`.
+fn name_verdicts(results: &Results, level: Level) -> bool {
+    let least = match level {
+        Level::Fail => Verdict::Fail,
+        Level::Warn => Verdict::Warn,
+    };
+    let mut is_reached = false;
+    for result in &results.results {
+        if let Some(verdict) = result.worst_verdict().filter(|&verdict| verdict >= least) {
+            let word = if verdict == Verdict::Fail { "fail" } else { "warn" };
+            eprintln!("plumbline: {}: the verdict is {word}.", result.id);
+            is_reached = true;
+        }
+    }
+    is_reached
 }

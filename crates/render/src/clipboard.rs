@@ -3,6 +3,8 @@
 use plumbline_schema::format;
 use plumbline_schema::results::{Cell, Field, Row};
 
+use crate::markup::escaped;
+
 /// Tab-separated, with numbers at full precision.
 pub fn as_text(columns: &[Field], rows: &[&Row]) -> String {
     let plain = |field: &Field, row: &Row| match row.get(&field.name).unwrap_or(&Cell::Null) {
@@ -40,10 +42,6 @@ fn inert(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
     let is_risky = format::reads_as_formula(&text) || text.trim_start().starts_with('"');
     if is_risky { format!("'{text}") } else { text }
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 #[cfg(test)]

@@ -1,8 +1,10 @@
-//! Turns results into pictures and text.
+//! Turns results into pictures, text and reports.
 //!
-//! This crate serves the page and is not a supported interface.
+//! This crate serves the page and the command line, and is not a supported interface.
 #![doc(hidden)]
 
 pub mod chart;
 pub mod clipboard;
+mod markup;
+pub mod report;
 pub mod splits;

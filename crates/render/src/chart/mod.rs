@@ -11,7 +11,7 @@ mod marks;
 mod paint;
 mod scale;
 mod shapes;
-mod text;
+pub(crate) mod text;
 mod theme;
 mod ticks;
 

@@ -7,6 +7,7 @@ use plotters::style::{Color, FontTransform, IntoFont, RGBAColor};
 use super::Scene;
 use super::shapes::{Anchor, Position, Shape};
 use super::theme::Colour;
+use crate::markup;
 
 const FONT: &str = "Inter, system-ui, sans-serif";
 
@@ -68,6 +69,6 @@ impl Scene {
         // The view box keeps the fine coordinates; the picture itself has its size on the page.
         let natural_size =
             format!("width=\"{:.0}\" height=\"{:.0}\" stroke-linejoin=\"round\"", self.width, self.height);
-        svg.replacen(&format!("width=\"{width}\" height=\"{height}\""), &natural_size, 1)
+        markup::legal(&svg).replacen(&format!("width=\"{width}\" height=\"{height}\""), &natural_size, 1)
     }
 }

@@ -6,7 +6,7 @@ pub(super) const SIZE: f64 = 12.0;
 pub(super) const LINE_HEIGHT: f64 = 15.0;
 
 /// At the usual size, erring on the wide side.
-pub(super) fn width(text: &str) -> f64 {
+pub(crate) fn width(text: &str) -> f64 {
     let ems = |character: char| match character {
         'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | '\'' | ' ' | '|' => 0.29,
         'f' | 't' | 'r' | '(' | ')' | '/' => 0.38,

@@ -1,0 +1,215 @@
+//! What a report says, in no particular format. All text here is plain: the writers escape it.
+
+use plumbline_schema::chart::Chart;
+use plumbline_schema::results::{Outcome, Verdict};
+
+use super::table::Table;
+use crate::chart::{Scene, Theme};
+
+/// The width of the text in CSS pixels, which fits both A4 and Letter.
+pub(super) const TEXT_WIDTH: f64 = 650.0;
+
+pub(super) struct Document {
+    pub(super) title: String,
+    /// The date and the version.
+    pub(super) byline: String,
+    pub(super) blocks: Vec<Block>,
+    chapter: usize,
+    section: usize,
+    figures: usize,
+    tables: usize,
+}
+
+pub(super) enum Block {
+    Heading(Heading),
+    /// A heading without a number.
+    Subheading(String),
+    Paragraph(Style, String),
+    Finding(Status, String),
+    /// Labels with their values.
+    KeyFigures(Vec<(String, String)>),
+    Caption(Caption),
+    Table(Table),
+    /// One chart, or two side by side.
+    Figures(Vec<Figure>),
+}
+
+pub(super) struct Heading {
+    /// 1 for a chapter, 2 for a section.
+    pub(super) level: usize,
+    pub(super) number: String,
+    pub(super) text: String,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    Body,
+    Question,
+    Remark,
+    Warning,
+    /// The validator's own words.
+    Note,
+    Code,
+}
+
+pub(super) struct Caption {
+    /// "Table" or "Figure".
+    pub(super) kind: &'static str,
+    pub(super) number: usize,
+    pub(super) text: String,
+}
+
+pub(super) struct Figure {
+    pub(super) caption: Caption,
+    pub(super) chart: Chart,
+    width: f64,
+}
+
+/// In the order in which they are listed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    Fail,
+    Warn,
+    Pass,
+    Info,
+    Error,
+    NotRun,
+}
+
+impl Document {
+    pub(super) fn new(title: String, byline: String) -> Self {
+        Self { title, byline, blocks: Vec::new(), chapter: 0, section: 0, figures: 0, tables: 0 }
+    }
+
+    pub(super) fn headings(&self) -> impl Iterator<Item = &Heading> {
+        self.blocks.iter().filter_map(|block| if let Block::Heading(heading) = block { Some(heading) } else { None })
+    }
+
+    pub(super) fn chapter(&mut self, text: &str) {
+        (self.chapter, self.section) = (self.chapter + 1, 0);
+        self.blocks.push(Block::Heading(Heading { level: 1, number: self.chapter.to_string(), text: text.into() }));
+    }
+
+    pub(super) fn section(&mut self, text: &str) {
+        self.section += 1;
+        let number = format!("{}.{}", self.chapter, self.section);
+        self.blocks.push(Block::Heading(Heading { level: 2, number, text: text.into() }));
+    }
+
+    pub(super) fn subheading(&mut self, text: &str) {
+        self.blocks.push(Block::Subheading(text.into()));
+    }
+
+    /// A paragraph for each line that is not blank.
+    pub(super) fn text(&mut self, style: Style, text: &str) {
+        let lines = text.lines().filter(|line| !line.trim().is_empty());
+        self.blocks.extend(lines.map(|line| Block::Paragraph(style, line.into())));
+    }
+
+    /// Labels and their values, without a caption.
+    pub(super) fn facts(&mut self, facts: Vec<(String, String)>) {
+        self.blocks.extend((!facts.is_empty()).then(|| Block::Table(Table::of_facts(facts))));
+    }
+
+    /// A table that is too wide is set in parts, under one number.
+    pub(super) fn table(&mut self, caption: &str, table: Table) {
+        self.tables += 1;
+        let parts = table.fitted();
+        let count = parts.len();
+        for (index, part) in parts.into_iter().enumerate() {
+            let text = if count > 1 { format!("{caption} (part {} of {count})", index + 1) } else { caption.into() };
+            let number = self.tables;
+            self.blocks.extend([Block::Caption(Caption { kind: "Table", number, text }), Block::Table(part)]);
+        }
+    }
+
+    pub(super) fn charts(&mut self, mut charts: &[Chart]) {
+        while !charts.is_empty() {
+            let (count, width) = match charts {
+                [first, second, ..] if first.square && second.square => (2, TEXT_WIDTH / 2.0 - 10.0),
+                [first, ..] if first.square => (1, 420.0),
+                _ => (1, TEXT_WIDTH),
+            };
+            let (row, rest) = charts.split_at(count);
+            let figure = |chart: &Chart| {
+                self.figures += 1;
+                let caption = Caption { kind: "Figure", number: self.figures, text: chart.title.clone() };
+                Figure { caption, chart: chart.clone(), width }
+            };
+            let figures = row.iter().map(figure).collect();
+            self.blocks.push(Block::Figures(figures));
+            charts = rest;
+        }
+    }
+}
+
+/// The name by which a link finds the heading with this number.
+pub(super) fn anchor(number: &str) -> String {
+    format!("section_{}", number.replace('.', "_"))
+}
+
+impl Style {
+    /// Names its class in HTML and its style in Word.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Body => "BodyText",
+            Self::Question => "Question",
+            Self::Remark => "Remark",
+            Self::Warning => "Warning",
+            Self::Note => "Note",
+            Self::Code => "Code",
+        }
+    }
+}
+
+impl Figure {
+    pub(super) fn scene(&self) -> Scene {
+        Scene::new(&self.chart, self.width, Theme::LIGHT)
+    }
+
+    /// For those who cannot see it.
+    pub(super) fn alternative(&self) -> &str {
+        if self.chart.description.is_empty() { &self.chart.title } else { &self.chart.description }
+    }
+}
+
+impl Status {
+    pub(super) const ALL: [Self; 6] = [Self::Fail, Self::Warn, Self::Pass, Self::Info, Self::Error, Self::NotRun];
+
+    pub(super) fn of(outcome: &Outcome) -> Self {
+        outcome.as_result().map_or(Self::Error, |evidence| evidence.verdict.into())
+    }
+
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Fail => "Fail",
+            Self::Warn => "Warn",
+            Self::Pass => "Pass",
+            Self::Info => "Info",
+            Self::Error => "Error",
+            Self::NotRun => "Not run",
+        }
+    }
+
+    /// Its ink and its background, in hexadecimal.
+    pub(super) fn colours(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Fail | Self::Error => ("B3261E", "FBEEED"),
+            Self::Warn => ("8A5A00", "FDF5E1"),
+            Self::Pass => ("1B7347", "EAF5EF"),
+            Self::Info => ("1F5FA8", "ECF2FA"),
+            Self::NotRun => ("586573", "F2F4F6"),
+        }
+    }
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Fail => Self::Fail,
+            Verdict::Warn => Self::Warn,
+            Verdict::Pass => Self::Pass,
+            Verdict::Info => Self::Info,
+        }
+    }
+}

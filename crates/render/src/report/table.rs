@@ -1,0 +1,156 @@
+//! A document's table, and how its columns share the width of the page.
+
+use super::document::{Status, TEXT_WIDTH};
+use crate::chart::text;
+
+const PADDING: f64 = 12.0;
+/// The least width of a column of running text, and of one that holds a very long word.
+const PROSE_WIDTH: f64 = 150.0;
+/// A table of no more lines than this is kept on one page.
+const SHORT_LINES: f64 = 14.0;
+
+#[derive(Clone)]
+pub(super) struct Table {
+    pub(super) columns: Vec<Column>,
+    pub(super) rows: Vec<Vec<Entry>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Column {
+    pub(super) heading: String,
+    pub(super) kind: Kind,
+    /// In CSS pixels.
+    pub(super) width: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Text,
+    Number,
+    /// Names the cell to its right.
+    Label,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Entry {
+    pub(super) text: String,
+    /// Colours the text.
+    pub(super) status: Option<Status>,
+    /// The text is a section's number, and links to it.
+    pub(super) is_reference: bool,
+}
+
+impl Column {
+    pub(super) fn new(heading: &str, kind: Kind) -> Self {
+        Self { heading: heading.to_owned(), kind, width: 0.0 }
+    }
+}
+
+impl Entry {
+    pub(super) fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub(super) fn status(status: Status) -> Self {
+        Self { status: Some(status), ..Self::plain(status.word()) }
+    }
+
+    pub(super) fn reference(number: &str) -> Self {
+        Self { is_reference: true, ..Self::plain(number) }
+    }
+}
+
+impl Table {
+    pub(super) fn of_text(headings: &[&str], rows: Vec<Vec<Entry>>) -> Self {
+        Self { columns: headings.iter().map(|heading| Column::new(heading, Kind::Text)).collect(), rows }
+    }
+
+    pub(super) fn of_facts(facts: Vec<(String, String)>) -> Self {
+        const LABEL_WIDTH: f64 = 190.0;
+        let column = |kind, width| Column { width, ..Column::new("", kind) };
+        Self {
+            columns: vec![column(Kind::Label, LABEL_WIDTH), column(Kind::Text, TEXT_WIDTH - LABEL_WIDTH)],
+            rows: facts.into_iter().map(|(label, value)| vec![Entry::plain(label), Entry::plain(value)]).collect(),
+        }
+    }
+
+    pub(super) fn has_header(&self) -> bool {
+        self.columns.iter().any(|column| !column.heading.is_empty())
+    }
+
+    pub(super) fn is_short(&self) -> bool {
+        let lines = |row: &Vec<Entry>| {
+            let lines = row.iter().zip(&self.columns).map(|(entry, column)| text::width(&entry.text) / column.width);
+            lines.fold(1.0, f64::max)
+        };
+        self.rows.iter().map(lines).sum::<f64>() <= SHORT_LINES
+    }
+
+    /// As many tables as it takes to fit the page, each starting with this one's first column.
+    pub(super) fn fitted(self) -> Vec<Self> {
+        let needs: Vec<(f64, f64)> = (0..self.columns.len()).map(|place| self.needs(place)).collect();
+        let Some(&(first, _)) = needs.first() else { return Vec::new() };
+        // Parts of about equal width spare the last one from holding a single column.
+        let others: f64 = needs.iter().skip(1).map(|(least, _)| least).sum();
+        let share = others / (others / (TEXT_WIDTH - first)).ceil();
+        let (mut parts, mut part, mut taken) = (Vec::new(), vec![0], 0.0);
+        for (place, (least, _)) in needs.iter().enumerate().skip(1) {
+            if part.len() > 1 && (first + taken + least > TEXT_WIDTH || taken >= share) {
+                parts.push(self.part(&part, &needs));
+                (part, taken) = (vec![0], 0.0);
+            }
+            part.push(place);
+            taken += least;
+        }
+        parts.push(self.part(&part, &needs));
+        parts
+    }
+
+    /// The least width of a column, and the width at which none of its cells wraps.
+    fn needs(&self, place: usize) -> (f64, f64) {
+        // A table's type is smaller than a chart's, but its headings are bold.
+        let (plain, bold) = (|text: &str| 0.92 * text::width(text), |text: &str| 0.97 * text::width(text));
+        let heading = &self.columns[place].heading;
+        let cell = |entry: &Entry| if entry.status.is_some() { bold(&entry.text) + 15.0 } else { plain(&entry.text) };
+        let cells = self.rows.iter().filter_map(|row| row.get(place)).map(cell).fold(0.0, f64::max);
+        let heading_word = heading.split(' ').map(bold).fold(bold(heading) / 3.0, f64::max);
+        let least = cells.max(heading_word).min(PROSE_WIDTH);
+        (least + PADDING, cells.max(bold(heading)).min(TEXT_WIDTH) + PADDING)
+    }
+
+    fn part(&self, places: &[usize], needs: &[(f64, f64)]) -> Self {
+        let (least, most) =
+            places.iter().fold((0.0, 0.0), |(least, most), &place| (least + needs[place].0, most + needs[place].1));
+        // The eye loses its row across a wide gap, so a table of few columns does not fill the page.
+        let stretch = if most > 0.6 * TEXT_WIDTH { TEXT_WIDTH / most } else { 1.5 };
+        let column = |&place: &usize| {
+            let (low, high) = needs[place];
+            let width = if most <= TEXT_WIDTH {
+                high * stretch
+            } else {
+                low + (high - low) * (TEXT_WIDTH - least) / (most - least)
+            };
+            Column { width, ..self.columns[place].clone() }
+        };
+        let row = |row: &Vec<Entry>| places.iter().map(|&place| row.get(place).cloned().unwrap_or_default()).collect();
+        Self { columns: places.iter().map(column).collect(), rows: self.rows.iter().map(row).collect() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wide_table_is_set_in_parts_that_fit_and_lose_no_column() {
+        let headings: Vec<String> = (0..25).map(|place| format!("Column {place}")).collect();
+        let row = (0..25).map(|place| Entry::plain("9".repeat(1 + 3 * place))).collect();
+        let parts = Table::of_text(&headings.iter().map(String::as_str).collect::<Vec<_>>(), vec![row]).fitted();
+        for part in &parts {
+            assert_eq!(part.columns[0].heading, "Column 0");
+            assert!(part.columns.iter().map(|column| column.width).sum::<f64>() <= TEXT_WIDTH + 1e-9);
+        }
+        let others = parts.iter().flat_map(|part| &part.columns[1..]).map(|column| &column.heading);
+        assert!(others.eq(&headings[1..]));
+    }
+}
