@@ -8,6 +8,7 @@ use super::text::{self, LINE_HEIGHT};
 use super::ticks::Tick;
 
 const TITLE_ROOM: f64 = 22.0;
+const SMALL_SIZE: f64 = 10.0;
 const LABEL_GAP: f64 = 8.0;
 const LONGEST_LABEL: f64 = 170.0;
 const VERTICAL_TICK_SPACING: f64 = 38.0;
@@ -21,20 +22,23 @@ pub(super) struct Plot {
 }
 
 impl Plot {
-    /// Also gives the height of the whole chart.
-    pub(super) fn draw(chart: &Chart, width: f64, top: f64, sketch: &mut Sketch) -> (Self, f64) {
+    /// Also gives the height of the whole chart. A chart that `is_turned` has its x axis down the left side.
+    pub(super) fn draw(chart: &Chart, is_turned: bool, width: f64, top: f64, sketch: &mut Sketch) -> (Self, f64) {
         let has = |mark: Mark| chart.layers.iter().any(|layer| layer.mark == mark);
-        let rows = chart.y.categories.len() as f64;
+        let (own_x, own_y) = ((&chart.x, x_domain(chart)), (&chart.y, y_domain(chart, false)));
+        let ((x_axis, x), (y_axis, y)) = if is_turned { (own_y, own_x) } else { (own_x, own_y) };
+        let (rows, second) = (y_axis.categories.len() as f64, y_domain(chart, true));
         let height = match rows {
             0.0 if chart.square => (0.72 * width).clamp(190.0, 330.0),
             0.0 => (0.36 * width).clamp(190.0, 280.0),
+            _ if is_turned => (rows * 30.0).min((rows * 18.0).max(300.0)).clamp(90.0, 720.0),
             _ => (rows * 34.0).min((rows * 20.0).max(400.0)).clamp(70.0, 720.0),
         };
-        let (x, y, second) = (x_domain(chart), y_domain(chart, false), y_domain(chart, true));
         let left_ticks = if rows > 0.0 {
-            category_ticks(&chart.y, height / rows)
+            let longest = if is_turned { 0.45 * width - title_room(y_axis) - LABEL_GAP } else { LONGEST_LABEL };
+            category_ticks(y_axis, height / rows, longest)
         } else {
-            y.ticks(&chart.y, height, VERTICAL_TICK_SPACING)
+            y.ticks(y_axis, height, VERTICAL_TICK_SPACING)
         };
         let right_axis = chart.second.as_ref().filter(|_| has(Mark::Backdrop));
         let right_ticks = right_axis.map(|axis| second.ticks(axis, height, VERTICAL_TICK_SPACING)).unwrap_or_default();
@@ -42,7 +46,7 @@ impl Plot {
         let room = |axis: &Axis, ticks: &[Tick]| {
             title_room(axis) + text::widest(ticks.iter().map(|tick| &tick.label)) + LABEL_GAP
         };
-        let left = room(&chart.y, &left_ticks).min(0.45 * width).ceil();
+        let left = room(y_axis, &left_ticks).min(0.45 * width).ceil();
         let right = width - right_axis.map_or(18.0, |axis| room(axis, &right_ticks)).min(0.25 * width);
         let area = Area { left, top: top + 8.0, right, bottom: top + 8.0 + height.round() };
         let plot = Self {
@@ -66,21 +70,26 @@ impl Plot {
         for tick in &right_ticks {
             sketch.text((area.right + LABEL_GAP, plot.second.pixel(tick.value)), &tick.label, Anchor::Start);
         }
-        for (axis, across) in [(&chart.y, 8.0)].into_iter().chain(right_axis.map(|axis| (axis, width - 8.0))) {
+        for (axis, across) in [(y_axis, 8.0)].into_iter().chain(right_axis.map(|axis| (axis, width - 8.0))) {
             sketch.text((across, area.centre().1), &text::fitted(&axis.label, height + 40.0), Anchor::Middle).upwards();
         }
 
-        let labels_end = if chart.x.categories.is_empty() {
-            plot.draw_numbers(&chart.x, x, width, sketch)
+        let labels_end = if x_axis.categories.is_empty() {
+            plot.draw_numbers(x_axis, x, width, sketch)
         } else {
-            plot.draw_categories(&chart.x, sketch)
+            plot.draw_categories(x_axis, sketch)
         };
         sketch.text(
             (area.centre().0, labels_end + 11.0),
-            &text::fitted(&chart.x.label, area.right - area.left + 30.0),
+            &text::fitted(&x_axis.label, area.right - area.left + 30.0),
             Anchor::Middle,
         );
-        (plot, (labels_end + title_room(&chart.x) + 2.0).ceil())
+        (plot, (labels_end + title_room(x_axis) + 2.0).ceil())
+    }
+
+    /// The plot mirrored in its diagonal, in which a turned chart's marks are drawn as those of any other.
+    pub(super) fn transposed(&self) -> Self {
+        Self { area: self.area.transposed(), x: self.y, y: self.x, second: self.second }
     }
 
     /// Gives the lower edge of the labels.
@@ -106,7 +115,7 @@ impl Plot {
     fn draw_categories(&self, axis: &Axis, sketch: &mut Sketch) -> f64 {
         let (names, room, top) = (&axis.categories, self.x.unit_length(), self.area.bottom + 6.0);
         let across = |place: usize| self.x.pixel(place as f64);
-        for size in [text::SIZE, 10.0] {
+        for size in [text::SIZE, SMALL_SIZE] {
             let wrap = |name: &String| text::wrapped(name, (room - 2.0) * text::SIZE / size);
             let Some(wrapped) = names.iter().map(wrap).collect::<Option<Vec<_>>>() else { continue };
             for (place, lines) in wrapped.iter().enumerate() {
@@ -120,9 +129,7 @@ impl Plot {
         }
 
         let longest = text::widest(names).min(LONGEST_LABEL);
-        if names.len() > 8
-            && names.iter().all(|name| name.starts_with(|first: char| first.is_ascii_digit()) && name.len() <= 10)
-        {
+        if is_sequence(names) {
             let shown = (0..names.len()).step_by(((longest + 12.0) / room).ceil().max(1.0) as usize);
             for place in shown.filter(|&place| across(place) + longest / 2.0 <= self.area.right + 18.0) {
                 sketch.line(
@@ -134,11 +141,35 @@ impl Plot {
             }
             return top + 3.0 + LINE_HEIGHT;
         }
-        for tick in category_ticks(axis, room) {
+        for tick in category_ticks(axis, room, LONGEST_LABEL) {
             sketch.text((self.x.pixel(tick.value), top), &tick.label, Anchor::End).upwards();
         }
         top + longest + 2.0
     }
+}
+
+/// Whether to list the categories down the side, because their names would not fit level under the plot.
+pub(super) fn is_turned(chart: &Chart, width: f64) -> bool {
+    /// About what the labels and the title of the value axis take.
+    const MARGINS: f64 = 95.0;
+    const MOST_ROWS: usize = 55;
+    let names = &chart.x.categories;
+    // A line through the categories reads from left to right.
+    let can_turn = |layer: &Layer| {
+        matches!(layer.mark, Mark::Bars | Mark::Floating | Mark::Boxes | Mark::Dots | Mark::GroupedDots | Mark::Ticks)
+    };
+    let room = ((width - MARGINS) / names.len() as f64 - 2.0) * text::SIZE / SMALL_SIZE;
+    chart.y.categories.is_empty()
+        && names.len() <= MOST_ROWS
+        && chart.layers.iter().all(can_turn)
+        && !is_sequence(names)
+        && names.iter().any(|name| text::wrapped(name, room).is_none())
+}
+
+/// Such as years or months, of which a reader can fill in the ones that are not labelled.
+fn is_sequence(names: &[String]) -> bool {
+    names.len() > 8
+        && names.iter().all(|name| name.starts_with(|first: char| first.is_ascii_digit()) && name.len() <= 10)
 }
 
 fn title_room(axis: &Axis) -> f64 {
@@ -146,9 +177,9 @@ fn title_room(axis: &Axis) -> f64 {
 }
 
 /// As many names as fit in lines `room` pixels apart.
-fn category_ticks(axis: &Axis, room: f64) -> Vec<Tick> {
+fn category_ticks(axis: &Axis, room: f64, longest: f64) -> Vec<Tick> {
     let shown = axis.categories.iter().enumerate().step_by((13.0 / room).ceil().max(1.0) as usize);
-    shown.map(|(place, name)| Tick { value: place as f64, label: text::fitted(name, LONGEST_LABEL) }).collect()
+    shown.map(|(place, name)| Tick { value: place as f64, label: text::fitted(name, longest) }).collect()
 }
 
 fn ends(pair: Option<(f64, f64)>) -> impl Iterator<Item = f64> {

@@ -1,13 +1,13 @@
 //! Named lines across the plot, with labels that keep clear of each other and of the data.
 
-use plumbline_schema::chart::{Chart, Guide, Tone};
+use plumbline_schema::chart::{Guide, Tone};
 
 use super::axes::Plot;
 use super::hover::Target;
 use super::shapes::{Anchor, Area, Sketch};
 use super::text::{self, LINE_HEIGHT};
 
-pub(super) fn draw(chart: &Chart, plot: &Plot, data: &[Target], sketch: &mut Sketch) {
+pub(super) fn draw(guides: &[Guide], plot: &Plot, data: &[Target], sketch: &mut Sketch) {
     let Area { left, top, right, bottom } = plot.area;
     let pixel = |guide: &Guide| if guide.vertical { plot.x.pixel(guide.at) } else { plot.y.pixel(guide.at) };
     let ends = |guide: &Guide| {
@@ -17,7 +17,7 @@ pub(super) fn draw(chart: &Chart, plot: &Plot, data: &[Target], sketch: &mut Ske
             [(left, pixel(guide)), (right, pixel(guide))]
         }
     };
-    let visible: Vec<&Guide> = chart.guides.iter().filter(|guide| plot.area.distance(ends(guide)[0]) < 1.0).collect();
+    let visible: Vec<&Guide> = guides.iter().filter(|guide| plot.area.distance(ends(guide)[0]) < 1.0).collect();
     for guide in &visible {
         sketch.dashed(&ends(guide), sketch.theme.tone(guide.tone), if guide.tone == Tone::Muted { 1.0 } else { 1.5 });
     }

@@ -9,7 +9,7 @@ use super::text;
 use super::theme::{Colour, Theme};
 
 pub(super) struct Colours {
-    /// The ends of the scale, which includes zero.
+    /// The ends of the scale: the axis's own, or else those of the values and zero.
     pub(super) low: f64,
     pub(super) high: f64,
     pub(super) unit: Unit,
@@ -24,12 +24,15 @@ impl Colours {
         let (low, high) =
             values.clone().fold((0.0_f64, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
         let prints_values = layer.points.len() < 50 || values.into_iter().any(|value| value != 0.0 && value != high);
+        let fixed = chart.second.as_ref().and_then(|axis| axis.range).filter(|(low, high)| low < high);
+        let (low, high) = fixed.unwrap_or((low, high));
         Some(Self { low, high, prints_values, unit: chart.second.as_ref().map_or(Unit::Number, |axis| axis.unit) })
     }
 
     /// The square root keeps rare moves visible beside a heavy diagonal.
     fn strength(&self, value: f64) -> f64 {
-        if value == 0.0 { 0.0 } else { 0.05 + 0.95 * (value.abs() / self.high.max(-self.low)).sqrt() }
+        let share = value.clamp(self.low, self.high).abs() / self.high.max(-self.low);
+        if value == 0.0 { 0.0 } else { 0.05 + 0.95 * share.sqrt() }
     }
 
     /// With both signs, positive values are warm and negative ones cool.

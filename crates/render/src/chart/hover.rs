@@ -30,7 +30,8 @@ impl Scene {
         // Anywhere in a category's column will do.
         let distance = |target: &Target| {
             let (near_x, near_y) = target.area.nearest((x, y));
-            (near_x - x).hypot(if is_by_category { 0.05 } else { 1.0 } * (near_y - y))
+            let (along_x, along_y) = if self.is_turned { (near_y - y, near_x - x) } else { (near_x - x, near_y - y) };
+            along_x.hypot(if is_by_category { 0.05 } else { 1.0 } * along_y)
         };
         let target = self.targets.iter().rev().min_by(|left, right| distance(left).total_cmp(&distance(right)));
         let target = target.filter(|target| is_by_category || distance(target) <= REACH)?;
@@ -56,7 +57,7 @@ impl Scene {
         lines.extend((!point.label.is_empty()).then(|| point.label.clone()));
         Some(Hover {
             x: target.area.centre().0,
-            y: if layer.mark == Mark::Heat { target.area.centre().1 } else { target.area.top },
+            y: if layer.mark == Mark::Heat || self.is_turned { target.area.centre().1 } else { target.area.top },
             lines,
         })
     }

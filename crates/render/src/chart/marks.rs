@@ -5,7 +5,7 @@ use plumbline_schema::chart::{Chart, Layer, Mark, Point, Tone};
 use super::axes::Plot;
 use super::heat;
 use super::hover::Target;
-use super::shapes::{Area, Position, Sketch};
+use super::shapes::{Area, Position, Shape, Sketch};
 use super::theme::Colour;
 
 /// Layers with these marks share a category's width.
@@ -35,6 +35,14 @@ pub(super) fn draw(chart: &Chart, plot: &Plot, sketch: &mut Sketch) -> Vec<Targe
         }
     }
     targets
+}
+
+/// For a chart whose categories run down the side.
+pub(super) fn draw_turned(chart: &Chart, plot: &Plot, sketch: &mut Sketch) -> Vec<Target> {
+    let first = sketch.shapes.len();
+    let targets = draw(chart, &plot.transposed(), sketch);
+    sketch.shapes[first..].iter_mut().for_each(Shape::transpose);
+    targets.into_iter().map(|target| Target { area: target.area.transposed(), ..target }).collect()
 }
 
 struct Painter<'a> {

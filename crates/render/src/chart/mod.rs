@@ -28,6 +28,8 @@ use shapes::{Anchor, Shape, Sketch};
 pub struct Scene {
     pub width: f64,
     pub height: f64,
+    /// The categories of the x axis run down the side.
+    is_turned: bool,
     theme: Theme,
     shapes: Vec<Shape>,
     targets: Vec<Target>,
@@ -49,10 +51,13 @@ impl Scene {
     fn lay_out(chart: &Chart, width: f64, mut sketch: Sketch, top: f64) -> Self {
         let width = if width > 220.0 { width.min(4000.0) } else { 220.0 };
         let top = legend::draw(chart, width, top, &mut sketch);
-        let (plot, height) = Plot::draw(chart, width, top, &mut sketch);
-        let targets = marks::draw(chart, &plot, &mut sketch);
-        guides::draw(chart, &plot, &targets, &mut sketch);
-        Self { width, height, theme: sketch.theme, shapes: sketch.shapes, targets }
+        let is_turned = axes::is_turned(chart, width);
+        let (plot, height) = Plot::draw(chart, is_turned, width, top, &mut sketch);
+        let targets = if is_turned { marks::draw_turned } else { marks::draw }(chart, &plot, &mut sketch);
+        let mut guides = chart.guides.clone();
+        guides.iter_mut().for_each(|guide| guide.vertical ^= is_turned);
+        guides::draw(&guides, &plot, &targets, &mut sketch);
+        Self { width, height, is_turned, theme: sketch.theme, shapes: sketch.shapes, targets }
     }
 }
 
@@ -103,6 +108,36 @@ mod tests {
                 "{mark:?} {values:?} {axis:?}"
             );
         }
+    }
+
+    #[test]
+    fn long_names_run_down_the_side_and_keep_their_values() {
+        let names = (0..12).map(|place| format!("months_since_arrears_{place}"));
+        let chart = Chart::new("", Axis::categories("Term", names), Axis::linear("Estimate", Unit::Count))
+            .layer("", Mark::Dots, Tone::Primary, (0..12).map(|place| (place, place as f64 - 3.0)))
+            .horizontal("", Tone::Muted, 0.0);
+        let scene = Scene::new(&chart, 600.0, Theme::LIGHT);
+
+        let label = |wanted: &str| {
+            scene.shapes.iter().find_map(|shape| match shape {
+                Shape::Text(text) if text.content == wanted && !text.reads_upwards => Some(text.position),
+                _ => None,
+            })
+        };
+        let (across, level) = (label("4").unwrap().0, label("months_since_arrears_7").unwrap().1);
+        let hover = scene.hover(&chart, 250.0, level).unwrap();
+        assert_eq!(hover.lines, ["Term: months_since_arrears_7", "Estimate: 4"]);
+        assert!((hover.x - across).abs() < 0.01 && (hover.y - level).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_heat_maps_legend_has_the_ends_of_its_axis() {
+        let cells = Axis::categories("", ["a"]);
+        let chart = Chart::new("", cells.clone(), cells)
+            .second_axis(Axis::linear("", Unit::Decimal).between(-1.0, 1.0))
+            .layer("", Mark::Heat, Tone::Primary, [Point::new(0.0, 0.0).with_value(0.25)]);
+        let svg = Scene::new(&chart, 600.0, Theme::LIGHT).to_svg();
+        assert!(svg.contains("−1.000") && !svg.contains("0.250"));
     }
 
     #[test]

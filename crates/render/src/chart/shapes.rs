@@ -35,6 +35,10 @@ impl Area {
         Self { left: self.left - by, top: self.top - by, right: self.right + by, bottom: self.bottom + by }
     }
 
+    pub(super) fn transposed(&self) -> Self {
+        Self { left: self.top, top: self.left, right: self.bottom, bottom: self.right }
+    }
+
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         self.left < other.right && other.left < self.right && self.top < other.bottom && other.top < self.bottom
     }
@@ -94,6 +98,17 @@ pub(super) enum Shape {
     Polygon { points: Vec<Position>, colour: Colour },
     Circle { centre: Position, radius: f64, colour: Colour },
     Text(Text),
+}
+
+impl Shape {
+    /// Mirrors it in the diagonal. Text only moves.
+    pub(super) fn transpose(&mut self) {
+        let positions = match self {
+            Self::Line { points, .. } | Self::Polygon { points, .. } => points.as_mut_slice(),
+            Self::Circle { centre: position, .. } | Self::Text(Text { position, .. }) => std::slice::from_mut(position),
+        };
+        positions.iter_mut().for_each(|(x, y)| std::mem::swap(x, y));
+    }
 }
 
 /// Shapes in the order in which they are painted.

@@ -108,7 +108,12 @@ impl Document {
 
     /// Labels and their values, without a caption.
     pub(super) fn facts(&mut self, facts: Vec<(String, String)>) {
-        self.blocks.extend((!facts.is_empty()).then(|| Block::Table(Table::of_facts(facts))));
+        self.blocks.extend((!facts.is_empty()).then(|| Block::Table(Table::of_facts(facts, 175.0))));
+    }
+
+    /// Short labels and the running text beside them.
+    pub(super) fn passages(&mut self, passages: Vec<(String, String)>) {
+        self.blocks.extend((!passages.is_empty()).then(|| Block::Table(Table::of_facts(passages, 105.0))));
     }
 
     /// A table that is too wide is set in parts, under one number.

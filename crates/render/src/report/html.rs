@@ -57,7 +57,7 @@ fn block(block: &Block) -> String {
         }
         Block::Subheading(text) => format!("<h4>{}</h4>", escaped(text)),
         Block::Paragraph(Style::Code, text) => format!("<pre>{}</pre>", escaped(text)),
-        Block::Paragraph(style, text) => format!(r#"<p class="{}">{}</p>"#, style.name().to_lowercase(), escaped(text)),
+        Block::Paragraph(style, text) => paragraph(*style, text),
         Block::Finding(status, text) => {
             let (class, badge) = (look(*status).0, badge(*status, status.word()));
             format!(r#"<div class="finding {class}">{badge}<p>{}</p></div>"#, escaped(text))
@@ -76,6 +76,10 @@ fn block(block: &Block) -> String {
     }
 }
 
+fn paragraph(style: Style, text: &str) -> String {
+    format!(r#"<p class="{}">{}</p>"#, style.name().to_lowercase(), escaped(text))
+}
+
 fn caption(Caption { kind, number, text }: &Caption) -> String {
     format!("<span>{kind} {number}.</span> {}", escaped(text))
 }
@@ -92,13 +96,14 @@ fn table(table: &Table) -> String {
     let width = |column: &Column| format!(r#"<col style="width: {:.1}%"/>"#, 100.0 * column.width / total);
     let heading = |column: &Column| format!(r#"<th scope="col"{}>{}</th>"#, class(column), escaped(&column.heading));
     let row = |row: &Vec<Entry>| format!("<tr>{}</tr>\n", table.columns.iter().zip(row).map(cell).collect::<String>());
+    let remark = if table.remark.is_empty() { String::new() } else { paragraph(Style::Remark, &table.remark) };
     let head = if table.has_header() {
         format!("<thead><tr>{}</tr></thead>", table.columns.iter().map(heading).collect::<String>())
     } else {
         String::new()
     };
     format!(
-        r#"<table class="{}" style="width: {:.1}%"><colgroup>{}</colgroup>{head}<tbody>{}</tbody></table>"#,
+        r#"<div class="{}"><table style="width: {:.1}%"><colgroup>{}</colgroup>{head}<tbody>{}</tbody></table>{remark}</div>"#,
         if table.is_short() { "short" } else { "long" },
         100.0 * total / TEXT_WIDTH,
         table.columns.iter().map(width).collect::<String>(),

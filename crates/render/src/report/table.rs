@@ -4,6 +4,7 @@ use super::document::{Status, TEXT_WIDTH};
 use crate::chart::text;
 
 const PADDING: f64 = 12.0;
+const INDENT: f64 = 9.0;
 /// The least width of a column of running text, and of one that holds a very long word.
 const PROSE_WIDTH: f64 = 150.0;
 /// A table of no more lines than this is kept on one page.
@@ -13,6 +14,8 @@ const SHORT_LINES: f64 = 14.0;
 pub(super) struct Table {
     pub(super) columns: Vec<Column>,
     pub(super) rows: Vec<Vec<Entry>>,
+    /// Stays under the table. May be empty.
+    pub(super) remark: String,
 }
 
 #[derive(Clone)]
@@ -61,17 +64,29 @@ impl Entry {
 }
 
 impl Table {
-    pub(super) fn of_text(headings: &[&str], rows: Vec<Vec<Entry>>) -> Self {
-        Self { columns: headings.iter().map(|heading| Column::new(heading, Kind::Text)).collect(), rows }
+    pub(super) fn new(columns: Vec<Column>, rows: Vec<Vec<Entry>>) -> Self {
+        Self { columns, rows, remark: String::new() }
     }
 
-    pub(super) fn of_facts(facts: Vec<(String, String)>) -> Self {
-        const LABEL_WIDTH: f64 = 190.0;
+    pub(super) fn with_remark(self, remark: impl Into<String>) -> Self {
+        Self { remark: remark.into(), ..self }
+    }
+
+    pub(super) fn of_text(headings: &[&str], rows: Vec<Vec<Entry>>) -> Self {
+        Self::new(headings.iter().map(|heading| Column::new(heading, Kind::Text)).collect(), rows)
+    }
+
+    pub(super) fn of_facts(facts: Vec<(String, String)>, label_width: f64) -> Self {
         let column = |kind, width| Column { width, ..Column::new("", kind) };
-        Self {
-            columns: vec![column(Kind::Label, LABEL_WIDTH), column(Kind::Text, TEXT_WIDTH - LABEL_WIDTH)],
-            rows: facts.into_iter().map(|(label, value)| vec![Entry::plain(label), Entry::plain(value)]).collect(),
-        }
+        Self::new(
+            vec![column(Kind::Label, label_width), column(Kind::Text, TEXT_WIDTH - label_width)],
+            facts.into_iter().map(|(label, value)| vec![Entry::plain(label), Entry::plain(value)]).collect(),
+        )
+    }
+
+    /// Whether this column's text would otherwise run into the numbers on its left.
+    pub(super) fn is_indented(&self, place: usize) -> bool {
+        place > 0 && self.columns[place - 1].kind == Kind::Number && self.columns[place].kind != Kind::Number
     }
 
     pub(super) fn has_header(&self) -> bool {
@@ -102,7 +117,7 @@ impl Table {
             part.push(place);
             taken += least;
         }
-        parts.push(self.part(&part, &needs));
+        parts.push(self.part(&part, &needs).with_remark(self.remark));
         parts
     }
 
@@ -115,14 +130,15 @@ impl Table {
         let cells = self.rows.iter().filter_map(|row| row.get(place)).map(cell).fold(0.0, f64::max);
         let heading_word = heading.split(' ').map(bold).fold(bold(heading) / 3.0, f64::max);
         let least = cells.max(heading_word).min(PROSE_WIDTH);
-        (least + PADDING, cells.max(bold(heading)).min(TEXT_WIDTH) + PADDING)
+        let padding = PADDING + if self.is_indented(place) { INDENT } else { 0.0 };
+        (least + padding, cells.max(bold(heading)).min(TEXT_WIDTH) + padding)
     }
 
     fn part(&self, places: &[usize], needs: &[(f64, f64)]) -> Self {
         let (least, most) =
             places.iter().fold((0.0, 0.0), |(least, most), &place| (least + needs[place].0, most + needs[place].1));
         // The eye loses its row across a wide gap, so a table of few columns does not fill the page.
-        let stretch = if most > 0.6 * TEXT_WIDTH { TEXT_WIDTH / most } else { 1.5 };
+        let stretch = if most > 0.6 * TEXT_WIDTH || places.len() > 3 { TEXT_WIDTH / most } else { 1.5 };
         let column = |&place: &usize| {
             let (low, high) = needs[place];
             let width = if most <= TEXT_WIDTH {
@@ -133,7 +149,7 @@ impl Table {
             Column { width, ..self.columns[place].clone() }
         };
         let row = |row: &Vec<Entry>| places.iter().map(|&place| row.get(place).cloned().unwrap_or_default()).collect();
-        Self { columns: places.iter().map(column).collect(), rows: self.rows.iter().map(row).collect() }
+        Self::new(places.iter().map(column).collect(), self.rows.iter().map(row).collect())
     }
 }
 

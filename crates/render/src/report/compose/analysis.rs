@@ -50,10 +50,9 @@ fn groups(item: &Item, result: &AnalysisResult, document: &mut Document) {
     let Some((layout, rows)) = splits::side_by_side(result) else { return };
     let caption = item.analysis.split_by.as_ref().map_or(layout.title, |column| format!("Split by {column}"));
     let columns: Vec<&Field> = layout.columns.iter().collect();
-    document.table(&caption, tables::table(&columns, &rows, rows.len()));
     let remark =
         "The workbook has each group's figures and tables. Those in the rest of this section are for all rows.";
-    document.text(Style::Remark, remark);
+    document.table(&caption, tables::table(&columns, &rows, rows.len()).with_remark(remark));
 
     // Groups often share a warning, which is then given once.
     let mut warnings: Vec<(&str, Vec<&str>)> = Vec::new();

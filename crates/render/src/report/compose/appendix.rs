@@ -1,6 +1,5 @@
 //! The last chapters: how each method works, and what it takes to repeat the study.
 
-use plumbline_schema::plan::Plan;
 use serde_json::Value;
 
 use super::{Study, fact, settings};
@@ -14,7 +13,9 @@ pub(super) fn write(study: &Study, document: &mut Document) {
     document.section("Plan");
     let advice = "To repeat the study, save this text as plan.json and open it in Plumbline with the files above.";
     document.text(Style::Body, advice);
-    document.blocks.push(Block::Paragraph(Style::Code, plan_text(study.plan)));
+    document
+        .blocks
+        .push(Block::Paragraph(Style::Code, laid_out(&serde_json::to_value(study.plan).unwrap_or_default(), 0)));
 }
 
 pub(super) fn record(study: &Study) -> Vec<(String, String)> {
@@ -46,26 +47,26 @@ fn methods(study: &Study, document: &mut Document) {
         // The rule behind the verdict stands beside each analysis's settings.
         let sections = method.help.iter().filter(|section| section.heading != settings::READING);
         let facts = sections.map(|section| fact(&section.heading, section.paragraphs.join("\n").replace('`', "")));
-        document.facts(facts.collect());
+        document.passages(facts.collect());
     }
 }
 
-/// JSON with a line for each data entry and analysis, where the usual indentation would fill pages.
-fn plan_text(plan: &Plan) -> String {
-    let Ok(Value::Object(keys)) = serde_json::to_value(plan) else { return String::new() };
-    let member = |key: &str, value: String| format!("{}: {value}", Value::from(key));
-    let lines = |lines: Vec<String>| format!("\n    {}\n  ", lines.join(",\n    "));
-    let top = |(key, value): (&String, &Value)| {
-        let value = match value {
-            Value::Array(values) if !values.is_empty() => {
-                format!("[{}]", lines(values.iter().map(Value::to_string).collect()))
-            }
-            Value::Object(values) if !values.is_empty() => {
-                format!("{{{}}}", lines(values.iter().map(|(key, value)| member(key, value.to_string())).collect()))
-            }
-            _ => value.to_string(),
-        };
-        member(key, value)
+/// JSON that breaks only what would not fit on a line, where the usual indentation would fill pages.
+fn laid_out(value: &Value, depth: usize) -> String {
+    const LONGEST_LINE: usize = 90;
+    let (flat, indent) = (value.to_string(), "  ".repeat(depth));
+    let (open, close, lines): (_, _, Vec<String>) = match value {
+        _ if flat.len() + indent.len() <= LONGEST_LINE => return flat,
+        Value::Array(values) if values.iter().any(Value::is_object) => {
+            ('[', ']', values.iter().map(|value| laid_out(value, depth + 1)).collect())
+        }
+        Value::Object(members) => {
+            let member = |(key, value): (&String, &Value)| {
+                format!("{}: {}", Value::from(key.as_str()), laid_out(value, depth + 1))
+            };
+            ('{', '}', members.iter().map(member).collect())
+        }
+        _ => return flat,
     };
-    format!("{{\n  {}\n}}", keys.iter().map(top).collect::<Vec<_>>().join(",\n  "))
+    format!("{open}\n{indent}  {}\n{indent}{close}", lines.join(&format!(",\n{indent}  ")))
 }

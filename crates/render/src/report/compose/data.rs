@@ -50,7 +50,7 @@ pub(super) fn facts(study: &Study, name: &str, entry: &DataEntry) -> Vec<(String
         facts.push(fact("Origin", origin));
     }
     match study.results.data.get(name) {
-        None => facts.push(fact("Size", "Not known: no result here was computed from it")),
+        None => facts.push(fact("Size", "Not recorded")),
         Some(record) => {
             let Inspection { rows, columns, read, .. } = &record.inspection;
             let counts = [(*rows, "row"), (columns.len(), "column")];

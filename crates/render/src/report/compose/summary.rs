@@ -29,9 +29,8 @@ pub(super) fn write(study: &Study, document: &mut Document) {
         document.section("Results");
         document.text(Style::Body, &tally(study));
         let rows = study.items.iter().map(result_row).collect();
-        document
-            .table("The verdict of each analysis", Table::of_text(&["No.", "Analysis", "Verdict", "Finding"], rows));
-        document.text(Style::Remark, MEANING);
+        let table = Table::of_text(&["No.", "Analysis", "Verdict", "Finding"], rows);
+        document.table("The verdict of each analysis", table.with_remark(MEANING));
     }
 }
 

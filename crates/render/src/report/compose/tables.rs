@@ -4,7 +4,7 @@ use plumbline_schema::format::{self, Unit};
 use plumbline_schema::plan::QuotedFigure;
 use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout};
 
-use crate::report::document::{Document, Status, Style};
+use crate::report::document::{Document, Status};
 use crate::report::table::{Column, Entry, Kind, Table};
 use crate::splits;
 
@@ -17,10 +17,9 @@ const MOST_COLUMNS: usize = 40;
 pub(super) fn write(layout: &TableLayout, rows: &[Row], sheet: &str, document: &mut Document) {
     let columns: Vec<&Field> = layout.columns.iter().filter(|field| !field.minor).take(MOST_COLUMNS).collect();
     let kept = if rows.len() > MOST_ROWS { FIRST_ROWS } else { rows.len() };
-    document.table(&layout.title, table(&columns, rows, kept));
 
     let more_columns = layout.columns.len() - columns.len();
-    if kept < rows.len() {
+    let remark = if kept < rows.len() {
         let is_rejected = |row: &&Row| {
             let mut tests = columns.iter().filter(|field| field.unit == Unit::Rejection);
             tests.any(|field| row.get(&field.name) == Some(&Cell::Flag(true)))
@@ -30,14 +29,13 @@ pub(super) fn write(layout: &TableLayout, rows: &[Row], sheet: &str, document: &
             count => format!(" A test rejects in {} of the others.", format::count(count as f64)),
         };
         let all = format::count(rows.len() as f64);
-        let remark = format!(
-            "These are the first {kept} of {all} rows.{rejections} The workbook has all, on sheet \"{sheet}\"."
-        );
-        document.text(Style::Remark, &remark);
+        format!("These are the first {kept} of {all} rows.{rejections} The workbook has all, on sheet \"{sheet}\".")
     } else if more_columns > 0 {
-        let more = format::counted(more_columns as f64, "more column");
-        document.text(Style::Remark, &format!("The workbook has {more}, on sheet \"{sheet}\"."));
-    }
+        format!("The workbook has {}, on sheet \"{sheet}\".", format::counted(more_columns as f64, "more column"))
+    } else {
+        String::new()
+    };
+    document.table(&layout.title, table(&columns, rows, kept).with_remark(remark));
 }
 
 /// The first `kept` rows, with the decimals that suit all.
@@ -53,7 +51,7 @@ pub(super) fn table(fields: &[&Field], rows: &[Row], kept: usize) -> Table {
         Column::new(&field.label, if is_text { Kind::Text } else { Kind::Number })
     };
     let row = |row: &Row| fields.iter().zip(&decimals).map(|(field, &decimals)| entry(field, decimals, row)).collect();
-    Table { columns: fields.iter().map(column).collect(), rows: rows.iter().take(kept).map(row).collect() }
+    Table::new(fields.iter().map(column).collect(), rows.iter().take(kept).map(row).collect())
 }
 
 fn entry(field: &Field, decimals: usize, row: &Row) -> Entry {
@@ -84,7 +82,7 @@ pub(super) fn all_figures(evidence: &Evidence) -> Option<Table> {
     let row =
         |(place, pair): (usize, &[Entry; 2])| [pair.clone(), right.get(place).cloned().unwrap_or_default()].concat();
     let columns = [Kind::Label, Kind::Number, Kind::Label, Kind::Number].map(|kind| Column::new("", kind));
-    (!pairs.is_empty()).then(|| Table { columns: columns.to_vec(), rows: left.iter().enumerate().map(row).collect() })
+    (!pairs.is_empty()).then(|| Table::new(columns.to_vec(), left.iter().enumerate().map(row).collect()))
 }
 
 pub(super) fn quoted(evidence: &Evidence, quoted: &[QuotedFigure]) -> Option<Table> {
@@ -95,5 +93,5 @@ pub(super) fn quoted(evidence: &Evidence, quoted: &[QuotedFigure]) -> Option<Tab
     };
     let columns = [("Figure", Kind::Text), ("Ours", Kind::Number), ("Quoted", Kind::Number), ("Source", Kind::Text)];
     let columns = columns.map(|(heading, kind)| Column::new(heading, kind)).to_vec();
-    (!quoted.is_empty()).then(|| Table { columns, rows: quoted.iter().map(row).collect() })
+    (!quoted.is_empty()).then(|| Table::new(columns, quoted.iter().map(row).collect()))
 }

@@ -64,11 +64,11 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Finding">
     <w:name w:val="Finding"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:keepLines/><w:spacing w:before="120" w:after="160"/><w:ind w:left="125" w:right="125"/></w:pPr>
+    <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="120" w:after="160"/><w:ind w:left="125" w:right="125"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Remark">
     <w:name w:val="Remark"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:spacing w:before="0" w:after="100"/></w:pPr>
+    <w:pPr><w:spacing w:before="60" w:after="100"/></w:pPr>
     <w:rPr><w:color w:val="586573"/><w:sz w:val="17"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Warning">

@@ -2,7 +2,7 @@
 
 use super::TWIPS_PER_PIXEL;
 use super::text::{field, paragraph, run, status_run};
-use crate::report::document::{TEXT_WIDTH, anchor};
+use crate::report::document::{Style, TEXT_WIDTH, anchor};
 use crate::report::table::{Column, Entry, Kind, Table};
 
 const KEEP_WITH_NEXT: &str = "<w:keepNext/>";
@@ -14,25 +14,30 @@ const KEY_FIGURES_ACROSS: usize = 5;
 
 pub(super) fn write(table: &Table) -> String {
     let widths: Vec<f64> = table.columns.iter().map(|column| column.width).collect();
-    let aligned = |column: &Column| if column.kind == Kind::Number { r#"<w:jc w:val="right"/>"# } else { "" };
+    let placed = |place: usize| match table.columns[place].kind {
+        Kind::Number => r#"<w:jc w:val="right"/>"#,
+        _ if table.is_indented(place) => r#"<w:ind w:left="135"/>"#,
+        _ => "",
+    };
     let mut rows = String::new();
     if table.has_header() {
-        let heading = |column: &Column| paragraph("TableHeading", aligned(column), &run(&column.heading));
-        rows += &row(HEADER_ROW, &widths, table.columns.iter().map(heading).collect());
+        let heading =
+            |(place, column): (usize, &Column)| paragraph("TableHeading", placed(place), &run(&column.heading));
+        rows += &row(HEADER_ROW, &widths, table.columns.iter().enumerate().map(heading).collect());
     }
-    let is_short = table.is_short();
-    for (place, entries) in table.rows.iter().enumerate() {
-        let keep = if is_short && place + 1 < table.rows.len() { KEEP_WITH_NEXT } else { "" };
-        let cell = |(across, (column, entry)): (usize, (&Column, &Entry))| {
+    let (is_short, has_remark) = (table.is_short(), !table.remark.is_empty());
+    for (number, entries) in (1..).zip(&table.rows) {
+        let is_kept = if number == table.rows.len() { has_remark } else { is_short || number == 1 };
+        let cell = |(place, (column, entry)): (usize, (&Column, &Entry))| {
             let style = if column.kind == Kind::Label { "TableLabel" } else { "TableText" };
-            let indent = if column.kind == Kind::Label && across > 0 { r#"<w:ind w:left="135"/>"# } else { "" };
-            paragraph(style, &[keep, indent, aligned(column)].concat(), &content(entry))
+            paragraph(style, &[if is_kept { KEEP_WITH_NEXT } else { "" }, placed(place)].concat(), &content(entry))
         };
         let is_long = entries.iter().any(|entry| entry.text.len() > LONGEST_WHOLE_ROW);
         let cells = table.columns.iter().zip(entries).enumerate().map(cell).collect();
         rows += &row(if is_long { "" } else { WHOLE_ROW }, &widths, cells);
     }
-    frame("ReportTable", table.has_header(), &widths, &rows)
+    let end = if has_remark { paragraph(Style::Remark.name(), "", &run(&table.remark)) } else { gap() };
+    frame("ReportTable", table.has_header(), &widths, &rows) + &end
 }
 
 pub(super) fn key_figures(figures: &[(String, String)]) -> String {
@@ -45,7 +50,7 @@ pub(super) fn key_figures(figures: &[(String, String)]) -> String {
 /// Each cell is paragraphs.
 pub(super) fn side_by_side(cells: Vec<String>) -> String {
     let widths = vec![TEXT_WIDTH / cells.len() as f64; cells.len()];
-    frame("Layout", false, &widths, &row(WHOLE_ROW, &widths, cells))
+    frame("Layout", false, &widths, &row(WHOLE_ROW, &widths, cells)) + &gap()
 }
 
 fn content(entry: &Entry) -> String {
@@ -67,14 +72,16 @@ fn row(properties: &str, widths: &[f64], cells: Vec<String>) -> String {
     format!("<w:tr>{properties}{}</w:tr>", widths.iter().zip(cells).map(cell).collect::<String>())
 }
 
-/// A thin paragraph follows, since Word joins two tables that touch.
+/// A thin paragraph, since Word joins two tables that touch.
+fn gap() -> String {
+    paragraph("AfterTable", "", "")
+}
 fn frame(style: &str, has_header: bool, widths: &[f64], rows: &str) -> String {
     let grid: String = widths.iter().map(|&width| format!(r#"<w:gridCol w:w="{}"/>"#, twips(width))).collect();
     let (total, look) = (twips(widths.iter().sum()), if has_header { "0620" } else { "0600" });
     format!(
         "<w:tbl><w:tblPr><w:tblStyle w:val=\"{style}\"/><w:tblW w:w=\"{total}\" w:type=\"dxa\"/>\
          <w:tblLayout w:type=\"fixed\"/><w:tblLook w:val=\"{look}\"/></w:tblPr>\
-         <w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>{}",
-        paragraph("AfterTable", "", "")
+         <w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>"
     )
 }
