@@ -111,7 +111,7 @@ pub fn shared_decimals(values: impl Iterator<Item = f64> + Clone) -> usize {
 
 /// A number in such a column. One that would keep under two digits is rounded on its own.
 pub fn aligned(value: f64, decimals: usize) -> String {
-    let keeps_its_digits = value == 0.0 || decimals_for(value, 2) <= decimals;
+    let keeps_its_digits = value.fract() == 0.0 || decimals_for(value, 2) <= decimals;
     if keeps_its_digits && decimals <= 9 {
         fixed(value, decimals)
     } else if value.abs() < 1e-6 || decimals > 9 {
@@ -251,6 +251,7 @@ mod tests {
             column.map(|value| aligned(value, shared_decimals(column.into_iter()))),
             ["12.35", "0.50", "0.00", "0.00012"]
         );
+        assert_eq!([1.0, 1.5].map(|value| aligned(value, 0)), ["1", "1.5"]);
     }
 
     #[test]

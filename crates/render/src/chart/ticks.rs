@@ -14,6 +14,12 @@ pub(super) fn linear(low: f64, high: f64, most: f64, unit: Unit) -> Vec<Tick> {
     if let Some(ticks) = (unit == Unit::Date).then(|| dates(low, high, most)).flatten() {
         return ticks;
     }
+    // A single tick gives no scale, so a short axis takes the next finer step.
+    let ticks = round_values(low, high, most, unit);
+    if ticks.len() < 2 { round_values(low, high, 2.0 * most, unit) } else { ticks }
+}
+
+fn round_values(low: f64, high: f64, most: f64, unit: Unit) -> Vec<Tick> {
     let rough = (high - low) / most;
     let power = 10f64.powf(rough.log10().floor());
     let step = power * [1.0, 2.0, 5.0].into_iter().find(|step| step * power >= rough * (1.0 - 1e-9)).unwrap_or(10.0);
@@ -88,6 +94,7 @@ mod tests {
     #[test]
     fn labels_are_round_and_carry_the_unit() {
         assert_eq!(labels(linear(-0.004, 0.011, 4.0, Unit::Percent)), ["0.0%", "0.5%", "1.0%"]);
+        assert_eq!(labels(linear(-3.4, 3.6, 3.0, Unit::Number)), ["−2", "0", "2"]);
         assert_eq!(labels(linear(0.0, 1.2e6, 3.0, Unit::Number)), ["0", "0.5m", "1.0m"]);
         assert_eq!(labels(logarithmic(0.0004, 0.3, 5.0, Unit::Percent)), ["0.1%", "1%", "10%"]);
         assert_eq!(labels(linear(20_000.0, 20_453.0, 3.0, Unit::Date)), ["Jan 2025", "Jul 2025"]);

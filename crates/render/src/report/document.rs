@@ -9,6 +9,9 @@ use crate::chart::{Scene, Theme};
 /// The width of the text in CSS pixels, which fits both A4 and Letter.
 pub(super) const TEXT_WIDTH: f64 = 650.0;
 
+/// Charts are shown this much smaller than they are laid out, so that their type matches that of the tables.
+pub(super) const CHART_SCALE: f64 = 0.86;
+
 pub(super) struct Document {
     pub(super) title: String,
     /// The date and the version.
@@ -129,10 +132,12 @@ impl Document {
     }
 
     pub(super) fn charts(&mut self, mut charts: &[Chart]) {
+        const HALF_WIDTH: f64 = TEXT_WIDTH / 2.0 - 10.0;
+        let has_several_squares = charts.iter().filter(|chart| chart.square).count() > 1;
         while !charts.is_empty() {
             let (count, width) = match charts {
-                [first, second, ..] if first.square && second.square => (2, TEXT_WIDTH / 2.0 - 10.0),
-                [first, ..] if first.square => (1, 420.0),
+                [first, second, ..] if first.square && second.square => (2, HALF_WIDTH),
+                [first, ..] if first.square => (1, if has_several_squares { HALF_WIDTH } else { 390.0 }),
                 _ => (1, TEXT_WIDTH),
             };
             let (row, rest) = charts.split_at(count);
@@ -169,7 +174,7 @@ impl Style {
 
 impl Figure {
     pub(super) fn scene(&self) -> Scene {
-        Scene::new(&self.chart, self.width, Theme::LIGHT)
+        Scene::new(&self.chart, (self.width / CHART_SCALE).floor(), Theme::LIGHT)
     }
 
     /// For those who cannot see it.

@@ -2,7 +2,7 @@
 
 use plumbline_schema::format;
 
-use super::document::{Block, Caption, Document, Figure, Heading, Status, Style, TEXT_WIDTH, anchor};
+use super::document::{Block, CHART_SCALE, Caption, Document, Figure, Heading, Status, Style, TEXT_WIDTH, anchor};
 use super::table::{Column, Entry, Kind, Table};
 use crate::markup::escaped;
 
@@ -87,7 +87,8 @@ fn caption(Caption { kind, number, text }: &Caption) -> String {
 fn figure(figure: &Figure) -> String {
     let (scene, named) =
         (figure.scene(), format!(r#"<svg role="img" aria-label="{}" "#, escaped(figure.alternative())));
-    let (width, caption, svg) = (scene.width, caption(&figure.caption), scene.to_svg().replacen("<svg ", &named, 1));
+    let (width, caption, svg) =
+        ((CHART_SCALE * scene.width).round(), caption(&figure.caption), scene.to_svg().replacen("<svg ", &named, 1));
     format!(r#"<figure style="width: {width}px"><figcaption class="caption">{caption}</figcaption>{svg}</figure>"#)
 }
 

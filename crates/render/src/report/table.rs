@@ -8,7 +8,7 @@ const INDENT: f64 = 9.0;
 /// The least width of a column of running text, and of one that holds a very long word.
 const PROSE_WIDTH: f64 = 150.0;
 /// A table of no more lines than this is kept on one page.
-const SHORT_LINES: f64 = 14.0;
+const SHORT_LINES: f64 = 10.0;
 
 #[derive(Clone)]
 pub(super) struct Table {

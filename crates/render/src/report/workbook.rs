@@ -83,7 +83,11 @@ impl Workbook {
         let wish = wish.split(is_barred).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
         let (mut suffix, mut copy) = (String::new(), 1);
         loop {
-            let name = format!("{}{suffix}", within(&wish, LONGEST_NAME - suffix.len()).trim_end());
+            let start = within(&wish, LONGEST_NAME - suffix.len());
+            let is_mid_word = wish[start.len()..].starts_with(|next| next != ' ');
+            let whole_words = start.rsplit_once(' ').filter(|(words, _)| is_mid_word && words.contains(' '));
+            let name =
+                format!("{}{suffix}", whole_words.map_or(start, |(words, _)| words).trim_end_matches([' ', ',']));
             if self.names.insert(name.to_lowercase()) {
                 return name;
             }

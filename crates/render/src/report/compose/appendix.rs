@@ -56,7 +56,8 @@ fn laid_out(value: &Value, depth: usize) -> String {
     const LONGEST_LINE: usize = 90;
     let (flat, indent) = (value.to_string(), "  ".repeat(depth));
     let (open, close, lines): (_, _, Vec<String>) = match value {
-        _ if flat.len() + indent.len() <= LONGEST_LINE => return flat,
+        // An analysis has a line for each key, and no more.
+        _ if depth > 2 || flat.len() + indent.len() <= LONGEST_LINE => return flat,
         Value::Array(values) if values.iter().any(Value::is_object) => {
             ('[', ']', values.iter().map(|value| laid_out(value, depth + 1)).collect())
         }

@@ -97,10 +97,14 @@ fn shown(option: Option<&OptionDescription>, value: &Value) -> String {
             choice.map_or(text, |choice| &choice.label).clone()
         }
         Value::Array(values) if values.is_empty() => "None".to_owned(),
+        Value::Array(lists) if lists.iter().any(Value::is_array) => {
+            lists.iter().map(|list| format!("[{}]", shown(option, list))).collect::<Vec<_>>().join(", ")
+        }
         Value::Array(values) => values.iter().map(|value| shown(option, value)).collect::<Vec<_>>().join(", "),
         _ => match (value.as_f64(), option.map(|option| option.unit)) {
             (Some(number), Some(Unit::Percent)) if number == 0.0 || number.abs() >= 1e-6 => format::level(number),
-            (Some(number), Some(Unit::Count)) if number.fract() == 0.0 => format::count(number),
+
+            (Some(number), Some(Unit::Count)) if number.fract() == 0.0 && number.abs() < 1e15 => format::count(number),
             (Some(number), _) if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
             _ => value.to_string(),
         },

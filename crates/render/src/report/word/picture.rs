@@ -3,12 +3,12 @@
 use super::text::{caption, paragraph, run};
 use crate::markup::escaped;
 use crate::report::Painter;
-use crate::report::document::{Figure, Style};
+use crate::report::document::{CHART_SCALE, Figure, Style};
 use crate::report::package::Package;
 
 const DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006";
 /// Drawings are measured in English metric units.
-const UNITS_PER_PIXEL: u64 = 9525;
+const UNITS_PER_PIXEL: f64 = 9525.0;
 
 pub(super) struct Pictures<'a> {
     painter: &'a Painter<'a>,
@@ -36,7 +36,7 @@ impl<'a> Pictures<'a> {
 }
 
 fn drawing(figure: &Figure, relationship: &str, width: u32, height: u32) -> String {
-    let [width, height] = [width, height].map(|pixels| u64::from(pixels) * UNITS_PER_PIXEL);
+    let [width, height] = [width, height].map(|pixels| (f64::from(pixels) * CHART_SCALE * UNITS_PER_PIXEL) as u64);
     let (number, alternative) = (figure.caption.number, escaped(figure.alternative()));
     let (size, name) = (format!(r#"cx="{width}" cy="{height}""#), format!(r#"id="{number}" name="Figure {number}""#));
     format!(
