@@ -40,11 +40,15 @@ pub(super) fn write(table: &Table) -> String {
     frame("ReportTable", table.has_header(), &widths, &rows) + &end
 }
 
+/// Labels in one row and values in the next, so that the values line up when a label wraps.
 pub(super) fn key_figures(figures: &[(String, String)]) -> String {
-    let figure = |(label, value): &(String, String)| {
-        paragraph("TableLabel", "", &run(label)) + &paragraph("KeyFigure", "", &run(value))
+    let line = |figures: &[(String, String)]| {
+        let widths = vec![TEXT_WIDTH / figures.len().max(4) as f64; figures.len()];
+        let labels = figures.iter().map(|(label, _)| paragraph("TableLabel", KEEP_WITH_NEXT, &run(label))).collect();
+        let values = figures.iter().map(|(_, value)| paragraph("KeyFigure", "", &run(value))).collect();
+        frame("Layout", false, &widths, &(row(WHOLE_ROW, &widths, labels) + &row(WHOLE_ROW, &widths, values))) + &gap()
     };
-    figures.chunks(KEY_FIGURES_ACROSS).map(|figures| side_by_side(figures.iter().map(figure).collect())).collect()
+    figures.chunks(KEY_FIGURES_ACROSS).map(line).collect()
 }
 
 /// Each cell is paragraphs.
