@@ -11,6 +11,8 @@ use crate::markup::escaped;
 use styles::Style;
 
 const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+/// In characters. Longer text wraps.
+const WIDEST_COLUMN: usize = 70;
 const LONGEST_TEXT: usize = 32_767;
 const CUT: &str = " … [cut: a cell holds no more]";
 /// Excel's number for 1970-01-01.
@@ -36,7 +38,7 @@ fn worksheet(sheet: &Sheet) -> String {
     let (mut widths, mut headings) = (String::new(), String::new());
     for (column, heading) in sheet.headings.iter().enumerate() {
         let values = || sheet.rows.iter().filter_map(|row| row.get(column));
-        let width = values().map(length).fold(heading.chars().count().min(16), usize::max).clamp(6, 70) + 3;
+        let width = values().map(length).fold(heading.chars().count().min(16), usize::max).clamp(6, WIDEST_COLUMN) + 4;
         widths += &format!(r#"<col min="{0}" max="{0}" width="{width}" customWidth="1"/>"#, column + 1);
         let has_numbers = values().any(|value| matches!(value, Value::Number(..)));
         headings +=
@@ -55,7 +57,13 @@ fn worksheet(sheet: &Sheet) -> String {
                 links += &format!(r#"<hyperlink ref="{address}" location="'{}'!A1"/>"#, escaped(name));
             }
         }
-        rows += &row(number, &cells);
+        // Not every spreadsheet fits a row to its wrapped text on opening.
+        rows += &match values.iter().map(lines).max() {
+            Some(lines @ 2..) => {
+                format!(r#"<row r="{number}" ht="{}" customHeight="1">{cells}</row>"#, 13 * lines.min(31) + 3)
+            }
+            _ => row(number, &cells),
+        };
     }
     // Neither list may be there and empty.
     let [widths, links] = [("cols", widths), ("hyperlinks", links)]
@@ -66,6 +74,11 @@ fn worksheet(sheet: &Sheet) -> String {
          <pane ySplit=\"{TOP_ROWS}\" topLeftCell=\"{first}\" activePane=\"bottomLeft\" state=\"frozen\"/>\
          </sheetView></sheetViews>{widths}<sheetData>{rows}</sheetData>{links}</worksheet>"
     )
+}
+
+fn lines(value: &Value) -> usize {
+    let Value::Text(text) = value else { return 1 };
+    text.lines().map(|line| line.chars().count().div_ceil(WIDEST_COLUMN).max(1)).sum()
 }
 
 /// About as many characters as it shows.
@@ -92,7 +105,9 @@ fn address(column: usize, row: usize) -> String {
 
 fn cell(address: &str, value: &Value) -> String {
     // `{:?}` gives the shortest digits that read back as the same number.
-    let number = |number: f64, style: Style| format!(r#"<c r="{address}" s="{}"><v>{number:?}</v></c>"#, style.place());
+    let number = |number: f64, style: Style| {
+        format!(r#"<c r="{address}" s="{}"><v>{}</v></c>"#, style.place(), format!("{number:?}").trim_end_matches(".0"))
+    };
     match value {
         Value::Empty => String::new(),
         Value::Number(days, Unit::Date) if DATES.contains(&(days + EPOCH)) => number(days + EPOCH, Style::Date),

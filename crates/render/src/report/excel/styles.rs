@@ -116,9 +116,11 @@ impl Style {
         let (font, fill) = (self.place(), if matches!(self, Heading | NumberHeading) { 2 } else { 0 });
         let format = self.number_format().map_or(0, |_| FIRST_OWN_FORMAT + self.place());
         let alignment = match self {
-            Heading => r#"wrapText="1""#,
+            // The indent keeps text clear of the numbers on its left.
+            Heading => r#"horizontal="left" indent="1" wrapText="1""#,
+            Link | Fail | Warn | Pass => r#"horizontal="left" indent="1" vertical="top""#,
             NumberHeading => r#"horizontal="right" wrapText="1""#,
-            Text | GuardedText => r#"vertical="top" wrapText="1""#,
+            Text | GuardedText => r#"horizontal="left" indent="1" vertical="top" wrapText="1""#,
             _ => r#"vertical="top""#,
         };
         let guard = u8::from(matches!(self, GuardedText | Title | Subtitle | Heading | NumberHeading));
