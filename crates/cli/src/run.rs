@@ -97,3 +97,21 @@ fn name_verdicts(results: &Results, level: Level) -> bool {
     }
     is_reached
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_groups_verdict_counts_and_its_error_does_not() {
+        let error = json!({"code": "insufficient_data", "message": "Too few rows."});
+        let splits = json!([{"label": "North", "status": "ok", "verdict": "warn"}, {"label": "South", "status": "error", "error": error}]);
+        let result =
+            json!({"id": "level", "method": "pd.jeffreys", "status": "ok", "verdict": "pass", "splits": splits});
+        let results: Results = serde_json::from_value(json!({"format": 1, "results": [result]})).unwrap();
+        assert_eq!([Level::Warn, Level::Fail].map(|level| name_verdicts(&results, level)), [true, false]);
+        assert!(name_errors(&results));
+    }
+}
