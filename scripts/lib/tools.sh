@@ -112,6 +112,10 @@ need_node_packages() {
 
 need_build_tools() {
   mkdir -p "$CACHE"
+  if ! has python3; then
+    has apt-get || give_up "Python 3 is needed to pack the site. Install it and run this again."
+    install_debian_packages python3
+  fi
   need_rust
   need_crate wasm-bindgen wasm-bindgen-cli "$WASM_BINDGEN_VERSION"
   need_crate trunk trunk "$TRUNK_VERSION"

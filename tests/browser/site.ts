@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 export const projectRoot = resolve(fileURLToPath(new URL(".", import.meta.url)), "../..");
 
+export const builtSite = process.env.SITE ?? join(projectRoot, "dist");
+
 const subPath = "/risk/tools/plumbline/";
 const mediaTypes: Record<string, string> = {
   ".css": "text/css",
@@ -23,7 +25,7 @@ export interface Site {
   close(): void;
 }
 
-export async function serveSite(folder: string = process.env.SITE ?? join(projectRoot, "dist")): Promise<Site> {
+export async function serveSite(folder: string = builtSite): Promise<Site> {
   const requests: Site["requests"] = [];
   const server = createServer(async (request, response) => {
     const path = request.url ?? "";

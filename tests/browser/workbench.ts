@@ -124,7 +124,7 @@ export const test = base.extend<{ workbench: Workbench }>({
     site.close();
     expect([
       ...faults.filter((fault) => !workbench.toleratedFault?.test(fault)),
-      ...(await page.locator(".page-failure").allTextContents()),
+      ...(page.isClosed() ? [] : await page.locator(".page-failure").allTextContents()),
     ]).toEqual([]);
   },
 });
@@ -147,6 +147,7 @@ export function replay(plan: Json, ...files: MadeFile[]): Json {
   const folder = base.info().outputPath("replay");
   mkdirSync(folder, { recursive: true });
   for (const file of [made("plan.json", plan), ...files]) writeFileSync(join(folder, file.name), file.buffer);
-  const program = join(resolve(projectRoot, process.env.CARGO_TARGET_DIR ?? "target"), "release/plumbline");
+  const built = join(resolve(projectRoot, process.env.CARGO_TARGET_DIR ?? "target"), "release/plumbline");
+  const program = process.env.PLUMBLINE ?? built;
   return JSON.parse(execFileSync(program, ["run", join(folder, "plan.json")], { maxBuffer: 1 << 28 }).toString());
 }

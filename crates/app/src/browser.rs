@@ -8,7 +8,8 @@ use plumbline_schema::error::{Error, Result};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
-    Blob, BlobPropertyBag, ClipboardItem, File, FileList, HtmlAnchorElement, HtmlInputElement, Response, Url,
+    Blob, BlobPropertyBag, ClipboardItem, File, FileList, FilePropertyBag, HtmlAnchorElement, HtmlInputElement,
+    Response, Url,
 };
 
 /// Awaits a promise whose value is known to be a `T`.
@@ -38,7 +39,46 @@ pub(crate) fn blob(parts: &[JsValue], media_type: &str) -> Option<Blob> {
 }
 
 pub(crate) fn file(content: &JsValue, name: &str) -> Option<File> {
-    File::new_with_blob_sequence(&Array::of1(content), name).ok()
+    typed_file(content, name, "")
+}
+
+pub(crate) fn typed_file(content: &JsValue, name: &str, media_type: &str) -> Option<File> {
+    let options = FilePropertyBag::new();
+    options.set_type(media_type);
+    File::new_with_blob_sequence_and_options(&Array::of1(content), name, &options).ok()
+}
+
+/// No other tab or visit draws the same.
+pub(crate) fn unique_key() -> String {
+    format!("{:016x}", getrandom::u64().unwrap_or_else(|_| js_sys::Math::random().to_bits()))
+}
+
+/// A choice that outlasts the visit.
+pub(crate) fn setting(name: &str) -> Option<String> {
+    window().local_storage().ok()??.get_item(name).ok()?
+}
+
+pub(crate) fn set_setting(name: &str, value: Option<&str>) {
+    if let Ok(Some(storage)) = window().local_storage() {
+        drop(value.map_or_else(|| storage.remove_item(name), |value| storage.set_item(name, value)));
+    }
+}
+
+/// `2026-03-31 14:05`, by this computer's clock. The moment is in milliseconds since 1970.
+pub(crate) fn local_time(moment: f64) -> String {
+    let at = js_sys::Date::new(&moment.into());
+    format!(
+        "{}-{:02}-{:02} {:02}:{:02}",
+        at.get_full_year(),
+        at.get_month() + 1,
+        at.get_date(),
+        at.get_hours(),
+        at.get_minutes()
+    )
+}
+
+pub(crate) fn today() -> String {
+    local_time(js_sys::Date::now()).split(' ').next().unwrap_or_default().to_owned()
 }
 
 pub(crate) fn files(list: Option<FileList>) -> Vec<File> {
@@ -80,11 +120,11 @@ pub(crate) fn save_text(name: &str, media_type: &str, text: &str) {
     }
 }
 
-/// Puts both forms on the clipboard, and says whether the browser allowed it.
-pub(crate) async fn copy(text: &str, html: &str) -> bool {
+/// Puts text on the clipboard, with its form in HTML if it has one, and says whether the browser allowed it.
+pub(crate) async fn copy(text: &str, html: Option<&str>) -> bool {
     let write = || {
         let forms = Object::new();
-        for (media_type, content) in [("text/plain", text), ("text/html", html)] {
+        for (media_type, content) in html.map(|html| ("text/html", html)).into_iter().chain([("text/plain", text)]) {
             Reflect::set(
                 &forms,
                 &media_type.into(),

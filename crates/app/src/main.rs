@@ -2,7 +2,9 @@
 #![allow(unreachable_pub, reason = "the component macro makes public items")]
 
 mod browser;
+mod storage;
 mod study;
+mod verification;
 mod views;
 mod workers;
 

@@ -7,7 +7,9 @@ mod data;
 mod declare;
 mod methods;
 mod report;
+mod reviews;
 mod run;
+mod study_file;
 
 use plumbline_schema::method::MethodDescription;
 
@@ -17,9 +19,14 @@ pub use run::local::{Progress, inspect, run_plan};
 /// The steps that the web worker takes one at a time. Not a supported interface.
 #[doc(hidden)]
 pub mod steps {
+    pub use crate::data::fingerprint::fingerprint;
     pub use crate::data::scored::{scored_csv, scored_csv_for_saving};
     pub use crate::data::source::Source;
-    pub use crate::run::job::{Job, Step, bind};
+    pub use crate::run::job::{Job, Step, bind, groups};
+
+    pub mod study_file {
+        pub use crate::study_file::{Contents, read, write};
+    }
 }
 
 /// Every method's description, in the order in which the page lists them.

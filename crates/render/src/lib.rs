@@ -8,3 +8,4 @@ pub mod clipboard;
 mod markup;
 pub mod report;
 pub mod splits;
+pub mod verification;

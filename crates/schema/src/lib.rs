@@ -9,10 +9,16 @@ pub mod data;
 pub mod error;
 pub mod format;
 #[doc(hidden)]
+pub mod link;
+#[doc(hidden)]
 pub mod message;
 pub mod method;
 pub mod plan;
+#[doc(hidden)]
+pub mod reference;
 pub mod results;
+#[doc(hidden)]
+pub mod review;
 
 /// The product's version, as recorded in results.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

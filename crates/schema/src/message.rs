@@ -6,11 +6,13 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::Error;
 use crate::method::MethodDescription;
 use crate::plan::{Analysis, ColumnChoice, DataEntry};
 use crate::results::Evidence;
+use crate::review::Review;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
@@ -18,6 +20,14 @@ pub enum Request {
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
     Window(Window),
+    /// The groups of the analysis's `split_by`.
+    Groups(Analysis),
+    /// Of the attached file.
+    Fingerprint,
+    /// Makes a study file of these and the attached files. The reply carries it as an attachment.
+    PackStudy(StudyParts),
+    /// Opens the attached study file. The reply carries its data files as attachments.
+    UnpackStudy,
     /// Picks out and checks the columns of one input. The reply carries them as an attachment.
     Bind {
         analysis: Analysis,
@@ -41,6 +51,10 @@ pub enum Request {
         job: u32,
         chunk: u32,
     },
+    /// Charts the estimate so far, from the first chunks' results attached in order.
+    Interim {
+        job: u32,
+    },
     /// Goes on from a simulation, with every chunk's result attached in order.
     Resume {
         job: u32,
@@ -58,6 +72,11 @@ pub enum Reply {
     Reading(f64),
     Opened(Box<OpenedTable>),
     Window(WindowCells),
+    /// Each group's label, with an analysis of its rows alone.
+    Groups(Vec<(String, Analysis)>),
+    Fingerprint(String),
+    Study(StudyParts),
+    Interim(Option<Box<Chart>>),
     Attached,
     Simulating {
         chunks: u32,
@@ -70,6 +89,16 @@ pub enum Reply {
 pub struct OpenedTable {
     pub inspection: Inspection,
     pub matches: Vec<ColumnMatch>,
+    pub reviews: Vec<Review>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StudyParts {
+    /// As JSON, like `results`.
+    pub plan: String,
+    pub results: String,
+    /// The plan's name for each attached file.
+    pub data: Vec<String>,
 }
 
 /// The columns of a table that seem to fit one input of one method.

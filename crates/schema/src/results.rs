@@ -64,6 +64,9 @@ pub struct AnalysisResult {
     pub splits: Vec<Split>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub note: String,
+    /// The version that computed it, where a reopened study keeps a result from another one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub version: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,11 +91,24 @@ pub struct Evidence {
     pub warnings: Vec<Warning>,
     /// The options in force, defaults included.
     pub options: IndexMap<String, Value>,
+    /// How many rows of each input were used.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rows: IndexMap<String, RowCounts>,
     pub layout: Layout,
     pub charts: Vec<Chart>,
     /// What the engine needs to score rows with a fitted model. Its form may change between releases.
     #[serde(skip_serializing_if = "is_default")]
     pub scoring: Option<Value>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RowCounts {
+    pub in_table: usize,
+    /// Those that meet the input's `where`.
+    pub selected: usize,
+    /// Those of the selected that have every value needed.
+    pub complete: usize,
 }
 
 pub type Row = IndexMap<String, Cell>;
@@ -188,6 +204,7 @@ impl AnalysisResult {
             outcome: outcome.into(),
             splits: Vec::new(),
             note: analysis.note.clone(),
+            version: String::new(),
         }
     }
 
@@ -237,6 +254,12 @@ impl Evidence {
             _ => return None,
         };
         Some((fields.iter().find(|field| field.name == name)?, row.get(name)?))
+    }
+}
+
+impl RowCounts {
+    pub fn new(in_table: usize, selected: usize, complete: usize) -> Self {
+        Self { in_table, selected, complete }
     }
 }
 

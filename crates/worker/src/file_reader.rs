@@ -6,7 +6,7 @@ use js_sys::Uint8Array;
 use web_sys::{Blob, FileReaderSync};
 
 /// Each read is a round trip to the browser's own process, so blocks are large.
-const BLOCK_BYTES: usize = 4 << 20;
+pub(crate) const BLOCK_BYTES: usize = 4 << 20;
 
 pub(crate) struct FileReader {
     file: Blob,

@@ -1,16 +1,18 @@
 //! The web worker: a thin shell round the engine. One instance holds a table; others compute.
 
+mod blob_writer;
 mod file_reader;
+mod study_files;
 
 use std::collections::HashMap;
 
-use js_sys::{Array, Uint8Array};
+use js_sys::{Array, ArrayBuffer, Uint8Array};
 use plumbline_engine::steps::{self, Job, Source, Step};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{self, OpenedTable, Reply, Request};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::prelude::*;
-use web_sys::{DedicatedWorkerGlobalScope, MessageEvent};
+use web_sys::{DedicatedWorkerGlobalScope, File, MessageEvent};
 
 use file_reader::FileReader;
 
@@ -42,8 +44,9 @@ fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
     hand_over(reply, bytes.map(|bytes| JsValue::from(Uint8Array::from(&bytes[..]).buffer())).as_slice())
 }
 
-fn hand_over(reply: &Reply, buffers: &[JsValue]) -> Result<()> {
-    let sent = scope().post_message_with_transfer(&message::pack(reply, buffers)?, &buffers.iter().collect::<Array>());
+fn hand_over(reply: &Reply, attachments: &[JsValue]) -> Result<()> {
+    let buffers: Array = attachments.iter().filter(|attached| attached.has_type::<ArrayBuffer>()).collect();
+    let sent = scope().post_message_with_transfer(&message::pack(reply, attachments)?, &buffers);
     sent.map_err(|_| Error::limit_exceeded("The result is too large to pass to the page. Use fewer rows or groups."))
 }
 
@@ -58,9 +61,14 @@ fn forgotten() -> Error {
 impl State {
     fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
         let source = self.source.as_ref().ok_or_else(forgotten);
+        let file = attachments.first().map(JsCast::unchecked_ref::<File>).ok_or_else(forgotten);
         match request {
             Request::Catalogue => send(&Reply::Catalogue(plumbline_engine::catalogue()), None),
-            Request::Open(entry) => self.open(&entry, attachments.first().ok_or_else(forgotten)?),
+            Request::Open(entry) => self.open(&entry, file?),
+            Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),
+            Request::Fingerprint => send(&study_files::fingerprint(file?)?, None),
+            Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
+            Request::UnpackStudy => study_files::unpack(file?).and_then(|(reply, files)| hand_over(&reply, &files)),
             Request::Window(window) => send(&Reply::Window(source?.window(window)), None),
             Request::Bind { analysis, input } => send(&Reply::Attached, Some(steps::bind(&analysis, &input, source?)?)),
             Request::Score { analysis, input, scoring, is_for_saving } => {
@@ -73,6 +81,10 @@ impl State {
             Request::Chunk { job, chunk } => {
                 send(&Reply::Attached, Some(self.jobs.get_mut(&job).ok_or_else(forgotten)?.run_chunk(chunk)?))
             }
+            Request::Interim { job } => {
+                let chart = self.jobs.get_mut(&job).ok_or_else(forgotten)?.interim(bytes_of(attachments).collect());
+                send(&Reply::Interim(chart.map(Box::new)), None)
+            }
             Request::Resume { job } => {
                 let step = self.jobs.remove(&job).ok_or_else(forgotten)?.resume(bytes_of(attachments).collect())?;
                 self.settle(job, step, attachments)
@@ -84,19 +96,22 @@ impl State {
         }
     }
 
-    fn open(&mut self, entry: &DataEntry, file: &JsValue) -> Result<()> {
+    fn open(&mut self, entry: &DataEntry, file: &File) -> Result<()> {
         let mut reported = 0.0;
         let mut progress = |share: f64| {
             if (share - reported).abs() >= 0.01 && send(&Reply::Reading(share), None).is_ok() {
                 reported = share;
             }
         };
-        let source = self.source.insert(Source::open(
-            entry,
-            FileReader::buffered(file.clone().unchecked_into()),
-            &mut progress,
-        )?);
-        send(&Reply::Opened(Box::new(OpenedTable { inspection: source.inspection(), matches: source.matches() })), None)
+        let source = self.source.insert(Source::open(entry, FileReader::buffered(file.clone().into()), &mut progress)?);
+        send(
+            &Reply::Opened(Box::new(OpenedTable {
+                inspection: source.inspection(),
+                matches: source.matches(),
+                reviews: source.reviews(),
+            })),
+            None,
+        )
     }
 
     /// If the job goes on, the request's attachments go back to the page for the workers that will help.

@@ -6,7 +6,7 @@ use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Input};
 
-use super::{Focus, MAIN, Study, unused_name};
+use super::{Focus, MAIN, NoticeKind, Study, unused_name};
 
 impl Study {
     pub(crate) fn analysis(self, id: &str) -> Option<Analysis> {
@@ -100,6 +100,34 @@ impl Study {
 
     pub(crate) fn remove_analysis(self, id: &str) {
         let text = format!("{} was removed from the study.", self.title_of(id));
-        self.undoably(text, || self.edit(|plan| plan.analyses.retain(|analysis| analysis.id != id)));
+        self.edit(|plan| plan.analyses.retain(|analysis| analysis.id != id));
+        self.announce(NoticeKind::Undoable, text);
+    }
+
+    /// The copy comes right after the original.
+    pub(crate) fn duplicate_analysis(self, id: &str) {
+        let (Some(mut copy), Some(position)) = (self.analysis(id), self.position(id)) else { return };
+        copy.id = unused_name(id, |other| self.position(other).is_some());
+        copy.title = format!("{} (copy)", self.title_of(id));
+        let id = copy.id.clone();
+        self.edit(|plan| plan.analyses.insert(position + 1, copy));
+        self.run(&id);
+        self.focus.set(Focus::Analysis(id));
+    }
+
+    fn position(self, id: &str) -> Option<usize> {
+        self.with_plan(|plan| plan.analyses.iter().position(|analysis| analysis.id == id))
+    }
+
+    /// Its place and the one `steps` further down, if there is such a place.
+    pub(crate) fn movement(self, id: &str, steps: isize) -> Option<(usize, usize)> {
+        let from = self.position(id)?;
+        Some((from, from.checked_add_signed(steps).filter(|&to| self.with_plan(|plan| to < plan.analyses.len()))?))
+    }
+
+    pub(crate) fn move_analysis(self, id: &str, steps: isize) {
+        if let Some((from, to)) = self.movement(id, steps) {
+            self.edit(|plan| plan.analyses.swap(from, to));
+        }
     }
 }

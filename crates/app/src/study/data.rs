@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use leptos::prelude::*;
 use plumbline_schema::data::ReadSettings;
@@ -10,8 +11,11 @@ use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::{DataEntry, Plan};
 use web_sys::File;
 
-use super::{Focus, MAIN, Study, unused_name};
-use crate::workers::{Content, OpenFile, ReadState};
+use super::{Focus, MAIN, NoticeKind, Study, unused_name};
+use crate::workers::{Content, DataFile, OpenFile, ReadState};
+
+/// How long after reading, or after a run that was in the way, a file's fingerprint is taken.
+const FINGERPRINT_DELAY: Duration = Duration::from_secs(3);
 
 /// Adds an entry for a file, and gives its name in the plan.
 pub(super) fn add_entry(plan: &mut Plan, file_name: &str) -> String {
@@ -24,6 +28,41 @@ pub(super) fn add_entry(plan: &mut Plan, file_name: &str) -> String {
 impl Study {
     pub(crate) fn file(self, name: &str) -> Option<Rc<OpenFile>> {
         self.files.with(|files| files.get(name).cloned())
+    }
+
+    /// By their names in the plan, and in its order.
+    pub(crate) fn data_files(self) -> Vec<(String, Rc<DataFile>)> {
+        let data = |name: &String| Some((name.clone(), Rc::clone(self.file(name)?.data()?)));
+        self.with_plan(|plan| plan.data.keys().filter_map(data).collect())
+    }
+
+    /// Makes these the study's files. Those that are open already are not read again.
+    pub(super) fn set_files(self, files: Vec<(String, Rc<DataFile>)>) {
+        let (plan, mut earlier) = (self.plan.get_untracked(), self.files.get_untracked());
+        let open = |(name, data): (String, Rc<DataFile>)| {
+            let entry = plan.data.get(&name).filter(|entry| entry.from.is_none())?.clone();
+            let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
+            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data), entry))))
+        };
+        self.files.set(files.into_iter().filter_map(open).collect());
+    }
+
+    /// The file may be gone by the time of a report, so this does not wait for one; but it never slows a run.
+    fn fingerprint_when_idle(self, data: Rc<DataFile>) {
+        let take = move || match untrack(|| self.is_running()) {
+            true => self.fingerprint_when_idle(data),
+            false => wasm_bindgen_futures::spawn_local(async move { drop(data.fingerprint().await) }),
+        };
+        set_timeout(take, FINGERPRINT_DELAY);
+    }
+
+    /// The analyses that read `old` read the file of `new` from now on, with the same settings.
+    pub(crate) fn replace_data(self, old: &str, new: &str) {
+        let Some(file) = untrack(|| self.file(new)).and_then(|open| Some(open.data()?.file.clone())) else { return };
+        self.edit(|plan| drop(plan.data.shift_remove(new)));
+        self.attach(old, file, false);
+        self.focus.set(Focus::Summary);
+        self.run_stale();
     }
 
     /// None while the entry is waiting for its file.
@@ -91,9 +130,8 @@ impl Study {
 
     pub(crate) fn remove_data(self, name: &str) {
         let label = self.data_label(name);
-        self.undoably(format!("{label} was removed from the study."), || {
-            self.edit(|plan| drop(plan.data.shift_remove(name)))
-        });
+        self.edit(|plan| drop(plan.data.shift_remove(name)));
+        self.announce(NoticeKind::Undoable, format!("{label} was removed from the study."));
     }
 
     /// Gives an entry its file. If that turns out to be no table at all, the entry goes back to how it was: to its
@@ -105,16 +143,21 @@ impl Study {
         if entry.file_name() != file.name() {
             entry.file = file.name();
         }
-        let opened = OpenFile::open(Content::File(file.clone()), entry.clone());
+        self.begin_step();
+        let data = DataFile::new(file);
+        let opened = OpenFile::open(Content::File(Rc::clone(&data)), entry.clone());
         let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
         let earlier = self.files.write().insert(name.clone(), opened);
         self.edit(|plan| drop(plan.data.insert(name.clone(), entry)));
 
         self.spawn(async move {
-            let Err(error) = finished.await else { return Ok(()) };
+            let Err(error) = finished.await else {
+                self.fingerprint_when_idle(data);
+                return Ok(());
+            };
             let is_current = self.files.with_untracked(|files| {
                 files.get(&name).is_some_and(|open| {
-                    open.file() == Some(&file)
+                    open.data() == Some(&data)
                         && open.state.with_untracked(|state| matches!(state, ReadState::Failed(_)))
                 })
             });

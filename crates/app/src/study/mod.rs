@@ -3,32 +3,46 @@
 //! The plan is the one record of what a person has set, so that the command line can replay it. Open files follow
 //! from the plan, and a result is stale when the plan has moved on from what it was computed on.
 
+mod address;
 mod analyses;
+mod autosave;
+mod columns;
 mod data;
+mod exports;
+mod history;
 mod notices;
 mod opening;
+mod run;
 mod runs;
 mod scored;
+pub(crate) mod shipped;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use leptos::prelude::*;
+use plumbline_schema::chart::Chart;
+use plumbline_schema::error::Result;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
+use serde::{Deserialize, Serialize};
 
 use crate::workers::{OpenFile, Pool};
-pub(crate) use notices::Notice;
-pub(crate) use opening::Demo;
-pub(crate) use runs::{Activity, Run};
+pub(crate) use autosave::Saving;
+pub(crate) use columns::{UsedColumn, is_same_name};
+pub(crate) use exports::ReportKind;
+pub(crate) use notices::NoticeKind;
+pub(crate) use run::Run;
+pub(crate) use runs::Activity;
 
 /// The name of a method's only or principal input.
 pub(crate) const MAIN: &str = "main";
 pub(crate) const MOST_WORKERS: usize = 16;
 
 /// What the middle of the page shows.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Focus {
     #[default]
     Summary,
@@ -45,12 +59,29 @@ pub(crate) struct CellPlace {
     pub(crate) row: usize,
 }
 
+/// Which study this is, and where it came from.
+#[derive(Clone)]
+struct Identity {
+    id: String,
+    /// The fragment that opened it, for as long as that would open just the same again.
+    link: Option<String>,
+    /// By data name, for a plan that came by link.
+    senders_fingerprints: IndexMap<String, String>,
+}
+
+impl Identity {
+    fn new() -> Self {
+        Self { id: crate::browser::unique_key(), link: None, senders_fingerprints: IndexMap::new() }
+    }
+}
+
 type Files = HashMap<String, Rc<OpenFile>>;
 
 /// Handles to the study's state, which lives as long as the page.
 #[derive(Clone, Copy)]
 pub(crate) struct Study {
     pub(crate) catalogue: RwSignal<Vec<Arc<MethodDescription>>>,
+    identity: RwSignal<Identity>,
     plan: RwSignal<Plan>,
     /// The plan as it was last opened or saved.
     saved_plan: StoredValue<Plan>,
@@ -59,18 +90,28 @@ pub(crate) struct Study {
     /// The latest finished run of each analysis, by its id.
     runs: RwSignal<HashMap<String, Run>>,
     activity: RwSignal<HashMap<String, Activity>>,
+    /// The latest chart of each running simulation that draws one.
+    interim: RwSignal<HashMap<String, Arc<Chart>>>,
     has_run: RwSignal<bool>,
     is_opening: RwSignal<bool>,
     tasks: StoredValue<runs::Tasks, LocalStorage>,
     pool: StoredValue<Rc<Pool>, LocalStorage>,
     workers: RwSignal<usize>,
-    notices: RwSignal<Vec<Notice>>,
-    undo: StoredValue<Option<notices::Snapshot>, LocalStorage>,
+    notices: RwSignal<Vec<notices::Notice>>,
+    history: RwSignal<history::History, LocalStorage>,
+    autosave: StoredValue<autosave::Autosave, LocalStorage>,
+    pub(crate) is_autosaving: RwSignal<bool>,
+    pub(crate) saving: RwSignal<Saving>,
+    /// A study that a link would open, if the person agrees.
+    pending: RwSignal<Option<opening::Opening>, LocalStorage>,
+    /// How many downloads are being prepared.
+    exports: RwSignal<usize>,
     /// The analyses whose columns the page has guessed.
     pub(crate) guessed: RwSignal<HashSet<String>>,
     pub(crate) focus: RwSignal<Focus>,
     pub(crate) shown_cell: RwSignal<Option<CellPlace>>,
     pub(crate) is_choosing_method: RwSignal<bool>,
+    pub(crate) is_verifying: RwSignal<bool>,
 }
 
 impl Study {
@@ -89,19 +130,41 @@ impl Study {
             pool: StoredValue::new_local(Rc::new(Pool::new(workers))),
             workers: RwSignal::new(workers),
             notices: RwSignal::default(),
-            undo: StoredValue::new_local(None),
+            identity: RwSignal::new(Identity::new()),
+            interim: RwSignal::default(),
+            history: RwSignal::new_local(history::History::default()),
+            autosave: StoredValue::new_local(autosave::Autosave::default()),
+            is_autosaving: RwSignal::new(autosave::is_turned_on()),
+            saving: RwSignal::default(),
+            pending: RwSignal::new_local(None),
+            exports: RwSignal::default(),
+            is_verifying: RwSignal::default(),
             guessed: RwSignal::default(),
             focus: RwSignal::default(),
             shown_cell: RwSignal::default(),
             is_choosing_method: RwSignal::default(),
         };
         provide_context(study);
-        study.spawn(async move {
-            let methods = study.pool.get_value().catalogue().await?;
-            study.catalogue.set(methods.into_iter().map(Arc::new).collect());
-            study.follow_link().await
-        });
+        study.spawn(study.load_catalogue());
+        study.start_following_address();
+        study.start_autosave();
         study
+    }
+
+    /// Returns at once if it is there already.
+    pub(crate) async fn load_catalogue(self) -> Result<()> {
+        let is_missing = || self.catalogue.read_untracked().is_empty();
+        if is_missing() {
+            let methods = self.pool().catalogue().await?;
+            if is_missing() {
+                self.catalogue.set(methods.into_iter().map(Arc::new).collect());
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn pool(self) -> Rc<Pool> {
+        self.pool.get_value()
     }
 
     pub(crate) fn get() -> Self {
@@ -109,7 +172,7 @@ impl Study {
     }
 
     /// Runs a task whose failure becomes a notice.
-    fn spawn(self, task: impl Future<Output = plumbline_schema::error::Result<()>> + 'static) {
+    pub(crate) fn spawn(self, task: impl Future<Output = Result<()>> + 'static) {
         wasm_bindgen_futures::spawn_local(async move { task.await.unwrap_or_else(|error| self.warn(error.message)) });
     }
 
@@ -119,7 +182,8 @@ impl Study {
 
     /// Every change to the plan goes through here, so that files and results keep up with it.
     pub(crate) fn edit(self, change: impl FnOnce(&mut Plan)) {
-        self.forget_undo();
+        self.begin_step();
+        self.identity.maybe_update(|identity| identity.link.take().is_some());
         self.plan.update(change);
         self.follow_plan();
     }
@@ -138,16 +202,21 @@ impl Study {
         }
     }
 
+    pub(crate) fn id(self) -> String {
+        self.identity.read().id.clone()
+    }
+
     pub(crate) fn is_empty(self) -> bool {
         self.with_plan(|plan| plan.data.is_empty() && plan.analyses.is_empty())
     }
 
-    pub(crate) fn mark_plan_saved(self) {
+    fn mark_plan_saved(self) {
         self.saved_plan.set_value(self.plan.get_untracked());
     }
 
     pub(crate) fn has_unsaved_plan(self) -> bool {
-        self.with_plan(|plan| !plan.analyses.is_empty() && *plan != *self.saved_plan.read_value())
+        !matches!(self.saving.get(), Saving::Unneeded | Saving::Done | Saving::WithoutData)
+            && self.with_plan(|plan| !plan.analyses.is_empty() && *plan != *self.saved_plan.read_value())
     }
 
     pub(crate) fn method(self, id: &str) -> Option<Arc<MethodDescription>> {

@@ -1,27 +1,21 @@
-//! Messages about the study as a whole, and taking back the last removal.
-
-use std::collections::HashMap;
+//! Messages about the study as a whole.
 
 use leptos::prelude::*;
-use plumbline_schema::plan::Plan;
 
-use super::runs::Tasks;
-use super::{Files, Focus, Run, Study};
+use super::Study;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Notice {
     pub(crate) text: String,
-    /// Otherwise it reports a problem.
-    pub(crate) can_undo: bool,
+    pub(crate) kind: NoticeKind,
 }
 
-/// The study before something was removed or replaced. Its files stay open meanwhile.
-pub(super) struct Snapshot {
-    plan: Plan,
-    files: Files,
-    runs: HashMap<String, Run>,
-    tasks: Tasks,
-    focus: Focus,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum NoticeKind {
+    Problem,
+    News,
+    /// About the last change, which it offers to take back.
+    Undoable,
 }
 
 impl Study {
@@ -30,55 +24,20 @@ impl Study {
     }
 
     pub(crate) fn warn(self, text: impl Into<String>) {
-        let notice = Notice { text: text.into(), can_undo: false };
-        self.notices.update(|notices| {
-            notices.retain(|other| *other != notice);
-            notices.push(notice);
-        });
+        self.announce(NoticeKind::Problem, text);
+    }
+
+    pub(super) fn announce(self, kind: NoticeKind, text: impl Into<String>) {
+        let notice = Notice { text: text.into(), kind };
+        self.dismiss(&notice);
+        self.notices.write().push(notice);
     }
 
     pub(crate) fn dismiss(self, notice: &Notice) {
-        if notice.can_undo {
-            self.forget_undo();
-        }
-        self.notices.update(|notices| notices.retain(|other| other != notice));
+        self.notices.write().retain(|other| other != notice);
     }
 
-    pub(super) fn dismiss_problems(self) {
-        self.notices.update(|notices| notices.retain(|notice| notice.can_undo));
-    }
-
-    /// Makes a change that loses something, and offers to take it back until the next edit.
-    pub(super) fn undoably(self, text: String, change: impl FnOnce()) {
-        let (plan, files) = (self.plan.get_untracked(), self.files.get_untracked());
-        let snapshot = Snapshot {
-            plan,
-            files,
-            runs: self.runs.get_untracked(),
-            tasks: self.tasks.get_value(),
-            focus: self.focus.get_untracked(),
-        };
-        change();
-        self.forget_undo();
-        self.undo.set_value(Some(snapshot));
-        self.notices.update(|notices| notices.push(Notice { text, can_undo: true }));
-    }
-
-    pub(super) fn forget_undo(self) {
-        if self.undo.write_value().take().is_some() {
-            self.notices.update(|notices| notices.retain(|notice| !notice.can_undo));
-        }
-    }
-
-    pub(crate) fn undo(self) {
-        let Some(snapshot) = self.undo.write_value().take() else { return };
-        self.notices.update(|notices| notices.retain(|notice| !notice.can_undo));
-        self.stop_analyses();
-        self.files.set(snapshot.files);
-        self.has_run.set(!snapshot.runs.is_empty());
-        self.runs.set(snapshot.runs);
-        self.tasks.set_value(snapshot.tasks);
-        self.focus.set(snapshot.focus);
-        self.edit(|plan| *plan = snapshot.plan);
+    pub(super) fn dismiss_all(self, kind: NoticeKind) {
+        self.notices.maybe_update(|notices| notices.extract_if(.., |notice| notice.kind == kind).count() > 0);
     }
 }

@@ -1,36 +1,48 @@
-//! Bringing things into the study: dropped files, plans, demo studies and examples.
+//! Bringing things into the study: dropped files, plans, study files, demos and examples.
+
+use std::rc::Rc;
 
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::Plan;
-use serde::Deserialize;
+use plumbline_schema::results::{AnalysisResult, Results};
 use web_sys::File;
 
 use super::data::add_entry;
-use super::{Focus, Study};
+use super::{Focus, Identity, NoticeKind, Study, shipped};
 use crate::browser;
-use crate::workers::OpenFile;
+use crate::workers::{DataFile, study_file};
 
+pub(super) const STUDY_EXTENSION: &str = ".plumbline";
 /// A plan holds no rows, so anything larger is something else.
 const LARGEST_PLAN_BYTES: f64 = 20e6;
 
-/// An entry of `demos/index.json`.
-#[derive(Clone, PartialEq, Deserialize)]
-pub(crate) struct Demo {
-    pub(crate) id: String,
-    pub(crate) title: String,
-    pub(crate) summary: String,
+/// A whole study, read and checked, that is ready to replace the open one.
+pub(super) struct Opening {
+    pub(super) identity: Identity,
+    pub(super) plan: Plan,
+    /// By their names in the plan.
+    pub(super) files: Vec<(String, Rc<DataFile>)>,
+    /// Each with its key.
+    pub(super) results: Vec<(String, AnalysisResult)>,
+    pub(super) focus: Focus,
+    pub(super) runs_at_once: bool,
 }
 
-impl Demo {
-    pub(crate) async fn all() -> Result<Vec<Self>> {
-        let text = browser::text_of(&browser::fetch("demos/index.json").await?).await.unwrap_or_default();
-        serde_json::from_str(&text)
-            .map_err(|_| Error::internal("The list of demo studies is damaged. Reload the page."))
+impl Opening {
+    pub(super) fn of(plan: Plan) -> Self {
+        Self {
+            identity: Identity::new(),
+            plan,
+            files: Vec::new(),
+            results: Vec::new(),
+            focus: Focus::Summary,
+            runs_at_once: false,
+        }
     }
 }
 
-async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Plan> {
+pub(super) async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Plan> {
     let text = if content.size() <= LARGEST_PLAN_BYTES { browser::text_of(content).await } else { None };
     let text = text.ok_or_else(|| {
         Error::unreadable_file(format!("{name} could not be read as a plan. Data must be CSV or a workbook."))
@@ -38,41 +50,54 @@ async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Plan> {
     Plan::from_json(&text).map_err(|error| Error::invalid_plan(format!("{name}: {error}")))
 }
 
-/// The files of a plan that ships with the site.
-async fn shipped_files(plan: &Plan) -> Result<Vec<File>> {
-    let fetch = async |name: &str| {
-        let content = browser::fetch(&format!("data/{name}")).await?;
-        browser::file(&content, name)
-            .ok_or_else(|| Error::internal(format!("{name} could not be loaded. Reload the page.")))
-    };
-    futures::future::try_join_all(
-        plan.data.values().filter(|entry| entry.from.is_none()).map(|entry| fetch(entry.file_name())),
-    )
-    .await
+async fn read_study(file: &File) -> Result<Opening> {
+    let (parts, contents) = study_file::unpack(file).await?;
+    let lost = || Error::internal(format!("{} was read, but did not reach the page whole. Try again.", file.name()));
+    let mut opening = Opening::of(Plan::from_json(&parts.plan).map_err(|_| lost())?);
+    for (name, content) in parts.data.into_iter().zip(contents) {
+        let Some(entry) = opening.plan.data.get(&name) else { continue };
+        opening.files.push((name, DataFile::new(browser::file(&content, entry.file_name()).ok_or_else(lost)?)));
+    }
+    let Results { version, results, .. } = serde_json::from_str(&parts.results).map_err(|_| lost())?;
+    for mut result in results {
+        if result.version.is_empty() {
+            result.version.clone_from(&version);
+        }
+        opening.results.push((browser::unique_key(), result));
+    }
+    Ok(opening)
 }
 
 impl Study {
-    /// Takes data files and at most one plan, in any order.
+    /// Takes data files and at most one plan or study file, in any order.
     pub(crate) fn add_files(self, files: Vec<File>) {
-        self.dismiss_problems();
+        self.dismiss_all(NoticeKind::Problem);
+        let is_a = |file: &File, extension: &str| file.name().to_lowercase().ends_with(extension);
         let (plans, data): (Vec<File>, Vec<File>) =
-            files.into_iter().partition(|file| file.name().to_lowercase().ends_with(".json"));
-        let Some((plan, others)) = plans.split_first().map(|(plan, others)| (plan.clone(), others)) else {
+            files.into_iter().partition(|file| is_a(file, ".json") || is_a(file, STUDY_EXTENSION));
+        let Some((first, others)) = plans.split_first().map(|(first, others)| (first.clone(), others)) else {
             return self.add_data(data);
         };
         if !others.is_empty() {
-            self.warn(format!("One plan can be open at a time, so only {} was opened.", plan.name()));
+            self.warn(format!("One plan can be open at a time, so only {} was opened.", first.name()));
         }
         // Until the plan is in place, the old one must not be run or saved in its stead.
         self.is_opening.set(true);
         self.spawn(async move {
-            let plan = read_plan(&plan.name(), &plan).await;
+            let opened = match is_a(&first, STUDY_EXTENSION) {
+                true => read_study(&first).await.map(|opening| {
+                    self.install(opening);
+                    data.clone()
+                }),
+                false => read_plan(&first.name(), &first).await.map(|plan| {
+                    let files = self.with_earlier_files(&plan, data.clone());
+                    self.install(Opening::of(plan));
+                    files
+                }),
+            };
             self.is_opening.set(false);
-            match &plan {
-                Ok(plan) => self.open_plan(plan.clone(), data, true),
-                Err(_) => self.add_data(data),
-            }
-            plan.map(drop)
+            self.add_data(opened.clone().unwrap_or(data));
+            opened.map(|_| self.focus.set(Focus::Summary))
         });
     }
 
@@ -104,91 +129,82 @@ impl Study {
         }
     }
 
-    /// Replaces the study. With `keeps_files`, the plan may use files that were added before it.
-    fn open_plan(self, plan: Plan, mut files: Vec<File>, keeps_files: bool) {
+    /// A plan may use files that were added before it.
+    fn with_earlier_files(self, plan: &Plan, mut files: Vec<File>) -> Vec<File> {
         let had_analyses = self.plan.with_untracked(|plan| !plan.analyses.is_empty());
-        for earlier in
-            self.files.get_untracked().values().filter_map(|open| open.file().cloned()).filter(|_| keeps_files)
-        {
+        for earlier in untrack(|| self.data_files()).into_iter().map(|(_, data)| data.file.clone()) {
             let is_wanted = !had_analyses || plan.data.values().any(|entry| entry.file_name() == earlier.name());
             if is_wanted && files.iter().all(|file| file.name() != earlier.name()) {
                 files.push(earlier);
             }
         }
-        let loses_something = had_analyses || (!keeps_files && !untrack(|| self.is_empty()));
-        let replace = || {
-            self.clear_runs();
-            self.guessed.write().clear();
-            self.files.write().clear();
-            self.edit(|current| *current = plan);
-            self.mark_plan_saved();
-            self.add_data(files);
-            self.focus.set(Focus::Summary);
-        };
-        if loses_something {
-            self.undoably("This study has replaced the one that was open.".to_owned(), replace)
-        } else {
-            replace()
+        files
+    }
+
+    /// Replaces the study.
+    pub(super) fn install(self, Opening { identity, plan, files, results, focus, runs_at_once }: Opening) {
+        let had_analyses = !self.plan.read_untracked().analyses.is_empty();
+        if !untrack(|| self.is_empty()) {
+            self.begin_step();
+        }
+        self.clear_runs();
+        self.guessed.write().clear();
+        self.identity.set(identity);
+        self.plan.set(plan);
+        self.set_files(files);
+        self.mark_plan_saved();
+        results.into_iter().for_each(|(key, result)| self.adopt_result(key, result));
+        self.focus.set(focus);
+        self.follow_plan();
+        if runs_at_once {
+            self.run_all();
+        }
+        if had_analyses {
+            let is_closing = untrack(|| self.is_empty());
+            let text =
+                if is_closing { "The study was closed." } else { "This study has replaced the one that was open." };
+            self.announce(NoticeKind::Undoable, text);
         }
     }
 
     pub(crate) fn close(self) {
-        self.undoably("The study was closed.".to_owned(), || self.open_plan(Plan::default(), Vec::new(), false));
+        self.install(Opening::of(Plan::default()));
     }
 
-    pub(crate) fn open_demo(self, id: String) {
+    /// Opens one of the page's own addresses, which the person has chosen.
+    pub(crate) fn open(self, fragment: String) {
         self.spawn(async move {
-            let path = format!("demos/{id}.json");
-            let plan = read_plan(&path, &browser::fetch(&path).await?).await?;
-            let files = shipped_files(&plan).await?;
-            self.open_plan(plan, files, false);
-            self.run_all();
+            self.linked(&fragment).await?.into_iter().for_each(|opening| self.install(opening));
             Ok(())
         });
     }
 
     /// Adds a method's example, with its files, to the open study.
-    pub(crate) fn add_example(self, mut example: Plan) {
+    pub(crate) fn add_example(self, example: Plan) {
+        if let Some(analysis) = example.analyses.first().filter(|_| untrack(|| self.is_empty())) {
+            return self.open(format!("#method={}", analysis.method));
+        }
         self.spawn(async move {
-            let mut inputs: Vec<_> = Vec::new();
-            for ((name, entry), file) in example.data.iter().zip(shipped_files(&example).await?) {
-                let is_same = |open: &OpenFile| {
-                    open.entry == *entry && open.file().is_some_and(|open| open.size() == file.size())
+            let Opening { mut plan, files, .. } = shipped::opening(example, |_| true).await?;
+            let mut keys = std::collections::HashMap::new();
+            for (name, data) in files {
+                let is_same = |(key, open): &(String, Rc<DataFile>)| {
+                    open.is_shipped() && self.plan.read_untracked().data.get(key) == plan.data.get(&name)
                 };
-                let mut key = self
-                    .files
-                    .with_untracked(|files| files.iter().find(|(_, open)| is_same(open)).map(|(key, _)| key.clone()));
-                if key.is_none() {
-                    self.edit(|plan| key = Some(add_entry(plan, entry.file_name())));
-                    self.attach(key.as_deref().unwrap_or_default(), file, true);
-                }
-                inputs.push((name.clone(), key.unwrap_or_default()));
+                let key =
+                    untrack(|| self.data_files()).into_iter().find(is_same).map(|(key, _)| key).unwrap_or_else(|| {
+                        let mut key = String::new();
+                        self.edit(|plan| key = add_entry(plan, &data.file.name()));
+                        self.attach(&key, data.file.clone(), true);
+                        key
+                    });
+                keys.insert(name, key);
             }
-            for input in example.analyses.iter_mut().flat_map(|analysis| analysis.inputs.values_mut()) {
-                input.data =
-                    inputs.iter().find(|(name, _)| *name == input.data).map(|(_, key)| key.clone()).unwrap_or_default();
+            for input in plan.analyses.iter_mut().flat_map(|analysis| analysis.inputs.values_mut()) {
+                input.data = keys.get(&input.data).cloned().unwrap_or_default();
             }
-            self.add_analyses(example.analyses);
+            self.add_analyses(plan.analyses);
             Ok(())
         });
-    }
-
-    /// Opens what the address asks for: `#demo=<id>` or `#method=<id>`.
-    pub(super) async fn follow_link(self) -> Result<()> {
-        let unknown = |id: &str| {
-            Error::invalid_plan(format!(
-                "This link names \"{id}\", which this version of Plumbline does not have. Check the link."
-            ))
-        };
-        match window().location().hash().unwrap_or_default().split_once('=') {
-            Some(("#demo", id)) => {
-                self.open_demo(Demo::all().await?.into_iter().find(|demo| demo.id == id).ok_or_else(|| unknown(id))?.id)
-            }
-            Some(("#method", id)) => {
-                self.add_example(untrack(|| self.method(id)).ok_or_else(|| unknown(id))?.example.clone())
-            }
-            _ => {}
-        }
-        Ok(())
     }
 }

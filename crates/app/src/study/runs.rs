@@ -1,70 +1,24 @@
 //! Running analyses, and knowing whether a result is still current.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use futures::FutureExt;
-use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
+use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable, join_all};
 use leptos::prelude::*;
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, DataEntry, Plan};
-use plumbline_schema::results::{AnalysisResult, Evidence, Results};
+use plumbline_schema::plan::Analysis;
+use plumbline_schema::results::{AnalysisResult, Split};
 
-use super::{Files, Study};
-use crate::workers::OpenFile;
+use super::Study;
+use super::run::{Basis, Run};
+use crate::workers::{OpenFile, Progress};
 
 /// An analysis that took less than this runs again by itself when its settings change.
 const QUICK_MILLISECONDS: f64 = 2000.0;
-
-/// All that a result depends on.
-#[derive(Clone, PartialEq)]
-struct Basis {
-    analysis: Analysis,
-    seed: u64,
-    /// Each input's entry, and what stands behind it.
-    data: Vec<(Option<DataEntry>, Option<Rows>)>,
-}
-
-#[derive(Clone, PartialEq)]
-enum Rows {
-    /// By its number.
-    File(u32),
-    ScoredBy(Box<Basis>),
-}
-
-/// Scored rows must come from an earlier analysis, so that none can depend on itself.
-pub(super) fn is_earlier(plan: &Plan, first: &str, second: &str) -> bool {
-    plan.analyses.iter().take_while(|analysis| analysis.id != second).any(|analysis| analysis.id == first)
-}
-
-impl Basis {
-    fn of(id: &str, plan: &Plan, files: &Files) -> Option<Self> {
-        let mut analysis = plan.analyses.iter().find(|analysis| analysis.id == id)?.clone();
-        (analysis.title, analysis.note, analysis.quoted) = Default::default();
-        let rows = |name: &str| match &plan.data.get(name)?.from {
-            Some(origin) if !is_earlier(plan, &origin.analysis, id) => None,
-            Some(origin) => Some(Rows::ScoredBy(Box::new(Self::of(&origin.analysis, plan, files)?))),
-            None => Some(Rows::File(files.get(name)?.number)),
-        };
-        let data = analysis.inputs.values().map(|input| (plan.data.get(&input.data).cloned(), rows(&input.data)));
-        Some(Self { data: data.collect(), analysis, seed: plan.seed })
-    }
-}
-
-/// A finished run.
-#[derive(Clone)]
-pub(crate) struct Run {
-    pub(crate) outcome: Result<Arc<Evidence>>,
-    basis: Arc<Basis>,
-}
-
-/// Each run has a basis of its own, so that comparing never walks through a result.
-impl PartialEq for Run {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.basis, &other.basis)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Activity {
@@ -95,6 +49,10 @@ impl Study {
         self.activity.with(|activity| activity.get(id).copied())
     }
 
+    pub(crate) fn interim(self, id: &str) -> Option<Arc<Chart>> {
+        self.interim.with(|charts| charts.get(id).cloned())
+    }
+
     pub(crate) fn is_running(self) -> bool {
         self.activity.with(|activity| !activity.is_empty())
     }
@@ -118,6 +76,31 @@ impl Study {
         untrack(|| self.analysis_ids()).iter().for_each(|id| self.run(id));
     }
 
+    pub(super) fn run_stale(self) {
+        let is_due = |id: &&String| untrack(|| self.is_stale(id) && self.activity(id).is_none());
+        untrack(|| self.analysis_ids()).iter().filter(is_due).for_each(|id| self.run(id));
+    }
+
+    /// Takes a stored result for the answer to its analysis as that stands.
+    pub(super) fn adopt_result(self, key: String, result: AnalysisResult) {
+        let id = result.id.clone();
+        if let Some(basis) = untrack(|| self.basis(&id)).filter(|basis| basis.analysis.method == result.method) {
+            self.adopt(&id, Run::new(key, result, Arc::new(basis)));
+        }
+    }
+
+    /// Takes an earlier run back, if it fits the plan.
+    pub(super) fn adopt(self, id: &str, run: Run) {
+        if untrack(|| self.basis(id)).as_ref() == Some(&run.basis) {
+            self.end_task(id);
+            let was_quick = self.tasks.read_value().get(id).and_then(|task| task.was_quick).or(Some(true));
+            let (handle, ended) = (AbortHandle::new_pair().0, async {}.boxed_local().shared());
+            let task = Task { basis: Arc::clone(&run.basis), handle, ended, started: 0.0, was_quick };
+            self.tasks.write_value().insert(id.to_owned(), task);
+            self.runs.write().insert(id.to_owned(), run);
+        }
+    }
+
     pub(crate) fn run(self, id: &str) {
         let Some(basis) = untrack(|| self.basis(id)).map(Arc::new) else { return };
         let id = id.to_owned();
@@ -125,9 +108,10 @@ impl Study {
         let (finished_id, finished_basis) = (id.clone(), Arc::clone(&basis));
         let ended = running.map(move |outcome| {
             if let Ok(outcome) = outcome {
+                let result = outcome.unwrap_or_else(|error| AnalysisResult::new(&finished_basis.analysis, Err(error)));
                 self.runs
                     .write()
-                    .insert(finished_id.clone(), Run { outcome: outcome.map(Arc::new), basis: finished_basis });
+                    .insert(finished_id.clone(), Run::new(crate::browser::unique_key(), result, finished_basis));
                 self.follow_fits();
                 self.end_task(&finished_id);
             }
@@ -137,17 +121,42 @@ impl Study {
 
         let task = Task { basis, handle, ended, started: js_sys::Date::now(), was_quick: None };
         self.tasks.write_value().insert(id.clone(), task).inspect(|earlier| earlier.handle.abort());
+        self.interim.write().remove(&id);
         self.activity.write().insert(id, Activity::Computing);
     }
 
-    async fn compute(self, basis: Arc<Basis>) -> Result<Evidence> {
+    async fn compute(self, basis: Arc<Basis>) -> Result<AnalysisResult> {
         let (files, id) = (self.input_files(&basis.analysis).await?, &basis.analysis.id);
         // Waiting for its files does not make an analysis slow.
         if let Some(task) = self.tasks.write_value().get_mut(id) {
             task.started = js_sys::Date::now();
         }
-        let progress = |share| _ = self.activity.write().insert(id.clone(), Activity::Simulating(share));
-        self.pool.get_value().run(&basis.analysis, basis.seed, &files, progress).await
+        let (analysis, pool) = (&basis.analysis, self.pool());
+        let show_share = |share| _ = self.activity.write().insert(id.clone(), Activity::Simulating(share));
+        if analysis.split_by.is_none() {
+            let show = |progress| match progress {
+                Progress::Share(share) => show_share(share),
+                Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
+            };
+            return Ok(AnalysisResult::new(analysis, pool.run(analysis, basis.seed, &files, show).await));
+        }
+
+        self.load_catalogue().await?;
+        let first =
+            untrack(|| self.first_input(analysis)).and_then(|name| files.get(analysis.inputs.get_index_of(&name)?));
+        let groups = if let Some(file) = first { file.groups(analysis).await? } else { Vec::new() };
+        let done = Cell::new(0.0);
+        let run = async |part: &Analysis| {
+            let outcome = pool.run(part, basis.seed, &files, drop).await;
+            done.set(done.get() + 1.0);
+            show_share(done.get() / (groups.len() + 1) as f64);
+            outcome
+        };
+        let splits = join_all(groups.iter().map(async |(label, group)| Split::new(label, run(group).await)));
+        let (whole, splits) = futures::join!(run(analysis), splits);
+        let mut result = AnalysisResult::new(analysis, whole);
+        result.splits = splits;
+        Ok(result)
     }
 
     /// Waits for a current result, starting the analysis if it must.
@@ -191,6 +200,7 @@ impl Study {
             task.was_quick.get_or_insert(js_sys::Date::now() - task.started < QUICK_MILLISECONDS);
         }
         self.activity.write().remove(id);
+        self.interim.write().remove(id);
         self.has_run.set(true);
     }
 
@@ -237,16 +247,11 @@ impl Study {
         self.can_run() && self.has_run.get() && !self.is_running()
     }
 
-    /// The current results. A stale one would pass for the answer to the plan as it stands, so it is left out.
-    pub(crate) fn results(self) -> Results {
-        let plan = self.plan.get();
-        let mut results = Results::new(plan.seed, Vec::new());
-        for analysis in &plan.analyses {
-            match self.last_run(&analysis.id).filter(|_| !self.is_stale(&analysis.id)) {
-                Some(run) => results.results.push(AnalysisResult::new(analysis, run.outcome.map(Arc::unwrap_or_clone))),
-                None => results.not_run.push(analysis.id.clone()),
-            }
-        }
-        results
+    /// A stale result would pass for the answer to the plan as it stands, so it is left out.
+    pub(super) fn current_runs(self) -> Vec<(Analysis, Run)> {
+        let current = |analysis: &Analysis| {
+            Some((analysis.clone(), self.last_run(&analysis.id).filter(|_| !self.is_stale(&analysis.id))?))
+        };
+        self.with_plan(|plan| plan.analyses.iter().filter_map(current).collect())
     }
 }

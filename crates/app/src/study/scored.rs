@@ -61,7 +61,7 @@ impl Study {
     /// The table of scored rows that the analysis `id` reads, once its fit has run.
     pub(super) async fn scored_file(self, id: &str, name: &str, origin: &ScoredRows) -> Result<Rc<OpenFile>> {
         let (fit, title) = (&origin.analysis, untrack(|| self.title_of(&origin.analysis)));
-        if !self.plan.with_untracked(|plan| super::runs::is_earlier(plan, fit, id)) {
+        if !self.plan.with_untracked(|plan| super::run::is_earlier(plan, fit, id)) {
             return Err(Error::invalid_plan(format!(
                 "This data comes from the analysis \"{fit}\", but no earlier analysis has that id. Choose other data."
             )));

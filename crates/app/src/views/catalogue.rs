@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use leptos::html::Dialog;
 use leptos::prelude::*;
 use plumbline_schema::method::MethodDescription;
 
+use super::modal;
 use crate::study::Study;
 
 /// Lower is better; none if a word of the search is nowhere.
@@ -22,15 +22,12 @@ fn rank(method: &MethodDescription, search: &str) -> Option<usize> {
 #[component]
 pub(super) fn Catalogue() -> impl IntoView {
     let study = Study::get();
-    let (dialog, search) = (NodeRef::<Dialog>::new(), RwSignal::new(String::new()));
-    Effect::new(move || match (dialog.get(), study.is_choosing_method.get()) {
-        (Some(dialog), true) => {
-            search.set(String::new());
-            drop(dialog.show_modal());
-        }
-        (Some(dialog), false) => dialog.close(),
-        (None, _) => {}
-    });
+    let close = Callback::new(move |()| study.is_choosing_method.set(false));
+    modal::view("Methods", "catalogue", study.is_choosing_method.into(), close, move || content(study))
+}
+
+fn content(study: Study) -> AnyView {
+    let search = RwSignal::new(String::new());
     let close = move || study.is_choosing_method.set(false);
     let found = move || {
         let mut ranked: Vec<_> = study
@@ -75,19 +72,13 @@ pub(super) fn Catalogue() -> impl IntoView {
             add(first);
         }
     };
-    let close_from_backdrop = move |event: leptos::ev::MouseEvent| {
-        if event.target() == dialog.get().map(Into::into) {
-            close();
-        }
-    };
 
     view! {
-        <dialog class="catalogue" aria-label="Methods" node_ref=dialog on:close=move |_| close() on:click=close_from_backdrop>
-            <div class="search">
-                <input type="search" aria-label="Search the methods" placeholder="Search by name or question: Gini, backtest, buffer…" bind:value=search on:keydown=add_first />
-                <button on:click=move |_| close()>"Close"</button>
-            </div>
-            <div class="methods">{move || study.is_choosing_method.get().then_some(list)}</div>
-        </dialog>
+        <div class="search">
+            <input type="search" aria-label="Search the methods" placeholder="Search by name or question: Gini, backtest, buffer…" bind:value=search on:keydown=add_first />
+            <button on:click=move |_| close()>"Close"</button>
+        </div>
+        <div class="methods">{list}</div>
     }
+    .into_any()
 }

@@ -5,11 +5,15 @@ mod data;
 mod fields;
 mod form;
 mod header;
+mod kept;
+mod modal;
 mod outline;
 mod result;
 mod screen;
+mod share;
 mod status;
 mod summary;
+mod verify;
 mod welcome;
 
 use leptos::ev;
@@ -17,7 +21,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 
 use crate::browser;
-use crate::study::{Focus, Study};
+use crate::study::{Focus, NoticeKind, Study};
 
 /// Labels anywhere on the page open the one file input through this id.
 const FILE_INPUT: &str = "file-input";
@@ -29,7 +33,8 @@ pub(crate) fn Workbench() -> impl IntoView {
     let is_dragging = listen_for_files(study);
     listen_for_keys_and_leaving(study);
     let is_empty = Memo::new(move |_| study.is_empty());
-    let focus = Memo::new(move |_| study.focus.get());
+    // Another study gets new views, even where its focus has the same name.
+    let focus = Memo::new(move |_| (study.focus.get(), study.id()));
     let add_files = move |event: ev::Event| {
         let input: web_sys::HtmlInputElement = event_target(&event);
         study.add_files(browser::files(input.files()));
@@ -37,7 +42,7 @@ pub(crate) fn Workbench() -> impl IntoView {
         input.set_value("");
     };
 
-    let in_focus = move || match focus.get() {
+    let in_focus = move || match focus.get().0 {
         Focus::Summary => view! { <summary::Summary /> <summary::StudySettings /> }.into_any(),
         Focus::Data(name) => view! { <data::DataView name /> }.into_any(),
         Focus::Analysis(id) => view! { <result::ResultView id=id.clone() /> <form::Form id /> }.into_any(),
@@ -49,6 +54,8 @@ pub(crate) fn Workbench() -> impl IntoView {
             {move || if is_empty.get() { view! { <welcome::Welcome /> }.into_any() } else { view! { <outline::Outline /> {in_focus} }.into_any() }}
             <Notices />
             <catalogue::Catalogue />
+            {share::question(study)}
+            {verify::dialog(study)}
         </div>
     }
 }
@@ -59,9 +66,9 @@ fn Notices() -> impl IntoView {
     view! {
         <div class="notices">
             <For each=move || study.notices() key=Clone::clone let:notice>
-                <div class="notice" class:problem=!notice.can_undo role=if notice.can_undo { "status" } else { "alert" }>
+                <div class="notice" class:problem=notice.kind == NoticeKind::Problem role=if notice.kind == NoticeKind::Problem { "alert" } else { "status" }>
                     <p>{notice.text.clone()}</p>
-                    {notice.can_undo.then(|| view! { <button class="link" on:click=move |_| study.undo()>"Undo"</button> })}
+                    {(notice.kind == NoticeKind::Undoable).then(|| view! { <button class="link" on:click=move |_| study.undo()>"Undo"</button> })}
                     <button class="link" on:click={ let notice = notice.clone(); move |_| study.dismiss(&notice) }>"Dismiss"</button>
                 </div>
             </For>
@@ -92,14 +99,19 @@ fn listen_for_files(study: Study) -> RwSignal<bool> {
     });
 
     window_event_listener(ev::paste, move |event| {
-        let target = event.target().and_then(|target| target.dyn_into::<web_sys::Element>().ok());
-        let is_in_field = target
-            .is_some_and(|target| target.matches("textarea, input:not([type=file], [type=checkbox])").unwrap_or(false));
         let text = event
             .unchecked_ref::<web_sys::ClipboardEvent>()
             .clipboard_data()
             .and_then(|data| data.get_data("text/plain").ok());
-        if let Some(text) = text.filter(|text| !is_in_field && text.trim().contains('\n')) {
+        let Some(text) = text.filter(|_| !is_in_field(&event)) else { return };
+        if let Some(start) = ["#plan=", "#demo=", "#method="]
+            .into_iter()
+            .find_map(|kind| text.find(kind))
+            .filter(|_| !text.contains([',', ';', '\t']))
+        {
+            // Mail may have wrapped it.
+            study.follow_link(text[start..].split_whitespace().collect());
+        } else if text.trim().contains('\n') {
             let is_taken =
                 |name: &String| study.with_plan(|plan| plan.data.values().any(|entry| entry.file_name() == name));
             let name =
@@ -110,14 +122,24 @@ fn listen_for_files(study: Study) -> RwSignal<bool> {
     is_dragging
 }
 
+fn is_in_field(event: &ev::Event) -> bool {
+    let target = event.target().and_then(|target| target.dyn_into::<web_sys::Element>().ok());
+    target.is_some_and(|target| target.matches("textarea, input:not([type=file], [type=checkbox])").unwrap_or(false))
+}
+
 fn listen_for_keys_and_leaving(study: Study) {
     window_event_listener(ev::keydown, move |event| {
-        if (event.ctrl_key() || event.meta_key()) && event.key() == "k" {
-            event.prevent_default();
-            study.is_choosing_method.set(true);
+        match event.key().to_lowercase().as_str() {
+            _ if !event.ctrl_key() && !event.meta_key() => return,
+            "k" => study.is_choosing_method.set(true),
+            // A field has an undo of its own.
+            _ if is_in_field(&event) => return,
+            "z" if !event.shift_key() => study.undo(),
+            "z" | "y" => study.redo(),
+            _ => return,
         }
+        event.prevent_default();
     });
-    // Nothing is stored, so leaving would lose the study.
     window_event_listener(ev::beforeunload, move |event| {
         if study.has_unsaved_plan() {
             event.prevent_default();

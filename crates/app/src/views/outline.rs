@@ -58,6 +58,15 @@ pub(super) fn Outline() -> impl IntoView {
                     <button class="link" on:click=move |_| study.cancel()>"Cancel"</button>
                 </div>
             </Show>
+            <div class="keeping">
+                <div class="history">
+                    <button class="link" title="Ctrl Z" aria-label="Undo the last change" disabled=move || !study.can_undo() on:click=move |_| study.undo()>"↶ Undo"</button>
+                    <button class="link" title="Ctrl Y" aria-label="Redo the change" disabled=move || !study.can_redo() on:click=move |_| study.redo()>"Redo ↷"</button>
+                    <small role="status">{move || study.is_exporting().then_some("Preparing the file…")}</small>
+                </div>
+                <button title="One file with the plan, the data, the results and your notes" on:click=move |_| study.save_study()>"Save study"</button>
+                <button title="What to run, without data, for the command line" on:click=move |_| study.save_plan()>"Save plan"</button>
+            </div>
         </nav>
     }
 }

@@ -1,8 +1,11 @@
 //! An analysis's state, by word and shape as well as colour.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
-use plumbline_schema::error::ErrorCode;
-use plumbline_schema::results::Verdict;
+use plumbline_schema::error::{ErrorCode, Result};
+use plumbline_schema::format;
+use plumbline_schema::results::{Evidence, Verdict};
 
 use crate::study::{Activity, Run, Study};
 
@@ -27,8 +30,17 @@ impl Status {
         }
     }
 
+    /// A group that does worse than the whole must not hide behind it.
     pub(super) fn of_run(run: &Run) -> Self {
-        match &run.outcome {
+        let groups = run.splits.iter().filter_map(|(_, outcome)| Some(outcome.as_ref().ok()?.verdict));
+        match Self::of_outcome(&run.outcome) {
+            Self::Judged(verdict) => Self::Judged(groups.fold(verdict, Ord::max)),
+            other => other,
+        }
+    }
+
+    pub(super) fn of_outcome(outcome: &Result<Arc<Evidence>>) -> Self {
+        match outcome {
             Ok(evidence) => Self::Judged(evidence.verdict),
             Err(error) if error.code == ErrorCode::InvalidPlan => Self::Incomplete,
             Err(_) => Self::Error,
@@ -93,4 +105,16 @@ pub(super) fn tally(study: Study) -> String {
         .map(|(count, kind)| format!("{count} {}", kind.word().to_lowercase()))
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// "Split into 3 groups. Fail: North. Pass: East and West."
+pub(super) fn of_groups(run: &Run) -> Option<String> {
+    let named = |kind: Status| {
+        let labels =
+            run.splits.iter().filter(|(_, outcome)| Status::of_outcome(outcome) == kind).map(|(label, _)| label);
+        Some(format::list(labels)).filter(|list| !list.is_empty()).map(|list| format!(" {}: {list}.", kind.word()))
+    };
+    let kinds = [Verdict::Fail, Verdict::Warn, Verdict::Pass].map(Status::Judged).into_iter().chain([Status::Error]);
+    let count = format::counted(run.splits.len() as f64, "group");
+    (!run.splits.is_empty()).then(|| format!("Split into {count}.{}", kinds.filter_map(named).collect::<String>()))
 }

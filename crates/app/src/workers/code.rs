@@ -37,9 +37,14 @@ pub(super) async fn code() -> Result<Code> {
     loading.await
 }
 
-async fn load() -> Result<Code> {
+/// The stem of the worker's files, which holds their checksum.
+pub(crate) fn code_name() -> String {
     let meta = document().query_selector("meta[name=plumbline-worker]").ok().flatten();
-    let stem = meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default();
+    meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
+}
+
+async fn load() -> Result<Code> {
+    let stem = code_name();
     let (script, module) = (format!("{stem}.js"), format!("{stem}.wasm"));
     let (script, module) = futures::try_join!(browser::fetch(&script), browser::fetch(&module))?;
     let compiled = async {

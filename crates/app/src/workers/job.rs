@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use futures::future::try_join_all;
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{Reply, Request};
 use plumbline_schema::method::MethodDescription;
@@ -14,6 +15,17 @@ use wasm_bindgen::JsValue;
 use super::OpenFile;
 use super::lender::{Lender, Loan};
 use super::worker::{Attached, Worker, unexpected};
+
+/// The least time between two charts of a simulation's estimate.
+const INTERIM_MILLISECONDS: f64 = 200.0;
+/// A method that has drawn nothing this often is taken to have no such chart.
+const INTERIM_TRIES: u32 = 2;
+
+pub(crate) enum Progress {
+    /// The share done of a simulation.
+    Share(f64),
+    Interim(Box<Chart>),
+}
 
 pub(crate) struct Pool {
     size: usize,
@@ -47,13 +59,13 @@ impl Pool {
         }
     }
 
-    /// `files` are those of the analysis's inputs, in their order. `progress` is told the share of a simulation done.
+    /// `files` are those of the analysis's inputs, in their order.
     pub(crate) async fn run(
         &self,
         analysis: &Analysis,
         seed: u64,
         files: &[Rc<OpenFile>],
-        progress: impl Fn(f64),
+        progress: impl Fn(Progress),
     ) -> Result<Evidence> {
         let _admission = self.admissions.lend().await;
         let mut columns = Vec::new();
@@ -108,8 +120,9 @@ impl Job<'_> {
     }
 
     /// Every chunk's result, in order. A worker is leased for one chunk at a time, so other analyses get their turn.
-    async fn simulate(&self, chunks: u32, progress: &impl Fn(f64)) -> Result<Vec<JsValue>> {
+    async fn simulate(&self, chunks: u32, progress: &impl Fn(Progress)) -> Result<Vec<JsValue>> {
         let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
+        let (interim_due, tries) = (Cell::new(js_sys::Date::now() + INTERIM_MILLISECONDS), Cell::new(INTERIM_TRIES));
         let lane = async || -> Result<()> {
             while next.get() < chunks {
                 let chunk = next.replace(next.get() + 1);
@@ -119,11 +132,24 @@ impl Job<'_> {
                     worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, Attached::Nothing).await?;
                 results.borrow_mut()[chunk as usize] = attachments.pop().ok_or_else(unexpected)?;
                 done.set(done.get() + 1);
-                progress(f64::from(done.get()) / f64::from(chunks));
+                progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
+
+                let asked = js_sys::Date::now();
+                if tries.get() > 0 && asked >= interim_due.get() && next.get() < chunks {
+                    interim_due.set(f64::INFINITY);
+                    let first: Vec<JsValue> =
+                        results.borrow().iter().take_while(|result| !result.is_null()).cloned().collect();
+                    match worker.ask_or_end(&Request::Interim { job: self.id }, Attached::Copies(&first)).await?.0 {
+                        Reply::Interim(Some(chart)) => progress(Progress::Interim(chart)),
+                        _ => tries.set(tries.get() - u32::from(first.len() > 1)),
+                    }
+                    // Watching may cost a twentieth of one worker's time at most.
+                    interim_due.set(asked + INTERIM_MILLISECONDS.max(20.0 * (js_sys::Date::now() - asked)));
+                }
             }
             Ok(())
         };
-        progress(0.0);
+        progress(Progress::Share(0.0));
         try_join_all((0..self.pool.size).map(|_| lane())).await?;
         Ok(results.take())
     }

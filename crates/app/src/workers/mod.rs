@@ -1,10 +1,14 @@
 //! The page's side of the web workers.
 
 mod code;
+mod data_file;
 mod job;
 mod lender;
+pub(crate) mod study_file;
 mod table;
 mod worker;
 
-pub(crate) use job::Pool;
+pub(crate) use code::code_name;
+pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
+pub(crate) use job::{Pool, Progress};
 pub(crate) use table::{Content, OpenFile, ReadState};

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use futures::FutureExt;
 use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
@@ -13,6 +12,7 @@ use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
 
+use super::DataFile;
 use super::worker::{Attached, Worker, unexpected};
 
 #[derive(Clone, PartialEq)]
@@ -26,7 +26,7 @@ pub(crate) enum ReadState {
 /// Where a table's bytes come from.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Content {
-    File(File),
+    File(Rc<DataFile>),
     /// Another table's rows with a fit's predictions, which that table's worker writes as CSV.
     Scored {
         source: Rc<OpenFile>,
@@ -40,7 +40,7 @@ impl Content {
     /// `is_for_saving` makes text that a spreadsheet would run harmless.
     pub(crate) async fn file(&self, is_for_saving: bool) -> Result<File> {
         match self.clone() {
-            Self::File(file) => Ok(file),
+            Self::File(data) => Ok(data.file.clone()),
             Self::Scored { source, analysis, input, scoring } => {
                 let name = format!("{}_scored.csv", analysis.id);
                 let bytes =
@@ -54,29 +54,21 @@ impl Content {
 /// Dropping it ends the worker and frees the table.
 pub(crate) struct OpenFile {
     pub(crate) content: Content,
-    /// Tells this file from any other that has had its place. Reading it again keeps the number.
-    pub(crate) number: u32,
     pub(crate) entry: DataEntry,
     pub(crate) state: ArcRwSignal<ReadState>,
+    /// For those who need not hear of every step of the reading.
+    pub(crate) has_ended: ArcRwSignal<bool>,
     worker: Shared<LocalBoxFuture<'static, Result<Rc<Worker>>>>,
     reading: AbortHandle,
 }
 
 impl OpenFile {
     pub(crate) fn open(content: Content, entry: DataEntry) -> Rc<Self> {
-        static OPENED: AtomicU32 = AtomicU32::new(0);
-        Self::numbered(content, entry, OPENED.fetch_add(1, Ordering::Relaxed))
-    }
-
-    pub(crate) fn read_again(&self, entry: DataEntry) -> Rc<Self> {
-        Self::numbered(self.content.clone(), entry, self.number)
-    }
-
-    fn numbered(content: Content, entry: DataEntry, number: u32) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
         let (reading, handle) = abortable(read(content.clone(), entry.clone(), state.clone()));
         let name = if entry.from.is_some() { "the scored rows" } else { entry.file_name() };
-        let (name, outcome) = (name.to_owned(), state.clone());
+        let has_ended = ArcRwSignal::new(false);
+        let (name, outcome, ending) = (name.to_owned(), state.clone(), has_ended.clone());
         let worker = async move {
             let read = reading.await.unwrap_or_else(|_| {
                 Err(Error::unreadable_file(format!("Reading {name} was cancelled. Add it again to use it.")))
@@ -85,16 +77,21 @@ impl OpenFile {
                 |error| ReadState::Failed(error.clone()),
                 |(_, table)| ReadState::Ready(Arc::clone(table)),
             ));
+            ending.set(true);
             read.map(|(worker, _)| worker)
         };
         let worker = worker.boxed_local().shared();
         wasm_bindgen_futures::spawn_local(worker.clone().map(drop));
-        Rc::new(Self { content, number, entry, state, worker, reading: handle })
+        Rc::new(Self { content, entry, state, has_ended, worker, reading: handle })
+    }
+
+    pub(crate) fn read_again(&self, entry: DataEntry) -> Rc<Self> {
+        Self::open(self.content.clone(), entry)
     }
 
     /// None for scored rows.
-    pub(crate) fn file(&self) -> Option<&File> {
-        if let Content::File(file) = &self.content { Some(file) } else { None }
+    pub(crate) fn data(&self) -> Option<&Rc<DataFile>> {
+        if let Content::File(data) = &self.content { Some(data) } else { None }
     }
 
     /// Ends when the reading does. It does not keep the file open.
@@ -117,6 +114,14 @@ impl OpenFile {
     /// The checked columns of one input, as bytes for a compute worker.
     pub(super) async fn bind(&self, analysis: &Analysis, input: &str) -> Result<JsValue> {
         self.bytes(&Request::Bind { analysis: analysis.clone(), input: input.to_owned() }).await
+    }
+
+    /// The groups of the analysis's `split_by`, each with an analysis of its rows alone.
+    pub(crate) async fn groups(&self, analysis: &Analysis) -> Result<Vec<(String, Analysis)>> {
+        match self.worker.clone().await?.ask(&Request::Groups(analysis.clone()), Attached::Nothing).await?.0 {
+            Reply::Groups(groups) => Ok(groups),
+            _ => Err(unexpected()),
+        }
     }
 
     async fn bytes(&self, request: &Request) -> Result<JsValue> {

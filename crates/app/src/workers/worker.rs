@@ -44,6 +44,11 @@ pub(super) fn unexpected() -> Error {
     Error::internal("A worker gave an answer that does not fit its question. Reload the page.")
 }
 
+/// Asks a worker that is started for this alone, so that neither a table nor a simulation waits for it.
+pub(super) async fn ask_once(request: &Request, files: &[JsValue]) -> Result<Answer> {
+    Worker::start(|_| {}).await?.ask(request, Attached::Copies(files)).await
+}
+
 fn end(thread: &web_sys::Worker, waiting: &Waiting) {
     thread.terminate();
     // Dropping the senders tells each of those who wait.

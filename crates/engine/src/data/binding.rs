@@ -10,6 +10,7 @@ use plumbline_table::{Column, Kind, Moment, Reading, Table};
 use super::cell_errors::Cell;
 use super::frame::{BoundColumn, Frame, Rows, Values};
 use super::labels::Labels;
+use super::selection::{self, Selection};
 use super::source::Source;
 use super::yes_no;
 use crate::declare::inputs::InputSpec;
@@ -19,7 +20,7 @@ const COUNT_ROLE: &str = "count";
 /// Far more than any portfolio, and low enough for sums of counts to stay exact.
 const MAX_TOTAL_COUNT: f64 = 1e12;
 
-/// A column read in full, before incomplete rows are known.
+/// A column read for every selected row, before incomplete rows are known.
 enum Read {
     /// NaN where missing.
     Numbers(Vec<f64>),
@@ -30,13 +31,21 @@ enum Read {
 struct Bound<'a> {
     role: &'a RoleSpec,
     column: &'a Column,
+    /// The rows of the table that `read` stands for.
+    rows: &'a [usize],
     read: Read,
 }
 
 pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
-    if spec.roles.iter().any(|role| role.content == Content::Any) {
-        return super::whole::bind(source, spec, input);
-    }
+    let Selection { rows, warnings } =
+        selection::select(source, input).map_err(|error| error.at_input(spec.name).at_option("where"))?;
+    let bind = if spec.roles.iter().any(|role| role.content == Content::Any) { super::whole::bind } else { bind_roles };
+    let mut frame = bind(source, spec, input, &rows)?;
+    frame.warnings.extend(warnings);
+    Ok(frame)
+}
+
+fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) -> Result<Frame> {
     let table = &source.table;
     let names_in = |role: &str| input.columns.get(role).map_or(&[][..], |choice| choice.names());
     let is_aggregated = !names_in(COUNT_ROLE).is_empty();
@@ -51,22 +60,29 @@ pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
     let mut bound = Vec::new();
     for (role, column) in chosen {
         let read = match role.content {
-            Content::Outcome if is_aggregated => read_numbers(table, column, role, Content::Count),
-            Content::Outcome => yes_no::read(table, column, input.event_label().as_deref()).map(Read::Numbers),
-            Content::Label { .. } => Ok(read_dates(table, column, column.kind() == Kind::Date).unwrap_or(Read::Text)),
-            Content::Period { .. } => read_dates(table, column, holds_dates(table, column)),
-            content => read_numbers(table, column, role, content),
+            Content::Outcome if is_aggregated => read_numbers(table, column, rows, role, Content::Count),
+            Content::Outcome => yes_no::read(table, column, rows, input.event_label().as_deref()).map(Read::Numbers),
+            Content::Label { .. } => {
+                Ok(read_dates(table, column, rows, column.kind() == Kind::Date).unwrap_or(Read::Text))
+            }
+            Content::Period { .. } => read_dates(table, column, rows, holds_dates(table, column)),
+            content => read_numbers(table, column, rows, role, content),
         };
-        bound.push(Bound { role, column, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
+        bound.push(Bound { role, column, rows, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
     }
     check_counts(table, &bound, spec.name)?;
 
-    let complete: Vec<usize> = (0..table.rows()).filter(|&row| bound.iter().all(|bound| bound.keeps(row))).collect();
+    let complete: Vec<usize> = (0..rows.len()).filter(|&index| bound.iter().all(|bound| bound.keeps(index))).collect();
     let mut warnings = source.warnings();
-    warnings.extend(dropped_rows(source, &bound, complete.len()));
+    if complete.len() < rows.len() {
+        let with_gaps = bound.iter().filter(|bound| !(0..rows.len()).all(|index| bound.keeps(index)));
+        let mut names: Vec<&str> = with_gaps.map(|bound| bound.column.name()).collect();
+        names.dedup();
+        warnings.extend(rows_dropped(source, rows.len(), complete.len(), &names));
+    }
     let first_columns =
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
-    let rows = Rows::new(spec.name, first_columns, complete.iter().map(|&row| (row, table.line(row) as usize)));
+    let rows = Rows::new(spec.name, first_columns, table, rows.len(), complete.iter().map(|&index| rows[index]));
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for bound in bound {
         let (role, column) = (bound.role, bound.keep(&complete));
@@ -85,7 +101,7 @@ pub(super) fn find_column<'a>(source: &'a Source, name: &str) -> Result<&'a Colu
     })
 }
 
-fn read_numbers(table: &Table, column: &Column, role: &RoleSpec, content: Content) -> Result<Read> {
+fn read_numbers(table: &Table, column: &Column, rows: &[usize], role: &RoleSpec, content: Content) -> Result<Read> {
     if column.kind_is_set() && column.kind() != Kind::Number {
         let message = format!(
             "Column {} is set to be read as text or dates, but {} needs numbers. Change its type.",
@@ -105,8 +121,8 @@ fn read_numbers(table: &Table, column: &Column, role: &RoleSpec, content: Conten
         Reading::Missing => Ok(f64::NAN),
         _ => Err(Cell { table, column, row }.not_a_number()),
     };
-    let mut numbers = Vec::with_capacity(table.rows());
-    for row in 0..table.rows() {
+    let mut numbers = Vec::with_capacity(rows.len());
+    for &row in rows {
         numbers.push(number(row)?);
     }
     Ok(Read::Numbers(numbers))
@@ -134,13 +150,13 @@ fn holds_dates(table: &Table, column: &Column) -> bool {
         || (column.kind() == Kind::Number && !column.kind_is_set() && (0..table.rows()).all(is_date))
 }
 
-fn read_dates(table: &Table, column: &Column, holds_dates: bool) -> Result<Read> {
+fn read_dates(table: &Table, column: &Column, rows: &[usize], holds_dates: bool) -> Result<Read> {
     let date = |row| match column.date(row) {
         Reading::Value(moment) => Ok(Some(moment)),
         Reading::Missing => Ok(None),
         _ => Err(Cell { table, column, row }.not_a_date()),
     };
-    if holds_dates { (0..table.rows()).map(date).collect::<Result<_>>().map(Read::Dates) } else { Ok(Read::Text) }
+    if holds_dates { rows.iter().copied().map(date).collect::<Result<_>>().map(Read::Dates) } else { Ok(Read::Text) }
 }
 
 /// No row may have more events than obligors.
@@ -148,12 +164,14 @@ fn check_counts(table: &Table, bound: &[Bound], input: &str) -> Result<()> {
     let Some(counter) = bound.iter().find(|bound| bound.role.name == COUNT_ROLE) else { return Ok(()) };
     let (name, counts) = (counter.column.name(), counter.numbers());
     for outcome in bound.iter().filter(|bound| bound.role.content == Content::Outcome) {
-        if let Some(row) = outcome.numbers().iter().zip(counts).position(|(events, count)| events > count) {
+        if let Some(index) = outcome.numbers().iter().zip(counts).position(|(events, count)| events > count) {
             let problem = format!(
                 ", which is more than the {} in {name}. Check that the two columns are not swapped.",
-                counts[row]
+                counts[index]
             );
-            return Err(Cell { table, column: outcome.column, row }.error(&problem).at_role(input, outcome.role.name));
+            return Err(Cell { table, column: outcome.column, row: outcome.rows[index] }
+                .error(&problem)
+                .at_role(input, outcome.role.name));
         }
     }
     if counts.iter().filter(|count| !count.is_nan()).sum::<f64>() > MAX_TOTAL_COUNT {
@@ -165,15 +183,12 @@ fn check_counts(table: &Table, bound: &[Bound], input: &str) -> Result<()> {
     Ok(())
 }
 
-fn dropped_rows(source: &Source, bound: &[Bound], complete: usize) -> Option<Warning> {
-    let rows = source.table.rows();
+pub(super) fn rows_dropped(source: &Source, rows: usize, complete: usize, names: &[&str]) -> Option<Warning> {
     let dropped = Some(rows - complete).filter(|&dropped| dropped > 0)?;
-    let with_gaps = bound.iter().filter(|bound| !(0..rows).all(|row| bound.keeps(row)));
-    let mut names: Vec<&str> = with_gaps.map(|bound| bound.column.name()).collect();
-    names.dedup();
+    let chosen = if rows < source.table.rows() { "chosen " } else { "" };
     let (has, was) = if dropped == 1 { ("has", "was") } else { ("have", "were") };
     let message = format!(
-        "{} of the {} rows of {} {has} no value in {} and {was} left out.",
+        "{} of the {} {chosen}rows of {} {has} no value in {} and {was} left out.",
         format::count(dropped as f64),
         format::count(rows as f64),
         source.name,
@@ -197,29 +212,29 @@ impl Bound<'_> {
         if let Read::Numbers(numbers) = &self.read { numbers } else { &[] }
     }
 
-    fn keeps(&self, row: usize) -> bool {
-        self.role.keeps_blanks || self.has_value(row)
+    fn keeps(&self, index: usize) -> bool {
+        self.role.keeps_blanks || self.has_value(index)
     }
 
-    fn has_value(&self, row: usize) -> bool {
+    fn has_value(&self, index: usize) -> bool {
         match &self.read {
-            Read::Numbers(numbers) => !numbers[row].is_nan(),
-            Read::Dates(dates) => dates[row].is_some(),
-            Read::Text => self.column.label(row).is_some(),
+            Read::Numbers(numbers) => !numbers[index].is_nan(),
+            Read::Dates(dates) => dates[index].is_some(),
+            Read::Text => self.column.label(self.rows[index]).is_some(),
         }
     }
 
-    fn keep(self, rows: &[usize]) -> BoundColumn {
+    fn keep(self, kept: &[usize]) -> BoundColumn {
         let timed = matches!(self.role.content, Content::Period { timed: true } | Content::Label { few: false });
         let values = match self.read {
-            Read::Numbers(numbers) if numbers.len() == rows.len() => Values::Numbers(numbers),
-            Read::Numbers(numbers) => Values::Numbers(rows.iter().map(|&row| numbers[row]).collect()),
+            Read::Numbers(numbers) if numbers.len() == kept.len() => Values::Numbers(numbers),
+            Read::Numbers(numbers) => Values::Numbers(kept.iter().map(|&index| numbers[index]).collect()),
             Read::Dates(dates) => {
-                let labels = Labels::of_dates(rows.iter().filter_map(|&row| dates[row]), timed);
-                Values::Labels(labels.with_blanks(rows.iter().map(|&row| dates[row].is_some())))
+                let labels = Labels::of_dates(kept.iter().filter_map(|&index| dates[index]), timed);
+                Values::Labels(labels.with_blanks(kept.iter().map(|&index| dates[index].is_some())))
             }
             Read::Text => {
-                let cells = || rows.iter().map(|&row| self.column.label(row));
+                let cells = || kept.iter().map(|&index| self.column.label(self.rows[index]));
                 Values::Labels(Labels::of_text(cells().flatten()).with_blanks(cells().map(|cell| cell.is_some())))
             }
         };

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use plumbline_schema::error::Error;
 use plumbline_schema::format;
-use plumbline_schema::results::Warning;
+use plumbline_schema::results::{RowCounts, Warning};
+use plumbline_table::Table;
 use serde::{Deserialize, Serialize};
 
 use super::labels::Labels;
@@ -42,6 +43,8 @@ impl Values {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Rows {
     input: String,
+    in_table: usize,
+    selected: usize,
     count: usize,
     /// (index here, row of the table, line of the file), kept only where the three stop running in step.
     runs: Vec<(usize, usize, usize)>,
@@ -53,10 +56,13 @@ impl Rows {
     pub(crate) fn new(
         input: &str,
         columns: IndexMap<String, String>,
-        rows_and_lines: impl Iterator<Item = (usize, usize)>,
+        table: &Table,
+        selected: usize,
+        complete: impl Iterator<Item = usize>,
     ) -> Self {
-        let mut rows = Self { input: input.to_owned(), count: 0, runs: Vec::new(), columns };
-        for (row, line) in rows_and_lines {
+        let mut rows =
+            Self { input: input.to_owned(), in_table: table.rows(), selected, count: 0, runs: Vec::new(), columns };
+        for (row, line) in complete.map(|row| (row, table.line(row) as usize)) {
             if rows.runs.last().is_none_or(|&run| step(run, rows.count) != (row, line)) {
                 rows.runs.push((rows.count, row, line));
             }
@@ -68,6 +74,10 @@ impl Rows {
     /// How many rows are complete. Every column has this length.
     pub(crate) fn count(&self) -> usize {
         self.count
+    }
+
+    pub(crate) fn counts(&self) -> RowCounts {
+        RowCounts::new(self.in_table, self.selected, self.count)
     }
 
     /// The name of the input that the rows belong to.

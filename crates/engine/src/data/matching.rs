@@ -9,15 +9,14 @@ use plumbline_schema::plan::ColumnChoice;
 use plumbline_table::{Column, Kind, Reading, Table};
 
 use super::yes_no;
-use crate::declare::inputs::InputSpec;
 use crate::declare::role::{Content, RoleSpec};
 use crate::methods;
 
 /// Enough to judge a guess; binding checks every cell later.
-const SAMPLE_ROWS: usize = 2000;
+pub(crate) const SAMPLE_ROWS: usize = 2000;
 const MOST_GROUPS: usize = 100;
 /// A word that turns a name into its opposite, as in `non_default`.
-const NEGATIONS: [&str; 5] = ["no", "non", "not", "never", "good"];
+pub(crate) const NEGATIONS: [&str; 5] = ["no", "non", "not", "never", "good"];
 
 struct Candidate<'a> {
     column: &'a Column,
@@ -32,17 +31,26 @@ struct Sample {
     is_counts: bool,
 }
 
-pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
+fn candidates(table: &Table) -> Vec<Candidate<'_>> {
     let candidate = |column| Candidate {
         column,
         words: words(Column::name(column)),
         rows: table.rows().min(SAMPLE_ROWS),
         sample: OnceCell::new(),
     };
-    let candidates: Vec<Candidate> = table.columns().iter().map(candidate).collect();
+    table.columns().iter().map(candidate).collect()
+}
+
+/// The likeliest column for each role that has one.
+pub(crate) fn guess<'a>(roles: &[RoleSpec], table: &'a Table) -> IndexMap<&'static str, &'a Column> {
+    assign(roles, &candidates(table)).into_iter().map(|(role, found)| (role, found.column)).collect()
+}
+
+pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
+    let candidates = candidates(table);
     let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
     let matched = inputs.map(|(method, input)| {
-        let chosen = assign(input, &candidates);
+        let chosen = assign(&input.roles, &candidates);
         let is_met = |role: &RoleSpec| {
             let is_needed = role.required || role.needed_to_suggest;
             chosen.contains_key(role.name) || role.instead_of.map_or(!is_needed, |other| chosen.contains_key(other))
@@ -60,8 +68,8 @@ pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
 }
 
 /// Gives each role at most one column and each column at most one role, best fits first.
-fn assign<'a>(input: &InputSpec, candidates: &'a [Candidate<'a>]) -> IndexMap<&'static str, &'a Candidate<'a>> {
-    let pairs = input.roles.iter().flat_map(|role| candidates.iter().map(move |candidate| (role, candidate)));
+fn assign<'a, 'b>(roles: &[RoleSpec], candidates: &'b [Candidate<'a>]) -> IndexMap<&'static str, &'b Candidate<'a>> {
+    let pairs = roles.iter().flat_map(|role| candidates.iter().map(move |candidate| (role, candidate)));
     let mut fits: Vec<_> =
         pairs.filter_map(|(role, candidate)| Some((candidate.distance(role)?, role, candidate))).collect();
     fits.sort_by_key(|&(distance, ..)| distance);
@@ -74,19 +82,19 @@ fn assign<'a>(input: &InputSpec, candidates: &'a [Candidate<'a>]) -> IndexMap<&'
     }
 
     // Among loans with a default flag, a column of counts is one of their attributes and not a weight.
-    if let Some(outcome) = input.roles.iter().find(|role| role.content == Content::Outcome).map(|role| role.name) {
+    if let Some(outcome) = roles.iter().find(|role| role.content == Content::Outcome).map(|role| role.name) {
         match chosen.get(outcome).map(|found| (found.sample().is_yes_no, found.rows)) {
             Some((true, MOST_GROUPS..)) => drop(chosen.shift_remove("count")),
             Some((false, _)) if !chosen.contains_key("count") => drop(chosen.shift_remove(outcome)),
             _ => {}
         }
     }
-    for role in &input.roles {
+    for role in roles {
         if role.instead_of.is_some_and(|other| chosen.contains_key(other)) {
             chosen.shift_remove(role.name);
         }
     }
-    chosen.sort_by_key(|name, _| input.roles.iter().position(|role| role.name == *name));
+    chosen.sort_by_key(|name, _| roles.iter().position(|role| role.name == *name));
     chosen
 }
 
@@ -149,13 +157,16 @@ impl Candidate<'_> {
     }
 }
 
-/// `PD_12M` gives pd, 12, m; `DefaultFlag` gives default, flag.
-fn words(name: &str) -> Vec<String> {
+/// `PD_12M` gives pd, 12, m; `DefaultFlag` gives default, flag; `PnL` and `VaR` stay whole.
+pub(crate) fn words(name: &str) -> Vec<String> {
     let (mut words, mut previous) = (Vec::<String>::new(), ' ');
-    for character in name.chars() {
+    let mut characters = name.chars().peekable();
+    while let Some(character) = characters.next() {
         let starts_word = !previous.is_alphanumeric()
             || previous.is_numeric() != character.is_numeric()
-            || (previous.is_lowercase() && character.is_uppercase());
+            || (previous.is_lowercase()
+                && character.is_uppercase()
+                && characters.peek().is_some_and(|next| next.is_alphabetic()));
         if character.is_alphanumeric() {
             words.extend(starts_word.then(String::new));
             if let Some(word) = words.last_mut() {

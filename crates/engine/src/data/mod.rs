@@ -2,13 +2,15 @@
 
 pub(crate) mod binding;
 mod cell_errors;
+pub(crate) mod fingerprint;
 pub(crate) mod frame;
 pub(crate) mod labels;
-mod matching;
+pub(crate) mod matching;
 mod preview;
 mod read_settings;
 pub(crate) mod scored;
+pub(crate) mod selection;
 pub(crate) mod series;
 pub(crate) mod source;
 pub(crate) mod whole;
-mod yes_no;
+pub(crate) mod yes_no;

@@ -41,8 +41,8 @@ pub fn scored_csv_for_saving(analysis: &Analysis, input: &str, source: &Source, 
     Ok(write(source, &predictions(analysis, input, source, scoring)?, true))
 }
 
-/// NaN where a row cannot be scored.
-fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<f64>> {
+/// Each selected row of the table with its prediction, which is NaN where the row cannot be scored.
+fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<(usize, f64)>> {
     let stale = || Error::invalid_plan(format!("The fit \"{}\" has changed since it ran. Run it again.", analysis.id));
     let scorer = Scorer::deserialize(scoring).map_err(|_| stale())?;
     let spec = checks::method_of(analysis)?.inputs.iter().find(|spec| spec.name == input);
@@ -71,20 +71,20 @@ fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Valu
         }
     }
     let predict = |score: f64| scorer.link.filter(|_| !score.is_nan()).map_or(score, |link| link.probability(score));
-    Ok(scores.into_iter().map(predict).collect())
+    Ok(scores.into_iter().enumerate().map(|(index, score)| (frame.rows.data_row(index) - 1, predict(score))).collect())
 }
 
-fn write(source: &Source, predictions: &[f64], inert: bool) -> Vec<u8> {
+fn write(source: &Source, predictions: &[(usize, f64)], inert: bool) -> Vec<u8> {
     let (columns, mut csv) = (source.table.columns(), String::new());
     for column in columns {
         push_cell(&mut csv, &header(column, columns), inert);
     }
     csv.push_str(PREDICTED);
-    for (row, prediction) in predictions.iter().enumerate() {
+    for &(row, prediction) in predictions {
         csv.push('\n');
         columns.iter().for_each(|column| push_cell(&mut csv, &cell(column, row), inert));
         if prediction.is_finite() {
-            csv.push_str(&number(*prediction));
+            csv.push_str(&number(prediction));
         }
     }
     csv.push('\n');

@@ -8,6 +8,7 @@ use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{ColumnMatch, Distribution, Window, WindowCells, WindowColumn};
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::results::Warning;
+use plumbline_schema::review::Review;
 use plumbline_table::{Column, ReadError, Table};
 
 use super::cell_errors::Cell;
@@ -74,6 +75,11 @@ impl Source {
     /// For every input of every method, the columns that seem to fit its roles.
     pub fn matches(&self) -> Vec<ColumnMatch> {
         matching::matches(&self.table)
+    }
+
+    /// Every review with its guesses, the likeliest first.
+    pub fn reviews(&self) -> Vec<Review> {
+        crate::reviews::reviews(&self.table)
     }
 
     pub fn window(&self, window: Window) -> WindowCells {

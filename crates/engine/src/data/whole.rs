@@ -49,7 +49,7 @@ enum Key<'a> {
 }
 
 /// The first role takes every column of the file unless it names some.
-pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
+pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) -> Result<Frame> {
     let table = &source.table;
     let mut roles = IndexMap::new();
     for (position, role) in spec.roles.iter().enumerate() {
@@ -60,10 +60,7 @@ pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
         };
         let bound = |column: &Column| {
             refuse_ambiguity(source, column)?;
-            Ok(BoundColumn {
-                name: column.name().to_owned(),
-                values: Values::Whole(WholeColumn::of(column, table.rows())),
-            })
+            Ok(BoundColumn { name: column.name().to_owned(), values: Values::Whole(WholeColumn::of(column, rows)) })
         };
         let columns = columns.and_then(|columns| columns.into_iter().map(bound).collect::<Result<Vec<_>>>());
         roles.insert(role.name.to_owned(), columns.map_err(|error| error.at_role(spec.name, role.name))?);
@@ -74,13 +71,13 @@ pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
             Values::Whole(whole) if bound.name == column.name() => Some(whole.codes.clone()),
             _ => None,
         });
-        known.unwrap_or_else(|| WholeColumn::of(column, table.rows()).codes)
+        known.unwrap_or_else(|| WholeColumn::of(column, rows).codes)
     };
     let codes: Vec<Vec<u32>> = table.columns().iter().map(codes_of).collect();
     let repeated = repeated_rows(&codes.iter().map(Vec::as_slice).collect::<Vec<_>>());
     let values = Values::Numbers(repeated.into_iter().map(|row| row as f64).collect());
     roles.insert(REPEATED_ROWS.to_owned(), vec![BoundColumn { name: String::new(), values }]);
-    let rows = Rows::new(spec.name, IndexMap::new(), (0..table.rows()).map(|row| (row, table.line(row) as usize)));
+    let rows = Rows::new(spec.name, IndexMap::new(), table, rows.len(), rows.iter().copied());
     Ok(Frame { rows, roles, warnings: source.warnings() })
 }
 
@@ -103,7 +100,7 @@ fn refuse_ambiguity(source: &Source, column: &Column) -> Result<()> {
 }
 
 impl WholeColumn {
-    fn of(column: &Column, rows: usize) -> Self {
+    fn of(column: &Column, rows: &[usize]) -> Self {
         let value_of = |row| match column.kind() {
             Kind::Number => {
                 if let Reading::Value(value) = column.number(row) {
@@ -121,9 +118,9 @@ impl WholeColumn {
             }
             Kind::Text => None,
         };
-        let values: Vec<Option<(f64, u32)>> = (0..rows).map(value_of).collect();
+        let values: Vec<Option<(f64, u32)>> = rows.iter().copied().map(value_of).collect();
         let (readable, filled) =
-            (values.iter().flatten().count(), (0..rows).filter_map(|row| column.label(row)).count());
+            (values.iter().flatten().count(), rows.iter().filter_map(|&row| column.label(row)).count());
         let kind = match column.kind() {
             _ if filled == 0 => Type::Empty,
             Kind::Number if readable == filled => Type::Number,
@@ -131,7 +128,7 @@ impl WholeColumn {
             Kind::Date if readable == filled => Type::Date,
             _ => Type::Text,
         };
-        let key_of = |row: usize| match (kind, values[row]) {
+        let key_of = |row: usize, value: Option<(f64, u32)>| match (kind, value) {
             (Type::Number | Type::Date, value) => value.map(|(value, second)| Key::Value(value.to_bits(), second)),
             // Among labels, a word such as NA is one of them.
             (Type::Text, _) if column.label(row).is_none() && !column.is_blank(row) => {
@@ -147,7 +144,8 @@ impl WholeColumn {
             *count += 1;
             *code
         };
-        let codes = (0..rows).map(|row| key_of(row).map_or(MISSING, &mut code_of)).collect();
+        let codes =
+            rows.iter().zip(&values).map(|(&row, &value)| key_of(row, value).map_or(MISSING, &mut code_of)).collect();
         let (mut labels, mut numbers) = (Vec::new(), Vec::new());
         if kind == Type::Text {
             labels.extend(

@@ -6,7 +6,7 @@ use plumbline_table::{Column, Kind, Reading, Table};
 use super::cell_errors::Cell;
 
 /// 1 or 0 for the usual words and numbers.
-pub(super) fn usual(column: &Column, row: usize) -> Reading<f64> {
+pub(crate) fn usual(column: &Column, row: usize) -> Reading<f64> {
     let is_one_of = |words: [&str; 6]| words.iter().any(|word| word.eq_ignore_ascii_case(column.text(row)));
     match column.number(row) {
         reading @ (Reading::Missing | Reading::Value(0.0 | 1.0)) => reading,
@@ -19,9 +19,9 @@ pub(super) fn usual(column: &Column, row: usize) -> Reading<f64> {
 }
 
 /// The column's distinct labels with how often each occurs, commonest first; at most `limit` of them.
-pub(super) fn distinct(column: &Column, rows: usize, limit: usize) -> Vec<(&str, usize)> {
+pub(crate) fn distinct<'a>(column: &'a Column, rows: &[usize], limit: usize) -> Vec<(&'a str, usize)> {
     let mut found: Vec<(&str, usize)> = Vec::new();
-    for row in (0..rows).filter(|&row| column.number(row) != Reading::Missing) {
+    for row in rows.iter().copied().filter(|&row| column.number(row) != Reading::Missing) {
         match found.iter().position(|(label, _)| is_same_label(label, column.text(row))) {
             Some(position) => found[position].1 += 1,
             None if found.len() < limit => found.push((column.text(row), 1)),
@@ -37,20 +37,20 @@ fn is_same_label(left: &str, right: &str) -> bool {
 }
 
 /// NaN where a cell is missing.
-pub(super) fn read(table: &Table, column: &Column, event: Option<&str>) -> Result<Vec<f64>> {
+pub(super) fn read(table: &Table, column: &Column, rows: &[usize], event: Option<&str>) -> Result<Vec<f64>> {
     let cell = |row| Cell { table, column, row };
     if let Some(event) = event {
-        return read_with_event(table, column, event.trim());
+        return read_with_event(table, column, rows, event.trim());
     }
     let value = |row| match usual(column, row) {
         Reading::Value(value) => Ok(value),
         Reading::Missing => Ok(f64::NAN),
         _ => Err(row),
     };
-    (0..table.rows()).map(value).collect::<Result<_, usize>>().map_err(|row| {
-        let readable = (0..table.rows()).filter(|&row| matches!(usual(column, row), Reading::Value(_))).count();
-        match &distinct(column, table.rows(), 4)[..] {
-            _ if 2 * readable > table.rows() && !matches!(column.number(row), Reading::Value(_)) => cell(row).stray("yes or no"),
+    rows.iter().copied().map(value).collect::<Result<_, usize>>().map_err(|row| {
+        let readable = rows.iter().filter(|&&row| matches!(usual(column, row), Reading::Value(_))).count();
+        match &distinct(column, rows, 4)[..] {
+            _ if 2 * readable > rows.len() && !matches!(column.number(row), Reading::Value(_)) => cell(row).stray("yes or no"),
             labels @ ([_] | [_, _]) => {
                 let error = cell(row).error(", which is not 1/0, true/false, yes/no or Y/N. Say which label marks the event.");
                 labels.iter().rev().fold(error, |error, (label, _)| error.with_remedy(Remedy::Event((*label).to_owned())))
@@ -64,8 +64,8 @@ pub(super) fn read(table: &Table, column: &Column, event: Option<&str>) -> Resul
 }
 
 /// With an event the column may hold one other label. A third is more likely a slip than another way to say no.
-fn read_with_event(table: &Table, column: &Column, event: &str) -> Result<Vec<f64>> {
-    let labels = distinct(column, table.rows(), 64);
+fn read_with_event(table: &Table, column: &Column, rows: &[usize], event: &str) -> Result<Vec<f64>> {
+    let labels = distinct(column, rows, 64);
     let has_event = (0..table.rows()).any(|row| is_same_label(column.text(row), event));
     let other = labels.iter().map(|(label, _)| *label).find(|label| !is_same_label(label, event)).unwrap_or_default();
     let value = |row| match column.text(row) {
@@ -79,5 +79,5 @@ fn read_with_event(table: &Table, column: &Column, event: &str) -> Result<Vec<f6
             Err(error.with_remedy(Remedy::Event(text.to_owned())).with_remedy(Remedy::Event(other.to_owned())))
         }
     };
-    (0..table.rows()).map(value).collect()
+    rows.iter().copied().map(value).collect()
 }

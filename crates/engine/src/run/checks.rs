@@ -47,9 +47,18 @@ pub(crate) fn method_of(analysis: &Analysis) -> Result<&'static Method> {
             None => {}
         }
     }
+    if analysis.split_by.is_some() && analysis.inputs.is_empty() {
+        return Err(Error::invalid_plan("This analysis reads no table, so it cannot be split. Remove \"split_by\"."));
+    }
     (method.check_options)(&analysis.options)?;
     (method.check_plan)(analysis)?;
     Ok(method)
+}
+
+/// The input that `split_by` divides, if it is set: the first that is given, in the method's order.
+pub(crate) fn split_input(analysis: &Analysis) -> Result<Option<(&String, &Input)>> {
+    let first = method_of(analysis)?.inputs.iter().find_map(|spec| analysis.inputs.get_key_value(spec.name));
+    Ok(first.filter(|_| analysis.split_by.is_some()))
 }
 
 fn check_roles(spec: &InputSpec, input: &Input) -> Result<()> {

@@ -8,14 +8,14 @@ use indexmap::IndexMap;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::Analysis;
-use plumbline_schema::results::{Evidence, Warning};
+use plumbline_schema::results::{Evidence, RowCounts, Warning};
 use serde_json::Value;
 
 use super::checks;
 use super::simulator::{Mailbox, Order, Simulator};
-use crate::data::binding;
 use crate::data::frame::Frame;
 use crate::data::source::Source;
+use crate::data::{binding, selection};
 use crate::declare::inputs::Frames;
 use crate::declare::method::Running;
 
@@ -23,6 +23,7 @@ pub struct Job {
     running: Running,
     mailbox: Rc<RefCell<Mailbox>>,
     data_warnings: Vec<Warning>,
+    rows: IndexMap<String, RowCounts>,
     options: IndexMap<String, Value>,
 }
 
@@ -52,6 +53,24 @@ pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Vec<u8>
     Ok(bytes)
 }
 
+/// The groups of the analysis's `split_by`, each with an analysis of its rows alone. `source` is that of the first input.
+pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analysis)>> {
+    let Some((column, (name, input))) = analysis.split_by.as_ref().zip(checks::split_input(analysis)?) else {
+        return Ok(Vec::new());
+    };
+    let of_group = |(label, condition)| {
+        let mut group = analysis.clone();
+        group.split_by = None;
+        group.inputs.entry(name.clone()).or_default().conditions.push(condition);
+        (label, group)
+    };
+    Ok(selection::groups(source, input, column)
+        .map_err(|error| error.at_input(name))?
+        .into_iter()
+        .map(of_group)
+        .collect())
+}
+
 fn lost_columns(cause: postcard::Error) -> Error {
     Error::internal(format!("The columns could not be passed between workers ({cause}). Reload the page."))
 }
@@ -67,13 +86,14 @@ impl Job {
     pub(super) fn start_on(analysis: &Analysis, seed: u64, mut frames: Frames) -> Result<Step> {
         let method = checks::method_of(analysis)?;
         let data_warnings = frames.values_mut().flat_map(|frame| std::mem::take(&mut frame.warnings)).collect();
+        let rows = frames.iter().map(|(name, frame)| (name.clone(), frame.rows.counts())).collect();
         let in_force = method.description.options.iter().map(|option| {
             let given = analysis.options.get(&option.name).filter(|value| !value.is_null());
             (option.name.clone(), given.unwrap_or(&option.default).clone())
         });
         let mailbox = Rc::default();
         let running = (method.start)(&mut frames, &analysis.options, Simulator::new(seed, Rc::clone(&mailbox)))?;
-        Box::new(Self { running, mailbox, data_warnings, options: in_force.collect() }).advance(None)
+        Box::new(Self { running, mailbox, data_warnings, rows, options: in_force.collect() }).advance(None)
     }
 
     pub fn run_chunk(&mut self, chunk: u32) -> Result<Vec<u8>> {
@@ -95,7 +115,11 @@ impl Job {
 
     pub(super) fn advance(mut self: Box<Self>, order: Option<Order>) -> Result<Step> {
         match self.poll(order) {
-            Poll::Ready(report) => Ok(Step::Finished(Box::new(report?.finish(self.data_warnings, self.options)))),
+            Poll::Ready(report) => {
+                let mut evidence = report?.finish(self.data_warnings, self.options);
+                evidence.rows = self.rows;
+                Ok(Step::Finished(Box::new(evidence)))
+            }
             Poll::Pending => {
                 let chunks = self.mailbox.borrow().chunks;
                 Ok(Step::Simulating(self, chunks))

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{DataEntry, Plan};
-use plumbline_schema::results::{AnalysisResult, Evidence, Results};
+use plumbline_schema::plan::{Analysis, DataEntry, Plan};
+use plumbline_schema::results::{AnalysisResult, Evidence, Results, Split};
 
 use super::job::{Job, Step};
 use super::simulator::Order;
@@ -37,11 +37,19 @@ pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send +
         let progress = Arc::clone(&progress);
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
         report(0.0);
-        let outcome =
-            guarded(|| simulate(Job::start_on(analysis, plan.seed, sources.frames(analysis, &results)?)?, report));
-        results.push(AnalysisResult::new(analysis, outcome));
+        let groups = guarded(|| sources.groups(analysis, &results));
+        let mut run = |analysis: &Analysis| {
+            guarded(|| {
+                simulate(Job::start_on(analysis, plan.seed, sources.frames(analysis, &results)?)?, report.clone())
+            })
+        };
+        let mut result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
+        result.splits = groups.into_iter().flatten().map(|(label, group)| Split::new(label, run(&group))).collect();
+        results.push(result);
     }
-    Results::new(plan.seed, results)
+    let mut results = Results::new(plan.seed, results);
+    results.data = sources.records();
+    results
 }
 
 fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Evidence> {

@@ -6,11 +6,13 @@ use std::io::{BufReader, Cursor};
 use std::path::Path;
 use std::rc::Rc;
 
+use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::{Analysis, DataEntry, Input, Plan, ScoredRows};
-use plumbline_schema::results::{AnalysisResult, Outcome};
+use plumbline_schema::results::{AnalysisResult, DataRecord, Outcome};
 
 use super::{checks, job};
+use crate::data::fingerprint::fingerprint;
 use crate::data::scored::scored_csv;
 use crate::data::source::{Source, name_of};
 use crate::declare::inputs::Frames;
@@ -43,6 +45,26 @@ impl<'a> Sources<'a> {
             frames.insert(name.clone(), job::frame(analysis, name, &source)?);
         }
         Ok(frames)
+    }
+
+    pub(super) fn groups(
+        &mut self,
+        analysis: &Analysis,
+        earlier: &[AnalysisResult],
+    ) -> Result<Vec<(String, Analysis)>> {
+        let Some((name, input)) = checks::split_input(analysis)? else { return Ok(Vec::new()) };
+        job::groups(analysis, &*self.source(name, input, earlier).map_err(|error| error.at_input(name))?)
+    }
+
+    /// Of the tables that have been read, in the plan's order.
+    pub(super) fn records(&self) -> IndexMap<String, DataRecord> {
+        let record = |(name, entry): (&String, &DataEntry)| {
+            let inspection = self.opened.get(name)?.as_ref().ok()?.inspection();
+            let file = entry.from.is_none().then(|| File::open(self.folder.join(&entry.file)));
+            let sha256 = file.and_then(|file| fingerprint(BufReader::new(file.ok()?)).ok()).unwrap_or_default();
+            Some((name.clone(), DataRecord::new(entry.file_name(), sha256, inspection)))
+        };
+        self.plan.data.iter().filter_map(record).collect()
     }
 
     fn source(&mut self, name: &str, input: &Input, earlier: &[AnalysisResult]) -> Result<Rc<Source>> {

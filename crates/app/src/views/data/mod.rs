@@ -1,6 +1,7 @@
 //! A data file: how it was read, what might be done with it, and its cells.
 
 mod preview;
+mod review;
 mod settings;
 mod suggestions;
 
@@ -40,6 +41,8 @@ pub(super) fn DataView(name: String) -> impl IntoView {
             <p class="question">{in_words(inspection)}</p>
             {(!inspection.warnings.is_empty()).then(|| view! { <ul class="warnings" aria-label="Warnings">{warnings}</ul> })}
             {problems.map(|error| problem::view(error, Status::Incomplete, name.get_value(), mend)).collect_view()}
+            {review::succession(study, name.get_value())}
+            {review::view(study, name.get_value(), table.reviews.clone())}
             <suggestions::Suggestions name=name.get_value() />
             <preview::Preview name=name.get_value() table=Arc::clone(&table) selected_column />
         }
@@ -71,7 +74,7 @@ pub(super) fn DataView(name: String) -> impl IntoView {
     }
     };
     view! {
-        <main class="data"><h1>{label}</h1>{content}</main>
+        <main class="data"><h1>{label}</h1>{super::summary::gone_columns(study)}{content}</main>
         <settings::Settings name=name.get_value() selected_column />
     }
 }

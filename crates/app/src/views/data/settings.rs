@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, ReadSettings};
 
-use crate::study::Study;
+use crate::study::{Study, is_same_name};
 use crate::views::fields::{Choices, Field, choices};
 
 type Named = &'static [(&'static str, &'static str)];
@@ -119,10 +119,9 @@ impl EditedFile {
         let summary = Memo::new(move |_| self.found.read().columns.get(selected.get()).cloned().unwrap_or_default());
         // A plan may spell the name with other case or spacing.
         let key = move || {
-            let plain = |name: &str| name.replace([' ', '_'], "").to_lowercase();
             let (name, set, found) = (summary.get().name, self.set.read(), self.found.read());
             let is_alias =
-                |key: &&String| plain(key) == plain(&name) && found.columns.iter().all(|column| column.name != **key);
+                |key: &&String| is_same_name(key, &name) && found.columns.iter().all(|column| column.name != **key);
             set.columns.keys().find(is_alias).cloned().unwrap_or(name)
         };
         let given = move || self.set.read().columns.get(&key()).cloned().unwrap_or_default();

@@ -73,10 +73,10 @@ pub(super) fn Suggestions(name: String) -> impl IntoView {
                 <h2>"Suggested analyses"</h2>
                 <Show when=move || { hidden() > 0 }><button class="link" on:click=move |_| shows_all.set(true)>{move || format!("Show {} more", hidden())}</button></Show>
                 <button class="link" on:click=move |_| study.is_choosing_method.set(true)>"Browse the methods"</button>
-                <button class="primary" hidden=move || all.read().is_empty() disabled=move || picked.read().is_empty() on:click=add>"Run the ticked ones"</button>
+                <button hidden=move || all.read().is_empty() disabled=move || picked.read().is_empty() on:click=add>"Run the ticked ones"</button>
             </div>
             <ul class="cards compact"><For each=shown key=|suggestion| suggestion.title.clone() children=card /></ul>
-            <Show when=move || all.read().is_empty()><p class="soft">"No column names were recognised. Browse the methods and choose the columns yourself."</p></Show>
+            <Show when=move || all.read().is_empty()><p class="soft">"None fits these column names."</p></Show>
         </section>
     }
 }

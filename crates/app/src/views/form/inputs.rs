@@ -7,6 +7,7 @@ use plumbline_schema::plan::{ColumnChoice, Input};
 
 use super::Edited;
 use super::checklist::{self, Candidate};
+use crate::study::shipped;
 use crate::views::fields::{Choices, Field};
 
 /// One input of the edited analysis.
@@ -31,9 +32,8 @@ impl EditedInput {
     }
 
     fn column_names(self) -> Vec<String> {
-        let table = self.given.with(|given| self.edited.study.table(&given.as_ref()?.data));
-        table
-            .map(|table| table.inspection.columns.iter().map(|column| column.name.clone()).collect())
+        self.given
+            .with(|given| given.as_ref().map(|given| self.edited.study.column_names(&given.data)))
             .unwrap_or_default()
     }
 
@@ -105,7 +105,9 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
     let table = Field::new("File")
         .optional(!is_required)
         .help(&description.help)
-        .problem(move || edited.problem(|place| place.input == Some(input.name()) && place.role.is_none()))
+        .problem(move || {
+            edited.problem(|place| place.input == Some(input.name()) && place.role.is_none() && place.option.is_none())
+        })
         .select(
             tables,
             move || given.get().map(|given| given.data).unwrap_or_default(),
@@ -117,8 +119,16 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
         .analyses
         .first()
         .and_then(|analysis| method.example.data.get(&analysis.inputs.get(&description.name)?.data));
-    let template =
-        example.map(|entry| view! { <a class="link" href=format!("data/{}", entry.file) download="">"Template"</a> });
+    let template = example.map(|entry| StoredValue::new(entry.file.clone())).map(|name| {
+        let save = move |event: leptos::ev::MouseEvent| {
+            // The single-file edition has no folder for the link to lead to.
+            event.prevent_default();
+            study.spawn(async move {
+                shipped::file(&name.get_value()).await.map(|file| crate::browser::save(&file.name(), &file))
+            });
+        };
+        view! { <a class="link" href=format!("data/{}", name.get_value()) on:click=save>"Template"</a> }
+    });
     let is_given = Memo::new(move |_| given.read().is_some());
     let is_guessed = move || {
         let guess = |given: &Input| study.column_match(&given.data, &edited.analysis.read().method, &input.name());

@@ -5,9 +5,11 @@ mod inputs;
 mod option_text;
 mod options;
 mod order;
+mod rows;
 
 use leptos::prelude::*;
 use plumbline_schema::error::Place;
+use plumbline_schema::method::InputDescription;
 use plumbline_schema::plan::Analysis;
 
 use super::fields::Field;
@@ -49,6 +51,21 @@ pub(super) fn Form(id: String) -> impl IntoView {
     let settings = move || {
         method.get().map(|method| view! { {method.inputs.iter().map(|input| inputs::fields(edited, &method, input)).collect_view()} {options::fields(edited, &method)} })
     };
+    let given = Memo::new(move |_| {
+        let inputs = method.get().map(|method| method.inputs.clone()).unwrap_or_default();
+        inputs.into_iter().filter(|input| analysis.read().inputs.contains_key(&input.name)).collect::<Vec<_>>()
+    });
+    let rows = move || {
+        let inputs = given.get();
+        let fields = |(index, input): (usize, &InputDescription)| {
+            let heading = if inputs.len() == 1 { "Rows".to_owned() } else { format!("Rows: {}", input.label) };
+            view! { <h2>{heading}</h2>{rows::filter(edited, input.name.clone())}{(index == 0).then(|| rows::split(edited, input.name.clone()))} }
+        };
+        inputs.iter().enumerate().map(fields).collect_view()
+    };
+    let mover = move |label: &'static str, steps: isize| {
+        view! { <button class="link" disabled=move || study.movement(&id.read_value(), steps).is_none() on:click=move |_| study.move_analysis(&id.get_value(), steps)>{label}</button> }
+    };
     let open_help = move |_| {
         if let Some(help) = document().get_element_by_id(HELP_ID) {
             drop(help.set_attribute("open", ""));
@@ -59,6 +76,7 @@ pub(super) fn Form(id: String) -> impl IntoView {
     view! {
         <aside aria-label="Settings">
             {settings}
+            {rows}
             {unknown_settings(edited, method)}
             <h2>"Your words"</h2>
             {Field::new("Name")
@@ -68,6 +86,11 @@ pub(super) fn Form(id: String) -> impl IntoView {
                 .paragraphs(move || analysis.read().note.clone(), move |note| study.edit_analysis(&id.get_value(), |analysis| analysis.note = note))}
             <div class="panel-actions">
                 <button class="link" on:click=open_help>"How this method works"</button>
+                <div>
+                    <button class="link" on:click=move |_| study.duplicate_analysis(&id.get_value())>"Duplicate"</button>
+                    {mover("Move up", -1)}
+                    {mover("Move down", 1)}
+                </div>
                 <button class="link" on:click=move |_| study.remove_analysis(&id.get_value())>"Remove this analysis"</button>
             </div>
         </aside>
@@ -82,10 +105,12 @@ fn unknown_settings(
     let cleaned = move || {
         let (mut analysis, method) = (edited.analysis.get(), method.get()?);
         analysis.unknown.clear();
+        analysis.split_by.take_if(|_| analysis.inputs.is_empty());
         analysis.options.retain(|name, _| method.options.iter().any(|option| option.name == *name));
         analysis.inputs.retain(|name, given| {
             let Some(input) = method.inputs.iter().find(|input| input.name == *name) else { return false };
             given.unknown.clear();
+            given.conditions.iter_mut().for_each(|condition| condition.unknown.clear());
             given.columns.retain(|name, _| input.roles.iter().any(|role| role.name == *name));
             true
         });

@@ -25,11 +25,21 @@ fn paint(scene: &Scene, canvas: &HtmlCanvasElement, scale: f64) {
     }
 }
 
+fn painted(scene: &Scene, scale: f64) -> Option<HtmlCanvasElement> {
+    let canvas = document().create_element("canvas").ok()?.unchecked_into();
+    paint(scene, &canvas, scale);
+    Some(canvas)
+}
+
+/// For a document, which asks for the size that it will show.
+pub(in crate::views) fn png(chart: &Chart, width: u32, _height: u32) -> Option<Vec<u8>> {
+    let scene = Scene::new(chart, width.into(), Theme::LIGHT);
+    let address = painted(&scene, 2.0)?.to_data_url().ok()?;
+    Some(window().atob(address.split_once(',')?.1).ok()?.chars().map(|byte| byte as u8).collect())
+}
+
 fn save_png(chart: &Chart) {
-    let Ok(canvas) = document().create_element("canvas").map(JsCast::unchecked_into::<HtmlCanvasElement>) else {
-        return;
-    };
-    paint(&Scene::for_export(chart), &canvas, 3.0);
+    let Some(canvas) = painted(&Scene::for_export(chart), 3.0) else { return };
     let name = format!("{}.png", browser::slug(&chart.title));
     let save = Closure::once_into_js(move |picture: Option<web_sys::Blob>| {
         picture.into_iter().for_each(|picture| browser::save(&name, &picture))
@@ -46,9 +56,8 @@ fn save_svg(chart: &Chart) {
 }
 
 #[component]
-pub(super) fn ChartView(chart: Chart) -> impl IntoView {
-    let (title, description, is_square) = (chart.title.clone(), chart.description.clone(), chart.square);
-    let (chart, screen) = (StoredValue::new(chart), Screen::get());
+pub(super) fn ChartView(#[prop(into)] chart: Signal<Arc<Chart>>) -> impl IntoView {
+    let (title, screen) = (move || chart.read().title.clone(), Screen::get());
     let (frame, canvas) = (NodeRef::<Div>::new(), NodeRef::<Canvas>::new());
     let size = watch_size(frame);
     let width = Memo::new(move |_| size.get().0.floor());
@@ -57,16 +66,23 @@ pub(super) fn ChartView(chart: Chart) -> impl IntoView {
     Effect::new(move || {
         let Some(canvas) = canvas.get().filter(|_| width.get() > 0.0) else { return };
         screen.has_fonts.track();
-        let laid_out =
-            Scene::new(&chart.read_value(), width.get(), if screen.is_dark.get() { Theme::DARK } else { Theme::LIGHT });
+        let (chart, width, theme) =
+            (chart.get(), width.get(), if screen.is_dark.get() { Theme::DARK } else { Theme::LIGHT });
         // Twice the pixels of an ordinary screen smooths the curves, and still lands on whole device pixels.
-        let density = screen.density.get();
-        paint(&laid_out, &canvas, if density < 2.0 { 2.0 * density } else { density });
-        scene.set_value(Some(Arc::new(laid_out)));
+        let scale = screen.density.with(|&density| if density < 2.0 { 2.0 * density } else { density });
+        let laid_out = Arc::new(Scene::new(&chart, width, theme));
+        // The room is taken at once, but each chart is painted in a task of its own, so that the page stays responsive.
+        let (pixels_across, pixels_down) = laid_out.pixels(scale);
+        drop(
+            web_sys::HtmlElement::style(&canvas)
+                .set_property("aspect-ratio", &format!("{pixels_across} / {pixels_down}")),
+        );
+        scene.set_value(Some(Arc::clone(&laid_out)));
+        set_timeout(move || paint(&laid_out, &canvas, scale), std::time::Duration::ZERO);
     });
     let point_at = move |event: leptos::ev::PointerEvent| {
         let (x, y) = (f64::from(event.offset_x()), f64::from(event.offset_y()));
-        hover.set(scene.get_value().and_then(|scene| scene.hover(&chart.read_value(), x, y)));
+        hover.set(scene.get_value().and_then(|scene| scene.hover(&chart.read(), x, y)));
     };
     let tooltip = move || {
         let Hover { x, y, lines } = hover.get()?;
@@ -80,14 +96,14 @@ pub(super) fn ChartView(chart: Chart) -> impl IntoView {
     };
 
     view! {
-        <figure class:square=is_square>
+        <figure class:square=move || chart.read().square>
             <figcaption class="section-head">
-                <h2>{title.clone()}</h2>
-                <button class="link" aria-label=format!("Save as PNG: {title}") on:click=move |_| save_png(&chart.read_value())>"PNG"</button>
-                <button class="link" aria-label=format!("Save as SVG: {title}") on:click=move |_| save_svg(&chart.read_value())>"SVG"</button>
+                <h2>{title}</h2>
+                <button class="link" aria-label=move || format!("Save as PNG: {}", title()) on:click=move |_| save_png(&chart.read())>"PNG"</button>
+                <button class="link" aria-label=move || format!("Save as SVG: {}", title()) on:click=move |_| save_svg(&chart.read())>"SVG"</button>
             </figcaption>
             <div class="plot" node_ref=frame>
-                <canvas node_ref=canvas role="img" aria-label=description on:pointermove=point_at on:pointerdown=point_at on:pointerleave=move |_| hover.set(None)></canvas>
+                <canvas node_ref=canvas role="img" aria-label=move || chart.read().description.clone() on:pointermove=point_at on:pointerdown=point_at on:pointerleave=move |_| hover.set(None)></canvas>
                 {tooltip}
             </div>
         </figure>

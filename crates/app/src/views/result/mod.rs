@@ -1,15 +1,18 @@
 //! An analysis's result: verdict and finding first, then key figures, charts, tables and help.
 
-mod chart;
+pub(super) mod chart;
 mod figures;
 mod help;
 pub(super) mod problem;
+mod splits;
 mod table;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use plumbline_schema::error::{Error, Remedy};
+use plumbline_schema::VERSION;
+use plumbline_schema::error::Error;
+use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
 
@@ -26,6 +29,9 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
     let status = Memo::new(move |_| Status::of(study, &id.read_value()));
     let is_stale = Memo::new(move |_| study.is_stale(&id.read_value()));
 
+    let interim = Memo::new(move |_| study.interim(&id.read_value()));
+    let is_watched = Memo::new(move |_| interim.read().is_some());
+
     let question = move || {
         let (method, title) = (method.get()?, analysis.read().title.clone());
         let is_renamed = !title.is_empty() && title != method.title;
@@ -36,7 +42,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
             Status::NotRun => "This analysis has not been run.",
             Status::Stale => "The settings or the data have changed since this result was computed.",
             // A quick rerun would only make the page jump.
-            Status::Running if run.read().is_none() => "",
+            Status::Running if run.read().is_none() || is_watched.get() => "",
             _ => return None,
         };
         let progress = move || match study.activity(&id.read_value()) {
@@ -49,10 +55,24 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
     };
     let outcome = move || {
         let run = run.get()?;
-        Some(match &run.outcome {
-            Ok(evidence) => evidence_view(evidence, analysis, is_stale),
-            Err(error) => untrack(|| error_view(study, error, Status::of_run(&run), analysis)),
-        })
+        let shown = RwSignal::new(None);
+        let groups = splits::view(&run, &analysis.read_untracked(), shown);
+        let age = (run.version != VERSION)
+            .then(|| format!("Computed by Plumbline {}. Run it again to use this version.", run.version));
+        let in_full = move || {
+            let group = shown.get().and_then(|index| run.splits.get(index));
+            untrack(|| match group.map_or(&run.outcome, |(_, outcome)| outcome) {
+                Ok(evidence) => evidence_view(evidence, analysis, is_stale, group.is_none()),
+                outcome @ Err(error) => error_view(study, error, Status::of_outcome(outcome), analysis),
+            })
+        };
+        Some(view! { {age.map(|age| view! { <p class="question">{age}</p> })} {groups} {in_full} })
+    };
+    let estimate = move || {
+        let first = is_watched.get().then(|| interim.get_untracked()).flatten()?;
+        Some(
+            view! { <div class="charts"><chart::ChartView chart=Signal::derive(move || interim.get().unwrap_or_else(|| Arc::clone(&first))) /></div> },
+        )
     };
 
     view! {
@@ -60,6 +80,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
             <h1>{move || study.title_of(&id.read_value())}</h1>
             <p class="question">{question}</p>
             {waiting}
+            {estimate}
             <div class="outcome" class:stale=is_stale aria-busy=move || (status.get() == Status::Running).to_string()>{outcome}</div>
             {move || method.get().map(|method| help::view(&method))}
         </main>
@@ -67,24 +88,16 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
 }
 
 fn error_view(study: Study, error: &Error, status: Status, analysis: Memo<Analysis>) -> AnyView {
-    let (current, input) = (analysis.get(), error.place.input.clone().unwrap_or_default());
-    let data = current.inputs.get(&input).map(|input| input.data.clone()).unwrap_or_default();
-    let mend = {
-        let (data, id) = (data.clone(), current.id.clone());
-        Callback::new(move |remedy: Remedy| match remedy {
-            Remedy::Event(label) => study.edit_analysis(&id, |analysis| {
-                analysis.inputs.entry(input.clone()).or_default().event = Some(label.into())
-            }),
-            remedy => study.mend_reading(&data, &remedy),
-        })
-    };
+    let current = analysis.get();
+    let (data, mend) = problem::mending(study, &current.id, error);
     let example = study.method(&current.method).filter(|_| status == Status::Incomplete).map(|method| {
         view! { <p><button class="link" on:click=move |_| study.add_example(method.example.clone())>"See an example of this method"</button></p> }
     });
     view! { {problem::view(error, status, data, mend)} {example} }.into_any()
 }
 
-fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: Memo<bool>) -> AnyView {
+/// Quoted figures and scored rows belong to the result for all rows.
+fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: Memo<bool>, is_whole: bool) -> AnyView {
     let status = Status::Judged(evidence.verdict);
     let warnings = evidence.warnings.iter().map(|warning| view! { <li>{warning.message.clone()}</li> }).collect_view();
     let note = move || {
@@ -92,8 +105,11 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: M
             .filter(|note| !note.is_empty())
             .map(|note| view! { <p class="note prose">{note}</p> })
     };
-    let (quoting, quoted) = (Arc::clone(evidence), Memo::new(move |_| analysis.read().quoted.clone()));
-    let charts = evidence.charts.iter().map(|chart| view! { <chart::ChartView chart=chart.clone() /> }).collect_view();
+    let filtered = Arc::clone(evidence);
+    let (quoting, quoted) =
+        (Arc::clone(evidence), Memo::new(move |_| if is_whole { analysis.read().quoted.clone() } else { Vec::new() }));
+    let charts =
+        evidence.charts.iter().map(|chart| view! { <chart::ChartView chart=Arc::new(chart.clone()) /> }).collect_view();
     let tables = |folded: bool| {
         let layouts = evidence.layout.tables.iter().filter(|layout| layout.folded == folded);
         layouts
@@ -103,8 +119,9 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: M
     view! {
         <div class=format!("finding {}", status.class()) role="status">{status.badge()}<p>{evidence.finding.clone()}</p></div>
         {(!evidence.warnings.is_empty()).then(|| view! { <ul class="warnings" aria-label="Warnings">{warnings}</ul> })}
+        {move || filters(&analysis.read(), &filtered)}
         {figures::key_figures(evidence)}
-        {next_steps(analysis, evidence.scoring.is_some(), is_stale)}
+        {next_steps(analysis, is_whole && evidence.scoring.is_some(), is_stale)}
         {note}
         {move || figures::quoted(&quoting, &quoted.read())}
         <div class="charts">{charts}</div>
@@ -113,6 +130,18 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: M
         {tables(true)}
     }
     .into_any()
+}
+
+/// A result that rests on some of the rows says so.
+fn filters(analysis: &Analysis, evidence: &Evidence) -> impl IntoView + use<> {
+    let filtered = analysis.inputs.iter().filter(|(_, input)| !input.conditions.is_empty());
+    let sentences = filtered.filter_map(|(name, input)| {
+        let [selected, all] =
+            evidence.rows.get(name).map(|rows| [rows.selected, rows.in_table])?.map(|rows| format::count(rows as f64));
+        let conditions = format::list(input.conditions.iter().map(ToString::to_string));
+        Some(view! { <p class="question">{format!("Uses {selected} of {all} rows, where {conditions}.")}</p> })
+    });
+    sentences.collect_view()
 }
 
 /// What a fitted model offers.

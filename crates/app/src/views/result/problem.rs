@@ -18,8 +18,34 @@ fn label(remedy: &Remedy) -> String {
     }
 }
 
+/// The table that an analysis's error is about, and what applies a remedy for it.
+pub(in crate::views) fn mending(study: Study, id: &str, error: &Error) -> (String, Callback<Remedy>) {
+    let input = study
+        .analysis(id)
+        .zip(error.place.input.as_ref())
+        .and_then(|(mut analysis, name)| analysis.inputs.swap_remove(name));
+    let (data, id, column) =
+        (input.unwrap_or_default().data, id.to_owned(), error.place.column.clone().unwrap_or_default());
+    let mended = data.clone();
+    let mend = move |remedy: Remedy| match remedy {
+        Remedy::Event(label) => study.set_event(&id, &mended, &column, &label),
+        remedy => study.mend_reading(&mended, &remedy),
+    };
+    (data, Callback::new(mend))
+}
+
 /// `data` names the table that the error's cell is in.
 pub(in crate::views) fn view(error: &Error, status: Status, data: String, mend: Callback<Remedy>) -> AnyView {
+    view! {
+        <div class=format!("finding {}", status.class()) role="alert">
+            {status.badge()}
+            <div><p>{error.message.clone()}</p>{remedies(error, data, mend)}</div>
+        </div>
+    }
+    .into_any()
+}
+
+pub(in crate::views) fn remedies(error: &Error, data: String, mend: Callback<Remedy>) -> AnyView {
     let study = Study::get();
     let button = |remedy: &Remedy| {
         let (text, remedy) = (label(remedy), remedy.clone());
@@ -34,11 +60,5 @@ pub(in crate::views) fn view(error: &Error, status: Status, data: String, mend: 
         };
         view! { <button on:click=show>{format!("Show row {}", format::count(row as f64))}</button> }
     });
-    view! {
-        <div class=format!("finding {}", status.class()) role="alert">
-            {status.badge()}
-            <div><p>{error.message.clone()}</p><div class="remedies">{error.remedies.iter().map(button).collect_view()}{show_cell}</div></div>
-        </div>
-    }
-    .into_any()
+    view! { <div class="remedies">{error.remedies.iter().map(button).collect_view()}{show_cell}</div> }.into_any()
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use plumbline_render::clipboard;
+use plumbline_render::{clipboard, splits};
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout, Verdict};
 
@@ -45,6 +45,11 @@ fn decimals(field: &Field, rows: &[&Row]) -> usize {
     )
 }
 
+fn status_named(word: &str) -> Option<Status> {
+    let verdicts = [Verdict::Pass, Verdict::Warn, Verdict::Fail, Verdict::Info].map(Status::Judged);
+    verdicts.into_iter().chain([Status::Error]).find(|status| status.class() == word)
+}
+
 fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     match (row.get(&field.name).unwrap_or(&Cell::Null), field.unit) {
         // A test that is undefined does not reject, but neither has it been passed.
@@ -54,6 +59,12 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
         (cell @ Cell::Flag(rejected), Unit::Rejection) => {
             let status = Status::Judged(if *rejected { Verdict::Fail } else { Verdict::Pass });
             view! { <td class="text"><span class=format!("badge plain {}", status.class())>{status.mark()}{field.unit.cell(cell)}</span></td> }.into_any()
+        }
+        (Cell::Text(word), Unit::Term) if status_named(word).is_some() => {
+            view! { <td class="text">{status_named(word).map(Status::badge)}</td> }.into_any()
+        }
+        (Cell::Text(words), _) if field.name == splits::FINDING => {
+            view! { <td class="text wraps">{words.clone()}</td> }.into_any()
         }
         (Cell::Number(number), Unit::Number) => {
             view! { <td title=number.to_string()>{format::aligned(*number, decimals)}</td> }.into_any()
@@ -113,7 +124,7 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         with_rows(&mut |rows| {
             let (text, html) = (clipboard::as_text(&columns.read(), rows), clipboard::as_html(&columns.read(), rows));
             wasm_bindgen_futures::spawn_local(async move {
-                copy_label.try_set(if browser::copy(&text, &html).await {
+                copy_label.try_set(if browser::copy(&text, Some(&html)).await {
                     "Copied"
                 } else {
                     "The browser refused to copy"

@@ -26,6 +26,7 @@ pub(crate) fn default_role() -> Role<Vec<f64>> {
             "target",
             "event",
         ])
+        .named_exactly(&["loan_status", "outcome"])
 }
 
 pub(crate) fn count_role() -> Role<Option<Vec<f64>>> {

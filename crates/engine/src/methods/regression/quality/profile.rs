@@ -174,10 +174,6 @@ struct Fault {
     places: Vec<String>,
 }
 
-fn rows_named(rows: &[usize]) -> Option<String> {
-    named("row", rows.iter().map(usize::to_string))
-}
-
 fn faults(
     file: &File,
     profiles: &[Profile],
@@ -185,6 +181,7 @@ fn faults(
     repeated_keys: &[usize],
     max_missing: f64,
 ) -> Vec<Fault> {
+    let rows_named = |rows: &[usize]| named("row", rows.iter().map(|row| file.rows.data_row(row - 1).to_string()));
     let fault = |code, verdict, phrase, places| Fault { code, verdict, phrase, places };
     let by_column = |place: &dyn Fn(&Profile) -> Option<String>| -> Vec<String> {
         profiles.iter().filter_map(|profile| Some(format!("{} ({})", profile.name, place(profile)?))).collect()

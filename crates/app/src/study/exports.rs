@@ -1,0 +1,155 @@
+//! What leaves the page as a file or a link: plan, results, reports, study files.
+
+use leptos::prelude::*;
+use plumbline_render::report::Report;
+use plumbline_schema::chart::Chart;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::link::SharedPlan;
+use plumbline_schema::message::StudyParts;
+use plumbline_schema::plan::Plan;
+use plumbline_schema::results::{DataRecord, Results};
+use serde::Serialize;
+use wasm_bindgen::JsValue;
+
+use super::opening::STUDY_EXTENSION;
+use super::{Study, address};
+use crate::browser;
+use crate::workers::{ReadState, study_file};
+
+#[derive(Clone, Copy)]
+pub(crate) enum ReportKind {
+    Html,
+    /// With what paints a chart as a PNG of a given size.
+    Word(fn(&Chart, u32, u32) -> Option<Vec<u8>>),
+    Excel,
+}
+
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
+}
+
+fn file_name(plan: &Plan, ending: &str) -> String {
+    browser::slug(&plan.title) + ending
+}
+
+impl Study {
+    /// The plan and its current results as they stand now, though the fingerprints take a moment more.
+    fn evidence(self) -> impl Future<Output = (Plan, Results)> {
+        let (plan, runs) = untrack(|| (self.plan.get(), self.current_runs()));
+        let mut results = Results::new(plan.seed, runs.iter().map(|(analysis, run)| run.result(analysis)).collect());
+        let ids = plan.analyses.iter().map(|analysis| analysis.id.clone());
+        results.not_run = ids.filter(|id| runs.iter().all(|(analysis, _)| analysis.id != *id)).collect();
+        let files = self.files.get_untracked();
+        async move {
+            let is_used = |name: &String| {
+                plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == *name)
+            };
+            for (name, open) in
+                plan.data.keys().filter(|name| is_used(name)).filter_map(|name| Some((name, files.get(name)?)))
+            {
+                let (_, ReadState::Ready(table)) = (open.finished().await, open.state.get_untracked()) else {
+                    continue;
+                };
+                let sha256 = match open.data() {
+                    Some(data) => data.fingerprint().await.unwrap_or_else(|error| {
+                        self.warn(format!("A fingerprint is missing from what was saved. {error}"));
+                        String::new()
+                    }),
+                    None => String::new(),
+                };
+                results
+                    .data
+                    .insert(name.clone(), DataRecord::new(open.entry.file_name(), sha256, table.inspection.clone()));
+            }
+            (plan, results)
+        }
+    }
+
+    /// Shows that something is being prepared until it is saved.
+    fn export(self, task: impl Future<Output = Result<()>> + 'static) {
+        *self.exports.write() += 1;
+        self.spawn(async move {
+            let outcome = task.await;
+            *self.exports.write() -= 1;
+            outcome
+        });
+    }
+
+    pub(crate) fn is_exporting(self) -> bool {
+        self.exports.get() > 0
+    }
+
+    pub(crate) fn save_plan(self) {
+        self.with_plan(|plan| browser::save_text(&file_name(plan, ".plan.json"), "application/json", &json(plan)));
+        self.mark_plan_saved();
+    }
+
+    pub(crate) fn save_results(self) {
+        let evidence = self.evidence();
+        self.export(async move {
+            let (plan, results) = evidence.await;
+            browser::save_text(&file_name(&plan, ".results.json"), "application/json", &json(&results));
+            Ok(())
+        });
+    }
+
+    pub(crate) fn save_report(self, kind: ReportKind) {
+        let evidence = self.evidence();
+        self.export(async move {
+            let (plan, results) = evidence.await;
+            self.load_catalogue().await?;
+            let used = plan.analyses.iter().filter_map(|analysis| untrack(|| self.method(&analysis.method)));
+            let methods: Vec<_> = used.map(std::sync::Arc::unwrap_or_clone).collect();
+            let report = Report::new(&plan, &results, &methods, &browser::today());
+            let (ending, bytes) = match kind {
+                ReportKind::Html => (".html", report.html().into_bytes()),
+                ReportKind::Word(picture) => (".docx", report.word(&picture)?),
+                ReportKind::Excel => (".xlsx", report.excel()?),
+            };
+            let content = browser::blob(&[js_sys::Uint8Array::from(&bytes[..]).into()], "application/octet-stream");
+            let content = content
+                .ok_or_else(|| Error::limit_exceeded("The browser has no room for the report. Close other tabs."))?;
+            browser::save(&file_name(&plan, &format!(".report{ending}")), &content);
+            Ok(())
+        });
+    }
+
+    pub(crate) fn save_study(self) {
+        let (evidence, files) = (self.evidence(), untrack(|| self.data_files()));
+        let (data, files): (Vec<String>, Vec<JsValue>) =
+            files.into_iter().map(|(name, data)| (name, data.file.clone().into())).unzip();
+        self.export(async move {
+            let (plan, results) = evidence.await;
+            let archive =
+                study_file::pack(StudyParts { plan: json(&plan), results: json(&results), data }, &files).await?;
+            browser::save(&file_name(&plan, STUDY_EXTENSION), &archive);
+            self.saved_plan.set_value(plan);
+            Ok(())
+        });
+    }
+
+    /// A link to the study, and the plan that it carries unless it only names a demo or an example.
+    pub(crate) async fn link(self, with_notes: bool) -> Result<(String, Option<SharedPlan>)> {
+        let identity = self.identity.get_untracked();
+        // A path on this computer means nothing to anyone else, and may hold a person's name.
+        let base = Some(address::base())
+            .filter(|base| base.starts_with("http"))
+            .unwrap_or_else(|| "plumbline.html".to_owned());
+        if let Some(link) = identity.link.filter(|link| !link.starts_with("#plan=")) {
+            return Ok((base + &link, None));
+        }
+        let mut shared = SharedPlan::of(self.plan.get_untracked(), with_notes);
+        shared.fingerprints = identity.senders_fingerprints;
+        shared.fingerprints.retain(|name, _| shared.plan.data.contains_key(name));
+        for (name, data) in untrack(|| self.data_files()) {
+            shared.shipped.extend(data.is_shipped().then(|| name.clone()));
+            shared.fingerprints.insert(name, data.fingerprint().await?);
+        }
+        Ok((format!("{base}#plan={}", shared.pack()?), Some(shared)))
+    }
+
+    /// For a study that came by link, the SHA-256 that its sender's file had.
+    pub(crate) fn senders_fingerprint(self, name: &str) -> Option<String> {
+        self.identity.read().senders_fingerprints.get(name).cloned()
+    }
+}

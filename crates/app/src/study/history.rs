@@ -1,0 +1,99 @@
+//! Undo and redo.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use leptos::prelude::*;
+use plumbline_schema::plan::Plan;
+use web_sys::Element;
+
+use super::{Focus, Identity, NoticeKind, Run, Study};
+use crate::workers::DataFile;
+
+const MOST_STEPS: usize = 60;
+
+/// It holds files but not their tables, whose memory is freed as usual.
+struct Snapshot {
+    identity: Identity,
+    plan: Plan,
+    files: Vec<(String, Rc<DataFile>)>,
+    runs: HashMap<String, Run>,
+    focus: Focus,
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    past: Vec<Snapshot>,
+    future: Vec<Snapshot>,
+    /// All the edits that one click makes are one step.
+    is_step_open: bool,
+    /// So is all the typing in one box.
+    typing_in: Option<Element>,
+}
+
+impl Study {
+    fn snapshot(self) -> Snapshot {
+        Snapshot {
+            identity: self.identity.get_untracked(),
+            plan: self.plan.get_untracked(),
+            files: untrack(|| self.data_files()),
+            runs: self.runs.get_untracked(),
+            focus: self.focus.get_untracked(),
+        }
+    }
+
+    /// To be called before a change.
+    pub(super) fn begin_step(self) {
+        let typing_in = document().active_element().filter(|element| element.tag_name() == "TEXTAREA");
+        let continues = self
+            .history
+            .with_untracked(|history| history.is_step_open || (typing_in.is_some() && history.typing_in == typing_in));
+        if continues {
+            return;
+        }
+        self.dismiss_all(NoticeKind::Undoable);
+        let snapshot = self.snapshot();
+        self.history.update(|history| {
+            history.past.drain(..history.past.len().saturating_sub(MOST_STEPS));
+            history.past.push(snapshot);
+            (history.future, history.is_step_open, history.typing_in) = (Vec::new(), true, typing_in);
+        });
+        queue_microtask(move || self.history.update_untracked(|history| history.is_step_open = false));
+    }
+
+    pub(crate) fn can_undo(self) -> bool {
+        !self.history.read().past.is_empty()
+    }
+
+    pub(crate) fn can_redo(self) -> bool {
+        !self.history.read().future.is_empty()
+    }
+
+    pub(crate) fn undo(self) {
+        let Some(earlier) = self.history.write().past.pop() else { return };
+        let present = self.snapshot();
+        self.history.write().future.push(present);
+        self.go_to(earlier);
+    }
+
+    pub(crate) fn redo(self) {
+        let Some(later) = self.history.write().future.pop() else { return };
+        let present = self.snapshot();
+        self.history.write().past.push(present);
+        self.go_to(later);
+    }
+
+    fn go_to(self, Snapshot { identity, plan, files, runs, focus }: Snapshot) {
+        self.history.write().typing_in = None;
+        self.dismiss_all(NoticeKind::Undoable);
+        if self.identity.read_untracked().id != identity.id {
+            self.clear_runs();
+        }
+        self.identity.set(identity);
+        self.plan.set(plan);
+        self.set_files(files);
+        runs.into_iter().for_each(|(id, run)| self.adopt(&id, run));
+        self.focus.set(focus);
+        self.follow_plan();
+    }
+}

@@ -1,0 +1,49 @@
+//! The groups of a split analysis: side by side in a table and in charts, and each in full on request.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use plumbline_render::splits::side_by_side;
+use plumbline_schema::plan::Analysis;
+use plumbline_schema::results::Evidence;
+
+use super::chart::ChartView;
+use super::table::TableView;
+use crate::study::Run;
+use crate::views::fields::Field;
+
+/// More would be too many to compare by eye.
+const MOST_CHARTS: usize = 12;
+
+/// `shown` is the group whose whole result follows; none for all rows.
+pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>>) -> Option<AnyView> {
+    let (layout, rows) = side_by_side(&run.result(analysis))?;
+    let mut table = Evidence::default();
+    table.tables.insert(layout.name.clone(), rows);
+    let column = analysis.split_by.clone().unwrap_or_default();
+    let named = |label: &String| format!("{column} = {label}");
+
+    let charts = run.splits.iter().filter(|_| run.splits.len() <= MOST_CHARTS).filter_map(|(label, outcome)| {
+        let mut chart = outcome.as_ref().ok()?.charts.first()?.clone();
+        chart.title = format!("{label}: {}", chart.title);
+        Some(view! { <ChartView chart=Arc::new(chart) /> })
+    });
+    let groups = run.splits.iter().enumerate().map(|(index, (label, _))| (index.to_string(), named(label)));
+    let groups: Vec<_> = std::iter::once(("all".to_owned(), "All rows".to_owned())).chain(groups).collect();
+    let choice = Field::new("Full result for").select(
+        move || groups.clone(),
+        move || shown.get().map_or("all".to_owned(), |index| index.to_string()),
+        move |index| shown.set(index.parse().ok()),
+    );
+    let caution = (analysis.inputs.len() > 1)
+        .then(|| view! { <small>"Only the first table is split. Each group uses the others whole."</small> });
+    Some(
+        view! {
+            <TableView evidence=Arc::new(table) layout />
+            {caution}
+            <div class="charts groups">{charts.collect_view()}</div>
+            <div class="group-choice">{choice}</div>
+        }
+        .into_any(),
+    )
+}

@@ -1,0 +1,44 @@
+//! A study file opens whole or not at all.
+
+use std::io::{Cursor, Write};
+
+use plumbline_engine::steps::study_file::{Contents, read, write};
+
+const PLAN: &str = r#"{"format": 1, "analyses": [], "data": {"new": {"file": "2026/loans.csv"}, "old": {"file": "2025/loans.csv"}}}"#;
+
+fn packed() -> Vec<u8> {
+    let files = [("new".to_owned(), &b"a\n1\n"[..]), ("old".to_owned(), &b"a\n2\n"[..])].into();
+    let mut archive = Vec::new();
+    write(Contents { plan: PLAN.into(), results: r#"{"format": 1, "results": []}"#.into(), files }, &mut archive).unwrap();
+    archive
+}
+
+fn unpacked(archive: &[u8]) -> Result<(String, Vec<Vec<u8>>), String> {
+    let contents = read::<Vec<u8>>("a.plumbline", Cursor::new(archive)).map_err(|error| error.message)?;
+    Ok((contents.plan, contents.files.into_values().collect()))
+}
+
+#[test]
+fn files_of_one_name_stay_apart() {
+    assert_eq!(unpacked(&packed()), Ok((PLAN.to_owned(), vec![b"a\n1\n".to_vec(), b"a\n2\n".to_vec()])));
+}
+
+#[test]
+fn no_changed_or_lost_byte_gives_another_study() {
+    let (archive, whole) = (packed(), unpacked(&packed()));
+    for position in 0..archive.len() {
+        let mut changed = archive.clone();
+        changed[position] ^= 0x15;
+        for outcome in [unpacked(&changed), unpacked(&archive[..position])] {
+            assert!(outcome == whole || outcome.as_ref().is_err_and(|message| message.contains("damaged")), "{position}: {outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn a_newer_format_is_named_even_if_its_shape_has_changed() {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("study.json", zip::write::SimpleFileOptions::DEFAULT).unwrap();
+    archive.write_all(br#"{"format": 2, "files": 7}"#).unwrap();
+    assert!(unpacked(archive.finish().unwrap().get_ref()).unwrap_err().contains("newer version"));
+}

@@ -1,0 +1,41 @@
+//! Writes a browser file a block at a time, so that it is never held whole in the worker's memory.
+
+use std::io::{self, Write};
+
+use js_sys::{Array, Uint8Array};
+use plumbline_schema::error::{Error, Result};
+use web_sys::Blob;
+
+use crate::file_reader::BLOCK_BYTES;
+
+#[derive(Default)]
+pub(crate) struct BlobWriter {
+    blocks: Array,
+    open: Vec<u8>,
+}
+
+impl BlobWriter {
+    pub(crate) fn finish(mut self) -> Result<Blob> {
+        let whole = self.flush().ok().and_then(|()| Blob::new_with_blob_sequence(&self.blocks).ok());
+        whole.ok_or_else(|| {
+            Error::limit_exceeded("The browser has no room for this file. Close other tabs, and try again.")
+        })
+    }
+}
+
+impl Write for BlobWriter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.open.extend_from_slice(bytes);
+        if self.open.len() >= BLOCK_BYTES {
+            self.flush()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let block = Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(&self.open[..])));
+        self.blocks.push(&block.map_err(|_| io::ErrorKind::OutOfMemory)?.into());
+        self.open.clear();
+        Ok(())
+    }
+}
