@@ -121,21 +121,24 @@ need_build_tools() {
   need_crate trunk trunk "$TRUNK_VERSION"
 }
 
-need_linters() {
-  local folder
-  folder="$CACHE/python-$(cksum <"$ROOT/scripts/lib/linters.txt" | cut -d' ' -f1)"
+# Puts first on the PATH an environment with the packages that a file lists.
+need_python_packages() {
+  local list="$ROOT/$1" what=$2 folder
+  folder="$CACHE/python-$(cksum <"$list" | cut -d' ' -f1)"
   if [ ! -e "$folder/complete" ]; then
     if ! python3 -c 'import ensurepip' 2>/dev/null; then
-      has apt-get || give_up "Python 3 with its venv module is needed for the linters. Install it and run this again."
+      has apt-get || give_up "Python 3 with its venv module is needed for $what. Install it and run this again."
       install_debian_packages python3-venv
     fi
-    say "Installing ruff, mypy and shellcheck into $folder"
+    say "Installing $what into $folder"
     python3 -m venv "$folder"
-    "$folder/bin/pip" install --quiet --requirement "$ROOT/scripts/lib/linters.txt" >&2
+    "$folder/bin/pip" install --quiet --requirement "$list" >&2
     touch "$folder/complete"
   fi
   export PATH="$folder/bin:$PATH"
 }
+
+need_linters() { need_python_packages scripts/lib/linters.txt "ruff, mypy and shellcheck"; }
 
 # Sets CHROMIUM to a browser on this computer, or leaves it empty for Playwright's own.
 need_chromium() {

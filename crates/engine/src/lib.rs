@@ -20,6 +20,7 @@ pub use run::local::{Progress, inspect, run_plan};
 #[doc(hidden)]
 pub mod steps {
     pub use crate::data::fingerprint::fingerprint;
+    pub use crate::data::packed::Packed;
     pub use crate::data::scored::{scored_csv, scored_csv_for_saving};
     pub use crate::data::source::Source;
     pub use crate::run::job::{Job, Step, bind, groups};

@@ -66,7 +66,7 @@ pub enum Mark {
     Step,
     /// The area between each point's `interval` ends.
     Band,
-    /// Dots, with a whisker where a point has an `interval`.
+    /// Dots, with a whisker where a point has an `interval`. One with a `value` has an area in proportion to it.
     Dots,
     /// Dots that stand beside those of other such layers on a category axis.
     GroupedDots,

@@ -1,11 +1,12 @@
 //! What a method says about itself. The form, search, the command line and the method reference are made from this.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::format::{self, Unit};
 use crate::is_default;
-use crate::plan::Plan;
+use crate::plan::{Analysis, Plan};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,8 +25,19 @@ pub struct MethodDescription {
     /// For a fit, the methods that diagnose it on the same columns and options.
     #[serde(skip_serializing_if = "is_default")]
     pub diagnostics: Vec<String>,
+    /// By the name of a flag, the methods that take the place of `diagnostics` when the fit sets it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub diagnostics_by_flag: IndexMap<String, Vec<String>>,
     /// A plan of one analysis, whose files are in the site's `data` folder.
     pub example: Plan,
+}
+
+impl MethodDescription {
+    /// The methods that diagnose this analysis of the method.
+    pub fn diagnostics_of(&self, fit: &Analysis) -> &[String] {
+        let is_set = |flag: &str| fit.options.get(flag).is_some_and(|value| *value == true);
+        self.diagnostics_by_flag.iter().find(|(flag, _)| is_set(flag)).map_or(&self.diagnostics, |(_, ids)| ids)
+    }
 }
 
 /// Paragraphs under one heading. Backticks enclose a formula or a name.

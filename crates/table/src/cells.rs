@@ -1,41 +1,104 @@
 //! A column's cells as written, packed into blocks so that growing never doubles its memory.
 
-const BLOCK_ROWS: usize = 8192;
+pub(crate) const BLOCK_ROWS: usize = 4096;
 
-#[derive(Clone, Default)]
-struct Block {
-    text: String,
-    ends: Vec<u32>,
+pub(crate) struct Block {
+    text: Box<str>,
+    ends: Box<[u32]>,
 }
 
+impl Block {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &str> {
+        let mut rest = &*self.text;
+        self.ends.iter().map(move |&end| {
+            let length = end as usize - (self.text.len() - rest.len());
+            let (cell, after) = rest.split_at_checked(length).unwrap_or_default();
+            rest = after;
+            cell
+        })
+    }
+}
+
+/// Cells can be read once they are sealed.
 #[derive(Default)]
 pub(crate) struct Cells {
-    full: Vec<Block>,
-    open: Block,
+    blocks: Vec<Block>,
+    open_text: Vec<u8>,
+    open_ends: Vec<u32>,
 }
 
 impl Cells {
+    #[inline]
     pub(crate) fn push(&mut self, cell: &str) {
-        self.open.text.push_str(cell);
-        // The limit on a file's size keeps a block far below 4 GB.
-        self.open.ends.push(self.open.text.len() as u32);
-        if self.open.ends.len() == BLOCK_ROWS {
-            // A clone has no spare capacity, and the open block's buffers serve again.
-            self.full.push(self.open.clone());
-            self.open.text.clear();
-            self.open.ends.clear();
+        // A copy of unknown length is a call out of WebAssembly, which costs more than all else that a cell needs.
+        let (bytes, text) = (cell.as_bytes(), &mut self.open_text);
+        match bytes.len() {
+            4..=8 => append_by_ends::<4>(text, bytes),
+            0..=3 => bytes.iter().for_each(|&byte| text.push(byte)),
+            9..=16 => append_by_ends::<8>(text, bytes),
+            17..=32 => append_by_ends::<16>(text, bytes),
+            _ => text.extend_from_slice(bytes),
         }
+        // The limit on a file's size keeps a block far below 4 GB.
+        self.open_ends.push(text.len() as u32);
+        if self.open_ends.len() == BLOCK_ROWS {
+            self.close_block();
+        }
+    }
+
+    /// The block gets copies without spare capacity, and the buffers serve again.
+    #[cold]
+    fn close_block(&mut self) {
+        let text = std::str::from_utf8(&self.open_text).unwrap_or_default().into();
+        self.blocks.push(Block { text, ends: self.open_ends[..].into() });
+        self.open_text.clear();
+        self.open_ends.clear();
+    }
+
+    /// No cell may be pushed afterwards.
+    pub(crate) fn seal(&mut self) {
+        self.close_block();
+        (self.open_text, self.open_ends) = Default::default();
+    }
+
+    pub(crate) fn blocks(&self) -> &[Block] {
+        &self.blocks
     }
 
     /// Empty past the last row.
     #[inline]
     pub(crate) fn get(&self, row: usize) -> &str {
-        let (number, index) = (row / BLOCK_ROWS, row % BLOCK_ROWS);
-        let block = self.full.get(number).or((number == self.full.len()).then_some(&self.open));
-        let cell = block.and_then(|block| {
+        let index = row % BLOCK_ROWS;
+        let cell = self.blocks.get(row / BLOCK_ROWS).and_then(|block| {
             let start = if index == 0 { 0 } else { *block.ends.get(index - 1)? };
             block.text.get(start as usize..*block.ends.get(index)? as usize)
         });
         cell.unwrap_or_default()
+    }
+}
+
+/// Appends `N` to `2 N` bytes as their first and last `N`, which overlap.
+#[inline]
+fn append_by_ends<const N: usize>(text: &mut Vec<u8>, bytes: &[u8]) {
+    if let (Some(first), Some(last)) = (bytes.first_chunk::<N>(), bytes.last_chunk::<N>()) {
+        let overlap_start = text.len() + bytes.len() - N;
+        text.extend_from_slice(first);
+        text.truncate(overlap_start);
+        text.extend_from_slice(last);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_of_every_length_come_back_across_blocks() {
+        let cell = |row: usize| "aé€bcdefghijklmnopqrstuvwxyz0123456789".chars().take(row % 39).collect::<String>();
+        let (mut cells, rows) = (Cells::default(), 2 * BLOCK_ROWS + 5);
+        (0..rows).for_each(|row| cells.push(&cell(row)));
+        cells.seal();
+        assert!((0..rows).all(|row| cells.get(row) == cell(row)) && cells.get(rows).is_empty());
+        assert!(cells.blocks().iter().flat_map(Block::cells).eq((0..rows).map(cell)));
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::cells::Cells;
+use crate::cells::{BLOCK_ROWS, Cells};
 use crate::date::{self, DateOrder, Moment};
 use crate::number::{self, Decimal};
+use crate::short_number::ShortNumber;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -65,8 +66,11 @@ impl MissingTokens {
     /// A code such as `-999` also covers `-999.00`.
     #[inline]
     pub(crate) fn contains(&self, cell: &str) -> bool {
-        cell.is_empty()
-            || self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+        cell.is_empty() || (!self.words.is_empty() && self.lists(cell))
+    }
+
+    fn lists(&self, cell: &str) -> bool {
+        self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
             || (!self.numbers.is_empty() && code_value(cell).is_some_and(|value| self.numbers.contains(&value)))
     }
 }
@@ -133,8 +137,36 @@ impl Column {
         self.tokens.contains(self.text(row))
     }
 
-    #[inline]
+    /// The value of each of these rows, and NaN where [`Self::number`] gives none.
+    pub fn numbers(&self, rows: &[usize]) -> Vec<f64> {
+        let mut numbers = Vec::with_capacity(rows.len());
+        rows.chunks(BLOCK_ROWS).for_each(|rows| self.append_numbers(rows, &mut numbers));
+        numbers
+    }
+
+    #[inline(never)]
+    fn append_numbers(&self, rows: &[usize], numbers: &mut Vec<f64>) {
+        let value = |&row: &usize| if let Reading::Value(value) = self.number_inline(row) { value } else { f64::NAN };
+        numbers.extend(rows.iter().map(value));
+    }
+
     pub fn number(&self, row: usize) -> Reading<f64> {
+        self.number_inline(row)
+    }
+
+    #[inline(always)]
+    fn number_inline(&self, row: usize) -> Reading<f64> {
+        let cell = self.cells.get(row);
+        match ShortNumber::of(cell).filter(|short| short.mark.is_none() || short.mark == self.decimal) {
+            Some(short) if self.scale.shift == 0 && self.scale.factor == 1.0 && !self.tokens.contains(cell) => {
+                Reading::Value(short.value())
+            }
+            _ => self.number_in_any_form(row),
+        }
+    }
+
+    #[inline(never)]
+    fn number_in_any_form(&self, row: usize) -> Reading<f64> {
         let read = |cell: &str, decimal: Decimal| {
             number::parse(cell, decimal, self.scale.shift)
                 .map(|value| value * self.scale.factor)

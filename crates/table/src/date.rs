@@ -44,6 +44,9 @@ pub(crate) fn parse(cell: &str, order: DateOrder) -> Option<Moment> {
     if !(6..=48).contains(&cell.len()) {
         return None;
     }
+    if let Some((year, month, day)) = iso_parts(cell) {
+        return Some(Moment { day: days(year, month, day)?, second: 0 });
+    }
     let (text, second) = split_off_time(cell)?;
     let (year, month, day) = match (parts(text)?, order) {
         ([Some(year @ Part::Number { digits: 4, .. }), Some(month), Some(day)], _) => (year, month, day),
@@ -60,6 +63,14 @@ pub(crate) fn parse(cell: &str, order: DateOrder) -> Option<Moment> {
     };
     let Part::Number { value: day, digits: 1..=2 } = day else { return None };
     Some(Moment { day: days(full_year(year)?, month_number(month)?, day)?, second })
+}
+
+/// `2025-12-31`, the commonest form, which reads the same in every order.
+fn iso_parts(cell: &str) -> Option<(u32, u32, u32)> {
+    let bytes @ [b'1'..=b'9', _, _, _, b'-', _, _, b'-', _, _] = cell.as_bytes() else { return None };
+    let value =
+        |digits: &[u8]| digits.iter().try_fold(0, |value, &byte| Some(10 * value + char::from(byte).to_digit(10)?));
+    Some((value(&bytes[..4])?, value(&bytes[5..7])?, value(&bytes[8..])?))
 }
 
 /// `20251231`, which is a date only where a role asks for one.

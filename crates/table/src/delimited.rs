@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use crate::encoding::{self, Block, Blocks};
 use crate::grid::{Grid, GridBuilder};
+use crate::plain_line::{PlainLine, unquoted};
 use crate::{Notice, ReadError, Settings, delimiter};
 
 /// Stands in for the delimiter of a single column: the unit separator, which no export contains.
@@ -93,6 +94,7 @@ fn unclosed_quote(line: u32) -> ReadError {
 /// Feeds the CSV parser one line at a time, so that line numbers are right with any line end.
 struct Splitter {
     delimiter: Option<u8>,
+    plain: PlainLine,
     parser: csv_core::Reader,
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -108,12 +110,23 @@ impl Splitter {
             .delimiter(delimiter.unwrap_or(NO_DELIMITER))
             .terminator(Terminator::Any(b'\n'))
             .build();
-        Self { delimiter, parser, bytes: Vec::new(), ends: Vec::new(), bytes_used: 0, ends_used: 0, open_since: None }
+        let (plain, bytes, ends) = Default::default();
+        Self { delimiter, plain, parser, bytes, ends, bytes_used: 0, ends_used: 0, open_since: None }
     }
 
     fn push_line(&mut self, line: &str, number: u32, builder: &mut GridBuilder) -> Result<(), ReadError> {
         match self.open_since {
             None if line.is_empty() => return Ok(()),
+            // The parser sees the first line, from which it takes a byte-order mark.
+            None if !self.bytes.is_empty() => {
+                let quotes = self.plain.scan(line, self.delimiter.unwrap_or(NO_DELIMITER));
+                let cells = self.plain.cells(line);
+                if quotes == 0 {
+                    return builder.push(number, cells);
+                } else if quotes == 2 * cells.clone().filter_map(unquoted).count() {
+                    return builder.push(number, cells.map(|cell| unquoted(cell).unwrap_or(cell)));
+                }
+            }
             Some(first) if !self.closes_properly(line) => return Err(unclosed_quote(first)),
             _ => {}
         }

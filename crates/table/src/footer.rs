@@ -21,8 +21,8 @@ const TOTAL_WORDS: [&str; 15] = [
 ];
 
 pub(crate) fn is_total_label(cell: &str) -> bool {
-    let label = cell.trim_end_matches([':', ' ']);
-    TOTAL_WORDS.iter().any(|word| label.eq_ignore_ascii_case(word))
+    let is_total = |label: &str| TOTAL_WORDS.iter().any(|word| label.eq_ignore_ascii_case(word));
+    cell.as_bytes().get(1).is_some_and(u8::is_ascii_alphabetic) && is_total(cell.trim_end_matches([':', ' ']))
 }
 
 /// A remark such as `Source: finance, risk`, which its commas may have cut into cells.

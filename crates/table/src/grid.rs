@@ -178,6 +178,7 @@ impl GridBuilder {
 
     pub(crate) fn finish(mut self) -> Result<Grid, ReadError> {
         self.settle_header()?;
+        self.grid.columns.iter_mut().for_each(|column| column.cells.seal());
         let rows = self.grid.rows;
         self.grid
             .columns
@@ -251,13 +252,17 @@ fn check_size(rows: usize, columns: usize) -> Result<(), ReadError> {
     }
 }
 
+#[inline]
 fn trimmed(cell: &str) -> &str {
-    match cell.as_bytes() {
-        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
-        _ => cell.trim_matches(|character: char| {
-            character.is_whitespace() || matches!(character, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')
-        }),
-    }
+    let is_bare = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
+    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { without_padding(cell) }
+}
+
+#[inline(never)]
+fn without_padding(cell: &str) -> &str {
+    cell.trim_matches(|character: char| {
+        character.is_whitespace() || matches!(character, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')
+    })
 }
 
 /// Nothing, or the rule that database tools draw under a header.

@@ -1,5 +1,7 @@
 //! Reads a number in the forms that spreadsheets and statistics packages write.
 
+use crate::short_number::ShortNumber;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decimal {
     Point,
@@ -34,7 +36,10 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
     {
         return finite(value);
     }
-    if cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+    // An identifier such as L0001 is turned away before the costly search for ornaments.
+    let is_word = cell.starts_with(|first: char| first.is_ascii_alphabetic())
+        && !CURRENCY_WORDS.iter().any(|word| cell.starts_with(word));
+    if is_word || cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
 
@@ -148,6 +153,20 @@ pub(crate) fn shape(cell: &str) -> Shape {
     }
 }
 
+impl ShortNumber {
+    #[inline]
+    pub(crate) fn shape(self) -> Shape {
+        self.mark
+            .map_or(Shape::Whole, |mark| marked_shape(mark, self.whole_digits, self.decimals, self.starts_with_zero))
+    }
+}
+
+#[inline]
+fn marked_shape(mark: Decimal, whole_digits: usize, decimals: usize, starts_with_zero: bool) -> Shape {
+    let could_be_thousands = whole_digits <= 3 && decimals == 3 && !starts_with_zero;
+    if could_be_thousands { Shape::Either(mark) } else { Shape::Only(mark) }
+}
+
 /// Most cells are digits with at most one mark, and need no conversion to be classed.
 pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
     let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
@@ -161,8 +180,7 @@ pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
         b',' => Decimal::Comma,
         _ => return None,
     };
-    let could_be_thousands = whole <= 3 && fraction.len() == 3 && digits[0] != b'0';
-    let shape = if could_be_thousands { Shape::Either(mark) } else { Shape::Only(mark) };
+    let shape = marked_shape(mark, whole, fraction.len(), digits[0] == b'0');
     (fraction.len() <= 40 && fraction.iter().all(u8::is_ascii_digit)).then_some(shape)
 }
 

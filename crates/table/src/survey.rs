@@ -1,9 +1,10 @@
 //! Decides a column's type, decimal mark and date order from all its cells and from the rest of the file.
 
-use crate::cells::Cells;
+use crate::cells::{BLOCK_ROWS, Block, Cells};
 use crate::column::{Kind, MissingTokens, is_usual_missing};
 use crate::date::{self, DateOrder};
 use crate::number::{self, Decimal, Shape};
+use crate::short_number::ShortNumber;
 
 /// Counts of cells by what they could be.
 #[derive(Default)]
@@ -31,26 +32,37 @@ impl Survey {
     pub(crate) fn of(cells: &Cells, rows: usize, missing: &MissingTokens) -> Self {
         let mut survey = Self::default();
         // Labels and dates repeat, and trying each as a date is what costs time.
-        let mut recent: [(&str, Class); 64] = [("", Class::Word); 64];
-        for cell in (0..rows).map(|row| cells.get(row)) {
-            if missing.contains(cell) {
-                survey.blank += 1;
-            } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
-                && let Some(shape) = number::plain_shape(cell)
-            {
-                survey.count(Class::Number(shape), cell);
-            } else {
-                let slot = &mut recent
-                    [cell.bytes().fold(0usize, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 64];
-                if slot.0 != cell {
-                    *slot = (cell, Class::of(cell));
-                }
-                survey.count(slot.1, cell);
-            }
+        let mut recent = vec![("", Class::Word); (rows / 16).clamp(64, 1 << 15).next_power_of_two()];
+        for (block, start) in cells.blocks().iter().zip((0..rows).step_by(BLOCK_ROWS)) {
+            survey.add(block, rows - start, missing, &mut recent);
         }
         survey
     }
 
+    /// A call for each block lets the browser change to optimised code, which it never does within a call.
+    #[inline(never)]
+    fn add<'a>(&mut self, block: &'a Block, rows: usize, missing: &MissingTokens, recent: &mut [(&'a str, Class)]) {
+        for cell in block.cells().take(rows) {
+            if missing.contains(cell) {
+                self.blank += 1;
+            } else if let Some(number) = ShortNumber::of(cell) {
+                self.count(Class::Number(number.shape()), cell);
+            } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
+                && let Some(shape) = number::plain_shape(cell)
+            {
+                self.count(Class::Number(shape), cell);
+            } else {
+                let hash = cell.bytes().fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x9e37_79b1));
+                let slot = &mut recent[(hash >> 16) as usize & (recent.len() - 1)];
+                if slot.0 != cell {
+                    *slot = (cell, Class::of(cell));
+                }
+                self.count(slot.1, cell);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn count(&mut self, class: Class, cell: &str) {
         let is_identifier = || cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0'));
         *match class {

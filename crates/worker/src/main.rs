@@ -1,6 +1,7 @@
 //! The web worker: a thin shell round the engine. One instance holds a table; others compute.
 
 mod blob_writer;
+mod buffers;
 mod file_reader;
 mod study_files;
 
@@ -14,6 +15,7 @@ use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, File, MessageEvent};
 
+use buffers::BufferReader;
 use file_reader::FileReader;
 
 #[derive(Default)]
@@ -41,7 +43,7 @@ fn main() {
 }
 
 fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
-    hand_over(reply, bytes.map(|bytes| JsValue::from(Uint8Array::from(&bytes[..]).buffer())).as_slice())
+    hand_over(reply, bytes.map(|bytes| buffers::joined(&[&bytes])).as_slice())
 }
 
 fn hand_over(reply: &Reply, attachments: &[JsValue]) -> Result<()> {
@@ -70,13 +72,16 @@ impl State {
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
             Request::UnpackStudy => study_files::unpack(file?).and_then(|(reply, files)| hand_over(&reply, &files)),
             Request::Window(window) => send(&Reply::Window(source?.window(window)), None),
-            Request::Bind { analysis, input } => send(&Reply::Attached, Some(steps::bind(&analysis, &input, source?)?)),
+            Request::Bind { analysis, input } => {
+                let packed = steps::bind(&analysis, &input, source?)?;
+                hand_over(&Reply::Attached, &[buffers::joined(&packed.parts().collect::<Vec<_>>())])
+            }
             Request::Score { analysis, input, scoring, is_for_saving } => {
                 let write = if is_for_saving { steps::scored_csv_for_saving } else { steps::scored_csv };
                 send(&Reply::Attached, Some(write(&analysis, &input, source?, &scoring)?))
             }
             Request::Start { job, analysis, seed } => {
-                self.settle(job, Job::start(&analysis, seed, bytes_of(attachments))?, attachments)
+                self.settle(job, Job::start(&analysis, seed, attachments.iter().map(BufferReader::new))?, attachments)
             }
             Request::Chunk { job, chunk } => {
                 send(&Reply::Attached, Some(self.jobs.get_mut(&job).ok_or_else(forgotten)?.run_chunk(chunk)?))

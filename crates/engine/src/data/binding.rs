@@ -5,6 +5,8 @@ use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::format;
 use plumbline_schema::plan::Input;
 use plumbline_schema::results::Warning;
+use plumbline_stats::blocks::BLOCK;
+use plumbline_stats::data::moments;
 use plumbline_table::{Column, Kind, Moment, Reading, Table};
 
 use super::cell_errors::Cell;
@@ -72,11 +74,12 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
     }
     check_counts(table, &bound, spec.name)?;
 
-    let complete: Vec<usize> = (0..rows.len()).filter(|&index| bound.iter().all(|bound| bound.keeps(index))).collect();
+    let with_gaps: Vec<&Bound> = bound.iter().filter(|bound| bound.has_gaps()).collect();
+    let mut complete: Vec<usize> = (0..rows.len()).collect();
+    with_gaps.iter().for_each(|bound| complete.retain(|&index| bound.has_value(index)));
     let mut warnings = source.warnings();
     if complete.len() < rows.len() {
-        let with_gaps = bound.iter().filter(|bound| !(0..rows.len()).all(|index| bound.keeps(index)));
-        let mut names: Vec<&str> = with_gaps.map(|bound| bound.column.name()).collect();
+        let mut names: Vec<&str> = with_gaps.iter().map(|bound| bound.column.name()).collect();
         names.dedup();
         warnings.extend(rows_dropped(source, rows.len(), complete.len(), &names));
     }
@@ -121,9 +124,20 @@ fn read_numbers(table: &Table, column: &Column, rows: &[usize], role: &RoleSpec,
         Reading::Missing => Ok(f64::NAN),
         _ => Err(Cell { table, column, row }.not_a_number()),
     };
-    let mut numbers = Vec::with_capacity(rows.len());
-    for &row in rows {
-        numbers.push(number(row)?);
+    let numbers = column.numbers(rows);
+    for (numbers, rows) in numbers.chunks(BLOCK).zip(rows.chunks(BLOCK)) {
+        // Where the role takes an interval, the two ends answer for a whole block.
+        let (least, greatest) = moments::extremes_of(numbers);
+        if !matches!(content, Content::Number(_) | Content::Probability)
+            || !(fits(least) && fits(greatest))
+            || moments::has_nan(numbers)
+        {
+            numbers
+                .iter()
+                .zip(rows)
+                .filter(|&(&value, _)| value.is_nan() || !fits(value))
+                .try_for_each(|(_, &row)| number(row).map(drop))?;
+        }
     }
     Ok(Read::Numbers(numbers))
 }
@@ -212,8 +226,13 @@ impl Bound<'_> {
         if let Read::Numbers(numbers) = &self.read { numbers } else { &[] }
     }
 
-    fn keeps(&self, index: usize) -> bool {
-        self.role.keeps_blanks || self.has_value(index)
+    /// Whether it leaves out any row.
+    fn has_gaps(&self) -> bool {
+        match &self.read {
+            _ if self.role.keeps_blanks => false,
+            Read::Numbers(numbers) => numbers.chunks(BLOCK).any(moments::has_nan),
+            _ => !(0..self.rows.len()).all(|index| self.has_value(index)),
+        }
     }
 
     fn has_value(&self, index: usize) -> bool {

@@ -1,8 +1,8 @@
 //! A column of labels or periods, as codes into its ordered distinct names.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 
+use foldhash::{HashMap, HashMapExt};
 use plumbline_schema::format;
 use plumbline_stats::data::order;
 use plumbline_table::{Moment, period_start};

@@ -6,6 +6,7 @@ pub(crate) mod fingerprint;
 pub(crate) mod frame;
 pub(crate) mod labels;
 pub(crate) mod matching;
+pub(crate) mod packed;
 mod preview;
 mod read_settings;
 pub(crate) mod scored;

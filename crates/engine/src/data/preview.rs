@@ -1,7 +1,6 @@
 //! What the data preview shows of a column.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::message::{CellState, Distribution};
 use plumbline_stats::data::histogram::Histogram;
@@ -23,12 +22,18 @@ pub(super) fn cell(column: &Column, row: usize) -> (String, CellState) {
 pub(super) fn distribution(column: &Column, rows: usize) -> Distribution {
     let (values, unit): (Vec<f64>, _) = match column.kind() {
         Kind::Text => return of_labels(column, rows),
-        Kind::Number => ((0..rows).filter_map(|row| value(column.number(row))).collect(), Unit::Number),
+        Kind::Number => {
+            let mut numbers = column.numbers(&(0..rows).collect::<Vec<_>>());
+            if moments::has_nan(&numbers) {
+                numbers.retain(|number| !number.is_nan());
+            }
+            (numbers, Unit::Number)
+        }
         Kind::Date => {
             ((0..rows).filter_map(|row| value(column.date(row))).map(|moment| moment.day.into()).collect(), Unit::Date)
         }
     };
-    let (least, greatest) = moments::extremes(values.iter().copied());
+    let (least, greatest) = moments::extremes_of(&values);
     let [least, greatest] = [least, greatest].map(|end| format::without_trailing_zeros(unit.number(end)));
     let caption = if least == greatest { least } else { format!("{least} to {greatest}") };
     Distribution { counts: Histogram::of(&values, BARS).counts, caption }

@@ -1,7 +1,6 @@
 //! Binds whole columns of any type, for a method that reports a file's faults and so must not stop at them.
 
-use std::collections::HashMap;
-
+use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use plumbline_schema::error::Result;
 use plumbline_schema::plan::Input;

@@ -47,7 +47,9 @@ pub(super) fn read(table: &Table, column: &Column, rows: &[usize], event: Option
         Reading::Missing => Ok(f64::NAN),
         _ => Err(row),
     };
-    rows.iter().copied().map(value).collect::<Result<_, usize>>().map_err(|row| {
+    let mut flags = if column.kind() == Kind::Number { column.numbers(rows) } else { vec![f64::NAN; rows.len()] };
+    let mut others = flags.iter_mut().zip(rows).filter(|(flag, _)| !matches!(**flag, 0.0 | 1.0));
+    others.try_for_each(|(flag, &row)| value(row).map(|value| *flag = value)).map(|()| flags).map_err(|row| {
         let readable = rows.iter().filter(|&&row| matches!(usual(column, row), Reading::Value(_))).count();
         match &distinct(column, rows, 4)[..] {
             _ if 2 * readable > rows.len() && !matches!(column.number(row), Reading::Value(_)) => cell(row).stray("yes or no"),

@@ -88,6 +88,12 @@ impl Method {
         self
     }
 
+    /// The methods that diagnose this fit when it sets a flag.
+    pub(crate) fn diagnosed_with_flag(mut self, flag: &str, ids: &[&str]) -> Self {
+        self.description.diagnostics_by_flag.insert(flag.to_owned(), ids.iter().map(|&id| id.to_owned()).collect());
+        self
+    }
+
     pub(crate) fn example(mut self, example: Example) -> Self {
         let Example { mut plan, mut analysis } = example;
         (analysis.id, analysis.method) = ("example".to_owned(), self.description.id.clone());

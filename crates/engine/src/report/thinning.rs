@@ -1,8 +1,7 @@
 //! Cuts long layers down to what a screen can show, keeping the extremes.
 
-use std::collections::HashSet;
-
 use plumbline_schema::chart::{Axis, Chart, Mark, Point};
+use plumbline_stats::blocks;
 use plumbline_stats::data::moments;
 
 const MOST_POINTS: usize = 3000;
@@ -51,18 +50,29 @@ pub(super) fn one_per_cell(
     at: impl Fn(usize) -> (f64, f64),
     kind: impl Fn(usize) -> Option<u8>,
 ) -> Vec<usize> {
-    let span = |values: &mut dyn Iterator<Item = f64>| moments::extremes(values.filter(|value| value.is_finite()));
-    let across = span(&mut (0..count).map(|index| at(index).0));
-    let up = span(&mut (0..count).map(|index| at(index).1));
-
     let mut kept: Vec<usize> = (0..count).collect();
-    for cells in [400.0, 200.0, 120.0, 80.0, 50.0] {
+    if count <= MOST_POINTS {
+        return kept;
+    }
+    let places = blocks::tabulate(count, at);
+    let across = moments::extremes(places.iter().map(|place| place.0).filter(|value| value.is_finite()));
+    let up = moments::extremes(places.iter().map(|place| place.1).filter(|value| value.is_finite()));
+    for cells in [400, 200, 120, 80, 50] {
         if kept.len() <= MOST_POINTS {
             break;
         }
-        let cell = |value: f64, (low, high): (f64, f64)| (cells * (value - low) / (high - low)) as i32;
-        let mut taken = HashSet::new();
-        kept.retain(|&index| taken.insert((cell(at(index).0, across), cell(at(index).1, up), kind(index))));
+        // Infinite values have a cell beyond each end.
+        let cell = |value: f64, (low, high): (f64, f64)| {
+            (((f64::from(cells) * (value - low) / (high - low)) as i32).clamp(-1, cells + 1) + 1) as usize
+        };
+        let side = cells as usize + 3;
+        let mut kinds_taken = vec![0_u32; side * side];
+        blocks::for_each(std::mem::take(&mut kept), |index| {
+            let taken = &mut kinds_taken[side * cell(places[index].0, across) + cell(places[index].1, up)];
+            let bit = kind(index).map_or(1, |kind| 2 << kind);
+            kept.extend((*taken & bit == 0).then_some(index));
+            *taken |= bit;
+        });
     }
     kept
 }

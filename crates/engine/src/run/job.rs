@@ -1,6 +1,7 @@
 //! One analysis in progress.
 
 use std::cell::RefCell;
+use std::io::Read;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
@@ -14,6 +15,7 @@ use serde_json::Value;
 use super::checks;
 use super::simulator::{Mailbox, Order, Simulator};
 use crate::data::frame::Frame;
+use crate::data::packed::{self, Packed};
 use crate::data::source::Source;
 use crate::data::{binding, selection};
 use crate::declare::inputs::Frames;
@@ -44,13 +46,8 @@ pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result
 }
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
-pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Vec<u8>> {
-    let frame = frame(analysis, input, source)?;
-    // A buffer that grew by doubling would take up to three times the room, which WebAssembly never gives back.
-    let size = postcard::serialize_with_flavor(&frame, postcard::ser_flavors::Size::default()).map_err(lost_columns)?;
-    let mut bytes = vec![0; size];
-    postcard::to_slice(&frame, &mut bytes).map_err(lost_columns)?;
-    Ok(bytes)
+pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Packed> {
+    Packed::new(frame(analysis, input, source)?)
 }
 
 /// The groups of the analysis's `split_by`, each with an analysis of its rows alone. `source` is that of the first input.
@@ -71,14 +68,10 @@ pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analy
         .collect())
 }
 
-fn lost_columns(cause: postcard::Error) -> Error {
-    Error::internal(format!("The columns could not be passed between workers ({cause}). Reload the page."))
-}
-
 impl Job {
-    /// `inputs` are what [`bind`] gave, in the order of the analysis's inputs.
-    pub fn start(analysis: &Analysis, seed: u64, inputs: impl IntoIterator<Item = Vec<u8>>) -> Result<Step> {
-        let frames = inputs.into_iter().map(|bytes| postcard::from_bytes(&bytes).map_err(lost_columns));
+    /// `inputs` are the bytes of what [`bind`] gave, in the order of the analysis's inputs.
+    pub fn start(analysis: &Analysis, seed: u64, inputs: impl IntoIterator<Item = impl Read>) -> Result<Step> {
+        let frames = inputs.into_iter().map(|mut bytes| packed::unpack(&mut bytes));
         let named = analysis.inputs.keys().zip(frames).map(|(name, frame)| Ok((name.clone(), frame?)));
         Self::start_on(analysis, seed, named.collect::<Result<_>>()?)
     }

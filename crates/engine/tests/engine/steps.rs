@@ -20,8 +20,8 @@ fn run_on_two_workers(plan: &Plan) -> Evidence {
         )
         .unwrap()
     });
-    let inputs: Vec<Vec<u8>> = bound.collect();
-    let mut steps = [(); 2].map(|()| Job::start(analysis, plan.seed, inputs.clone()).unwrap());
+    let inputs: Vec<Vec<u8>> = bound.map(|packed| packed.parts().flatten().copied().collect()).collect();
+    let mut steps = [(); 2].map(|()| Job::start(analysis, plan.seed, inputs.iter().map(Vec::as_slice)).unwrap());
     loop {
         let (mut jobs, chunks) = match steps {
             [Step::Simulating(first, chunks), Step::Simulating(second, _)] => ([first, second], chunks),

@@ -8,6 +8,10 @@ use super::hover::Target;
 use super::shapes::{Area, Position, Shape, Sketch};
 use super::theme::Colour;
 
+/// Radii, in pixels.
+const LARGEST_BUBBLE: f64 = 13.0;
+const SMALLEST_BUBBLE: f64 = 1.5;
+
 /// Layers with these marks share a category's width.
 fn stands_beside_others(mark: Mark) -> bool {
     matches!(mark, Mark::Bars | Mark::Boxes | Mark::GroupedDots)
@@ -51,6 +55,8 @@ struct Painter<'a> {
     /// How far this layer stands from the middle of its category, and half the width of its bars.
     offset: f64,
     half_width: f64,
+    /// The greatest `value` of the chart, which gets the largest bubble.
+    greatest_value: f64,
 }
 
 impl<'a> Painter<'a> {
@@ -68,7 +74,15 @@ impl<'a> Painter<'a> {
             chart.layers.iter().filter(is_peer).count().max(1) as f64,
         );
         let width = (0.72 * room / peers).min(if layer.mark == Mark::GroupedDots { 16.0 } else { 64.0 });
-        Self { plot, sketch, offset: (before - (peers - 1.0) / 2.0) * width, half_width: (0.47 * width).max(0.4) }
+        let values = chart.layers.iter().flat_map(|layer| &layer.points).filter_map(|point| point.value);
+        let greatest_value = values.filter(|value| value.is_finite()).fold(0.0, f64::max);
+        Self {
+            plot,
+            sketch,
+            offset: (before - (peers - 1.0) / 2.0) * width,
+            half_width: (0.47 * width).max(0.4),
+            greatest_value,
+        }
     }
 
     fn position(&self, x: f64, y: f64) -> Position {
@@ -182,9 +196,11 @@ impl<'a> Painter<'a> {
     }
 
     fn dot(&mut self, centre: Position, layer: &Layer, point: &Point, colour: Colour) {
-        let (radius, opacity) = match layer.points.len() {
-            ..=30 => (4.5, 1.0),
-            31..=150 => (3.0, 0.9),
+        let share = point.value.map(|value| value / self.greatest_value).filter(|share| (0.0..=1.0).contains(share));
+        let (radius, opacity) = match (share, layer.points.len()) {
+            (Some(share), _) => ((LARGEST_BUBBLE * share.sqrt()).max(SMALLEST_BUBBLE), 0.45),
+            (_, ..=30) => (4.5, 1.0),
+            (_, 31..=150) => (3.0, 0.9),
             _ => (2.2, if point.tone.is_some() { 0.9 } else { 0.45 }),
         };
         dot(self.sketch, centre, radius, point.tone.unwrap_or(layer.tone), colour.faded(opacity));

@@ -1,5 +1,6 @@
 //! Rows that each stand for a number of identical obligors. They are weighted, never written out.
 
+use crate::blocks::{self, in_blocks};
 use crate::data::moments::Mean;
 
 /// Without `count`, a row is one obligor. The slices have one length, `rows`.
@@ -83,24 +84,66 @@ impl Obligors<'_> {
         counts
     }
 
+    /// Whether each row is one obligor, who has defaulted or has not.
+    fn are_single(&self) -> bool {
+        blocks::fold(0..self.rows, true, |all, row| {
+            all & (self.count(row) == 1.0) & matches!(self.defaults(row), 0.0 | 1.0)
+        })
+    }
+
     /// The obligors at each distinct value, in rising order: one sort.
     pub fn tally(&self, value_of: impl Fn(usize) -> f64) -> Vec<Tally> {
-        let occupied = (0..self.rows).filter(|&row| self.count(row) > 0.0);
         // Adding zero makes −0 and 0 one value.
-        let tally_of =
-            |row| Tally { value: value_of(row) + 0.0, obligors: self.count(row), defaults: self.defaults(row) };
+        let value_of = |row| value_of(row) + 0.0;
+        if self.are_single() {
+            let mut classes = [Vec::with_capacity(self.rows), Vec::new()];
+            in_blocks(self.rows, |rows| {
+                rows.for_each(|row| {
+                    classes[usize::from(self.defaults(row) == 1.0)].push(ordered(value_of(row).to_bits() as i64))
+                })
+            });
+            return tally_classes(classes);
+        }
+
+        let occupied = (0..self.rows).filter(|&row| self.count(row) > 0.0);
+        let tally_of = |row| Tally { value: value_of(row), obligors: self.count(row), defaults: self.defaults(row) };
         let mut tallies: Vec<Tally> = occupied.map(tally_of).collect();
-        tallies.sort_unstable_by(|left, right| left.value.total_cmp(&right.value));
-        tallies.dedup_by(|next, kept| {
-            let is_tie = next.value == kept.value;
-            if is_tie {
-                kept.obligors += next.obligors;
-                kept.defaults += next.defaults;
-            }
-            is_tie
-        });
+        sort_and_merge(&mut tallies);
         tallies
     }
+}
+
+fn sort_and_merge(tallies: &mut Vec<Tally>) {
+    tallies.sort_unstable_by(|left, right| left.value.total_cmp(&right.value));
+    tallies.dedup_by(|next, kept| kept.absorbs(next));
+}
+
+/// Turns a number's bits into an integer that sorts as `total_cmp` does, and back.
+fn ordered(bits: i64) -> i64 {
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+/// From the ordered values of single survivors and defaulters. Bare integers sort several times faster than tallies.
+fn tally_classes([mut survivors, mut defaulters]: [Vec<i64>; 2]) -> Vec<Tally> {
+    survivors.sort_unstable();
+    defaulters.sort_unstable();
+    let rows = survivors.len() + defaulters.len();
+    let (mut tallies, mut passed_defaulters) = (Vec::<Tally>::with_capacity(rows), 0);
+    in_blocks(rows, |places| {
+        for place in places {
+            let (key, defaults) = match (survivors.get(place - passed_defaulters), defaulters.get(passed_defaulters)) {
+                (survivor, Some(&key)) if survivor.is_none_or(|&other| key < other) => (key, 1),
+                (survivor, _) => (survivor.copied().unwrap_or_default(), 0),
+            };
+            passed_defaulters += defaults;
+            let next = Tally { value: f64::from_bits(ordered(key) as u64), obligors: 1.0, defaults: defaults as f64 };
+            if !tallies.last_mut().is_some_and(|kept| kept.absorbs(&next)) {
+                tallies.push(next);
+            }
+        }
+    });
+    tallies.shrink_to_fit();
+    tallies
 }
 
 /// The obligors that share one value.
@@ -114,5 +157,38 @@ pub struct Tally {
 impl Tally {
     pub fn survivors(&self) -> f64 {
         self.obligors - self.defaults
+    }
+
+    /// Adds the other if it has the same value, and says whether it has.
+    fn absorbs(&mut self, other: &Self) -> bool {
+        let is_tie = other.value == self.value;
+        if is_tie {
+            self.obligors += other.obligors;
+            self.defaults += other.defaults;
+        }
+        is_tie
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn single_obligors_tally_as_pairs_of_them_do(rows in prop::collection::vec((-6..6, any::<bool>()), 0..40)) {
+            let tally = |size: f64| {
+                let default: Vec<f64> = rows.iter().map(|row| size * f64::from(row.1)).collect();
+                let count = vec![size; rows.len()];
+                let obligors = Obligors { rows: rows.len(), count: Some(&count), default: Some(&default), pd: None };
+                let tallies = obligors.tally(|row| f64::from(rows[row].0) * if row % 2 == 0 { 0.3 } else { -0.3 });
+                tallies.iter().map(|it| (it.value.to_bits(), it.obligors / size, it.defaults / size)).collect::<Vec<_>>()
+            };
+            prop_assert_eq!(tally(1.0), tally(2.0));
+        }
     }
 }

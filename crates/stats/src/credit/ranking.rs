@@ -1,6 +1,7 @@
 //! How well a score ranks defaulters above the rest: one sweep over the distinct values, no loop over pairs.
 
 use super::obligors::{Obligors, Tally};
+use crate::blocks::tabulate;
 use crate::data::moments::{ratio, sum, weighted_mean};
 use crate::data::ranks::Ranks;
 use crate::numerics::normal;
@@ -13,6 +14,7 @@ pub struct Ranking {
     tallies: Vec<Tally>,
     pub defaults: f64,
     pub survivors: f64,
+    auc: f64,
 }
 
 /// The shares of each class at a score or riskier.
@@ -44,7 +46,11 @@ impl Ranking {
     pub fn new(tallies: Vec<Tally>) -> Self {
         let (defaults, survivors) =
             (sum(tallies.iter().map(|tally| tally.defaults)), sum(tallies.iter().map(Tally::survivors)));
-        Self { tallies, defaults, survivors }
+        let mut ranking = Self { tallies, defaults, survivors, auc: f64::NAN };
+        // One division of exact counts, so that an AUC of exactly 0.7 does not fall just below a limit of 0.7.
+        ranking.auc =
+            sum(ranking.with_safer().map(|(tally, _, safer)| tally.defaults * safer)) / (defaults * survivors);
+        ranking
     }
 
     /// Each tally with the numbers of defaulters and non-defaulters that are safer, ties counting half.
@@ -67,9 +73,7 @@ impl Ranking {
     }
 
     pub fn auc(&self) -> f64 {
-        // One division of exact counts, so that an AUC of exactly 0.7 does not fall just below a limit of 0.7.
-        sum(self.with_safer().map(|(tally, _, survivors)| tally.defaults * survivors))
-            / (self.defaults * self.survivors)
+        self.auc
     }
 
     /// DeLong's; NaN if a class has one member.
@@ -117,16 +121,17 @@ impl Ranking {
 
     /// The origin, then one point per distinct score from the riskiest down.
     pub fn roc(&self) -> Vec<RocPoint> {
-        let points = self.tallies.iter().rev().scan((0.0, 0.0), |(defaults, survivors), tally| {
-            *defaults += tally.defaults;
-            *survivors += tally.survivors();
-            Some(RocPoint {
-                false_positive_rate: *survivors / self.survivors,
-                true_positive_rate: *defaults / self.defaults,
-                population_share: (*defaults + *survivors) / (self.defaults + self.survivors),
-            })
-        });
-        std::iter::once(RocPoint::default()).chain(points).collect()
+        let (mut riskiest_first, mut defaults, mut survivors) = (self.tallies.iter().rev(), 0.0, 0.0);
+        tabulate(self.tallies.len() + 1, |place| {
+            let Some(tally) = (place > 0).then(|| riskiest_first.next()).flatten() else { return RocPoint::default() };
+            defaults += tally.defaults;
+            survivors += tally.survivors();
+            RocPoint {
+                false_positive_rate: survivors / self.survivors,
+                true_positive_rate: defaults / self.defaults,
+                population_share: (defaults + survivors) / (self.defaults + self.survivors),
+            }
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! Equal bins with round edges.
 
-use super::moments::extremes;
+use super::moments::extremes_of;
+use crate::blocks::BLOCK;
 
 pub struct Histogram {
     pub start: f64,
@@ -11,7 +12,7 @@ pub struct Histogram {
 impl Histogram {
     /// Between half of `bins` and `bins + 1` bins over the values, which must be finite.
     pub fn of(values: &[f64], bins: usize) -> Self {
-        let (least, greatest) = extremes(values.iter().copied());
+        let (least, greatest) = extremes_of(values);
         let range = if greatest > least { greatest - least } else { least.abs().max(1.0) };
         let rough = range / bins as f64;
         let power = 10f64.powf(rough.log10().floor());
@@ -21,11 +22,7 @@ impl Histogram {
         // The allowance keeps a rounded value that lies on an edge out of the bin below.
         let bin = |value: f64| (((value - start) / width + 1e-9) as usize).min(bins + 1);
         let mut counts = vec![0; if values.is_empty() { 0 } else { bin(greatest) + 1 }];
-        for &value in values {
-            if let Some(count) = counts.get_mut(bin(value)) {
-                *count += 1;
-            }
-        }
+        values.chunks(BLOCK).for_each(|block| count_into(&mut counts, block, bin));
         Self { start, width, counts }
     }
 
@@ -33,5 +30,14 @@ impl Histogram {
     pub fn bins(&self) -> impl Iterator<Item = (f64, f64, f64)> {
         let edge = |index: usize| self.start + index as f64 * self.width;
         self.counts.iter().enumerate().map(move |(index, &count)| (edge(index), edge(index + 1), f64::from(count)))
+    }
+}
+
+#[inline(never)]
+fn count_into(counts: &mut [u32], values: &[f64], bin: impl Fn(f64) -> usize) {
+    for &value in values {
+        if let Some(count) = counts.get_mut(bin(value)) {
+            *count += 1;
+        }
     }
 }

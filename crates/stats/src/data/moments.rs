@@ -1,5 +1,7 @@
 //! Sums, means and variances that keep their digits over millions of rows.
 
+use crate::blocks::{self, BLOCK};
+
 /// Neumaier's compensated sum.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sum {
@@ -21,9 +23,11 @@ impl Sum {
 }
 
 pub fn sum(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut sum = Sum::default();
-    values.into_iter().for_each(|value| sum.add(value));
-    sum.value()
+    let add = |mut sum: Sum, value| {
+        sum.add(value);
+        sum
+    };
+    blocks::fold(values, Sum::default(), add).value()
 }
 
 /// A weighted mean that is exactly the value when all values are equal, which plain division is not.
@@ -39,8 +43,9 @@ impl Mean {
         if weight > 0.0 {
             self.weighted.add(weight * value);
             self.weight.add(weight);
+            let (least, greatest) = self.extremes.unwrap_or((value, value));
             self.extremes =
-                Some(self.extremes.map_or((value, value), |(least, greatest)| (least.min(value), greatest.max(value))));
+                Some((if value < least { value } else { least }, if value > greatest { value } else { greatest }));
         }
     }
 
@@ -88,7 +93,37 @@ pub fn root_mean_square(values: impl Iterator<Item = f64> + Clone) -> f64 {
 
 /// The least and the greatest value; NaN if there is none.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::NAN, f64::NAN), |(least, greatest), value| (least.min(value), greatest.max(value)))
+    // Comparing is far quicker than `min` and `max`, which are calls in WebAssembly.
+    let widen = |(least, greatest): (f64, f64), value: f64| {
+        (if value < least { value } else { least }, if value > greatest { value } else { greatest })
+    };
+    let (least, greatest) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
+    if least <= greatest { (least, greatest) } else { (f64::NAN, f64::NAN) }
+}
+
+/// As [`extremes`], several at a time.
+pub fn extremes_of(values: &[f64]) -> (f64, f64) {
+    extremes(values.chunks(BLOCK).flat_map(|block| <[f64; 2]>::from(extremes_of_block(block))))
+}
+
+#[inline(never)]
+fn extremes_of_block(values: &[f64]) -> (f64, f64) {
+    let (mut least, mut greatest) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    let mut include = |lane: usize, value: f64| {
+        least[lane] = if value < least[lane] { value } else { least[lane] };
+        greatest[lane] = if value > greatest[lane] { value } else { greatest[lane] };
+    };
+    let (chunks, rest) = values.as_chunks::<8>();
+    chunks.iter().for_each(|chunk| (0..8).for_each(|lane| include(lane, chunk[lane])));
+    rest.iter().for_each(|&value| include(0, value));
+    let (least, greatest) = (extremes(least).0, extremes(greatest).1);
+    if least <= greatest { (least, greatest) } else { (f64::NAN, f64::NAN) }
+}
+
+#[inline(never)]
+pub fn has_nan(values: &[f64]) -> bool {
+    // Without an early exit, the loop takes several values at a time.
+    values.iter().fold(0, |found, value| found | u64::from(value.is_nan())) != 0
 }
 
 /// NaN, not infinite, when the divisor is 0.

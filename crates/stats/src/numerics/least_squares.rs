@@ -108,6 +108,7 @@ pub fn scale_of(values: &[f64]) -> f64 {
 }
 
 /// Eight running sums, which the compiler turns into vector instructions without changing a digit.
+#[inline(never)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let length = left.len().min(right.len());
     let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());

@@ -4,6 +4,7 @@ use super::design::{Design, Estimates, row_norms};
 use super::link::Link;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
+use crate::blocks::tabulate;
 use crate::credit::obligors::{Obligors, Tally};
 use crate::credit::ranking::Ranking;
 use crate::data::moments::{extremes, sum};
@@ -162,32 +163,52 @@ fn climb(
         let intercept = link.score(outcomes.rate().clamp(1e-9, 1.0 - 1e-9));
         Vector::from_fn(design.width(), |term, _| if term == 0 { intercept } else { 0.0 })
     });
-    let mut scores = design.times(coefficients.as_slice());
-    let mut log_likelihood = outcomes.log_likelihood(link, &scores);
+    let mut at = Evaluation::of(design, outcomes, link, &coefficients);
     let (least_weight, mut moved_before) = (least_weight(&outcomes.trials), f64::INFINITY);
     for _ in 0..200 {
-        let (gradients, weights) = gradients_and_weights(outcomes, link, &scores);
-        let Some((root, whitened)) = design.whitened_gradient(&gradients, &weights) else { break };
+        let Some((root, whitened)) = design.whitened_gradient(&at.gradients, &at.weights) else { break };
+        (at.gradients, at.weights) = Default::default();
         let step = &root * &whitened;
         let attempt = |share: f64| {
             let coefficients = &coefficients + share * &step;
-            let scores = design.times(coefficients.as_slice());
-            let log_likelihood = outcomes.log_likelihood(link, &scores);
-            Some((log_likelihood, (coefficients, scores, log_likelihood, share)))
+            let next = Evaluation::of(design, outcomes, link, &coefficients);
+            Some((next.log_likelihood, (coefficients, next, share)))
         };
-        let Some(next) = halving(log_likelihood, attempt) else { break };
+        let Some(next) = halving(at.log_likelihood, attempt) else { break };
         // The whole step is judged, so that halving cannot pass for convergence.
-        let moved = largest_move(&scores, &next.1) / next.3;
-        (coefficients, scores, log_likelihood, _) = next;
+        let moved = largest_move(&at.scores, &next.1.scores) / next.2;
+        (coefficients, at, _) = next;
         if has_settled(moved, moved_before) {
-            return Ok(Fit { link, coefficients, root, scores, log_likelihood });
+            return Ok(Fit { link, coefficients, root, scores: at.scores, log_likelihood: at.log_likelihood });
         }
         if stop_on_drift && is_drifting(whitened.norm_squared(), moved, least_weight) {
             break;
         }
         moved_before = moved;
     }
-    Err(scores)
+    Err(at.scores)
+}
+
+/// All that an iteration needs of each row's chance, which is costly and so worked out once.
+struct Evaluation {
+    scores: Vec<f64>,
+    log_likelihood: f64,
+    gradients: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Evaluation {
+    fn of(design: &Design, outcomes: &Outcomes, link: Link, coefficients: &Vector) -> Self {
+        let scores = design.times(coefficients.as_slice());
+        let (mut gradients, mut weights) = (Vec::with_capacity(scores.len()), Vec::with_capacity(scores.len()));
+        let log_likelihood = sum(outcomes.with(&scores).map(|(trials, events, score)| {
+            let chance = link.chance(score);
+            gradients.push(chance.gradient(trials, events));
+            weights.push(chance.weight(trials));
+            chance.log_likelihood(trials, events)
+        }));
+        Self { scores, log_likelihood, gradients, weights }
+    }
 }
 
 pub(super) fn gradients_and_weights(outcomes: &Outcomes, link: Link, scores: &[f64]) -> (Vec<f64>, Vec<f64>) {
@@ -200,7 +221,7 @@ pub(super) fn gradients_and_weights(outcomes: &Outcomes, link: Link, scores: &[f
 
 impl Fit {
     pub fn probabilities(&self) -> Vec<f64> {
-        self.scores.iter().map(|&score| self.link.probability(score)).collect()
+        tabulate(self.scores.len(), |row| self.link.probability(self.scores[row]))
     }
 
     pub fn estimates(&self, design: &Design) -> Estimates {

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use wide::f64x2;
+
 use super::{Matrix, Vector};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
@@ -49,9 +51,9 @@ impl<'a> Design<'a> {
     pub fn new(rows: usize, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
         let scaled = |term| match term {
             Term::Number(values) => {
-                let (share, mut centre) = (1.0 / rows.max(1) as f64, 0.0);
-                let (least, greatest) =
-                    moments::extremes(values.iter().copied().inspect(|value| centre += share * value));
+                let shares = [1.0 / rows.max(1) as f64; BLOCK_ROWS];
+                let centre: f64 = values.chunks(BLOCK_ROWS).map(|block| dot(block, &shares)).sum();
+                let (least, greatest) = moments::extremes_of(values);
                 let scale = scale_of(&[least, greatest]);
                 Scaled { term, centre, scale: scale_of(&[greatest - centre, least - centre]).min(scale) }
             }
@@ -153,18 +155,21 @@ impl<'a> Design<'a> {
         for start in (0..self.rows).step_by(size) {
             let rows = start..self.rows.min(start + size);
             let block = &mut buffer[..rows.len() * self.width()];
-            for (column, &Scaled { term, centre, scale }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
-                match (term, self.subset) {
-                    (Term::Number(values), None) => column.copy_from_slice(&values[rows.clone()]),
-                    (_, None) => column.iter_mut().zip(rows.clone()).for_each(|(cell, row)| *cell = term.at(row)),
-                    (_, Some(subset)) => {
-                        column.iter_mut().zip(&subset[rows.clone()]).for_each(|(cell, &row)| *cell = term.at(row));
-                    }
-                }
-                let factor = 1.0 / scale;
-                column.iter_mut().for_each(|cell| *cell = (*cell - centre) * factor);
-            }
+            self.write_block(rows.clone(), block);
             visit(rows, block);
+        }
+    }
+
+    #[inline(never)]
+    fn write_block(&self, rows: Range<usize>, block: &mut [f64]) {
+        for (column, &Scaled { term, centre, scale }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
+            let (cells, factor) = (column.iter_mut(), 1.0 / scale);
+            let write = |(cell, value): (&mut f64, f64)| *cell = (value - centre) * factor;
+            match (term, self.subset) {
+                (Term::Number(values), None) => cells.zip(values[rows.clone()].iter().copied()).for_each(write),
+                (_, None) => cells.zip(rows.clone().map(|row| term.at(row))).for_each(write),
+                (_, Some(subset)) => cells.zip(subset[rows.clone()].iter().map(|&row| term.at(row))).for_each(write),
+            }
         }
     }
 
@@ -196,15 +201,10 @@ impl<'a> Design<'a> {
         let (mut products, mut sums) = (Matrix::zeros(self.width(), self.width()), Vector::zeros(self.width()));
         let mut weighted = Vec::new();
         self.each_block(|rows, block| {
-            let columns = || block.chunks_exact(rows.len()).enumerate();
-            for (first, column) in columns() {
-                sums[first] += dot(column, values.get(rows.clone()).unwrap_or_default());
-                weighted.clear();
-                weighted.extend(column.iter().zip(&weights[rows.clone()]).map(|(value, weight)| value * weight));
-                for (second, other) in columns().skip(first) {
-                    products[(second, first)] += dot(&weighted, other);
-                }
+            for (sum, column) in sums.iter_mut().zip(block.chunks_exact(rows.len())) {
+                *sum += dot(column, values.get(rows.clone()).unwrap_or_default());
             }
+            add_cross_products(&mut products, block, &weights[rows], &mut weighted);
         });
         products.fill_upper_triangle_with_lower_triangle();
         (products, sums)
@@ -275,6 +275,45 @@ fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
     triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
 }
 
+/// Adds a block's part of Z'WZ to the lower triangle. `weighted` is room for three columns.
+#[inline(never)]
+fn add_cross_products(products: &mut Matrix, block: &[f64], weights: &[f64], weighted: &mut Vec<f64>) {
+    let (rows, width) = (weights.len(), products.nrows());
+    // The last column fills the places of a group that has too few.
+    let three_from = |first: usize| [0, 1, 2].map(|offset| &block[(first + offset).min(width - 1) * rows..][..rows]);
+    for left in (0..width).step_by(3) {
+        weighted.clear();
+        for column in three_from(left) {
+            weighted.extend(column.iter().zip(weights).map(|(value, weight)| value * weight));
+        }
+        for right in (left..width).step_by(3) {
+            let dots = nine_dots([0, 1, 2].map(|offset| &weighted[offset * rows..][..rows]), three_from(right));
+            for (first, dots) in (left..width).zip(dots) {
+                (right..width).zip(dots).for_each(|(second, dot)| products[(second, first)] += dot);
+            }
+        }
+    }
+}
+
+/// Each of three columns times each of three others, of one length. Every value that is loaded serves three sums.
+#[inline(never)]
+fn nine_dots(left: [&[f64]; 3], right: [&[f64]; 3]) -> [[f64; 3]; 3] {
+    let rows = left[0].len();
+    let [a, b, c] = left.map(|column| column.as_chunks::<2>().0);
+    let [x, y, z] = right.map(|column| column.as_chunks::<2>().0);
+    let mut sums = [[f64x2::ZERO; 3]; 3];
+    for (((a, b), c), ((x, y), z)) in a.iter().zip(b).zip(c).zip(x.iter().zip(y).zip(z)) {
+        let others = [f64x2::from_array(*x), f64x2::from_array(*y), f64x2::from_array(*z)];
+        for (sums, value) in sums.iter_mut().zip([a, b, c]) {
+            sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += f64x2::from_array(*value) * other);
+        }
+    }
+    let odd_row =
+        |first: usize, second: usize| if rows % 2 == 1 { left[first][rows - 1] * right[second][rows - 1] } else { 0.0 };
+    [0, 1, 2].map(|first| [0, 1, 2].map(|second| sums[first][second].reduce_add() + odd_row(first, second)))
+}
+
+#[inline(never)]
 fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
     for (column, &coefficient) in block.chunks_exact(sums.len()).zip(coefficients) {
         if coefficient != 0.0 {

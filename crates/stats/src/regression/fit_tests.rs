@@ -2,18 +2,26 @@
 
 use super::binomial::Outcomes;
 use super::link::Link;
+use crate::blocks;
 use crate::credit::grouping::group_of;
+use crate::credit::obligors::Tally;
+use crate::credit::ranking::Ranking;
+use crate::data::moments::Sum;
 
 /// For each of `groups` − 1 equal shares of the trials, the least value at which it is reached.
 pub fn percentile_cuts(outcomes: &Outcomes, values: &[f64], groups: u64) -> Vec<f64> {
-    let (total, mut passed, mut cuts) = (outcomes.total_trials(), crate::data::moments::Sum::default(), Vec::new());
-    for tally in outcomes.tallies(values) {
+    cuts_of(&outcomes.tallies(values), outcomes.total_trials(), groups)
+}
+
+fn cuts_of(tallies: &[Tally], total: f64, groups: u64) -> Vec<f64> {
+    let (mut passed, mut cuts) = (Sum::default(), Vec::new());
+    blocks::for_each(tallies, |tally| {
         passed.add(tally.obligors);
         let reached = passed.value() * groups as f64 * (1.0 + 1e-13);
         while (cuts.len() as u64) < groups - 1 && reached >= (cuts.len() + 1) as f64 * total {
             cuts.push(tally.value);
         }
-    }
+    });
     cuts
 }
 
@@ -55,22 +63,29 @@ impl Group {
 pub fn groups(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64], cuts: &[f64]) -> Vec<Group> {
     let empty = Group { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, ..Group::default() };
     let mut groups = vec![empty; cuts.len() + 1];
-    for ((trials, events, score), &value) in outcomes.with(scores).zip(values) {
+    blocks::for_each(outcomes.with(scores).zip(values), |((trials, events, score), &value)| {
         let (group, chance) = (&mut groups[group_of(cuts, value)], link.chance(score));
-        (group.lowest, group.highest) = (group.lowest.min(value), group.highest.max(value));
+        group.lowest = if value < group.lowest { value } else { group.lowest };
+        group.highest = if value > group.highest { value } else { group.highest };
         group.value += trials * value;
         group.trials += trials;
         group.events += events;
         group.expected += trials * chance.event;
         group.expected_others += trials * chance.no_event;
         group.variance += chance.variance(trials);
-    }
+    });
     groups
 }
 
 /// The tenths of the trials by a value, without empty ones.
 pub fn deciles(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64]) -> Vec<Group> {
-    let mut deciles = groups(outcomes, link, scores, values, &percentile_cuts(outcomes, values, 10));
+    deciles_and_auc(outcomes, link, scores, values).0
+}
+
+/// The two share one sort. The AUC is NaN with one class.
+pub fn deciles_and_auc(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64]) -> (Vec<Group>, f64) {
+    let tallies = outcomes.tallies(values);
+    let mut deciles = groups(outcomes, link, scores, values, &cuts_of(&tallies, outcomes.total_trials(), 10));
     deciles.retain(|group| group.trials > 0.0);
-    deciles
+    (deciles, Ranking::new(tallies).auc())
 }

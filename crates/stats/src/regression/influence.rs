@@ -1,7 +1,10 @@
 //! Residuals and influence of the patterns of a binomial fit, and the curve through them.
 
+use wide::f64x2;
+
 use super::link::Chance;
-use crate::data::moments::{Mean, extremes, weighted_mean};
+use crate::blocks::BLOCK;
+use crate::data::moments::{Sum, weighted_mean};
 use crate::numerics::stirling;
 
 /// A leverage closer than this to 1 counts as 1.
@@ -62,7 +65,7 @@ pub fn lowess(mut points: Vec<(f64, f64)>, span: f64) -> Vec<(f64, f64)> {
     if points.chunk_by(|left, right| left.0 == right.0).nth(9).is_none() {
         return Vec::new();
     }
-    let (least, greatest) = extremes(points.iter().map(|point| point.0));
+    let (least, greatest) = (points[0].0, points[points.len() - 1].0);
     let neighbours = ((span * points.len() as f64 + 1e-9) as usize).clamp(2, points.len());
     let mut start = 0;
     let at_step = |step: usize| {
@@ -85,20 +88,34 @@ fn local_line(window: &[(f64, f64)], x: f64, reach: f64) -> Option<f64> {
     if inside.first()?.0 == inside.last()?.0 {
         return None;
     }
-    let weighted = || {
-        inside.iter().map(|&(at, y)| {
-            let distance = (at - x) / reach;
-            (distance, y, (1.0 - distance.abs().powi(3)).powi(3))
-        })
-    };
-    let (mut centre, mut level) = (Mean::default(), Mean::default());
-    for (distance, y, weight) in weighted() {
-        centre.add(distance, weight);
-        level.add(y, weight);
+    // Sums are taken about the point that weighs most, so that centring them afterwards cancels few digits.
+    let after = inside.partition_point(|point| point.0 < x).min(inside.len() - 1);
+    let (left, right) = (inside[after.saturating_sub(1)], inside[after]);
+    let origin = if x - left.0 < right.0 - x { left } else { right };
+    let mut sums = [Sum::default(); 5];
+    for block in inside.chunks(BLOCK) {
+        sums.iter_mut().zip(tricube_sums(block, x, reach, origin)).for_each(|(sum, part)| sum.add(part));
     }
-    let (centre, level) = (centre.value(), level.value());
-    let (products, squares) = weighted().fold((0.0, 0.0), |(products, squares), (distance, y, weight)| {
-        (products + weight * (distance - centre) * (y - level), squares + weight * (distance - centre).powi(2))
-    });
-    (squares > 0.0).then(|| level - centre * products / squares)
+    let [weight, across, up, squares, products] = sums.map(Sum::value);
+    let (centre, level) = (across / weight, up / weight);
+    let (squares, products) = (squares - centre * across, products - centre * up);
+    (squares > 0.0).then(|| origin.1 + level - (centre + (origin.0 - x) / reach) * products / squares)
+}
+
+/// The weighted sums of 1, u, v, u² and u v, where u and v are a point's offsets from the origin, u in reaches.
+#[inline(never)]
+fn tricube_sums(points: &[(f64, f64)], x: f64, reach: f64, origin: (f64, f64)) -> [f64; 5] {
+    let (mut sums, origin_distance) = ([f64x2::ZERO; 5], (origin.0 - x) / reach);
+    let mut add = |[first, second]: [(f64, f64); 2], counted: f64x2| {
+        let distance = (f64x2::from_array([first.0, second.0]) - x) / reach;
+        let nearness = 1.0 - distance.abs() * distance * distance;
+        let weight = counted * nearness * nearness * nearness;
+        let (across, up) = (distance - origin_distance, f64x2::from_array([first.1, second.1]) - origin.1);
+        let parts = [weight, weight * across, weight * up, weight * across * across, weight * across * up];
+        sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+    };
+    let (pairs, rest) = points.as_chunks();
+    pairs.iter().for_each(|&pair| add(pair, f64x2::ONE));
+    rest.iter().for_each(|&point| add([point; 2], f64x2::from_array([1.0, 0.0])));
+    sums.map(f64x2::reduce_add)
 }

@@ -23,11 +23,17 @@ pub struct Chance {
     pub slope: f64,
 }
 
+/// `max` is a call in WebAssembly.
+fn floored(chance: f64) -> f64 {
+    if chance > LEAST_CHANCE { chance } else { LEAST_CHANCE }
+}
+
 impl Link {
+    #[inline]
     pub fn chance(self, score: f64) -> Chance {
         let (event, no_event, slope) = match self {
             Self::Logit => {
-                let odds = (-score.abs()).exp().max(LEAST_CHANCE);
+                let odds = floored((-score.abs()).exp());
                 let (likely, unlikely) = (1.0 / (1.0 + odds), odds / (1.0 + odds));
                 if score >= 0.0 { (likely, unlikely, likely * unlikely) } else { (unlikely, likely, likely * unlikely) }
             }
@@ -37,7 +43,7 @@ impl Link {
                 (-(-hazard).exp_m1(), (-hazard).exp(), (score - hazard).exp())
             }
         };
-        Chance { event: event.max(LEAST_CHANCE), no_event: no_event.max(LEAST_CHANCE), slope }
+        Chance { event: floored(event), no_event: floored(no_event), slope }
     }
 
     pub fn probability(self, score: f64) -> f64 {

@@ -26,7 +26,8 @@ fn largest_magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
 
 /// How far the furthest value has moved.
 fn largest_move(from: &[f64], to: &[f64]) -> f64 {
-    from.iter().zip(to).fold(0.0, |largest, (from, to)| (from - to).abs().max(largest))
+    let moves = from.iter().zip(to).map(|(from, to)| (from - to).abs());
+    crate::blocks::fold(moves, 0.0, |largest, moved| if moved > largest { moved } else { largest })
 }
 
 /// The first of a step, its half, its quarter and so on that does not lower the objective beyond rounding.

@@ -56,7 +56,10 @@ impl Sample {
         let rows = weighted_rows(&outcomes.trials, report).map_err(|error| error.at_input(data.rows.input()))?;
         let mut predictors = Predictors::new(data.rows, data.predictors, data.categorical);
         predictors.retain(&rows);
-        Ok(Self { predictors, outcomes: outcomes.on_rows(&rows) })
+        Ok(Self {
+            predictors,
+            outcomes: if rows.len() < outcomes.trials.len() { outcomes.on_rows(&rows) } else { outcomes },
+        })
     }
 
     pub(super) fn model(&self, report: &mut Report) -> Result<Model<'_>> {

@@ -70,8 +70,8 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         Solution::Finite(fit) => {
             let (probabilities, estimates) = (fit.probabilities(), fit.estimates(&model.design).values);
             let error = outcomes.mean_squared_error(&probabilities, options.fractional);
-            (mse, auc) = (Some(error), options.if_binary(|| outcomes.auc(&probabilities)));
-            let deciles = fit_tests::deciles(outcomes, fit.link, &fit.scores, &probabilities);
+            let (deciles, area) = fit_tests::deciles_and_auc(outcomes, fit.link, &fit.scores, &probabilities);
+            (mse, auc) = (Some(error), options.if_binary(|| area));
             report
                 .chart(plots::observed_against_fitted(
                     "Observed against fitted, by decile",
@@ -225,7 +225,8 @@ fn add_holdout(
     let (outcomes, scores) = (&holdout.outcomes, holdout.design_of(model)?.times(estimates));
     let probabilities: Vec<f64> = scores.iter().map(|&score| options.link.probability(score)).collect();
     let mse = outcomes.mean_squared_error(&probabilities, options.fractional);
-    let auc = options.if_binary(|| outcomes.auc(&probabilities));
+    let (deciles, auc) = fit_tests::deciles_and_auc(outcomes, options.link, &scores, &probabilities);
+    let auc = options.if_binary(|| auc);
     let values = Record::new()
         .count("holdout_n", "Holdout rows", scores.len())
         .percent("holdout_observed", "Holdout, observed", outcomes.rate())
@@ -236,7 +237,6 @@ fn add_holdout(
     let row = |(row, &predicted): (usize, &f64)| {
         Record::new().count("row", "Row", holdout.predictors.data_row(row)).percent("predicted", "Predicted", predicted)
     };
-    let deciles = fit_tests::deciles(outcomes, options.link, &scores, &probabilities);
     report
         .values(values)
         .folded_table("scores", "Holdout predictions", probabilities.iter().enumerate().map(row))

@@ -30,7 +30,8 @@ const DIAGNOSTICS: &[&str] =
 
 pub(super) fn methods() -> Vec<Method> {
     let binomial = [
-        fit::method().diagnosed_by(DIAGNOSTICS),
+        // The other diagnostics need a response of yes or no.
+        fit::method().diagnosed_by(DIAGNOSTICS).diagnosed_with_flag("fractional", &["selection.vif"]),
         // The other diagnostics refit by maximum likelihood, which fails on the separated data that this is for.
         firth::method().diagnosed_by(&["selection.vif"]),
         king_zeng::method().diagnosed_by(DIAGNOSTICS),

@@ -82,7 +82,7 @@ fn fitted_axis() -> Axis {
 impl Diagnosis {
     fn summarise(&self, report: &mut Report, terms: usize, options: &Options) {
         let count_above = |measure: Measure, limit: f64| self.residuals.iter().filter(|it| measure(it) > limit).count();
-        let greatest = |measure: Measure| self.residuals.iter().map(measure).fold(f64::NAN, f64::max);
+        let greatest = |measure: Measure| moments::extremes(self.residuals.iter().map(measure)).1;
         let poorly_fitted = count_above(Residual::delta_chi_square, self.chi_square_limit);
         let influential = count_above(Residual::delta_beta, self.delta_beta_limit);
         let values = Record::new()
@@ -95,8 +95,13 @@ impl Diagnosis {
             .count("influential", "Influential", influential);
 
         let mut order: Vec<(f64, usize)> = self.residuals.iter().map(|it| it.delta_beta().max(-1.0)).zip(0..).collect();
-        order.sort_unstable_by(|left, right| right.0.total_cmp(&left.0).then(left.1.cmp(&right.1)));
-        order.truncate(usize::try_from(options.max_rows).unwrap_or(usize::MAX));
+        let by_influence =
+            |left: &(f64, usize), right: &(f64, usize)| right.0.total_cmp(&left.0).then(left.1.cmp(&right.1));
+        if let Some(listed) = usize::try_from(options.max_rows).ok().filter(|&listed| listed < order.len()) {
+            order.select_nth_unstable_by(listed, by_influence);
+            order.truncate(listed);
+        }
+        order.sort_unstable_by(by_influence);
         let patterns = format::counted(self.residuals.len() as f64, if options.by { "row" } else { "pattern" });
         let finding = match order.first() {
             Some(&(delta_beta @ 0.0.., top)) => format!(
@@ -224,7 +229,7 @@ impl Diagnosis {
                 chart(
                     "Delta chi-square",
                     self.chi_square_limit,
-                    "How far the Pearson statistic falls without each pattern, marked by its influence.",
+                    "How far the Pearson statistic falls without each pattern, in bubbles whose area grows with its influence.",
                 )
                 .second_axis(Axis::linear("Delta beta", Unit::Number))
                 .layer("Pattern", Mark::Dots, Tone::Primary, bubbles(false))

@@ -1,0 +1,87 @@
+"""The synthetic files that the jobs read, and the settings that both sides share. A seed fixes every byte."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+LOANS = 1_000_000
+PREDICTORS = [f"x{number}" for number in range(1, 17)]
+NAMES, SECTORS, SECTOR_CORRELATION, SCENARIOS = 100_000, 10, 0.5, 20_000
+LOSSES_A_YEAR, SAMPLE_SIZE, DRAWS = 200, 1000, 10_000_000
+LEVEL = 0.999
+SWAPS, PATHS, RECOVERY = 100, 10_000, 0.4
+SWAPTIONS, STEPS_A_YEAR = 40, 100
+VALUATION_DATE, REVERSION, VOLATILITY = "2025-01-15", 0.05, 0.01
+
+
+def loans() -> pl.DataFrame:
+    random = np.random.default_rng(1)
+    common = random.standard_normal((LOANS, 1))
+    predictors = (0.5 * common + 0.87 * random.standard_normal((LOANS, len(PREDICTORS)))).round(4)
+    score = predictors @ np.linspace(-0.3, 0.45, len(PREDICTORS)) - 3.3
+    chance = 1 / (1 + np.exp(-score))
+    return pl.DataFrame(
+        {
+            "id": np.arange(1, LOANS + 1),
+            "default": (random.random(LOANS) < chance).astype(int),
+            "pd": chance.round(6),
+            "grade": np.array(list("ABCDEFG"))[np.digitize(chance, [0.005, 0.01, 0.02, 0.04, 0.08, 0.16])],
+            **dict(zip(PREDICTORS, predictors.T, strict=True)),
+        }
+    )
+
+
+def names() -> pl.DataFrame:
+    random = np.random.default_rng(2)
+    return pl.DataFrame(
+        {
+            "ead": random.lognormal(12, 1, NAMES).round(2),
+            "pd": random.lognormal(np.log(0.01) - 0.5, 1, NAMES).clip(0.0003, 0.3).round(6),
+            "lgd": random.uniform(0.2, 0.7, NAMES).round(3),
+            "sector": np.sort(random.integers(0, SECTORS, NAMES)),
+        }
+    )
+
+
+def swaps() -> pl.DataFrame:
+    random = np.random.default_rng(3)
+    return pl.DataFrame(
+        {
+            "trade": [f"S{number}" for number in range(SWAPS)],
+            "notional": random.integers(1, 50, SWAPS) * random.choice([-1_000_000, 1_000_000], SWAPS),
+            "maturity": [f"{years}Y" for years in random.integers(2, 31, SWAPS)],
+            "rate": random.uniform(0.02, 0.045, SWAPS).round(4),
+        }
+    )
+
+
+def swaptions() -> pl.DataFrame:
+    random = np.random.default_rng(4)
+    return pl.DataFrame(
+        {
+            "trade": [f"B{number}" for number in range(SWAPTIONS)],
+            "type": random.choice(["payer_swaption", "receiver_swaption"], SWAPTIONS),
+            "start": [f"{years}Y" for years in random.integers(1, 6, SWAPTIONS)],
+            "maturity": [f"{years}Y" for years in random.integers(5, 11, SWAPTIONS)],
+            "strike": random.uniform(0.03, 0.04, SWAPTIONS).round(4),
+            "exercise": ["bermudan"] * SWAPTIONS,
+        }
+    )
+
+
+def curve() -> pl.DataFrame:
+    return pl.DataFrame({"term": [1, 2, 5, 10, 20, 40], "rate": [0.028, 0.029, 0.031, 0.033, 0.035, 0.035]})
+
+
+def credit() -> pl.DataFrame:
+    return pl.DataFrame({"term": [1, 5, 10, 40], "survival": [0.99, 0.93, 0.84, 0.45]})
+
+
+def write_missing(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for table in (loans, names, swaps, swaptions, curve, credit):
+        path = folder / f"{table.__name__}.csv"
+        if not path.exists():
+            table().write_csv(path.with_suffix(".part"))
+            path.with_suffix(".part").rename(path)

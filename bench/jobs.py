@@ -1,0 +1,164 @@
+"""Each job: the page's plan, the peers that do the same, how closely the answers must agree, and the aim."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import data
+from peers import Answer, Work, loans, simulations, swaptions
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    prepare: Callable[[Path], Work] | None = None
+    """None for R, which runs the job of the same id in peers/loans.R."""
+    sets_aim: bool = True
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    title: str
+    analysis: Json | None
+    answer: Callable[[Json], Answer]
+    peers: list[Peer]
+    aim: float
+    """How many times as fast as the fastest peer that sets the aim."""
+    tolerance: float
+    """Relative. For a simulation, about four standard errors of the difference between two runs."""
+    wider_tolerances: dict[str, float] = field(default_factory=dict)
+    includes_reading: bool = False
+    simulates: bool = False
+
+
+def table(name: str, *roles: str, **columns: str | list[str]) -> Json:
+    return {"data": name, "columns": {**{role: role for role in roles}, **columns}}
+
+
+def values(result: Json) -> Answer:
+    return dict(result["values"])
+
+
+def column(name: str, key: str, figure: str) -> Callable[[Json], Answer]:
+    return lambda result: {row[key]: row[figure] for row in result["tables"][name]}
+
+
+def cva(result: Json) -> Answer:
+    return {"cva": result["values"]["cva"], "cva_of_trades": sum(row["cva"] for row in result["tables"]["trades"])}
+
+
+LOGIT = {"method": "glm.fit", "inputs": {"main": table("loans", response="default", predictors=data.PREDICTORS)}}
+CURVE = table("curve", "term", "rate")
+HULL_WHITE = {"valuation_date": data.VALUATION_DATE, "roll": "none", "a": data.REVERSION, "sigma": data.VOLATILITY}
+
+JOBS = [
+    Job(
+        "open",
+        "open 1M rows x 20 columns",
+        None,
+        dict,
+        [
+            Peer("pandas", loans.read_with_pandas),
+            Peer("pandas, pyarrow engine", partial(loans.read_with_pandas, engine="pyarrow"), sets_aim=False),
+            Peer("polars", loans.read_with_polars, sets_aim=False),
+        ],
+        aim=1,
+        tolerance=0,
+        includes_reading=True,
+    ),
+    Job(
+        "auc",
+        "AUC with its interval, 1M loans",
+        {"method": "pd.discrimination", "inputs": {"main": table("loans", "default", score="pd")}},
+        values,
+        [Peer("scikit-learn", loans.auc_with_scikit_learn), Peer("R pROC")],
+        aim=2,
+        tolerance=1e-9,
+    ),
+    Job(
+        "logit",
+        "logit, 1M x 16",
+        LOGIT,
+        column("coefficients", "term", "estimate"),
+        [Peer("scikit-learn", loans.logit_with_scikit_learn), Peer("statsmodels", loans.logit_with_statsmodels), Peer("R glm")],
+        aim=2,
+        tolerance=1e-6,
+    ),
+    Job(
+        "file_to_fit",
+        "from the file to that fit",
+        LOGIT,
+        column("coefficients", "term", "estimate"),
+        [
+            Peer("pandas, scikit-learn", loans.file_to_fit),
+            Peer("the same, pyarrow engine", partial(loans.file_to_fit, engine="pyarrow"), sets_aim=False),
+        ],
+        aim=1.3,
+        tolerance=1e-6,
+        includes_reading=True,
+    ),
+    Job(
+        "capital",
+        "ecap.simulate, 100,000 names x 20,000 scenarios",
+        {
+            "method": "ecap.simulate",
+            "inputs": {"main": table("names", "ead", "pd", "lgd", "sector")},
+            "options": {"simulations": data.SCENARIOS, "sector_correlation": data.SECTOR_CORRELATION, "level": data.LEVEL},
+        },
+        values,
+        [Peer("NumPy", simulations.credit_losses)],
+        aim=10,
+        tolerance=0.03,
+        wider_tolerances={"sd": 0.07, "var": 0.2},
+        simulates=True,
+    ),
+    Job(
+        "operational",
+        "pivotal.operational, 10M simulations",
+        {
+            "method": "pivotal.operational",
+            "options": {"tail": 1, "sample_size": data.SAMPLE_SIZE, "frequency": data.LOSSES_A_YEAR, "simulations": data.DRAWS},
+        },
+        values,
+        [Peer("NumPy", simulations.operational_pivot)],
+        aim=2,
+        tolerance=0.06,
+        simulates=True,
+    ),
+    Job(
+        "cva",
+        "cva.calculate, 100 swaps x 10,000 paths",
+        {
+            "method": "cva.calculate",
+            "inputs": {
+                "curve": CURVE,
+                "credit": table("credit", "term", "survival"),
+                "swaps": table("swaps", "trade", "notional", "maturity", "rate"),
+            },
+            "options": {**HULL_WHITE, "paths": data.PATHS, "recovery": data.RECOVERY},
+        },
+        cva,
+        [Peer("NumPy", simulations.cva)],
+        aim=3,
+        tolerance=0.07,
+        simulates=True,
+    ),
+    Job(
+        "bermudans",
+        "40 Bermudan swaptions on the tree",
+        {
+            "method": "hull_white.price",
+            "inputs": {"main": table("swaptions", "trade", "type", "start", "maturity", "strike", "exercise"), "curve": CURVE},
+            "options": {**HULL_WHITE, "steps_per_year": data.STEPS_A_YEAR},
+        },
+        column("trades", "trade", "price"),
+        [Peer("QuantLib", swaptions.bermudans)],
+        aim=1,
+        tolerance=0.005,
+    ),
+]

@@ -1,0 +1,155 @@
+"""Times each job in Chromium and in its peers, checks that their answers agree, and prints Markdown tables.
+
+The exit status is 1 if an answer differs. A missed aim is only reported.
+"""
+
+import argparse
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import data
+from jobs import JOBS, Job, Json, Peer
+from peers import CORES, Answer, Work
+
+HERE = Path(__file__).resolve().parent
+# A peer is not repeated once it has run for this long.
+PATIENCE_SECONDS = 10
+SCALING_AIM = 1.7
+LONGEST_TASK_AIM_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    answer: Answer
+    megabytes: float = math.nan
+    longest_task: float = math.nan
+
+
+def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
+    names = [given["data"] for given in job.analysis.get("inputs", {}).values()] if job.analysis else ["loans"]
+    files = [folder / f"{name}.csv" for name in names]
+    if job.analysis:
+        analysis = {**job.analysis, "id": job.id, "title": "Timed analysis"}
+        plan = {"format": 1, "data": {file.stem: {"file": file.name} for file in files}, "analyses": [analysis]}
+        (folder / "plan.json").write_text(json.dumps(plan))
+    order = {
+        "plan": str(folder / "plan.json") if job.analysis else None,
+        "files": [str(file) for file in files],
+        "includesReading": job.includes_reading,
+        "workers": workers,
+        "repeats": repeats,
+    }
+    runs: list[Json] = json.loads(subprocess.check_output(["node", HERE / "browser.js", json.dumps(order)]))
+    if runs[0]["result"].get("status") == "error":
+        sys.exit(f"{job.id} failed in the page: {runs[0]['result']['error']['message']}")
+    return Measured(
+        median(run["seconds"] for run in runs),
+        job.answer(runs[0]["result"]),
+        max(run["megabytes"] or math.nan for run in runs),
+        max(run["longestTask"] for run in runs),
+    )
+
+
+def timed(work: Work) -> Measured:
+    start = time.perf_counter()
+    answer = work()
+    return Measured(time.perf_counter() - start, answer)
+
+
+def timed_in_r(job: Job, folder: Path) -> Measured:
+    printed = subprocess.check_output(["Rscript", HERE / "peers" / "loans.R", job.id, folder / "loans.csv"], text=True)
+    figures = {name: float(value) for name, value in map(str.split, printed.splitlines())}
+    return Measured(figures.pop("seconds"), figures)
+
+
+def in_peer(job: Job, peer: Peer, folder: Path, repeats: int) -> Measured | None:
+    if peer.prepare is None and shutil.which("Rscript") is None:
+        return None
+    once: Callable[[], Measured] = partial(timed, peer.prepare(folder)) if peer.prepare else partial(timed_in_r, job, folder)
+    runs = [once()]
+    while len(runs) < repeats and sum(run.seconds for run in runs) < PATIENCE_SECONDS:
+        runs.append(once())
+    return Measured(median(run.seconds for run in runs), runs[0].answer)
+
+
+def differences(job: Job, ours: Answer, theirs: Answer) -> list[str]:
+    def agrees(name: str) -> bool:
+        return math.isclose(ours.get(name, math.nan), theirs[name], rel_tol=job.wider_tolerances.get(name, job.tolerance))
+
+    return [f"{name} is {ours.get(name)} here and {theirs[name]} there" for name in theirs if not agrees(name)]
+
+
+def against(is_met: bool, aim: str) -> str:
+    return f"{aim}: {'met' if is_met else 'missed'}"
+
+
+def row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def heading(*cells: str) -> str:
+    return f"\n{row(*cells)}\n{row(*['---'] * len(cells))}"
+
+
+def compare(job: Job, ours: Measured, folder: Path, repeats: int) -> list[str]:
+    """Prints a row for each peer, and gives the disagreements."""
+    peers = [(peer, in_peer(job, peer, folder, repeats)) for peer in job.peers]
+    fastest = min(theirs.seconds for peer, theirs in peers if theirs and peer.sets_aim)
+    faults, opening = [], [job.title, f"{ours.seconds:.2f} s"]
+    for peer, theirs in peers:
+        cells = ["not installed", "", ""]
+        if theirs:
+            ratio = theirs.seconds / ours.seconds
+            aim = against(ratio >= job.aim, f"{job.aim:g}") if theirs.seconds == fastest else ""
+            cells = [f"{theirs.seconds:.2f} s", f"{ratio:.2f}", aim]
+            faults += [f"{job.id}, {peer.name}: {fault}" for fault in differences(job, ours.answer, theirs.answer)]
+        print(row(*opening, peer.name, *cells), flush=True)
+        opening = ["", ""]
+    return faults
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(job.id for job in JOBS)}; all if none is named")
+    parser.add_argument("--repeats", type=int, default=5, help="how many runs each median rests on (5)")
+    parser.add_argument("--data", type=Path, required=True, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    jobs = [job for job in JOBS if job.id in arguments.jobs or not arguments.jobs]
+    if len(jobs) < len(set(arguments.jobs)) or arguments.repeats < 1:
+        parser.error("name only jobs that --help lists, and ask for at least one repeat")
+    data.write_missing(arguments.data)
+
+    print(f"{CORES} cores, with a load of {os.getloadavg()[0]:.1f} at the start. The ratio is the peer's time over ours.")
+    print(heading("job", "browser", "peer", "peer's time", "ratio", "aim"))
+    faults, details = [], []
+    for job in jobs:
+        ours = in_browser(job, arguments.data, arguments.repeats, workers=2)
+        faults += compare(job, ours, arguments.data, arguments.repeats)
+        scaling, longest_task = ["", ""], ours.longest_task
+        if job.simulates:
+            alone = in_browser(job, arguments.data, arguments.repeats, workers=1)
+            gain, longest_task = alone.seconds / ours.seconds, max(longest_task, alone.longest_task)
+            scaling = [f"{alone.seconds:.2f} s", against(gain >= SCALING_AIM, f"{gain:.2f}")]
+            faults += [f"{job.id}: one worker and two give different digits"] * (alone.answer != ours.answer)
+        task = against(longest_task <= LONGEST_TASK_AIM_SECONDS, f"{1000 * longest_task:.0f} ms" if longest_task else "under 50 ms")
+        details.append(row(job.id, f"{ours.megabytes:.0f} MB", task, *scaling))
+
+    print(heading("job", "peak memory", "longest task (aim 100 ms)", "one worker", f"gain from two (aim {SCALING_AIM})"))
+    print("\n".join(details))
+    print("\n" + ("\n".join(faults) or "Every answer agrees."))
+    sys.exit(bool(faults))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+//! Long loops, cut into a call for each block.
+//!
+//! A browser starts every WebAssembly function as quickly made, slow code, and changes to optimised code only between
+//! calls. One call over a million rows would stay slow to its end.
+
+use std::ops::Range;
+
+pub const BLOCK: usize = 4096;
+
+/// Visits `0..length` in order.
+pub fn in_blocks(length: usize, mut visit: impl FnMut(Range<usize>)) {
+    (0..length).step_by(BLOCK).for_each(|start| as_a_call(|| visit(start..length.min(start + BLOCK))));
+}
+
+/// The value at each of `0..length`.
+pub fn tabulate<T>(length: usize, mut value_at: impl FnMut(usize) -> T) -> Vec<T> {
+    let mut values = Vec::with_capacity(length);
+    in_blocks(length, |block| values.extend(block.map(&mut value_at)));
+    values
+}
+
+/// As `Iterator::fold`.
+pub fn fold<T, S>(items: impl IntoIterator<Item = T>, mut state: S, mut step: impl FnMut(S, T) -> S) -> S {
+    let (mut items, mut taken) = (items.into_iter(), BLOCK);
+    while taken == BLOCK {
+        let counting = |(state, taken), item| (step(state, item), taken + 1);
+        (state, taken) = as_a_call(|| items.by_ref().take(BLOCK).fold((state, 0), counting));
+    }
+    state
+}
+
+pub fn for_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T)) {
+    fold(items, (), |(), item| visit(item));
+}
+
+#[inline(never)]
+fn as_a_call<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_item_is_visited_once_and_in_order() {
+        for length in [0, 1, BLOCK - 1, BLOCK, 2 * BLOCK + 1] {
+            assert!(tabulate(length, |index| index).into_iter().eq(0..length));
+            assert_eq!(fold(0..length, Some(0), |next, item| (next == Some(item)).then_some(item + 1)), Some(length));
+        }
+    }
+}
