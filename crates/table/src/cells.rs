@@ -1,5 +1,7 @@
 //! A column's cells as written, packed into blocks so that growing never doubles its memory.
 
+use std::ops::Range;
+
 pub(crate) const BLOCK_ROWS: usize = 4096;
 
 pub(crate) struct Block {
@@ -17,6 +19,18 @@ impl Block {
             cell
         })
     }
+
+    /// Spares the check that a cell starts and ends between characters.
+    #[inline]
+    pub(crate) fn bytes(&self, index: usize) -> Option<&[u8]> {
+        self.text.as_bytes().get(self.span(index)?)
+    }
+
+    #[inline]
+    fn span(&self, index: usize) -> Option<Range<usize>> {
+        let start = if index == 0 { 0 } else { *self.ends.get(index - 1)? };
+        Some(start as usize..*self.ends.get(index)? as usize)
+    }
 }
 
 /// Cells can be read once they are sealed.
@@ -28,7 +42,7 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, cell: &str) {
         // A copy of unknown length is a call out of WebAssembly, which costs more than all else that a cell needs.
         let (bytes, text) = (cell.as_bytes(), &mut self.open_text);
@@ -68,17 +82,13 @@ impl Cells {
     /// Empty past the last row.
     #[inline]
     pub(crate) fn get(&self, row: usize) -> &str {
-        let index = row % BLOCK_ROWS;
-        let cell = self.blocks.get(row / BLOCK_ROWS).and_then(|block| {
-            let start = if index == 0 { 0 } else { *block.ends.get(index - 1)? };
-            block.text.get(start as usize..*block.ends.get(index)? as usize)
-        });
+        let cell = self.blocks.get(row / BLOCK_ROWS).and_then(|block| block.text.get(block.span(row % BLOCK_ROWS)?));
         cell.unwrap_or_default()
     }
 }
 
 /// Appends `N` to `2 N` bytes as their first and last `N`, which overlap.
-#[inline]
+#[inline(always)]
 fn append_by_ends<const N: usize>(text: &mut Vec<u8>, bytes: &[u8]) {
     if let (Some(first), Some(last)) = (bytes.first_chunk::<N>(), bytes.last_chunk::<N>()) {
         let overlap_start = text.len() + bytes.len() - N;

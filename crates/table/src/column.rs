@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cells::{BLOCK_ROWS, Cells};
+use crate::cells::{BLOCK_ROWS, Block, Cells};
 use crate::date::{self, DateOrder, Moment};
 use crate::number::{self, Decimal};
 use crate::short_number::ShortNumber;
@@ -92,6 +92,12 @@ pub(crate) fn is_usual_missing(cell: &str) -> bool {
     }
 }
 
+#[inline(always)]
+fn short_value(blocks: &[Block], row: usize, decimal: Option<Decimal>) -> Option<f64> {
+    let short = ShortNumber::of(blocks.get(row / BLOCK_ROWS)?.bytes(row % BLOCK_ROWS)?)?;
+    (short.mark == decimal || short.mark.is_none()).then(|| short.value())
+}
+
 impl Column {
     pub fn name(&self) -> &str {
         &self.name
@@ -146,23 +152,26 @@ impl Column {
 
     #[inline(never)]
     fn append_numbers(&self, rows: &[usize], numbers: &mut Vec<f64>) {
-        let value = |&row: &usize| if let Reading::Value(value) = self.number_inline(row) { value } else { f64::NAN };
-        numbers.extend(rows.iter().map(value));
+        let (blocks, decimal) = (if self.is_as_written() { self.cells.blocks() } else { &[] }, self.decimal);
+        let start = numbers.len();
+        numbers.resize(start + rows.len(), f64::NAN);
+        for (number, &row) in numbers[start..].iter_mut().zip(rows) {
+            if let Some(value) = short_value(blocks, row, decimal) {
+                *number = value;
+            } else if let Reading::Value(value) = self.number_in_any_form(row) {
+                *number = value;
+            }
+        }
     }
 
     pub fn number(&self, row: usize) -> Reading<f64> {
-        self.number_inline(row)
+        let short = short_value(self.cells.blocks(), row, self.decimal).filter(|_| self.is_as_written());
+        short.map_or_else(|| self.number_in_any_form(row), Reading::Value)
     }
 
-    #[inline(always)]
-    fn number_inline(&self, row: usize) -> Reading<f64> {
-        let cell = self.cells.get(row);
-        match ShortNumber::of(cell).filter(|short| short.mark.is_none() || short.mark == self.decimal) {
-            Some(short) if self.scale.shift == 0 && self.scale.factor == 1.0 && !self.tokens.contains(cell) => {
-                Reading::Value(short.value())
-            }
-            _ => self.number_in_any_form(row),
-        }
+    /// Whether no number is scaled, and none is a code for no value.
+    fn is_as_written(&self) -> bool {
+        self.scale.shift == 0 && self.scale.factor == 1.0 && self.tokens.numbers.is_empty()
     }
 
     #[inline(never)]

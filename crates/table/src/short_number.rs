@@ -21,9 +21,9 @@ pub(crate) struct ShortNumber {
 
 impl ShortNumber {
     #[inline(always)]
-    pub(crate) fn of(cell: &str) -> Option<Self> {
-        let is_negative = *cell.as_bytes().first()? == b'-';
-        let bytes = &cell.as_bytes()[usize::from(is_negative)..];
+    pub(crate) fn of(cell: &[u8]) -> Option<Self> {
+        let is_negative = *cell.first()? == b'-';
+        let bytes = &cell[usize::from(is_negative)..];
         let word = match (bytes.first_chunk(), bytes.last_chunk()) {
             _ if !(1..=8).contains(&bytes.len()) => return None,
             (Some(&first), Some(&last)) => {
@@ -85,7 +85,7 @@ mod tests {
                 let value = cell.replace(',', ".").parse::<f64>().unwrap() + 0.0;
                 (value.to_bits(), parts[0].len(), parts.get(1).map_or(0, |part| part.len()))
             });
-            let found = ShortNumber::of(&cell).map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
+            let found = ShortNumber::of(cell.as_bytes()).map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
             prop_assert_eq!(found, expected);
         }
     }

@@ -45,7 +45,7 @@ impl Survey {
         for cell in block.cells().take(rows) {
             if missing.contains(cell) {
                 self.blank += 1;
-            } else if let Some(number) = ShortNumber::of(cell) {
+            } else if let Some(number) = ShortNumber::of(cell.as_bytes()) {
                 self.count(Class::Number(number.shape()), cell);
             } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
                 && let Some(shape) = number::plain_shape(cell)

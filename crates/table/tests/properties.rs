@@ -126,6 +126,11 @@ fn assert_table_or_error(bytes: &[u8]) {
         Ok(table) => {
             for column in table.columns() {
                 assert_eq!(column.missing(), (0..table.rows()).filter(|&row| column.label(row).is_none()).count());
+                let rows: Vec<usize> = (0..table.rows()).rev().collect();
+                let one_by_one = rows
+                    .iter()
+                    .map(|&row| if let Reading::Value(value) = column.number(row) { value } else { f64::NAN });
+                assert!(column.numbers(&rows).into_iter().map(f64::to_bits).eq(one_by_one.map(f64::to_bits)));
                 assert_eq!(column.first_unreadable(), (0..table.rows()).find(|&row| !column.is_readable(row)));
                 (0..table.rows()).for_each(|row| {
                     _ = (column.number(row), column.date(row), plumbline_table::period_start(column.text(row)))

@@ -3,6 +3,7 @@
 mod blob_writer;
 mod buffers;
 mod file_reader;
+mod heap;
 mod study_files;
 
 use std::collections::HashMap;
@@ -81,6 +82,8 @@ impl State {
                 send(&Reply::Attached, Some(write(&analysis, &input, source?, &scoring)?))
             }
             Request::Start { job, analysis, seed } => {
+                let sizes = attachments.iter().map(|buffer| f64::from(Uint8Array::new(buffer).length()));
+                heap::make_room(1.5 * sizes.sum::<f64>() + 16e6);
                 self.settle(job, Job::start(&analysis, seed, attachments.iter().map(BufferReader::new))?, attachments)
             }
             Request::Chunk { job, chunk } => {
@@ -102,6 +105,8 @@ impl State {
     }
 
     fn open(&mut self, entry: &DataEntry, file: &File) -> Result<()> {
+        // The cells take about 1.5 times the file, and their numbers as much again as the file once an analysis reads them.
+        heap::make_room(2.6 * file.size());
         let mut reported = 0.0;
         let mut progress = |share: f64| {
             if (share - reported).abs() >= 0.01 && send(&Reply::Reading(share), None).is_ok() {

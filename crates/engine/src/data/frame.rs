@@ -62,12 +62,13 @@ impl Rows {
     ) -> Self {
         let mut rows =
             Self { input: input.to_owned(), in_table: table.rows(), selected, count: 0, runs: Vec::new(), columns };
-        for (row, line) in complete.map(|row| (row, table.line(row) as usize)) {
+        plumbline_stats::blocks::for_each(complete, |row| {
+            let line = table.line(row) as usize;
             if rows.runs.last().is_none_or(|&run| step(run, rows.count) != (row, line)) {
                 rows.runs.push((rows.count, row, line));
             }
             rows.count += 1;
-        }
+        });
         rows
     }
 

@@ -61,6 +61,8 @@ pub struct PivotSimulation {
     log_frequency: f64,
     estimate_ratio: rand_distr::Gamma<f64>,
     window: (f64, f64),
+    /// A draw whose exponential and ratio are both above these lies below the window, as nearly all do.
+    surely_below: (f64, f64),
     rank: u64,
 }
 
@@ -79,23 +81,39 @@ impl PivotSimulation {
         let margin = 10.0 * (level * (1.0 - level) / draws).sqrt() + 40.0 / draws;
         let upper_tail = 1.0 - level - margin;
         let top = if upper_tail > 0.0 { pivot.log_upper_quantile(upper_tail)? } else { f64::INFINITY };
+        let bottom = pivot.log_upper_quantile(1.0 - level + margin)?;
+        let low_ratio = 1.0 - 2.5 / pivot.sample_size.sqrt().max(2.5);
         Ok(Self {
+            // The allowance is far above any rounding.
+            surely_below: (1.001 * pivot.frequency * (-bottom * low_ratio).exp(), low_ratio),
             log_frequency: pivot.frequency.ln(),
             estimate_ratio: rand_distr::Gamma::new(pivot.sample_size, pivot.sample_size.recip())
                 .map_err(|_| FAILURE)?,
-            window: (pivot.log_upper_quantile(1.0 - level + margin)?, top),
+            window: (bottom, top),
             rank: quantile::rank(draws * level) as u64,
         })
     }
 
-    fn log_draw(&self, stream: &mut Stream) -> f64 {
-        (self.log_frequency - stream.exponential().ln()).max(0.0) / stream.draw(&self.estimate_ratio)
+    /// A standard exponential, and the estimate of the tail over its true value.
+    fn ingredients(&self, stream: &mut Stream) -> (f64, f64) {
+        (stream.exponential(), stream.draw(&self.estimate_ratio))
     }
 
+    fn log_pivot(&self, (exponential, ratio): (f64, f64)) -> f64 {
+        (self.log_frequency - exponential.ln()).max(0.0) / ratio
+    }
+
+    #[inline(never)]
     pub fn draw(&self, count: u64, stream: &mut Stream) -> WindowDraws {
         let mut draws = WindowDraws::default();
         for _ in 0..count {
-            match self.log_draw(stream) {
+            let (exponential, ratio) = self.ingredients(stream);
+            // The logarithm would take half of the time.
+            if exponential > self.surely_below.0 && ratio > self.surely_below.1 {
+                draws.below += 1;
+                continue;
+            }
+            match self.log_pivot((exponential, ratio)) {
                 draw if draw <= self.window.0 => draws.below += 1,
                 draw if draw <= self.window.1 => draws.inside.push(draw),
                 _ => {}
@@ -128,7 +146,8 @@ mod tests {
         for (frequency, level, draws) in [(200.0, 0.99, 50_000), (0.0101, 0.99, 50_000), (5.0, 0.6, 7)] {
             let simulation = PivotSimulation::new(Pivot { frequency, sample_size: 30.0 }, level, draws).unwrap();
             let mut stream = Stream::new(3, 0);
-            let all = quantile::sorted((0..draws).map(|_| simulation.log_draw(&mut stream).exp()));
+            let all =
+                quantile::sorted((0..draws).map(|_| simulation.log_pivot(simulation.ingredients(&mut stream)).exp()));
             let windowed = simulation.quantile(vec![simulation.draw(draws, &mut Stream::new(3, 0))]);
             assert_eq!(windowed, Ok(quantile::by_rank(&all, level)));
         }

@@ -1,13 +1,15 @@
 //! Binomial regression by Fisher scoring.
 
-use super::design::{Design, Estimates, row_norms};
+use super::design::{Design, Estimates, add_combination, row_norms};
 use super::link::Link;
+use super::normal_equations::NormalEquations;
+use super::row_terms::RowTerms;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
 use crate::blocks::tabulate;
 use crate::credit::obligors::{Obligors, Tally};
 use crate::credit::ranking::Ranking;
-use crate::data::moments::{extremes, sum};
+use crate::data::moments::{Sum, extremes, sum};
 use crate::{NoConvergence, Result};
 
 pub(super) const FAILURE: NoConvergence = NoConvergence("the coefficients");
@@ -163,15 +165,19 @@ fn climb(
         let intercept = link.score(outcomes.rate().clamp(1e-9, 1.0 - 1e-9));
         Vector::from_fn(design.width(), |term, _| if term == 0 { intercept } else { 0.0 })
     });
-    let mut at = Evaluation::of(design, outcomes, link, &coefficients);
+    let mut at = Evaluation::of(design, outcomes, link, &coefficients, true);
     let (least_weight, mut moved_before) = (least_weight(&outcomes.trials), f64::INFINITY);
     for _ in 0..200 {
-        let Some((root, whitened)) = design.whitened_gradient(&at.gradients, &at.weights) else { break };
-        (at.gradients, at.weights) = Default::default();
+        let weights = || gradients_and_weights(outcomes, link, &at.scores).1;
+        let equations =
+            at.equations.take().or_else(|| Evaluation::of(design, outcomes, link, &coefficients, true).equations);
+        let Some((root, whitened)) = equations.and_then(|equations| design.whitened(equations, weights)) else { break };
         let step = &root * &whitened;
+        // So small a step is almost surely the last, after which no derivative is needed.
+        let goes_on = step.amax() > 1e-11;
         let attempt = |share: f64| {
             let coefficients = &coefficients + share * &step;
-            let next = Evaluation::of(design, outcomes, link, &coefficients);
+            let next = Evaluation::of(design, outcomes, link, &coefficients, goes_on);
             Some((next.log_likelihood, (coefficients, next, share)))
         };
         let Some(next) = halving(at.log_likelihood, attempt) else { break };
@@ -189,25 +195,28 @@ fn climb(
     Err(at.scores)
 }
 
-/// All that an iteration needs of each row's chance, which is costly and so worked out once.
+/// All that an iteration needs at some coefficients, from one pass over the data.
 struct Evaluation {
     scores: Vec<f64>,
     log_likelihood: f64,
-    gradients: Vec<f64>,
-    weights: Vec<f64>,
+    /// The expected information and the gradient.
+    equations: Option<(Matrix, Vector)>,
 }
 
 impl Evaluation {
-    fn of(design: &Design, outcomes: &Outcomes, link: Link, coefficients: &Vector) -> Self {
-        let scores = design.times(coefficients.as_slice());
-        let (mut gradients, mut weights) = (Vec::with_capacity(scores.len()), Vec::with_capacity(scores.len()));
-        let log_likelihood = sum(outcomes.with(&scores).map(|(trials, events, score)| {
-            let chance = link.chance(score);
-            gradients.push(chance.gradient(trials, events));
-            weights.push(chance.weight(trials));
-            chance.log_likelihood(trials, events)
-        }));
-        Self { scores, log_likelihood, gradients, weights }
+    fn of(design: &Design, outcomes: &Outcomes, link: Link, coefficients: &Vector, with_equations: bool) -> Self {
+        let (mut scores, mut log_likelihood, mut terms) =
+            (vec![0.0; design.rows()], Sum::default(), RowTerms::default());
+        let mut equations = with_equations.then(|| NormalEquations::new(design.width()));
+        design.each_block(|rows, block| {
+            let scores = &mut scores[rows.clone()];
+            add_combination(scores, block, coefficients.as_slice());
+            log_likelihood.add(terms.work_out(link, &outcomes.trials[rows.clone()], &outcomes.events[rows], scores));
+            if let Some(equations) = &mut equations {
+                equations.add(block, &terms.weights, &terms.gradients);
+            }
+        });
+        Self { scores, log_likelihood: log_likelihood.value(), equations: equations.map(NormalEquations::finish) }
     }
 }
 

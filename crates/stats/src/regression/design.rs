@@ -4,8 +4,7 @@
 
 use std::ops::Range;
 
-use wide::f64x2;
-
+use super::normal_equations::NormalEquations;
 use super::{Matrix, Vector};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
@@ -198,16 +197,11 @@ impl<'a> Design<'a> {
 
     /// Z'WZ and Z' times the values, in one pass over the data.
     pub fn normal_equations(&self, weights: &[f64], values: &[f64]) -> (Matrix, Vector) {
-        let (mut products, mut sums) = (Matrix::zeros(self.width(), self.width()), Vector::zeros(self.width()));
-        let mut weighted = Vec::new();
+        let mut equations = NormalEquations::new(self.width());
         self.each_block(|rows, block| {
-            for (sum, column) in sums.iter_mut().zip(block.chunks_exact(rows.len())) {
-                *sum += dot(column, values.get(rows.clone()).unwrap_or_default());
-            }
-            add_cross_products(&mut products, block, &weights[rows], &mut weighted);
+            equations.add(block, &weights[rows.clone()], values.get(rows).unwrap_or_default())
         });
-        products.fill_upper_triangle_with_lower_triangle();
-        (products, sums)
+        equations.finish()
     }
 
     /// An upper triangle R with R'R = Z'WZ: by Cholesky where that is accurate, and else by QR.
@@ -217,8 +211,16 @@ impl<'a> Design<'a> {
 
     /// R⁻¹, and its transpose times Z' times the gradients. The product of the two is Newton's step.
     pub(super) fn whitened_gradient(&self, gradients: &[f64], weights: &[f64]) -> Option<(Matrix, Vector)> {
-        let (products, gradient) = self.normal_equations(weights, gradients);
-        let root = inverse_of(&accurate_cholesky(products).unwrap_or_else(|| self.triangle_by_qr(weights)))?;
+        self.whitened(self.normal_equations(weights, gradients), || weights.to_vec())
+    }
+
+    /// As `whitened_gradient`, from the normal equations. The weights are needed only if those are inaccurate.
+    pub(super) fn whitened(
+        &self,
+        (products, gradient): (Matrix, Vector),
+        weights: impl FnOnce() -> Vec<f64>,
+    ) -> Option<(Matrix, Vector)> {
+        let root = inverse_of(&accurate_cholesky(products).unwrap_or_else(|| self.triangle_by_qr(&weights())))?;
         let whitened = root.tr_mul(&gradient);
         Some((root, whitened))
     }
@@ -275,46 +277,8 @@ fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
     triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
 }
 
-/// Adds a block's part of Z'WZ to the lower triangle. `weighted` is room for three columns.
 #[inline(never)]
-fn add_cross_products(products: &mut Matrix, block: &[f64], weights: &[f64], weighted: &mut Vec<f64>) {
-    let (rows, width) = (weights.len(), products.nrows());
-    // The last column fills the places of a group that has too few.
-    let three_from = |first: usize| [0, 1, 2].map(|offset| &block[(first + offset).min(width - 1) * rows..][..rows]);
-    for left in (0..width).step_by(3) {
-        weighted.clear();
-        for column in three_from(left) {
-            weighted.extend(column.iter().zip(weights).map(|(value, weight)| value * weight));
-        }
-        for right in (left..width).step_by(3) {
-            let dots = nine_dots([0, 1, 2].map(|offset| &weighted[offset * rows..][..rows]), three_from(right));
-            for (first, dots) in (left..width).zip(dots) {
-                (right..width).zip(dots).for_each(|(second, dot)| products[(second, first)] += dot);
-            }
-        }
-    }
-}
-
-/// Each of three columns times each of three others, of one length. Every value that is loaded serves three sums.
-#[inline(never)]
-fn nine_dots(left: [&[f64]; 3], right: [&[f64]; 3]) -> [[f64; 3]; 3] {
-    let rows = left[0].len();
-    let [a, b, c] = left.map(|column| column.as_chunks::<2>().0);
-    let [x, y, z] = right.map(|column| column.as_chunks::<2>().0);
-    let mut sums = [[f64x2::ZERO; 3]; 3];
-    for (((a, b), c), ((x, y), z)) in a.iter().zip(b).zip(c).zip(x.iter().zip(y).zip(z)) {
-        let others = [f64x2::from_array(*x), f64x2::from_array(*y), f64x2::from_array(*z)];
-        for (sums, value) in sums.iter_mut().zip([a, b, c]) {
-            sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += f64x2::from_array(*value) * other);
-        }
-    }
-    let odd_row =
-        |first: usize, second: usize| if rows % 2 == 1 { left[first][rows - 1] * right[second][rows - 1] } else { 0.0 };
-    [0, 1, 2].map(|first| [0, 1, 2].map(|second| sums[first][second].reduce_add() + odd_row(first, second)))
-}
-
-#[inline(never)]
-fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
+pub(super) fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
     for (column, &coefficient) in block.chunks_exact(sums.len()).zip(coefficients) {
         if coefficient != 0.0 {
             sums.iter_mut().zip(column).for_each(|(sum, value)| *sum += coefficient * value);

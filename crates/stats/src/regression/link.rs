@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::numerics::normal;
 
-const LEAST_CHANCE: f64 = 1e-300;
+pub(super) const LEAST_CHANCE: f64 = 1e-300;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -12,8 +12,10 @@ pub mod king_zeng;
 pub mod lasso;
 pub mod linear;
 pub mod link;
+mod normal_equations;
 pub mod ordinal;
 pub mod patterns;
+mod row_terms;
 pub mod separation;
 pub mod variance_inflation;
 
