@@ -119,6 +119,8 @@ need_build_tools() {
   need_rust
   need_crate wasm-bindgen wasm-bindgen-cli "$WASM_BINDGEN_VERSION"
   need_crate trunk trunk "$TRUNK_VERSION"
+  # Trunk runs offline.
+  cargo fetch --quiet --locked --manifest-path "$ROOT/Cargo.toml"
 }
 
 need_linters() {
@@ -155,4 +157,19 @@ need_chromium() {
     export PLAYWRIGHT_BROWSERS_PATH="$CACHE/browsers"
     playwright install --with-deps chromium >&2
   fi
+}
+
+# Playwright drives an ordinary Firefox through WebDriver BiDi.
+need_firefox() {
+  local name
+  for name in "${FIREFOX:-}" firefox firefox-esr /Applications/Firefox.app/Contents/MacOS/firefox; do
+    if has "$name"; then
+      FIREFOX=$(command -v "$name")
+      export FIREFOX
+      return 0
+    fi
+  done
+  grep -qs '^ID=debian' /etc/os-release || give_up "Firefox is needed. Install it, or name it in FIREFOX, and run this again."
+  install_debian_packages firefox-esr
+  export FIREFOX=/usr/bin/firefox-esr
 }

@@ -1,7 +1,8 @@
 //! The groups of a split analysis in one table.
 
+use plumbline_schema::chart::Chart;
 use plumbline_schema::format::Unit;
-use plumbline_schema::results::{AnalysisResult, Cell, Field, Outcome, Row, TableLayout, Verdict};
+use plumbline_schema::results::{AnalysisResult, Cell, Field, Outcome, Row, Split, TableLayout, Verdict};
 
 /// The names of the columns that are not key figures. No method's value has a colon in its name.
 pub const GROUP: &str = "split:group";
@@ -9,6 +10,8 @@ pub const GROUP: &str = "split:group";
 pub const VERDICT: &str = "split:verdict";
 /// Holds the finding, or the error's message.
 pub const FINDING: &str = "split:finding";
+
+const MOST_CHARTS: usize = 12;
 
 pub(crate) const ALL_ROWS: &str = "All rows";
 
@@ -32,6 +35,16 @@ pub fn side_by_side(result: &AnalysisResult) -> Option<(TableLayout, Vec<Row>)> 
     layout.columns.extend(figures);
     layout.columns.push(Field::new(FINDING, "Finding", Unit::Text));
     Some((layout, rows))
+}
+
+/// Each group's first chart, under the group's name. None if they are too many to compare by eye.
+pub fn charts(result: &AnalysisResult) -> Vec<Chart> {
+    let first_chart = |split: &Split| {
+        let mut chart = split.outcome.as_result().ok()?.charts.first()?.clone();
+        chart.title = format!("{}: {}", split.label, chart.title);
+        Some(chart)
+    };
+    result.splits.iter().filter(|_| result.splits.len() <= MOST_CHARTS).filter_map(first_chart).collect()
 }
 
 fn row(label: &str, outcome: &Outcome, figures: &[Field]) -> Row {
@@ -63,7 +76,7 @@ fn term(verdict: Verdict) -> &'static str {
 mod tests {
     use plumbline_schema::error::Error;
     use plumbline_schema::plan::Analysis;
-    use plumbline_schema::results::{Evidence, Split};
+    use plumbline_schema::results::Evidence;
 
     use super::*;
 

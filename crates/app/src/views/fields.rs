@@ -67,7 +67,7 @@ impl Field {
             // The field shows what was understood, even if that is what it held before.
             value.try_get_untracked().inspect(|value| input.set_value(value));
         };
-        let control = view! { <input type="text" autocomplete="off" spellcheck="false" placeholder=self.placeholder prop:value=value on:change=commit /> };
+        let control = view! { <input type="text" id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() autocomplete="off" spellcheck="false" placeholder=self.placeholder prop:value=value on:change=commit /> };
         self.labelled(control.into_any())
     }
 
@@ -78,7 +78,7 @@ impl Field {
         change: impl Fn(String) + 'static,
     ) -> AnyView {
         // A browser's spelling service may send the text away.
-        let control = view! { <textarea rows="4" spellcheck="false" prop:value=value on:input=move |event| change(event_target_value(&event))></textarea> };
+        let control = view! { <textarea id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() rows="4" spellcheck="false" prop:value=value on:input=move |event| change(event_target_value(&event))></textarea> };
         self.labelled(control.into_any())
     }
 
@@ -104,21 +104,25 @@ impl Field {
             view! { <option value=choice.clone() prop:selected=move || value.with(|value| *value == choice)>{label}</option> }
         };
         let control = view! {
-            <select class:unset=move || value.read().is_empty() on:change=move |event| change.run(event_target_value(&event))>
+            <select id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() class:unset=move || value.read().is_empty() on:change=move |event| change.run(event_target_value(&event))>
                 <For each=move || offered.get() key=Clone::clone children=option />
             </select>
         };
         self.labelled(control.into_any())
     }
 
-    fn labelled(self, control: AnyView) -> AnyView {
+    fn notes_id(&self) -> String {
+        format!("{}-notes", self.id)
+    }
+
+    fn invalid(&self) -> impl Fn() -> Option<&'static str> + Send + use<> {
         let problem = self.problem;
-        let control = control
-            .attr("id", self.id.clone())
-            .attr("aria-describedby", format!("{}-notes", self.id))
-            .attr("aria-invalid", move || problem.read().is_some().then_some("true"));
+        move || problem.read().is_some().then_some("true")
+    }
+
+    fn labelled(self, control: AnyView) -> AnyView {
         let label = view! { <label for=self.id.clone()>{self.label.clone()}</label> };
-        self.frame(label.into_any(), control.into_any())
+        self.frame(label.into_any(), control)
     }
 
     /// For several controls under one label.
@@ -134,9 +138,9 @@ impl Field {
             <div class="field">
                 <div class="label">{label}{self.is_optional.then(|| view! { <small>"optional"</small> })}</div>
                 {control}
-                <div id=format!("{}-notes", self.id)>
+                <div id=self.notes_id()>
                     {move || problem.get().map(|problem| view! { <p class="problem">{problem}</p> })}
-                    {(!self.help.is_empty()).then(|| view! { <small>{self.help}</small> })}
+                    {(!self.help.is_empty()).then(|| view! { <small>{self.help.clone()}</small> })}
                 </div>
             </div>
         }

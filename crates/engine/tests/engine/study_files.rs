@@ -4,12 +4,14 @@ use std::io::{Cursor, Write};
 
 use plumbline_engine::steps::study_file::{Contents, read, write};
 
-const PLAN: &str = r#"{"format": 1, "analyses": [], "data": {"new": {"file": "2026/loans.csv"}, "old": {"file": "2025/loans.csv"}}}"#;
+const PLAN: &str =
+    r#"{"format": 1, "analyses": [], "data": {"new": {"file": "2026/loans.csv"}, "old": {"file": "2025/loans.csv"}}}"#;
 
 fn packed() -> Vec<u8> {
     let files = [("new".to_owned(), &b"a\n1\n"[..]), ("old".to_owned(), &b"a\n2\n"[..])].into();
     let mut archive = Vec::new();
-    write(Contents { plan: PLAN.into(), results: r#"{"format": 1, "results": []}"#.into(), files }, &mut archive).unwrap();
+    write(Contents { plan: PLAN.into(), results: r#"{"format": 1, "results": []}"#.into(), files }, &mut archive)
+        .unwrap();
     archive
 }
 
@@ -30,7 +32,10 @@ fn no_changed_or_lost_byte_gives_another_study() {
         let mut changed = archive.clone();
         changed[position] ^= 0x15;
         for outcome in [unpacked(&changed), unpacked(&archive[..position])] {
-            assert!(outcome == whole || outcome.as_ref().is_err_and(|message| message.contains("damaged")), "{position}: {outcome:?}");
+            assert!(
+                outcome == whole || outcome.as_ref().is_err_and(|message| message.contains("damaged")),
+                "{position}: {outcome:?}"
+            );
         }
     }
 }

@@ -15,7 +15,7 @@ fn numbered(labels: impl Iterator<Item = String>) -> Choices {
 pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<AnyView> {
     let likeliest = reviews.first()?.clone();
     let opening = match likeliest.fits() {
-        true => format!("This looks like {}. The columns are guessed from their names: check them.", likeliest.holds),
+        true => format!("This looks like {}. Check the guesses below.", likeliest.holds),
         false => "No column names were recognised. Choose a review and its columns, or browse the methods.".to_owned(),
     };
     let is_new = untrack(|| {
@@ -97,7 +97,7 @@ pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<A
         let titles: Vec<String> =
             analyses.read().iter().filter_map(|analysis| Some(study.method(&analysis.method)?.title.clone())).collect();
         if fits.get() {
-            format!("{}.", format::list(titles))
+            format!("{}: {}.", format::counted(titles.len() as f64, "check"), titles.join(", "))
         } else {
             "Choose more columns to see what can be run.".to_owned()
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use plumbline_render::splits::side_by_side;
+use plumbline_render::splits;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
 
@@ -12,22 +12,16 @@ use super::table::TableView;
 use crate::study::Run;
 use crate::views::fields::Field;
 
-/// More would be too many to compare by eye.
-const MOST_CHARTS: usize = 12;
-
 /// `shown` is the group whose whole result follows; none for all rows.
 pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>>) -> Option<AnyView> {
-    let (layout, rows) = side_by_side(&run.result(analysis))?;
+    let result = (!run.splits.is_empty()).then(|| run.result(analysis))?;
+    let (layout, rows) = splits::side_by_side(&result)?;
     let mut table = Evidence::default();
     table.tables.insert(layout.name.clone(), rows);
     let column = analysis.split_by.clone().unwrap_or_default();
     let named = |label: &String| format!("{column} = {label}");
 
-    let charts = run.splits.iter().filter(|_| run.splits.len() <= MOST_CHARTS).filter_map(|(label, outcome)| {
-        let mut chart = outcome.as_ref().ok()?.charts.first()?.clone();
-        chart.title = format!("{label}: {}", chart.title);
-        Some(view! { <ChartView chart=Arc::new(chart) /> })
-    });
+    let charts = splits::charts(&result).into_iter().map(|chart| view! { <ChartView chart=Arc::new(chart) /> });
     let groups = run.splits.iter().enumerate().map(|(index, (label, _))| (index.to_string(), named(label)));
     let groups: Vec<_> = std::iter::once(("all".to_owned(), "All rows".to_owned())).chain(groups).collect();
     let choice = Field::new("Full result for").select(

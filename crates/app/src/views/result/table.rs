@@ -63,9 +63,7 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
         (Cell::Text(word), Unit::Term) if status_named(word).is_some() => {
             view! { <td class="text">{status_named(word).map(Status::badge)}</td> }.into_any()
         }
-        (Cell::Text(words), _) if field.name == splits::FINDING => {
-            view! { <td class="text wraps">{words.clone()}</td> }.into_any()
-        }
+
         (Cell::Number(number), Unit::Number) => {
             view! { <td title=number.to_string()>{format::aligned(*number, decimals)}</td> }.into_any()
         }
@@ -85,6 +83,8 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     let columns = Memo::new(move |_| {
         layout.columns.iter().filter(|field| shows_all.get() || !field.minor).cloned().collect::<Vec<_>>()
     });
+    let in_columns =
+        move || columns.get().into_iter().filter(|field| field.name != splits::FINDING).collect::<Vec<_>>();
     let source = StoredValue::new((evidence, layout.name));
     let with_rows = move |read: &mut dyn FnMut(&[&Row])| {
         source.with_value(|(evidence, name)| {
@@ -111,10 +111,17 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         let mut shown = Vec::new();
         with_rows(&mut |rows| {
             let columns: Vec<(usize, Field)> =
-                columns.get().into_iter().map(|field| (decimals(&field, rows), field)).collect();
+                in_columns().into_iter().map(|field| (decimals(&field, rows), field)).collect();
             let cells =
                 |row: &Row| columns.iter().map(|(decimals, field)| cell_view(field, *decimals, row)).collect_view();
-            let row_view = |row: &&Row| view! { <tr>{cells(row)}</tr> };
+            // A sentence is too long for a column, so it runs beneath its row.
+            let sentence = |row: &Row| {
+                let Cell::Text(words) = row.get(splits::FINDING)? else { return None };
+                Some(
+                    view! { <tr class="sentence"><td></td><td class="text wraps" colspan=columns.len() - 1>{words.clone()}</td></tr> },
+                )
+            };
+            let row_view = |row: &&Row| view! { <tr>{cells(row)}</tr>{sentence(row)} };
             shown = rows.iter().skip(page.get() * PAGE_ROWS).take(PAGE_ROWS).map(row_view).collect();
         });
         shown
@@ -143,7 +150,7 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     let table = view! {
         <div class="table-frame" tabindex="0">
             <table aria-label=title.clone()>
-                <thead><tr><For each=move || columns.get() key=|field| field.name.clone() children=heading /></tr></thead>
+                <thead><tr><For each=in_columns key=|field| field.name.clone() children=heading /></tr></thead>
                 <tbody>{body}</tbody>
             </table>
         </div>

@@ -25,6 +25,9 @@ pub(super) fn write(study: &Study, item: &Item, workbook: &Workbook, document: &
         document.blocks.extend((!figures.is_empty()).then_some(Block::KeyFigures(figures)));
     }
     if let Some(result) = item.result {
+        if !result.version.is_empty() {
+            document.text(Style::Remark, &format!("This result was computed with Plumbline {}.", result.version));
+        }
         groups(item, result, document);
     }
     if !item.analysis.note.trim().is_empty() {
@@ -50,9 +53,10 @@ fn groups(item: &Item, result: &AnalysisResult, document: &mut Document) {
     let Some((layout, rows)) = splits::side_by_side(result) else { return };
     let caption = item.analysis.split_by.as_ref().map_or(layout.title, |column| format!("Split by {column}"));
     let columns: Vec<&Field> = layout.columns.iter().collect();
-    let remark =
-        "The workbook has each group's figures and tables. Those in the rest of this section are for all rows.";
+    let remark = "The workbook has each group's figures and tables. Those in the rest of this section are for all rows, unless a title names a group.";
     document.table(&caption, tables::table(&columns, &rows, rows.len()).with_remark(remark));
+
+    document.charts(&splits::charts(result));
 
     // Groups often share a warning, which is then given once.
     let mut warnings: Vec<(&str, Vec<&str>)> = Vec::new();

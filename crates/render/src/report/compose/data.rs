@@ -109,8 +109,16 @@ fn reading(read: &ReadSettings) -> String {
 }
 
 fn left_out(study: &Study, item: &Item) -> Option<Vec<Entry>> {
-    let filters = item.analysis.inputs.values().filter_map(|input| {
-        Some(format!("Only the rows of {} where {}.", study.data_label(&input.data), settings::filter(input)?))
+    let filters = item.analysis.inputs.iter().filter_map(|(name, input)| {
+        let counts = item.evidence().and_then(|evidence| evidence.rows.get(name));
+        let count = counts
+            .map(|rows| format!("{} of {} ", format::count(rows.selected as f64), format::count(rows.in_table as f64)));
+        Some(format!(
+            "Only the {}rows of {} where {}.",
+            count.unwrap_or_default(),
+            study.data_label(&input.data),
+            settings::filter(input)?
+        ))
     });
     let is_about_rows = |warning: &&Warning| {
         warning.code.starts_with("rows_") || matches!(warning.code.as_str(), "zeros_dropped" | "gaps_closed")
