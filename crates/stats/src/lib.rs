@@ -6,6 +6,7 @@
 //! This crate serves the engine and is not a supported interface.
 #![doc(hidden)]
 
+pub mod capital;
 pub mod conservatism;
 pub mod credit;
 pub mod data;

@@ -1,5 +1,7 @@
 //! Named figures with their labels and units: a result's values, or one row of a table.
 
+use std::borrow::Cow;
+
 use plumbline_schema::format::Unit;
 use plumbline_schema::results::{Cell, Field, Row};
 
@@ -29,8 +31,8 @@ impl<T: Figure> Figure for Option<T> {
 
 #[derive(Clone)]
 struct Entry {
-    name: &'static str,
-    label: &'static str,
+    name: Cow<'static, str>,
+    label: Cow<'static, str>,
     unit: Unit,
     minor: bool,
     cell: Cell,
@@ -74,7 +76,13 @@ impl Record {
     }
 
     pub(crate) fn cell(mut self, unit: Unit, name: &'static str, label: &'static str, cell: Cell) -> Self {
-        self.0.push(Entry { name, label, unit, minor: false, cell });
+        self.0.push(Entry { name: name.into(), label: label.into(), unit, minor: false, cell });
+        self
+    }
+
+    /// A cell of a matrix, whose columns are named by the user's data.
+    pub(crate) fn matrix_cell(mut self, unit: Unit, name: String, label: String, value: f64) -> Self {
+        self.0.push(Entry { name: name.into(), label: label.into(), unit, minor: false, cell: Cell::Number(value) });
         self
     }
 
@@ -94,7 +102,7 @@ impl Record {
 
     pub(super) fn fields(&self) -> impl Iterator<Item = Field> {
         self.0.iter().map(|entry| {
-            let mut field = Field::new(entry.name, entry.label, entry.unit);
+            let mut field = Field::new(entry.name.as_ref(), entry.label.as_ref(), entry.unit);
             field.minor = entry.minor;
             field
         })
@@ -104,12 +112,12 @@ impl Record {
     pub(super) fn into_row(self, undefined: &mut Vec<String>) -> Row {
         let mut settle = |entry: Entry| match entry.cell {
             Cell::Number(number) if !number.is_finite() => {
-                if !undefined.iter().any(|label| label == entry.label) {
-                    undefined.push(entry.label.to_owned());
+                if !undefined.iter().any(|label| *label == entry.label) {
+                    undefined.push(entry.label.into_owned());
                 }
-                (entry.name.to_owned(), Cell::Null)
+                (entry.name.into_owned(), Cell::Null)
             }
-            cell => (entry.name.to_owned(), cell),
+            cell => (entry.name.into_owned(), cell),
         };
         self.0.into_iter().map(&mut settle).collect()
     }

@@ -25,7 +25,8 @@ impl OneFactor {
         normal::lower_tail(self.conditional_threshold(factor))
     }
 
-    fn conditional_threshold(&self, factor: f64) -> f64 {
+    /// The normal quantile of `conditional_pd`.
+    pub fn conditional_threshold(&self, factor: f64) -> f64 {
         (self.threshold - self.correlation.sqrt() * factor) / (1.0 - self.correlation).sqrt()
     }
 

@@ -44,6 +44,21 @@ pub fn net_concordance(cells: &[Cell]) -> f64 {
     cells.iter().map(|cell| cell.count * cell.concordance).sum()
 }
 
+/// For each item, how many are at or below it in both rankings, itself included.
+pub fn at_or_below(first: &Ranks, second: &Ranks) -> Vec<u32> {
+    let (mut next, mut order) = (first.below(), vec![0; first.places.len()]);
+    for (item, &place) in first.places.iter().enumerate() {
+        order[next[place as usize] as usize] = item;
+        next[place as usize] += 1;
+    }
+    let (mut seen, mut counts) = (Seen::new(second.counts.len()), vec![0; order.len()]);
+    for tied in order.chunk_by(|&left, &right| first.places[left] == first.places[right]) {
+        tied.iter().for_each(|&item| seen.add(second.places[item] as usize, 1));
+        tied.iter().for_each(|&item| counts[item] = seen.below(second.places[item] as usize + 1));
+    }
+    counts
+}
+
 /// The items below a place less those above it.
 fn balance(below: u32, tied: u32, all: u32) -> f64 {
     f64::from(below) - f64::from(all - below - tied)
@@ -70,13 +85,17 @@ impl Seen {
         }
     }
 
-    fn balance(&self, place: usize) -> f64 {
+    fn below(&self, place: usize) -> u32 {
         let (mut below, mut end) = (0, place);
         while end > 0 {
             below += self.tree[end - 1];
             end &= end - 1;
         }
-        balance(below, self.counts[place], self.all)
+        below
+    }
+
+    fn balance(&self, place: usize) -> f64 {
+        balance(self.below(place), self.counts[place], self.all)
     }
 }
 
