@@ -33,6 +33,7 @@ def loan_book(rng: np.random.Generator) -> None:
         "pd": rng.choice([0.0003, 0.001, 0.0025, 0.006, 0.012, 0.025, 0.06, 0.15], size,
                          p=[0.03, 0.1, 0.2, 0.27, 0.2, 0.12, 0.06, 0.02]),
         "size": rng.lognormal(7.3, 1.25, size)})
+    names["pd"] = names.pd.where(names["size"] < 15_000, names.pd.clip(upper=0.006))
     names["asset_class"] = np.select([names.sector == "finance", (names.sector == "property") & (rng.random(size) < 0.3)],
                                      ["financial", "hvcre"], "corporate")
     names["sales"] = (names["size"] / 40 * rng.lognormal(0, 0.5, size)).round(1).where(names.asset_class == "corporate")

@@ -2,6 +2,9 @@
 //! Tests of the engine through its public interface, in one program so that it links once.
 
 mod bad_input;
+mod capital;
+mod capital_extremes;
+mod capital_properties;
 mod catalogue;
 mod conservatism;
 mod conservatism_extremes;

@@ -341,7 +341,7 @@ fn judge(capital: &Capital, options: &Options) -> (Verdict, String) {
     let gap = model / capital.amount - 1.0;
     let is_off = gap.abs() > options.tolerance + capital.relative_error;
     let finding = format!(
-        "The model's capital of {} is {} ours at {level}, {figure}, which is {} the tolerance. {precision}",
+        "The model's capital of {} is {} ours, {} the tolerance: at {level} we find {figure}. {precision}",
         format::number(model),
         wording::above_or_below(gap),
         if is_off { "beyond" } else { "within" },
