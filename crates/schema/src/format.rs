@@ -186,7 +186,7 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 
 /// `normal_plug_in` as "Normal plug-in".
 fn in_words(term: &str) -> String {
-    const SPELLINGS: [(&str, &str); 9] = [
+    const SPELLINGS: [(&str, &str); 14] = [
         ("ar1", "AR(1)"),
         ("aic", "AIC"),
         ("bic", "BIC"),
@@ -196,6 +196,11 @@ fn in_words(term: &str) -> String {
         ("pd", "PD"),
         ("var", "VaR"),
         ("ok", "OK"),
+        ("lgd", "LGD"),
+        ("sd", "SD"),
+        ("hvcre", "HVCRE"),
+        ("clayton", "Clayton"),
+        ("gumbel", "Gumbel"),
     ];
     let spelt = |word| SPELLINGS.into_iter().find(|&(plain, _)| plain == word).map_or(word, |(_, spelt)| spelt);
     capitalised(&term.split('_').map(spelt).collect::<Vec<_>>().join(" ").replace("plug in", "plug-in"))

@@ -264,5 +264,6 @@ fn aggregation_finds_negative_diversification() {
     };
     let result = with(&("losses.a,losses.b\n100,100".to_owned() + &"\n0,0".repeat(24)));
     assert_eq!((&result["verdict"], column(&result, "approaches", "capital")[2]), (&json!("fail"), 92.0));
+    assert!(!warns(&result, "order_differs") && warns(&with("losses.1,losses.0\n1,2\n3,4"), "order_differs"));
     assert_error(&with("losses\n1\n2"), "invalid_plan", &["one for each risk"]);
 }

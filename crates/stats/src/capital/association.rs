@@ -42,6 +42,10 @@ pub fn unit(mut values: Vec<f64>) -> Vec<f64> {
     let origin = values.first().copied().unwrap_or(0.0);
     let mean = values.iter().map(|value| value - origin).sum::<f64>() / values.len() as f64;
     values.iter_mut().for_each(|value| *value = *value - origin - mean);
+    if dot(&values, &values) < 1e-200 {
+        // Their squares would vanish.
+        values.iter_mut().for_each(|value| *value *= 1e200);
+    }
     let scale = moments::ratio(1.0, dot(&values, &values).sqrt());
     values.iter_mut().for_each(|value| *value *= scale);
     values

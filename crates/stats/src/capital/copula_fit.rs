@@ -35,6 +35,13 @@ impl Sample {
         Self { tau: correlation::kendall(&ranks[0], &ranks[1]), ranks }
     }
 
+    /// Each row's ranks over n + 1.
+    pub fn points(&self) -> Vec<(f64, f64)> {
+        let ([first, second], span) =
+            (self.ranks.each_ref().map(Ranks::mean_ranks), self.ranks[0].places.len() as f64 + 1.0);
+        first.into_iter().zip(second).map(|(first, second)| (first / span, second / span)).collect()
+    }
+
     pub fn scored(&self, family: Family, df: f64) -> Scored<'_> {
         let span = 2 * (self.ranks[0].places.len() as u64 + 1);
         // The t quantile is slow and odd, and the two margins have most of their ranks in common.
@@ -65,7 +72,8 @@ impl Sample {
     pub fn best_freedom(&self, profile: &[f64]) -> f64 {
         let grid: Vec<f64> = FREEDOMS.map(f64::from).collect();
         let height = |df| self.scored(Family::Student, df).maximum().map_or(f64::NAN, |found| found.1);
-        peak::refined(height, &grid, profile, 1e-7).0
+        let found = peak::refined(height, &grid, profile, 1e-7);
+        peak::polished(height, &grid, found, 0.005 * found.0)
     }
 }
 
@@ -77,11 +85,6 @@ impl Scored<'_> {
     fn rows<'a>(&'a self, ranks: &'a [Ranks; 2]) -> impl Iterator<Item = ((f64, f64), (f64, f64))> + 'a {
         let places = ranks[0].places.iter().zip(&ranks[1].places);
         places.map(|(&first, &second)| (self.margins[0][first as usize], self.margins[1][second as usize]))
-    }
-
-    /// Each row's ranks over n + 1.
-    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.rows(&self.sample.ranks).map(|(first, second)| (first.0, second.0))
     }
 
     fn sum(&self, term: &dyn Fn(f64, f64) -> f64) -> f64 {

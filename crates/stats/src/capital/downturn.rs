@@ -64,7 +64,7 @@ impl Pool {
         for step in 1..100 {
             let (from, to) = (f64::from(step - 1) / 100.0, f64::from(step) / 100.0);
             let after = gap(to)?;
-            if before * after <= 0.0 {
+            if after == 0.0 || (before > 0.0) != (after > 0.0) {
                 let root = roots::between(|correlation| gap(correlation).unwrap_or(f64::NAN), from, to)?;
                 return Ok(Some(self.with_recovery_correlation(root)));
             }

@@ -22,7 +22,11 @@ impl Sizes {
     }
 
     pub fn hhi(&self) -> f64 {
-        share(sum(self.falling.iter().map(|name| name.0 * name.0)), self.total * self.total)
+        if self.falling.is_empty() {
+            f64::NAN
+        } else {
+            sum(self.falling.iter().map(|name| (name.0 / self.total).powi(2)))
+        }
     }
 
     pub fn gini(&self) -> f64 {

@@ -5,7 +5,21 @@ const GOLDEN: f64 = 0.381_966_011_250_105_1;
 /// The place and height of the maximum over a rising `grid`'s range: the best grid point, refined.
 pub(super) fn over(mut function: impl FnMut(f64) -> f64, grid: &[f64]) -> (f64, f64) {
     let heights: Vec<f64> = grid.iter().map(|&at| function(at)).collect();
-    refined(function, grid, &heights, 1e-9)
+    let found = refined(&mut function, grid, &heights, 1e-9);
+    let spacing = grid.windows(2).find(|ends| found.0 <= ends[1]).map_or(0.0, |ends| ends[1] - ends[0]);
+    (polished(function, grid, found, 0.002 * spacing), found.1)
+}
+
+/// One Newton step from the peak that was `found`, with slopes taken over `step` each way, if the grid's range has room.
+///
+/// Near a peak, comparing heights settles only half of the digits, and machines would differ in the rest.
+pub(super) fn polished(mut function: impl FnMut(f64) -> f64, grid: &[f64], (at, height): (f64, f64), step: f64) -> f64 {
+    if !grid.first().zip(grid.last()).is_some_and(|(low, high)| low + 2.0 * step < at && at < high - 2.0 * step) {
+        return at;
+    }
+    let [far_left, left, right, far_right] = [-2.0, -1.0, 1.0, 2.0].map(|steps| function(at + steps * step));
+    let shift = (8.0 * (right - left) - (far_right - far_left)) / 12.0 / (2.0 * height - left - right);
+    if shift.abs() < 1.0 { at + shift * step } else { at }
 }
 
 /// As `over`, given the heights on the grid. The search between the best point's neighbours is Brent's: parabolas
@@ -64,8 +78,8 @@ mod tests {
             calls += 1;
             x.ln() - x / 2.3
         };
-        assert!((over(counted, &[1.0, 2.0, 3.0, 4.0]).0 - 2.3).abs() < 1e-7);
-        assert!(calls < 35, "{calls} calls");
+        assert!((over(counted, &[1.0, 2.0, 3.0, 4.0]).0 - 2.3).abs() < 1e-10);
+        assert!(calls < 40, "{calls} calls");
         assert_eq!(over(|x| x, &[0.0, 1.0, 2.0]), (2.0, 2.0));
     }
 }

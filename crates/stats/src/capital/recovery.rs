@@ -15,7 +15,8 @@ impl Recovery {
     /// `lgd` lies strictly between 0 and 1, and `spread` is positive.
     pub fn with_mean(lgd: f64, spread: f64) -> Result<Self> {
         let uncapped = (-lgd).ln_1p() - spread * spread / 2.0;
-        let location = roots::of_rising(|location| lgd - Self { location, spread }.mean_lgd(), uncapped, spread / 4.0)?;
+        let location =
+            roots::of_rising(|location| lgd - Self { location, spread }.mean_lgd(), uncapped, spread.max(0.01) / 4.0)?;
         Ok(Self { location, spread })
     }
 

@@ -238,7 +238,7 @@ fn reconcile(
             format::number(net.abs()),
             if net < 0.0 { "low" } else { "high" },
         );
-        let largest = differing.iter().take(20).map(|&row| {
+        let largest = differing.iter().take(10).map(|&row| {
             Record::new()
                 .count("row", "Row", book.rows.data_row(row))
                 .term("asset_class", "Asset class", CLASSES[exposures[row].class].0)

@@ -113,10 +113,14 @@ impl Matrix {
     }
 }
 
-/// `measured` names the colour scale. The diagonal is left empty.
+pub(super) fn correlation_scale() -> Axis {
+    Axis::linear("Correlation", Unit::Decimal)
+}
+
+/// `measured` is the colour scale. The diagonal is left empty.
 pub(super) fn heat_map<T: AsRef<str>>(
     title: &str,
-    measured: &str,
+    measured: Axis,
     names: &[T],
     at: impl Fn(usize, usize) -> f64,
 ) -> Chart {
@@ -124,7 +128,7 @@ pub(super) fn heat_map<T: AsRef<str>>(
     let title = if shown < names.len() { format!("{title}, among the first {shown}") } else { title.to_owned() };
     let axis = || Axis::categories("", names[..shown].iter().map(AsRef::as_ref));
     let cells = pairs_of(shown).flat_map(|(first, second)| [(first, second), (second, first)]);
-    Chart::new(title, axis(), axis()).second_axis(Axis::linear(measured, Unit::Decimal)).layer(
+    Chart::new(title, axis(), axis()).second_axis(measured).layer(
         "",
         Mark::Heat,
         Tone::Primary,

@@ -91,7 +91,7 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
     let (chosen, level, mut report) = (families::chosen(&options.families)?, options.level, Report::default());
     checks::simulations(options.simulations, level)?;
     checks::list("main", "losses", &main.losses, 2..=50)?;
-    let sorted = sorted_margins(&main, margins.as_ref())?;
+    let sorted = sorted_margins(&main, margins.as_ref(), &mut report)?;
     main.rows.require(5)?;
     checks::all_vary("losses", &main.losses)?;
 
@@ -125,8 +125,8 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
     };
     let by_matrix = (combined(|one| one.var - one.mean), combined(|one| one.es - one.mean));
     let mut approaches = vec![
-        Approach::by_formula("sum", "sum", Some((base.summed_var, total(|one| one.es)))),
-        Approach::by_formula("variance_covariance", "variance-covariance", Some(by_matrix)),
+        Approach::by_formula("sum", "Simple sum", Some((base.summed_var, total(|one| one.es)))),
+        Approach::by_formula("variance_covariance", "Variance covariance", Some(by_matrix)),
     ];
     approaches.extend(simulated);
 
@@ -174,9 +174,10 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
     if !ranked.is_empty() {
         report.chart(exceedance_chart(&approaches, level));
     }
-    let heat_map = matrix::heat_map("Correlations from Kendall's tau", "Correlation", &names, |row, column| {
-        repaired.at(row, column)
-    });
+    let heat_map =
+        matrix::heat_map("Correlations from Kendall's tau", matrix::correlation_scale(), &names, |row, column| {
+            repaired.at(row, column)
+        });
     report.chart(heat_map.described("The correlation of every two risks, after any repair."));
 
     let left_out: Vec<&str> = approaches.iter().filter(|one| one.measures.is_none()).map(|one| one.label).collect();
@@ -199,7 +200,7 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
     Ok(report)
 }
 
-fn sorted_margins(main: &Joint, margins: Option<&Margins>) -> Result<Vec<Vec<f64>>> {
+fn sorted_margins(main: &Joint, margins: Option<&Margins>, report: &mut Report) -> Result<Vec<Vec<f64>>> {
     if let Some(margins) = margins {
         let (given, needed) = (margins.losses.len(), main.losses.len());
         if given != needed {
@@ -210,6 +211,13 @@ fn sorted_margins(main: &Joint, margins: Option<&Margins>) -> Result<Vec<Vec<f64
         }
         checks::list("margins", "losses", &margins.losses, needed..=needed)?;
         margins.rows.require(1)?;
+        let (joint, own) = (roles::names(&main.losses), roles::names(&margins.losses));
+        if let Some((name, risk)) = own.iter().zip(&joint).find(|(name, risk)| name != risk && joint.contains(name)) {
+            let message = format!(
+                "Columns are matched by position, so the scenarios in {name} serve for {risk}. Check the order of the columns."
+            );
+            report.warn("order_differs", message);
+        }
     }
     Ok(margins
         .map_or(&main.losses, |margins| &margins.losses)

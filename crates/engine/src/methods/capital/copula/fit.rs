@@ -89,12 +89,12 @@ async fn run(data: Series, options: Options, simulator: Simulator) -> Result<Rep
     let (mut report, (verdict, finding)) = (Report::default(), judge(best, &ranked, options.alpha));
     report
         .conclude(verdict, finding)
-        .headline(format::capitalised(&best.named.label.replace("survival", "surv.")).replace('T', "t"))
+        .headline(best.named.label.replace("survival", "Surv."))
         .values(values)
         .key_figures(&["best_family", "kendall", "n"])
         .table("families", "By family", rows)
         .chart(aic_chart(&ranked));
-    let all_points: Vec<(f64, f64)> = sample.scored(Family::Frank, 0.0).points().collect();
+    let all_points = sample.points();
     let points: Vec<(f64, f64)> = rank_plots::spread_out(size, CLOUD).map(|row| all_points[row]).collect();
     for fit in &ranked {
         report.chart(cloud_chart(fit, &points, [data.rows.column("x"), data.rows.column("y")]));
@@ -173,6 +173,7 @@ fn judge(best: &Fit, ranked: &[&Fit], alpha: f64) -> (Verdict, String) {
     let lead = format!("The {} copula fits best (AIC {})", best.named.label, format::number(best.aic()));
     let tails = match best.best.tails() {
         (0.0, 0.0) => "It has no tail dependence: in it, joint extremes grow ever rarer.".to_owned(),
+        (lower, upper) if lower.max(upper) < 5e-4 => "It has almost no tail dependence.".to_owned(),
         (lower, upper) => format!(
             "Its tail dependence is {} for high values and {} for low ones.",
             format::decimal(upper),
@@ -257,7 +258,7 @@ fn cloud_chart(fit: &Fit, points: &[(f64, f64)], columns: [&str; 2]) -> Chart {
         .square()
         .layer::<(f64, f64)>("Copula", Mark::Dots, Tone::Muted, cloud)
         .shading_from(0)
-        .layer("Data", Mark::Dots, Tone::Second, points.iter().copied())
+        .layer("Data", Mark::Dots, Tone::Second, points.iter().map(|&point| Point::from(point).with_tone(Tone::Second)))
 }
 
 const ABOUT: About = About {

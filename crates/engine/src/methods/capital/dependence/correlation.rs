@@ -162,8 +162,9 @@ async fn run(data: Series, options: Options, simulator: Simulator) -> Result<Rep
         .chart(correlation_charts::k_plot(&plots, &expected));
     if names.len() > 2 {
         let all = Correlations::from_pairs(names.len(), pearson.iter().copied());
-        let chart =
-            matrix::heat_map("Pearson's correlations", "Correlation", &names, |row, column| all.at(row, column));
+        let chart = matrix::heat_map("Pearson's correlations", matrix::correlation_scale(), &names, |row, column| {
+            all.at(row, column)
+        });
         report.chart(chart.described("The correlation of every two variables."));
     }
     if size < 30 {

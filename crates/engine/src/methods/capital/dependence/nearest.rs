@@ -62,7 +62,7 @@ fn run(table: MatrixTable, options: Options) -> Result<Report> {
             )
         };
         let finding = format!(
-            "{fault}. The repair moves the correlation of {} and {} the most, from {} to {}, which is {side} the {} tolerated.",
+            "{fault}. The repair moves the correlation of {} and {} the most, from {} to {}. That change is {side} the {} tolerated.",
             names[moved.0],
             names[moved.1],
             format::decimal(original.at(moved.0, moved.1)),
@@ -115,10 +115,12 @@ fn run(table: MatrixTable, options: Options) -> Result<Report> {
             before.iter().zip(&after).map(|(&before, &after)| both(Unit::Number, before, after)),
         )
         .chart(if is_valid {
-            matrix::heat_map("Correlations", "Correlation", &names, |row, column| original.at(row, column))
-                .described("The matrix, which is valid as it is.")
+            matrix::heat_map("Correlations", matrix::correlation_scale(), &names, |row, column| {
+                original.at(row, column)
+            })
+            .described("The matrix, which is valid as it is.")
         } else {
-            matrix::heat_map("What the repair changes", "Change", &names, change)
+            matrix::heat_map("What the repair changes", Axis::linear("Change in points", Unit::Percent), &names, change)
                 .described("Each repaired correlation less the original one.")
         })
         .chart(eigenvalue_chart(&before, if is_valid { &[] } else { &after }));

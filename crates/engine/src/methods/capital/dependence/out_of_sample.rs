@@ -22,7 +22,7 @@ const STATISTICS: &[(&str, &str, Statistic)] = &[
 ];
 
 pub(super) fn method() -> Method {
-    let example = Example::new("US quarterly growth rates and changes in unemployment, 1960 to 2009, against a synthetic model's correlations.")
+    let example = Example::new("US quarterly growth rates and changes in unemployment, 1959 to 2009, against a synthetic model's correlations.")
         .main(super::EXAMPLE_FILE, &[roles::listed("variables", super::EXAMPLE_VARIABLES), vec![("period", "decade")]].concat())
         .table("model", "macro_correlations.csv", &[roles::listed("values", super::EXAMPLE_VARIABLES), vec![("name", "name")]].concat());
     Method::simulating(ABOUT, run).example(example)

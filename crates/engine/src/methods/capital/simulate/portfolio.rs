@@ -25,7 +25,7 @@ columns! {
             .optional(),
         segment: Option<Labels> = roles::segment().help("What capital is allocated to. Without it, the sectors.").optional(),
         asset_correlation: Option<Vec<f64>> = Role::probability("Asset correlation")
-            .help("Between two such names in one sector. Below 1.")
+            .help("Of two such names in one sector.")
             .named(&["asset_correlation"])
             .named_exactly(&["rho", "rsq", "r_squared"])
             .optional(),
