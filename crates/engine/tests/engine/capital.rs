@@ -4,6 +4,7 @@ use std::fs::File;
 
 use plumbline_engine::steps::{Job, Source, Step, bind};
 use plumbline_schema::chart::Mark;
+use plumbline_schema::plan::DataEntry;
 use serde_json::{Value, json};
 
 use crate::capital_properties::{column, listed};
@@ -266,4 +267,28 @@ fn aggregation_finds_negative_diversification() {
     assert_eq!((&result["verdict"], column(&result, "approaches", "capital")[2]), (&json!("fail"), 92.0));
     assert!(!warns(&result, "order_differs") && warns(&with("losses.1,losses.0\n1,2\n3,4"), "order_differs"));
     assert_error(&with("losses\n1\n2"), "invalid_plan", &["one for each risk"]);
+}
+
+#[test]
+fn a_loan_book_is_recognised_and_other_files_are_not() {
+    let suggested = |text: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let source = Source::open(&DataEntry::new("data.csv"), file.reopen(), &mut |_| {}).unwrap();
+        let is_ours = |id: &str| ["ecap.", "dependence.", "copula."].iter().any(|prefix| id.starts_with(prefix));
+        source.matches().into_iter().filter(|found| found.complete && is_ours(&found.method)).collect::<Vec<_>>()
+    };
+    let found = suggested(
+        "Counterparty ID,Obligor Grade,Industry,EAD_EUR,PD_1Y,Downturn LGD\nx,A,oil,10.5,0.01,0.4\ny,B,gas,7,0.02,0.5",
+    );
+    assert!(found.iter().map(|found| &found.method).eq(["ecap.exposures", "ecap.irb", "ecap.simulate"]));
+    let roles = json!({"ead": "EAD_EUR", "pd": "PD_1Y", "lgd": "Downturn LGD", "obligor": "Counterparty ID", "sector": "Industry"});
+    assert_eq!(json!(found[2].columns), roles);
+    for other in [
+        "name,amount,x,y\na,1.5,2,3\nb,2,4,1",
+        "date,pnl,var,exposure\n2024-01-02,1.5,2,3",
+        "grade,pd,default\nA,0.1,0",
+    ] {
+        assert!(suggested(other).is_empty(), "{other}");
+    }
 }

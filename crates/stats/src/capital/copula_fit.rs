@@ -165,7 +165,7 @@ impl Scored<'_> {
         for _ in 0..count {
             for row in 0..size {
                 sampler.draw_ranked(stream, &mut point);
-                (draws[0][row], draws[1][row]) = ((point[0], row), (point[1], row));
+                draws.iter_mut().zip(&point).for_each(|(margin, &value)| margin[row] = (value, row));
             }
             for (draws, Ranks { places, counts, .. }) in draws.iter_mut().zip(&mut ranks) {
                 draws.sort_unstable_by(|left: &(f64, usize), right| left.0.total_cmp(&right.0));
