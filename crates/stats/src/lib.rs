@@ -7,6 +7,7 @@
 #![doc(hidden)]
 
 pub mod blocks;
+pub mod capital;
 pub mod conservatism;
 pub mod credit;
 pub mod data;
