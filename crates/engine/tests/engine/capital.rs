@@ -39,6 +39,7 @@ fn the_live_chart_follows_the_first_chunks_and_ends_at_the_result() {
         let source = Source::open(entry, File::open(project_path("www/data").join(&entry.file)), &mut |_| {});
         bind(analysis, name, &source.unwrap()).unwrap()
     });
+    let inputs = inputs.into_iter().map(|packed| std::io::Cursor::new(packed.parts().collect::<Vec<_>>().concat()));
     let Step::Simulating(mut job, chunks) = Job::start(analysis, plan.seed, inputs).unwrap() else {
         panic!("no simulation")
     };

@@ -158,3 +158,16 @@ fn the_lasso_takes_more_terms_than_rows_and_copies_of_a_term() {
         assert_eq!(result["tables"]["path"][0]["nonzero"], 0, "{}", result["error"]);
     }
 }
+
+#[test]
+fn a_fractional_fit_is_diagnosed_only_by_methods_that_take_no_response() {
+    let catalogue = plumbline_engine::catalogue();
+    let described = |id: &str| catalogue.iter().find(|method| method.id == id).unwrap();
+    let takes_response = |id: &String| described(id).inputs[0].roles.iter().any(|role| role.name == "response");
+    let mut fit = described("glm.fit").example.analyses[0].clone();
+    for fractional in [false, true] {
+        fit.options.insert("fractional".to_owned(), fractional.into());
+        let diagnostics = described("glm.fit").diagnostics_of(&fit);
+        assert!(!diagnostics.is_empty() && diagnostics.iter().any(takes_response) != fractional);
+    }
+}

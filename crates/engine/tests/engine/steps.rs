@@ -20,7 +20,7 @@ fn run_on_two_workers(plan: &Plan) -> Evidence {
         )
         .unwrap()
     });
-    let inputs: Vec<Vec<u8>> = bound.map(|packed| packed.parts().flatten().copied().collect()).collect();
+    let inputs: Vec<Vec<u8>> = bound.map(|packed| packed.parts().collect::<Vec<_>>().concat()).collect();
     let mut steps = [(); 2].map(|()| Job::start(analysis, plan.seed, inputs.iter().map(Vec::as_slice)).unwrap());
     loop {
         let (mut jobs, chunks) = match steps {
