@@ -12,6 +12,7 @@ pub mod data;
 pub mod market;
 pub mod numerics;
 pub mod regression;
+pub mod valuation;
 
 /// Names what was being computed, such as "a root".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -24,6 +24,7 @@ enum Read {
     /// NaN where missing.
     Numbers(Vec<f64>),
     Dates(Vec<Option<Moment>>),
+    Terms(super::terms::Terms),
     Text,
 }
 
@@ -55,6 +56,7 @@ pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<F
             Content::Outcome => yes_no::read(table, column, input.event_label().as_deref()).map(Read::Numbers),
             Content::Label { .. } => Ok(read_dates(table, column, column.kind() == Kind::Date).unwrap_or(Read::Text)),
             Content::Period { .. } => read_dates(table, column, holds_dates(table, column)),
+            Content::Term { .. } => super::terms::read(table, column).map(Read::Terms),
             content => read_numbers(table, column, role, content),
         };
         bound.push(Bound { role, column, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
@@ -205,6 +207,7 @@ impl Bound<'_> {
         match &self.read {
             Read::Numbers(numbers) => !numbers[row].is_nan(),
             Read::Dates(dates) => dates[row].is_some(),
+            Read::Terms(terms) => terms[row].is_some(),
             Read::Text => self.column.label(row).is_some(),
         }
     }
@@ -214,6 +217,7 @@ impl Bound<'_> {
         let values = match self.read {
             Read::Numbers(numbers) if numbers.len() == rows.len() => Values::Numbers(numbers),
             Read::Numbers(numbers) => Values::Numbers(rows.iter().map(|&row| numbers[row]).collect()),
+            Read::Terms(mut terms) => Values::Terms(rows.iter().map(|&row| terms[row].take()).collect()),
             Read::Dates(dates) => {
                 let labels = Labels::of_dates(rows.iter().filter_map(|&row| dates[row]), timed);
                 Values::Labels(labels.with_blanks(rows.iter().map(|&row| dates[row].is_some())))

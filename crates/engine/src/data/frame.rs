@@ -7,6 +7,7 @@ use plumbline_schema::results::Warning;
 use serde::{Deserialize, Serialize};
 
 use super::labels::Labels;
+use super::terms::Terms;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Frame {
@@ -26,11 +27,16 @@ pub(crate) enum Values {
     Numbers(Vec<f64>),
     Labels(Labels),
     Whole(super::whole::WholeColumn),
+    Terms(Terms),
 }
 
 impl Values {
     pub(crate) fn into_numbers(self) -> Option<Vec<f64>> {
         if let Self::Numbers(numbers) = self { Some(numbers) } else { None }
+    }
+
+    pub(crate) fn into_terms(self) -> Option<Terms> {
+        if let Self::Terms(terms) = self { Some(terms) } else { None }
     }
 
     pub(crate) fn into_labels(self) -> Option<Labels> {

@@ -120,6 +120,10 @@ impl Candidate<'_> {
             Content::Number(_) => self.column.kind() == Kind::Number,
             Content::Probability => self.column.kind() == Kind::Number && !self.sample().is_counts,
             Content::Any => true,
+            Content::Term { unique } => {
+                super::terms::begins_with_terms(self.column, self.rows)
+                    && (!unique || self.sample().distinct == self.rows)
+            }
             Content::Count => self.sample().is_counts,
             Content::Outcome => self.sample().is_yes_no || self.sample().is_counts,
             Content::Label { few } => !few || self.sample().distinct <= MOST_GROUPS,

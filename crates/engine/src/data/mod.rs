@@ -10,5 +10,6 @@ mod read_settings;
 pub(crate) mod scored;
 pub(crate) mod series;
 pub(crate) mod source;
+pub(crate) mod terms;
 pub(crate) mod whole;
 mod yes_no;

@@ -5,6 +5,7 @@ use plumbline_schema::method::{Range, RoleDescription};
 
 use crate::data::frame::{BoundColumn, Frame, Values};
 use crate::data::labels::Labels;
+use crate::data::terms::Terms;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Content {
@@ -22,6 +23,10 @@ pub(crate) enum Content {
     /// Dates, or else labels. With `timed`, the time of day tells rows apart too.
     Period {
         timed: bool,
+    },
+    /// A date, a tenor or a number of years. `unique` is true where no two rows share one, and only guides matching.
+    Term {
+        unique: bool,
     },
     /// A whole column of any type, with its faults. An input has only such roles, or none.
     Any,
@@ -194,6 +199,17 @@ impl Role<Labels> {
     }
 }
 
+impl Role<Terms> {
+    pub(crate) fn term(label: &'static str) -> Self {
+        Self::new(label, Content::Term { unique: false }, Values::into_terms)
+    }
+
+    /// The term of a curve's node, a quote or a point of a profile.
+    pub(crate) fn node(label: &'static str) -> Self {
+        Self::new(label, Content::Term { unique: true }, Values::into_terms)
+    }
+}
+
 impl Content {
     /// What a cell must hold, to follow "must be".
     pub(crate) fn takes(self) -> String {
@@ -205,6 +221,7 @@ impl Content {
             Self::Outcome => "yes or no (1/0, true/false, Y/N)".to_owned(),
             Self::Label { .. } => "a label".to_owned(),
             Self::Period { .. } => "a date or a label".to_owned(),
+            Self::Term { .. } => "a date, a tenor such as 6M or, on a curve, a number of years".to_owned(),
             Self::Any => "anything".to_owned(),
         }
     }

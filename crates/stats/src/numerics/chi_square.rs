@@ -1,6 +1,6 @@
 //! The chi-square distribution.
 
-use statrs::function::gamma::checked_gamma_ur;
+use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
 
 pub fn upper_tail(statistic: f64, df: f64) -> f64 {
     match statistic {
@@ -8,6 +8,14 @@ pub fn upper_tail(statistic: f64, df: f64) -> f64 {
         // The tail has long reached zero here, and statrs refuses an infinite statistic.
         _ if statistic > 2e3 + 100.0 * df => 0.0,
         _ => checked_gamma_ur(df / 2.0, statistic / 2.0).unwrap_or(f64::NAN),
+    }
+}
+
+/// Twice the smaller tail.
+pub fn two_sided(statistic: f64, df: f64) -> f64 {
+    match upper_tail(statistic, df) {
+        upper if upper > 0.5 => 2.0 * checked_gamma_lr(df / 2.0, statistic / 2.0).unwrap_or(0.0),
+        upper => 2.0 * upper,
     }
 }
 

@@ -5,6 +5,7 @@ pub mod binomial;
 pub mod chi_square;
 pub mod fisher;
 pub mod least_squares;
+pub mod minimise;
 pub mod newton;
 pub mod normal;
 pub mod poisson_binomial;

@@ -2,13 +2,18 @@
 
 /// Solves a positive definite system in which every entry beside the diagonal is `beside`, by Thomas's algorithm.
 pub fn solve(diagonal: &[f64], beside: f64, right: &[f64]) -> Vec<f64> {
-    let (mut factor, mut value) = (0.0, 0.0);
-    let eliminate = |(diagonal, right): (&f64, &f64)| {
-        let pivot = diagonal - beside * factor;
-        (factor, value) = (beside / pivot, (right - beside * value) / pivot);
+    solve_varying(diagonal, std::iter::repeat(beside), right)
+}
+
+/// As `solve`. `beside` links each row to the next, and has an entry for the last row too.
+pub fn solve_varying(diagonal: &[f64], beside: impl Iterator<Item = f64>, right: &[f64]) -> Vec<f64> {
+    let (mut factor, mut value, mut before) = (0.0, 0.0, 0.0);
+    let eliminate = |((diagonal, right), after): ((&f64, &f64), f64)| {
+        let pivot = diagonal - before * factor;
+        (factor, value, before) = (after / pivot, (right - before * value) / pivot, after);
         (factor, value)
     };
-    let (factors, mut solution): (Vec<f64>, Vec<f64>) = diagonal.iter().zip(right).map(eliminate).unzip();
+    let (factors, mut solution): (Vec<f64>, Vec<f64>) = diagonal.iter().zip(right).zip(beside).map(eliminate).unzip();
     let mut next = 0.0;
     for (value, factor) in solution.iter_mut().zip(factors).rev() {
         *value -= factor * next;

@@ -47,7 +47,7 @@ pub(super) fn reaches_tail(count: usize, level: f64, option: &str) -> Result<()>
 }
 
 /// `load` is the work asked for over the most that is taken on. `remedy` is a sentence.
-pub(super) fn within_limit(load: f64, remedy: &str) -> Result<()> {
+pub(crate) fn within_limit(load: f64, remedy: &str) -> Result<()> {
     if load <= 1.0 {
         return Ok(());
     }
@@ -56,7 +56,7 @@ pub(super) fn within_limit(load: f64, remedy: &str) -> Result<()> {
 }
 
 /// As `within_limit`, for work that an option sets. `work` and `most` are in any one unit.
-pub(super) fn affordable(work: f64, most: f64, option: &str, remedy: &str) -> Result<()> {
+pub(crate) fn affordable(work: f64, most: f64, option: &str, remedy: &str) -> Result<()> {
     within_limit(work / most, remedy).map_err(|error| error.at_option(option))
 }
 

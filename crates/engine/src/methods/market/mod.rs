@@ -1,13 +1,13 @@
 //! Market risk and stress tests.
 
 mod backtests;
-mod checks;
+pub(super) mod checks;
 mod examples;
 mod history;
 mod measures;
 mod portfolio;
 mod sample;
-mod sample_charts;
+pub(super) mod sample_charts;
 mod series;
 mod series_input;
 mod settings;

@@ -13,7 +13,7 @@ pub(super) fn spaced(count: usize, most: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Sorted values against their normal scores, and the line of the normal with this mean and sd.
-pub(super) fn quantile_plot(title: &str, measured: &str, sorted: &[f64], (mean, sd): (f64, f64)) -> Chart {
+pub(crate) fn quantile_plot(title: &str, measured: &str, sorted: &[f64], (mean, sd): (f64, f64)) -> Chart {
     let count = sorted.len();
     let score = |index: usize| normality::score(index + 1, count);
     // The tails are what the plot is for, so only the middle is thinned.
@@ -31,7 +31,7 @@ pub(super) fn quantile_plot(title: &str, measured: &str, sorted: &[f64], (mean, 
 }
 
 /// A histogram under the normal curve with this mean and sd.
-pub(super) fn against_normal(title: &str, measured: &str, values: &[f64], (mean, sd): (f64, f64)) -> Chart {
+pub(crate) fn against_normal(title: &str, measured: &str, values: &[f64], (mean, sd): (f64, f64)) -> Chart {
     let chart = charts::histogram(title, Axis::linear(measured, Unit::Number), "Count", values);
     let width =
         chart.layers.first().and_then(|bars| bars.points.first()?.span).map_or(f64::NAN, |(from, to)| to - from);

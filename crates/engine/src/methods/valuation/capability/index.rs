@@ -1,0 +1,241 @@
+use plumbline_schema::plan::Analysis;
+use plumbline_stats::data::normality::AndersonDarling;
+use plumbline_stats::data::quantile;
+
+use crate::methods::conservatism::groups;
+use crate::methods::market::sample_charts;
+use crate::methods::valuation::block::{self, Block, BlockOptions, Limits};
+use crate::methods::valuation::{cells, trade_terms, wording};
+use crate::prelude::*;
+
+pub(super) fn method() -> Method {
+    let example = Example::new("Synthetic prices of 200 bonds on three desks.")
+        .main(
+            "bond_prices.csv",
+            &[("model", "model_price"), ("benchmark", "market_price"), ("stratum", "desk"), ("trade", "trade")],
+        )
+        .option("tolerance", 0.01);
+    Method::new(ABOUT, run).checking(check_roles).example(example)
+}
+
+columns! {
+    struct Valuations as "One row per trade: the model's value and a benchmark, or else a rate error and a duration." {
+        model: Option<Vec<f64>> = super::model_role().needed_to_suggest().optional(),
+        benchmark: Option<Vec<f64>> = super::benchmark_role().needed_to_suggest().optional(),
+        scale: Option<Vec<f64>> = Role::number("Scale").help("Divides each difference: a DV01, say, for swaps worth nearly 0.").optional(),
+        rate_error: Option<Vec<f64>> = Role::number("Rate error").help("Model less replicate, in place of the two values.").named(&["rate_error"]).optional(),
+        duration: Option<Vec<f64>> = Role::number("Duration").help("Goes with the rate error.").optional(),
+        stratum: Option<Labels> = Role::group("Stratum").named(&["stratum", "desk"]).named_exactly(&["type", "product"]).optional(),
+        trade: Option<Labels> = trade_terms::trade().optional(),
+    }
+}
+
+const TYPES: &[(&str, &str, bool)] =
+    &[("relative", "Relative to the benchmark", true), ("absolute", "Absolute", false)];
+const KINDS: &[(&str, &str, &str)] =
+    &[("capability", "The market or a benchmark model", "benchmark"), ("replicability", "A replicate", "replicate")];
+
+options! {
+    struct Options {
+        tolerance: Option<f64> = block::tolerance("The largest error that the model's users accept. For relative errors it is otherwise 0.01."),
+        tolerance_type: bool = Setting::choice("Errors", TYPES).applies(Applies::WithoutRole("scale".into())),
+        kind: &'static str = Setting::choice("Compared with", KINDS).help("Changes only the wording."),
+        precision: f64 = Setting::fraction("Wanted precision of the index").default(0.1).help("Sets the sample size needed.").advanced(),
+        alpha: f64 = Setting::alpha().advanced(),
+    }
+}
+
+fn check_roles(analysis: &Analysis) -> Result<()> {
+    let has = |role| {
+        analysis
+            .inputs
+            .get("main")
+            .and_then(|input| input.columns.get(role))
+            .is_some_and(|choice| !choice.names().is_empty())
+    };
+    match ["model", "benchmark", "scale", "rate_error", "duration"].map(has) {
+        [true, true, _, false, false] | [false, false, false, true, true] => Ok(()),
+        _ => Err(Error::invalid_plan(
+            "Choose columns for model and benchmark, with a scale if you wish; or else for rate_error and duration alone.",
+        )
+        .at_input("main")),
+    }
+}
+
+/// Each usable row with its error.
+fn errors(data: &Valuations, is_relative: bool) -> (Vec<usize>, Vec<f64>) {
+    let error = |row: cells::Row| {
+        if let Some((duration, rate_error)) = row.given(&data.duration).zip(row.given(&data.rate_error)) {
+            return Some((row.index, -duration * rate_error));
+        }
+        let (model, benchmark) = row.given(&data.model).zip(row.given(&data.benchmark))?;
+        let divisor = row.given(&data.scale).unwrap_or(if is_relative { benchmark } else { 1.0 }).abs();
+        (divisor > 0.0).then(|| (row.index, (model - benchmark) / divisor))
+    };
+    cells::each(&data.rows).filter_map(error).unzip()
+}
+
+fn run(data: Valuations, (options, block_options): (Options, BlockOptions)) -> Result<Report> {
+    let (mut report, is_relative) = (Report::default(), options.tolerance_type && data.scale.is_none());
+    let unit = if is_relative { Unit::Percent } else { Unit::Number };
+    let limits = block_options.limits(options.tolerance.or(is_relative.then_some(0.01)), unit)?;
+    if options.tolerance.is_none() && !block_options.has_a_side() {
+        report.warn("default_tolerance", "No tolerance is set, so 1% is used. The model's users should choose it.");
+    }
+    data.rows.require(2)?;
+    let (rows, errors) = errors(&data, is_relative);
+    if rows.len() < data.rows.count() {
+        let (count, divisor) =
+            (wording::counted(data.rows.count() - rows.len(), "row"), if is_relative { "benchmark" } else { "scale" });
+        if rows.len() < 2 {
+            let message = format!(
+                "The {divisor} is 0 in {count}, which leaves under 2 errors. Use absolute errors, or another scale."
+            );
+            return Err(Error::insufficient_data(message).at_role("main", divisor));
+        }
+        report.warn("zero_divisor", format!("Left out because the {divisor} is 0: {count}."));
+    }
+
+    let block = limits.judge(&errors)?;
+    let figures = block.figures;
+    let size_needed = Some(figures.size_needed(options.precision, limits.confidence)).filter(|size| size.is_finite());
+    report.values(Record::new().count("n", "Trades", errors.len()));
+    block.report(&mut report);
+    report.values(
+        Record::new()
+            .percent("defect_rate", "Defect rate, if normal", figures.defect_rate())
+            .percent("defect_bound", "Bound on the defect rate", figures.defect_bound())
+            .count("sample_size_needed", "Sample size needed", size_needed),
+    );
+    describe_shape(&errors, &block, options.alpha, &mut report);
+
+    let mut finding = format!("The model's errors against the {} {}", options.kind, block.sentence());
+    let mut verdict = block.verdict;
+    if let Some(strata) = &data.stratum {
+        groups::check_count(&data.rows, "stratum", strata)?;
+        if let Some(weak) = judge_strata(&strata.on_rows(&rows), &errors, limits, &mut report)? {
+            finding += &format!(" It fails in {weak}.");
+            report.warn("weak_stratum", format!("The errors fail on their own in {weak}."));
+            verdict = verdict.max(Verdict::Warn);
+        }
+    }
+    let record =
+        |(&index, &error): (&usize, &f64)| {
+            let row = cells::Row { rows: &data.rows, index };
+            let name = row.label(&data.trade).map_or_else(|| data.rows.data_row(index).to_string(), str::to_owned);
+            let limit = |duration: f64| (duration != 0.0).then(|| limits.lower.min(limits.upper) / duration.abs());
+            Record::new()
+                .text("trade", if data.trade.is_some() { "Trade" } else { "Row" }, name)
+                .in_unit(unit, "error", "Error", error)
+                .and(row.given(&data.duration).map(|duration| {
+                    Record::new().percent("rate_limit", "Largest tolerable rate error", limit(duration))
+                }))
+        };
+    report
+        .conclude(verdict, finding)
+        .headline(block.headline())
+        .key_figures(&["index", "mean_error", "sd_error", "outside", "n"])
+        .folded_table("errors", "Errors", rows.iter().zip(&errors).map(record));
+    Ok(report)
+}
+
+/// The test of normality, and the charts of all errors.
+fn describe_shape(errors: &[f64], block: &Block, alpha: f64, report: &mut Report) {
+    let (sorted, mean, sd, limits) =
+        (quantile::sorted(errors.iter().copied()), block.figures.mean, block.figures.sd, block.limits);
+    let varies = !block.figures.index.is_nan();
+    if errors.len() >= 8 {
+        let test =
+            varies.then(|| AndersonDarling::of(&sorted.iter().map(|error| (error - mean) / sd).collect::<Vec<_>>()));
+        report.values(
+            Record::new().decimal("anderson_darling", "Anderson-Darling", test.map(|test| test.statistic)).p_value(
+                "anderson_darling_p_value",
+                "Anderson-Darling p-value",
+                test.map(|test| test.p_value),
+            ),
+        );
+        if let Some(test) = test.filter(|test| test.p_value < alpha) {
+            let clause = format::p_clause(test.p_value);
+            report.warn("not_normal", format!("The errors are not normal ({clause}). Trust the count outside the tolerance more than the defect rate."));
+        }
+    }
+    let mut histogram = sample_charts::against_normal("Errors against the tolerance", "Error", errors, (mean, sd))
+        .vertical("Tolerance", Tone::Fail, -limits.lower)
+        .vertical("Tolerance", Tone::Fail, limits.upper);
+    histogram.x.unit = limits.unit;
+    report.chart(histogram);
+    if varies {
+        let mut plot =
+            sample_charts::quantile_plot("Errors against the normal distribution", "Error", &sorted, (mean, sd));
+        plot.y.unit = limits.unit;
+        report.chart(plot);
+    }
+}
+
+/// Adds the table and the chart, and names the strata that fail.
+fn judge_strata(strata: &Labels, errors: &[f64], limits: Limits, report: &mut Report) -> Result<Option<String>> {
+    let judge = |rows: &Vec<usize>| limits.judge(&rows.iter().map(|&row| errors[row]).collect::<Vec<_>>());
+    let blocks = groups::rows_by_label(strata).iter().map(judge).collect::<Result<Vec<_>>>()?;
+    let record = |(name, Block { figures, verdict, .. }): (&String, &Block)| {
+        Record::new()
+            .text("stratum", "Stratum", name)
+            .count("n", "Trades", figures.count)
+            .in_unit(limits.unit, "mean_error", "Mean error", figures.mean)
+            .in_unit(limits.unit, "sd_error", "Deviation", figures.sd)
+            .decimal("index", "Index", figures.index)
+            .count("outside", "Outside", figures.outside)
+            .term("verdict", "Verdict", block::verdict_name(*verdict))
+    };
+    let dot = |(position, Block { figures, verdict, .. }): (usize, &Block)| {
+        let half = figures.half_width(figures.count as f64, limits.confidence);
+        let tone =
+            [(Verdict::Warn, Tone::Warn), (Verdict::Fail, Tone::Fail)].into_iter().find(|pair| pair.0 == *verdict);
+        Point::from((position, figures.index))
+            .with_interval(figures.index - half, figures.index + half)
+            .with_tone(tone.map(|pair| pair.1))
+    };
+    let chart = Chart::new(
+        "Index by stratum",
+        Axis::categories("Stratum", &strata.names),
+        Axis::linear("Capability index", Unit::Number),
+    )
+    .described("Each stratum's index with its interval, against the levels that pass and warn.")
+    .square()
+    .layer("", Mark::Dots, Tone::Primary, blocks.iter().enumerate().map(dot))
+    .horizontal("Pass", Tone::Pass, limits.pass_index)
+    .horizontal("Minimum", Tone::Fail, limits.warn_index);
+    report.table("strata", "By stratum", strata.names.iter().zip(&blocks).map(record)).chart(chart);
+    let failing = strata.names.iter().zip(&blocks).filter(|(_, block)| block.verdict == Verdict::Fail);
+    Ok(Some(format::list(failing.map(|(name, _)| wording::label(name)))).filter(|names| !names.is_empty()))
+}
+
+const ABOUT: About = About {
+    id: "capability.index",
+    title: "Capability and replicability index",
+    question: "Is the model accurate enough for its use, against the market, a benchmark or a replicate?",
+    keywords: &["Cpk", "CMK", "RMK", "six sigma", "tolerance", "price testing", "benchmarking", "replication"],
+    help: Help {
+        method: &[
+            "A trade's error is model less benchmark, divided by the size of `scale` if that is given, else by the \
+             size of the benchmark if errors are relative. From rates it is `−duration × rate_error`.",
+            block::METHOD_HELP,
+            "The defect rate is the share of normal errors that would fall outside the tolerances, and its bound is \
+             `2 Φ(−3C)`. The sample size needed is the least at which the interval's half-width is within `precision × C`.",
+        ],
+        reading: &[
+            block::READING_HELP,
+            "A stratum that fails turns a pass into a warning: a good book can hide a bad desk.",
+        ],
+        limits: &[
+            "The index and the defect rate assume normal errors, which Anderson-Darling's test checks from 8 trades \
+             on. Pricing errors often have fat tails, and then the count outside is the better guide.",
+        ],
+        departures: &[
+            "The five-bond example of Cho et al. divides by `n`, against their own definition. With `n − 1` its \
+             deviation is 0.000524 and not 0.00047. Their equation 9 also lacks the minus sign that their figures have.",
+            "Their relative error needs positive values and explodes near 0, so we divide by the benchmark's size and \
+             offer `scale`. Their table of defect rates is the bound for a centred model; we also give the actual rate.",
+        ],
+        literature: &[wording::CHO, block::BISSELL],
+    },
+};

@@ -1,0 +1,20 @@
+//! Dates, curves, prices, the Hull-White model, credit curves and exposure.
+
+pub mod bond_option;
+pub mod bootstrap;
+pub mod calibration;
+pub mod capability;
+pub mod credit_curve;
+pub mod curve;
+pub mod dates;
+pub mod exposure;
+pub mod hull_white;
+pub mod legs;
+pub mod rate_paths;
+pub mod sampling;
+pub mod soundness;
+pub mod swap_values;
+pub mod tree;
+
+/// One basis point.
+pub const BP: f64 = 1e-4;

@@ -1,0 +1,207 @@
+//! The value of swaps on a future date, as a function of the Hull-White factor x.
+//!
+//! Known flows are worth Σ level × exp(−b x). That sum is expanded once into a polynomial in x, so a path costs a dozen
+//! multiplications however many flows there are. The rare paths beyond the polynomial's reach take the sum itself.
+
+use std::ops::Range;
+
+use super::curve::Curve;
+use super::dates::{Day, Schedule, years};
+use super::hull_white::{Model, Moment, decayed};
+
+/// Paths are valued this many at a time, in vector registers.
+pub(super) const LANES: usize = 16;
+/// The first term left out of an expansion, as a share of the payment, at the edge of its reach.
+const TRUNCATION: f64 = 1e-11;
+
+/// Receives the fixed leg and pays the floating one, if the notional is positive.
+pub struct Swap {
+    pub notional: f64,
+    pub rate: f64,
+    pub spread: f64,
+    /// Of the floating period that began before the valuation date, if there is one.
+    pub fixing: f64,
+    pub fixed: Schedule,
+    pub floating: Schedule,
+}
+
+impl Swap {
+    /// The floating period that began strictly before `day` and ends strictly after it.
+    pub fn running_period(&self, day: Day) -> Option<(Day, Day, f64)> {
+        let dates = &self.floating.dates;
+        let next = dates.partition_point(|&date| date < day);
+        (next > 0 && *dates.get(next)? > day).then(|| (dates[next - 1], dates[next], self.floating.fractions[next - 1]))
+    }
+
+    /// Each payment that no index decides: its day, and its value today. The floating leg's closing 1 is among them.
+    fn known_flows(&self, today: Day, curve: &Curve) -> Vec<(Day, f64)> {
+        let coupons = self.fixed.periods().map(|(_, end, fraction)| (end, self.rate * fraction));
+        let spreads = self.floating.periods().map(|(_, end, fraction)| (end, -self.spread * fraction));
+        let all = coupons.chain(spreads).chain([(self.floating.end(), 1.0)]);
+        let mut flows: Vec<(Day, f64)> = all.filter(|&(day, amount)| day > today && amount != 0.0).collect();
+        flows.sort_by_key(|flow| flow.0);
+        let netted = |same: &[(Day, f64)]| {
+            let (day, amount) = (same[0].0, same.iter().map(|flow| flow.1).sum::<f64>());
+            (day, self.notional * amount * curve.discount(years(today, day)))
+        };
+        flows.chunk_by(|left, right| left.0 == right.0).map(netted).collect()
+    }
+}
+
+/// A floating period whose index was fixed on the path: worth level × exp(b_then × x at its start − b × x).
+pub(super) struct FixedOnPath {
+    pub(super) swap: usize,
+    pub(super) start: Day,
+    level: f64,
+    b_then: f64,
+    b: f64,
+}
+
+/// Some swaps together, on one date.
+pub(super) struct Position {
+    pub(super) swaps: Range<usize>,
+    /// From the constant up.
+    pub(super) coefficients: Vec<f64>,
+    pub(super) fixed_on_path: Vec<FixedOnPath>,
+}
+
+pub(super) struct Book<'a> {
+    swaps: &'a [Swap],
+    today: Day,
+    model: Model,
+    curve: Curve,
+    flows: Vec<Vec<(Day, f64)>>,
+}
+
+/// How far from 0 the expansions hold, with `left` years to the last payment. Beyond b x = 8 they would lose digits.
+pub(super) fn reach(model: Model, time: f64, left: f64) -> f64 {
+    (4.5 * model.variance(time).sqrt()).min(8.0 / decayed(model.a, left.max(0.01)))
+}
+
+impl<'a> Book<'a> {
+    pub(super) fn new(swaps: &'a [Swap], today: Day, model: Model, curve: &Curve) -> Self {
+        let flows = swaps.iter().map(|swap| swap.known_flows(today, curve)).collect();
+        Self { swaps, today, model, curve: curve.clone(), flows }
+    }
+
+    fn bond(&self, moment: &Moment, day: Day, amount: f64) -> (f64, f64) {
+        let time = years(self.today, day);
+        moment.bond(time, amount * self.curve.discount(time))
+    }
+
+    /// Visits the (level, b) of every payment after `day` that is the same on all paths.
+    fn visit_bonds(&self, swaps: Range<usize>, day: Day, moment: &Moment, visit: &mut dyn FnMut((f64, f64))) {
+        for (swap, flows) in self.swaps[swaps.clone()].iter().zip(&self.flows[swaps]) {
+            for &(paid, value) in &flows[flows.partition_point(|flow| flow.0 <= day)..] {
+                visit(moment.bond(years(self.today, paid), value));
+            }
+            // Floating periods yet to be fixed are worth 1 at their first start, less the closing 1.
+            let dates = &swap.floating.dates;
+            match swap.running_period(day) {
+                Some((start, end, fraction)) if start < self.today => {
+                    visit(self.bond(moment, end, -swap.notional * (1.0 + swap.fixing * fraction)));
+                }
+                None if day < swap.floating.end() => visit(self.bond(moment, dates[0].max(day), -swap.notional)),
+                _ => {}
+            }
+        }
+    }
+
+    /// `None` once the swaps have made their last payment.
+    pub(super) fn position(&self, swaps: Range<usize>, day: Day, moment: &Moment, reach: f64) -> Option<Position> {
+        let mut coefficients: Vec<f64> = Vec::new();
+        self.visit_bonds(swaps.clone(), day, moment, &mut |(level, b)| {
+            let (mut term, mut size, mut power) = (level, 1.0, 0);
+            while size > TRUNCATION {
+                match coefficients.get_mut(power) {
+                    Some(coefficient) => *coefficient += term,
+                    None => coefficients.push(term),
+                }
+                power += 1;
+                let factor = b / power as f64;
+                (term, size) = (-term * factor, size * factor * reach);
+            }
+        });
+        let fixed_on_path = |swap: usize| {
+            let (start, end, _) = self.swaps[swap].running_period(day).filter(|period| period.0 >= self.today)?;
+            let (then, b_then) = self.bond(&self.model.at(&self.curve, years(self.today, start)), end, 1.0);
+            let (level, b) = self.bond(moment, end, -self.swaps[swap].notional / then);
+            Some(FixedOnPath { swap, start, level, b_then, b })
+        };
+        let fixed_on_path = swaps.clone().filter_map(fixed_on_path).collect();
+        (!coefficients.is_empty()).then_some(Position { swaps, coefficients, fixed_on_path })
+    }
+
+    /// What the position's polynomial stands for.
+    pub(super) fn sum_of_bonds(&self, position: &Position, day: Day, moment: &Moment, x: f64) -> f64 {
+        let mut sum = 0.0;
+        self.visit_bonds(position.swaps.clone(), day, moment, &mut |(level, b)| sum += level * (-b * x).exp());
+        sum
+    }
+}
+
+#[inline]
+pub(super) fn polynomial(coefficients: &[f64], x: &[f64; LANES]) -> [f64; LANES] {
+    let mut values = [0.0; LANES];
+    for coefficient in coefficients.iter().rev() {
+        for lane in 0..LANES {
+            values[lane] = values[lane] * x[lane] + coefficient;
+        }
+    }
+    values
+}
+
+impl FixedOnPath {
+    #[inline]
+    pub(super) fn add_to(&self, values: &mut [f64; LANES], x_then: &[f64; LANES], x: &[f64; LANES]) {
+        // Good to 2e-13 up to 0.1, which a period's exponent very seldom passes.
+        const EXP: [f64; 8] = [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0, 1.0 / 5040.0];
+        let (mut exponents, mut is_small) = ([0.0; LANES], true);
+        for lane in 0..LANES {
+            exponents[lane] = self.b_then * x_then[lane] - self.b * x[lane];
+            is_small &= exponents[lane].abs() <= 0.1;
+        }
+        let factors = if is_small { polynomial(&EXP, &exponents) } else { exponents.map(f64::exp) };
+        for lane in 0..LANES {
+            values[lane] += self.level * factors[lane];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::valuation::curve::Interpolation;
+    use crate::valuation::dates::{Convention, DayCount, Roll};
+
+    #[test]
+    fn the_polynomial_equals_the_sum_of_bonds_out_to_its_reach() {
+        let schedule = |months| {
+            Schedule::new(-40, 14_000, Convention { months, day_count: DayCount::Actual360, roll: Roll::None })
+        };
+        let swaps = [Swap {
+            notional: 1.0,
+            rate: 0.04,
+            spread: 0.002,
+            fixing: 0.03,
+            fixed: schedule(6),
+            floating: schedule(3),
+        }];
+        let curve = Curve::new(&[1.0, 30.0], &[0.03, 0.04], Interpolation::Linear);
+        for model in [Model { a: 0.05, sigma: 0.01 }, Model { a: 0.001, sigma: 0.03 }, Model { a: 1.0, sigma: 0.2 }] {
+            let book = Book::new(&swaps, 0, model, &curve);
+            for day in [0, 10, 3000, 13_990] {
+                let (moment, reach) =
+                    (model.at(&curve, years(0, day)), reach(model, years(0, day), years(day, 14_000)));
+                let position = book.position(0..1, day, &moment, reach).unwrap();
+                for x in [-reach, 0.3 * reach, reach] {
+                    let (found, exact) = (
+                        polynomial(&position.coefficients, &[x; LANES])[0],
+                        book.sum_of_bonds(&position, day, &moment, x),
+                    );
+                    assert!((found - exact).abs() < 1e-10, "{model:?} on day {day}: {found} and {exact}");
+                }
+            }
+        }
+    }
+}
