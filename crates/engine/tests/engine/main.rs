@@ -19,3 +19,5 @@ mod regression_extremes;
 mod scored_rows;
 mod steps;
 mod support;
+mod valuation;
+mod valuation_extremes;
