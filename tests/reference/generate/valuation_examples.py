@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from valuation import HW, METHODS
 from valuation_core import BP, Suite
 from valuation_data import TODAY, write_data

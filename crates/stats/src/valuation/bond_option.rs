@@ -63,9 +63,9 @@ impl BondOption {
         let with_sd = |flow: &Flow| (flow.present_value, sd * decayed(a, flow.time - self.expiry()));
         let flows: Vec<(f64, f64)> = self.later_flows().iter().map(with_sd).collect();
         let shortfall =
-            |u: f64| strike - flows.iter().map(|(value, s)| value * (-s * (u + s / 2.0)).exp()).sum::<f64>();
+            |u: f64| strike - flows.iter().map(|(value, s)| value * libm::exp(-s * (u + s / 2.0))).sum::<f64>();
         let boundary = match flows[..] {
-            [(value, s)] if value > 0.0 => (value / strike).ln() / s - s / 2.0,
+            [(value, s)] if value > 0.0 => libm::log(value / strike) / s - s / 2.0,
             _ => roots::of_rising(shortfall, 0.0, 1.0)?,
         };
         let received: f64 = flows.iter().map(|(value, s)| value * normal::lower_tail(sign * (boundary + s))).sum();

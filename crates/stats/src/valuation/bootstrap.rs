@@ -28,7 +28,7 @@ impl Instrument {
             return curve.zero_rate(self.end());
         }
         let (first, last) = (curve.exponent(self.times[0]), curve.exponent(self.end()));
-        -(-first).exp() * (first - last).exp_m1() / self.annuity(curve)
+        -libm::exp(-first) * libm::expm1(first - last) / self.annuity(curve)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Market prices of caps and swaptions from their volatilities, and the Hull-White parameters that fit them.
 
+use libm::{exp, log};
+
 use super::bond_option::BondOption;
 use super::hull_white::{A_RANGE, SIGMA_RANGE, decayed};
 use crate::Result;
@@ -10,14 +12,14 @@ const TOLERANCE: f64 = 2e-9;
 
 /// Black's undiscounted call (sign 1) or put (sign −1). `sd` is the volatility times the root of the time.
 pub fn black(sign: f64, forward: f64, strike: f64, sd: f64) -> f64 {
-    let d = (forward / strike).ln() / sd + sd / 2.0;
+    let d = log(forward / strike) / sd + sd / 2.0;
     sign * (forward * normal::lower_tail(sign * d) - strike * normal::lower_tail(sign * (d - sd)))
 }
 
 /// As `black`, for a normal volatility.
 pub fn bachelier(sign: f64, forward: f64, strike: f64, sd: f64) -> f64 {
     let d = (forward - strike) / sd;
-    sign * (forward - strike) * normal::lower_tail(sign * d) + sd * normal::density(d)
+    sign * (forward - strike) * normal::lower_tail(sign * d) + sd * exp(-d * d / 2.0) / std::f64::consts::TAU.sqrt()
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +39,7 @@ impl Parameters {
         for (index, &(until, sigma)) in self.sigmas.iter().enumerate() {
             let to = if index + 1 == self.sigmas.len() { time } else { until.min(time) };
             if to > from {
-                variance += sigma * sigma * (-2.0 * self.a * (time - to)).exp() * decayed(2.0 * self.a, to - from);
+                variance += sigma * sigma * exp(-2.0 * self.a * (time - to)) * decayed(2.0 * self.a, to - from);
             }
             from = to;
         }
@@ -66,14 +68,14 @@ impl Target {
 fn fit_last_sigma(targets: &[&Target], parameters: &mut Parameters) -> Result<f64> {
     let last = parameters.sigmas.len() - 1;
     let squares = |logarithm: f64| {
-        parameters.sigmas[last].1 = logarithm.exp();
+        parameters.sigmas[last].1 = exp(logarithm);
         let error =
             |target: &&Target| target.price(parameters).map_or(f64::NAN, |price| price / target.market_price - 1.0);
         targets.iter().map(|target| error(target).powi(2)).sum()
     };
     let (best, least) =
-        minimise::scan(squares, &minimise::grid(SIGMA_RANGE.0.ln(), SIGMA_RANGE.1.ln(), 12), TOLERANCE)?;
-    parameters.sigmas[last].1 = best.exp().clamp(SIGMA_RANGE.0, SIGMA_RANGE.1);
+        minimise::scan(squares, &minimise::grid(log(SIGMA_RANGE.0), log(SIGMA_RANGE.1), 12), TOLERANCE)?;
+    parameters.sigmas[last].1 = exp(best).clamp(SIGMA_RANGE.0, SIGMA_RANGE.1);
     Ok(least)
 }
 
@@ -86,14 +88,19 @@ pub fn fit_sigma(targets: &[&Target], a: f64) -> Result<(Parameters, f64)> {
 
 /// The logarithms of the values of `a` that are tried first.
 pub fn scan_of_a() -> Vec<f64> {
-    minimise::grid(A_RANGE.0.ln(), A_RANGE.1.ln(), 16)
+    minimise::grid(log(A_RANGE.0), log(A_RANGE.1), 16)
 }
 
-/// `scanned` holds `fit_sigma`'s sum at each point of `scan_of_a`.
+/// `fit_sigma`'s sum of squared errors at this logarithm of `a`; NaN if there is no fit.
+pub fn least_squares_at(targets: &[&Target], logarithm: f64) -> f64 {
+    fit_sigma(targets, exp(logarithm)).map_or(f64::NAN, |fit| fit.1)
+}
+
+/// `scanned` holds `least_squares_at` at each point of `scan_of_a`.
 pub fn fit_both(targets: &[&Target], scanned: &[f64]) -> Result<Parameters> {
-    let least = |logarithm: f64| fit_sigma(targets, logarithm.exp()).map_or(f64::NAN, |fit| fit.1);
+    let least = |logarithm: f64| least_squares_at(targets, logarithm);
     let (best, _) = minimise::refine(least, &scan_of_a(), scanned, 10.0 * TOLERANCE)?;
-    Ok(fit_sigma(targets, best.exp().clamp(A_RANGE.0, A_RANGE.1))?.0)
+    Ok(fit_sigma(targets, exp(best).clamp(A_RANGE.0, A_RANGE.1))?.0)
 }
 
 /// One sigma for each distinct expiry, in turn.

@@ -48,7 +48,7 @@ impl Cds {
     pub fn legs(&self, survival: &Curve, recovery: f64) -> Legs {
         let (mut protection, mut annuity, mut before) = (0.0, 0.0, 0.0);
         for period in &self.0 {
-            let defaulted = -(-survival.exponent(period.end)).exp_m1();
+            let defaulted = -libm::expm1(-survival.exponent(period.end));
             protection += (defaulted - before) * period.default_discount;
             annuity += (1.0 - defaulted) * period.premium + (defaulted - before) * period.accrued;
             before = defaulted;

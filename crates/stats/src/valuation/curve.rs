@@ -66,7 +66,7 @@ impl Curve {
     }
 
     pub fn discount(&self, time: f64) -> f64 {
-        (-self.exponent(time)).exp()
+        libm::exp(-self.exponent(time))
     }
 
     /// −ln of the discount factor.
@@ -108,6 +108,15 @@ impl Curve {
         };
         (exponent + forward * (wanted - time), forward)
     }
+}
+
+/// The continuous form of a rate compounded so many times a year.
+pub fn continuous_rate(rate: f64, periods: f64) -> f64 {
+    periods * libm::log1p(rate / periods)
+}
+
+pub fn rate_of_discount(discount: f64, time: f64) -> f64 {
+    -libm::log(discount) / time
 }
 
 /// The values with `size` added to one of them, or to all.

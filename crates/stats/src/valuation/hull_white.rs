@@ -15,7 +15,7 @@ pub struct Model {
 
 /// (1 − exp(−speed × time)) / speed.
 pub fn decayed(speed: f64, time: f64) -> f64 {
-    -(-speed * time).exp_m1() / speed
+    -libm::expm1(-speed * time) / speed
 }
 
 impl Model {

@@ -23,7 +23,7 @@ impl Value {
     }
 
     fn of_amounts(amounts: [f64; 3], time: f64, curve: &Curve) -> Self {
-        let (discount, up) = (curve.discount(time), (-BP * time).exp());
+        let (discount, up) = (curve.discount(time), libm::exp(-BP * time));
         Self { figures: [amounts[0] * discount, amounts[1] * discount * up, amounts[2] * discount / up], accrued: 0.0 }
     }
 
@@ -101,7 +101,7 @@ impl Leg<'_> {
                 Coupon::Floating { spread, fixing, .. } if start < today => known(fixing.ok_or(start)? + spread),
                 Coupon::Floating { forecast, spread, .. } => {
                     let growth = forecast.exponent(to) - forecast.exponent(from);
-                    SHIFTS.map(|shift| (growth + shift * (to - from)).exp_m1() + spread * fraction)
+                    SHIFTS.map(|shift| libm::expm1(growth + shift * (to - from)) + spread * fraction)
                 }
             };
             let repaid = if self.principal == Principal::None { 0.0 } else { balance[0] - balance[1] };

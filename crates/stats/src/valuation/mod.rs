@@ -1,4 +1,7 @@
 //! Dates, curves, prices, the Hull-White model, credit curves and exposure.
+//!
+//! Fits and bumps magnify a last digit, so outside the simulations exponentials and logarithms come from `libm`, whose
+//! digits are the same in the browser and on the command line.
 
 pub mod bond_option;
 pub mod bootstrap;

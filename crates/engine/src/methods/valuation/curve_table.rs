@@ -1,6 +1,6 @@
 //! A table of zero rates or discount factors, read into a curve.
 
-use plumbline_stats::valuation::curve::{Curve, Interpolation};
+use plumbline_stats::valuation::curve::{self, Curve, Interpolation};
 
 use super::cells::{self, Fractions, Node, Row};
 use super::settings::CurveOptions;
@@ -81,7 +81,8 @@ impl<'a> CurveColumns<'a> {
         }
         let rate = |node: &Node| {
             let value = node.row.number(self.role, self.values)?;
-            let rate = if self.role == "rate" { options.continuous(value) } else { -value.ln() / node.time };
+            let rate =
+                if self.role == "rate" { options.continuous(value) } else { curve::rate_of_discount(value, node.time) };
             if (rate * node.time).abs() < 300.0 {
                 return Ok(rate);
             }

@@ -1,7 +1,7 @@
 //! Options that several valuation methods take. A method takes several such groups as a tuple.
 
 use plumbline_schema::method::OptionDescription;
-use plumbline_stats::valuation::curve::Interpolation;
+use plumbline_stats::valuation::curve::{self, Interpolation};
 use plumbline_stats::valuation::dates::{self, Convention, Day, DayCount, Roll, Term};
 use plumbline_stats::valuation::hull_white::{A_RANGE, SIGMA_RANGE};
 
@@ -77,7 +77,7 @@ impl CurveOptions {
 
     /// NaN or infinite for a rate that loses more than everything in a period.
     pub(super) fn continuous(&self, rate: f64) -> f64 {
-        self.compounding.map_or(rate, |periods| periods * (rate / periods).ln_1p())
+        self.compounding.map_or(rate, |periods| curve::continuous_rate(rate, periods))
     }
 }
 
@@ -180,7 +180,7 @@ pub(super) fn volatility(label: &str) -> Setting<f64> {
 }
 
 pub(super) fn a() -> Setting<f64> {
-    mean_reversion("Mean reversion a").help("A year, such as 0.05.")
+    mean_reversion("Mean reversion a").help("Per year, such as 0.05.")
 }
 
 pub(super) fn sigma() -> Setting<f64> {

@@ -75,7 +75,7 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
     let (mut verdict, standing) = match () {
         () if p_value < options.alpha => (Verdict::Fail, "significantly more than it covered"),
         () if all.loss > all.cva => (Verdict::Warn, "more than it covered, though not significantly"),
-        () => (Verdict::Pass, "so it covered them"),
+        () => (Verdict::Pass, "so the CVA covered them"),
     };
     let mut finding = format!(
         "Losses were {} of the CVA held, {standing}{clause}. They passed it in {} of {}.",
@@ -97,8 +97,8 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
             "regime",
             totals.iter().filter(|(_, totals)| totals.loss > totals.cva).map(|regime| regime.0),
         ) {
-            report.warn("regime_shortfall", format!("Total losses passed the total CVA in the {named}."));
-            finding += &format!(" It fell short in the {named}.");
+            report.warn("regime_shortfall", format!("Total losses passed the total CVA under {named}."));
+            finding += &format!(" It fell short under {named}.");
         }
         report.table(
             "regimes",

@@ -14,7 +14,7 @@ use crate::prelude::*;
 
 pub(super) fn method() -> Method {
     let example = examples::dated(
-        "A synthetic vendor's curve, a replicate bootstrapped from the same quotes, and the swaps among those quotes.",
+        "A synthetic vendor's curve with one stale quote, a replicate from the right quotes, and those quotes.",
     )
     .main("vendor_curve.csv", &examples::same("term rate"))
     .table("replicate", "replicate_curve.csv", &examples::same("term discount"))

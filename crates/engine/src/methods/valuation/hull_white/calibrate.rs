@@ -81,8 +81,7 @@ async fn fit(targets: &[&Target], options: &Options, simulator: &Simulator) -> R
     checks::within_limit(flows as f64 / 200_000.0, "Fit fewer instruments.")?;
     match (options.fit, options.a) {
         (Fit::Both, _) => {
-            let least =
-                |logarithm: &f64| Ok(calibration::fit_sigma(targets, logarithm.exp()).map_or(f64::NAN, |fit| fit.1));
+            let least = |logarithm: &f64| Ok(calibration::least_squares_at(targets, *logarithm));
             let scanned = simulator.each(&calibration::scan_of_a(), (10_000 / flows as u64).max(1), least).await?;
             calibration::fit_both(targets, &scanned).converged()
         }

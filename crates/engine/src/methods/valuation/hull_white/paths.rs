@@ -171,7 +171,7 @@ async fn run(
     report.conclude(Verdict::Info, finding).headline(format!("mean {}", format::percent(mean)));
     if let Some(vendor) = &vendor {
         judge(vendor, &PathTests::of(model, &curve, &vendor.times, &vendor.rates), options.alpha, &mut report)?;
-        report.chart(fan_chart("The vendor's paths", vendor, Tone::Second, model, &curve));
+        report.chart(fan_chart("The vendor's paths", vendor, model, &curve));
     }
     let own = Paths {
         rates: chunks[0].iter().map(|section| section.rates.iter().copied().take(PATHS_DRAWN).collect()).collect(),
@@ -180,7 +180,7 @@ async fn run(
     report
         .key_figures(&["p_value", "shock_sd", "vendor_paths", "max_martingale_z", "paths"])
         .folded_table("moments", "Exact and simulated moments", records)
-        .chart(fan_chart("Our paths", &own, Tone::Muted, model, &curve))
+        .chart(fan_chart("Our paths", &own, model, &curve))
         .chart(discount_chart(&discounts, &curve));
     Ok(report)
 }
@@ -221,7 +221,7 @@ fn judge(vendor: &Paths, tests: &PathTests, alpha: f64, report: &mut Report) -> 
     Ok(())
 }
 
-fn fan_chart(title: &str, paths: &Paths, tone: Tone, model: Model, curve: &Curve) -> Chart {
+fn fan_chart(title: &str, paths: &Paths, model: Model, curve: &Curve) -> Chart {
     let (times, count) = (&paths.times, paths.rates[0].len().min(PATHS_DRAWN));
     let (smooth, z) = (curve_table::drawing_times(curve, times[times.len() - 1]), normal::quantile(0.95));
     let bound = |side: f64| {
@@ -236,14 +236,14 @@ fn fan_chart(title: &str, paths: &Paths, tone: Tone, model: Model, curve: &Curve
             chart.layer(
                 if index == 0 { format!("{count} paths") } else { String::new() },
                 Mark::Line,
-                tone,
+                Tone::Muted,
                 path(index),
             )
         })
         .shading_from(0)
-        .layer("Exact mean", Mark::Line, Tone::Primary, bound(0.0))
-        .layer("5th and 95th percentiles", Mark::Dashed, Tone::Primary, bound(-1.0))
-        .layer("", Mark::Dashed, Tone::Primary, bound(1.0))
+        .layer("Exact mean", Mark::Line, Tone::Second, bound(0.0))
+        .layer("5th and 95th percentiles", Mark::Dashed, Tone::Second, bound(-1.0))
+        .layer("", Mark::Dashed, Tone::Second, bound(1.0))
 }
 
 fn discount_chart(discounts: &[(f64, Running)], curve: &Curve) -> Chart {

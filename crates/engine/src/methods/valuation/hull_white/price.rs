@@ -28,7 +28,7 @@ pub(super) fn method() -> Method {
 
 tables! {
     struct Tables {
-        main: Contracts = "Options",
+        main: Contracts = "Trades",
         curve: CurveTable = "Zero curve",
     }
 }
