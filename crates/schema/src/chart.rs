@@ -37,7 +37,7 @@ pub struct Axis {
     #[serde(skip_serializing_if = "is_default")]
     pub categories: Vec<String>,
     /// Fixed ends, in place of ones that fit the data. Marks beyond them are cut off.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "nulls_as_nan")]
     pub range: Option<(f64, f64)>,
 }
 
@@ -113,9 +113,9 @@ pub struct Point {
     pub x: f64,
     #[serde(deserialize_with = "null_as_nan")]
     pub y: f64,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "nulls_as_nan")]
     pub interval: Option<(f64, f64)>,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "nulls_as_nan")]
     pub span: Option<(f64, f64)>,
     #[serde(skip_serializing_if = "is_default")]
     pub value: Option<f64>,
@@ -132,8 +132,15 @@ pub struct Point {
 pub struct Guide {
     pub label: String,
     pub vertical: bool,
+    #[serde(deserialize_with = "null_as_nan")]
     pub at: f64,
     pub tone: Tone,
+}
+
+/// JSON has no NaN and no infinity, and writes both as null.
+fn nulls_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<(f64, f64)>, D::Error> {
+    let ends = Option::<(Option<f64>, Option<f64>)>::deserialize(deserializer)?;
+    Ok(ends.map(|(low, high)| (low.unwrap_or(f64::NAN), high.unwrap_or(f64::NAN))))
 }
 
 fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {

@@ -8,6 +8,7 @@ use plumbline_table::Table;
 use serde::{Deserialize, Serialize};
 
 use super::labels::Labels;
+use super::terms::Terms;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Frame {
@@ -27,11 +28,16 @@ pub(crate) enum Values {
     Numbers(Vec<f64>),
     Labels(Labels),
     Whole(super::whole::WholeColumn),
+    Terms(Terms),
 }
 
 impl Values {
     pub(crate) fn into_numbers(self) -> Option<Vec<f64>> {
         if let Self::Numbers(numbers) = self { Some(numbers) } else { None }
+    }
+
+    pub(crate) fn into_terms(self) -> Option<Terms> {
+        if let Self::Terms(terms) = self { Some(terms) } else { None }
     }
 
     pub(crate) fn into_labels(self) -> Option<Labels> {

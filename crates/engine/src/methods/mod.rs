@@ -5,6 +5,7 @@ mod conservatism;
 mod credit;
 mod market;
 mod regression;
+mod valuation;
 
 use std::sync::LazyLock;
 
@@ -19,6 +20,7 @@ pub(crate) fn all() -> &'static [Method] {
             credit::families(),
             regression::families(),
             market::families(),
+            valuation::families(),
             capital::families(),
             conservatism::families(),
         ]

@@ -9,11 +9,19 @@ use plumbline_table::Table;
 use crate::data::matching;
 use crate::declare::role::{Content, RoleSpec};
 use crate::methods;
-use catalogue::{RECIPES, Recipe, SlotRecipe};
+use catalogue::{GENERAL_RECIPES, RECIPES, Recipe, SlotRecipe};
 
-/// Every review with its guesses: first those that fit, the one that explains the most columns at their head.
+/// Every review with its guesses: those that fit come first.
 pub(crate) fn reviews(table: &Table) -> Vec<Review> {
-    let mut reviews: Vec<Review> = RECIPES.iter().map(|recipe| review(recipe, table)).collect();
+    let mut reviews: Vec<Review> =
+        [RECIPES, GENERAL_RECIPES].into_iter().flat_map(|recipes| ranked(recipes, table)).collect();
+    reviews.sort_by_cached_key(|review| !review.fits());
+    reviews
+}
+
+/// The one that explains the most columns comes first.
+fn ranked(recipes: &[Recipe], table: &Table) -> Vec<Review> {
+    let mut reviews: Vec<Review> = recipes.iter().map(|recipe| review(recipe, table)).collect();
     reviews.sort_by_cached_key(|review| {
         let analyses = review.analyses("");
         let used =
@@ -79,7 +87,7 @@ mod tests {
 
     #[test]
     fn every_recipe_names_real_slots_roles_and_options() {
-        for recipe in RECIPES {
+        for recipe in RECIPES.iter().chain(GENERAL_RECIPES) {
             assert!(recipe.slots.iter().all(|slot| role(slot).is_some()), "{}", recipe.title);
             for Step { method, roles, options } in recipe.steps.iter().map(|(method, words)| step(method, words)) {
                 let described =

@@ -86,6 +86,14 @@ fn the_level_and_sign_of_a_var_are_taken_from_its_column() {
 }
 
 #[test]
+fn model_values_beside_a_benchmark() {
+    let file = file("TradeID,Model Price,Market Price", |index, draw| format!("T{index},{:.3},100", 99.8 + 0.4 * draw));
+    let review = best_review(&file);
+    assert_eq!(columns(&review), ["model=Model Price", "benchmark=Market Price", "trade=TradeID"]);
+    assert_eq!(run(&review, &file)["capability.index"]["verdict"], "pass");
+}
+
+#[test]
 fn an_unknown_file_fits_no_review() {
     assert!(!best_review("height,weight\n1.8,80\n1.6,55\n").fits());
 }
