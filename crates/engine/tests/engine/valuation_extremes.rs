@@ -40,21 +40,26 @@ proptest! {
         for method in ["curve.bootstrap", "curve.leave_one_out", "curve.soundness"] {
             check(dated(method, &[("main", &quotes)], json!({"interpolation": interpolation})));
         }
-        check(dated("curve.replicate", &[("main", &curve), ("replicate", CURVE), ("quotes", &curve)], json!({"interpolation": interpolation})));
-        check(dated("hull_white.paths", &[("main", &curve)], json!({"interpolation": interpolation, "a": 1, "sigma": 0.2, "paths": 100, "horizon": 1e-9})));
+        check(dated("curve.replicate", &[("main", &curve), ("replicate", CURVE), ("quotes", &curve)],
+            json!({"interpolation": interpolation})));
+        check(dated("hull_white.paths", &[("main", &curve)],
+            json!({"interpolation": interpolation, "a": 1, "sigma": 0.2, "paths": 100, "horizon": 1e-9})));
     }
 
     #[test]
     fn in_trades(
         trades in table(
             "trade,type,notional,start,maturity,rate,fixing,production_value",
-            &[&["T"], &["swap", "loan", "floating_note"], AMOUNTS, &["", "2020-01-31", "1D"], TERMS, RATES, RATES, AMOUNTS],
+            &[&["T"], &["swap", "loan", "floating_note"], AMOUNTS, &["", "2020-01-31", "1D"], TERMS, RATES, RATES,
+                AMOUNTS],
         ),
         options in table(
             "trade,type,start,maturity,strike,coupon,exercise",
-            &[&["T"], &["cap", "receiver_swaption", "callable_bond", "zero_bond_put"], TERMS, TERMS, RATES, RATES, &["", "bermudan"]],
+            &[&["T"], &["cap", "receiver_swaption", "callable_bond", "zero_bond_put"], TERMS, TERMS, RATES, RATES,
+                &["", "bermudan"]],
         ),
-        quotes in table("type,expiry,tenor,volatility", &[&["cap", "swaption"], TERMS, TERMS, &["1e-9", "0.01", "0.3", "40"]]),
+        quotes in table("type,expiry,tenor,volatility",
+            &[&["cap", "swaption"], TERMS, TERMS, &["1e-9", "0.01", "0.3", "40"]]),
         (a, sigma) in select(MODELS),
     ) {
         check(dated("valuation.price", &[("main", &trades), ("curves", CURVE)], json!({})));
@@ -71,13 +76,15 @@ proptest! {
     fn in_credit(
         spreads in table("term,spread", &[TERMS, &["0.01", "0.02", "0.3", "1e-300", "1e300"]]),
         profile in table("term,exposure", &[TERMS, AMOUNTS]),
-        swaps in table("trade,notional,start,maturity,rate,fixing", &[&["T"], AMOUNTS, &["", "2020-01-31", "1D"], TERMS, RATES, RATES]),
+        swaps in table("trade,notional,start,maturity,rate,fixing",
+            &[&["T"], AMOUNTS, &["", "2020-01-31", "1D"], TERMS, RATES, RATES]),
         (a, sigma) in select(MODELS),
         recovery in select(&[0.0, 0.4, 0.999_999][..]),
     ) {
         check(dated("cds.bootstrap", &[("main", &spreads), ("curve", CURVE)], json!({"recovery": recovery})));
         for method in ["cva.calculate", "cva.sensitivity"] {
-            check(dated(method, &[("main", &profile), ("curve", CURVE), ("credit", &spreads)], json!({"recovery": recovery})));
+            check(dated(method, &[("main", &profile), ("curve", CURVE), ("credit", &spreads)],
+                json!({"recovery": recovery})));
             let tables = [("swaps", swaps.as_str()), ("curve", CURVE), ("credit", "term,survival\n1,1\n5,0.9")];
             check(dated(method, &tables, json!({"a": a, "sigma": sigma, "paths": 100, "grid_months": 7})));
         }
@@ -85,7 +92,8 @@ proptest! {
 
     #[test]
     fn in_samples_of_errors(pairs in table("model,benchmark", &[AMOUNTS, AMOUNTS])) {
-        let run = |method: &str, table: &str, options| check(crate::conservatism::run_tables(method, &[("main", table)], options));
+        let run = |method: &str, table: &str,
+            options| check(crate::conservatism::run_tables(method, &[("main", table)], options));
         run("capability.index", &pairs, json!({}));
         run("cva.backtest", &pairs.replace("model,benchmark", "cva,loss"), json!({"tolerance": 1e-300}));
         let values: Vec<&str> = pairs.lines().skip(1).flat_map(|line| line.split(',')).collect();

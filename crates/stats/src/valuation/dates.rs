@@ -162,7 +162,8 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Counted back from the end, so that a short period comes first. It has no period unless the end is after the start.
+    /// Counted back from the end, so that a short period comes first. It has no period unless the end is after the
+    /// start.
     pub fn new(start: Day, end: Day, convention: Convention) -> Self {
         let last = civil(end);
         let back = (0..120_000).map(|step| in_month(month_of(last) - step * convention.months, last.day()));
@@ -255,7 +256,8 @@ mod tests {
         #[test]
         fn a_schedule_rises_from_start_to_end(start in -9000..30_000, length in 1..5000, months in 1..=12) {
             let roll = Roll::ModifiedFollowing;
-            let schedule = Schedule::new(start, start + length, Convention { months, day_count: DayCount::Actual365, roll });
+            let convention = Convention { months, day_count: DayCount::Actual365, roll };
+            let schedule = Schedule::new(start, start + length, convention);
             prop_assert!(schedule.fractions.iter().all(|&fraction| fraction > 0.0 && fraction < 1.02));
             prop_assert_eq!((schedule.dates[0], schedule.end()), (roll.apply(start), roll.apply(start + length)));
         }

@@ -1,4 +1,5 @@
-//! The Hull-White model: the short rate is a deterministic part, which fits the curve, plus a factor x that starts at 0.
+//! The Hull-White model: the short rate is a deterministic part, which fits the curve, plus a factor x that starts at
+//! 0.
 
 use super::curve::Curve;
 use crate::data::normality::polynomial;

@@ -30,7 +30,8 @@ pub(super) fn discount_role() -> Role<Option<Vec<f64>>> {
 }
 
 columns! {
-    pub(super) struct CurveTable as "One row per node of the curve: its term, and its zero rate or its discount factor." {
+    pub(super) struct CurveTable as "One row per node of the curve: its term, and its zero rate or its discount \
+        factor." {
         term: Terms = term_role(),
         rate: Option<Vec<f64>> = rate_role().optional(),
         discount: Option<Vec<f64>> = discount_role(),

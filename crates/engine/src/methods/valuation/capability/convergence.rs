@@ -12,14 +12,22 @@ pub(super) fn method() -> Method {
 
 columns! {
     struct Trials as "One row per independent trial, in the order drawn. Average antithetic pairs first." {
-        value: Vec<f64> = Role::number("Value").named(&["trial_value", "path_value", "simulated_value", "discounted_payoff"]).named_exactly(&["payoff"]),
+        value: Vec<f64> = Role::number("Value")
+            .named(&["trial_value", "path_value", "simulated_value", "discounted_payoff"])
+            .named_exactly(&["payoff"]),
     }
 }
 
 options! {
     struct Options {
-        absolute_precision: Option<f64> = Setting::number("Precision, absolute").above(0.0).help("The largest acceptable half-width of the interval.").optional(),
-        relative_precision: Option<f64> = Setting::fraction("Precision, relative").at_most(100.0).help("The same, as a share of the mean.").optional(),
+        absolute_precision: Option<f64> = Setting::number("Precision, absolute")
+            .above(0.0)
+            .help("The largest acceptable half-width of the interval.")
+            .optional(),
+        relative_precision: Option<f64> = Setting::fraction("Precision, relative")
+            .at_most(100.0)
+            .help("The same, as a share of the mean.")
+            .optional(),
         confidence: f64 = Setting::confidence(),
     }
 }
@@ -127,11 +135,14 @@ const ABOUT: About = About {
     keywords: &["standard error", "number of paths", "precision", "simulation error", "running mean"],
     help: Help {
         method: &[
-            "With deviation `s` over `n` trials, the mean has the standard error `s / √n` and the interval `± z s / √n`. \
-             A half-width of `ε` takes `⌈(z s / ε)²⌉` trials. For a relative precision, `ε` is that share of the mean's size.",
+            "With deviation `s` over `n` trials, the mean has the standard error `s / √n` and the interval `± z s / \
+             √n`. \
+             A half-width of `ε` takes `⌈(z s / ε)²⌉` trials. For a relative precision, `ε` is that share of the \
+             mean's size.",
         ],
         reading: &[
-            "The verdict is pass if there are enough trials for every precision given, and fail otherwise. Halving the interval takes four times the trials.",
+            "The verdict is pass if there are enough trials for every precision given, and fail otherwise. Halving \
+             the interval takes four times the trials.",
         ],
         limits: &[
             "Trials must be independent, so this is no test of quasi-random numbers. It measures sampling error alone, \

@@ -22,10 +22,18 @@ columns! {
     struct Valuations as "One row per trade: the model's value and a benchmark, or else a rate error and a duration." {
         model: Option<Vec<f64>> = super::model_role().needed_to_suggest().optional(),
         benchmark: Option<Vec<f64>> = super::benchmark_role().needed_to_suggest().optional(),
-        scale: Option<Vec<f64>> = Role::number("Scale").help("Divides each difference: a DV01, say, for swaps worth nearly 0.").optional(),
-        rate_error: Option<Vec<f64>> = Role::number("Rate error").help("Model less replicate, in place of the two values.").named(&["rate_error"]).optional(),
+        scale: Option<Vec<f64>> = Role::number("Scale")
+            .help("Divides each difference: a DV01, say, for swaps worth nearly 0.")
+            .optional(),
+        rate_error: Option<Vec<f64>> = Role::number("Rate error")
+            .help("Model less replicate, in place of the two values.")
+            .named(&["rate_error"])
+            .optional(),
         duration: Option<Vec<f64>> = Role::number("Duration").help("Goes with the rate error.").optional(),
-        stratum: Option<Labels> = Role::group("Stratum").named(&["stratum", "desk"]).named_exactly(&["type", "product"]).optional(),
+        stratum: Option<Labels> = Role::group("Stratum")
+            .named(&["stratum", "desk"])
+            .named_exactly(&["type", "product"])
+            .optional(),
         trade: Option<Labels> = trade_terms::trade().optional(),
     }
 }
@@ -37,10 +45,15 @@ const KINDS: &[(&str, &str, &str)] =
 
 options! {
     struct Options {
-        tolerance: Option<f64> = block::tolerance("The largest error that the model's users accept. For relative errors it is otherwise 0.01."),
+        tolerance: Option<f64> =
+            block::tolerance("The largest error that the model's users accept. For relative errors it is otherwise \
+                0.01."),
         tolerance_type: bool = Setting::choice("Errors", TYPES).applies(Applies::WithoutRole("scale".into())),
         kind: &'static str = Setting::choice("Compared with", KINDS).help("Changes only the wording."),
-        precision: f64 = Setting::fraction("Wanted precision of the index").default(0.1).help("Sets the sample size needed.").advanced(),
+        precision: f64 = Setting::fraction("Wanted precision of the index")
+            .default(0.1)
+            .help("Sets the sample size needed.")
+            .advanced(),
         alpha: f64 = Setting::alpha().advanced(),
     }
 }
@@ -56,7 +69,8 @@ fn check_roles(analysis: &Analysis) -> Result<()> {
     match ["model", "benchmark", "scale", "rate_error", "duration"].map(has) {
         [true, true, _, false, false] | [false, false, false, true, true] => Ok(()),
         _ => Err(Error::invalid_plan(
-            "Choose columns for model and benchmark, with a scale if you wish; or else for rate_error and duration alone.",
+            "Choose columns for model and benchmark, with a scale if you wish; or else for rate_error and duration \
+             alone.",
         )
         .at_input("main")),
     }
@@ -156,7 +170,13 @@ fn describe_shape(errors: &[f64], block: &Block, alpha: f64, report: &mut Report
         );
         if let Some(test) = test.filter(|test| test.p_value < alpha) {
             let clause = format::p_clause(test.p_value);
-            report.warn("not_normal", format!("The errors are not normal ({clause}). Trust the count outside the tolerance more than the defect rate."));
+            report.warn(
+                "not_normal",
+                format!(
+                    "The errors are not normal ({clause}). Trust the count outside the \
+                tolerance more than the defect rate."
+                ),
+            );
         }
     }
     let mut histogram = sample_charts::against_normal("Errors against the tolerance", "Error", errors, (mean, sd))
@@ -220,7 +240,8 @@ const ABOUT: About = About {
              size of the benchmark if errors are relative. From rates it is `−duration × rate_error`.",
             block::METHOD_HELP,
             "The defect rate is the share of normal errors that would fall outside the tolerances, and its bound is \
-             `2 Φ(−3C)`. The sample size needed is the least at which the interval's half-width is within `precision × C`.",
+             `2 Φ(−3C)`. The sample size needed is the least at which the interval's half-width is within `precision \
+             × C`.",
         ],
         reading: &[
             block::READING_HELP,
@@ -232,9 +253,11 @@ const ABOUT: About = About {
         ],
         departures: &[
             "The five-bond example of Cho et al. divides by `n`, against their own definition. With `n − 1` its \
-             deviation is 0.000524 and not 0.00047. Their equation 9 also lacks the minus sign that their figures have.",
+             deviation is 0.000524 and not 0.00047. Their equation 9 also lacks the minus sign that their figures \
+             have.",
             "Their relative error needs positive values and explodes near 0, so we divide by the benchmark's size and \
-             offer `scale`. Their table of defect rates is the bound for a centred model; we also give the actual rate.",
+             offer `scale`. Their table of defect rates is the bound for a centred model; we also give the actual \
+             rate.",
         ],
         literature: &[wording::CHO, block::BISSELL],
     },

@@ -15,8 +15,12 @@ pub(super) fn method() -> Method {
 columns! {
     struct Trades as "One row per trade in the book, with the columns that say what kind it is." {
         trade: Labels = Role::identifier("Trade").named(&["trade_id", "deal_id"]).named_exactly(&["trade", "deal"]),
-        strata: Vec<(String, Labels)> = Role::group("Strata").help("Such as product, currency and tenor.").named(&["stratum", "product", "currency", "desk"]).several(),
-        size: Option<Vec<f64>> = optional(trade_terms::notional("Any measure of size, for trades that must be in the sample.")),
+        strata: Vec<(String, Labels)> = Role::group("Strata")
+            .help("Such as product, currency and tenor.")
+            .named(&["stratum", "product", "currency", "desk"])
+            .several(),
+        size: Option<Vec<f64>> =
+            optional(trade_terms::notional("Any measure of size, for trades that must be in the sample.")),
     }
 }
 
@@ -24,8 +28,13 @@ options! {
     struct Options {
         sample_size: u64 = Setting::whole("Sample size").at_least(1.0).default(200),
         minimum_per_stratum: u64 = Setting::whole("Least draw from each stratum").default(1),
-        allocation: bool = Setting::choice("The other places go", &[("proportional", "In proportion", false), ("equal", "Equally", true)]),
-        always_above: Option<f64> = Setting::number("Always take sizes from").at_least(0.0).optional().applies(Applies::WithRole("size".into())),
+        allocation: bool =
+            Setting::choice("The other places go", &[("proportional", "In \
+                proportion", false), ("equal", "Equally", true)]),
+        always_above: Option<f64> = Setting::number("Always take sizes from")
+            .at_least(0.0)
+            .optional()
+            .applies(Applies::WithRole("size".into())),
     }
 }
 
@@ -152,11 +161,11 @@ const ABOUT: About = About {
              replacement, from the plan's seed.",
         ],
         reading: &[
-            "A drawn trade's weight is its pool over the number drawn from it: how many trades it stands for. Use the weights to estimate a total for the book.",
+            "A drawn trade's weight is its pool over the number drawn from it: how many trades it stands for. Use the \
+             weights to estimate a total for the book.",
         ],
-        limits: &[
-            "The same seed and file give the same sample. Sorting the file changes it. Strata are not found by cluster analysis: you name the columns.",
-        ],
+        limits: &["The same seed and file give the same sample. Sorting the file changes it. Strata are not found by \
+             cluster analysis: you name the columns."],
         departures: &[],
         literature: &[wording::CHO],
     },

@@ -15,7 +15,9 @@ pub(super) fn method() -> Method {
 columns! {
     struct Trades as "One row per trade: its type, two valuations, and the risk measure that its type needs." {
         trade: Labels = trade_terms::trade(),
-        r#type: Labels = trade_terms::kind("ir_swap, cross_currency_swap, callable_swap, cds, cap_floor, cva, or a type among your rules."),
+        r#type: Labels =
+            trade_terms::kind("ir_swap, cross_currency_swap, callable_swap, cds, cap_floor, cva, or a type among your \
+                rules."),
         model: Vec<f64> = super::model_role(),
         benchmark: Vec<f64> = super::benchmark_role(),
         dv01: Option<Vec<f64>> = optional(Role::number("DV01").named(&["dv_01", "pv_01", "bpv"])),
@@ -30,7 +32,9 @@ columns! {
         r#type: Labels = trade_terms::kind("As in the trades."),
         measure: Labels = Role::group("Measure").help("dv01, fx01, vega or cs01.").named(&["measure"]),
         multiple: Vec<f64> = Role::not_negative("Multiple").named(&["multiple", "multiplier"]),
-        materiality: Option<Vec<f64>> = optional(Role::not_negative("Materiality").help("No difference up to this is a breach. Otherwise 0.").named(&["materiality"])),
+        materiality: Option<Vec<f64>> =
+            optional(Role::not_negative("Materiality").help("No difference up to this is a breach. Otherwise \
+                0.").named(&["materiality"])),
     }
 }
 
@@ -43,9 +47,14 @@ tables! {
 
 options! {
     struct Options {
-        against: bool = Setting::choice("The second valuation is", &[("benchmark", "A benchmark model's", false), ("counterparty", "The counterparty's", true)])
+        against: bool =
+            Setting::choice("The second valuation is", &[("benchmark", "A benchmark \
+                model's", false), ("counterparty", "The counterparty's", true)])
             .help("Picks the built-in rules."),
-        max_breach_rate: f64 = Setting::fraction("Largest acceptable share of breaches").at_least(0.0).at_most(1.0).default(0),
+        max_breach_rate: f64 = Setting::fraction("Largest acceptable share of breaches")
+            .at_least(0.0)
+            .at_most(1.0)
+            .default(0),
     }
 }
 
@@ -247,7 +256,8 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             "A trade's limit is a multiple of the size of one risk measure. It is within if `|model − benchmark|` is \
-             at most that limit. Otherwise it is a breach if the difference also passes the materiality, and else immaterial.",
+             at most that limit. Otherwise it is a breach if the difference also passes the materiality, and else \
+             immaterial.",
             "Against a benchmark the multiples are 3 DV01 for `ir_swap`, 0.25 FX01 for `cross_currency_swap`, 3 vega \
              for `callable_swap` and `cap_floor`, 10 CS01 for `cds` and 3 CS01 for `cva`, with no materiality. Against \
              a counterparty the first two become 5 and 1, and the materiality is 500,000, but 100,000 for `cap_floor` \
@@ -259,10 +269,12 @@ const ABOUT: About = About {
              tolerance of 1, and is for information.",
         ],
         limits: &[
-            "The built-in rules are one bank's. Cho et al. define neither FX01 nor vega, so use the units and rules of your own policy.",
+            "The built-in rules are one bank's. Cho et al. define neither FX01 nor vega, so use the units and rules \
+             of your own policy.",
         ],
         departures: &[
-            "Table 2 of Cho et al. shows 500,000 beside one row and nothing beside three. We read it as one merged cell.",
+            "Table 2 of Cho et al. shows 500,000 beside one row and nothing beside three. We read it as one merged \
+             cell.",
         ],
         literature: &[wording::CHO],
     },

@@ -16,7 +16,9 @@ pub(super) fn method() -> Method {
 columns! {
     struct History as "One row per run-off portfolio and start date. The rows should not overlap." {
         cva: Vec<f64> = Role::positive("CVA").help("Held at the start date.").named(&["cva"]),
-        loss: Vec<f64> = Role::not_negative("Realised loss").help("Discounted to the start date.").named(&["loss", "losses"]),
+        loss: Vec<f64> = Role::not_negative("Realised loss")
+            .help("Discounted to the start date.")
+            .named(&["loss", "losses"]),
         regime: Option<Labels> = optional(Role::group("Regime").help("Such as calm or stressed.").named(&["regime"])),
     }
 }
@@ -161,15 +163,19 @@ const ABOUT: About = About {
             block::METHOD_HELP,
         ],
         reading: &[
-            "It fails if losses significantly exceed the CVA. It warns if they exceed it at all, overall or in a regime, \
-             or if under 5 rows have a loss. CVA is a market price, which normally exceeds the average loss, so a ratio \
+            "It fails if losses significantly exceed the CVA. It warns if they exceed it at all, overall or in a \
+             regime, \
+             or if under 5 rows have a loss. CVA is a market price, which normally exceeds the average loss, so a \
+             ratio \
              well below 100% is no sign of a wrong model.",
         ],
         limits: &[
-            "Default losses are rare and skewed, so the t test is rough. Portfolios that overlap in time or in names overstate the evidence.",
+            "Default losses are rare and skewed, so the t test is rough. Portfolios that overlap in time or in names \
+             overstate the evidence.",
         ],
         departures: &[
-            "The capability formula of Cho et al. would divide by the actual loss, which fails whenever nobody defaults. We divide by the CVA.",
+            "The capability formula of Cho et al. would divide by the actual loss, which fails whenever nobody \
+             defaults. We divide by the CVA.",
         ],
         literature: &[wording::CHO],
     },

@@ -39,8 +39,11 @@ tables! {
 
 options! {
     struct Options {
-        own_recovery: f64 = survival::recovery("Our own recovery rate").applies(Applies::WithInput("own_credit".into())),
-        production_cva: Option<f64> = Setting::number("Production CVA").help("The figure to be checked, as a positive cost.").optional(),
+        own_recovery: f64 = survival::recovery("Our own recovery rate")
+            .applies(Applies::WithInput("own_credit".into())),
+        production_cva: Option<f64> = Setting::number("Production CVA")
+            .help("The figure to be checked, as a positive cost.")
+            .optional(),
         cs01_multiple: f64 = Setting::number("Acceptable difference, in CS01").above(0.0).default(3).advanced(),
     }
 }
@@ -177,7 +180,11 @@ async fn run(
             _ => (Verdict::Warn, "which sampling error could put on either side of"),
         };
         if verdict == Verdict::Warn {
-            report.warn("imprecise", "The interval of the CVA is too wide to tell whether the production figure is within its limit. Use more paths.");
+            report.warn(
+                "imprecise",
+                "The interval of the CVA is too wide to tell whether the production figure is \
+                within its limit. Use more paths.",
+            );
         }
         report.values(
             Record::new().number("difference", "Production less ours", difference).number("limit", "Limit", limit),
@@ -294,10 +301,12 @@ const ABOUT: About = About {
     ],
     help: Help {
         method: &[
-            "With `E` the discounted expected exposure and `S` survival, `CVA = (1 − R) Σ (E[i−1] + E[i]) / 2 × (S[i−1] \
+            "With `E` the discounted expected exposure and `S` survival, `CVA = (1 − R) Σ (E[i−1] + E[i]) / 2 × \
+             (S[i−1] \
              − S[i])`. The DVA is the same sum on negative exposure and our own survival. The bilateral CVA is their \
              difference, with each term weighted by the other party's mean survival in the period.",
-            "Survival comes from spreads as in `cds.bootstrap`, by the shortcut `exp(−t × spread / (1 − R))`, or from a \
+            "Survival comes from spreads as in `cds.bootstrap`, by the shortcut `exp(−t × spread / (1 − R))`, or from \
+             a \
              table, and is log-linear between terms. The CS01 is the change on the same paths when the counterparty's \
              spreads rise by 1 bp; a table of survival is multiplied by `exp(−0.0001 t / (1 − R))`.",
             "A given profile that starts after the valuation date has its first row repeated at time 0. Swaps are \
@@ -316,11 +325,13 @@ const ABOUT: About = About {
         ],
         limits: &[
             "Default is independent of exposure, so there is no wrong-way risk. Collateral arrives at once, with no \
-             margin period of risk or minimum transfer, which flatters a low threshold. The swaps share one currency and one curve.",
+             margin period of risk or minimum transfer, which flatters a low threshold. The swaps share one currency \
+             and one curve.",
             wording::CALENDAR_LIMIT,
         ],
         departures: &[
-            "Equations 13 to 15 of Cho et al. show neither discounting nor recovery. We include both, and read their `H` as survival.",
+            "Equations 13 to 15 of Cho et al. show neither discounting nor recovery. We include both, and read their \
+             `H` as survival.",
         ],
         literature: &[wording::CHO, wording::HULL_WHITE],
     },

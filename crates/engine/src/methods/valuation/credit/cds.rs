@@ -30,7 +30,9 @@ columns! {
     struct Contracts as "One row per CDS to be valued on the curve." {
         trade: Labels = trade_terms::trade(),
         maturity: Terms = trade_terms::maturity().help("A date or a tenor."),
-        spread: Vec<f64> = Role::not_negative("Contract spread").help("A fraction: 100 bp is 0.01.").named(&["spread", "coupon", "premium"]),
+        spread: Vec<f64> = Role::not_negative("Contract spread")
+            .help("A fraction: 100 bp is 0.01.")
+            .named(&["spread", "coupon", "premium"]),
         notional: Vec<f64> = trade_terms::notional("Positive to buy protection."),
     }
 }
@@ -129,7 +131,13 @@ fn run(tables: Tables, (curve_options, options): (CurveOptions, Options)) -> Res
     if let Some(pillars) =
         at(&|index| index > 0 && hazards[index] < hazards[index - 1] - 0.01 * hazards[index - 1].abs())
     {
-        report.warn("falling_hazard", format!("The hazard falls on the way to {pillars}. That is usual for a name in distress, and otherwise worth a look."));
+        report.warn(
+            "falling_hazard",
+            format!(
+                "The hazard falls on the way to {pillars}. That is usual for a name in \
+            distress, and otherwise worth a look."
+            ),
+        );
     }
     credit.warn_if_rising("The chance of", &survival, &mut report);
     let (verdict, opening) = match (credit.rising_terms(&survival), spreading) {
@@ -236,10 +244,12 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             "A CDS pays quarterly from the valuation date, on unrolled dates and by ACT/360. Default falls on the \
-             middle day `u` of a period, with the chance `q = S(start) − S(end)`. Protection is `(1 − R) Σ q Z(u)`, and the \
+             middle day `u` of a period, with the chance `q = S(start) − S(end)`. Protection is `(1 − R) Σ q Z(u)`, \
+             and the \
              risky annuity is `Σ (α S(end) Z(end) + α(start, u) q Z(u))`. Their ratio is the breakeven spread.",
             "The hazard is level between maturities and after the last. Each is solved in turn, between −1 and 20, so \
-             that the breakeven equals the quote. A contract is worth `notional × (protection − spread × annuity)`, and \
+             that the breakeven equals the quote. A contract is worth `notional × (protection − spread × annuity)`, \
+             and \
              its CS01 is the gain when all quotes rise by 1 bp.",
             "The shortcut takes the hazard to be `spread / (1 − R)`. G is that of `curve.soundness`, for the average \
              hazard when one spread rises by 1 bp.",
@@ -250,11 +260,13 @@ const ABOUT: About = About {
              warns. These probabilities are the market's price of default, and normally exceed historical rates.",
         ],
         limits: &[
-            "Quotes are running par spreads, not upfront points. Values are clean, and differ slightly from the ISDA standard model's, which times default and accrual otherwise.",
+            "Quotes are running par spreads, not upfront points. Values are clean, and differ slightly from the ISDA \
+             standard model's, which times default and accrual otherwise.",
         ],
         departures: &[
             "Cho et al. say that survival curves increase. Survival falls, and a rise means a negative hazard. Their \
-             shortcut is only a first approximation: on their example of 17 July 2009 it gives a seven-year survival of \
+             shortcut is only a first approximation: on their example of 17 July 2009 it gives a seven-year survival \
+             of \
              0.690 against the bootstrap's 0.669.",
         ],
         literature: &[wording::CHO],

@@ -17,16 +17,25 @@ use crate::methods::valuation::trade_terms::{self as roles, LegColumns, Span};
 use crate::prelude::*;
 
 columns! {
-    pub(super) struct ProfileTable as "One row per future date, with the expected exposure then. Give this or the swaps." {
+    pub(super) struct ProfileTable as "One row per future date, with the expected exposure then. Give this or the \
+        swaps." {
         term: Terms = curve_table::term_role(),
-        exposure: Vec<f64> = Role::not_negative("Expected exposure").named(&["expected_exposure", "ee", "epe"]).named_exactly(&["exposure"]).keeping_blanks(),
-        negative_exposure: Option<Vec<f64>> = optional(Role::number("Expected negative exposure").help("For the DVA. Its sign is ignored.").named(&["negative_exposure", "ene"])),
-        standard_error: Option<Vec<f64>> = optional(Role::not_negative("Standard error").help("Of the exposure.").named(&["standard_error", "std_error"])),
+        exposure: Vec<f64> = Role::not_negative("Expected exposure")
+            .named(&["expected_exposure", "ee", "epe"])
+            .named_exactly(&["exposure"])
+            .keeping_blanks(),
+        negative_exposure: Option<Vec<f64>> =
+            optional(Role::number("Expected negative exposure").help("For the DVA. Its sign is \
+                ignored.").named(&["negative_exposure", "ene"])),
+        standard_error: Option<Vec<f64>> =
+            optional(Role::not_negative("Standard error").help("Of the \
+                exposure.").named(&["standard_error", "std_error"])),
     }
 }
 
 columns! {
-    pub(super) struct SwapTable as "One row per interest rate swap with the counterparty. Give this or an exposure profile." {
+    pub(super) struct SwapTable as "One row per interest rate swap with the counterparty. Give this or an exposure \
+        profile." {
         trade: Labels = roles::trade(),
         notional: Vec<f64> = roles::notional("Positive to receive fixed, and negative to pay it."),
         start: Option<Terms> = roles::start(),
@@ -52,15 +61,26 @@ fn threshold(label: &str, help: &str) -> Setting<Option<f64>> {
 options! {
     pub(super) struct ExposureOptions {
         recovery: f64 = survival::recovery("Recovery rate"),
-        discounted: bool = Setting::flag("The profile is already discounted").applies(Applies::WithInput("main".into())),
+        discounted: bool = Setting::flag("The profile is already discounted")
+            .applies(Applies::WithInput("main".into())),
         a: Option<f64> = settings::a().optional().applies(for_swaps()),
         sigma: Option<f64> = settings::sigma().optional().applies(for_swaps()),
         paths: u64 = settings::paths().applies(for_swaps()),
         netting: bool = Setting::flag("The swaps are netted").default(true).applies(for_swaps()),
-        threshold: Option<f64> = threshold("Counterparty's threshold", "It posts collateral for what it owes above this. Otherwise it posts none."),
+        threshold: Option<f64> =
+            threshold("Counterparty's threshold", "It posts collateral for what it owes above this. Otherwise it \
+                posts none."),
         own_threshold: Option<f64> = threshold("Our threshold", "The same for what we owe.").advanced(),
-        grid_months: u64 = Setting::whole("Months between exposure dates").at_least(1.0).at_most(120.0).default(3).applies(for_swaps()).advanced(),
-        credit_model: bool = Setting::choice("Survival from spreads", &[("bootstrap", "Bootstrap", false), ("shortcut", "Shortcut: spread / (1 − recovery)", true)]).advanced(),
+        grid_months: u64 = Setting::whole("Months between exposure dates")
+            .at_least(1.0)
+            .at_most(120.0)
+            .default(3)
+            .applies(for_swaps())
+            .advanced(),
+        credit_model: bool =
+            Setting::choice("Survival from spreads", &[("bootstrap", "Bootstrap", false), ("shortcut", "Shortcut: \
+                spread / (1 − recovery)", true)])
+            .advanced(),
         imm_dates: bool = survival::imm_dates(),
         roll: Roll = settings::roll().applies(for_swaps()),
         confidence: f64 = Setting::confidence().advanced(),

@@ -34,7 +34,9 @@ options! {
     struct Options {
         spread_bumps_bp: Vec<f64> = Setting::number("Bumps to spreads, in bp").list().default(vec![1, 10]),
         rate_bump_bp: f64 = Setting::number("Bump to rates, in bp").at_least(-10_000.0).at_most(10_000.0).default(1),
-        parameter_bump: f64 = Setting::number("Relative bump to parameters").default(0.1).help("0.1 raises each by a tenth of itself."),
+        parameter_bump: f64 = Setting::number("Relative bump to parameters")
+            .default(0.1)
+            .help("0.1 raises each by a tenth of itself."),
     }
 }
 
@@ -189,7 +191,11 @@ async fn run(
     let parallel: Vec<_> = spreads.chunks(spread_targets.len()).filter_map(|rows| rows.last()).collect();
     let is_odd = parallel.iter().any(|&&(_, size, change)| change.is_some_and(|change| change * size < 0.0));
     if is_odd {
-        report.warn("unexpected_sign", "The CVA moves against a parallel bump to spreads. That can happen when default is so likely that it comes before the exposure does.");
+        report.warn(
+            "unexpected_sign",
+            "The CVA moves against a parallel bump to spreads. That can happen when \
+            default is so likely that it comes before the exposure does.",
+        );
     }
     let effects = [
         parallel[0]
@@ -285,21 +291,27 @@ const ABOUT: About = About {
     keywords: &["CS01", "DV01", "vega", "bump and revalue", "greeks", "recovery", "XVA"],
     help: Help {
         method: &[
-            "The CVA is that of `cva.calculate`. Each change is the bumped CVA less the base one, with survival rebuilt \
-             from its table and, for swaps, the same random numbers. A given profile is held fixed, and discounted anew \
+            "The CVA is that of `cva.calculate`. Each change is the bumped CVA less the base one, with survival \
+             rebuilt \
+             from its table and, for swaps, the same random numbers. A given profile is held fixed, and discounted \
+             anew \
              unless it is already discounted.",
-            "Each spread is bumped alone and then all together; a row of survival is multiplied by `exp(−bump × t / (1 − \
+            "Each spread is bumped alone and then all together; a row of survival is multiplied by `exp(−bump × t / \
+             (1 − \
              R))`. The same goes for the zero curve's continuous rates, which are interpolated again. The recovery \
              rate, and for swaps `a` and `sigma`, are multiplied by `1 + parameter_bump`.",
         ],
         reading: &[
             "It warns if the CVA moves against a parallel bump to spreads. One term alone rightly may: a wider short \
-             spread brings default forward, to where exposure can be lower. Recovery matters little when survival comes \
+             spread brings default forward, to where exposure can be lower. Recovery matters little when survival \
+             comes \
              from spreads, since a higher recovery then implies more defaults.",
         ],
         limits: &[
-            "The limits of `cva.calculate` hold. Shared random numbers remove most of the sampling error from a change, \
-             but not all. Swaps are simulated once for each node of the zero curve, so a curve with many nodes is slow.",
+            "The limits of `cva.calculate` hold. Shared random numbers remove most of the sampling error from a \
+             change, \
+             but not all. Swaps are simulated once for each node of the zero curve, so a curve with many nodes is \
+             slow.",
         ],
         departures: &[],
         literature: &[wording::CHO],

@@ -30,7 +30,8 @@ pub(super) fn imm_dates() -> Setting<bool> {
 }
 
 columns! {
-    pub(super) struct CreditTable as "One row per maturity: its term, and a CDS or bond spread or else the probability of surviving to it." {
+    pub(super) struct CreditTable as "One row per maturity: its term, and a CDS or bond spread or else the \
+        probability of surviving to it." {
         term: Terms = curve_table::term_role(),
         spread: Option<Vec<f64>> = spread_role().optional(),
         survival: Option<Vec<f64>> = optional(Role::probability("Survival").named(&["survival"])).instead_of("spread"),
@@ -154,12 +155,15 @@ impl<'a> Credit<'a> {
         self.bumped(curve, recovery, None, size).map_err(|index| {
             let Node { row: Row { rows, index: row }, written, .. } = self.nodes[index];
             let message = format!(
-                "No hazard rate from −1 to 20 reprices the {} spread in row {}{}, given the spreads before it. Check it, its neighbours and the recovery rate.",
+                "No hazard rate from −1 to 20 reprices the {} spread in row {}{}, given the spreads before it. Check \
+                 it, its neighbours and the recovery rate.",
                 wording::label(&written.text),
                 rows.data_row(row),
                 if size == 0.0 { "" } else { " once spreads rise by 1 bp" }
             );
-            let error = Error::degenerate_data(message).at_role(rows.input(), "spread").at_cell(rows.column("spread"), rows.data_row(row));
+            let error = Error::degenerate_data(message)
+                .at_role(rows.input(), "spread")
+                .at_cell(rows.column("spread"), rows.data_row(row));
             if let Source::Bootstrap { column, .. } = &self.source { column.blame(error) } else { error }
         })
     }

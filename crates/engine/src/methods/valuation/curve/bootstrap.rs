@@ -15,7 +15,9 @@ pub(super) fn method() -> Method {
 
 options! {
     struct Options {
-        terms: Option<Vec<String>> = Setting::labels("Terms to report").help("Tenors, dates or numbers of years.").optional(),
+        terms: Option<Vec<String>> = Setting::labels("Terms to report")
+            .help("Tenors, dates or numbers of years.")
+            .optional(),
     }
 }
 
@@ -28,7 +30,13 @@ fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Re
 
     let negative = quotes.iter().zip(curve.discrete_forwards()).filter(|(_, forward)| **forward < 0.0);
     if let Some(pillars) = wording::named("pillar", negative.map(|(quote, _)| quote.term())) {
-        report.warn("negative_forward", format!("The forward rate is negative on the way to {pillars}. If the market's rates are not, check those quotes."));
+        report.warn(
+            "negative_forward",
+            format!(
+                "The forward rate is negative on the way to {pillars}. If the \
+            market's rates are not, check those quotes."
+            ),
+        );
     }
     let at =
         |index: usize| format!("{} at {}", format::percent(curve.rates()[index]), wording::label(quotes[index].term()));
@@ -106,18 +114,21 @@ const ABOUT: About = About {
         method: &[
             "Deposits and swaps start at spot. Each quote has a pillar at its last date, and the pillars' zero rates \
              are solved together until every quote is repriced to 1e-12. With accrual fractions `α`, a swap's par rate \
-             is `(Z(start) − Z(end)) / Σ α Z`, and a deposit is a swap with one period. A zero quote is a node as it stands.",
+             is `(Z(start) − Z(end)) / Σ α Z`, and a deposit is a swap with one period. A zero quote is a node as it \
+             stands.",
             "`Z(t) = exp(−y t)`, and the forward is the slope of `y t`, taken from the right at a node. `log_linear` \
              holds the forward level between nodes. `linear` joins the zero rates, and `natural_cubic` puts a spline \
              through them; both give time 0 the first node's rate. Past the last node the forward stays level.",
             "`monotone_convex` is Hagan and West's method without amelioration: the forward at a node is a weighted \
              mean of the average forwards on each side, and quadratic pieces join these while keeping each average. \
-             `monotone_convex_positive` also holds each node's forward between 0 and twice the smaller of those averages.",
+             `monotone_convex_positive` also holds each node's forward between 0 and twice the smaller of those \
+             averages.",
             wording::TERMS_HELP,
             wording::SCHEDULE_HELP,
         ],
         reading: &[
-            "Look at the forward curve: a stale quote that hides in the zero rates shows there as a spike. The table of pillars can be saved and used as the curve of any other method.",
+            "Look at the forward curve: a stale quote that hides in the zero rates shows there as a spike. The table \
+             of pillars can be saved and used as the curve of any other method.",
         ],
         limits: &[
             "One curve both forecasts and discounts. There are no futures or basis swaps, and at most 500 quotes.",

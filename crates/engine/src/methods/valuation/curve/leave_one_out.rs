@@ -90,14 +90,16 @@ const ABOUT: About = About {
     keywords: &["yield curve", "stale quote", "resampling", "cross-validation", "jackknife"],
     help: Help {
         method: &["Each quote but the first and the last is left out in turn, and the rest are bootstrapped as in \
-             `curve.bootstrap`. The error is the missing quote's rate on that curve less its quoted rate. The change in \
+             `curve.bootstrap`. The error is the missing quote's rate on that curve less its quoted rate. The change \
+             in \
              value is that curve's discount factor at the missing pillar over the full curve's, less 1."],
         reading: &[
             "An error above `significant_bp` warns. One large error with opposite ones beside it points to a stale \
              quote. A run of errors of one sign means that the curve bends there and needs the quotes that it has.",
         ],
         limits: &[
-            "It takes at least 3 quotes. Leaving one out doubles a gap, so the errors overstate those of interpolating on the full curve.",
+            "It takes at least 3 quotes. Leaving one out doubles a gap, so the errors overstate those of \
+             interpolating on the full curve.",
             wording::CALENDAR_LIMIT,
         ],
         departures: &[],

@@ -29,7 +29,8 @@ pub(super) fn rate_role() -> Role<Vec<f64>> {
 }
 
 columns! {
-    pub(super) struct QuoteTable as "One row per quote: its term, its rate, and whether it is a deposit, a par swap or a zero rate." {
+    pub(super) struct QuoteTable as "One row per quote: its term, its rate, and whether it is a deposit, a par swap \
+        or a zero rate." {
         term: Terms = curve_table::term_role(),
         rate: Vec<f64> = rate_role(),
         r#type: Option<Labels> = cells::optional(trade_terms::kind("deposit, swap or zero. Otherwise zero.")),

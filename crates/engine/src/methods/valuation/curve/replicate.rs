@@ -39,16 +39,24 @@ tables! {
 
 options! {
     struct Options {
-        replicate_interpolation: Option<Interpolation> = Setting::choice("Interpolation of the replicate", settings::INTERPOLATIONS)
+        replicate_interpolation: Option<Interpolation> =
+            Setting::choice("Interpolation of the replicate", settings::INTERPOLATIONS)
             .help("Otherwise the study curve's.")
             .optional()
             .advanced(),
-        terms: Option<Vec<String>> = Setting::labels("Terms to compare").help("Otherwise the study curve's nodes.").optional(),
+        terms: Option<Vec<String>> = Setting::labels("Terms to compare")
+            .help("Otherwise the study curve's nodes.")
+            .optional(),
         negligible_bp: f64 = Setting::number("Negligible gap, in bp").at_least(0.0).default(0.5),
         significant_bp: f64 = super::significant_bp(),
-        swap_tenors: Vec<String> = Setting::labels("Swaps to price").default(vec!["1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"]).advanced(),
+        swap_tenors: Vec<String> = Setting::labels("Swaps to price")
+            .default(vec!["1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"])
+            .advanced(),
         spot_days: u64 = settings::spot_days(),
-        tolerance_bp: f64 = Setting::number("Tolerance on swaps, in bp").above(0.0).default(3).help("Times their mean duration, it is the tolerance in price."),
+        tolerance_bp: f64 = Setting::number("Tolerance on swaps, in bp")
+            .above(0.0)
+            .default(3)
+            .help("Times their mean duration, it is the tolerance in price."),
         tolerance: Option<f64> = block::tolerance("In price, as a fraction. It replaces the one in bp.").advanced(),
     }
 }
@@ -176,7 +184,8 @@ fn run(tables: Tables, ((curve_options, options), (swap_options, block_options))
 
     let mut verdict = block.verdict.max(BANDS[options.band(gap)].1);
     let mut finding = format!(
-        "The study curve is furthest from the replicate at {}, where it is {} {} it: a {} gap. The price errors of par swaps {}",
+        "The study curve is furthest from the replicate at {}, where it is {} {} it: a {} gap. The price errors of \
+         par swaps {}",
         wording::label(&terms[widest].0.text),
         wording::bp(gap.abs()),
         wording::above_or_below(gap),
@@ -277,7 +286,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The verdict is the worst of the index's and the gaps': a significant gap fails and a moderate one warns. \
-             Gaps between the nodes but none on them come from interpolation. A steady gap suggests compounding or a day count.",
+             Gaps between the nodes but none on them come from interpolation. A steady gap suggests compounding or a \
+             day count.",
             block::READING_HELP,
         ],
         limits: &[

@@ -116,7 +116,8 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         format::capitalised(&found.join("; "))
     };
     let finding = format!(
-        "{opening}. G is at most {} against a limit of {}, and forwards move up to {} times as much as under linear interpolation.",
+        "{opening}. G is at most {} against a limit of {}, and forwards move up to {} times as much as under linear \
+         interpolation.",
         format::fixed(max_g, 2),
         wording::plain(options.g_limit),
         format::fixed(max_ratio, 2)
@@ -172,8 +173,18 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
 
 /// One line for each bump, or for 30 spread among them.
 fn response_chart(rates: &str, responses: &Responses, line: impl Fn(&[f64]) -> Vec<(f64, f64)>) -> Chart {
-    let chart = Chart::new(format!("Change in {rates} rates for each bump"), wording::years_axis(), Axis::linear("Change, bp", Unit::Number))
-        .described(format!("How the {rates} rates move when one pillar is raised. A local curve moves only between that pillar's neighbours."));
+    let chart = Chart::new(
+        format!(
+            "Change in {rates} rates for each \
+        bump"
+        ),
+        wording::years_axis(),
+        Axis::linear("Change, bp", Unit::Number),
+    )
+    .described(format!(
+        "How the {rates} rates move when one pillar is raised. A local curve moves only between \
+            that pillar's neighbours."
+    ));
     let bumps = responses.terms.iter().zip(&responses.changes).step_by(responses.terms.len().div_ceil(30));
     bumps.enumerate().fold(chart, |chart, (index, (term, change))| {
         chart.layer(
@@ -194,8 +205,10 @@ const ABOUT: About = About {
         method: &[
             "Given quotes, they are bootstrapped as in `curve.bootstrap`, and again with each raised by the bump. The \
              grid cuts each gap between pillars into 100 cells. Given a vendor's base and bumped curves, their terms \
-             are the grid and nothing is interpolated. A cell's forward is the change in `y t` across it, over its length.",
-            "For pillar `j`, `G` is the area under the absolute change in zero rates from the first pillar to the last, \
+             are the grid and nothing is interpolated. A cell's forward is the change in `y t` across it, over its \
+             length.",
+            "For pillar `j`, `G` is the area under the absolute change in zero rates from the first pillar to the \
+             last, \
              over `bump × (t[j+1] − t[j−1])`. The forward ratio is the largest change in a forward over the most that \
              linear interpolation would give: the bump times the larger of `(2 t[j] − t[j−1]) / (t[j] − t[j−1])` and \
              `t[j+1] / (t[j+1] − t[j])`. Leakage is that ratio beyond the pillar's neighbours.",
@@ -208,10 +221,12 @@ const ABOUT: About = About {
              or a jump warns. Log-linear and linear curves jump by design.",
         ],
         limits: &[
-            "A vendor's curves should be monthly or finer, with enough decimals to show the bump. On a coarse grid a sharp bend reads as a jump.",
+            "A vendor's curves should be monthly or finer, with enough decimals to show the bump. On a coarse grid a \
+             sharp bend reads as a jump.",
         ],
         departures: &[
-            "Equation 21 of Cho et al. makes the forward's change right of the pillar a constant. It is `bump × (t[j+1] − \
+            "Equation 21 of Cho et al. makes the forward's change right of the pillar a constant. It is `bump × \
+             (t[j+1] − \
              2t) / (t[j+1] − t[j])`. They set no number for a large ratio or a jump, so 2 and 1 bp are ours.",
         ],
         literature: &[wording::HAGAN_WEST, wording::CHO],

@@ -12,9 +12,13 @@ use crate::methods::valuation::wording;
 use crate::prelude::*;
 
 columns! {
-    pub(super) struct Bumped as "Only for a vendor's curve: one row per bumped pillar and term, with the zero rate there after the bump. The first table is then the base curve, on the same terms." {
+    pub(super) struct Bumped as "Only for a vendor's curve: one row per bumped pillar and term, with the zero rate \
+        there after the bump. The first table is then the base curve, on the same terms." {
         pillar: Terms = Role::term("Bumped pillar").named(&["pillar", "bumped"]).keeping_blanks(),
-        term: Terms = Role::term("Term").named(&["term", "tenor", "maturity"]).named_exactly(&["date", "years", "time"]).keeping_blanks(),
+        term: Terms = Role::term("Term")
+            .named(&["term", "tenor", "maturity"])
+            .named_exactly(&["date", "years", "time"])
+            .keeping_blanks(),
         rate: Vec<f64> = curve_table::rate_role(),
     }
 }
@@ -63,7 +67,8 @@ pub(super) fn vendor(
     report: &mut Report,
 ) -> Result<Responses> {
     if table.r#type.is_some() {
-        let message = "With a vendor's bumped curves, the first table is the base curve of zero rates and has no type. Clear that role, or remove the bumped curves.";
+        let message = "With a vendor's bumped curves, the first table is the base curve of zero rates and has no \
+            type. Clear that role, or remove the bumped curves.";
         return Err(Error::invalid_plan(message).at_role("main", "type"));
     }
     cells::Fractions { rows: &table.rows, role: "rate", values: &table.rate }.warn_if_scaled(report);
@@ -87,7 +92,8 @@ pub(super) fn vendor(
         let (term, moved) = (&rows[0].term("pillar", &bumped.pillar)?.text, columns.nodes(rows, options)?);
         if moved.times() != grid {
             let message = format!(
-                "The curve bumped at {} has {}, which are not the base curve's {}. Export every curve on the same terms.",
+                "The curve bumped at {} has {}, which are not the base curve's {}. Export every curve on the same \
+                 terms.",
                 wording::label(term),
                 wording::counted(moved.nodes.len(), "term"),
                 format::count(grid.len() as f64)

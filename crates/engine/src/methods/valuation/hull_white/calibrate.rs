@@ -45,11 +45,18 @@ const FITS: &[(&str, &str, Fit)] = &[
 
 options! {
     struct Options {
-        volatility_type: bool = Setting::choice("Volatilities are", &[("black", "Black (lognormal)", true), ("normal", "Normal", false)]),
-        shift: f64 = Setting::fraction("Shift").at_least(0.0).default(0).help("Added to forwards and strikes.").when("volatility_type", &["black"]),
+        volatility_type: bool =
+            Setting::choice("Volatilities are", &[("black", "Black (lognormal)", true), ("normal", "Normal", false)]),
+        shift: f64 = Setting::fraction("Shift")
+            .at_least(0.0)
+            .default(0)
+            .help("Added to forwards and strikes.")
+            .when("volatility_type", &["black"]),
         fit: Fit = Setting::choice("Fit", FITS),
         a: Option<f64> = settings::a().optional().when("fit", &["sigma", "piecewise"]),
-        production_a: Option<f64> = settings::mean_reversion("Production a").help("With the production σ, to be checked.").optional(),
+        production_a: Option<f64> = settings::mean_reversion("Production a")
+            .help("With the production σ, to be checked.")
+            .optional(),
         production_sigma: Option<f64> = settings::volatility("Production σ").optional(),
         tolerance: Option<f64> = block::tolerance("Of relative errors in price.").default(0.1),
         float_frequency: u64 = settings::frequency("Caplets a year").default(4),
@@ -345,7 +352,8 @@ fn sigma_chart(parameters: &Parameters, production: Option<f64>, end: f64) -> Ch
 const ABOUT: About = About {
     id: "hull_white.calibrate",
     title: "Calibrate Hull-White",
-    question: "Which parameters fit the quoted caps and swaptions, how well, and how far off are the production parameters?",
+    question: "Which parameters fit the quoted caps and swaptions, how well, and how far off are the production \
+        parameters?",
     keywords: &[
         "mean reversion",
         "short rate",
@@ -361,7 +369,8 @@ const ABOUT: About = About {
             super::MODEL_HELP,
             super::FORMULA_HELP,
             "Market prices come from Black's formula, with `shift` added to forward and strike, or from Bachelier's. A \
-             swaption is a payer if its strike is at least the forward, and else a receiver. A cap leaves out its first period.",
+             swaption is a payer if its strike is at least the forward, and else a receiver. A cap leaves out its \
+             first period.",
             "The fit minimises the sum of `(model / market − 1)²`. For both parameters it scans `a` from 0.001 to 1, \
              with the best `σ` for each, and then refines. A piecewise fit finds one `σ` for each distinct expiry in \
              turn, taking a cap's to be its last caplet's.",
@@ -376,7 +385,8 @@ const ABOUT: About = About {
         ],
         limits: &[
             super::ONE_FACTOR_LIMIT,
-            "Mean reversion is constant. Two-factor and Black-Karasinski models are not built in, but `capability.index` can judge their prices.",
+            "Mean reversion is constant. Two-factor and Black-Karasinski models are not built in, but \
+             `capability.index` can judge their prices.",
             wording::CALENDAR_LIMIT,
         ],
         departures: &[],

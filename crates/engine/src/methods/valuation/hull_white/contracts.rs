@@ -14,17 +14,30 @@ use crate::prelude::*;
 columns! {
     pub(super) struct Contracts as "One row per option. Leave blank what its type does not use." {
         trade: Labels = roles::trade(),
-        r#type: Labels = roles::kind("cap, floor, payer_swaption, receiver_swaption, callable_bond, puttable_bond, zero_bond_call or zero_bond_put."),
+        r#type: Labels =
+            roles::kind("cap, floor, payer_swaption, receiver_swaption, callable_bond, puttable_bond, zero_bond_call \
+                or zero_bond_put."),
         notional: Option<Vec<f64>> = optional(roles::notional("Negative if sold. Otherwise 1.")),
         start: Option<Terms> = roles::start(),
         maturity: Terms = roles::maturity(),
-        strike: Option<Vec<f64>> = roles::number("Strike", "A rate, otherwise at the money; or for a bond a price per 1 of notional.", &["strike", "strike_rate", "call_price"]).needed_to_suggest(),
-        coupon: Option<Vec<f64>> = roles::number("Coupon", "Of a callable or puttable bond, as a fraction.", &["coupon", "coupon_rate"]),
-        exercise: Option<Labels> = roles::label("Exercise", "european or bermudan. Otherwise european.", &["exercise", "exercise_style", "style"]),
-        first_exercise: Option<Terms> = optional(Role::term("First exercise").help("No exercise before this date or tenor.").named(&["first_exercise", "first_call"])),
+        strike: Option<Vec<f64>> =
+            roles::number("Strike", "A rate, otherwise at the money; or for a bond a price per 1 of \
+                notional.", &["strike", "strike_rate", "call_price"])
+            .needed_to_suggest(),
+        coupon: Option<Vec<f64>> =
+            roles::number("Coupon", "Of a callable or puttable bond, as a fraction.", &["coupon", "coupon_rate"]),
+        exercise: Option<Labels> =
+            roles::label("Exercise", "european or bermudan. Otherwise \
+                european.", &["exercise", "exercise_style", "style"]),
+        first_exercise: Option<Terms> =
+            optional(Role::term("First exercise").help("No exercise before this date or \
+                tenor.").named(&["first_exercise", "first_call"])),
         production_value: Option<Vec<f64>> = roles::production_value(),
-        frequency: Option<Vec<f64>> = roles::number("Payments a year", "1, 2, 4 or 12. Otherwise 4 for caps and floors, and else 2.", &["frequency"]),
-        day_count: Option<Labels> = roles::label("Day count", "Otherwise ACT/360 for caps and floors, and else 30/360.", &["day_count"]),
+        frequency: Option<Vec<f64>> =
+            roles::number("Payments a year", "1, 2, 4 or 12. Otherwise 4 for caps and floors, and else \
+                2.", &["frequency"]),
+        day_count: Option<Labels> =
+            roles::label("Day count", "Otherwise ACT/360 for caps and floors, and else 30/360.", &["day_count"]),
     }
 }
 
@@ -95,7 +108,8 @@ impl Contracts {
         let mut days: Vec<Day> =
             candidates.unwrap_or_default().iter().copied().filter(|&day| day >= earliest).collect();
         let Some(&first_day) = days.first() else {
-            let problem = ", which has no exercise date left after the valuation date. Check its start, maturity and first exercise.";
+            let problem = ", which has no exercise date left after the valuation date. Check its start, maturity and \
+                first exercise.";
             return Err(row.invalid("trade", name, problem));
         };
         if row.choice("exercise", self.exercise.as_ref(), &[("european", "", false), ("bermudan", "", true)])?

@@ -14,11 +14,20 @@ use crate::prelude::*;
 columns! {
     pub(super) struct Volatilities as "One row per quoted cap or swaption." {
         r#type: Labels = trade_terms::kind("cap or swaption.").keeping_blanks(),
-        expiry: Option<Terms> = optional(Role::term("Expiry").help("Of a swaption.").named(&["expiry", "expiration", "option_tenor"])),
-        tenor: Terms = Role::term("Tenor").help("Of the cap, or of the swap from its expiry.").named(&["swap_tenor", "tenor"]).named_exactly(&["term", "maturity"]).keeping_blanks(),
-        volatility: Vec<f64> = Role::positive("Volatility").help("A fraction: 25% is 0.25, and 90 bp is 0.009.").named(&["volatility", "vol"]).keeping_blanks(),
+        expiry: Option<Terms> =
+            optional(Role::term("Expiry").help("Of a swaption.").named(&["expiry", "expiration", "option_tenor"])),
+        tenor: Terms = Role::term("Tenor")
+            .help("Of the cap, or of the swap from its expiry.")
+            .named(&["swap_tenor", "tenor"])
+            .named_exactly(&["term", "maturity"])
+            .keeping_blanks(),
+        volatility: Vec<f64> = Role::positive("Volatility")
+            .help("A fraction: 25% is 0.25, and 90 bp is 0.009.")
+            .named(&["volatility", "vol"])
+            .keeping_blanks(),
         strike: Option<Vec<f64>> = trade_terms::number("Strike", "Otherwise at the money.", &["strike", "strike_rate"]),
-        holdout: Option<Vec<f64>> = optional(Role::outcome("Held out").help("Yes: priced, but not fitted.").named(&["holdout", "held_out"])),
+        holdout: Option<Vec<f64>> =
+            optional(Role::outcome("Held out").help("Yes: priced, but not fitted.").named(&["holdout", "held_out"])),
     }
 }
 
@@ -88,7 +97,8 @@ impl Volatilities {
                 }
                 Some(_) => {
                     let problem = format!(
-                        ", a Black volatility, but a forward or the strike is {} there. Set a shift that lifts it above 0, or use normal volatilities.",
+                        ", a Black volatility, but a forward or the strike is {} there. Set a shift that lifts it \
+                         above 0, or use normal volatilities.",
                         format::percent(forward.min(strike))
                     );
                     return Err(row.invalid_number("volatility", volatility, &problem));
@@ -114,7 +124,8 @@ impl Volatilities {
         };
         if !(1e-14..1e6).contains(&target.market_price) || strike.abs() >= 1.0 {
             let problem = format!(
-                ", which at a strike of {} gives no price to fit. Check that both are fractions, and that the type of volatility is right.",
+                ", which at a strike of {} gives no price to fit. Check that both are fractions, and that the type of \
+                 volatility is right.",
                 format::percent(strike)
             );
             return Err(row.invalid_number("volatility", volatility, &problem));

@@ -21,7 +21,8 @@ pub(super) const STEPS_HELP: &str = "Paths take exact steps: `x = r − φ` and 
     are independent, with no variance reduction.";
 
 const FORMULA_HELP: &str = "Caps, floors and swaptions are options on fixed flows `c`. With expiry `T`, strike `K`, `s \
-    = B(t − T) √v(T)` for a flow at `t`, and `u` the root of `Σ c Z(t) exp(−s u − s² / 2) = K Z(T)`, Jamshidian's price \
+    = B(t − T) √v(T)` for a flow at `t`, and `u` the root of `Σ c Z(t) exp(−s u − s² / 2) = K Z(T)`, Jamshidian's \
+    price \
     is `w (Σ c Z(t) Φ(w (u + s)) − K Z(T) Φ(w u))`, where `w` is 1 for a call and −1 for a put.";
 
 const ONE_FACTOR_LIMIT: &str = "One factor moves all rates together, and normal rates give no smile. One curve both \

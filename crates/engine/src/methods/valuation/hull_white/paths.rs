@@ -18,17 +18,27 @@ const RATES_PER_CHUNK: u64 = 400_000;
 const PATHS_DRAWN: usize = 100;
 
 pub(super) fn method() -> Method {
-    let example = examples::dated("A synthetic curve, and 100 synthetic vendor's paths drawn with a volatility of 1.12% in place of the stated 1%.")
-        .main("zero_curve.csv", &examples::same("term rate"))
-        .table("vendor", "vendor_paths.csv", &examples::same("path time rate"));
+    let example = examples::dated(
+        "A synthetic curve, and 100 synthetic vendor's paths drawn with a volatility of \
+        1.12% in place of the stated 1%.",
+    )
+    .main("zero_curve.csv", &examples::same("term rate"))
+    .table("vendor", "vendor_paths.csv", &examples::same("path time rate"));
     Method::simulating(ABOUT, run).example(examples::with_model(example).option("horizon", 5))
 }
 
 columns! {
     struct VendorTable as "One row per path and time, in any order. At least 10 paths, all on the same times." {
         path: Labels = Role::identifier("Path").named(&["path", "scenario", "trial", "simulation"]).keeping_blanks(),
-        time: Vec<f64> = Role::not_negative("Time").help("In years.").named(&["time", "years"]).named_exactly(&["t"]).keeping_blanks(),
-        rate: Vec<f64> = Role::number("Short rate").help("A fraction: 4% is 0.04.").named(&["short_rate", "rate"]).keeping_blanks(),
+        time: Vec<f64> = Role::not_negative("Time")
+            .help("In years.")
+            .named(&["time", "years"])
+            .named_exactly(&["t"])
+            .keeping_blanks(),
+        rate: Vec<f64> = Role::number("Short rate")
+            .help("A fraction: 4% is 0.04.")
+            .named(&["short_rate", "rate"])
+            .keeping_blanks(),
     }
 }
 
@@ -279,16 +289,19 @@ const ABOUT: About = About {
              mean of `x` gets a z test, its variance a two-sided chi-square test, and the discount factor, by the \
              trapezoid rule on `x`, a z test against the curve.",
             "Every step also gives a shock, `(x′ − x exp(−a h)) / √v(h)`. Their sum of squares is tested against \
-             chi-square with `N m` degrees of freedom. With `p` the least p-value by time, the overall one is `min(1, 2 p_shocks, 6 m p)`.",
+             chi-square with `N m` degrees of freedom. With `p` the least p-value by time, the overall one is `min(1, \
+             2 p_shocks, 6 m p)`.",
             wording::CURVE_HELP,
         ],
         reading: &[
             "The vendor's paths fail if the overall p-value is below `alpha`. Shocks of the wrong size point to `σ`; \
-             deviations that drift with time, to `a`; a wrong mean, to the curve. A kink that all paths share comes from \
+             deviations that drift with time, to `a`; a wrong mean, to the curve. A kink that all paths share comes \
+             from \
              a jump in the curve's forward.",
         ],
         limits: &["The mean follows the instantaneous forward, so use the vendor's interpolation. The tests assume \
-             independent paths of the instantaneous rate: antithetic or moment-matched paths look too good. Paths times \
+             independent paths of the instantaneous rate: antithetic or moment-matched paths look too good. Paths \
+             times \
              steps is limited to 20 million."],
         departures: &[super::EULER_DEPARTURE],
         literature: &[wording::HULL_WHITE, wording::CHO],

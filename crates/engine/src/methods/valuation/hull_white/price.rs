@@ -50,10 +50,13 @@ options! {
     struct Options {
         a: f64 = settings::a(),
         sigma: f64 = settings::sigma(),
-        engine: Engine = Setting::choice("Engine", ENGINES).help("An option with several exercise dates always uses the tree."),
+        engine: Engine = Setting::choice("Engine", ENGINES)
+            .help("An option with several exercise dates always uses the tree."),
         paths: u64 = settings::paths().when("engine", &["monte_carlo"]),
         steps_per_year: u64 = Setting::whole("Tree steps a year").at_least(1.0).default(100).advanced(),
-        tolerance: Option<f64> = block::tolerance("Of production values, relative to ours.").default(0.01).applies(Applies::WithRole("production_value".into())),
+        tolerance: Option<f64> = block::tolerance("Of production values, relative to ours.")
+            .default(0.01)
+            .applies(Applies::WithRole("production_value".into())),
         roll: Roll = settings::roll(),
     }
 }
@@ -282,8 +285,10 @@ const ABOUT: About = About {
             super::FORMULA_HELP,
             "A cap or floor covers the periods that start after the valuation date. A swaption is exercised at a \
              period's start, and a bond on a coupon date, for its strike on top of that coupon. A callable bond is its \
-             flows less the call, and a puttable one its flows plus the put. A cancellable swap is a swap plus a Bermudan swaption.",
-            "The tree has a level at every exercise and payment date. After a step `h` its nodes are `√(3 v(h))` apart, \
+             flows less the call, and a puttable one its flows plus the put. A cancellable swap is a swap plus a \
+             Bermudan swaption.",
+            "The tree has a level at every exercise and payment date. After a step `h` its nodes are `√(3 v(h))` \
+             apart, \
              each branching to three that match the step's mean and variance, and one factor per step makes it reprice \
              the curve. Nodes over eight deviations out, which carry no weight, are left out.",
             super::STEPS_HELP,
@@ -292,13 +297,15 @@ const ABOUT: About = About {
             block::METHOD_HELP,
         ],
         reading: &[
-            "Price European options on the tree or by Monte Carlo to see those engines' error beside the formula. Given \
+            "Price European options on the tree or by Monte Carlo to see those engines' error beside the formula. \
+             Given \
              production values, an error is production less ours, over the size of ours.",
             block::READING_HELP,
         ],
         limits: &[
             super::ONE_FACTOR_LIMIT,
-            "At 100 steps a year the tree is within about 0.5% of an option's value at ordinary strikes. Short expiries \
+            "At 100 steps a year the tree is within about 0.5% of an option's value at ordinary strikes. Short \
+             expiries \
              and far strikes need more steps. There is no notice period.",
             wording::CALENDAR_LIMIT,
         ],

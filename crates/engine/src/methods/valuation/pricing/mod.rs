@@ -49,8 +49,10 @@ const SCALES: &[(&str, &str, Scale)] = &[
 
 options! {
     struct Options {
-        error_scale: Scale = Setting::choice("Divide differences by", SCALES).applies(Applies::WithRole("production_value".into())),
-        tolerance: Option<f64> = block::tolerance("Otherwise 0.01, or 3 for differences in DV01.").applies(Applies::WithRole("production_value".into())),
+        error_scale: Scale = Setting::choice("Divide differences by", SCALES)
+            .applies(Applies::WithRole("production_value".into())),
+        tolerance: Option<f64> = block::tolerance("Otherwise 0.01, or 3 for differences in DV01.")
+            .applies(Applies::WithRole("production_value".into())),
         roll: Roll = settings::roll(),
     }
 }
@@ -224,7 +226,8 @@ const ABOUT: About = About {
             "A bond or note is one leg and its notional, and a swap is the fixed leg less the floating one. A loan is \
              fixed if it has a rate. Its notional is the original balance, repaid over all its periods in equal parts \
              or as an annuity.",
-            "A cross-currency swap is a note less `fx_spot` times a foreign note; if it has yet to start, each also pays \
+            "A cross-currency swap is a note less `fx_spot` times a foreign note; if it has yet to start, each also \
+             pays \
              out its notional then. An FX forward is `notional × Z − fx_spot × foreign_notional × Z_foreign`. On any \
              other trade, `fx_spot` multiplies the whole value.",
             "With `PV+` and `PV−` the values when all zero rates rise and fall by 1 bp, the DV01 is `(PV− − PV+) / 2`, \
@@ -237,7 +240,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "Given production values, an error is production less ours, over the size of our value, of the DV01 or of \
-             the notional. A swap's value can be near 0, so divide by the DV01: the error then reads as basis points of rate.",
+             the notional. A swap's value can be near 0, so divide by the DV01: the error then reads as basis points \
+             of rate.",
             block::READING_HELP,
         ],
         limits: &[

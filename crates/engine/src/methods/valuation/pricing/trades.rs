@@ -16,7 +16,8 @@ columns! {
     pub(super) struct Trades as "One row per trade. Leave blank what its type does not use." {
         trade: Labels = roles::trade(),
         r#type: Labels = roles::kind("fixed_bond, floating_note, loan, swap, cross_currency_swap or fx_forward."),
-        notional: Vec<f64> = roles::notional("Positive to hold the note or to receive fixed, and negative for the other side."),
+        notional: Vec<f64> =
+            roles::notional("Positive to hold the note or to receive fixed, and negative for the other side."),
         start: Option<Terms> = roles::start(),
         maturity: Terms = roles::maturity(),
         rate: Option<Vec<f64>> = optional(roles::fixed_rate()).needed_to_suggest(),
@@ -27,22 +28,36 @@ columns! {
         float_frequency: Option<Vec<f64>> = roles::float_frequency(),
         float_day_count: Option<Labels> = roles::float_day_count(),
         fixing: Option<Vec<f64>> = roles::fixing(),
-        amortisation: Option<Labels> = roles::label("Amortisation", "Of a loan: linear or annuity. Otherwise linear.", &["amortisation", "amortization"]),
-        curve: Option<Labels> = roles::label("Discount curve", "Its name, if there are several.", &["curve", "discount_curve"]),
-        forecast_curve: Option<Labels> = roles::label("Forecast curve", "Otherwise the discount curve.", &["forecast_curve", "projection_curve"]),
-        fx_spot: Option<Vec<f64>> = optional(Role::positive("FX spot").help("Reporting currency per foreign unit.").named(&["fx_spot", "fx_rate"])),
-        foreign_curve: Option<Labels> = roles::label("Foreign curve", "For the foreign side of a currency trade.", &["foreign_curve"]),
-        foreign_notional: Option<Vec<f64>> = roles::number("Foreign notional", "With the same sign as the notional.", &["foreign_notional"]),
-        foreign_rate: Option<Vec<f64>> = roles::number("Foreign fixed rate", "Otherwise the foreign leg floats.", &["foreign_rate"]),
+        amortisation: Option<Labels> =
+            roles::label("Amortisation", "Of a loan: annuity, or otherwise linear.", &["amortisation", "amortization"]),
+        curve: Option<Labels> =
+            roles::label("Discount curve", "Its name, if there are several.", &["curve", "discount_curve"]),
+        forecast_curve: Option<Labels> =
+            roles::label("Forecast curve", "Otherwise the discount curve.", &["forecast_curve", "projection_curve"]),
+        fx_spot: Option<Vec<f64>> =
+            optional(Role::positive("FX spot").help("Reporting currency per foreign \
+                unit.").named(&["fx_spot", "fx_rate"])),
+        foreign_curve: Option<Labels> =
+            roles::label("Foreign curve", "For the foreign side of a currency trade.", &["foreign_curve"]),
+        foreign_notional: Option<Vec<f64>> =
+            roles::number("Foreign notional", "With the same sign as the notional.", &["foreign_notional"]),
+        foreign_rate: Option<Vec<f64>> =
+            roles::number("Foreign fixed rate", "Otherwise the foreign leg floats.", &["foreign_rate"]),
         foreign_spread: Option<Vec<f64>> = roles::number("Foreign spread", "Otherwise 0.", &["foreign_spread"]),
-        foreign_fixing: Option<Vec<f64>> = roles::number("Foreign fixing", "The index of a foreign period that has begun.", &["foreign_fixing"]),
+        foreign_fixing: Option<Vec<f64>> =
+            roles::number("Foreign fixing", "The index of a foreign period that has begun.", &["foreign_fixing"]),
     }
 }
 
 columns! {
-    pub(super) struct CurvesTable as "One row per node: its term, its zero rate or discount factor, and the curve's name if there are several." {
-        name: Option<Labels> = optional(Role::group("Curve name").named(&["curve_name"]).named_exactly(&["name", "curve", "currency"])),
-        term: Terms = Role::term("Term").named(&["term", "tenor", "maturity", "pillar"]).named_exactly(&["date", "years", "time"]).keeping_blanks(),
+    pub(super) struct CurvesTable as "One row per node: its term, its zero rate or discount factor, and the curve's \
+        name if there are several." {
+        name: Option<Labels> =
+            optional(Role::group("Curve name").named(&["curve_name"]).named_exactly(&["name", "curve", "currency"])),
+        term: Terms = Role::term("Term")
+            .named(&["term", "tenor", "maturity", "pillar"])
+            .named_exactly(&["date", "years", "time"])
+            .keeping_blanks(),
         rate: Option<Vec<f64>> = curve_table::rate_role().optional(),
         discount: Option<Vec<f64>> = curve_table::discount_role(),
     }
@@ -120,7 +135,8 @@ impl Trade<'_> {
         self.parts[0].notional
     }
 
-    /// The value and the FX01. The error is a running period that lacks its fixing: whether it is foreign, and its start.
+    /// The value and the FX01. The error is a running period that lacks its fixing: whether it is foreign, and its
+    /// start.
     pub(super) fn value(&self, today: Day) -> Result<(Value, f64), (bool, Day)> {
         let (mut total, mut fx01) = (Value::default(), 0.0);
         for (index, part) in self.parts.iter().enumerate().filter(|_| self.end > today) {
