@@ -10,7 +10,9 @@ test("in Firefox a file becomes a report, survives a reload, and a simulation gi
     channel: "moz-firefox",
     executablePath: process.env.FIREFOX,
   });
-  const workbench = new Workbench(await browser.newPage(), await serveSite());
+  // Firefox has no command to emulate these.
+  const media = { colorScheme: null, reducedMotion: null, forcedColors: null, contrast: null };
+  const workbench = new Workbench(await browser.newPage(media), await serveSite());
   const { page } = workbench;
   try {
     await workbench.open();

@@ -1,4 +1,5 @@
 import type { Browser } from "@playwright/test";
+import { entriesOf } from "./archive";
 import { loans, reviewLoans } from "./loans";
 import { expect, made, projectFile, projectJson, test, Workbench } from "./workbench";
 
@@ -40,12 +41,9 @@ test("a link asks for its file, checks it, and gives the sender's results", asyn
 });
 
 test("a changed calculator or example opens straight to its results", async ({ workbench, browser }) => {
-  for (const [method, label] of [
-    ["var.exception_limits", "VaR level"],
-    ["pd.jeffreys", "Significance level"],
-  ]) {
+  for (const method of ["var.exception_limits", "pd.jeffreys"]) {
     await workbench.open(`#method=${method}`);
-    await workbench.type(label, method === "pd.jeffreys" ? "1%" : "95%");
+    await workbench.type("Significance level", "1%");
     const results = await workbench.results();
     const recipient = await inFreshProfile(browser, workbench, await linkOf(workbench));
     expect(await recipient.results()).toEqual(results);
@@ -97,6 +95,8 @@ test("Back and Forward walk through demos, studies and their analyses", async ({
 test("a link of format 1 still opens", async ({ workbench }) => {
   await workbench.open(projectFile("tests/formats/link-1.txt").buffer.toString().trim());
   await expect(workbench.main).toContainText("This plan needs grades.csv");
-  await workbench.addFiles(made("grades.csv", projectJson("tests/formats/autosave-1.json").parts.grades.text));
+  await workbench.addFiles(
+    made("grades.csv", entriesOf(projectFile("tests/formats/study-1.plumbline").buffer)["grades.csv"]),
+  );
   await expect(workbench.main).toContainText("the fingerprints match");
 });

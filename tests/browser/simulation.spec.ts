@@ -92,3 +92,14 @@ test("a worker that crashes costs one analysis, and the next run mends it", asyn
   expect(await statuses()).toEqual(["internal_error", "ok"]);
   expect(await statuses()).toEqual(["ok", "ok"]);
 });
+
+test("a portfolio simulation shows its estimate converging while it runs", async ({ workbench }) => {
+  await workbench.open("#method=ecap.simulate");
+  await expect(workbench.button("Download results")).toBeEnabled();
+  await workbench.type("Scenarios", "5000000");
+  const title = workbench.main.getByRole("figure").first().getByRole("heading");
+  const seen = new Set<string>();
+  await expect.poll(async () => seen.add(await title.innerText()).size, { intervals: [100] }).toBeGreaterThan(3);
+  await workbench.button("Cancel").click();
+  await expect(workbench.main).toContainText("Out of date");
+});

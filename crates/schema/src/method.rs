@@ -45,6 +45,8 @@ pub struct InputDescription {
     pub help: String,
     pub required: bool,
     pub roles: Vec<RoleDescription>,
+    /// A file in the site's `data` folder that shows what the table must look like.
+    pub template: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -124,7 +124,8 @@ impl Study {
             }
             Some(("#method", id)) => {
                 self.load_catalogue().await?;
-                let example = untrack(|| self.method(id)).ok_or_else(|| unknown(id))?.example.clone();
+                let mut example = untrack(|| self.method(id)).ok_or_else(|| unknown(id))?.example.clone();
+                example.analyses.iter_mut().for_each(|analysis| analysis.id = id.replace('.', "_"));
                 let focus = example.analyses.first().map(|analysis| Focus::Analysis(analysis.id.clone()));
                 Opening { focus: focus.unwrap_or_default(), ..shipped::opening(example, |_| true).await? }
             }

@@ -91,8 +91,21 @@ impl Method {
     pub(crate) fn example(mut self, example: Example) -> Self {
         let Example { mut plan, mut analysis } = example;
         (analysis.id, analysis.method) = ("example".to_owned(), self.description.id.clone());
+        for (name, input) in &analysis.inputs {
+            self = self.template(name, &plan.data[&input.data].file);
+        }
         plan.analyses.push(analysis);
         self.description.example = plan;
+        self
+    }
+
+    /// For an input that the example leaves out.
+    pub(crate) fn template(mut self, input: &str, file: &str) -> Self {
+        self.description
+            .inputs
+            .iter_mut()
+            .filter(|other| other.name == input)
+            .for_each(|input| input.template = file.to_owned());
         self
     }
 }

@@ -73,3 +73,12 @@ fn every_shipped_file_has_its_credit() {
         assert!(name == "CREDITS.md" || credits.contains(&format!("`{name}`")), "{name} has no credit");
     }
 }
+
+#[test]
+fn every_table_has_a_template() {
+    for method in plumbline_engine::catalogue() {
+        for input in method.inputs {
+            assert!(project_path("www/data").join(&input.template).is_file(), "{} {}", method.id, input.name);
+        }
+    }
+}

@@ -2,13 +2,16 @@
 
 use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSummary};
-use plumbline_schema::method::{InputDescription, MethodDescription, RoleDescription};
+use plumbline_schema::method::{InputDescription, RoleDescription};
 use plumbline_schema::plan::{ColumnChoice, Input};
 
 use super::Edited;
 use super::checklist::{self, Candidate};
 use crate::study::shipped;
 use crate::views::fields::{Choices, Field};
+
+/// In a longer list, the optional roles that have no column are folded away.
+const MOST_ROLES_IN_VIEW: usize = 9;
 
 /// One input of the edited analysis.
 #[derive(Clone, Copy)]
@@ -94,7 +97,7 @@ impl EditedInput {
     }
 }
 
-pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &InputDescription) -> AnyView {
+pub(super) fn fields(edited: Edited, description: &InputDescription) -> AnyView {
     let (study, name, is_required) = (edited.study, description.name.clone(), description.required);
     let given = Memo::new(move |_| edited.analysis.read().inputs.get(&name).cloned());
     let input = EditedInput { edited, description: StoredValue::new(description.clone()), given };
@@ -114,21 +117,17 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
             move |data| input.choose_table(data),
         );
 
-    let example = method
-        .example
-        .analyses
-        .first()
-        .and_then(|analysis| method.example.data.get(&analysis.inputs.get(&description.name)?.data));
-    let template = example.map(|entry| StoredValue::new(entry.file.clone())).map(|name| {
-        let save = move |event: leptos::ev::MouseEvent| {
-            // The single-file edition has no folder for the link to lead to.
-            event.prevent_default();
-            study.spawn(async move {
-                shipped::file(&name.get_value()).await.map(|file| crate::browser::save(&file.name(), &file))
-            });
-        };
-        view! { <a class="link" href=format!("data/{}", name.get_value()) on:click=save>"Template"</a> }
-    });
+    let template =
+        Some(description.template.clone()).filter(|name| !name.is_empty()).map(StoredValue::new).map(|name| {
+            let save = move |event: leptos::ev::MouseEvent| {
+                // The single-file edition has no folder for the link to lead to.
+                event.prevent_default();
+                study.spawn(async move {
+                    shipped::file(&name.get_value()).await.map(|file| crate::browser::save(&file.name(), &file))
+                });
+            };
+            view! { <a class="link" href=format!("data/{}", name.get_value()) on:click=save>"Template"</a> }
+        });
     let is_given = Memo::new(move |_| given.read().is_some());
     let is_guessed = move || {
         let guess = |given: &Input| study.column_match(&given.data, &edited.analysis.read().method, &input.name());
@@ -136,8 +135,15 @@ pub(super) fn fields(edited: Edited, method: &MethodDescription, description: &I
             && given.get().is_some_and(|given| guess(&given).is_some_and(|found| found.columns == given.columns))
     };
     let roles = move || {
+        let roles = input.description.get_value().roles;
+        let is_short = roles.len() <= MOST_ROLES_IN_VIEW;
+        let (usual, rare): (Vec<_>, Vec<_>) = roles
+            .into_iter()
+            .partition(|role| is_short || role.required || !untrack(|| input.chosen(&role.name)).is_empty());
+        let fields = |roles: Vec<RoleDescription>| roles.into_iter().map(|role| role_field(input, role)).collect_view();
         view! {
-            {input.description.get_value().roles.into_iter().map(|role| role_field(input, role)).collect_view()}
+            {fields(usual)}
+            {(!rare.is_empty()).then(|| view! { <details class="more"><summary>"More columns"</summary>{fields(rare)}</details> })}
             <Show when=is_guessed><small class="guess">"Matched by name. Check them."</small></Show>
             {event_field(input)}
         }

@@ -49,7 +49,7 @@ pub(super) fn Form(id: String) -> impl IntoView {
     let edited = Edited { study, id, analysis };
     let method = Memo::new(move |_| study.method(&analysis.read().method));
     let settings = move || {
-        method.get().map(|method| view! { {method.inputs.iter().map(|input| inputs::fields(edited, &method, input)).collect_view()} {options::fields(edited, &method)} })
+        method.get().map(|method| view! { {method.inputs.iter().map(|input| inputs::fields(edited, input)).collect_view()} {options::fields(edited, &method)} })
     };
     let given = Memo::new(move |_| {
         let inputs = method.get().map(|method| method.inputs.clone()).unwrap_or_default();

@@ -12,7 +12,9 @@ use crate::prelude::*;
 const LARGE_MIX_SHIFT: f64 = 0.1;
 
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run).example(capital::example(&[("pd", "pd"), ("grade", "grade")], &[]))
+    Method::new(ABOUT, run)
+        .template("estimation", "corporate_grades.csv")
+        .example(capital::example(&[("pd", "pd"), ("grade", "grade")], &[]))
 }
 
 fn pd_role() -> Role<Option<Vec<f64>>> {

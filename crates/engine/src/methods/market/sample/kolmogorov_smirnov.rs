@@ -10,7 +10,9 @@ pub(super) fn method() -> Method {
     let example = Example::new(
         "Daily changes in the ten-year US Treasury yield, 2007 against 2008 (US Department of the Treasury).",
     );
-    Method::new(ABOUT, run).example(example.main("yield_changes.csv", &[("value", "change"), ("group", "year")]))
+    Method::new(ABOUT, run)
+        .template("other", "simulated_pnl.csv")
+        .example(example.main("yield_changes.csv", &[("value", "change"), ("group", "year")]))
 }
 
 columns! {

@@ -13,6 +13,7 @@ use crate::prelude::*;
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run)
+        .template("holdout", "us_macro.csv")
         .example(examples::macro_series(&[("response", "unemployment change"), ("predictors", "GDP growth")]))
 }
 

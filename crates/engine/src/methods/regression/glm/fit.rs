@@ -11,7 +11,7 @@ use crate::methods::regression::{examples, literature, plots, roles};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run).example(examples::scorecard())
+    Method::new(ABOUT, run).template("holdout", "german_holdout.csv").example(examples::scorecard())
 }
 
 tables! {

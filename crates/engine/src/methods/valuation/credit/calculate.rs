@@ -24,7 +24,10 @@ pub(super) fn method() -> Method {
         )
         .table("credit", "cds_spreads.csv", &examples::same("term spread"))
         .table("own_credit", "own_cds_spreads.csv", &examples::same("term spread"));
-    Method::simulating(ABOUT, run).checking(exposure::check_tables).example(examples::with_model(example))
+    Method::simulating(ABOUT, run)
+        .checking(exposure::check_tables)
+        .template("main", "exposure_profile.csv")
+        .example(examples::with_model(example))
 }
 
 tables! {

@@ -18,7 +18,10 @@ pub(super) fn method() -> Method {
     let example = examples::on_curve("A synthetic exposure profile, on synthetic rates and spreads.")
         .main("exposure_profile.csv", &examples::same("term exposure negative_exposure standard_error"))
         .table("credit", "cds_spreads.csv", &examples::same("term spread"));
-    Method::simulating(ABOUT, run).checking(exposure::check_tables).example(example)
+    Method::simulating(ABOUT, run)
+        .checking(exposure::check_tables)
+        .template("swaps", "counterparty_swaps.csv")
+        .example(example)
 }
 
 tables! {

@@ -10,7 +10,9 @@ use crate::prelude::*;
 
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("period", "year"), ("count", "obligors")];
-    Method::new(ABOUT, run).example(Example::new(loans::RETAIL_HISTORY).main("retail_history.csv", &roles))
+    Method::new(ABOUT, run)
+        .template("base", "corporate_grades_initial.csv")
+        .example(Example::new(loans::RETAIL_HISTORY).main("retail_history.csv", &roles))
 }
 
 fn score_role() -> Role<Option<Vec<f64>>> {
