@@ -27,6 +27,7 @@ enum Read {
     /// NaN where missing.
     Numbers(Vec<f64>),
     Dates(Vec<Option<Moment>>),
+    Terms(super::terms::Terms),
     Text,
 }
 
@@ -68,6 +69,7 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
                 Ok(read_dates(table, column, rows, column.kind() == Kind::Date).unwrap_or(Read::Text))
             }
             Content::Period { .. } => read_dates(table, column, rows, holds_dates(table, column)),
+            Content::Term { .. } => super::terms::read(table, column, rows).map(Read::Terms),
             content => read_numbers(table, column, rows, role, content),
         };
         bound.push(Bound { role, column, rows, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
@@ -239,6 +241,7 @@ impl Bound<'_> {
         match &self.read {
             Read::Numbers(numbers) => !numbers[index].is_nan(),
             Read::Dates(dates) => dates[index].is_some(),
+            Read::Terms(terms) => terms[index].is_some(),
             Read::Text => self.column.label(self.rows[index]).is_some(),
         }
     }
@@ -248,6 +251,7 @@ impl Bound<'_> {
         let values = match self.read {
             Read::Numbers(numbers) if numbers.len() == kept.len() => Values::Numbers(numbers),
             Read::Numbers(numbers) => Values::Numbers(kept.iter().map(|&index| numbers[index]).collect()),
+            Read::Terms(mut terms) => Values::Terms(kept.iter().map(|&index| terms[index].take()).collect()),
             Read::Dates(dates) => {
                 let labels = Labels::of_dates(kept.iter().filter_map(|&index| dates[index]), timed);
                 Values::Labels(labels.with_blanks(kept.iter().map(|&index| dates[index].is_some())))

@@ -13,5 +13,6 @@ pub(crate) mod scored;
 pub(crate) mod selection;
 pub(crate) mod series;
 pub(crate) mod source;
+pub(crate) mod terms;
 pub(crate) mod whole;
 pub(crate) mod yes_no;

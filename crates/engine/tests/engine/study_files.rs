@@ -3,6 +3,7 @@
 use std::io::{Cursor, Write};
 
 use plumbline_engine::steps::study_file::{Contents, read, write};
+use plumbline_schema::chart::Point;
 
 const PLAN: &str =
     r#"{"format": 1, "analyses": [], "data": {"new": {"file": "2026/loans.csv"}, "old": {"file": "2025/loans.csv"}}}"#;
@@ -18,6 +19,14 @@ fn packed() -> Vec<u8> {
 fn unpacked(archive: &[u8]) -> Result<(String, Vec<Vec<u8>>), String> {
     let contents = read::<Vec<u8>>("a.plumbline", Cursor::new(archive)).map_err(|error| error.message)?;
     Ok((contents.plan, contents.files.into_values().collect()))
+}
+
+#[test]
+fn a_chart_with_undefined_places_opens_again() {
+    let mut point = Point::default();
+    (point.y, point.interval, point.span) = (f64::NAN, Some((0.0, f64::INFINITY)), Some((f64::NAN, 1.0)));
+    let stored = serde_json::to_string(&point).unwrap();
+    assert_eq!(serde_json::to_string(&serde_json::from_str::<Point>(&stored).unwrap()).unwrap(), stored);
 }
 
 #[test]

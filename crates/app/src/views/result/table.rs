@@ -141,11 +141,17 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         });
     };
 
+    let file_name = format!("{}.csv", browser::slug(&title));
+    let save = move |_| {
+        with_rows(&mut |rows| browser::save_text(&file_name, "text/csv", &clipboard::as_csv(&columns.read(), rows)))
+    };
+
     let tools = view! {
         {has_minor.then(|| view! {
             <button class="link" on:click=move |_| shows_all.set(!shows_all.get())>{move || if shows_all.get() { "Fewer columns" } else { "All columns" }}</button>
         })}
         <button class="link" on:click=copy>{copy_label}</button>
+        <button class="link" aria-label=format!("Save as CSV: {title}") on:click=save>"CSV"</button>
     };
     let table = view! {
         <div class="table-frame" tabindex="0">
