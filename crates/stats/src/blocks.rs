@@ -33,6 +33,21 @@ pub fn for_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T))
     fold(items, (), |(), item| visit(item));
 }
 
+/// Sets each target from itself and the values at its place, eight a turn. The slices have one length.
+#[inline(never)]
+pub(crate) fn combine(targets: &mut [f64], left: &[f64], right: &[f64], rule: impl Fn(f64, f64, f64) -> f64) {
+    let ((targets, last_targets), (left, last_left), (right, last_right)) =
+        (targets.as_chunks_mut::<8>(), left.as_chunks::<8>(), right.as_chunks::<8>());
+    for (targets, (left, right)) in targets.iter_mut().zip(left.iter().zip(right)) {
+        for lane in 0..8 {
+            targets[lane] = rule(targets[lane], left[lane], right[lane]);
+        }
+    }
+    for (target, (&left, &right)) in last_targets.iter_mut().zip(last_left.iter().zip(last_right)) {
+        *target = rule(*target, left, right);
+    }
+}
+
 #[inline(never)]
 fn as_a_call<T>(work: impl FnOnce() -> T) -> T {
     work()

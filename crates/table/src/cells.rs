@@ -5,29 +5,20 @@ use std::ops::Range;
 pub(crate) const BLOCK_ROWS: usize = 4096;
 
 pub(crate) struct Block {
-    text: Box<str>,
+    pub(crate) text: Box<str>,
     ends: Box<[u32]>,
 }
 
 impl Block {
-    pub(crate) fn cells(&self) -> impl Iterator<Item = &str> {
-        let mut rest = &*self.text;
-        self.ends.iter().map(move |&end| {
-            let length = end as usize - (self.text.len() - rest.len());
-            let (cell, after) = rest.split_at_checked(length).unwrap_or_default();
-            rest = after;
-            cell
-        })
-    }
-
-    /// Spares the check that a cell starts and ends between characters.
+    /// Where each cell lies in `text`.
     #[inline]
-    pub(crate) fn bytes(&self, index: usize) -> Option<&[u8]> {
-        self.text.as_bytes().get(self.span(index)?)
+    pub(crate) fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| std::mem::replace(&mut start, end as usize)..end as usize)
     }
 
     #[inline]
-    fn span(&self, index: usize) -> Option<Range<usize>> {
+    pub(crate) fn span(&self, index: usize) -> Option<Range<usize>> {
         let start = if index == 0 { 0 } else { *self.ends.get(index - 1)? };
         Some(start as usize..*self.ends.get(index)? as usize)
     }
@@ -109,6 +100,8 @@ mod tests {
         (0..rows).for_each(|row| cells.push(&cell(row)));
         cells.seal();
         assert!((0..rows).all(|row| cells.get(row) == cell(row)) && cells.get(rows).is_empty());
-        assert!(cells.blocks().iter().flat_map(Block::cells).eq((0..rows).map(cell)));
+        assert!(
+            cells.blocks().iter().flat_map(|block| block.spans().map(|span| &block.text[span])).eq((0..rows).map(cell))
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! One column: its cells as written, and each cell read as a number, a date or a label.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::cells::{BLOCK_ROWS, Block, Cells};
@@ -69,9 +70,14 @@ impl MissingTokens {
         cell.is_empty() || (!self.words.is_empty() && self.lists(cell))
     }
 
+    /// Whether any token is a number.
+    pub(crate) fn has_codes(&self) -> bool {
+        !self.numbers.is_empty()
+    }
+
     fn lists(&self, cell: &str) -> bool {
         self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
-            || (!self.numbers.is_empty() && code_value(cell).is_some_and(|value| self.numbers.contains(&value)))
+            || (self.has_codes() && code_value(cell).is_some_and(|value| self.numbers.contains(&value)))
     }
 }
 
@@ -93,9 +99,17 @@ pub(crate) fn is_usual_missing(cell: &str) -> bool {
 }
 
 #[inline(always)]
-fn short_value(blocks: &[Block], row: usize, decimal: Option<Decimal>) -> Option<f64> {
-    let short = ShortNumber::of(blocks.get(row / BLOCK_ROWS)?.bytes(row % BLOCK_ROWS)?)?;
+fn short_value(block: &Block, span: Range<usize>, decimal: Option<Decimal>) -> Option<f64> {
+    let short = ShortNumber::at(block.text.as_bytes(), span)?;
     (short.mark == decimal || short.mark.is_none()).then(|| short.value())
+}
+
+/// NaN for a cell that is no short number.
+#[inline(never)]
+fn write_short_values(block: &Block, decimal: Option<Decimal>, numbers: &mut [f64]) {
+    for (number, span) in numbers.iter_mut().zip(block.spans()) {
+        *number = short_value(block, span, decimal).unwrap_or(f64::NAN);
+    }
 }
 
 impl Column {
@@ -152,26 +166,30 @@ impl Column {
 
     #[inline(never)]
     fn append_numbers(&self, rows: &[usize], numbers: &mut Vec<f64>) {
-        let (blocks, decimal) = (if self.is_as_written() { self.cells.blocks() } else { &[] }, self.decimal);
-        let start = numbers.len();
+        let (start, first) = (numbers.len(), rows.first().copied().unwrap_or_default());
         numbers.resize(start + rows.len(), f64::NAN);
-        for (number, &row) in numbers[start..].iter_mut().zip(rows) {
-            if let Some(value) = short_value(blocks, row, decimal) {
-                *number = value;
-            } else if let Reading::Value(value) = self.number_in_any_form(row) {
+        let numbers = &mut numbers[start..];
+        let is_one_run = first.is_multiple_of(BLOCK_ROWS)
+            && rows.iter().zip(first..).fold(true, |all, (&row, next)| all & (row == next));
+        if let Some(block) = self.block_as_written(first).filter(|_| is_one_run) {
+            write_short_values(block, self.decimal, numbers);
+        }
+        for (number, &row) in numbers.iter_mut().zip(rows).filter(|(number, _)| number.is_nan()) {
+            if let Reading::Value(value) = self.number(row) {
                 *number = value;
             }
         }
     }
 
     pub fn number(&self, row: usize) -> Reading<f64> {
-        let short = short_value(self.cells.blocks(), row, self.decimal).filter(|_| self.is_as_written());
-        short.map_or_else(|| self.number_in_any_form(row), Reading::Value)
+        let short = |block: &Block| short_value(block, block.span(row % BLOCK_ROWS)?, self.decimal);
+        self.block_as_written(row).and_then(short).map_or_else(|| self.number_in_any_form(row), Reading::Value)
     }
 
-    /// Whether no number is scaled, and none is a code for no value.
-    fn is_as_written(&self) -> bool {
-        self.scale.shift == 0 && self.scale.factor == 1.0 && self.tokens.numbers.is_empty()
+    /// The row's block, unless numbers are scaled or some are codes for no value.
+    fn block_as_written(&self, row: usize) -> Option<&Block> {
+        let is_as_written = self.scale.shift == 0 && self.scale.factor == 1.0 && !self.tokens.has_codes();
+        self.cells.blocks().get(row / BLOCK_ROWS).filter(|_| is_as_written)
     }
 
     #[inline(never)]

@@ -2,6 +2,8 @@
 //!
 //! Nothing branches on a digit or on the sign, which the processor could not predict.
 
+use std::ops::Range;
+
 use crate::number::Decimal;
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -20,23 +22,21 @@ pub(crate) struct ShortNumber {
 }
 
 impl ShortNumber {
+    /// Of the cell at `span`. It reads the eight bytes that end there, so it gives nothing if there are fewer.
     #[inline(always)]
-    pub(crate) fn of(cell: &[u8]) -> Option<Self> {
-        let is_negative = *cell.first()? == b'-';
-        let bytes = &cell[usize::from(is_negative)..];
-        let word = match (bytes.first_chunk(), bytes.last_chunk()) {
-            _ if !(1..=8).contains(&bytes.len()) => return None,
-            (Some(&first), Some(&last)) => {
-                u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (bytes.len() - 4))
-            }
-            _ => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-        };
-        let starts_with_zero = word as u8 == b'0';
-        let digits = (word ^ (0x30 * EACH_BYTE)) << (64 - 8 * bytes.len());
+    pub(crate) fn at(text: &[u8], span: Range<usize>) -> Option<Self> {
+        let word = u64::from_le_bytes(*text.get(..span.end)?.last_chunk()?);
+        let is_negative = *text.get(span.start)? == b'-';
+        let length = span.end.wrapping_sub(span.start + usize::from(is_negative));
+        if !(1..=8).contains(&length) {
+            return None;
+        }
+        let digits = (word ^ (0x30 * EACH_BYTE)) >> (64 - 8 * length);
+        let (starts_with_zero, digits) = (digits as u8 == 0, digits << (64 - 8 * length));
         // The top bit of each byte that is above 9.
         let others = (digits.wrapping_add(0x76 * EACH_BYTE) | digits) & (0x80 * EACH_BYTE);
         if others == 0 {
-            let whole_digits = bytes.len();
+            let whole_digits = length;
             return Some(Self { is_negative, digits, mark: None, whole_digits, decimals: 0, starts_with_zero });
         }
 
@@ -46,7 +46,7 @@ impl ShortNumber {
             b',' => Decimal::Comma,
             _ => return None,
         };
-        let (whole_digits, decimals) = (bytes.len() + place - 8, 7 - place);
+        let (whole_digits, decimals) = (length + place - 8, 7 - place);
         if others & (others - 1) != 0 || whole_digits == 0 || decimals == 0 {
             return None;
         }
@@ -73,20 +73,21 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+            #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
-        #[test]
-        fn it_agrees_with_the_standard_library(cell in "-?[0-9]{0,6}[-.,/:eé]?[0-9]{0,5}[.,]?") {
-            let unsigned = cell.strip_prefix('-').unwrap_or(&cell);
-            let parts: Vec<&str> = unsigned.split(['.', ',']).collect();
-            let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-            let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits);
-            let expected = is_short.then(|| {
-                let value = cell.replace(',', ".").parse::<f64>().unwrap() + 0.0;
-                (value.to_bits(), parts[0].len(), parts.get(1).map_or(0, |part| part.len()))
-            });
-            let found = ShortNumber::of(cell.as_bytes()).map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
-            prop_assert_eq!(found, expected);
+            #[test]
+            fn it_agrees_with_the_standard_library(cell in "-?[0-9]{0,6}[-.,/:eé]?[0-9]{0,5}[.,]?") {
+                let unsigned = cell.strip_prefix('-').unwrap_or(&cell);
+                let parts: Vec<&str> = unsigned.split(['.', ',']).collect();
+                let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+                let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits);
+                let expected = is_short.then(|| {
+                    let value = cell.replace(',', ".").parse::<f64>().unwrap() + 0.0;
+                    (value.to_bits(), parts[0].len(), parts.get(1).map_or(0, |part| part.len()))
+                });
+                let text = format!("9.9,é-99{cell}-5");
+    let found = ShortNumber::at(text.as_bytes(), 9..9 + cell.len()).map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
+                prop_assert_eq!(found, expected);
+            }
         }
-    }
 }

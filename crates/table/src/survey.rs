@@ -42,35 +42,41 @@ impl Survey {
     /// A call for each block lets the browser change to optimised code, which it never does within a call.
     #[inline(never)]
     fn add<'a>(&mut self, block: &'a Block, rows: usize, missing: &MissingTokens, recent: &mut [(&'a str, Class)]) {
-        for cell in block.cells().take(rows) {
+        let has_codes = missing.has_codes();
+        for span in block.spans().take(rows) {
+            let cell = || block.text.get(span.clone()).unwrap_or_default();
+            if let Some(number) = ShortNumber::at(block.text.as_bytes(), span.clone()).filter(|_| !has_codes) {
+                self.count(Class::Number(number.shape()), cell);
+                continue;
+            }
+            let cell = cell();
             if missing.contains(cell) {
                 self.blank += 1;
-            } else if let Some(number) = ShortNumber::of(cell.as_bytes()) {
-                self.count(Class::Number(number.shape()), cell);
             } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
                 && let Some(shape) = number::plain_shape(cell)
             {
-                self.count(Class::Number(shape), cell);
+                self.count(Class::Number(shape), || cell);
             } else {
                 let hash = cell.bytes().fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x9e37_79b1));
                 let slot = &mut recent[(hash >> 16) as usize & (recent.len() - 1)];
                 if slot.0 != cell {
                     *slot = (cell, Class::of(cell));
                 }
-                self.count(slot.1, cell);
+                self.count(slot.1, || cell);
             }
         }
     }
 
     #[inline(always)]
-    fn count(&mut self, class: Class, cell: &str) {
-        let is_identifier = || cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0'));
+    fn count<'a>(&mut self, class: Class, cell: impl Fn() -> &'a str) {
+        let is_identifier = |cell: &str| {
+            (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')))
+                && cell.bytes().all(|byte| byte.is_ascii_digit())
+        };
         *match class {
             Class::Token => &mut self.tokens,
             Class::Word | Class::Number(Shape::NotANumber) => &mut self.words,
-            Class::Number(Shape::Whole) if is_identifier() && cell.bytes().all(|byte| byte.is_ascii_digit()) => {
-                &mut self.identifiers
-            }
+            Class::Number(Shape::Whole) if is_identifier(cell()) => &mut self.identifiers,
             Class::Number(Shape::Whole) => &mut self.whole,
             Class::Number(Shape::Only(Decimal::Point)) => &mut self.point_only,
             Class::Number(Shape::Only(Decimal::Comma)) => &mut self.comma_only,
@@ -79,7 +85,7 @@ impl Survey {
             Class::FixedDate => &mut self.fixed_dates,
             Class::Date(DateOrder::MonthDayYear) => &mut self.month_first,
             Class::Date(_) => &mut self.day_first,
-            Class::OpenDate if cell.matches('.').count() >= 2 => &mut self.open_dates_with_dots,
+            Class::OpenDate if cell().matches('.').count() >= 2 => &mut self.open_dates_with_dots,
             Class::OpenDate => &mut self.open_dates,
         } += 1;
     }

@@ -126,7 +126,7 @@ fn assert_table_or_error(bytes: &[u8]) {
         Ok(table) => {
             for column in table.columns() {
                 assert_eq!(column.missing(), (0..table.rows()).filter(|&row| column.label(row).is_none()).count());
-                let rows: Vec<usize> = (0..table.rows()).rev().collect();
+                let rows: Vec<usize> = (0..table.rows()).collect();
                 let one_by_one = rows
                     .iter()
                     .map(|&row| if let Reading::Value(value) = column.number(row) { value } else { f64::NAN });

@@ -220,3 +220,23 @@ fn a_workbook_that_unpacks_to_too_much_is_refused_unopened() {
     bytes[directory_entry + 24..][..4].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     assert!(matches!(try_read(bytes, &Settings::default()), Err(ReadError::TooLarge(_))));
 }
+
+#[test]
+fn a_long_column_gives_the_same_numbers_for_any_choice_of_rows() {
+    let cell = |row: usize| match row % 5 {
+        0 => row.to_string(),
+        1 => format!("-{row}.5"),
+        2 => format!("0.{row:012}"),
+        3 => format!("{row}e-3"),
+        _ => "NA".to_owned(),
+    };
+    let lines: Vec<String> = (0..10_000).map(|row| format!("\"n{row}\",{}", cell(row))).collect();
+    let file = std::io::Cursor::new(format!("name,amount\n{}", lines.join("\n")));
+    let table = plumbline_table::read(file, &Settings::default(), &mut |_| {}).unwrap();
+    let choices: [Vec<usize>; 3] =
+        [(0..10_000).collect(), (4096..10_000).step_by(3).collect(), (0..10_000).rev().collect()];
+    for rows in choices {
+        let found = table.columns()[1].numbers(&rows).into_iter().map(|number| (!number.is_nan()).then_some(number));
+        assert!(found.eq(rows.iter().map(|&row| cell(row).parse().ok())));
+    }
+}

@@ -2,6 +2,7 @@
 
 use plumbline_schema::chart::{Axis, Chart, Mark, Point, Tone};
 use plumbline_schema::format::Unit;
+use plumbline_stats::blocks;
 use plumbline_stats::data::histogram::Histogram;
 
 /// `counted` names what the bars count, such as "Facilities".
@@ -13,8 +14,9 @@ pub(crate) fn histogram(title: &str, x: Axis, counted: &str, values: &[f64]) -> 
 
 /// The positions of the dots worth drawing among many, found before their points are made. Outliers stay.
 pub(crate) fn dots_worth_drawing(count: usize, at: impl Fn(usize) -> (f64, f64)) -> Vec<usize> {
-    let is_finite = |index: usize| at(index).0.is_finite() && at(index).1.is_finite();
-    let mut kept = super::thinning::one_per_cell(count, &at, |index| is_finite(index).then_some(0));
+    let places = blocks::tabulate(count, at);
+    let is_finite = |index: usize| places[index].0.is_finite() && places[index].1.is_finite();
+    let mut kept = super::thinning::one_per_cell(&places, |index| is_finite(index).then_some(0));
     kept.retain(|&index| is_finite(index));
     kept
 }

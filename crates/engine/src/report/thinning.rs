@@ -39,22 +39,14 @@ pub(super) fn highs_and_lows(count: usize, height: impl Fn(usize) -> f64) -> Vec
 fn thin_dots(points: &mut Vec<Point>, x: &Axis, y: &Axis) {
     let place = |axis: &Axis, value: f64| if axis.logarithmic { value.ln() } else { value };
     let at = |index: usize| (place(x, points[index].x), place(y, points[index].y));
-    let kept = one_per_cell(points.len(), at, |index| points[index].tone.map(|tone| tone as u8));
+    let kept = one_per_cell(&blocks::tabulate(points.len(), at), |index| points[index].tone.map(|tone| tone as u8));
     *points = kept.into_iter().map(|index| points[index].clone()).collect();
 }
 
 /// The positions of one dot of each kind in each cell of a grid, so that every outlier stays. The grid coarsens until
 /// few enough do.
-pub(super) fn one_per_cell(
-    count: usize,
-    at: impl Fn(usize) -> (f64, f64),
-    kind: impl Fn(usize) -> Option<u8>,
-) -> Vec<usize> {
-    let mut kept: Vec<usize> = (0..count).collect();
-    if count <= MOST_POINTS {
-        return kept;
-    }
-    let places = blocks::tabulate(count, at);
+pub(super) fn one_per_cell(places: &[(f64, f64)], kind: impl Fn(usize) -> Option<u8>) -> Vec<usize> {
+    let mut kept: Vec<usize> = (0..places.len()).collect();
     let across = moments::extremes(places.iter().map(|place| place.0).filter(|value| value.is_finite()));
     let up = moments::extremes(places.iter().map(|place| place.1).filter(|value| value.is_finite()));
     for cells in [400, 200, 120, 80, 50] {

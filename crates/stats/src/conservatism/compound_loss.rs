@@ -3,7 +3,7 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-use crate::{NoConvergence, Result};
+use crate::{NoConvergence, Result, blocks};
 
 const POINTS: usize = 1 << 18;
 /// The mass that wraps round the grid is scaled by exp(−DAMPING).
@@ -11,8 +11,8 @@ const DAMPING: f64 = 20.0;
 
 /// In units of the threshold. `largest_loss` is the same quantile of the year's largest loss, which sets the grid.
 pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Result<f64> {
-    let mut planner = FftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(POINTS), planner.plan_fft_inverse(POINTS));
+    // Planning costs more than transforming. The transform of the conjugates has the real parts of the inverse.
+    let forward = FftPlanner::new().plan_fft_forward(POINTS);
     let damping: Vec<f64> = (0..POINTS).map(|point| (-DAMPING * point as f64 / POINTS as f64).exp()).collect();
 
     for doublings in 0..40 {
@@ -20,8 +20,12 @@ pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Res
         let mut terms: Vec<Complex<f64>> =
             masses(tail, step).zip(&damping).map(|(mass, damping)| (mass * damping).into()).collect();
         forward.process(&mut terms);
-        terms.iter_mut().for_each(|term| *term = (frequency * (*term - 1.0)).exp());
-        inverse.process(&mut terms);
+        // The masses are real, so the upper half mirrors the lower.
+        blocks::for_each(0..POINTS / 2 + 1, |point| {
+            let term = (frequency * (terms[point] - 1.0)).exp();
+            (terms[(POINTS - point) % POINTS], terms[point]) = (term, term.conj());
+        });
+        forward.process(&mut terms);
 
         let mut cumulative = 0.0;
         let reached = terms.iter().zip(&damping).take(POINTS / 2).position(|(term, damping)| {

@@ -136,7 +136,8 @@ fn rough_start(design: &Design, outcomes: &Outcomes, link: Link) -> Option<Vecto
     /// A coefficient that the sample hardly determines would be a worse start than none.
     const LARGEST_STANDARD_ERROR: f64 = 1.0;
     let step = Some(design.rows() / SAMPLE_ROWS).filter(|&step| step >= 4 && !design.is_subset())?;
-    let rows: Vec<usize> = (0..design.rows()).step_by(step | 1).collect();
+    // Eight neighbours share a line of the cache.
+    let rows: Vec<usize> = (0..design.rows() - 8).step_by(8 * step + 1).flat_map(|first| first..first + 8).collect();
     let sample = Some(outcomes.on_rows(&rows)).filter(Outcomes::has_both_classes)?;
     let fit = climb(&design.on_rows(&rows), &sample, link, None, true).ok()?;
     let is_well_determined = row_norms(&fit.root).iter().all(|&error| error < LARGEST_STANDARD_ERROR);

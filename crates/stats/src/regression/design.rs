@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::normal_equations::NormalEquations;
 use super::{Matrix, Vector};
+use crate::blocks::combine;
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
 
@@ -162,12 +163,18 @@ impl<'a> Design<'a> {
     #[inline(never)]
     fn write_block(&self, rows: Range<usize>, block: &mut [f64]) {
         for (column, &Scaled { term, centre, scale }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
-            let (cells, factor) = (column.iter_mut(), 1.0 / scale);
-            let write = |(cell, value): (&mut f64, f64)| *cell = (value - centre) * factor;
+            let factor = 1.0 / scale;
+            let scaled = move |value: f64| (value - centre) * factor;
             match (term, self.subset) {
-                (Term::Number(values), None) => cells.zip(values[rows.clone()].iter().copied()).for_each(write),
-                (_, None) => cells.zip(rows.clone().map(|row| term.at(row))).for_each(write),
-                (_, Some(subset)) => cells.zip(subset[rows.clone()].iter().map(|&row| term.at(row))).for_each(write),
+                (Term::Intercept, _) => column.fill(scaled(1.0)),
+                (Term::Number(values), None) => {
+                    let values = &values[rows.clone()];
+                    combine(column, values, values, move |_, value, _| scaled(value));
+                }
+                (_, None) => column.iter_mut().zip(rows.clone()).for_each(|(cell, row)| *cell = scaled(term.at(row))),
+                (_, Some(subset)) => {
+                    column.iter_mut().zip(&subset[rows.clone()]).for_each(|(cell, &row)| *cell = scaled(term.at(row)));
+                }
             }
         }
     }
@@ -281,7 +288,7 @@ fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
 pub(super) fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
     for (column, &coefficient) in block.chunks_exact(sums.len()).zip(coefficients) {
         if coefficient != 0.0 {
-            sums.iter_mut().zip(column).for_each(|(sum, value)| *sum += coefficient * value);
+            combine(sums, column, column, move |sum, value, _| sum + coefficient * value);
         }
     }
 }

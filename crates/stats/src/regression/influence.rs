@@ -67,55 +67,60 @@ pub fn lowess(mut points: Vec<(f64, f64)>, span: f64) -> Vec<(f64, f64)> {
     }
     let (least, greatest) = (points[0].0, points[points.len() - 1].0);
     let neighbours = ((span * points.len() as f64 + 1e-9) as usize).clamp(2, points.len());
+    let (places, heights): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
     let mut start = 0;
     let at_step = |step: usize| {
         let is_last = step == CURVE_POINTS - 1;
         let x = if is_last { greatest } else { least + step as f64 * ((greatest - least) / (CURVE_POINTS - 1) as f64) };
-        while points.get(start + neighbours).is_some_and(|next| next.0 - x <= x - points[start].0) {
+        while places.get(start + neighbours).is_some_and(|next| next - x <= x - places[start]) {
             start += 1;
         }
-        let window = &points[start..start + neighbours];
-        let reach = (x - window[0].0).max(window[neighbours - 1].0 - x);
-        let plain_mean = || weighted_mean(points.iter().filter(|at| (at.0 - x).abs() <= reach).map(|at| (at.1, 1.0)));
-        (x, local_line(window, x, reach).unwrap_or_else(plain_mean))
+        let window = start..start + neighbours;
+        let reach = (x - places[start]).max(places[window.end - 1] - x);
+        let within = places.iter().zip(&heights).filter(|(place, _)| (*place - x).abs() <= reach);
+        let plain_mean = || weighted_mean(within.map(|(_, &height)| (height, 1.0)));
+        (x, local_line(&places[window.clone()], &heights[window], x, reach).unwrap_or_else(plain_mean))
     };
     (0..CURVE_POINTS).map(at_step).collect()
 }
 
-fn local_line(window: &[(f64, f64)], x: f64, reach: f64) -> Option<f64> {
-    let inside = &window[window.partition_point(|point| x - point.0 >= reach)..];
-    let inside = &inside[..inside.partition_point(|point| point.0 - x < reach)];
-    if inside.first()?.0 == inside.last()?.0 {
+fn local_line(places: &[f64], heights: &[f64], x: f64, reach: f64) -> Option<f64> {
+    let inside = places.partition_point(|place| x - place >= reach)..places.partition_point(|place| place - x < reach);
+    let (places, heights) = (places.get(inside.clone())?, heights.get(inside)?);
+    if places.first()? == places.last()? {
         return None;
     }
     // Sums are taken about the point that weighs most, so that centring them afterwards cancels few digits.
-    let after = inside.partition_point(|point| point.0 < x).min(inside.len() - 1);
-    let (left, right) = (inside[after.saturating_sub(1)], inside[after]);
-    let origin = if x - left.0 < right.0 - x { left } else { right };
+    let after = places.partition_point(|&place| place < x).clamp(1, places.len() - 1);
+    let nearest = if x - places[after - 1] < places[after] - x { after - 1 } else { after };
+    let origin = ((places[nearest] - x) / reach, heights[nearest]);
     let mut sums = [Sum::default(); 5];
-    for block in inside.chunks(BLOCK) {
-        sums.iter_mut().zip(tricube_sums(block, x, reach, origin)).for_each(|(sum, part)| sum.add(part));
+    for (places, heights) in places.chunks(BLOCK).zip(heights.chunks(BLOCK)) {
+        sums.iter_mut().zip(tricube_sums(places, heights, x, reach, origin)).for_each(|(sum, part)| sum.add(part));
     }
     let [weight, across, up, squares, products] = sums.map(Sum::value);
     let (centre, level) = (across / weight, up / weight);
     let (squares, products) = (squares - centre * across, products - centre * up);
-    (squares > 0.0).then(|| origin.1 + level - (centre + (origin.0 - x) / reach) * products / squares)
+    (squares > 0.0).then(|| origin.1 + level - (origin.0 + centre) * products / squares)
 }
 
-/// The weighted sums of 1, u, v, u² and u v, where u and v are a point's offsets from the origin, u in reaches.
+/// The weighted sums of 1, u, v, u² and u v, where u is a point's distance in reaches and v its height, each less the
+/// origin's.
 #[inline(never)]
-fn tricube_sums(points: &[(f64, f64)], x: f64, reach: f64, origin: (f64, f64)) -> [f64; 5] {
-    let (mut sums, origin_distance) = ([f64x2::ZERO; 5], (origin.0 - x) / reach);
-    let mut add = |[first, second]: [(f64, f64); 2], counted: f64x2| {
-        let distance = (f64x2::from_array([first.0, second.0]) - x) / reach;
+fn tricube_sums(places: &[f64], heights: &[f64], x: f64, reach: f64, origin: (f64, f64)) -> [f64; 5] {
+    let mut sums = [f64x2::ZERO; 5];
+    let mut add = |places: [f64; 2], heights: [f64; 2], counted: f64x2| {
+        let distance = (f64x2::from_array(places) - x) / reach;
         let nearness = 1.0 - distance.abs() * distance * distance;
         let weight = counted * nearness * nearness * nearness;
-        let (across, up) = (distance - origin_distance, f64x2::from_array([first.1, second.1]) - origin.1);
+        let (across, up) = (distance - origin.0, f64x2::from_array(heights) - origin.1);
         let parts = [weight, weight * across, weight * up, weight * across * across, weight * across * up];
         sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
     };
-    let (pairs, rest) = points.as_chunks();
-    pairs.iter().for_each(|&pair| add(pair, f64x2::ONE));
-    rest.iter().for_each(|&point| add([point; 2], f64x2::from_array([1.0, 0.0])));
+    let ((places, odd_place), (heights, odd_height)) = (places.as_chunks(), heights.as_chunks());
+    places.iter().zip(heights).for_each(|(&places, &heights)| add(places, heights, f64x2::ONE));
+    if let ([place], [height]) = (odd_place, odd_height) {
+        add([*place; 2], [*height; 2], f64x2::from_array([1.0, 0.0]));
+    }
     sums.map(f64x2::reduce_add)
 }

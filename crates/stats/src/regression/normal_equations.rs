@@ -3,13 +3,14 @@
 use wide::f64x2;
 
 use super::{Matrix, Vector};
+use crate::blocks::combine;
 use crate::numerics::least_squares::dot;
 
 pub(super) struct NormalEquations {
     /// Right in its lower triangle only.
     products: Matrix,
     sums: Vector,
-    /// Room for three columns times their weights.
+    /// Room for two columns times their weights.
     weighted: Vec<f64>,
 }
 
@@ -26,15 +27,14 @@ impl NormalEquations {
 
         // The last column fills the places of a group that has too few.
         let column = |position: usize| &block[position.min(width - 1) * rows..][..rows];
-        let three_from = |first: usize| [column(first), column(first + 1), column(first + 2)];
-        self.weighted.resize(3 * rows, 0.0);
-        for left in (0..width).step_by(3) {
-            for (weighted, column) in self.weighted.chunks_exact_mut(rows).zip(three_from(left)) {
-                multiply(weighted, column, weights);
-            }
-            let weighted = [&self.weighted[..rows], &self.weighted[rows..2 * rows], &self.weighted[2 * rows..]];
+        self.weighted.resize(2 * rows, 0.0);
+        let (upper, lower) = self.weighted.split_at_mut(rows);
+        for left in (0..width).step_by(2) {
+            combine(upper, column(left), weights, |_, value, weight| value * weight);
+            combine(lower, column(left + 1), weights, |_, value, weight| value * weight);
             for right in (left..width).step_by(3) {
-                for (first, dots) in (left..width).zip(nine_dots(weighted, three_from(right))) {
+                let others = [column(right), column(right + 1), column(right + 2)];
+                for (first, dots) in (left..width).zip(six_dots([upper, lower], others)) {
                     (right..width).zip(dots).for_each(|(second, dot)| self.products[(second, first)] += dot);
                 }
             }
@@ -47,27 +47,26 @@ impl NormalEquations {
     }
 }
 
+/// Each of two columns times each of three others, of one length. More sums at once would not fit in the registers.
 #[inline(never)]
-fn multiply(products: &mut [f64], left: &[f64], right: &[f64]) {
-    products.iter_mut().zip(left.iter().zip(right)).for_each(|(product, (left, right))| *product = left * right);
-}
-
-/// Each of three columns times each of three others, of one length. Every value that is loaded serves three sums.
-#[inline(never)]
-fn nine_dots(left: [&[f64]; 3], right: [&[f64]; 3]) -> [[f64; 3]; 3] {
-    let rows = left[0].len();
-    let [a, b, c] = left.map(|column| column.as_chunks::<2>().0);
-    let [x, y, z] = right.map(|column| column.as_chunks::<2>().0);
-    let mut sums = [[f64x2::ZERO; 3]; 3];
-    for (((a, b), c), ((x, y), z)) in a.iter().zip(b).zip(c).zip(x.iter().zip(y).zip(z)) {
-        let others = [f64x2::from_array(*x), f64x2::from_array(*y), f64x2::from_array(*z)];
-        for (sums, value) in sums.iter_mut().zip([a, b, c]) {
-            sums.iter_mut().zip(others).for_each(|(sum, other)| *sum += f64x2::from_array(*value) * other);
+fn six_dots(left: [&[f64]; 2], right: [&[f64]; 3]) -> [[f64; 3]; 2] {
+    let (rows, in_pairs) =
+        (left[0].len(), |column| <[f64]>::as_chunks::<2>(column).0.iter().copied().map(f64x2::from_array));
+    let others = in_pairs(right[0]).zip(in_pairs(right[1])).zip(in_pairs(right[2]));
+    let mut sums = [[f64x2::ZERO; 3]; 2];
+    for ((upper, lower), ((first, second), third)) in in_pairs(left[0]).zip(in_pairs(left[1])).zip(others) {
+        for (sums, value) in sums.iter_mut().zip([upper, lower]) {
+            *sums = [sums[0] + value * first, sums[1] + value * second, sums[2] + value * third];
         }
     }
-    let odd_row =
-        |first: usize, second: usize| if rows % 2 == 1 { left[first][rows - 1] * right[second][rows - 1] } else { 0.0 };
-    [0, 1, 2].map(|first| [0, 1, 2].map(|second| sums[first][second].reduce_add() + odd_row(first, second)))
+    let mut dots = [[0.0; 3]; 2];
+    for first in 0..2 {
+        for second in 0..3 {
+            let odd_row = if rows % 2 == 1 { left[first][rows - 1] * right[second][rows - 1] } else { 0.0 };
+            dots[first][second] = sums[first][second].reduce_add() + odd_row;
+        }
+    }
+    dots
 }
 
 #[cfg(test)]
