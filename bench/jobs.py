@@ -33,7 +33,8 @@ class Job:
     """Relative. For a simulation, about four standard errors of the difference between two runs."""
     wider_tolerances: dict[str, float] = field(default_factory=dict)
     includes_reading: bool = False
-    simulates: bool = False
+    repeats_option: str = ""
+    """Of a simulation, the option that sets its size."""
 
 
 def table(name: str, *roles: str, **columns: str | list[str]) -> Json:
@@ -115,7 +116,7 @@ JOBS = [
         aim=10,
         tolerance=0.03,
         wider_tolerances={"sd": 0.07, "var": 0.2},
-        simulates=True,
+        repeats_option="simulations",
     ),
     Job(
         "operational",
@@ -128,7 +129,7 @@ JOBS = [
         [Peer("NumPy", simulations.operational_pivot)],
         aim=2,
         tolerance=0.06,
-        simulates=True,
+        repeats_option="simulations",
     ),
     Job(
         "cva",
@@ -146,7 +147,7 @@ JOBS = [
         [Peer("NumPy", simulations.cva)],
         aim=3,
         tolerance=0.07,
-        simulates=True,
+        repeats_option="paths",
     ),
     Job(
         "bermudans",

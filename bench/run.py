@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -59,6 +59,12 @@ def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
         max(run["megabytes"] or math.nan for run in runs),
         max(run["longestTask"] for run in runs),
     )
+
+
+def with_repeats(job: Job, times: int) -> Job:
+    analysis = job.analysis or {}
+    options = {**analysis["options"], job.repeats_option: times * analysis["options"][job.repeats_option]}
+    return replace(job, analysis={**analysis, "options": options})
 
 
 def timed(work: Work) -> Measured:
@@ -132,21 +138,23 @@ def main() -> None:
 
     print(f"{CORES} cores, with a load of {os.getloadavg()[0]:.1f} at the start. The ratio is the peer's time over ours.")
     print(heading("job", "browser", "peer", "peer's time", "ratio", "aim"))
-    faults, details = [], []
+    faults, details, scaling = [], [], []
     for job in jobs:
         ours = in_browser(job, arguments.data, arguments.repeats, workers=2)
         faults += compare(job, ours, arguments.data, arguments.repeats)
-        scaling, longest_task = ["", ""], ours.longest_task
-        if job.simulates:
-            alone = in_browser(job, arguments.data, arguments.repeats, workers=1)
-            gain, longest_task = alone.seconds / ours.seconds, max(longest_task, alone.longest_task)
-            scaling = [f"{alone.seconds:.2f} s", against(gain >= SCALING_AIM, f"{gain:.2f}")]
-            faults += [f"{job.id}: one worker and two give different digits"] * (alone.answer != ours.answer)
-        task = against(longest_task <= LONGEST_TASK_AIM_SECONDS, f"{1000 * longest_task:.0f} ms" if longest_task else "under 50 ms")
-        details.append(row(job.id, f"{ours.megabytes:.0f} MB", task, *scaling))
+        task = f"{1000 * ours.longest_task:.0f} ms" if ours.longest_task else "under 50 ms"
+        details.append(row(job.id, f"{ours.megabytes:.0f} MB", against(ours.longest_task <= LONGEST_TASK_AIM_SECONDS, task)))
+        for times in (1, 10) if job.repeats_option else ():
+            sized = with_repeats(job, times)
+            two = ours if times == 1 else in_browser(sized, arguments.data, arguments.repeats, workers=2)
+            one = in_browser(sized, arguments.data, arguments.repeats, workers=1)
+            gain = against(one.seconds / two.seconds >= SCALING_AIM, f"{one.seconds / two.seconds:.2f}")
+            scaling.append(row(job.id, "as above" if times == 1 else f"{times} times", f"{one.seconds:.2f} s", f"{two.seconds:.2f} s", gain))
+            faults += [f"{job.id}: one worker and two give different digits"] * (one.answer != two.answer)
 
-    print(heading("job", "peak memory", "longest task (aim 100 ms)", "one worker", f"gain from two (aim {SCALING_AIM})"))
-    print("\n".join(details))
+    print(heading("job", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")
+    if scaling:
+        print(heading("job", "simulations", "one worker", "two", f"gain (aim {SCALING_AIM})"), *scaling, sep="\n")
     print("\n" + ("\n".join(faults) or "Every answer agrees."))
     sys.exit(bool(faults))
 
