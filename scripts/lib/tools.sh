@@ -159,7 +159,6 @@ need_chromium() {
   fi
 }
 
-# Playwright drives an ordinary Firefox through WebDriver BiDi.
 need_firefox() {
   local name
   for name in "${FIREFOX:-}" firefox firefox-esr /Applications/Firefox.app/Contents/MacOS/firefox; do

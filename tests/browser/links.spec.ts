@@ -44,6 +44,7 @@ test("a changed calculator or example opens straight to its results", async ({ w
   for (const method of ["var.exception_limits", "pd.jeffreys"]) {
     await workbench.open(`#method=${method}`);
     await workbench.type("Significance level", "1%");
+    await workbench.field("Note").fill("");
     const results = await workbench.results();
     const recipient = await inFreshProfile(browser, workbench, await linkOf(workbench));
     expect(await recipient.results()).toEqual(results);

@@ -84,8 +84,12 @@ test("next quarter's file takes the old one's place, and a column that has gone 
   workbench,
 }) => {
   await reviewLoans(workbench);
+  await workbench.show("extract_q4.csv");
+  await workbench.field("Column").selectOption("PD_12M");
+  await workbench.field("Type").selectOption("Number");
   await workbench.addFiles(loans("extract_q1.csv", usualHeader.replace("PD_12M", "Forecast"), 900));
   await workbench.button("Use it in place of extract_q4.csv").click();
+  await expect(workbench.page.getByRole("alert")).toContainText("A type or scale was set for PD_12M");
   await workbench.main.getByLabel(/^In place of PD_12M/).selectOption("Forecast");
   const results = await workbench.results();
   expect(results.results.map(({ rows }: Json) => rows?.main.complete)).toEqual(Array(8).fill(900));

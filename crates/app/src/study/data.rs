@@ -11,7 +11,7 @@ use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::{DataEntry, Plan};
 use web_sys::File;
 
-use super::{Focus, MAIN, NoticeKind, Study, unused_name};
+use super::{Focus, MAIN, NoticeKind, Study, is_same_name, unused_name};
 use crate::workers::{Content, DataFile, OpenFile, ReadState};
 
 /// How long after reading, or after a run that was in the way, a file's fingerprint is taken.
@@ -59,8 +59,21 @@ impl Study {
     /// The analyses that read `old` read the file of `new` from now on, with the same settings.
     pub(crate) fn replace_data(self, old: &str, new: &str) {
         let Some(file) = untrack(|| self.file(new)).and_then(|open| Some(open.data()?.file.clone())) else { return };
-        self.edit(|plan| drop(plan.data.shift_remove(new)));
+        let present = untrack(|| self.column_names(new));
+        let is_gone = |name: &String| present.iter().all(|other| !is_same_name(other, name));
+        let mut unset = Vec::new();
+        self.edit(|plan| {
+            plan.data.shift_remove(new);
+            if let Some(entry) = plan.data.get_mut(old) {
+                unset.extend(entry.read.columns.keys().filter(|name| is_gone(name)).cloned());
+                entry.read.columns.retain(|name, _| !is_gone(name));
+            }
+        });
         self.attach(old, file, false);
+        if !unset.is_empty() {
+            let names = plumbline_schema::format::list(unset);
+            self.warn(format!("A type or scale was set for {names}, which the new file lacks. If the column that takes its place needs the same, set it in the file's settings."));
+        }
         self.focus.set(Focus::Summary);
         self.run_stale();
     }

@@ -56,8 +56,14 @@ impl Study {
         self.history.update(|history| {
             history.past.drain(..history.past.len().saturating_sub(MOST_STEPS));
             history.past.push(snapshot);
-            (history.future, history.is_step_open, history.typing_in) = (Vec::new(), true, typing_in);
+            history.typing_in = typing_in;
         });
+        self.open_step();
+    }
+
+    /// The edits that follow at once are no step of their own.
+    pub(super) fn open_step(self) {
+        self.history.update(|history| (history.future, history.is_step_open) = (Vec::new(), true));
         queue_microtask(move || self.history.update_untracked(|history| history.is_step_open = false));
     }
 

@@ -144,8 +144,10 @@ impl Study {
     /// Replaces the study.
     pub(super) fn install(self, Opening { identity, plan, files, results, focus, runs_at_once }: Opening) {
         let had_analyses = !self.plan.read_untracked().analyses.is_empty();
-        if !untrack(|| self.is_empty()) {
-            self.begin_step();
+        if untrack(|| self.is_empty()) {
+            self.open_step()
+        } else {
+            self.begin_step()
         }
         self.clear_runs();
         self.guessed.write().clear();
