@@ -1,4 +1,4 @@
-"""Trunk's last step: names the worker, and adds the reference cases, the licences and the service worker."""
+"""Trunk's last step: trims the code, names the worker, and adds reference cases, licences and the service worker."""
 
 import base64
 import hashlib
@@ -9,6 +9,19 @@ from pathlib import Path
 from licences import notices
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def without_names(module: bytes) -> bytes:
+    """Drops the functions' names, which are a tenth of the download and which the compiler's own stripping leaves."""
+    kept, start = [module[:8]], 8
+    while start < len(module):
+        size, shift, body = 0, 0, start + 1
+        while shift == 0 or module[body - 1] >= 0x80:
+            size, shift, body = size | (module[body] & 0x7F) << shift, shift + 7, body + 1
+        if module[start] != 0 or not module.startswith(b"\x04name", body):
+            kept.append(module[start : body + size])
+        start = body + size
+    return b"".join(kept)
 
 
 def name_worker(site: Path) -> None:
@@ -46,6 +59,9 @@ def add_service_worker(site: Path) -> None:
 
 def main() -> None:
     site = Path(os.environ["TRUNK_STAGING_DIR"])
+    if os.environ["TRUNK_PROFILE"] == "release":
+        for module in site.glob("*.wasm"):
+            module.write_bytes(without_names(module.read_bytes()))
     name_worker(site)
     add_reference_cases(site)
     (site / "licences.txt").write_bytes(notices(ROOT).encode())

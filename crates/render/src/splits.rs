@@ -62,6 +62,10 @@ fn common_range(charts: &[Chart]) -> Option<(f64, f64)> {
     let guides = charts.iter().flat_map(|chart| &chart.guides).filter(|guide| !guide.vertical).map(|guide| guide.at);
     let base = layers().any(|layer| matches!(layer.mark, Mark::Bars | Mark::Histogram)).then_some(0.0);
     let heights = layers().flat_map(|layer| &layer.points).flat_map(ends).chain(guides).chain(base);
+    // A logarithmic axis makes room for zero only if it is free to, and a fixed range would cut those points off.
+    if axis.logarithmic && heights.clone().any(|height| height <= 0.0) {
+        return None;
+    }
     let scaled =
         heights.map(|height| if axis.logarithmic { height.ln() } else { height }).filter(|height| height.is_finite());
     let (low, high) =

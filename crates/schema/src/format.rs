@@ -28,6 +28,10 @@ pub enum Unit {
     Term,
     /// A boolean that is true when a test rejects.
     Rejection,
+    /// An interest rate or a spread, in per cent to a hundredth of a basis point.
+    Rate,
+    /// Six decimals, for a discount factor.
+    Factor,
 }
 
 impl Unit {
@@ -35,6 +39,8 @@ impl Unit {
         match self {
             Self::Count => count(value),
             Self::Percent => percent(value),
+            Self::Rate if value.is_finite() => fixed(100.0 * value, 4) + "%",
+            Self::Factor => fixed(value, 6),
             Self::Decimal => decimal(value),
             Self::PValue => p_value(value),
             Self::Date => date(value),

@@ -54,7 +54,7 @@ impl Record {
         Self::default()
     }
 
-    figures_with_units!(number => Number, count => Count, percent => Percent, decimal => Decimal, p_value => PValue);
+    figures_with_units!(number => Number, count => Count, percent => Percent, rate => Rate, factor => Factor, decimal => Decimal, p_value => PValue);
 
     pub(crate) fn in_unit(self, unit: Unit, name: &'static str, label: &'static str, value: impl Figure) -> Self {
         self.cell(unit, name, label, value.figure().map_or(Cell::Null, Cell::Number))

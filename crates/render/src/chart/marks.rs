@@ -97,7 +97,14 @@ impl<'a> Painter<'a> {
                 // A jagged line, such as daily returns, would be a smudge at full width.
                 let climb: f64 =
                     line.windows(2).map(|pair| (pair[1].1 - pair[0].1).abs()).filter(|step| step.is_finite()).sum();
-                let width = if climb > 15.0 * (self.plot.area.bottom - self.plot.area.top) { 1.0 } else { 2.0 };
+                let is_jagged = climb > 15.0 * (self.plot.area.bottom - self.plot.area.top);
+                // One of a crowd of paths stays behind the lines that sum them up.
+                let is_one_of_many = layer.shading && layer.tone == Tone::Muted;
+                let (width, colour) = if is_one_of_many {
+                    (1.0, colour.faded(0.35))
+                } else {
+                    (if is_jagged { 1.0 } else { 2.0 }, colour)
+                };
                 self.plot.area.clip(&line).into_iter().for_each(|run| self.sketch.line(run, colour, width));
             }
             _ => {}

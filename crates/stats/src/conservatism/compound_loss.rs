@@ -1,7 +1,8 @@
 //! The quantile of a year's total of Poisson many Pareto losses, by a damped fast Fourier transform.
 
-use rustfft::FftPlanner;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
+use rustfft::{Fft, FftDirection};
 
 use crate::{NoConvergence, Result};
 
@@ -11,8 +12,9 @@ const DAMPING: f64 = 20.0;
 
 /// In units of the threshold. `largest_loss` is the same quantile of the year's largest loss, which sets the grid.
 pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Result<f64> {
-    let mut planner = FftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(POINTS), planner.plan_fft_inverse(POINTS));
+    // The planner would link every algorithm into the page, and a power of two needs this one only.
+    let [forward, inverse] =
+        [FftDirection::Forward, FftDirection::Inverse].map(|direction| Radix4::new(POINTS, direction));
     let damping: Vec<f64> = (0..POINTS).map(|point| (-DAMPING * point as f64 / POINTS as f64).exp()).collect();
 
     for doublings in 0..40 {

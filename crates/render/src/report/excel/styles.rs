@@ -66,6 +66,7 @@ impl Style {
             _ if is_below(1e-6) || number.abs() >= 1e15 => Scientific,
             Unit::Percent if is_below(0.001) || (number > 0.999 && number < 1.0) => SmallPercent,
             Unit::Percent => Percent,
+            Unit::Rate => SmallPercent,
             Unit::Decimal | Unit::PValue if is_below(0.001) => Scientific,
             Unit::Decimal => Decimal,
             Unit::PValue => PValue,

@@ -5,6 +5,9 @@ use crate::data::whole::Type;
 use crate::methods::regression::plots::MOST_CHARTS;
 use crate::prelude::*;
 
+/// Numbers with no more values than this, such as flags and years, get a bar each.
+const MOST_BARS: usize = 12;
+
 pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
     let rates: Vec<(&str, f64)> = profiles.iter().map(|profile| (profile.name, profile.missing_rate())).collect();
     let bar = |(place, &(_, rate)): (usize, &(&str, f64))| {
@@ -25,6 +28,16 @@ pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
 }
 
 fn distribution(Profile { name, column, sorted, .. }: &Profile) -> Chart {
+    if column.kind == Type::Number && column.distinct <= MOST_BARS {
+        let runs = || sorted.chunk_by(|left, right| left == right);
+        return Chart::new(
+            *name,
+            Axis::categories(*name, runs().map(|run| run[0].to_string())),
+            Axis::linear("Rows", Unit::Count),
+        )
+        .described(format!("How often each value of {name} occurs."))
+        .layer("", Mark::Bars, Tone::Primary, runs().map(|run| run.len() as f64).enumerate());
+    }
     if column.kind != Type::Text {
         let axis = Axis::linear(*name, if column.kind == Type::Date { Unit::Date } else { Unit::Number });
         return charts::histogram(name, axis, "Rows", sorted)

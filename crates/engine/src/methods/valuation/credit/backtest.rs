@@ -80,7 +80,7 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
         () => (Verdict::Pass, "so the CVA covered them"),
     };
     let mut finding = format!(
-        "Losses were {} of the CVA held, {standing}{clause}. They passed it in {} of {}.",
+        "Losses were {} of the CVA held, {standing}{clause}. They exceeded it in {} of {}.",
         format::percent(all.loss / all.cva),
         format::count(all.shortfalls as f64),
         wording::counted(all.count, "portfolio")
@@ -99,7 +99,7 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
             "regime",
             totals.iter().filter(|(_, totals)| totals.loss > totals.cva).map(|regime| regime.0),
         ) {
-            report.warn("regime_shortfall", format!("Total losses passed the total CVA under {named}."));
+            report.warn("regime_shortfall", format!("Total losses exceeded the total CVA under {named}."));
             finding += &format!(" It fell short under {named}.");
         }
         report.table(
@@ -132,7 +132,7 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
         Axis::linear("CVA held", Unit::Number),
         Axis::linear("Realised loss", Unit::Number),
     )
-    .described("One dot for each portfolio, by regime. Above the diagonal the loss passed the CVA.")
+    .described("One dot for each portfolio, by regime. Above the diagonal the loss exceeded the CVA.")
     .layer("Loss equals CVA", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (top, top)]);
     let chart = members.iter().enumerate().fold(chart, |chart, (index, rows)| {
         let name = names.get(index).map_or("", String::as_str);

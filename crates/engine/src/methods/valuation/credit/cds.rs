@@ -106,10 +106,10 @@ fn run(tables: Tables, (curve_options, options): (CurveOptions, Options)) -> Res
             .text("date", "Date", format::date(credit.maturities()[index].into()))
             .decimal("time", "Years", times[index])
             .minor()
-            .percent("hazard", "Hazard", hazards[index])
+            .rate("hazard", "Hazard", hazards[index])
             .percent("survival", "Survival", survival.discount(times[index]))
             .percent("default_probability", "Default probability", -(-survival.exponent(times[index])).exp_m1())
-            .percent("shortcut_hazard", "Shortcut hazard", credit.quotes[index] / (1.0 - recovery))
+            .rate("shortcut_hazard", "Shortcut hazard", credit.quotes[index] / (1.0 - recovery))
             .percent("shortcut_survival", "Shortcut survival", shortcut(index))
             .decimal("g", "G", g[index])
     };
@@ -180,7 +180,7 @@ fn run(tables: Tables, (curve_options, options): (CurveOptions, Options)) -> Res
             records.push(
                 Record::new()
                     .text("trade", "Trade", row.name(&contracts.trade))
-                    .percent("breakeven_spread", "Breakeven spread", legs.breakeven())
+                    .rate("breakeven_spread", "Breakeven spread", legs.breakeven())
                     .decimal("risky_annuity", "Risky annuity", legs.annuity)
                     .number("pv", "Value", notional * legs.value(spread))
                     .number("cs01", "CS01", notional * change),

@@ -51,8 +51,8 @@ fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Re
             .text("term", "Term", term)
             .and(date)
             .decimal("time", "Years", time)
-            .percent("zero_rate", "Zero rate", curve.zero_rate(time))
-            .number("discount", "Discount factor", curve.discount(time))
+            .rate("zero_rate", "Zero rate", curve.zero_rate(time))
+            .factor("discount", "Discount factor", curve.discount(time))
     };
     let pillar = |(quote, &forward): (&Quote, &f64)| {
         let date = quote.date.map_or(Cell::Null, |day| Cell::Text(format::date(day.into())));
@@ -75,7 +75,7 @@ fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Re
     let last_term = terms.iter().map(|term| term.1).fold(0.0, f64::max);
     if !terms.is_empty() {
         let record = |(written, time): &(Written, f64)| {
-            point(&written.text, None, *time).percent("forward", "Instantaneous forward", curve.forward(*time))
+            point(&written.text, None, *time).rate("forward", "Instantaneous forward", curve.forward(*time))
         };
         report.table("points", "At the terms asked for", terms.iter().map(record));
         curve_table::warn_if_extrapolated("The curve", &curve, last_term, &mut report);

@@ -111,8 +111,8 @@ fn price_swaps(tenors: &[String], conventions: &Conventions, study: &Curve, repl
             - 1.0;
         let record = Record::new()
             .text("tenor", "Tenor", tenor.trim())
-            .percent("par_rate", "Par rate", par_rate)
-            .percent("replicate_par_rate", "On the replicate", swap.rate(replicate))
+            .rate("par_rate", "Par rate", par_rate)
+            .rate("replicate_par_rate", "On the replicate", swap.rate(replicate))
             .decimal("duration", "Duration", duration)
             .percent("error", "Price error", error);
         swaps.push(Swap { record, value, duration, error });
@@ -170,8 +170,8 @@ fn run(tables: Tables, ((curve_options, options), (swap_options, block_options))
         Record::new()
             .text("term", "Term", &written.text)
             .decimal("time", "Years", *time)
-            .percent("study", "Study", study.zero_rate(*time))
-            .percent("replicate", "Replicate", replicate.zero_rate(*time))
+            .rate("study", "Study", study.zero_rate(*time))
+            .rate("replicate", "Replicate", replicate.zero_rate(*time))
             .decimal("difference_bp", "Difference, bp", gap)
             .term("band", "Band", BANDS[options.band(gap)].0)
     });

@@ -123,7 +123,7 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         format::fixed(max_ratio, 2)
     );
     let values = Record::new()
-        .percent("min_forward", "Lowest forward", min_forward)
+        .rate("min_forward", "Lowest forward", min_forward)
         .decimal("max_jump_bp", "Largest jump, bp", max_jump)
         .decimal("max_g", "Largest G", max_g)
         .decimal("max_forward_ratio", "Largest forward ratio", max_ratio);

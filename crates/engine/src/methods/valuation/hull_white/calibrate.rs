@@ -125,7 +125,7 @@ impl Priced<'_> {
             )
             .text("tenor", "Tenor", quoted.tenor)
             .cell(Unit::Text, "holdout", "Held out", Cell::Flag(quoted.is_held_out))
-            .percent("strike", "Strike", quoted.strike)
+            .rate("strike", "Strike", quoted.strike)
             .number("market_price", "Market", self.market)
             .number("model_price", "Model", self.model)
             .percent("error", "Error", self.error())
@@ -203,7 +203,7 @@ async fn run(
     {
         let (block, size) = (limits.judge(errors)?, moments::root_mean_square(errors.iter().copied()));
         report.values(Record::new().decimal(index, index_label, block.figures.index).percent(rmse, rmse_label, size));
-        let outcome = ["", "passes", "warns", "fails"][block.verdict as usize];
+        let outcome = ["", "is acceptable", "calls for a warning", "is too much"][block.verdict as usize];
         finding += &format!(" {subject} by {} (root mean square), which {outcome}.", format::percent(size));
         verdict = verdict.max(block.verdict);
     }
@@ -273,7 +273,7 @@ fn describe(Parameters { a, sigmas }: &Parameters, fit: Fit, report: &mut Report
     report.values(Record::new().number("a", "Mean reversion a", *a));
     let (least, greatest) = moments::extremes(sigmas.iter().map(|sigma| sigma.1));
     if fit != Fit::Piecewise {
-        report.values(Record::new().percent("sigma", "Volatility σ", least));
+        report.values(Record::new().rate("sigma", "Volatility σ", least));
         return format!("The best fit has a = {} and σ = {}.", wording::plain(*a), format::percent(least));
     }
     if sigmas.windows(2).any(|pair| pair[0].1 > 2.0 * pair[1].1 || pair[1].1 > 2.0 * pair[0].1) {
@@ -287,7 +287,7 @@ fn describe(Parameters { a, sigmas }: &Parameters, fit: Fit, report: &mut Report
         "σ by period",
         sigmas
             .iter()
-            .map(|&(until, sigma)| Record::new().decimal("until", "Until, years", until).percent("sigma", "σ", sigma)),
+            .map(|&(until, sigma)| Record::new().decimal("until", "Until, years", until).rate("sigma", "σ", sigma)),
     );
     format!(
         "With a = {}, the best fit has σ between {} and {}.",

@@ -152,7 +152,7 @@ async fn run(
                 .percent("p95", "95th percentile", quantile::inclusive(&sorted, 0.95))
                 .minor()
                 .percent("negative_probability", "Chance below 0", normal::upper_tail(mean / sd))
-                .number("discount", "Curve's discount", curve.discount(time))
+                .factor("discount", "Curve's discount", curve.discount(time))
                 .number("mean_discount", "Mean discount", discount.mean)
                 .number("discount_standard_error", "Its standard error", discount.standard_error())
                 .minor(),
