@@ -94,12 +94,17 @@ test("a worker that crashes costs one analysis, and the next run mends it", asyn
 });
 
 test("a portfolio simulation shows its estimate converging while it runs", async ({ workbench }) => {
-  await workbench.open("#method=ecap.simulate");
-  await expect(workbench.button("Download results")).toBeEnabled();
-  await workbench.type("Scenarios", "5000000");
+  const book = Array.from({ length: 50_000 }, (_, row) => `${100 + (row % 900)},0.0${1 + (row % 5)},0.45`);
+  const inputs = { main: { data: "book", columns: { ead: "ead", pd: "pd", lgd: "lgd" } } };
+  const analyses = [{ id: "capital", method: "ecap.simulate", inputs, options: { simulations: 2_000_000 } }];
+  const plan = { format: 1, data: { book: { file: "book.csv" } }, analyses };
+  await workbench.addFiles(made("plan.json", plan), made("book.csv", ["ead,pd,lgd", ...book].join("\n")));
+  await workbench.button("Run all").click();
+  await workbench.show("Credit portfolio simulation");
   const title = workbench.main.getByRole("figure").first().getByRole("heading");
   const seen = new Set<string>();
   await expect.poll(async () => seen.add(await title.innerText()).size, { intervals: [100] }).toBeGreaterThan(3);
+  await workbench.page.screenshot({ path: test.info().outputPath("converging.png") });
   await workbench.button("Cancel").click();
-  await expect(workbench.main).toContainText("Out of date");
+  await expect(workbench.main).toContainText("This analysis has not been run");
 });
