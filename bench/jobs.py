@@ -158,7 +158,10 @@ JOBS = [
             "options": {**HULL_WHITE, "steps_per_year": data.STEPS_A_YEAR},
         },
         column("trades", "trade", "price"),
-        [Peer("QuantLib", swaptions.bermudans)],
+        [
+            Peer("QuantLib", swaptions.bermudans),
+            Peer("QuantLib, finite differences", partial(swaptions.bermudans, on_tree=False), sets_aim=False),
+        ],
         aim=1,
         tolerance=0.005,
     ),

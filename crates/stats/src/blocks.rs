@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use wide::f64x8;
+
 pub const BLOCK: usize = 4096;
 
 /// Visits `0..length` in order.
@@ -35,16 +37,14 @@ pub fn for_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T))
 
 /// Sets each target from itself and the values at its place, eight a turn. The slices have one length.
 #[inline(never)]
-pub(crate) fn combine(targets: &mut [f64], left: &[f64], right: &[f64], rule: impl Fn(f64, f64, f64) -> f64) {
+pub(crate) fn combine(targets: &mut [f64], left: &[f64], right: &[f64], rule: impl Fn(f64x8, f64x8, f64x8) -> f64x8) {
     let ((targets, last_targets), (left, last_left), (right, last_right)) =
         (targets.as_chunks_mut::<8>(), left.as_chunks::<8>(), right.as_chunks::<8>());
     for (targets, (left, right)) in targets.iter_mut().zip(left.iter().zip(right)) {
-        for lane in 0..8 {
-            targets[lane] = rule(targets[lane], left[lane], right[lane]);
-        }
+        *targets = rule(f64x8::from_array(*targets), f64x8::from_array(*left), f64x8::from_array(*right)).to_array();
     }
     for (target, (&left, &right)) in last_targets.iter_mut().zip(last_left.iter().zip(last_right)) {
-        *target = rule(*target, left, right);
+        *target = rule(f64x8::splat(*target), f64x8::splat(left), f64x8::splat(right)).to_array()[0];
     }
 }
 

@@ -1,5 +1,7 @@
 //! Sums, means and variances that keep their digits over millions of rows.
 
+use wide::f64x4;
+
 use crate::blocks::{self, BLOCK};
 
 /// Neumaier's compensated sum.
@@ -108,22 +110,23 @@ pub fn extremes_of(values: &[f64]) -> (f64, f64) {
 
 #[inline(never)]
 fn extremes_of_block(values: &[f64]) -> (f64, f64) {
-    let (mut least, mut greatest) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
-    let mut include = |lane: usize, value: f64| {
-        least[lane] = if value < least[lane] { value } else { least[lane] };
-        greatest[lane] = if value > greatest[lane] { value } else { greatest[lane] };
+    let (mut least, mut greatest) = (f64x4::splat(f64::INFINITY), f64x4::splat(f64::NEG_INFINITY));
+    let mut include = |values: f64x4| {
+        least = values.simd_lt(least).select(values, least);
+        greatest = values.simd_gt(greatest).select(values, greatest);
     };
-    let (chunks, rest) = values.as_chunks::<8>();
-    chunks.iter().for_each(|chunk| (0..8).for_each(|lane| include(lane, chunk[lane])));
-    rest.iter().for_each(|&value| include(0, value));
-    let (least, greatest) = (extremes(least).0, extremes(greatest).1);
+    let (chunks, rest) = values.as_chunks();
+    chunks.iter().for_each(|&chunk| include(f64x4::from_array(chunk)));
+    rest.iter().for_each(|&value| include(f64x4::splat(value)));
+    let (least, greatest) = (extremes(least.to_array()).0, extremes(greatest.to_array()).1);
     if least <= greatest { (least, greatest) } else { (f64::NAN, f64::NAN) }
 }
 
 #[inline(never)]
 pub fn has_nan(values: &[f64]) -> bool {
-    // Without an early exit, the loop takes several values at a time.
-    values.iter().fold(0, |found, value| found | u64::from(value.is_nan())) != 0
+    let (chunks, rest) = values.as_chunks();
+    let found = chunks.iter().fold(f64x4::ZERO, |found, &chunk| found | f64x4::from_array(chunk).is_nan());
+    found.any() || rest.iter().any(|value| value.is_nan())
 }
 
 /// NaN, not infinite, when the divisor is 0.
@@ -134,6 +137,17 @@ pub fn ratio(numerator: f64, divisor: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn extremes_pass_over_what_is_not_a_number_wherever_it_stands() {
+        for place in 0..11 {
+            let mut values = [f64::NAN; 11];
+            (values[place], values[(place + 5) % 11]) = (-2.0, 3.0);
+            assert_eq!((extremes_of(&values), extremes(values)), ((-2.0, 3.0), (-2.0, 3.0)));
+            assert!(has_nan(&values.map(|value| if value == 3.0 { f64::NAN } else { 0.0 })));
+        }
+        assert!(extremes_of(&[f64::NAN; 5]).0.is_nan() && !has_nan(&[f64::INFINITY; 5]));
+    }
 
     #[test]
     fn small_terms_survive_beside_large_ones() {

@@ -4,6 +4,7 @@
 //! so leverages and residuals need no further matrix.
 
 use nalgebra::{DMatrix, DVector};
+use wide::f64x8;
 
 /// A column is aliased if the earlier ones leave no more than this share of its norm.
 pub const ALIASING_TOLERANCE: f64 = 1e-7;
@@ -107,18 +108,17 @@ pub fn scale_of(values: &[f64]) -> f64 {
     if largest.is_normal() { f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits()) } else { 1.0 }
 }
 
-/// Eight running sums, which the compiler turns into vector instructions without changing a digit.
+/// Eight running sums, added up in one order on every machine.
 #[inline(never)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let length = left.len().min(right.len());
     let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (left, right) in left.iter().zip(right) {
-        for lane in 0..8 {
-            sums[lane] += left[lane] * right[lane];
-        }
+    let mut sums = f64x8::ZERO;
+    for (&left, &right) in left.iter().zip(right) {
+        sums += f64x8::from_array(left) * f64x8::from_array(right);
     }
-    sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum::<f64>()
+    sums.to_array().iter().sum::<f64>()
+        + left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum::<f64>()
 }
 
 /// Leaves in `column` what is orthogonal to the basis, and gives its coordinates in the basis.

@@ -169,7 +169,7 @@ impl<'a> Design<'a> {
                 (Term::Intercept, _) => column.fill(scaled(1.0)),
                 (Term::Number(values), None) => {
                     let values = &values[rows.clone()];
-                    combine(column, values, values, move |_, value, _| scaled(value));
+                    combine(column, values, values, move |_, value, _| (value - centre) * factor);
                 }
                 (_, None) => column.iter_mut().zip(rows.clone()).for_each(|(cell, row)| *cell = scaled(term.at(row))),
                 (_, Some(subset)) => {

@@ -8,12 +8,13 @@ pub fn first_alike(rows: usize, columns: usize, cell: impl Fn(usize, usize) -> u
     let mask = (2 * rows).next_power_of_two() - 1;
     let mut slots = vec![usize::MAX; mask + 1];
     let mix = |hash: u64, cell: u64| {
-        let product = u128::from(hash ^ cell) * 0x9E37_79B9_7F4A_7C15;
-        (product >> 64) as u64 ^ product as u64
+        // WebAssembly has no wider product.
+        let product = (hash ^ cell ^ (cell >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        product ^ (product >> 32)
     };
     let mut hashes = vec![0x2545_F491_4F6C_DD1D; rows];
     for column in 0..columns {
-        hashes.iter_mut().enumerate().for_each(|(row, hash)| *hash = mix(*hash, cell(row, column)));
+        crate::blocks::for_each(hashes.iter_mut().enumerate(), |(row, hash)| *hash = mix(*hash, cell(row, column)));
     }
     let first_of = |row: usize| {
         let mut slot = mix(hashes[row], 0) as usize & mask;

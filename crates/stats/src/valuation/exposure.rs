@@ -1,11 +1,12 @@
 //! Simulates the discounted exposure of a book of swaps, a block of paths at a time. No path is kept.
 
 use serde::{Deserialize, Serialize};
+use wide::f64x8;
 
 use super::curve::Curve;
 use super::dates::{Day, add_months, years};
 use super::hull_white::{Model, Moment, Step};
-use super::swap_values::{self, Book, LANES, Position, Swap};
+use super::swap_values::{self, Book, LANES, Position, Swap, halves, joined};
 use crate::data::running::Running;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
@@ -166,6 +167,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The lanes past `paths` stay at 0 and carry no weight.
+    #[inline(never)]
     fn run_block(&self, paths: usize, weights: &Weights, stream: &mut Stream, totals: &mut Totals) {
         let (mut x, mut integral, mut discount, mut cva) = (ZEROS, [0.0; BLOCK], ZEROS, [0.0; BLOCK]);
         let (mut x_at_fixing, mut far) = (vec![ZEROS; self.set.swaps.len()], Vec::new());
@@ -185,23 +187,24 @@ impl<'a> Simulation<'a> {
             far.clear();
             far.extend((0..paths).filter(|&path| x.as_flattened()[path].abs() > stage.reach));
 
-            let (mut net, mut gross) = (ZEROS, ZEROS);
+            let [mut net, mut gross] = [[[f64x8::ZERO; 2]; GROUPS]; 2];
             for position in &stage.positions {
                 let values = self.values(stage, position, &x, &x_at_fixing, &far);
-                let mut sums = [0.0; LANES];
+                let mut sums = [f64x8::ZERO; 2];
                 for group in 0..GROUPS {
-                    for lane in 0..LANES {
-                        let value = values[group][lane];
-                        let positive = if value > 0.0 { value } else { 0.0 };
-                        net[group][lane] += value;
-                        gross[group][lane] += positive;
-                        sums[lane] += positive * discount[group][lane];
+                    let (values, discount) = (halves(&values[group]), halves(&discount[group]));
+                    for half in 0..2 {
+                        let positive = values[half] & values[half].simd_gt(f64x8::ZERO);
+                        net[group][half] += values[half];
+                        gross[group][half] += positive;
+                        sums[half] += positive * discount[half];
                     }
                 }
-                let (sum, alone) = (sums.iter().sum::<f64>(), &mut totals.alone[position.swaps.start]);
+                let (sum, alone) = (joined(sums).iter().sum::<f64>(), &mut totals.alone[position.swaps.start]);
                 *alone = [alone[0] + weights.cva[date] * sum, alone[1] + weights.cs01[date] * sum];
             }
 
+            let (net, gross) = (net.map(joined), gross.map(joined));
             let amounts = net.as_flattened().iter().zip(gross.as_flattened()).zip(discount.as_flattened());
             for (((net, &gross), discount), cva) in amounts.zip(&mut cva[..paths]) {
                 let owed = if self.set.netting { net.clamp(0.0, f64::INFINITY) } else { gross };

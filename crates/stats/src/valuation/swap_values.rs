@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use wide::f64x8;
+
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
 use super::hull_white::{Model, Moment, decayed};
@@ -142,13 +144,21 @@ impl<'a> Book<'a> {
 
 #[inline]
 pub(super) fn polynomial(coefficients: &[f64], x: &[f64; LANES]) -> [f64; LANES] {
-    let mut values = [0.0; LANES];
-    for coefficient in coefficients.iter().rev() {
-        for lane in 0..LANES {
-            values[lane] = values[lane] * x[lane] + coefficient;
-        }
+    let ([low, high], mut values) = (halves(x), [f64x8::ZERO; 2]);
+    for &coefficient in coefficients.iter().rev() {
+        values = [values[0] * low + coefficient, values[1] * high + coefficient];
     }
-    values
+    joined(values)
+}
+
+#[inline(always)]
+pub(super) fn halves(lanes: &[f64; LANES]) -> [f64x8; 2] {
+    wide::bytemuck::cast(*lanes)
+}
+
+#[inline(always)]
+pub(super) fn joined(halves: [f64x8; 2]) -> [f64; LANES] {
+    wide::bytemuck::cast(halves)
 }
 
 impl FixedOnPath {
@@ -156,15 +166,13 @@ impl FixedOnPath {
     pub(super) fn add_to(&self, values: &mut [f64; LANES], x_then: &[f64; LANES], x: &[f64; LANES]) {
         // Good to 2e-13 up to 0.1, which a period's exponent very seldom passes.
         const EXP: [f64; 8] = [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0, 1.0 / 5040.0];
-        let (mut exponents, mut is_small) = ([0.0; LANES], true);
-        for lane in 0..LANES {
-            exponents[lane] = self.b_then * x_then[lane] - self.b * x[lane];
-            is_small &= exponents[lane].abs() <= 0.1;
-        }
-        let factors = if is_small { polynomial(&EXP, &exponents) } else { exponents.map(f64::exp) };
-        for lane in 0..LANES {
-            values[lane] += self.level * factors[lane];
-        }
+        let (then, now) = (halves(x_then), halves(x));
+        let exponents = [self.b_then * then[0] - self.b * now[0], self.b_then * then[1] - self.b * now[1]];
+        let is_small = (exponents[0].abs().simd_le(0.1) & exponents[1].abs().simd_le(0.1)).all();
+        let factors =
+            halves(&if is_small { polynomial(&EXP, &joined(exponents)) } else { joined(exponents).map(f64::exp) });
+        let before = halves(values);
+        *values = joined([before[0] + self.level * factors[0], before[1] + self.level * factors[1]]);
     }
 }
 

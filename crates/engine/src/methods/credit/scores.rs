@@ -40,7 +40,8 @@ impl Source<'_> {
     /// A number for each row that is higher the riskier it is.
     pub(super) fn risks(&self, rows: &Rows, obligors: &Obligors, report: &mut Report) -> Result<Vec<f64>> {
         let Some(labels) = self.grade else {
-            return Ok(self.score.into_iter().flatten().map(|score| self.direction * score).collect());
+            let scores = self.score.unwrap_or_default();
+            return Ok(plumbline_stats::blocks::tabulate(scores.len(), |row| self.direction * scores[row]));
         };
         let (_, scale) = grades::graded(rows, obligors, labels, self.grade_order)?;
         scale.record_in(report);
