@@ -2,7 +2,7 @@
 
 The example's main table is repeated to 10,000 and 100,000 rows, with new dates, identifiers and last digits. A method
 that refuses so many rows is tried with a tenth and a hundredth of them. One without a table gets ten times its
-simulations. The exit status is 1 if a method grew faster than a sort could explain.
+simulations. The exit status is 1 if a method grew faster than its algorithm can explain.
 """
 
 import csv
@@ -26,6 +26,8 @@ PROGRAM = os.environ.get("PLUMBLINE", str(ROOT / "target" / "release" / "plumbli
 USUAL_ROWS = (10_000, 1000, 100)
 # Ten times the rows cost a sort 12.5 times the work, and more where they outgrow a cache. A square costs 100 times.
 MOST_GROWTH = 25
+# The default number of lags grows as the fourth root of the rows, and a fit with the square of the lags.
+LAG_GROWTH = {"series.adf": 10**0.5, "series.cointegration": 10**0.5}
 # Below this, the time is mostly that of starting the program.
 LEAST_SECONDS = 0.02
 CPU_LIMIT_SECONDS = 60
@@ -59,6 +61,8 @@ def lengthened(cells: tuple[str, ...], rows: int, random: Random) -> list[str]:
 def write_lengthened(source: Path, target: Path, rows: int) -> None:
     with source.open(newline="") as given, target.open("w", newline="") as made:
         (header, *body), random = csv.reader(given), Random(1)
+        # A series of changes starts with blanks, which would be gaps if they were repeated.
+        body = body[next((row for row in range(min(len(body), 3)) if all(body[row])), 0) :]
         columns = [lengthened(cells, rows, random) for cells in zip(*body, strict=True)]
         csv.writer(made).writerows([header, *zip(*columns, strict=True)])
 
@@ -124,7 +128,7 @@ def main() -> None:
                 continue
             size, usual, large = measured
             growth = large.seconds / max(usual.seconds, LEAST_SECONDS)
-            if large.error or growth > MOST_GROWTH or large.megabytes > 10 * usual.megabytes:
+            if large.error or growth > MOST_GROWTH * LAG_GROWTH.get(method["id"], 1) or large.megabytes > 10 * usual.megabytes:
                 suspects.append(method["id"])
             times = f"{usual.seconds:.2f} | {large.error or f'{large.seconds:.2f}'} | {growth:.1f}"
             print(f"| {method['id']} | {size} | {times} | {usual.megabytes:.0f} | {large.megabytes:.0f} |", flush=True)
