@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use plumbline_render::clipboard;
+use plumbline_render::{clipboard, splits};
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout, Verdict};
 
@@ -45,6 +45,11 @@ fn decimals(field: &Field, rows: &[&Row]) -> usize {
     )
 }
 
+fn status_named(word: &str) -> Option<Status> {
+    let verdicts = [Verdict::Pass, Verdict::Warn, Verdict::Fail, Verdict::Info].map(Status::Judged);
+    verdicts.into_iter().chain([Status::Error]).find(|status| status.class() == word)
+}
+
 fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     match (row.get(&field.name).unwrap_or(&Cell::Null), field.unit) {
         // A test that is undefined does not reject, but neither has it been passed.
@@ -55,6 +60,10 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
             let status = Status::Judged(if *rejected { Verdict::Fail } else { Verdict::Pass });
             view! { <td class="text"><span class=format!("badge plain {}", status.class())>{status.mark()}{field.unit.cell(cell)}</span></td> }.into_any()
         }
+        (Cell::Text(word), Unit::Term) if status_named(word).is_some() => {
+            view! { <td class="text">{status_named(word).map(Status::badge)}</td> }.into_any()
+        }
+
         (Cell::Number(number), Unit::Number) => {
             view! { <td title=number.to_string()>{format::aligned(*number, decimals)}</td> }.into_any()
         }
@@ -74,6 +83,8 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     let columns = Memo::new(move |_| {
         layout.columns.iter().filter(|field| shows_all.get() || !field.minor).cloned().collect::<Vec<_>>()
     });
+    let in_columns =
+        move || columns.get().into_iter().filter(|field| field.name != splits::FINDING).collect::<Vec<_>>();
     let source = StoredValue::new((evidence, layout.name));
     let with_rows = move |read: &mut dyn FnMut(&[&Row])| {
         source.with_value(|(evidence, name)| {
@@ -100,10 +111,17 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         let mut shown = Vec::new();
         with_rows(&mut |rows| {
             let columns: Vec<(usize, Field)> =
-                columns.get().into_iter().map(|field| (decimals(&field, rows), field)).collect();
+                in_columns().into_iter().map(|field| (decimals(&field, rows), field)).collect();
             let cells =
                 |row: &Row| columns.iter().map(|(decimals, field)| cell_view(field, *decimals, row)).collect_view();
-            let row_view = |row: &&Row| view! { <tr>{cells(row)}</tr> };
+            // A sentence is too long for a column, so it runs beneath its row.
+            let sentence = |row: &Row| {
+                let Cell::Text(words) = row.get(splits::FINDING)? else { return None };
+                Some(
+                    view! { <tr class="sentence"><td></td><td class="text wraps" colspan=columns.len() - 1>{words.clone()}</td></tr> },
+                )
+            };
+            let row_view = |row: &&Row| view! { <tr>{cells(row)}</tr>{sentence(row)} };
             shown = rows.iter().skip(page.get() * PAGE_ROWS).take(PAGE_ROWS).map(row_view).collect();
         });
         shown
@@ -113,7 +131,7 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         with_rows(&mut |rows| {
             let (text, html) = (clipboard::as_text(&columns.read(), rows), clipboard::as_html(&columns.read(), rows));
             wasm_bindgen_futures::spawn_local(async move {
-                copy_label.try_set(if browser::copy(&text, &html).await {
+                copy_label.try_set(if browser::copy(&text, Some(&html)).await {
                     "Copied"
                 } else {
                     "The browser refused to copy"
@@ -132,7 +150,7 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     let table = view! {
         <div class="table-frame" tabindex="0">
             <table aria-label=title.clone()>
-                <thead><tr><For each=move || columns.get() key=|field| field.name.clone() children=heading /></tr></thead>
+                <thead><tr><For each=in_columns key=|field| field.name.clone() children=heading /></tr></thead>
                 <tbody>{body}</tbody>
             </table>
         </div>
