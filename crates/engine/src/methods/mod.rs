@@ -5,6 +5,7 @@ mod conservatism;
 mod credit;
 mod market;
 mod regression;
+mod valuation;
 
 use std::sync::LazyLock;
 
@@ -21,6 +22,7 @@ pub(crate) fn all() -> &'static [Method] {
             market::families(),
             capital::families(),
             conservatism::families(),
+            valuation::families(),
         ]
         .into_iter()
         .flatten();

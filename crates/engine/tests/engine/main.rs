@@ -25,3 +25,5 @@ mod selection;
 mod steps;
 mod study_files;
 mod support;
+mod valuation;
+mod valuation_extremes;
