@@ -28,10 +28,13 @@ pub(crate) fn list(arguments: &Arguments) -> Result<Output, String> {
     if arguments.json {
         return Output::json(&methods, Status::Success);
     }
-    let families = methods.chunk_by(|left, right| left.family == right.family);
-    let sections: Vec<String> =
-        families.map(if arguments.reference { family_reference } else { family_list }).collect();
-    Ok(Output { text: sections.join("\n"), status: Status::Success })
+    let families: Vec<&[MethodDescription]> = methods.chunk_by(|left, right| left.family == right.family).collect();
+    let text = if arguments.reference {
+        reference(&families)
+    } else {
+        families.into_iter().map(family_list).collect::<Vec<_>>().join("\n")
+    };
+    Ok(Output { text, status: Status::Success })
 }
 
 fn family_list(methods: &[MethodDescription]) -> String {
@@ -39,8 +42,12 @@ fn family_list(methods: &[MethodDescription]) -> String {
     format!("{}\n{}", methods[0].family, lines.collect::<String>())
 }
 
-fn family_reference(methods: &[MethodDescription]) -> String {
-    format!("# {}\n{}", methods[0].family, methods.iter().map(method_reference).collect::<String>())
+/// One document with one title: the names of its families, if they are few.
+fn reference(families: &[&[MethodDescription]]) -> String {
+    let names: Vec<&str> = families.iter().map(|methods| methods[0].family.as_str()).collect();
+    let sections: String = families.iter().copied().flatten().map(method_reference).collect();
+    let title = if names.len() > 3 { "Methods".to_owned() } else { names.join(" · ") };
+    format!("# {title}\n{sections}")
 }
 
 fn method_reference(method: &MethodDescription) -> String {

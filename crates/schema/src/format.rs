@@ -186,6 +186,10 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 
 /// `normal_plug_in` as "Normal plug-in".
 fn in_words(term: &str) -> String {
+    // Student's t keeps its small letter.
+    if term == "t" {
+        return term.to_owned();
+    }
     const SPELLINGS: [(&str, &str); 14] = [
         ("ar1", "AR(1)"),
         ("aic", "AIC"),

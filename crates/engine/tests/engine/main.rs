@@ -13,6 +13,7 @@ mod credit_errors;
 mod credit_suggestions;
 mod facility_properties;
 mod formats;
+mod hostile;
 mod market;
 mod market_extremes;
 mod obligor_properties;

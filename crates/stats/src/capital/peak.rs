@@ -1,6 +1,6 @@
 //! The highest point of a function of one variable.
 
-const GOLDEN: f64 = 0.381_966_011_250_105_1;
+use crate::numerics::minimise;
 
 /// The place and height of the maximum over a rising `grid`'s range: the best grid point, refined.
 pub(super) fn over(mut function: impl FnMut(f64) -> f64, grid: &[f64]) -> (f64, f64) {
@@ -22,49 +22,18 @@ pub(super) fn polished(mut function: impl FnMut(f64) -> f64, grid: &[f64], (at, 
     if shift.abs() < 1.0 { at + shift * step } else { at }
 }
 
-/// As `over`, given the heights on the grid. The search between the best point's neighbours is Brent's: parabolas
-/// where they make headway and golden sections elsewhere, so the bracket always shrinks to the `relative` width.
+/// As `over` before its polish, given the heights on the grid. `relative` is a share of the best grid point, or of 1.
 pub(super) fn refined(
     mut function: impl FnMut(f64) -> f64,
     grid: &[f64],
     heights: &[f64],
     relative: f64,
 ) -> (f64, f64) {
-    let Some(top) = (0..grid.len()).max_by(|&left, &right| heights[left].total_cmp(&heights[right])) else {
-        return (f64::NAN, f64::NAN);
-    };
-    let (mut low, mut high) = (grid[top.saturating_sub(1)], grid[(top + 1).min(grid.len() - 1)]);
-    let [mut best, mut second, mut third] = [(grid[top], heights[top]); 3];
-    let (mut last_step, mut step_before) = (0.0_f64, 0.0_f64);
-    loop {
-        let least = relative * best.0.abs().max(1.0);
-        let roomier = if high - best.0 > best.0 - low { high - best.0 } else { low - best.0 };
-        if roomier.abs() <= 2.0 * least || roomier.is_nan() {
-            return best;
-        }
-        let (near, far) = ((best.0 - second.0) * (best.1 - third.1), (best.0 - third.0) * (best.1 - second.1));
-        let to_vertex = ((best.0 - third.0) * far - (best.0 - second.0) * near) / (2.0 * (near - far));
-        let is_inside = low + least < best.0 + to_vertex && best.0 + to_vertex < high - least;
-        (step_before, last_step) =
-            if is_inside && step_before.abs() > least && to_vertex.abs() < step_before.abs() / 2.0 {
-                (last_step, to_vertex)
-            } else {
-                (roomier, GOLDEN * roomier)
-            };
-        let at = best.0 + if last_step.abs() < least { least.copysign(roomier) } else { last_step };
-        let trial = (at, function(at));
-        if trial.1 > best.1 {
-            *(if at > best.0 { &mut low } else { &mut high }) = best.0;
-            (best, second, third) = (trial, best, second);
-        } else {
-            *(if at > best.0 { &mut high } else { &mut low }) = at;
-            if trial.1 >= second.1 || second.0 == best.0 {
-                (second, third) = (trial, second);
-            } else if trial.1 >= third.1 || third.0 == best.0 || third.0 == second.0 {
-                third = trial;
-            }
-        }
-    }
+    let top = grid.iter().zip(heights).max_by(|left, right| left.1.total_cmp(right.1));
+    let tolerance = relative * top.map_or(1.0, |(at, _)| at.abs().max(1.0));
+    let depths: Vec<f64> = heights.iter().map(|height| -height).collect();
+    minimise::refine(|at| -function(at), grid, &depths, tolerance)
+        .map_or((f64::NAN, f64::NAN), |(at, depth)| (at, -depth))
 }
 
 #[cfg(test)]

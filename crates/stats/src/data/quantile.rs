@@ -8,10 +8,15 @@ pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     values
 }
 
-/// max(1, ⌈position⌉), forgiving the rounding that makes 100 × 0.07 exceed 7.
-pub fn rank(position: f64) -> f64 {
+/// ⌈value⌉, forgiving the rounding that makes 100 × 0.07 exceed 7.
+pub fn ceil(value: f64) -> f64 {
     // Past a few million, one unit in the last place is more than the usual allowance.
-    (position - f64::max(1e-9, 2.0 * f64::EPSILON * position)).ceil().max(1.0)
+    f64::min(value - 1e-9, value * (1.0 - 2.0 * f64::EPSILON)).ceil()
+}
+
+/// max(1, ⌈position⌉).
+pub fn rank(position: f64) -> f64 {
+    ceil(position).max(1.0)
 }
 
 /// The rank(n × level)-th smallest value, never interpolated.

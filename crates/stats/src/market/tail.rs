@@ -1,15 +1,12 @@
 //! VaR and expected shortfall of a sample of losses, found by selection. The functions reorder their input.
 
+pub use crate::data::quantile::ceil;
 use crate::data::{moments, quantile};
 use crate::numerics::binomial::Binomial;
 
 /// Forgives rounding, so that 500 × 0.99 counts as 495.
 pub fn floor(value: f64) -> f64 {
     (value + 1e-9).floor()
-}
-
-pub fn ceil(value: f64) -> f64 {
-    (value - 1e-9).ceil()
 }
 
 /// How many whole losses of `count` lie beyond the level.

@@ -175,7 +175,7 @@ fn correlation_chart(book: &Portfolio, drawn: &[&FactorRisk], covariance: &Covar
     Chart::new("Correlations", factor_axis(book, drawn), factor_axis(book, drawn))
         .described("The correlation between the daily changes of each pair of factors.")
         .square()
-        .second_axis(Axis::linear("Correlation", Unit::Decimal))
+        .second_axis(Axis::linear("Correlation", Unit::Decimal).between(-1.0, 1.0))
         .layer("", Mark::Heat, Tone::Primary, cells)
 }
 

@@ -18,7 +18,9 @@ pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
     .described("The share of each column's cells that are missing.")
     .layer("Missing", Mark::Bars, Tone::Primary, rates.iter().enumerate().map(bar))
     .horizontal("Limit", Tone::Warn, max_missing);
-    report.chart(chart);
+    if rates.iter().any(|rate| rate.1 > 0.0) {
+        report.chart(chart);
+    }
     for profile in profiles.iter().filter(|profile| profile.column.distinct > 1).take(MOST_CHARTS) {
         report.chart(distribution(profile).square());
     }
