@@ -1,20 +1,33 @@
-//! A result table in the two forms that spreadsheets and word processors paste.
+//! A result table in the forms that spreadsheets and word processors paste or open.
 
-use plumbline_schema::format;
+use plumbline_schema::format::{self, Unit};
 use plumbline_schema::results::{Cell, Field, Row};
 
 use crate::markup::escaped;
 
 /// Tab-separated, with numbers at full precision.
 pub fn as_text(columns: &[Field], rows: &[&Row]) -> String {
+    plain_rows(columns, rows).map(|cells| cells.join("\t") + "\n").collect()
+}
+
+/// The same cells for a file. The byte-order mark tells Excel that it is UTF-8.
+pub fn as_csv(columns: &[Field], rows: &[&Row]) -> String {
+    let quoted =
+        |cell: String| if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+    let line = |cells: Vec<String>| cells.into_iter().map(quoted).collect::<Vec<_>>().join(",") + "\n";
+    std::iter::once("\u{feff}".to_owned()).chain(plain_rows(columns, rows).map(line)).collect()
+}
+
+fn plain_rows(columns: &[Field], rows: &[&Row]) -> impl Iterator<Item = Vec<String>> {
     let plain = |field: &Field, row: &Row| match row.get(&field.name).unwrap_or(&Cell::Null) {
         Cell::Null => String::new(),
+        Cell::Number(day) if field.unit == Unit::Date => format::date(*day),
         Cell::Number(number) => number.to_string(),
         cell => inert(&field.unit.cell(cell)),
     };
     let header = columns.iter().map(|field| inert(&field.label)).collect::<Vec<_>>();
-    let body = rows.iter().map(|row| columns.iter().map(|field| plain(field, row)).collect::<Vec<_>>());
-    std::iter::once(header).chain(body).map(|cells| cells.join("\t") + "\n").collect()
+    let body = rows.iter().map(move |row| columns.iter().map(|field| plain(field, row)).collect::<Vec<_>>());
+    std::iter::once(header).chain(body)
 }
 
 /// As shown on the page. Excel takes each number at full precision from `x:num`, and keeps labels as text.
@@ -46,8 +59,6 @@ fn inert(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use plumbline_schema::format::Unit;
-
     use super::*;
 
     #[test]
@@ -56,6 +67,7 @@ mod tests {
         let row =
             Row::from([("grade".into(), Cell::Text("=<b>1\t2".into())), ("pd".into(), Cell::Number(0.012_345_6))]);
         assert_eq!(as_text(&columns, &[&row]), "Grade\tPD\n'=<b>1 2\t0.0123456\n");
+        assert_eq!(as_csv(&columns, &[&row]), "\u{feff}Grade,PD\n'=<b>1 2,0.0123456\n");
         assert!(
             as_html(&columns, &[&row])
                 .contains("<td x:str>'=&lt;b&gt;1 2</td><td align=\"right\" x:num=\"0.0123456\">1.23%</td>")

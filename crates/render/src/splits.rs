@@ -1,6 +1,6 @@
 //! The groups of a split analysis in one table.
 
-use plumbline_schema::chart::Chart;
+use plumbline_schema::chart::{Chart, Mark, Point};
 use plumbline_schema::format::Unit;
 use plumbline_schema::results::{AnalysisResult, Cell, Field, Outcome, Row, Split, TableLayout, Verdict};
 
@@ -44,7 +44,32 @@ pub fn charts(result: &AnalysisResult) -> Vec<Chart> {
         chart.title = format!("{}: {}", split.label, chart.title);
         Some(chart)
     };
-    result.splits.iter().filter(|_| result.splits.len() <= MOST_CHARTS).filter_map(first_chart).collect()
+    let mut charts: Vec<Chart> =
+        result.splits.iter().filter(|_| result.splits.len() <= MOST_CHARTS).filter_map(first_chart).collect();
+    if let Some(range) = common_range(&charts) {
+        charts.iter_mut().for_each(|chart| chart.y.range = Some(range));
+    }
+    charts
+}
+
+/// Charts that stand side by side are read against one another, so they need one vertical scale.
+fn common_range(charts: &[Chart]) -> Option<(f64, f64)> {
+    let axis =
+        charts.first().map(|chart| &chart.y).filter(|axis| axis.categories.is_empty() && axis.range.is_none())?;
+    let layers =
+        || charts.iter().flat_map(|chart| &chart.layers).filter(|layer| layer.mark != Mark::Backdrop && !layer.shading);
+    let ends = |point: &Point| point.interval.map_or([point.y; 3], |(low, high)| [low, point.y, high]);
+    let guides = charts.iter().flat_map(|chart| &chart.guides).filter(|guide| !guide.vertical).map(|guide| guide.at);
+    let base = layers().any(|layer| matches!(layer.mark, Mark::Bars | Mark::Histogram)).then_some(0.0);
+    let heights = layers().flat_map(|layer| &layer.points).flat_map(ends).chain(guides).chain(base);
+    let scaled =
+        heights.map(|height| if axis.logarithmic { height.ln() } else { height }).filter(|height| height.is_finite());
+    let (low, high) =
+        scaled.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), height| (low.min(height), high.max(height)));
+    let margin = 0.05 * (high - low);
+    let (low, high) = (if base == Some(low) { low } else { low - margin }, high + margin);
+    let is_shared = low < high && charts.iter().all(|chart| chart.y == *axis);
+    is_shared.then(|| if axis.logarithmic { (low.exp(), high.exp()) } else { (low, high) })
 }
 
 fn row(label: &str, outcome: &Outcome, figures: &[Field]) -> Row {

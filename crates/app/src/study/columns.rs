@@ -42,8 +42,11 @@ impl Study {
             let (method, first) = (self.method(&analysis.method), self.first_input(analysis));
             for (input_name, input) in &analysis.inputs {
                 let mut add = |name: &String, purpose: &str, stands_alone: bool| {
-                    used.entry((input.data.clone(), name.clone())).or_insert((purpose.to_owned(), stands_alone)).1 |=
-                        stands_alone;
+                    let known =
+                        used.entry((input.data.clone(), name.clone())).or_insert((purpose.to_owned(), stands_alone));
+                    if stands_alone && !known.1 {
+                        *known = (purpose.to_owned(), true);
+                    }
                 };
                 let described = method.iter().flat_map(|method| &method.inputs).find(|other| other.name == *input_name);
                 for (role, choice) in &input.columns {

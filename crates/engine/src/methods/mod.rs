@@ -20,9 +20,9 @@ pub(crate) fn all() -> &'static [Method] {
             credit::families(),
             regression::families(),
             market::families(),
+            valuation::families(),
             capital::families(),
             conservatism::families(),
-            valuation::families(),
         ]
         .into_iter()
         .flatten();

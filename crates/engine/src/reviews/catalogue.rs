@@ -145,6 +145,41 @@ pub(super) const RECIPES: &[Recipe] = &[
         steps: &[PROFILE, ("pd.migration", "from to count?")],
     },
     Recipe {
+        title: "Valuation model review",
+        holds: "model values beside a benchmark",
+        slots: &[
+            slot("model", "capability.index"),
+            slot("benchmark", "capability.index"),
+            slot("stratum", "capability.index"),
+            slot("trade", "capability.index"),
+        ],
+        settings: &[Guess::Tolerance],
+        steps: &[PROFILE, ("capability.index", "model benchmark stratum? trade? +tolerance")],
+    },
+];
+
+/// Many files have these columns beside others, so these come after any of the above that fits.
+pub(super) const GENERAL_RECIPES: &[Recipe] = &[
+    Recipe {
+        title: "Credit capital review",
+        holds: "exposures with their PDs and LGDs",
+        slots: &[
+            slot("ead", "ecap.simulate"),
+            slot("pd", "ecap.simulate"),
+            slot("lgd", "ecap.simulate"),
+            slot("obligor", "ecap.simulate"),
+            slot("segment", "ecap.simulate"),
+            slot("asset_class", "ecap.irb"),
+            slot("maturity", "ecap.irb"),
+        ],
+        settings: &[],
+        steps: &[
+            ("ecap.exposures", "ead pd lgd obligor?"),
+            ("ecap.irb", "ead pd lgd asset_class? segment? maturity?"),
+            ("ecap.simulate", "ead pd lgd obligor? segment?"),
+        ],
+    },
+    Recipe {
         title: "Estimation error review",
         holds: "a history of P&L",
         slots: &[slot("pnl", "var.backtest"), slot("time", "var.backtest"), slot("desk", "var.backtest")],

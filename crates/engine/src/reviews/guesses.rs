@@ -18,6 +18,8 @@ pub(super) enum Guess {
     VarSign,
     PnlSign,
     ScoreDirection,
+    /// No file says what it is, so this only offers the usual ones.
+    Tolerance,
 }
 
 impl Guess {
@@ -42,6 +44,14 @@ impl Guess {
                     choices: levels.into_iter().map(|level| (level.into(), format::level(level))).collect(),
                 }
             }
+            Self::Tolerance => Setting {
+                option: "tolerance".to_owned(),
+                label: "Tolerated difference".to_owned(),
+                choices: [0.001, 0.005, 0.01, 0.02, 0.05, 0.1]
+                    .map(|share| (share.into(), format!("{} of the benchmark", format::level(share))))
+                    .into(),
+                chosen: 2,
+            },
             Self::VarSign => {
                 let choices = [("positive", "A positive amount"), ("negative", "A negative amount")];
                 between("var_sign", "VaR is written as", choices, is_mostly("var", |value| value < 0.0))
