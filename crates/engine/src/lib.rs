@@ -47,6 +47,7 @@ mod prelude {
     pub(crate) use crate::declare::role::Role;
     pub(crate) use crate::declare::setting::Setting;
     pub(crate) use crate::declare::{columns, options, tables};
+    pub(crate) use crate::report::as_given::as_given;
     pub(crate) use crate::report::record::Record;
     pub(crate) use crate::report::{Converged, Report, charts, verdict};
     pub(crate) use crate::run::simulator::Simulator;

@@ -47,6 +47,10 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
     if !is_grouped_properly(whole, decimal) || !is_digits(fraction) || whole.len() + fraction.len() == 0 {
         return None;
     }
+    // Nobody marks thousands before an exponent: `1.169E+03` has a decimal point.
+    if mantissa.len() < bare.digits.len() && !is_digits(whole) {
+        return None;
+    }
     let mut plain = String::with_capacity(cell.len() + 8);
     plain.extend(whole.chars().filter(char::is_ascii_digit));
     plain.push('.');
@@ -212,5 +216,6 @@ mod tests {
         let shapes = ["1,250", "0,435", "1250,125", "1.25", "1.250.000", "$1,250", "12"].map(shape);
         let (either, comma) = (Shape::Either(Comma), Shape::Only(Comma));
         assert_eq!(shapes, [either, comma, comma, Shape::Only(Point), comma, either, Shape::Whole]);
+        assert_eq!(["1.169E+03", "1,169e-5"].map(shape), [Shape::Only(Point), comma]);
     }
 }

@@ -59,8 +59,7 @@ fn calibration() -> Vec<Experiment> {
         Experiment::new("pd.binomial", "PD 2%, asset correlation 12%", correlated)
             .sizes([100, 2000], "obligors")
             .options(json!({"asset_correlation": 0.12}))
-            .tests(&[("correlated", "correlated_p_value"), ("exact, which assumes independence", "p_value")])
-            .slow(2),
+            .tests(&[("correlated", "correlated_p_value"), ("exact, which assumes independence", "p_value")]),
         Experiment::new("pd.jeffreys", "independent defaults, PD 2%", independent)
             .sizes([100, 2000], "obligors")
             .tests(&[("Jeffreys", "p_value")]),

@@ -8,6 +8,7 @@ use plumbline_schema::results::{Cell, Evidence, Outcome};
 use plumbline_stats::numerics::random::Stream;
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
+use tempfile::TempDir;
 
 pub(crate) const ALPHA: f64 = 0.05;
 
@@ -55,16 +56,14 @@ pub(crate) struct Experiment {
     pub(crate) unit: &'static str,
     /// Each test's name, and where its p-value is: a value's name, or `table/row/column`.
     pub(crate) tests: &'static [(&'static str, &'static str)],
-    /// A slow method gets fewer samples, by this factor.
-    pub(crate) slowness: u64,
+
     options: Value,
     data: fn(usize, &mut Stream) -> Vec<Table>,
 }
 
 impl Experiment {
     pub(crate) fn new(method: &'static str, null: &'static str, data: fn(usize, &mut Stream) -> Vec<Table>) -> Self {
-        let tests = &[("", "p_value")];
-        Self { method, null, sizes: [20, 200], unit: "rows", tests, slowness: 1, options: json!({}), data }
+        Self { method, null, sizes: [20, 200], unit: "rows", tests: &[], options: json!({}), data }
     }
 
     pub(crate) fn sizes(self, sizes: [usize; 2], unit: &'static str) -> Self {
@@ -79,15 +78,13 @@ impl Experiment {
         Self { options, ..self }
     }
 
-    pub(crate) fn slow(self, slowness: u64) -> Self {
-        Self { slowness, ..self }
-    }
-
     /// For each test, whether it rejected in each sample that gave it a p-value.
     pub(crate) fn rejections(&self, size: usize, samples: u64) -> Result<Vec<Vec<bool>>> {
-        let root = tempfile::tempdir()?;
-        let sample = |number| self.p_values(size, number, tempfile::tempdir_in(&root)?.path());
-        let p_values: Vec<Vec<Option<f64>>> = (0..samples).into_par_iter().map(sample).collect::<Result<_>>()?;
+        let sample = |folder: &mut std::io::Result<TempDir>, number| {
+            self.p_values(size, number, folder.as_ref().map_err(ToString::to_string)?.path())
+        };
+        let p_values: Vec<Vec<Option<f64>>> =
+            (0..samples).into_par_iter().map_init(tempfile::tempdir, sample).collect::<Result<_>>()?;
         let of_test = |test: usize| p_values.iter().filter_map(|all| Some(all[test]? < ALPHA)).collect();
         Ok((0..self.tests.len()).map(of_test).collect())
     }
@@ -105,7 +102,11 @@ impl Experiment {
         let plan = serde_json::from_value(json!({"format": 1, "seed": sample, "data": data, "analyses": [analysis]}))?;
         match plumbline_engine::run_plan(&plan, folder, |_| {}).results.remove(0).outcome {
             Outcome::Ok(evidence) => self.tests.iter().map(|(_, place)| p_value(&evidence, place)).collect(),
-            Outcome::Error { error } if error.code == ErrorCode::DegenerateData => Ok(vec![None; self.tests.len()]),
+            Outcome::Error { error }
+                if [ErrorCode::DegenerateData, ErrorCode::InsufficientData].contains(&error.code) =>
+            {
+                Ok(vec![None; self.tests.len()])
+            }
             Outcome::Error { error } => Err(format!("{}, sample {sample} of size {size}: {error}", self.method).into()),
         }
     }

@@ -27,7 +27,7 @@ fn rate(rejections: &[bool], samples: u64) -> String {
 
 fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     let mut arguments = std::env::args().skip(1);
-    let samples = arguments.next().map_or(Ok(1000), |count| count.parse::<u64>());
+    let samples = arguments.next().map_or(Ok(2000), |count| count.parse::<u64>());
     let samples = samples.map_err(|_| "Usage: scripts/test-sizes [SAMPLES] [METHOD_PREFIX]")?;
     let prefix = arguments.next().unwrap_or_default();
 
@@ -36,8 +36,8 @@ fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     let all = [credit::experiments(), regression::experiments(), market::experiments(), other::experiments()];
     for experiment in all.iter().flatten().filter(|experiment| experiment.method.starts_with(&prefix)) {
         let [small, usual] = experiment.sizes;
-        let share = samples.div_ceil(experiment.slowness);
-        let rejections = [experiment.rejections(small, share)?, experiment.rejections(usual, share)?];
+
+        let rejections = [experiment.rejections(small, samples)?, experiment.rejections(usual, samples)?];
         let mut lead = format!("`{}` | {} | {small}, {usual} {}", experiment.method, experiment.null, experiment.unit);
         for (place, (test, _)) in experiment.tests.iter().enumerate() {
             let [small, usual] = rejections.each_ref().map(|by_test| rate(&by_test[place], samples));

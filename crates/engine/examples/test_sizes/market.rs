@@ -44,8 +44,7 @@ fn backtests() -> Vec<Experiment> {
         })
         .sizes([100, 250], "days")
         .options(json!({"simulations": 399}))
-        .tests(&[("Z1", "z1_p_value"), ("Z2", "z2_p_value")])
-        .slow(2),
+        .tests(&[("Z1", "z1_p_value"), ("Z2", "z2_p_value")]),
         Experiment::new("var.distribution_backtest", "the true distribution", |days, stream| {
             vec![table("pit", days, |_| [stream.uniform()])]
         })
@@ -55,16 +54,14 @@ fn backtests() -> Vec<Experiment> {
             ("tail", "tail_p_value"),
             ("Kolmogorov-Smirnov", "ks_p_value"),
             ("chi-square", "chi_square_p_value"),
-        ])
-        .slow(2),
+        ]),
         Experiment::new("var.scaling", NOISE, |days, stream| vec![table("pnl", days, |_| [stream.normal()])])
             .sizes([250, 1000], "days")
             .tests(&[
                 ("horizon", "horizon_p_value"),
                 ("variance ratio", "variance_ratio_p_value"),
                 ("level", "level_p_value"),
-            ])
-            .slow(2),
+            ]),
         Experiment::new("stress.chain", "the driver acts through the intermediate alone", |rows, stream| {
             vec![table("drivers,intermediates,response", rows, |_| {
                 let driver = stream.normal();
@@ -100,8 +97,7 @@ fn series_and_samples() -> Vec<Experiment> {
             })]
         })
         .sizes([30, 200], "rows")
-        .tests(&[("KPSS", "p_value")])
-        .slow(2),
+        .tests(&[("KPSS", "p_value")]),
         Experiment::new("series.cointegration", "two independent random walks", |rows, stream| {
             walks::<2>("response,predictors", rows, stream)
         })

@@ -45,8 +45,7 @@ pub(crate) fn experiments() -> Vec<Experiment> {
         })
         .sizes([30, 100], "rows")
         .options(json!({"families": ["clayton"], "resamples": 100}))
-        .tests(&[("Cramér-von Mises", "families/0/cvm_p_value"), ("Kolmogorov-Smirnov", "families/0/ks_p_value")])
-        .slow(2),
+        .tests(&[("Cramér-von Mises", "families/0/cvm_p_value"), ("Kolmogorov-Smirnov", "families/0/ks_p_value")]),
         Experiment::new("rer.backtest", "just adequate estimates, 25 rows a period", just_adequate)
             .sizes([8, 30], "periods")
             .tests(&[
@@ -54,15 +53,13 @@ pub(crate) fn experiments() -> Vec<Experiment> {
                 ("Kupiec", "kupiec_p_value"),
                 ("independence", "independence_p_value"),
                 ("conditional coverage", "conditional_coverage_p_value"),
-            ])
-            .slow(2),
+            ]),
         Experiment::new("capital.model_risk_periods", "50 loans a period, PD 10%", |periods, stream| {
             let sample = table("period,pd,default", 50 * periods, |row| [(row / 50) as f64, 0.1, events(1, 0.1, stream)]);
             vec![sample, table("pd", 20, |_| [0.1]).named("portfolio")]
         })
         .sizes([5, 20], "periods")
-        .tests(&[("t", "p_value")])
-        .slow(2),
+        .tests(&[("t", "p_value")]),
         Experiment::new("capability.index", "normal pricing errors", |rows, stream| {
             vec![table("model,benchmark", rows, |_| [100.0 + stream.normal(), 100.0])]
         })
@@ -71,8 +68,7 @@ pub(crate) fn experiments() -> Vec<Experiment> {
         Experiment::new("hull_white.paths", "exact paths of 4 steps", short_rates)
             .sizes([30, 200], "paths")
             .options(json!({"valuation_date": "2025-06-30", "a": 0.05, "sigma": 0.01, "horizon": 1, "paths": 100, "steps_per_year": 4}))
-            .tests(&[("overall", "p_value"), ("shocks", "shock_p_value"), ("variance at one time", "vendor/3/sd_p_value")])
-            .slow(2),
+            .tests(&[("overall", "p_value"), ("shocks", "shock_p_value"), ("variance at one time", "vendor/3/sd_p_value")]),
         Experiment::new("cva.backtest", "exponential losses whose mean is the CVA", |rows, stream| {
             vec![table("cva,loss", rows, |_| [1.0, stream.exponential()])]
         })

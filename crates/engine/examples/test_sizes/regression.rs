@@ -19,11 +19,11 @@ fn logit(rows: usize, slope: f64, stream: &mut Stream) -> Table {
 }
 
 fn no_effect(method: &'static str) -> Experiment {
-    Experiment::new(method, NO_EFFECT, |rows, stream| vec![logit(rows, 0.0, stream)]).sizes([50, 300], "rows").slow(2)
+    Experiment::new(method, NO_EFFECT, |rows, stream| vec![logit(rows, 0.0, stream)]).sizes([50, 300], "rows")
 }
 
 fn true_logit(method: &'static str) -> Experiment {
-    Experiment::new(method, TRUE_LOGIT, |rows, stream| vec![logit(rows, 0.7, stream)]).sizes([60, 300], "rows").slow(2)
+    Experiment::new(method, TRUE_LOGIT, |rows, stream| vec![logit(rows, 0.7, stream)]).sizes([60, 300], "rows")
 }
 
 fn linear(method: &'static str) -> Experiment {
@@ -54,8 +54,7 @@ pub(crate) fn experiments() -> Vec<Experiment> {
         Experiment::new("data.impute", GAPS, |rows, stream| with_gaps(HEADER, rows, stream))
             .sizes([50, 200], "rows")
             .options(json!({"imputations": 5}))
-            .tests(&[("pooled slope, 5 imputations", "coefficients/2/mi_p_value")])
-            .slow(2),
+            .tests(&[("pooled slope, 5 imputations", "coefficients/2/mi_p_value")]),
         no_effect("glm.fit").tests(&[("likelihood ratio", "lr_p_value"), ("Wald", SLOPE)]),
         no_effect("glm.firth").tests(&[("a slope", SLOPE)]),
         no_effect("glm.king_zeng").tests(&[("a slope", SLOPE)]),
@@ -67,14 +66,12 @@ pub(crate) fn experiments() -> Vec<Experiment> {
             vec![logit(rows, 0.7, stream), logit(rows, 0.7, stream).named("holdout")]
         })
         .sizes([60, 300], "rows")
-        .tests(&[FIT[0], FIT[1], FIT[2], ("squared error", "z_p_value")])
-        .slow(2),
+        .tests(&[FIT[0], FIT[1], FIT[2], ("squared error", "z_p_value")]),
         Experiment::new("glm.ordinal", "3 classes, 2 predictors without effect", |rows, stream| {
             vec![table(HEADER, rows, |_| [stream.index(3) as f64, stream.normal(), stream.normal()])]
         })
         .sizes([50, 300], "rows")
-        .tests(&[("likelihood ratio", "lr_p_value"), ("Brant", "brant_p_value")])
-        .slow(2),
+        .tests(&[("likelihood ratio", "lr_p_value"), ("Brant", "brant_p_value")]),
         linear("ols.fit").tests(&[("F", "f_p_value"), ("t", SLOPE)]),
         linear("ols.fit").options(json!({"errors": "hc3"})).tests(&[("t, HC3", SLOPE)]),
         linear("ols.fit").options(json!({"errors": "newey_west"})).tests(&[("t, Newey-West", SLOPE)]),
@@ -88,7 +85,7 @@ pub(crate) fn experiments() -> Vec<Experiment> {
             ("Koenker", "koenker_p_value"),
             ("Cook-Weisberg", "cook_weisberg_p_value"),
         ]),
-        linear("ols.serial_correlation").slow(2).tests(&[
+        linear("ols.serial_correlation").tests(&[
             ("Durbin-Watson", "durbin_watson_p_value"),
             ("Ljung-Box", "ljung_box_p_value"),
             ("Breusch-Godfrey", "breusch_godfrey_p_value"),

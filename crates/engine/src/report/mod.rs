@@ -1,5 +1,6 @@
 //! What a method hands back: verdict, finding, figures, tables, charts and warnings.
 
+pub(crate) mod as_given;
 pub(crate) mod charts;
 pub(crate) mod record;
 mod thinning;

@@ -19,7 +19,6 @@ mod market_extremes;
 mod obligor_properties;
 mod reference;
 mod regression;
-mod regression_extremes;
 mod reviews;
 mod scored_rows;
 mod selection;

@@ -98,6 +98,8 @@ impl Ordinal<'_> {
             if class > 0 {
                 gradient[class - 1] -= weight * (below.event + gap);
                 information[(class - 1, class - 1)] += weight * below.slope + coupling;
+            }
+            if 0 < class && class < cuts {
                 information[(class, class - 1)] -= coupling;
             }
             pulls.push(weight * (below.event - above.no_event));

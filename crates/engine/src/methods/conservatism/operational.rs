@@ -197,10 +197,10 @@ fn fitted_model(data: Losses, options: &Options, report: &mut Report) -> Result<
     }
     let tail = operational::estimate_tail(&losses, threshold);
     if !(tail > 0.0 && tail <= HEAVIEST_TAIL) {
+        let size = if tail.is_finite() { format!("of {}", format::number(tail)) } else { "without bound".to_owned() };
         let message = format!(
-            "The losses give a tail parameter of {}, outside the range above 0 and up to 5. Check the threshold and \
-             its unit.",
-            format::number(tail)
+            "The losses give a tail parameter {size}, outside the range above 0 and up to 5. Check the threshold and \
+             its unit."
         );
         return Err(Error::degenerate_data(message).at_option("threshold"));
     }

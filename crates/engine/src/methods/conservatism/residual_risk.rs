@@ -59,6 +59,7 @@ impl MeasureKind {
             Self::Shortfall => Ok(Measure::SHORTFALL),
             Self::RangeVar if level < upper_level => Ok(Measure::MeanUpTo(upper_level)),
             Self::RangeVar => {
+                let (level, upper_level) = (as_given(level), as_given(upper_level));
                 let message = format!(
                     "Range VaR needs a level below the upper level, but they are {level} and {upper_level}. Raise the \
                      upper level."

@@ -10,6 +10,9 @@ use plumbline_schema::results::{Cell, Evidence, Outcome};
 pub(super) fn of(outcome: &Outcome, plain: Option<&Evidence>) -> Vec<String> {
     let evidence = match outcome {
         Outcome::Error { error } if error.code == ErrorCode::InternalError => return vec![error.message.clone()],
+        Outcome::Error { error } if error.code == ErrorCode::NoConvergence && plain.is_some() => {
+            return vec![format!("the data's fault is not named: {error}")];
+        }
         Outcome::Error { error } => return in_sentence(&error.message).into_iter().collect(),
         Outcome::Ok(evidence) => evidence,
     };

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use case::{Case, Twist};
 
-const MIXTURES: usize = 15;
+const MIXTURES: usize = 50;
 
 fn faults_of(method: &MethodDescription, mixtures: usize) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();

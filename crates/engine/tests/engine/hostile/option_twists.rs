@@ -24,7 +24,7 @@ fn ends(option: &OptionDescription) -> Vec<f64> {
     let inside = |end: f64, step: f64| if end == 0.0 { 1e-300 * step } else { end + 1e-15 * end.abs() * step };
     let low = range.at_least.or(range.above.map(|end| inside(end, 1.0))).unwrap_or(-1e300);
     let high = range.at_most.or(range.below.map(|end| inside(end, -1.0))).unwrap_or(1e300);
-    let between = if option.kind == OptionKind::Whole { vec![ABSURD] } else { vec![0.0, ABSURD] };
+    let between = if option.kind == OptionKind::Whole { vec![ABSURD] } else { vec![0.0, 1e-9, 1.0 - 1e-9, ABSURD] };
     let between = between.into_iter().filter(|&value| low < value && value < high);
     [low].into_iter().chain(between).chain([high]).collect()
 }

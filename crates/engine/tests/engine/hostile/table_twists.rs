@@ -23,8 +23,19 @@ const OF_ANY_COLUMN: &[(&str, Rewrite)] = &[
     ("different in each row", |row, _| (row + 1).to_string()),
 ];
 
+const OF_LABELS: &[(&str, Rewrite)] = &[
+    ("from the year 1 to 9999", |row, cells| format!("{:04}-12-31", 1 + 9998 * row / (cells.len() - 1).max(1))),
+    (
+        "holding one 9999-12-31",
+        |row, cells| if row + 1 == cells.len() { "9999-12-31".into() } else { cells[row].clone() },
+    ),
+    ("holding one 99999Y", |row, cells| if row + 1 == cells.len() { "99999Y".into() } else { cells[row].clone() }),
+];
+
 /// Some methods refuse sizes past 1e50 and 1e−50, so there are twists on both sides of those.
 const OF_NUMBERS: &[(&str, Rewrite)] = &[
+    ("equal but for rounding", |row, _| [0.3, 0.1 + 0.2, 0.3][row % 3].to_string()),
+    ("at the ends of 0 to 1", |row, _| ["1e-320", "0.999999999999999", "0", "1", "1e-49"][row % 5].into()),
     ("negated", |row, cells| times(&cells[row], -1.0)),
     ("times 1e40", |row, cells| times(&cells[row], 1e40)),
     ("times 1e300", |row, cells| times(&cells[row], 1e300)),
@@ -63,7 +74,7 @@ fn of_role(input: &str, role: &RoleDescription, example: &Case) -> Vec<Twist> {
     let given = names(&example.analysis["inputs"][input]["columns"][&role.name]);
     let column = given.first().cloned().unwrap_or_else(|| format!("added {}", role.name));
     let as_it_is: (&str, Rewrite) = ("added", |row, cells| cells[row].clone());
-    let rewrites = OF_ANY_COLUMN.iter().chain(OF_NUMBERS.iter().filter(|_| role.numeric));
+    let rewrites = OF_ANY_COLUMN.iter().chain(if role.numeric { OF_NUMBERS } else { OF_LABELS });
     let twist = |&(name, cell): &(&str, Rewrite)| {
         let (input, role, column, is_new) = (input.to_owned(), role.clone(), column.clone(), given.is_empty());
         Twist::new(format!("{input}.{} {name}", role.name), move |case| {
@@ -96,6 +107,18 @@ pub(super) fn all(method: &MethodDescription, example: &Case) -> Vec<Twist> {
         twists.push(of_table(&name, "with all rows alike", |table| {
             table.values_mut().for_each(|cells| rewrite(cells, |_, cells| cells[0].clone()));
         }));
+        let roles = input.roles.iter().filter(|role| role.numeric);
+        let numbers: Vec<String> =
+            roles.flat_map(|role| names(&example.analysis["inputs"][&name]["columns"][&role.name])).collect();
+        for &(how, cell) in OF_NUMBERS.iter().filter(|_| numbers.len() > 1) {
+            let numbers = numbers.clone();
+            twists.push(of_table(&name, &format!("with all numbers {how}"), move |table| {
+                table
+                    .iter_mut()
+                    .filter(|(column, _)| numbers.contains(column))
+                    .for_each(|(_, cells)| rewrite(cells, cell));
+            }));
+        }
         twists.extend(input.roles.iter().flat_map(|role| of_role(&name, role, example)));
         if !input.required {
             twists.push(Twist::new(format!("no {name}"), move |case| {

@@ -323,8 +323,12 @@ fn judge(capital: &Capital, options: &Options) -> (Verdict, String) {
     let (error, is_rough) =
         (format::percent(capital.relative_error), capital.relative_error > options.max_relative_error);
     let precision = if is_rough {
-        let (limit, needed) = (format::level(options.max_relative_error), format::count(capital.simulations_needed));
-        format!("The simulation error of {error} is above the {limit} tolerated: about {needed} scenarios are needed.")
+        let limit = format::level(options.max_relative_error);
+        let needed = match capital.simulations_needed {
+            needed if needed.is_finite() => format!("about {}", format::count(needed)),
+            _ => "far more".to_owned(),
+        };
+        format!("The simulation error of {error} is above the {limit} tolerated: {needed} scenarios are needed.")
     } else {
         format!("The simulation has converged, with an error of {error}.")
     };

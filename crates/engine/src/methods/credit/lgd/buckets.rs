@@ -24,7 +24,8 @@ impl Buckets {
         if let Some(pair) = edges.windows(2).find(|pair| pair[0] >= pair[1]) {
             let message = format!(
                 "The bucket edges must rise, but {} is followed by {}. Sort them and remove repeats.",
-                pair[0], pair[1]
+                as_given(pair[0]),
+                as_given(pair[1])
             );
             return Err(Error::invalid_option(message).at_option("edges"));
         }

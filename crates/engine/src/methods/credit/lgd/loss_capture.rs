@@ -77,7 +77,7 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
 
     let population = if across && has_exposures { "exposure" } else { "facilities" };
     let loss = if !up && has_exposures { "summed LGD" } else { "loss" };
-    let (verdict, judged) = wording::against_minimum(ratio, options.min_ratio, |ratio| ratio.to_string());
+    let (verdict, judged) = wording::against_minimum(ratio, options.min_ratio, as_given);
     let is_above_one = ratio > 1.0 + 1e-9;
     let detail = match () {
         () if model.len() == 2 => "All estimates are equal, so they rank nothing.".to_owned(),

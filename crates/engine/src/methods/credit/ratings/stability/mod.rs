@@ -212,34 +212,35 @@ impl Stability {
         let figure = format!("the PSI of {name} against {base_name} is {}", format::decimal(psi));
         let test = format::p_clause(last.shift.p_value());
         let Options { warn_above, fail_above, .. } = options;
+        let (warning, limit) = (as_given(*warn_above), as_given(*fail_above));
         let (verdict, judged) = match () {
             () if psi > *fail_above && is_significant => (
                 Verdict::Fail,
-                format!("The population has shifted markedly: {figure}, above the limit of {fail_above} ({test})."),
+                format!("The population has shifted markedly: {figure}, above the limit of {limit} ({test})."),
             ),
             () if psi > *warn_above && is_significant => (
                 Verdict::Warn,
-                format!("The population has shifted: {figure}, above the warning level of {warn_above} ({test})."),
+                format!("The population has shifted: {figure}, above the warning level of {warning} ({test})."),
             ),
             () if psi > *warn_above => (
                 Verdict::Warn,
                 format!(
-                    "The population may have shifted: {figure}, above {warn_above}, but samples this small can differ as much by chance ({test})."
+                    "The population may have shifted: {figure}, above {warning}, but samples this small can differ as much by chance ({test})."
                 ),
             ),
             () if is_significant => (
                 Verdict::Pass,
                 format!(
-                    "The population has shifted only a little: {figure}, more than chance ({test}) but within {warn_above}."
+                    "The population has shifted only a little: {figure}, more than chance ({test}) but within {warning}."
                 ),
             ),
             () if last.critical_psi > *warn_above => (
                 Verdict::Pass,
                 format!(
-                    "No shift shows: {figure}, within {warn_above} ({test}). With samples this small, only a large one could be told from chance."
+                    "No shift shows: {figure}, within {warning} ({test}). With samples this small, only a large one could be told from chance."
                 ),
             ),
-            () => (Verdict::Pass, format!("The population is stable: {figure}, within {warn_above} ({test}).")),
+            () => (Verdict::Pass, format!("The population is stable: {figure}, within {warning} ({test}).")),
         };
 
         let most_moved =
