@@ -56,7 +56,8 @@ impl MatrixTable {
     fn entry(&self, row: usize, column: usize) -> Result<f64> {
         let fault = |row: usize, column: usize, problem: &str| {
             let ((name, cells), data_row) = (&self.values[column], self.rows.data_row(row));
-            let cell = if cells[row].is_nan() { "is blank".to_owned() } else { format!("holds {}", cells[row]) };
+            let cell =
+                if cells[row].is_nan() { "is blank".to_owned() } else { format!("holds {}", as_given(cells[row])) };
             let error = Error::invalid_data(format!("Column {name}, row {data_row} {cell}, but {problem}"));
             Err(error.at_role(self.rows.input(), "values").at_cell(name, data_row))
         };
@@ -76,7 +77,7 @@ impl MatrixTable {
             () if (cell - mirror).abs() > ROUNDING => fault(
                 row,
                 column,
-                &format!("the cell across the diagonal holds {mirror}. The matrix must be symmetric."),
+                &format!("the cell across the diagonal holds {}. The matrix must be symmetric.", as_given(mirror)),
             ),
             () => Ok((cell.min(mirror) + cell.max(mirror)) / 2.0),
         }

@@ -145,6 +145,8 @@ const ABOUT: About = About {
              test is a little lenient.",
             "Independence makes the test strict in a bad year. Even a small correlation widens the limits a great deal, so justify \
              the one you set. The correlated test takes at most 500 grades.",
+            "Counts are whole, so with few expected defaults the exact test rejects less often than its level: about \
+             2% of the time at 5%, for 100 obligors with a PD of 2%.",
         ],
         departures: &[
             "The exact test decides, not the normal one, which is too strict even where the usual rule of thumb allows it: with \

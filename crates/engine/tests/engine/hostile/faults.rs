@@ -10,9 +10,7 @@ use plumbline_schema::results::{Cell, Evidence, Outcome};
 pub(super) fn of(outcome: &Outcome, plain: Option<&Evidence>) -> Vec<String> {
     let evidence = match outcome {
         Outcome::Error { error } if error.code == ErrorCode::InternalError => return vec![error.message.clone()],
-        Outcome::Error { error } if error.code == ErrorCode::NoConvergence && plain.is_some() => {
-            return vec![format!("the data's fault is not named: {error}")];
-        }
+
         Outcome::Error { error } => return in_sentence(&error.message).into_iter().collect(),
         Outcome::Ok(evidence) => evidence,
     };
@@ -30,6 +28,14 @@ pub(super) fn of(outcome: &Outcome, plain: Option<&Evidence>) -> Vec<String> {
         }
     }
     faults
+}
+
+/// Degenerate data has a cause that can be named, which "did not converge" does not do.
+pub(super) fn if_unexplained(outcome: &Outcome) -> Option<String> {
+    match outcome {
+        Outcome::Error { error } if error.code == ErrorCode::NoConvergence => Some(format!("no cause named: {error}")),
+        _ => None,
+    }
 }
 
 pub(super) fn unless_refused(outcome: &Outcome) -> Vec<String> {

@@ -38,8 +38,12 @@ fn faults_of(method: &MethodDescription, mixtures: usize) -> Vec<String> {
         twists.iter().for_each(|twist| (twist.apply)(&mut case));
         let outcome = case.run(folder.path());
         let same_settings = (case.analysis == example.analysis).then_some(&plain);
-        let faults =
+        let mut faults =
             if must_be_refused { faults::unless_refused(&outcome) } else { faults::of(&outcome, same_settings) };
+        // That error does point to extreme values, so it is the right one for a wild outlier.
+        if twists.len() == 1 && same_settings.is_some() && !name.ends_with(table_twists::OUTLIER) {
+            faults.extend(faults::if_unexplained(&outcome));
+        }
         found.extend(faults.into_iter().map(|fault| format!("{name}: {fault}")));
     };
     trials.iter().for_each(|twists| attempt(twists, false));

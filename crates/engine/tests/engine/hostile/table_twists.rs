@@ -5,6 +5,8 @@ use serde_json::json;
 
 use super::case::{Case, Table, Twist, names};
 
+pub(super) const OUTLIER: &str = "holding one 1e15";
+
 /// A cell's new text, from its row and the column as it was.
 type Rewrite = fn(usize, &[String]) -> String;
 
@@ -41,7 +43,7 @@ const OF_NUMBERS: &[(&str, Rewrite)] = &[
     ("times 1e300", |row, cells| times(&cells[row], 1e300)),
     ("times 1e-40", |row, cells| times(&cells[row], 1e-40)),
     ("times 1e-300", |row, cells| times(&cells[row], 1e-300)),
-    ("holding one 1e15", |row, cells| if row == cells.len() / 2 { "1e15".into() } else { cells[row].clone() }),
+    (OUTLIER, |row, cells| if row == cells.len() / 2 { "1e15".into() } else { cells[row].clone() }),
 ];
 
 fn rewrite(cells: &mut Vec<String>, cell: Rewrite) {

@@ -6,6 +6,8 @@ use super::super::matrix::{self, Matrix, MatrixTable};
 use super::super::{roles, simulate, wording};
 use crate::prelude::*;
 
+const MOST_ITERATIONS: u64 = 100_000;
+
 pub(super) fn method() -> Method {
     let roles = [roles::listed("values", simulate::SECTORS), vec![("name", "sector")]].concat();
     let example = Example::new("Synthetic sector correlations, as if set one by one by judgement.");
@@ -30,8 +32,14 @@ fn run(table: MatrixTable, options: Options) -> Result<Report> {
     if options.from_kendall {
         original = Correlations::from_pairs(names.len(), original.pairs().map(association::rho_from_tau));
     }
-    let (nearest, iterations) = original.nearest(options.min_eigenvalue, options.max_iterations).map_err(|_| {
-        let most = format::counted(options.max_iterations as f64, "iteration");
+    let allowed = options.max_iterations.min(MOST_ITERATIONS);
+    let (nearest, iterations) = original.nearest(options.min_eigenvalue, allowed).map_err(|_| {
+        let most = format::counted(allowed as f64, "iteration");
+        if allowed == MOST_ITERATIONS {
+            let message =
+                format!("The repair did not converge in {most}, which is the limit. Allow a smaller eigenvalue.");
+            return Error::limit_exceeded(message).at_option("min_eigenvalue");
+        }
         Error::no_convergence(format!("The repair did not converge in {most}. Allow more.")).at_option("max_iterations")
     })?;
     let (before, is_valid) = (original.eigenvalues(), iterations == 0);

@@ -93,6 +93,8 @@ const ABOUT: About = About {
              days.",
             "Haas's tests do not enter the verdict, since at the 5% level they reject about 10% of correct models \
              over 1,000 days. Check the multipliers against the rules of your own supervisor.",
+            "Over 250 days at 99%, Kupiec's test at the 5% level rejects 9.5% of correct models, mostly for having no \
+             exception. The tests of independence and conditional coverage reject only about 1%.",
         ],
         departures: &[
             "Equation 9 of Cho et al. is inverted and swaps the level with its complement, which gives −2242.5 for 3 \

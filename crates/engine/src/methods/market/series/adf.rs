@@ -58,6 +58,8 @@ const ABOUT: About = About {
              mean, looks like a unit root. The p-value is asymptotic while the critical values allow for `T`, so the \
              two can disagree near the edge.",
             "The residuals of a regression need other critical values: use `series.cointegration`.",
+            "In a short series the test, with its lags chosen by AIC, rejects too often: about 12% of random walks of \
+             30 values at the 5% level, and 6% of those of 200.",
         ],
         departures: &[
             "Cho et al. test the level's coefficient against 1. With the change on the left the null value is 0. We \

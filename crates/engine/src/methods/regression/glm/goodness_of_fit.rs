@@ -82,6 +82,8 @@ const ABOUT: About = About {
         limits: &[
             "The Hosmer-Lemeshow result moves with the grouping, misses much in small samples and rejects trifles in large ones. A \
              fit to the development data says little about new data: use the backtest.",
+            "With continuous predictors nearly every row is its own pattern, and the deviance is then far from chi- \
+             square: do not rely on its p-value.",
         ],
         departures: &[],
         literature: &[literature::HOSMER, literature::CHO],

@@ -245,6 +245,7 @@ const ABOUT: About = About {
         limits: &[
             "The response may have 3 to 30 classes. Brant's test is undefined if one of its logits is separated, and in a large sample \
              it rejects differences too small to matter.",
+            "In a small sample Brant's test rejects too often: about 8% of the time at the 5% level, with 50 rows.",
         ],
         departures: &[],
         literature: &[

@@ -182,6 +182,8 @@ const ABOUT: About = About {
         limits: &[
             "Trending series can give a high R² with no true relation: test them for unit roots first.",
             "Responses of 0 or 1 have no transform, and the slopes then depend strongly on `boundary`.",
+            "Newey-West errors are too small in short series. In simulations their t test rejected a true zero slope \
+             13% of the time at the 5% level with 20 rows, and 8% with 100.",
         ],
         departures: &[
             "Cho et al. call the back-transformed fit the expected LGD. It estimates the median, so we show its mean beside the actual one.",
