@@ -226,6 +226,7 @@ fn the_workbook_has_every_row_of_every_group_at_full_precision() {
 fn a_chart_that_cannot_be_painted_is_described() {
     let report = report("Retail");
     let (painted, unpainted) = (word_body(&report, Some(PNG)), word_body(&report, None));
-    assert_eq!((count(&painted, "drawing"), count(&unpainted, "drawing")), (1, 0));
+    // The analysis's own chart, and one that compares its groups.
+    assert_eq!((count(&painted, "drawing"), count(&unpainted, "drawing")), (2, 0));
     assert!(unpainted.contains("could not be drawn") && !painted.contains("could not be drawn"));
 }
