@@ -1,6 +1,7 @@
 //! The catalogue. Each method is one file in its family's folder.
 
 mod capital;
+mod common;
 mod conservatism;
 mod credit;
 mod market;

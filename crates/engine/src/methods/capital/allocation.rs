@@ -6,7 +6,7 @@ use plumbline_stats::data::moments;
 
 use super::scenarios::{self, Scenarios};
 use super::{checks, matrix, roles, settings, wording};
-use crate::methods::conservatism::figures::check_column_size;
+use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
 const MOST_FOR_SHAPLEY: usize = 12;

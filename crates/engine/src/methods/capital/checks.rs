@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use plumbline_stats::market::tail;
 
 use super::roles::NamedColumns;
-use crate::methods::conservatism::figures::check_column_size;
+use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
 const MOST_SIMULATIONS: u64 = 10_000_000;

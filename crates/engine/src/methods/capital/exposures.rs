@@ -4,7 +4,7 @@ use plumbline_stats::capital::names::Sizes;
 use plumbline_stats::data::moments;
 
 use super::{checks, roles, settings, wording};
-use crate::methods::conservatism::figures::check_column_size;
+use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
 const MOST_FLAGGED: usize = 1000;

@@ -4,7 +4,7 @@ use plumbline_stats::data::moments::{self, Sum};
 use plumbline_stats::numerics::normal;
 
 use super::{checks, roles, settings, wording};
-use crate::methods::conservatism::figures::check_column_size;
+use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
 const MOST_LISTED: usize = 10_000;

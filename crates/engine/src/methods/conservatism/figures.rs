@@ -1,13 +1,9 @@
-//! Checks on figures that stand in for a table, and on the size of numbers that will be squared.
-
-use plumbline_stats::data::moments;
+//! Checks on figures that stand in for a table.
 
 use crate::data::frame::Rows;
+pub(super) use crate::methods::common::limits::{LARGEST, check_column_size, extreme_size};
+pub(super) use crate::methods::common::wording::roughly;
 use crate::prelude::*;
-
-/// Within these sizes, products of squares neither overflow nor vanish.
-const SMALLEST: f64 = 1e-50;
-pub(super) const LARGEST: f64 = 1e50;
 
 pub(super) fn with_table() -> Applies {
     Applies::WithInput("main".into())
@@ -29,30 +25,6 @@ pub(super) fn required<T>(figure: Option<T>, option: &str, all: &str) -> Result<
     figure.ok_or_else(|| Error::invalid_plan(format!("Give a table, or else {all}.")).at_option(option))
 }
 
-/// What is wrong with the size of the largest of some values, if anything.
-pub(crate) fn extreme_size(values: &[f64]) -> Option<&'static str> {
-    match moments::extremes(values.iter().map(|value| value.abs())).1 {
-        largest if largest > LARGEST => Some("above 1e50, too large"),
-        largest if largest > 0.0 && largest < SMALLEST => Some("all below 1e−50, too small"),
-        _ => None,
-    }
-}
-
 pub(super) fn check_size(rows: &Rows, role: &str, values: &[f64]) -> Result<()> {
     check_column_size(rows.column(role), role, values)
-}
-
-pub(crate) fn check_column_size(column: &str, role: &str, values: &[f64]) -> Result<()> {
-    let Some(problem) = extreme_size(values) else { return Ok(()) };
-    let message = format!("Column {column} has values {problem} to compute with. Check the column, or rescale it.");
-    Err(Error::limit_exceeded(message).at_role("main", role))
-}
-
-/// A number of records or breaches that need not be whole: "30.3", "1,000".
-pub(crate) fn roughly(amount: f64) -> String {
-    format::without_trailing_zeros(match amount {
-        100.0.. => format::count(amount),
-        1.0.. => format::fixed(amount, 1),
-        _ => format::number(amount),
-    })
 }

@@ -6,8 +6,7 @@ mod compare_models;
 mod coverage;
 mod effective_size;
 mod fat_tail;
-pub(super) mod figures;
-pub(super) mod groups;
+mod figures;
 mod location_scale;
 pub(super) mod loss_window;
 mod margin;
@@ -30,6 +29,7 @@ mod volatility;
 mod waterfall;
 
 use super::Family;
+use super::common::groups;
 
 pub(super) fn families() -> Vec<Family> {
     let margins = vec![standard_error::method(), effective_size::method(), vasicek::method(), aggregate::method()];

@@ -19,7 +19,7 @@ mod periods;
 mod prepayment;
 mod ratings;
 mod scores;
-pub(super) mod wording;
+mod wording;
 
 use super::Family;
 

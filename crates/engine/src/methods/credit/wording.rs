@@ -1,19 +1,11 @@
 //! Phrases and citations that the credit methods share.
 
+pub(super) use crate::methods::common::wording::{CHO, if_few, named, p_headline};
 use crate::prelude::*;
 
-pub(crate) const CHO: &str =
-    "Cho, Cline, Shen, Vallance and Xia (2015), Quantitative testing of financial risk models.";
 pub(super) const DELONG: &str = "DeLong, DeLong and Clarke-Pearson (1988), Comparing the areas under two or more correlated receiver operating characteristic curves.";
 pub(super) const BASEL_STUDIES: &str =
     "Basel Committee (2005), Studies on the validation of internal rating systems, working paper 14.";
-
-/// "grade 5" or "grades 2, 5 and 7"; `None` without a label.
-pub(crate) fn named<T: AsRef<str>>(noun: &str, labels: impl IntoIterator<Item = T>) -> Option<String> {
-    let labels: Vec<String> = labels.into_iter().map(|label| format::shortened(label.as_ref(), 40)).collect();
-    let ending = if labels.len() == 1 { "" } else { "s" };
-    (!labels.is_empty()).then(|| format!("{noun}{ending} {}", format::list(labels)))
-}
 
 /// A headline for the parts that a test rejects: "grade 5" or "3 grades"; `None` if there is none.
 pub(super) fn rejected_headline<T: AsRef<str>>(noun: &str, labels: impl IntoIterator<Item = T>) -> Option<String> {
@@ -22,11 +14,6 @@ pub(super) fn rejected_headline<T: AsRef<str>>(noun: &str, labels: impl IntoIter
         [only] => Some(format!("{noun} {}", format::shortened(only.as_ref(), 10))),
         several => Some(format::counted(several.len() as f64, noun)),
     }
-}
-
-/// The headline of a test that may be undefined.
-pub(crate) fn p_headline(p_value: f64) -> String {
-    if p_value.is_nan() { "no test".to_owned() } else { format::p_clause(p_value) }
 }
 
 /// The size of a difference between two rates.
@@ -51,11 +38,6 @@ pub(super) fn against_minimum(figure: f64, minimum: Option<f64>, show: fn(f64) -
         }
         Some(minimum) => (Verdict::Fail, format!(", short of the minimum of {}", show(minimum))),
     }
-}
-
-/// A sentence to follow a finding that rests on under 30 cases; empty otherwise. `counted` is their number and noun.
-pub(crate) fn if_few(size: f64, counted: &str) -> String {
-    if size < 30.0 { format!(" This rests on only {counted}.") } else { String::new() }
 }
 
 pub(super) fn share_axis(label: &str) -> Axis {

@@ -3,8 +3,7 @@
 use plumbline_stats::market::regression::Unfit;
 use plumbline_stats::market::{series, tail};
 
-use super::wording;
-pub(super) use crate::methods::conservatism::figures::check_column_size as size;
+pub(super) use crate::methods::common::limits::{affordable, check_column_size as size, within_limit};
 use crate::prelude::*;
 
 /// `noun` names what is counted, such as "usable day".
@@ -44,20 +43,6 @@ pub(super) fn reaches_tail(count: usize, level: f64, option: &str) -> Result<()>
         format::count(count as f64)
     );
     Err(Error::insufficient_data(message).at_option(option))
-}
-
-/// `load` is the work asked for over the most that is taken on. `remedy` is a sentence.
-pub(crate) fn within_limit(load: f64, remedy: &str) -> Result<()> {
-    if load <= 1.0 {
-        return Ok(());
-    }
-    let times = wording::roughly((10.0 * load).ceil() / 10.0);
-    Err(Error::limit_exceeded(format!("This is {times} times the most work that the method takes on. {remedy}")))
-}
-
-/// As `within_limit`, for work that an option sets. `work` and `most` are in any one unit.
-pub(crate) fn affordable(work: f64, most: f64, option: &str, remedy: &str) -> Result<()> {
-    within_limit(work / most, remedy).map_err(|error| error.at_option(option))
 }
 
 /// Guards the time and memory of a least-squares fit.

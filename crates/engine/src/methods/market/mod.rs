@@ -1,7 +1,7 @@
 //! Market risk and stress tests.
 
 mod backtests;
-pub(super) mod checks;
+mod checks;
 mod examples;
 mod history;
 mod measures;

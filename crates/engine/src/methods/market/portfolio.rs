@@ -9,7 +9,7 @@ use super::timeline::{self, Timeline};
 use super::{checks, settings, wording};
 use crate::data::frame::Rows;
 use crate::data::series::Gaps;
-use crate::methods::conservatism::figures::extreme_size;
+use crate::methods::common::limits::extreme_size;
 use crate::prelude::*;
 
 pub(super) const LEAST_DAYS: usize = 30;

@@ -1,7 +1,7 @@
 //! Phrases and citations that the market methods share.
 
-pub(super) use crate::methods::conservatism::figures::roughly;
-pub(super) use crate::methods::credit::wording::{CHO, named};
+pub(super) use crate::methods::common::wording::roughly;
+pub(super) use crate::methods::common::wording::{CHO, named};
 use crate::prelude::*;
 
 pub(super) const MAR32: &str = "Basel Committee (2019), Minimum capital requirements for market risk, chapter MAR32.";

@@ -142,5 +142,5 @@ pub(super) fn likelihood_ratio(larger: f64, smaller: f64) -> f64 {
 pub(super) fn weak_evidence(outcomes: &Outcomes) -> String {
     let (events, others) = (outcomes.total_events(), outcomes.total_trials() - outcomes.total_events());
     let (fewer, noun) = if events <= others { (events, "event") } else { (others, "non-event") };
-    crate::methods::credit::wording::if_few(fewer, &format::counted(fewer, noun))
+    crate::methods::common::wording::if_few(fewer, &format::counted(fewer, noun))
 }

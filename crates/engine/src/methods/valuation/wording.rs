@@ -1,6 +1,6 @@
 //! Phrases, citations and axes that the valuation methods share.
 
-pub(super) use crate::methods::credit::wording::{CHO, named};
+pub(super) use crate::methods::common::wording::{CHO, named};
 use crate::prelude::*;
 
 pub(super) const HAGAN_WEST: &str = "Hagan and West (2006), Interpolation methods for curve construction.";

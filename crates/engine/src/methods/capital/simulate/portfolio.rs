@@ -6,7 +6,7 @@ use plumbline_stats::capital::default_simulation::Obligor;
 
 use super::super::matrix::MatrixTable;
 use super::super::{checks, roles};
-use crate::methods::conservatism::figures::check_column_size;
+use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
 const USUAL_SECTOR_CORRELATION: f64 = 0.5;

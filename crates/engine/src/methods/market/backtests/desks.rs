@@ -5,7 +5,7 @@ use plumbline_stats::data::breaches::Zone;
 
 use crate::data::frame::Rows;
 use crate::data::series::{Gaps, in_time_order};
-use crate::methods::conservatism::groups;
+use crate::methods::common::groups;
 use crate::methods::market::timeline::Timeline;
 use crate::methods::market::wording;
 use crate::prelude::*;

@@ -4,7 +4,7 @@ use plumbline_stats::data::moments;
 use plumbline_stats::market::portfolio::loss;
 use plumbline_stats::market::shocks::{self, Class, Factor};
 
-use crate::methods::conservatism::groups;
+use crate::methods::common::groups;
 use crate::methods::market::portfolio::{self, Portfolio, Positions, positions};
 use crate::methods::market::wording;
 use crate::prelude::*;

@@ -107,7 +107,7 @@ impl FitTests {
         }
         let small = groups.iter().zip(1..).filter(|(group, _)| group.expected.min(group.expected_others) < 5.0);
         if let Some(names) =
-            crate::methods::credit::wording::named("group", small.map(|(_, number): (_, usize)| number.to_string()))
+            crate::methods::common::wording::named("group", small.map(|(_, number): (_, usize)| number.to_string()))
         {
             report.warn("small_expected", format!("Under 5 events or non-events are expected in {names}, so the Hosmer-Lemeshow p-value is approximate."));
         }

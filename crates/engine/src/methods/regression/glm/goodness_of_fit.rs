@@ -2,7 +2,7 @@ use plumbline_stats::regression::link::Link;
 use plumbline_stats::regression::patterns::Patterns;
 
 use super::fit_tests::{self, FitTests, Grouping};
-use crate::methods::credit::wording::p_headline;
+use crate::methods::common::wording::p_headline;
 use crate::methods::regression::binomial::{BinomialRows, Sample, weak_evidence};
 use crate::methods::regression::{examples, literature, roles};
 use crate::prelude::*;

@@ -6,7 +6,7 @@ use plumbline_stats::regression::ordinal::{Ordinal, OrdinalFit, chance_between};
 use super::fit_tests::require_rising;
 use crate::data::frame::{Rows, Values};
 use crate::declare::role::Content;
-use crate::methods::credit::wording::{if_few, p_headline};
+use crate::methods::common::wording::{if_few, p_headline};
 use crate::methods::regression::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::methods::regression::coefficients::{Coefficient, Coefficients};
 use crate::methods::regression::literature;

@@ -122,7 +122,7 @@ impl Diagnosis {
             .key_figures(&["patterns", "poorly_fitted", "influential", "max_delta_beta", "max_leverage"])
             .table("patterns", "Patterns, most influential first", order.iter().map(|&(_, at)| self.row(at, terms)));
         let exact = self.residuals.iter().zip(&self.data_rows).filter(|(it, _)| it.has_unit_leverage());
-        if let Some(rows) = crate::methods::credit::wording::named("row", exact.map(|(_, row)| row.to_string())) {
+        if let Some(rows) = crate::methods::common::wording::named("row", exact.map(|(_, row)| row.to_string())) {
             let message = format!(
                 "The leverage is 1 at {rows}: the model bends to fit exactly there, so the measures of influence are left empty."
             );

@@ -4,7 +4,7 @@ use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, Sample};
 use crate::data::series::Gaps;
-use crate::methods::credit::wording::{if_few, p_headline};
+use crate::methods::common::wording::{if_few, p_headline};
 use crate::methods::regression::binomial::chi_square_p_value;
 use crate::methods::regression::roles::{self, Categories, Numbers};
 use crate::methods::regression::{examples, literature, plots};

@@ -5,7 +5,7 @@ use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, Sample};
 use crate::data::series::Gaps;
-use crate::methods::credit::wording::if_few;
+use crate::methods::common::wording::if_few;
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;
 

@@ -5,7 +5,7 @@ use plumbline_stats::regression::linear::Linear;
 use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, NO_GAPS, Sample};
-use crate::methods::credit::wording::if_few;
+use crate::methods::common::wording::if_few;
 use crate::methods::regression::binomial::chi_square_p_value;
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;

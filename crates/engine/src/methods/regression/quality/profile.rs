@@ -6,7 +6,7 @@ use crate::data::frame::{Frame, Rows, Values};
 use crate::data::whole::{self, REPEATED_ROWS, Type, WholeColumn};
 use crate::declare::inputs::Columns;
 use crate::declare::role::{Content, RoleSpec};
-use crate::methods::credit::wording::named;
+use crate::methods::common::wording::named;
 use crate::methods::regression::literature;
 use crate::prelude::*;
 

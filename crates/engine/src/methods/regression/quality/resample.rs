@@ -1,7 +1,7 @@
 use plumbline_stats::data::{moments, quantile};
 use plumbline_stats::numerics::least_squares::scale_of;
 
-use crate::methods::credit::wording::if_few;
+use crate::methods::common::wording::if_few;
 use crate::methods::regression::{examples, literature, roles};
 use crate::prelude::*;
 

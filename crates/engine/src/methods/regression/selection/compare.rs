@@ -170,7 +170,7 @@ async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Resu
     }
     let separated =
         fits.iter().zip(1..).filter(|(fit, _)| fit.slope.is_none()).map(|(_, number): (_, usize)| number.to_string());
-    if let Some(models) = crate::methods::credit::wording::named("model", separated) {
+    if let Some(models) = crate::methods::common::wording::named("model", separated) {
         subsets::warn_of_separation(&mut report, &format!("in {models}"));
     }
     Ok(report)

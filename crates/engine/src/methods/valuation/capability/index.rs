@@ -2,7 +2,7 @@ use plumbline_schema::plan::Analysis;
 use plumbline_stats::data::normality::AndersonDarling;
 use plumbline_stats::data::quantile;
 
-use crate::methods::conservatism::groups;
+use crate::methods::common::groups;
 use crate::methods::market::sample_charts;
 use crate::methods::valuation::block::{self, Block, BlockOptions, Limits};
 use crate::methods::valuation::{cells, trade_terms, wording};

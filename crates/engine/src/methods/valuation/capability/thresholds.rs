@@ -1,6 +1,6 @@
 use plumbline_stats::valuation::capability::Capability;
 
-use crate::methods::conservatism::groups;
+use crate::methods::common::groups;
 use crate::methods::valuation::cells::{self, Row, optional};
 use crate::methods::valuation::{examples, trade_terms, wording};
 use crate::prelude::*;

@@ -1,7 +1,7 @@
 use plumbline_stats::data::mean_test::{self, Alternative, MeanTest};
 use plumbline_stats::data::moments;
 
-use crate::methods::conservatism::groups;
+use crate::methods::common::groups;
 use crate::methods::valuation::block::{self, BlockOptions};
 use crate::methods::valuation::cells::{self, optional};
 use crate::methods::valuation::{examples, wording};

@@ -9,7 +9,7 @@ use plumbline_stats::valuation::swap_values::Swap;
 
 use super::survival::{self, Credit, Reading};
 use crate::data::terms::Terms;
-use crate::methods::market::checks;
+use crate::methods::common::limits;
 use crate::methods::valuation::cells::{self, Fractions, optional};
 use crate::methods::valuation::curve_table;
 use crate::methods::valuation::settings::{self, CurveOptions};
@@ -245,13 +245,13 @@ impl SwapTable {
             [options.threshold, options.own_threshold].map(|threshold| threshold.unwrap_or(f64::INFINITY));
         let set = NettingSet { today, swaps, grid, netting: options.netting, threshold, own_threshold };
         let size = set.size(model);
-        checks::affordable(
+        limits::affordable(
             scenarios * size.positions.max(size.payments / 200.0),
             2e6,
             "grid_months",
             "Use fewer swaps, exposure dates or curve nodes.",
         )?;
-        checks::affordable(
+        limits::affordable(
             scenarios * size.cost_per_path * options.paths as f64,
             3e12,
             "paths",

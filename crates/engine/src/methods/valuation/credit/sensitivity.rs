@@ -7,7 +7,7 @@ use plumbline_stats::valuation::hull_white::{A_RANGE, Model, SIGMA_RANGE};
 
 use super::exposure::{self, Exposure, ExposureOptions, ProfileTable, Source, SwapTable};
 use super::survival::CreditTable;
-use crate::methods::market::checks;
+use crate::methods::common::limits;
 use crate::methods::valuation::cells::Node;
 use crate::methods::valuation::curve_table::{self, CurveTable};
 use crate::methods::valuation::settings::CurveOptions;
@@ -119,7 +119,7 @@ async fn run(
         + credit.nodes.len()
         + 50 * credit.maturities().len() * credit.discounts_until().ceil() as usize;
     let curves = rate_targets.len() as f64 + options.spread_bumps_bp.len() as f64 * spread_targets.len() as f64;
-    checks::within_limit(curves * each_curve as f64 / 2e7, "Use fewer bumps, or curves with fewer nodes.")?;
+    limits::within_limit(curves * each_curve as f64 / 2e7, "Use fewer bumps, or curves with fewer nodes.")?;
     let survival = credit.survival(&curve, recovery, 0.0)?;
     exposure.warn_of_zero_curve(&curve, &[&credit], &mut report);
     curve_table::warn_if_extrapolated("The survival curve", &survival, exposure.end(), &mut report);

@@ -200,7 +200,7 @@ impl<'a> Quotes<'a> {
     pub(super) fn fits_per_chunk(&self) -> Result<u64> {
         let flows: usize = self.all.iter().map(|quote| quote.instrument.fractions.len()).sum();
         let cost = (4 * flows + 200) as f64 * self.all.len() as f64;
-        crate::methods::market::checks::within_limit(cost * self.all.len() as f64 / 5e9, "Use fewer quotes.")?;
+        crate::methods::common::limits::within_limit(cost * self.all.len() as f64 / 5e9, "Use fewer quotes.")?;
         Ok((1e6 / cost).ceil() as u64)
     }
 }

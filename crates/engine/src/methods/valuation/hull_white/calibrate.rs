@@ -5,7 +5,7 @@ use plumbline_stats::valuation::dates::{Convention, DayCount};
 use plumbline_stats::valuation::hull_white::{A_RANGE, SIGMA_RANGE};
 
 use super::instruments::{Market, Quoted, Volatilities};
-use crate::methods::market::checks;
+use crate::methods::common::limits;
 use crate::methods::valuation::block::{self, Block, BlockOptions, Limits};
 use crate::methods::valuation::curve_table::{self, CurveTable};
 use crate::methods::valuation::settings::{self, CurveOptions, SwapOptions};
@@ -85,7 +85,7 @@ async fn fit(targets: &[&Target], options: &Options, simulator: &Simulator) -> R
         return Err(Error::insufficient_data(message).at_input("main"));
     }
     let flows: usize = targets.iter().flat_map(|target| &target.options).map(|option| option.flows.len()).sum();
-    checks::within_limit(flows as f64 / 200_000.0, "Fit fewer instruments.")?;
+    limits::within_limit(flows as f64 / 200_000.0, "Fit fewer instruments.")?;
     match (options.fit, options.a) {
         (Fit::Both, _) => {
             let least = |logarithm: &f64| Ok(calibration::least_squares_at(targets, *logarithm));

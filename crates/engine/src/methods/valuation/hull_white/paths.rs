@@ -5,7 +5,7 @@ use plumbline_stats::valuation::curve::Curve;
 use plumbline_stats::valuation::hull_white::Model;
 use plumbline_stats::valuation::rate_paths::{self, PathTests, Section, TimeTest};
 
-use crate::methods::market::checks;
+use crate::methods::common::limits;
 use crate::methods::valuation::cells::{self, Fractions};
 use crate::methods::valuation::curve_table::{self, CurveTable};
 use crate::methods::valuation::settings::{self, CurveOptions, MOST_YEARS};
@@ -117,7 +117,7 @@ async fn run(
     let curve = tables.main.curve(&curve_options, &mut report)?;
     let vendor = tables.vendor.as_ref().map(|table| table.read(&mut report)).transpose()?;
     let steps = quantile::rank(options.horizon * per_year);
-    checks::affordable(
+    limits::affordable(
         steps * options.paths as f64,
         MOST_RATES,
         "paths",

@@ -7,7 +7,7 @@ use plumbline_stats::valuation::hull_white::Model;
 use plumbline_stats::valuation::tree;
 
 use super::contracts::{Contract, Contracts};
-use crate::methods::market::checks;
+use crate::methods::common::limits;
 use crate::methods::valuation::block::{self, BlockOptions};
 use crate::methods::valuation::curve_table::{self, CurveTable};
 use crate::methods::valuation::settings::{self, CurveOptions};
@@ -93,7 +93,7 @@ async fn value_on_trees(
     let options: Vec<(usize, &BondOption)> =
         on_tree.flat_map(|(index, one)| one.contract.options.iter().map(move |option| (index, option))).collect();
     let sizes = || options.iter().map(|option| tree::size(option.1, steps));
-    checks::affordable(sizes().sum(), MOST_WORK, "steps_per_year", "Use fewer steps or fewer trades.")?;
+    limits::affordable(sizes().sum(), MOST_WORK, "steps_per_year", "Use fewer steps or fewer trades.")?;
     let per_chunk = (WORK_PER_CHUNK / sizes().fold(1.0, f64::max)).ceil() as u64;
     let values = simulator.each(&options, per_chunk, |option| Ok(tree::price(option.1, model, curve, steps))).await?;
     options.iter().zip(values).for_each(|(option, value)| priced[option.0].value += value);
@@ -112,7 +112,7 @@ async fn value_on_paths(
     if cost == 0 {
         return Ok(());
     }
-    checks::affordable(cost as f64 * paths as f64, MOST_WORK, "paths", "Use fewer paths or fewer trades.")?;
+    limits::affordable(cost as f64 * paths as f64, MOST_WORK, "paths", "Use fewer paths or fewer trades.")?;
     let payoffs: Vec<Payoffs> = simulated.iter().map(|one| Payoffs::new(&one.contract.options, model, curve)).collect();
     let per_chunk = (WORK_PER_CHUNK as u64 / cost as u64).max(100);
     let chunks: Vec<Vec<Running>> = simulator

@@ -17,7 +17,7 @@ pub(crate) fn rows_by_label(labels: &Labels) -> Vec<Vec<usize>> {
 }
 
 /// For methods that compare periods.
-pub(super) fn check_periods(rows: &Rows, periods: &Labels) -> Result<()> {
+pub(crate) fn check_periods(rows: &Rows, periods: &Labels) -> Result<()> {
     rows.require(2)?;
     if periods.names.len() < 2 {
         let message = format!(
@@ -31,17 +31,17 @@ pub(super) fn check_periods(rows: &Rows, periods: &Labels) -> Result<()> {
 }
 
 /// Fewer periods than this draw the warning `few_periods`.
-pub(super) const FEW_PERIODS: usize = 8;
+pub(crate) const FEW_PERIODS: usize = 8;
 
-pub(super) fn period_role() -> Role<Labels> {
+pub(crate) fn period_role() -> Role<Labels> {
     Role::period("Period").named(&["period", "cohort", "quarter", "year", "month"])
 }
 
-pub(super) fn grade_order_option() -> Setting<Option<Vec<String>>> {
+pub(crate) fn grade_order_option() -> Setting<Option<Vec<String>>> {
     grades::order_option().help("Best first. It orders the table and changes no figure.").advanced()
 }
 
 /// "Grade A" or "Grades A and B", to open a sentence.
-pub(super) fn named_grades(labels: &[&str]) -> String {
+pub(crate) fn named_grades(labels: &[&str]) -> String {
     format!("{} {}", if labels.len() == 1 { "Grade" } else { "Grades" }, format::list(labels))
 }
