@@ -9,7 +9,13 @@ use crate::methods;
 
 /// A misspelt key, or one from a newer version, must not be passed over: the result would answer another question.
 pub(crate) fn refuse_unknown_keys(unknown: &UnknownKeys, owner: &str) -> Result<()> {
-    match unknown.keys().next() {
+    match unknown.keys().next().map(String::as_str) {
+        Some("where") => Err(Error::invalid_plan(format!(
+            "{owner}: \"where\" belongs to an input, and is a list of conditions, each with a column, an op and a value. Correct it."
+        ))),
+        Some("split_by") => Err(Error::invalid_plan(format!(
+            "{owner}: \"split_by\" belongs to an analysis, and is one column's name. Correct it."
+        ))),
         Some(key) => Err(Error::invalid_plan(format!(
             "{owner}: this version of Plumbline has no \"{key}\". Correct or remove it."
         ))),

@@ -79,6 +79,7 @@ fn a_faulty_cell_matters_only_in_a_selected_row_and_keeps_its_number() {
 fn a_filter_that_cannot_be_meant_is_refused() {
     for (condition, code, mention) in [
         (condition("yeer", "==", json!(1)), "invalid_plan", "no column \"yeer\""),
+        (json!("year > 2024"), "invalid_plan", "list of conditions"),
         (condition("year", "=", json!(1)), "invalid_plan", "Use one of"),
         (condition("year", "in", json!(2024)), "invalid_plan", "list"),
         (condition("year", "==", json!([2024])), "invalid_plan", "use \"in\""),

@@ -1,5 +1,7 @@
 //! A plan says what to run. It names data files and never contains their rows.
 
+mod written;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -18,18 +20,17 @@ pub type UnknownKeys = IndexMap<String, Value>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[serde(from = "written::Plan")]
 pub struct Plan {
     pub format: u32,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub title: String,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub description: String,
-    #[serde(default = "default_seed")]
     pub seed: u64,
-    #[serde(default)]
     pub data: IndexMap<String, DataEntry>,
     pub analyses: Vec<Analysis>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub assessment: Assessment,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
@@ -51,22 +52,23 @@ pub struct DataEntry {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[serde(from = "written::Analysis")]
 pub struct Analysis {
     pub id: String,
     pub method: String,
     /// Shown in place of the method's title.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub title: String,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub inputs: IndexMap<String, Input>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub options: IndexMap<String, Value>,
     /// A column of the first input. There is then one more result for each of its values.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub split_by: Option<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub note: String,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub quoted: Vec<QuotedFigure>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
@@ -98,15 +100,15 @@ pub struct QuotedFigure {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[serde(from = "written::Input")]
 pub struct Input {
     pub data: String,
-    #[serde(default)]
     pub columns: IndexMap<String, ColumnChoice>,
     /// The label that means 1 in a yes/no role.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub event: Option<Value>,
     /// Only rows that meet all of these are used.
-    #[serde(default, rename = "where", skip_serializing_if = "is_default")]
+    #[serde(rename = "where", skip_serializing_if = "is_default")]
     pub conditions: Vec<Condition>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
@@ -283,6 +285,14 @@ mod tests {
     fn unknown_keys_survive_saving() {
         let plan = Plan::from_json("\u{feff}{\"format\": 1, \"analyses\": [], \"owner\": \"validation\"}").unwrap();
         assert_eq!(serde_json::to_value(plan).unwrap()["owner"], "validation");
+    }
+
+    #[test]
+    fn later_keys_of_another_shape_survive_too() {
+        let analysis = r#"{"id": "a", "method": "x", "inputs": {"main": {"data": "d", "columns": {}, "where": "x > 1"}}, "split_by": 3}"#;
+        let text =
+            format!(r#"{{"format": 1, "seed": 1, "data": {{}}, "analyses": [{analysis}], "assessment": "fine"}}"#);
+        assert_eq!(serde_json::to_value(Plan::from_json(&text).unwrap()).unwrap(), text.parse::<Value>().unwrap());
     }
 
     #[test]
