@@ -149,7 +149,9 @@ def main() -> None:
             two = ours if times == 1 else in_browser(sized, arguments.data, arguments.repeats, workers=2)
             one = in_browser(sized, arguments.data, arguments.repeats, workers=1)
             gain = against(one.seconds / two.seconds >= SCALING_AIM, f"{one.seconds / two.seconds:.2f}")
-            scaling.append(row(job.id, "as above" if times == 1 else f"{times} times", f"{one.seconds:.2f} s", f"{two.seconds:.2f} s", gain))
+            scaling.append(
+                row(job.id, "as above" if times == 1 else f"{times} times", f"{one.seconds:.2f} s", f"{two.seconds:.2f} s", gain)
+            )
             faults += [f"{job.id}: one worker and two give different digits"] * (one.answer != two.answer)
 
     print(heading("job", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")

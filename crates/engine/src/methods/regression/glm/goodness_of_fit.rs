@@ -2,7 +2,7 @@ use plumbline_stats::regression::link::Link;
 use plumbline_stats::regression::patterns::Patterns;
 
 use super::fit_tests::{self, FitTests, Grouping};
-use crate::methods::credit::wording::p_headline;
+use crate::methods::common::wording::p_headline;
 use crate::methods::regression::binomial::{BinomialRows, Sample, weak_evidence};
 use crate::methods::regression::{examples, literature, roles};
 use crate::prelude::*;
@@ -82,6 +82,8 @@ const ABOUT: About = About {
         limits: &[
             "The Hosmer-Lemeshow result moves with the grouping, misses much in small samples and rejects trifles in large ones. A \
              fit to the development data says little about new data: use the backtest.",
+            "With continuous predictors nearly every row is its own pattern, and the deviance is then far from chi- \
+             square: do not rely on its p-value.",
         ],
         departures: &[],
         literature: &[literature::HOSMER, literature::CHO],

@@ -6,7 +6,7 @@ use plumbline_stats::regression::ordinal::{Ordinal, OrdinalFit, chance_between};
 use super::fit_tests::require_rising;
 use crate::data::frame::{Rows, Values};
 use crate::declare::role::Content;
-use crate::methods::credit::wording::{if_few, p_headline};
+use crate::methods::common::wording::{if_few, p_headline};
 use crate::methods::regression::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::methods::regression::coefficients::{Coefficient, Coefficients};
 use crate::methods::regression::literature;
@@ -245,6 +245,7 @@ const ABOUT: About = About {
         limits: &[
             "The response may have 3 to 30 classes. Brant's test is undefined if one of its logits is separated, and in a large sample \
              it rejects differences too small to matter.",
+            "In a small sample Brant's test rejects too often: about 8% of the time at the 5% level, with 50 rows.",
         ],
         departures: &[],
         literature: &[
