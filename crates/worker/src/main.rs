@@ -8,7 +8,7 @@ mod study_files;
 
 use std::collections::HashMap;
 
-use js_sys::{Array, ArrayBuffer, Uint8Array};
+use js_sys::{Array, ArrayBuffer, Date, Uint8Array};
 use plumbline_engine::steps::{self, Job, Source, Step};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{self, OpenedTable, Reply, Request};
@@ -18,6 +18,9 @@ use web_sys::{DedicatedWorkerGlobalScope, File, MessageEvent};
 
 use buffers::BufferReader;
 use file_reader::FileReader;
+
+/// The least time between two reports of reading, each of which has the page drawn again.
+const PROGRESS_MILLISECONDS: f64 = 100.0;
 
 #[derive(Default)]
 struct State {
@@ -107,10 +110,10 @@ impl State {
     fn open(&mut self, entry: &DataEntry, file: &File) -> Result<()> {
         // The cells take about 1.5 times the file, and their numbers as much again as the file once an analysis reads them.
         heap::make_room(2.6 * file.size());
-        let mut reported = 0.0;
+        let mut due = 0.0;
         let mut progress = |share: f64| {
-            if (share - reported).abs() >= 0.01 && send(&Reply::Reading(share), None).is_ok() {
-                reported = share;
+            if Date::now() >= due && send(&Reply::Reading(share), None).is_ok() {
+                due = Date::now() + PROGRESS_MILLISECONDS;
             }
         };
         let source = self.source.insert(Source::open(entry, FileReader::buffered(file.clone().into()), &mut progress)?);

@@ -16,6 +16,8 @@ use super::OpenFile;
 use super::lender::{Lender, Loan};
 use super::worker::{Attached, Worker, unexpected};
 
+/// The least time between two reports of progress. Each has the page drawn again, on a core that a worker could use.
+const PROGRESS_MILLISECONDS: f64 = 200.0;
 /// The least time between two charts of a simulation's estimate.
 const INTERIM_MILLISECONDS: f64 = 200.0;
 /// A method that has drawn nothing this often is taken to have no such chart.
@@ -123,6 +125,7 @@ impl Job<'_> {
     async fn simulate(&self, chunks: u32, progress: &impl Fn(Progress)) -> Result<Vec<JsValue>> {
         let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
         let (interim_due, tries) = (Cell::new(js_sys::Date::now() + INTERIM_MILLISECONDS), Cell::new(INTERIM_TRIES));
+        let progress_due = Cell::new(js_sys::Date::now() + PROGRESS_MILLISECONDS);
         let lane = async || -> Result<()> {
             while next.get() < chunks {
                 let chunk = next.replace(next.get() + 1);
@@ -132,9 +135,11 @@ impl Job<'_> {
                     worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, Attached::Nothing).await?;
                 results.borrow_mut()[chunk as usize] = attachments.pop().ok_or_else(unexpected)?;
                 done.set(done.get() + 1);
-                progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
-
                 let asked = js_sys::Date::now();
+                if asked >= progress_due.get() {
+                    progress_due.set(asked + PROGRESS_MILLISECONDS);
+                    progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
+                }
                 if tries.get() > 0 && asked >= interim_due.get() && next.get() < chunks {
                     interim_due.set(f64::INFINITY);
                     let first: Vec<JsValue> =
