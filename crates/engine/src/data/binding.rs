@@ -130,10 +130,8 @@ fn read_numbers(table: &Table, column: &Column, rows: &[usize], role: &RoleSpec,
     for (numbers, rows) in numbers.chunks(BLOCK).zip(rows.chunks(BLOCK)) {
         // Where the role takes an interval, the two ends answer for a whole block.
         let (least, greatest) = moments::extremes_of(numbers);
-        if !matches!(content, Content::Number(_) | Content::Probability)
-            || !(fits(least) && fits(greatest))
-            || moments::has_nan(numbers)
-        {
+        let all_fit = matches!(content, Content::Number(_) | Content::Probability) && fits(least) && fits(greatest);
+        if !all_fit || moments::has_nan(numbers) {
             numbers
                 .iter()
                 .zip(rows)
