@@ -73,21 +73,22 @@ mod tests {
     use super::*;
 
     proptest! {
-            #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
-            #[test]
-            fn it_agrees_with_the_standard_library(cell in "-?[0-9]{0,6}[-.,/:eé]?[0-9]{0,5}[.,]?") {
-                let unsigned = cell.strip_prefix('-').unwrap_or(&cell);
-                let parts: Vec<&str> = unsigned.split(['.', ',']).collect();
-                let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-                let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits);
-                let expected = is_short.then(|| {
-                    let value = cell.replace(',', ".").parse::<f64>().unwrap() + 0.0;
-                    (value.to_bits(), parts[0].len(), parts.get(1).map_or(0, |part| part.len()))
-                });
-                let text = format!("9.9,é-99{cell}-5");
-    let found = ShortNumber::at(text.as_bytes(), 9..9 + cell.len()).map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
-                prop_assert_eq!(found, expected);
-            }
+        #[test]
+        fn it_agrees_with_the_standard_library(cell in "-?[0-9]{0,6}[-.,/:eé]?[0-9]{0,5}[.,]?") {
+            let unsigned = cell.strip_prefix('-').unwrap_or(&cell);
+            let parts: Vec<&str> = unsigned.split(['.', ',']).collect();
+            let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+            let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits);
+            let expected = is_short.then(|| {
+                let value = cell.replace(',', ".").parse::<f64>().unwrap() + 0.0;
+                (value.to_bits(), parts[0].len(), parts.get(1).map_or(0, |part| part.len()))
+            });
+            let text = format!("9.9,é-99{cell}-5");
+            let found = ShortNumber::at(text.as_bytes(), 9..9 + cell.len());
+            let found = found.map(|it| (it.value().to_bits(), it.whole_digits, it.decimals));
+            prop_assert_eq!(found, expected);
         }
+    }
 }

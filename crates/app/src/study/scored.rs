@@ -79,7 +79,7 @@ impl Study {
     pub(crate) fn diagnose(self, id: &str) {
         let fit = self.analysis(id).unwrap_or_default();
         let Some(fitting) = self.method(&fit.method) else { return };
-        let diagnostics = fitting.diagnostics.iter().filter_map(|id| self.method(id)).map(|method| {
+        let diagnostics = fitting.diagnostics_of(&fit).iter().filter_map(|id| self.method(id)).map(|method| {
             let mut analysis = Analysis::new("", &method.id);
             analysis.options = fit.options.clone();
             // Under another label, an option of the same name means something else.
