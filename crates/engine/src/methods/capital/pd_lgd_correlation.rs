@@ -105,6 +105,8 @@ async fn run((): (), options: Options, simulator: Simulator) -> Result<Report> {
     let (own, stress) = (Figures::of(pool, &options)?, bad_year(options.level));
     let independent = options.lgd * (pool.default_rate(stress) - pool.pd);
     let uplift = share(own.capital, independent) - 1.0;
+    // Without a correlation the two figures differ by rounding alone.
+    let uplift = if uplift.abs() < 1e-12 { 0.0 } else { uplift };
     let values = (own.record())
         .percent("capital_independent", "Capital with a fixed LGD", independent)
         .percent("capital_uplift", "Rise in capital", uplift)
