@@ -98,14 +98,19 @@ test("autosave can be turned off, and what it kept erased", async ({ workbench, 
   expect(await storedKeys(workbench)).toEqual([]);
 });
 
-test("blocked or full storage is reported, and the work goes on", async ({ workbench, page, context }) => {
-  const session = await context.newCDPSession(page);
-  const origin = new URL(workbench.site.url).origin;
-  await expect(page.locator(".offline-ready")).toBeVisible();
-  const { usage } = await session.send("Storage.getUsageAndQuota", { origin });
-  await session.send("Storage.overrideQuotaForOrigin", { origin, quotaSize: usage + 1_500_000 });
-  await reviewLoans(workbench, loans("large.csv", undefined, 90_000));
-  await expect(page.getByRole("alert").first()).toContainText(/no room for the data|storage is full/);
+test("blocked or full storage is reported, and the work goes on", async ({ workbench, page }) => {
+  // The browser caches its quota for a while, so a real limit would bite at no fixed moment.
+  await page.addInitScript(() => {
+    const put = IDBObjectStore.prototype.put;
+    IDBObjectStore.prototype.put = function (value, key) {
+      if (value instanceof File) throw new DOMException("full", "QuotaExceededError");
+      return put.call(this, value, key);
+    };
+  });
+  await workbench.open();
+  await reviewLoans(workbench);
+  await expect(page.getByRole("alert")).toContainText("no room for the data");
+  await expect(workbench.button("Saved without its data")).toBeVisible();
 
   await page.addInitScript(() => {
     IDBFactory.prototype.open = () => {

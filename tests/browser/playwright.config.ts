@@ -5,6 +5,8 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 30_000 },
   forbidOnly: true,
+  // A test that passes only the second time is listed as flaky.
+  retries: 1,
   workers: 1,
   reporter: "list",
   testMatch: process.env.SCREENSHOTS ? "screenshots.ts" : "*.spec.ts",

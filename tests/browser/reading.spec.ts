@@ -32,7 +32,7 @@ test("an ambiguous date column is settled with a button, and the command line re
     }),
   );
   await workbench.button("Run all").click();
-  await workbench.main.getByRole("listitem").getByRole("button").click();
+  await workbench.main.getByRole("listitem").getByRole("button").first().click();
   await expect(page.getByRole("alert")).toContainText(
     "2025-04-03 with the day first and 2025-03-04 with the month first",
   );
