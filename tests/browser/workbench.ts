@@ -92,6 +92,8 @@ export class Workbench {
   }
 
   async download(button: string | RegExp): Promise<Buffer> {
+    // Chromium drops downloads past ten a second.
+    await this.page.waitForTimeout(150);
     const [download] = await Promise.all([
       this.page.waitForEvent("download", { timeout: 100_000 }),
       this.button(button).click(),
