@@ -1,42 +1,44 @@
 //! A column's cells as written, packed into blocks so that growing never doubles its memory.
 
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::short_number::{Code, Spelling};
 
 pub(crate) const BLOCK_ROWS: usize = 4096;
 
-pub(crate) struct Block {
-    pub(crate) text: Box<str>,
+#[derive(Default)]
+pub(crate) struct Texts {
+    text: Box<str>,
     ends: Box<[u32]>,
 }
 
-impl Block {
-    /// Where each cell lies in `text`.
+impl Texts {
     #[inline]
-    pub(crate) fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
         let mut start = 0;
-        self.ends.iter().map(move |&end| std::mem::replace(&mut start, end as usize)..end as usize)
+        let span = move |&end: &u32| std::mem::replace(&mut start, end as usize)..end as usize;
+        self.ends.iter().map(span).map(|span| self.text.get(span).unwrap_or_default())
     }
 
     #[inline]
-    pub(crate) fn span(&self, index: usize) -> Option<Range<usize>> {
+    fn get(&self, index: usize) -> Option<&str> {
         let start = if index == 0 { 0 } else { *self.ends.get(index - 1)? };
-        Some(start as usize..*self.ends.get(index)? as usize)
+        self.text.get(start as usize..*self.ends.get(index)? as usize)
     }
 }
 
-/// Cells can be read once they are sealed.
 #[derive(Default)]
-pub(crate) struct Cells {
-    blocks: Vec<Block>,
-    open_text: Vec<u8>,
-    open_ends: Vec<u32>,
+struct OpenTexts {
+    text: Vec<u8>,
+    ends: Vec<u32>,
 }
 
-impl Cells {
+impl OpenTexts {
     #[inline(always)]
-    pub(crate) fn push(&mut self, cell: &str) {
+    fn push(&mut self, cell: &str) {
         // A copy of unknown length is a call out of WebAssembly, which costs more than all else that a cell needs.
-        let (bytes, text) = (cell.as_bytes(), &mut self.open_text);
+        let (bytes, text) = (cell.as_bytes(), &mut self.text);
         match bytes.len() {
             4..=8 => append_by_ends::<4>(text, bytes),
             0..=3 => bytes.iter().for_each(|&byte| text.push(byte)),
@@ -45,36 +47,24 @@ impl Cells {
             _ => text.extend_from_slice(bytes),
         }
         // The limit on a file's size keeps a block far below 4 GB.
-        self.open_ends.push(text.len() as u32);
-        if self.open_ends.len() == BLOCK_ROWS {
-            self.close_block();
-        }
+        self.ends.push(text.len() as u32);
     }
 
-    /// The block gets copies without spare capacity, and the buffers serve again.
-    #[cold]
-    fn close_block(&mut self) {
-        let text = std::str::from_utf8(&self.open_text).unwrap_or_default().into();
-        self.blocks.push(Block { text, ends: self.open_ends[..].into() });
-        self.open_text.clear();
-        self.open_ends.clear();
+    #[inline(never)]
+    fn code_for(&mut self, cell: &str) -> Code {
+        Code::of_number(cell.as_bytes()).unwrap_or_else(|| {
+            self.push(cell);
+            Code::of_other(self.ends.len() - 1)
+        })
     }
 
-    /// No cell may be pushed afterwards.
-    pub(crate) fn seal(&mut self) {
-        self.close_block();
-        (self.open_text, self.open_ends) = Default::default();
-    }
-
-    pub(crate) fn blocks(&self) -> &[Block] {
-        &self.blocks
-    }
-
-    /// Empty past the last row.
-    #[inline]
-    pub(crate) fn get(&self, row: usize) -> &str {
-        let cell = self.blocks.get(row / BLOCK_ROWS).and_then(|block| block.text.get(block.span(row % BLOCK_ROWS)?));
-        cell.unwrap_or_default()
+    /// Gives copies without spare capacity, and the buffers serve again.
+    fn close(&mut self) -> Texts {
+        let text = simdutf8::basic::from_utf8(&self.text).unwrap_or_default().into();
+        let texts = Texts { text, ends: self.ends[..].into() };
+        self.text.clear();
+        self.ends.clear();
+        texts
     }
 }
 
@@ -89,19 +79,136 @@ fn append_by_ends<const N: usize>(text: &mut Vec<u8>, bytes: &[u8]) {
     }
 }
 
+pub(crate) struct Block {
+    /// One for each cell, or none if no cell is a short number.
+    pub(crate) codes: Box<[Code]>,
+    /// The cells that are no short numbers.
+    pub(crate) others: Texts,
+    /// Every cell, written out when a short number is first borrowed as text.
+    spelt: OnceLock<Texts>,
+}
+
+impl Block {
+    /// The cell's text, or else its code.
+    #[inline]
+    fn cell(&self, index: usize) -> Result<&str, Code> {
+        let place = self.codes.get(index).map_or(Ok(index), |&code| code.other_place().ok_or(code))?;
+        Ok(self.others.get(place).unwrap_or_default())
+    }
+
+    #[inline(never)]
+    fn spell_all(&self) -> Texts {
+        let (mut texts, mut room) = (OpenTexts::default(), Spelling::default());
+        for index in 0..self.codes.len() {
+            texts.push(self.cell(index).unwrap_or_else(|code| code.spell(&mut room)));
+        }
+        texts.close()
+    }
+}
+
+/// Cells can be read once they are sealed. Past the last row, every cell is empty.
+#[derive(Default)]
+pub(crate) struct Cells {
+    blocks: Vec<Block>,
+    open_codes: Vec<Code>,
+    open_others: OpenTexts,
+}
+
+impl Cells {
+    pub(crate) fn push(&mut self, cell: &str) {
+        self.open_codes.push(self.open_others.code_for(cell));
+        if self.open_codes.len() == BLOCK_ROWS {
+            self.close_block();
+        }
+    }
+
+    /// How many cells `extend` can take at once.
+    pub(crate) fn room(&self) -> usize {
+        BLOCK_ROWS - self.open_codes.len()
+    }
+
+    /// Adds the cells at these places of the text. `tidy` takes off what is no part of a cell.
+    #[inline(never)]
+    pub(crate) fn extend(
+        &mut self,
+        text: &str,
+        spans: impl ExactSizeIterator<Item = Range<usize>>,
+        tidy: impl Fn(&str) -> &str,
+    ) {
+        let before = self.open_codes.len();
+        self.open_codes.resize(before + spans.len(), Code::default());
+        for (code, span) in self.open_codes[before..].iter_mut().zip(spans) {
+            *code = match Code::of_number_at(text.as_bytes(), span.clone()) {
+                Some(code) => code,
+                None => self.open_others.code_for(tidy(text.get(span).unwrap_or_default())),
+            };
+        }
+        if self.open_codes.len() == BLOCK_ROWS {
+            self.close_block();
+        }
+    }
+
+    #[cold]
+    fn close_block(&mut self) {
+        let has_numbers = self.open_others.ends.len() < self.open_codes.len();
+        let codes = if has_numbers { self.open_codes[..].into() } else { Box::default() };
+        self.blocks.push(Block { codes, others: self.open_others.close(), spelt: OnceLock::new() });
+        self.open_codes.clear();
+    }
+
+    /// No cell may be added afterwards.
+    pub(crate) fn seal(&mut self) {
+        self.close_block();
+        (self.open_codes, self.open_others) = Default::default();
+    }
+
+    pub(crate) fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    /// The cell's text, or else the code of a short number.
+    #[inline]
+    pub(crate) fn cell(&self, row: usize) -> Result<&str, Code> {
+        self.blocks.get(row / BLOCK_ROWS).map_or(Ok(""), |block| block.cell(row % BLOCK_ROWS))
+    }
+
+    /// The first row that is no short number and passes the test.
+    pub(crate) fn find_text(&self, test: impl Fn(&str) -> bool) -> Option<usize> {
+        let start = BLOCK_ROWS * self.blocks.iter().position(|block| block.others.iter().any(&test))?;
+        (start..start + BLOCK_ROWS).find(|&row| self.cell(row).is_ok_and(&test))
+    }
+
+    /// A short number's block keeps its text from then on, which takes memory. `peek` takes none.
+    #[inline]
+    pub(crate) fn get(&self, row: usize) -> &str {
+        self.cell(row).unwrap_or_else(|_| {
+            let block = &self.blocks[row / BLOCK_ROWS];
+            block.spelt.get_or_init(|| block.spell_all()).get(row % BLOCK_ROWS).unwrap_or_default()
+        })
+    }
+
+    #[inline]
+    pub(crate) fn peek<'a>(&'a self, row: usize, room: &'a mut Spelling) -> &'a str {
+        self.cell(row).unwrap_or_else(|code| code.spell(room))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn cells_of_every_length_come_back_across_blocks() {
-        let cell = |row: usize| "aé€bcdefghijklmnopqrstuvwxyz0123456789".chars().take(row % 39).collect::<String>();
-        let (mut cells, rows) = (Cells::default(), 2 * BLOCK_ROWS + 5);
+    fn cells_of_every_length_and_kind_come_back_across_blocks() {
+        let word = |row: usize| "aé€bcdefghijklmnopqrstuvwxyz0123456789".chars().take(row % 39).collect::<String>();
+        let cell = |row: usize| match (row / BLOCK_ROWS, row % 3) {
+            (0, _) | (2.., 0) => word(row),
+            _ => format!("-{},{}0", row % 50, row % 7),
+        };
+        let (mut cells, rows) = (Cells::default(), 3 * BLOCK_ROWS + 5);
         (0..rows).for_each(|row| cells.push(&cell(row)));
         cells.seal();
-        assert!((0..rows).all(|row| cells.get(row) == cell(row)) && cells.get(rows).is_empty());
-        assert!(
-            cells.blocks().iter().flat_map(|block| block.spans().map(|span| &block.text[span])).eq((0..rows).map(cell))
-        );
+        assert!((0..rows).all(|row| cells.peek(row, &mut Spelling::default()) == cell(row)));
+        assert!((0..rows).all(|row| cells.get(row) == cell(row)));
+        assert!((rows..rows + 2 * BLOCK_ROWS).all(|row| cells.get(row).is_empty()));
     }
 }

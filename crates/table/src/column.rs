@@ -1,12 +1,11 @@
 //! One column: its cells as written, and each cell read as a number, a date or a label.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use crate::cells::{BLOCK_ROWS, Block, Cells};
+use crate::cells::{BLOCK_ROWS, Cells};
 use crate::date::{self, DateOrder, Moment};
 use crate::number::{self, Decimal};
-use crate::short_number::ShortNumber;
+use crate::short_number::{Code, Divisors, Spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -33,6 +32,7 @@ pub struct Column {
     pub(crate) decimal: Option<Decimal>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) scale: Scale,
+    pub(crate) divisors: Divisors,
     pub(crate) tokens: Arc<MissingTokens>,
     pub(crate) missing: usize,
     pub(crate) first_unreadable: Option<usize>,
@@ -49,6 +49,10 @@ impl Scale {
     pub(crate) fn new(factor: f64) -> Self {
         let shift = factor.log10().round().clamp(-30.0, 30.0) as i32;
         if format!("1e{shift}").parse() == Ok(factor) { Self { shift, factor: 1.0 } } else { Self { shift: 0, factor } }
+    }
+
+    pub(crate) fn power_of_ten(self) -> Option<i32> {
+        (self.factor == 1.0).then_some(self.shift)
     }
 }
 
@@ -70,6 +74,12 @@ impl MissingTokens {
         cell.is_empty() || (!self.words.is_empty() && self.lists(cell))
     }
 
+    /// As `contains`, for a short number.
+    #[inline]
+    pub(crate) fn covers(&self, number: Code) -> bool {
+        self.has_codes() && self.numbers.contains(&number.value_preferring_point())
+    }
+
     /// Whether any token is a number.
     pub(crate) fn has_codes(&self) -> bool {
         !self.numbers.is_empty()
@@ -81,7 +91,7 @@ impl MissingTokens {
     }
 }
 
-fn code_value(cell: &str) -> Option<f64> {
+pub(crate) fn code_value(cell: &str) -> Option<f64> {
     number::parse(cell, Decimal::Point, 0).or_else(|| number::parse(cell, Decimal::Comma, 0))
 }
 
@@ -95,20 +105,6 @@ pub(crate) fn is_usual_missing(cell: &str) -> bool {
         [b'.', b'A'..=b'Z' | b'a'..=b'z' | b'_'] => true,
         [b'#', ..] => SPREADSHEET_ERRORS.iter().any(|error| cell.starts_with(error)),
         _ => WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)),
-    }
-}
-
-#[inline(always)]
-fn short_value(block: &Block, span: Range<usize>, decimal: Option<Decimal>) -> Option<f64> {
-    let short = ShortNumber::at(block.text.as_bytes(), span)?;
-    (short.mark == decimal || short.mark.is_none()).then(|| short.value())
-}
-
-/// NaN for a cell that is no short number.
-#[inline(never)]
-fn write_short_values(block: &Block, decimal: Option<Decimal>, numbers: &mut [f64]) {
-    for (number, span) in numbers.iter_mut().zip(block.spans()) {
-        *number = short_value(block, span, decimal).unwrap_or(f64::NAN);
     }
 }
 
@@ -145,34 +141,62 @@ impl Column {
         self.cells.get(row)
     }
 
-    /// The cell as written, unless it is missing. `NA` is missing among numbers, and a label among labels.
+    /// Visits the cell's text. Unlike [`Self::text`], this never makes the column take more memory.
+    pub fn with_text<T>(&self, row: usize, visit: impl FnOnce(&str) -> T) -> T {
+        visit(self.cells.peek(row, &mut Spelling::default()))
+    }
+
+    /// The cell as written, unless it is missing.
     pub fn label(&self, row: usize) -> Option<&str> {
-        let cell = self.text(row);
-        let is_missing = self.tokens.contains(cell) || (self.kind != Kind::Text && is_usual_missing(cell));
-        (!is_missing).then_some(cell)
+        self.has_value(row).then(|| self.text(row))
+    }
+
+    /// `NA` is missing among numbers, and a label among labels.
+    pub fn has_value(&self, row: usize) -> bool {
+        !(self.is_blank(row) || (self.kind != Kind::Text && self.cells.cell(row).is_ok_and(is_usual_missing)))
     }
 
     /// Whether the cell is missing whatever the column's kind: empty, or one of the plan's own tokens.
     pub fn is_blank(&self, row: usize) -> bool {
-        self.tokens.contains(self.text(row))
+        self.cells.cell(row).map_or_else(|number| self.tokens.covers(number), |cell| self.tokens.contains(cell))
     }
 
-    /// The value of each of these rows, and NaN where [`Self::number`] gives none.
+    /// Whether [`Self::number`] is known to give a value for every row.
+    pub fn is_all_numbers(&self) -> bool {
+        // A scale could take a number out of range.
+        let is_clean = self.missing == 0 && self.first_unreadable.is_none();
+        self.kind == Kind::Number && is_clean && self.scale.power_of_ten().is_some_and(|power| power <= 0)
+    }
+
+    /// The value of each of these rows, which ascend, and NaN where [`Self::number`] gives none.
     pub fn numbers(&self, rows: &[usize]) -> Vec<f64> {
         let mut numbers = Vec::with_capacity(rows.len());
-        rows.chunks(BLOCK_ROWS).for_each(|rows| self.append_numbers(rows, &mut numbers));
+        self.visit_numbers(rows, &mut |_, block| numbers.extend_from_slice(block));
         numbers
     }
 
+    /// As [`Self::numbers`], a block at a time. The visitor gets the block's rows and their values.
+    pub fn visit_numbers(&self, mut rows: &[usize], visit: &mut dyn FnMut(&[usize], &[f64])) {
+        let mut numbers = vec![0.0; rows.len().min(BLOCK_ROWS)];
+        while let Some(&first) = rows.first() {
+            let ahead = &rows[..rows.len().min(BLOCK_ROWS)];
+            let (now, later) =
+                rows.split_at(ahead.partition_point(|row| row / BLOCK_ROWS <= first / BLOCK_ROWS).max(1));
+            self.write_numbers(now, &mut numbers[..now.len()]);
+            visit(now, &numbers[..now.len()]);
+            rows = later;
+        }
+    }
+
+    /// The rows ascend within one block.
     #[inline(never)]
-    fn append_numbers(&self, rows: &[usize], numbers: &mut Vec<f64>) {
-        let (start, first) = (numbers.len(), rows.first().copied().unwrap_or_default());
-        numbers.resize(start + rows.len(), f64::NAN);
-        let numbers = &mut numbers[start..];
-        let is_one_run = first.is_multiple_of(BLOCK_ROWS)
-            && rows.iter().zip(first..).fold(true, |all, (&row, next)| all & (row == next));
-        if let Some(block) = self.block_as_written(first).filter(|_| is_one_run) {
-            write_short_values(block, self.decimal, numbers);
+    fn write_numbers(&self, rows: &[usize], numbers: &mut [f64]) {
+        let is_one_run = rows.last() == Some(&(rows[0] + rows.len() - 1)) && !self.tokens.has_codes();
+        let block = self.cells.blocks().get(rows[0] / BLOCK_ROWS).filter(|_| is_one_run);
+        match block.and_then(|block| block.codes.get(rows[0] % BLOCK_ROWS..)?.get(..rows.len())) {
+            Some(codes) if self.divisors.write_values(codes, numbers) => return,
+            Some(_) => {}
+            None => numbers.fill(f64::NAN),
         }
         for (number, &row) in numbers.iter_mut().zip(rows).filter(|(number, _)| number.is_nan()) {
             if let Reading::Value(value) = self.number(row) {
@@ -182,14 +206,9 @@ impl Column {
     }
 
     pub fn number(&self, row: usize) -> Reading<f64> {
-        let short = |block: &Block| short_value(block, block.span(row % BLOCK_ROWS)?, self.decimal);
-        self.block_as_written(row).and_then(short).map_or_else(|| self.number_in_any_form(row), Reading::Value)
-    }
-
-    /// The row's block, unless numbers are scaled or some are codes for no value.
-    fn block_as_written(&self, row: usize) -> Option<&Block> {
-        let is_as_written = self.scale.shift == 0 && self.scale.factor == 1.0 && !self.tokens.has_codes();
-        self.cells.blocks().get(row / BLOCK_ROWS).filter(|_| is_as_written)
+        let short = self.cells.cell(row).err().filter(|&number| !self.tokens.covers(number));
+        let value = short.map(|number| self.divisors.value(number)).filter(|value| !value.is_nan());
+        value.map_or_else(|| self.number_in_any_form(row), Reading::Value)
     }
 
     #[inline(never)]
@@ -218,7 +237,8 @@ impl Column {
         ways: [Way; 2],
         read: impl Fn(&str, Way) -> Option<T>,
     ) -> Reading<T> {
-        let cell = self.text(row);
+        let mut room = Spelling::default();
+        let cell = self.cells.peek(row, &mut room);
         if self.tokens.contains(cell) {
             return Reading::Missing;
         }

@@ -1,17 +1,13 @@
-//! Splits delimited text into rows of cells.
+//! Reads delimited text into rows of cells.
 
 use std::io::{Read, Seek};
 
-use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 use encoding_rs::{Encoding, UTF_8};
 
-use crate::encoding::{self, Block, Blocks};
+use crate::encoding::{self, Decoder};
 use crate::grid::{Grid, GridBuilder};
-use crate::plain_line::{PlainLine, unquoted};
+use crate::splitter::Splitter;
 use crate::{Notice, ReadError, Settings, delimiter};
-
-/// Stands in for the delimiter of a single column: the unit separator, which no export contains.
-const NO_DELIMITER: u8 = 0x1f;
 
 pub(crate) fn read(
     mut source: impl Read + Seek,
@@ -20,8 +16,7 @@ pub(crate) fn read(
     settings: &Settings,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Grid, ReadError> {
-    let set = settings.encoding.as_deref().map(encoding::named).transpose()?;
-    let known = Encoding::for_bom(start).map(|(marked, _)| marked).or(set).or_else(|| encoding::marked(start));
+    let known = known_encoding(start, settings)?;
     let mut tried = known.unwrap_or(UTF_8);
     let mut grid = split(&mut source, tried, size, settings, progress)?;
 
@@ -44,6 +39,11 @@ pub(crate) fn read(
     })
 }
 
+pub(crate) fn known_encoding(start: &[u8], settings: &Settings) -> Result<Option<&'static Encoding>, ReadError> {
+    let set = settings.encoding.as_deref().map(encoding::named).transpose()?;
+    Ok(Encoding::for_bom(start).map(|(marked, _)| marked).or(set).or_else(|| encoding::marked(start)))
+}
+
 /// Gives nothing if the bytes are not in this encoding.
 fn split(
     source: &mut (impl Read + Seek),
@@ -52,120 +52,60 @@ fn split(
     settings: &Settings,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Option<Grid>, ReadError> {
-    let mut blocks = Blocks::new(source, encoding)?;
-    let mut builder = GridBuilder::new(settings.header_row);
-    let mut splitter: Option<Splitter> = None;
-    let mut line_number = 0;
-    loop {
-        let text = match blocks.next()? {
-            Block::Text(text) => text,
-            Block::Malformed => return Ok(None),
-            Block::End => break,
-        };
-        let mut lines = encoding::lines(text).peekable();
-        let splitter = splitter.get_or_insert_with(|| {
-            let declared = lines.peek().and_then(|line| delimiter::declared(line));
-            if declared.is_some() {
-                lines.next();
-                line_number += 1;
-            }
-            Splitter::new(settings.delimiter.or(declared).or_else(|| delimiter::detect(text)))
-        });
-        for line in lines {
-            line_number += 1;
-            splitter.push_line(line, line_number, &mut builder)?;
+    let (mut pass, mut block, mut bytes_read) = (Pass::new(encoding, settings), Vec::new(), 0.0);
+    source.rewind()?;
+    while encoding::next_block(source, &mut block)? {
+        if !pass.feed(&block)? {
+            return Ok(None);
         }
-        progress(blocks.bytes_read as f64 / size as f64);
+        bytes_read += block.len() as f64;
+        progress(bytes_read / size as f64);
     }
-
-    if let Some(line) = splitter.as_ref().and_then(|splitter| splitter.open_since) {
-        return Err(unclosed_quote(line));
-    }
-    let mut grid = builder.finish()?;
-    grid.layout.encoding = Some(encoding.name());
-    grid.layout.delimiter = splitter.and_then(|splitter| splitter.delimiter);
-    Ok(Some(grid))
+    pass.finish()
 }
 
-fn unclosed_quote(line: u32) -> ReadError {
-    ReadError::Malformed(format!("has a quotation mark on line {line} that is not closed. Remove it or close it."))
+/// One pass over a file in one encoding. The result does not depend on the pieces in which the bytes come.
+pub(crate) struct Pass {
+    encoding: &'static Encoding,
+    decoder: Decoder,
+    set_delimiter: Option<u8>,
+    splitter: Option<Splitter>,
+    builder: GridBuilder,
 }
 
-/// Feeds the CSV parser one line at a time, so that line numbers are right with any line end.
-struct Splitter {
-    delimiter: Option<u8>,
-    plain: PlainLine,
-    parser: csv_core::Reader,
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    bytes_used: usize,
-    ends_used: usize,
-    /// The line on which a record with a quoted line break began.
-    open_since: Option<u32>,
-}
-
-impl Splitter {
-    fn new(delimiter: Option<u8>) -> Self {
-        let parser = ReaderBuilder::new()
-            .delimiter(delimiter.unwrap_or(NO_DELIMITER))
-            .terminator(Terminator::Any(b'\n'))
-            .build();
-        let (plain, bytes, ends) = Default::default();
-        Self { delimiter, plain, parser, bytes, ends, bytes_used: 0, ends_used: 0, open_since: None }
+impl Pass {
+    pub(crate) fn new(encoding: &'static Encoding, settings: &Settings) -> Self {
+        let (decoder, builder) = (Decoder::new(encoding), GridBuilder::new(settings.header_row));
+        Self { encoding, decoder, set_delimiter: settings.delimiter, splitter: None, builder }
     }
 
-    fn push_line(&mut self, line: &str, number: u32, builder: &mut GridBuilder) -> Result<(), ReadError> {
-        match self.open_since {
-            None if line.is_empty() => return Ok(()),
-            // The parser sees the first line, from which it takes a byte-order mark.
-            None if !self.bytes.is_empty() => {
-                let quotes = self.plain.scan(line, self.delimiter.unwrap_or(NO_DELIMITER));
-                let cells = self.plain.cells(line);
-                if quotes == 0 {
-                    return builder.push(number, cells);
-                } else if quotes == 2 * cells.clone().filter_map(unquoted).count() {
-                    return builder.push(number, cells.map(|cell| unquoted(cell).unwrap_or(cell)));
-                }
-            }
-            Some(first) if !self.closes_properly(line) => return Err(unclosed_quote(first)),
-            _ => {}
+    /// False if the bytes are not in this encoding.
+    pub(crate) fn feed(&mut self, bytes: &[u8]) -> Result<bool, ReadError> {
+        self.take(bytes, false)
+    }
+
+    fn take(&mut self, bytes: &[u8], is_last: bool) -> Result<bool, ReadError> {
+        let Some(mut text) = self.decoder.whole_lines(bytes, is_last)? else { return Ok(false) };
+        if self.splitter.is_none() && !text.is_empty() {
+            let (first_line, rest) = encoding::first_line(text);
+            let declared = delimiter::declared(first_line);
+            let delimiter = self.set_delimiter.or(declared).or_else(|| delimiter::detect(encoding::opening(text)));
+            self.splitter = Some(Splitter::new(delimiter, declared.is_some().into()));
+            text = declared.map_or(text, |_| rest);
         }
-        self.bytes.resize(self.bytes.len().max(self.bytes_used + line.len() + 2), 0);
-        self.ends.resize(self.ends.len().max(self.ends_used + line.len() + 2), 0);
-        if !line.is_empty() {
-            self.feed(line.as_bytes());
+        self.splitter.as_mut().map_or(Ok(()), |splitter| splitter.push(text, &mut self.builder))?;
+        Ok(true)
+    }
+
+    /// Gives nothing if the bytes are not in this encoding.
+    pub(crate) fn finish(mut self) -> Result<Option<Grid>, ReadError> {
+        if !self.take(&[], true)? {
+            return Ok(None);
         }
-        if self.feed(b"\n") != ReadRecordResult::Record {
-            self.open_since.get_or_insert(number);
-            return Ok(());
-        }
-
-        let text = String::from_utf8_lossy(&self.bytes[..std::mem::take(&mut self.bytes_used)]);
-        let ends = &self.ends[..std::mem::take(&mut self.ends_used)];
-        let starts = std::iter::once(&0).chain(ends);
-        let cells =
-            starts.zip(ends).map(|(&start, &end)| without_padded_quotes(text.get(start..end).unwrap_or_default()));
-        builder.push(self.open_since.take().unwrap_or(number), cells)
+        self.splitter.as_ref().map_or(Ok(()), Splitter::finish)?;
+        let mut grid = self.builder.finish()?;
+        grid.layout.encoding = Some(self.encoding.name());
+        grid.layout.delimiter = self.splitter.and_then(|splitter| splitter.delimiter);
+        Ok(Some(grid))
     }
-
-    fn feed(&mut self, input: &[u8]) -> ReadRecordResult {
-        let (result, _, bytes, ends) =
-            self.parser.read_record(input, &mut self.bytes[self.bytes_used..], &mut self.ends[self.ends_used..]);
-        self.bytes_used += bytes;
-        self.ends_used += ends;
-        result
-    }
-
-    /// Inside a quoted cell, a lone quote must end the cell. Otherwise two stray quotes would swallow the rows between.
-    fn closes_properly(&self, line: &str) -> bool {
-        let line = line.replace("\"\"", "");
-        let after_quote = line.split_once('"').and_then(|(_, rest)| rest.trim_start_matches(' ').bytes().next());
-        after_quote.is_none() || after_quote == self.delimiter
-    }
-}
-
-/// The parser takes a quote after padding, as in `a, "b"`, for a part of the cell.
-fn without_padded_quotes(cell: &str) -> &str {
-    let unquoted = || cell.strip_prefix(' ')?.trim().strip_prefix('"')?.strip_suffix('"');
-    unquoted().unwrap_or(cell)
 }

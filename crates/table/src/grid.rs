@@ -1,5 +1,7 @@
 //! Collects rows of cells, from text or a workbook, into named columns without their titles and footers.
 
+use std::ops::Range;
+
 use crate::cells::Cells;
 use crate::header::{self, SampleRow};
 use crate::{Layout, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notice, ReadError, footer, too_large};
@@ -35,6 +37,10 @@ impl LineNumbers {
     pub(crate) fn of(&self, row: usize) -> u32 {
         let before = &self.0[..self.0.partition_point(|&(start, _)| start <= row)];
         before.last().map_or(0, |&(start, line)| line.saturating_add((row - start) as u32))
+    }
+
+    pub(crate) fn next_skip(&self, row: usize) -> Option<usize> {
+        self.0.get(self.0.partition_point(|&(start, _)| start <= row)).map(|&(start, _)| start)
     }
 
     fn push(&mut self, row: usize, line: u32) {
@@ -91,6 +97,36 @@ impl GridBuilder {
         }
         sample.push(SampleRow { line, cells });
         if sample.len() == SAMPLE_ROWS { self.settle_header() } else { Ok(()) }
+    }
+
+    /// The number of cells in a full row, once the header is known.
+    #[inline]
+    pub(crate) fn width(&self) -> Option<usize> {
+        self.sample.is_none().then_some(self.grid.columns.len())
+    }
+
+    /// As `push` for successive lines that are full rows of data, but a column at a time, which is much faster.
+    /// `span` gives the place in `text` of a row's cell in a column, and `tidy` takes off what is no part of it.
+    pub(crate) fn push_full_rows<Row>(
+        &mut self,
+        first_line: u32,
+        text: &str,
+        mut rows: &[Row],
+        span: impl Fn(&Row, usize) -> Range<usize>,
+        tidy: impl Fn(&str) -> &str,
+    ) -> Result<(), ReadError> {
+        if !rows.is_empty() {
+            self.grid.lines.push(self.grid.rows, first_line);
+            self.grid.rows += rows.len();
+        }
+        while let Some(first_column) = self.grid.columns.first().filter(|_| !rows.is_empty()) {
+            let (now, later) = rows.split_at(first_column.cells.room().min(rows.len()));
+            for (position, column) in self.grid.columns.iter_mut().enumerate() {
+                column.cells.extend(text, now.iter().map(|row| span(row, position)), |cell| trimmed(tidy(cell)));
+            }
+            rows = later;
+        }
+        check_size(self.grid.rows, self.grid.columns.len())
     }
 
     fn settle_header(&mut self) -> Result<(), ReadError> {
@@ -220,9 +256,9 @@ impl GridBuilder {
             let line = self.grid.lines.of(self.short_rows.1);
             self.notice("short_rows", format!("Some rows have fewer cells than the header, first on line {line}. Their last cells count as missing."));
         }
-        let is_total =
-            |&row: &usize| self.grid.columns.iter().take(2).any(|column| footer::is_total_label(column.cells.get(row)));
-        if let Some(line) = (0..rows).find(is_total).map(|row| self.grid.lines.of(row)) {
+        let totals =
+            self.grid.columns.iter().take(2).filter_map(|column| column.cells.find_text(footer::is_total_label));
+        if let Some(line) = totals.min().filter(|&row| row < rows).map(|row| self.grid.lines.of(row)) {
             self.notice("total_inside", format!("Line {line} looks like a total but stands among the data, and was kept. If it is one, remove it from the file."));
         }
         if let ([_], Some(&(_, line))) =

@@ -12,11 +12,13 @@ mod encoding;
 mod footer;
 mod grid;
 mod header;
+mod inflow;
 mod number;
-mod plain_line;
+mod separators;
 mod settings;
 mod short_number;
 mod signature;
+mod splitter;
 mod survey;
 mod table;
 mod workbook;
@@ -25,6 +27,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 pub use column::{Column, Kind, Reading};
 pub use date::{DateOrder, Moment, period_start};
+pub use inflow::Inflow;
 pub use number::Decimal;
 pub use settings::{ColumnSettings, Settings};
 pub use table::{Layout, Notice, Table, plain_name};
@@ -36,6 +39,8 @@ pub const MAX_BYTES: u64 = 1_500_000_000;
 pub const MAX_ROWS: usize = 20_000_000;
 pub const MAX_COLUMNS: usize = 16_384;
 pub const MAX_CELLS: usize = 300_000_000;
+/// A file's format and any mark of its encoding are told from this much of it.
+const START_BYTES: usize = 4096;
 
 /// Why a file gave no table. Each message is a sentence that follows the file's name.
 #[derive(Debug, thiserror::Error)]
@@ -67,10 +72,10 @@ pub fn read(
     }
     source.rewind()?;
     let mut start = Vec::new();
-    source.by_ref().take(4096).read_to_end(&mut start)?;
+    source.by_ref().take(START_BYTES as u64).read_to_end(&mut start)?;
     source.rewind()?;
 
-    const SPLITTING_SHARE: f64 = 0.7;
+    const SPLITTING_SHARE: f64 = 0.9;
     let mut splitting = |share: f64| progress(SPLITTING_SHARE * share);
     let grid = match signature::identify(&start, settings.encoding.is_some())? {
         Format::Text => delimited::read(source, &start, size, settings, &mut splitting)?,

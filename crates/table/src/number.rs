@@ -1,7 +1,5 @@
 //! Reads a number in the forms that spreadsheets and statistics packages write.
 
-use crate::short_number::ShortNumber;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decimal {
     Point,
@@ -157,20 +155,6 @@ pub(crate) fn shape(cell: &str) -> Shape {
     }
 }
 
-impl ShortNumber {
-    #[inline]
-    pub(crate) fn shape(self) -> Shape {
-        self.mark
-            .map_or(Shape::Whole, |mark| marked_shape(mark, self.whole_digits, self.decimals, self.starts_with_zero))
-    }
-}
-
-#[inline]
-fn marked_shape(mark: Decimal, whole_digits: usize, decimals: usize, starts_with_zero: bool) -> Shape {
-    let could_be_thousands = whole_digits <= 3 && decimals == 3 && !starts_with_zero;
-    if could_be_thousands { Shape::Either(mark) } else { Shape::Only(mark) }
-}
-
 /// Most cells are digits with at most one mark, and need no conversion to be classed.
 pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
     let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
@@ -184,7 +168,8 @@ pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
         b',' => Decimal::Comma,
         _ => return None,
     };
-    let shape = marked_shape(mark, whole, fraction.len(), digits[0] == b'0');
+    let could_be_thousands = whole <= 3 && fraction.len() == 3 && digits[0] != b'0';
+    let shape = if could_be_thousands { Shape::Either(mark) } else { Shape::Only(mark) };
     (fraction.len() <= 40 && fraction.iter().all(u8::is_ascii_digit)).then_some(shape)
 }
 

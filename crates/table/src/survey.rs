@@ -4,7 +4,7 @@ use crate::cells::{BLOCK_ROWS, Block, Cells};
 use crate::column::{Kind, MissingTokens, is_usual_missing};
 use crate::date::{self, DateOrder};
 use crate::number::{self, Decimal, Shape};
-use crate::short_number::ShortNumber;
+use crate::short_number::{Code, Forms};
 
 /// Counts of cells by what they could be.
 #[derive(Default)]
@@ -42,33 +42,44 @@ impl Survey {
     /// A call for each block lets the browser change to optimised code, which it never does within a call.
     #[inline(never)]
     fn add<'a>(&mut self, block: &'a Block, rows: usize, missing: &MissingTokens, recent: &mut [(&'a str, Class)]) {
-        let has_codes = missing.has_codes();
-        for span in block.spans().take(rows) {
-            let cell = || block.text.get(span.clone()).unwrap_or_default();
-            if let Some(number) = ShortNumber::at(block.text.as_bytes(), span.clone()).filter(|_| !has_codes) {
-                self.count(Class::Number(number.shape()), cell);
-                continue;
-            }
-            let cell = cell();
+        let codes = &block.codes[..rows.min(block.codes.len())];
+        let numbers = self.add_short_numbers(codes, missing);
+        for cell in block.others.iter().take(rows - numbers) {
             if missing.contains(cell) {
                 self.blank += 1;
             } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
                 && let Some(shape) = number::plain_shape(cell)
             {
-                self.count(Class::Number(shape), || cell);
+                self.count(Class::Number(shape), cell);
             } else {
                 let hash = cell.bytes().fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x9e37_79b1));
                 let slot = &mut recent[(hash >> 16) as usize & (recent.len() - 1)];
                 if slot.0 != cell {
                     *slot = (cell, Class::of(cell));
                 }
-                self.count(slot.1, || cell);
+                self.count(slot.1, cell);
             }
         }
     }
 
+    /// Gives how many there are.
+    fn add_short_numbers(&mut self, codes: &[Code], missing: &MissingTokens) -> usize {
+        let kept: Option<Vec<Code>> = missing.has_codes().then(|| {
+            codes.iter().copied().filter(|&code| code.other_place().is_some() || !missing.covers(code)).collect()
+        });
+        let kept = kept.as_deref().unwrap_or(codes);
+        let (forms, blank) = (Forms::of(kept), codes.len() - kept.len());
+        self.blank += blank;
+        self.whole += forms.whole;
+        self.point_only += forms.with_point - forms.open_with_point;
+        self.comma_only += forms.with_comma - forms.open_with_comma;
+        self.open_with_point += forms.open_with_point;
+        self.open_with_comma += forms.open_with_comma;
+        blank + forms.whole + forms.with_point + forms.with_comma
+    }
+
     #[inline(always)]
-    fn count<'a>(&mut self, class: Class, cell: impl Fn() -> &'a str) {
+    fn count(&mut self, class: Class, cell: &str) {
         let is_identifier = |cell: &str| {
             (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')))
                 && cell.bytes().all(|byte| byte.is_ascii_digit())
@@ -76,7 +87,7 @@ impl Survey {
         *match class {
             Class::Token => &mut self.tokens,
             Class::Word | Class::Number(Shape::NotANumber) => &mut self.words,
-            Class::Number(Shape::Whole) if is_identifier(cell()) => &mut self.identifiers,
+            Class::Number(Shape::Whole) if is_identifier(cell) => &mut self.identifiers,
             Class::Number(Shape::Whole) => &mut self.whole,
             Class::Number(Shape::Only(Decimal::Point)) => &mut self.point_only,
             Class::Number(Shape::Only(Decimal::Comma)) => &mut self.comma_only,
@@ -85,7 +96,7 @@ impl Survey {
             Class::FixedDate => &mut self.fixed_dates,
             Class::Date(DateOrder::MonthDayYear) => &mut self.month_first,
             Class::Date(_) => &mut self.day_first,
-            Class::OpenDate if cell().matches('.').count() >= 2 => &mut self.open_dates_with_dots,
+            Class::OpenDate if cell.matches('.').count() >= 2 => &mut self.open_dates_with_dots,
             Class::OpenDate => &mut self.open_dates,
         } += 1;
     }

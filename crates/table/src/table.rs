@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::column::{Column, Kind, MissingTokens, Scale};
 use crate::grid::{Grid, LineNumbers};
+use crate::short_number::Divisors;
 use crate::survey::{Survey, unanimous};
 use crate::{ColumnSettings, DateOrder, Decimal, ReadError, Settings};
 
@@ -86,14 +87,17 @@ impl Table {
         let columns = raw.into_iter().zip(surveys).zip(set).map(|((raw, survey), set)| {
             let kind = set.kind.unwrap_or_else(|| survey.kind());
             let decimal = raw.has_workbook_numbers.then_some(Decimal::Point).or(settings.decimal);
+            let decimal = decimal.or_else(|| survey.decimal(layout.decimal, layout.delimiter == Some(b',')));
+            let scale = Scale::new(set.scale.unwrap_or(1.0));
             let mut column = Column {
                 name: raw.name,
                 cells: raw.cells,
                 kind,
                 kind_is_set: set.kind.is_some(),
-                decimal: decimal.or_else(|| survey.decimal(layout.decimal, layout.delimiter == Some(b','))),
+                decimal,
                 date_order: settings.date_order.or_else(|| survey.date_order(layout.date_order)),
-                scale: Scale::new(set.scale.unwrap_or(1.0)),
+                scale,
+                divisors: Divisors::new(decimal, scale.power_of_ten()),
                 tokens: Arc::clone(&tokens),
                 missing: survey.blank + if kind == Kind::Text { 0 } else { survey.tokens },
                 first_unreadable: None,
@@ -122,6 +126,11 @@ impl Table {
     /// The line of the file, or row of the sheet, on which a row starts.
     pub fn line(&self, row: usize) -> u32 {
         self.lines.of(row)
+    }
+
+    /// The first row after this one that does not start on the next line of the file, or the number of rows.
+    pub fn next_skip(&self, row: usize) -> usize {
+        self.lines.next_skip(row).unwrap_or(self.rows)
     }
 
     pub fn layout(&self) -> &Layout {

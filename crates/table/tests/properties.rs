@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use jiff::civil::{Date, date};
-use plumbline_table::{Reading, Settings, Table};
+use plumbline_table::{Inflow, Reading, Settings, Table};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -178,5 +178,38 @@ proptest! {
         assert_table_or_error(&bytes[..place]);
         bytes[place] = byte;
         assert_table_or_error(&bytes);
+    }
+}
+
+/// Everything that a table tells.
+fn contents(table: &Table) -> impl PartialEq + use<> {
+    let rows = || 0..table.rows();
+    let columns = table.columns().iter().map(|column| {
+        let cells: Vec<String> = rows().map(|row| column.text(row).to_owned()).collect();
+        (column.name().to_owned(), column.kind(), column.decimal(), column.missing(), cells)
+    });
+    let lines: Vec<u32> = rows().map(|row| table.line(row)).collect();
+    (columns.collect::<Vec<_>>(), lines, format!("{:?} {:?}", table.layout(), table.notices()))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_long_file_reads_back_in_pieces_of_any_size(dialect in dialects(), mut rows in tables(), piece in 1..70_000_usize) {
+        rows.extend((0..20).map(|row| (format!("L{row}"), Some(37 * row * row - 900), date(2024, 2, 29))));
+        let rows: Vec<Row> = rows.into_iter().cycle().take(60_000).collect();
+        let bytes = dialect.write(&rows);
+        let table = read(&bytes).unwrap();
+        let amounts = table.column("amount").unwrap().numbers(&(0..table.rows()).collect::<Vec<_>>());
+        prop_assert!(amounts.iter().map(|amount| (!amount.is_nan()).then(|| (100.0 * amount).round() as i64)).eq(rows.iter().map(|row| row.1)));
+        prop_assert!((0..rows.len()).all(|row| table.column("name").unwrap().text(row) == rows[row].0));
+        let breaks = rows[..rows.len() - 1].iter().filter(|row| row.0.contains('\n')).count();
+        prop_assert_eq!(table.line(rows.len() - 1) as usize, 2 + rows.len() + breaks);
+
+        let mut inflow = Inflow::new(bytes.len() as u64, Settings::default()).unwrap();
+        let streamed = bytes.chunks(piece).try_for_each(|piece| inflow.feed(piece)).and_then(|()| inflow.finish());
+        let needs_second_pass = dialect.encoding == "windows-1252";
+        prop_assert!(streamed.map(|table| contents(&table)) == (!needs_second_pass).then(|| contents(&table)));
     }
 }

@@ -1,0 +1,38 @@
+//! Reads a text file from bytes as they arrive, which in a browser is over twice as fast as asking for each block.
+
+use encoding_rs::UTF_8;
+
+use crate::delimited::{Pass, known_encoding};
+use crate::signature::{self, Format};
+use crate::{MAX_BYTES, START_BYTES, Settings, Table};
+
+/// It gives the table that [`read`](crate::read) would, or nothing: for a workbook, a file that needs a second pass in
+/// another encoding, or any fault. Then `read` must be asked.
+pub struct Inflow {
+    settings: Settings,
+    start: Vec<u8>,
+    pass: Option<Pass>,
+}
+
+impl Inflow {
+    pub fn new(size: u64, settings: Settings) -> Option<Self> {
+        (START_BYTES as u64..=MAX_BYTES).contains(&size).then(|| Self { settings, start: Vec::new(), pass: None })
+    }
+
+    /// Takes the file's next bytes.
+    pub fn feed(&mut self, bytes: &[u8]) -> Option<()> {
+        if let Some(pass) = &mut self.pass {
+            return pass.feed(bytes).ok()?.then_some(());
+        }
+        self.start.extend_from_slice(bytes);
+        let Some(start) = self.start.get(..START_BYTES) else { return Some(()) };
+        let Format::Text = signature::identify(start, self.settings.encoding.is_some()).ok()? else { return None };
+        self.pass = Some(Pass::new(known_encoding(start, &self.settings).ok()?.unwrap_or(UTF_8), &self.settings));
+        let so_far = std::mem::take(&mut self.start);
+        self.feed(&so_far)
+    }
+
+    pub fn finish(self) -> Option<Table> {
+        Table::interpret(self.pass?.finish().ok()??, &self.settings, &mut |_| {}).ok()
+    }
+}
