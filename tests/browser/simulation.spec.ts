@@ -78,7 +78,7 @@ test("a worker that crashes costs one analysis, and the next run mends it", asyn
     let hasCrashed = false;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       // A message that is not a list makes the worker throw in the middle of its WebAssembly.
-      const crashes = !hasCrashed && message[0]?.Chunk?.chunk === 2;
+      const crashes = !hasCrashed && message[0]?.Chunks?.chunks.start >= 2;
       hasCrashed ||= crashes;
       send.call(this, crashes ? null : message, transfer);
     };

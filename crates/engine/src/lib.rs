@@ -20,10 +20,15 @@ pub use run::local::{Progress, inspect, run_plan};
 #[doc(hidden)]
 pub mod steps {
     pub use crate::data::fingerprint::fingerprint;
-    pub use crate::data::packed::Packed;
+    pub use crate::data::packed::{LongColumns, Packed};
     pub use crate::data::scored::{scored_csv, scored_csv_for_saving};
-    pub use crate::data::source::Source;
+    pub use crate::data::source::{Inflow, Source};
     pub use crate::run::job::{Job, Step, bind, groups};
+
+    /// Builds the catalogue, which the first step would otherwise wait for.
+    pub fn prepare() {
+        crate::methods::all();
+    }
 
     pub mod study_file {
         pub use crate::study_file::{Contents, read, write};
@@ -42,6 +47,7 @@ mod prelude {
     pub(crate) use plumbline_schema::format::{self, Unit};
     pub(crate) use plumbline_schema::method::Applies;
     pub(crate) use plumbline_schema::results::Verdict;
+    pub(crate) use plumbline_stats::data::sorting::Arrange;
 
     pub(crate) use crate::data::labels::Labels;
     pub(crate) use crate::declare::method::{About, Example, Help, Method};

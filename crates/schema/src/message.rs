@@ -17,9 +17,15 @@ use crate::review::Review;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
     Catalogue,
+    /// Does ahead of time what any first request would have to. There is no reply.
+    Prepare,
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
-    Window(Window),
+    /// Unless patient, it does not wait for distributions that would take long.
+    Window {
+        window: Window,
+        is_patient: bool,
+    },
     /// The groups of the analysis's `split_by`.
     Groups(Analysis),
     /// Of the attached file.
@@ -28,10 +34,25 @@ pub enum Request {
     PackStudy(StudyParts),
     /// Opens the attached study file. The reply carries its data files as attachments.
     UnpackStudy,
-    /// Picks out and checks the columns of one input. The reply carries them as an attachment.
+    /// Picks out and checks the columns of one input. The reply carries all but the long ones as an attachment.
     Bind {
+        job: u32,
         analysis: Analysis,
         input: String,
+    },
+    /// Writes one long column of a bound input into the attached buffer, or a new one, which the reply carries.
+    Column {
+        job: u32,
+        input: String,
+        position: usize,
+    },
+    /// Keeps the attached long column for the job's start, at this place among those of all its inputs. The reply
+    /// gives the buffer back.
+    Keep {
+        job: u32,
+        place: usize,
+        /// How many numbers all of them have, so that room is made once.
+        numbers_in_all: usize,
     },
     /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment.
     Score {
@@ -46,10 +67,10 @@ pub enum Request {
         analysis: Analysis,
         seed: u64,
     },
-    /// Runs one chunk of the job's current simulation. The reply carries its result as an attachment.
-    Chunk {
+    /// Runs some chunks of the job's current simulation. The reply carries their results as attachments.
+    Chunks {
         job: u32,
-        chunk: u32,
+        chunks: std::ops::Range<u32>,
     },
     /// Charts the estimate so far, from the first chunks' results attached in order.
     Interim {
@@ -59,7 +80,7 @@ pub enum Request {
     Resume {
         job: u32,
     },
-    /// Frees a job. There is no reply.
+    /// Frees a job and its columns. There is no reply.
     Forget {
         job: u32,
     },
@@ -78,6 +99,10 @@ pub enum Reply {
     Study(StudyParts),
     Interim(Option<Box<Chart>>),
     Attached,
+    Bound {
+        long_columns: usize,
+        numbers: usize,
+    },
     Simulating {
         chunks: u32,
     },
@@ -127,7 +152,7 @@ pub struct WindowCells {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WindowColumn {
     pub cells: Vec<(String, CellState)>,
-    pub distribution: Distribution,
+    pub distribution: Option<Distribution>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

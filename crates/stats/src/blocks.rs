@@ -21,6 +21,24 @@ pub fn tabulate<T>(length: usize, mut value_at: impl FnMut(usize) -> T) -> Vec<T
     values
 }
 
+pub fn append_range(items: &mut Vec<usize>, range: Range<usize>) {
+    let before = items.len();
+    items.resize(before + range.len(), 0);
+    in_blocks(range.len(), |block| {
+        items[before..][block.clone()]
+            .iter_mut()
+            .zip(range.start + block.start..)
+            .for_each(|(item, next)| *item = next);
+    });
+}
+
+/// `0..length`.
+pub fn positions(length: usize) -> Vec<usize> {
+    let mut positions = Vec::new();
+    append_range(&mut positions, 0..length);
+    positions
+}
+
 /// As `Iterator::fold`.
 pub fn fold<T, S>(items: impl IntoIterator<Item = T>, mut state: S, mut step: impl FnMut(S, T) -> S) -> S {
     let (mut items, mut taken) = (items.into_iter(), BLOCK);

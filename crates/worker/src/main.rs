@@ -1,30 +1,31 @@
 //! The web worker: a thin shell round the engine. One instance holds a table; others compute.
 
 mod blob_writer;
-mod buffers;
 mod file_reader;
 mod heap;
+mod opening;
 mod study_files;
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use js_sys::{Array, ArrayBuffer, Date, Uint8Array};
-use plumbline_engine::steps::{self, Job, Source, Step};
+use js_sys::{Array, ArrayBuffer, Float64Array, Uint8Array};
+use plumbline_engine::steps::{self, Job, LongColumns, Source, Step};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{self, OpenedTable, Reply, Request};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::prelude::*;
 use web_sys::{DedicatedWorkerGlobalScope, File, MessageEvent};
 
-use buffers::BufferReader;
-use file_reader::FileReader;
-
-/// The least time between two reports of reading, each of which has the page drawn again.
-const PROGRESS_MILLISECONDS: f64 = 100.0;
-
 #[derive(Default)]
 struct State {
-    source: Option<Source>,
+    /// Set when the reading ends. The page asks nothing else until then.
+    source: Rc<OnceCell<Source>>,
+    /// In a table's worker, by job and input.
+    bound: Vec<(u32, String, LongColumns)>,
+    /// The long columns of jobs that have yet to start, by their place.
+    arrived: HashMap<u32, Vec<Vec<f64>>>,
     /// Jobs that are waiting for a simulation.
     jobs: HashMap<u32, Box<Job>>,
 }
@@ -36,18 +37,24 @@ fn scope() -> DedicatedWorkerGlobalScope {
 fn main() {
     let mut state = State::default();
     let on_message = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
-        if let Err(error) =
-            message::unpack(event.data()).and_then(|(request, attachments)| state.serve(request, &attachments))
-        {
-            // If not even an error can be sent, throwing lets the page see a crash and not wait for ever.
-            send(&Reply::Failed(error), None).unwrap_throw();
-        }
+        report(message::unpack(event.data()).and_then(|(request, attachments)| state.serve(request, &attachments)));
     });
     scope().set_onmessage(Some(on_message.into_js_value().unchecked_ref()));
 }
 
+fn report(outcome: Result<()>) {
+    if let Err(error) = outcome {
+        // If not even an error can be sent, throwing lets the page see a crash and not wait for ever.
+        send(&Reply::Failed(error), None).unwrap_throw();
+    }
+}
+
 fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
-    hand_over(reply, bytes.map(|bytes| buffers::joined(&[&bytes])).as_slice())
+    hand_over(reply, bytes.as_deref().map(buffer_of).as_slice())
+}
+
+fn buffer_of(bytes: &[u8]) -> JsValue {
+    Uint8Array::from(bytes).buffer().into()
 }
 
 fn hand_over(reply: &Reply, attachments: &[JsValue]) -> Result<()> {
@@ -64,21 +71,68 @@ fn forgotten() -> Error {
     Error::internal("A worker was asked about work that it does not hold. Run the analysis again.")
 }
 
+async fn open(entry: DataEntry, file: File, kept: Rc<OnceCell<Source>>) {
+    let source = opening::read(&entry, &file, &|share| drop(send(&Reply::Reading(share), None))).await;
+    report(source.and_then(|source| {
+        let source = kept.get_or_init(|| source);
+        let table =
+            OpenedTable { inspection: source.inspection(), matches: source.matches(), reviews: source.reviews() };
+        send(&Reply::Opened(Box::new(table)), None)
+    }));
+}
+
+/// A buffer that holds the column. The spare one serves if it has the right size.
+fn written_column(columns: &LongColumns, position: usize, source: &Source, spare: Option<&JsValue>) -> Result<JsValue> {
+    let length = *columns.lengths().get(position).ok_or_else(forgotten)? as u32;
+    let spare = spare.map(Float64Array::new).filter(|spare| spare.length() == length);
+    let (numbers, mut start) = (spare.unwrap_or_else(|| Float64Array::new_with_length(length)), 0);
+    columns.visit(position, source, &mut |piece| {
+        let end = start + piece.len() as u32;
+        numbers.subarray(std::mem::replace(&mut start, end), end).copy_from(piece);
+    })?;
+    Ok(numbers.buffer().into())
+}
+
 impl State {
     fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
-        let source = self.source.as_ref().ok_or_else(forgotten);
+        let source = self.source.get().ok_or_else(forgotten);
         let file = attachments.first().map(JsCast::unchecked_ref::<File>).ok_or_else(forgotten);
         match request {
             Request::Catalogue => send(&Reply::Catalogue(plumbline_engine::catalogue()), None),
-            Request::Open(entry) => self.open(&entry, file?),
+            Request::Prepare => {
+                steps::prepare();
+                Ok(())
+            }
+            Request::Open(entry) => {
+                wasm_bindgen_futures::spawn_local(open(entry, file?.clone(), Rc::clone(&self.source)));
+                Ok(())
+            }
             Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),
             Request::Fingerprint => send(&study_files::fingerprint(file?)?, None),
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
             Request::UnpackStudy => study_files::unpack(file?).and_then(|(reply, files)| hand_over(&reply, &files)),
-            Request::Window(window) => send(&Reply::Window(source?.window(window)), None),
-            Request::Bind { analysis, input } => {
+            Request::Window { window, is_patient } => send(&Reply::Window(source?.window(window, is_patient)), None),
+            Request::Bind { job, analysis, input } => {
                 let packed = steps::bind(&analysis, &input, source?)?;
-                hand_over(&Reply::Attached, &[buffers::joined(&packed.parts().collect::<Vec<_>>())])
+                let lengths = packed.long_columns.lengths();
+                self.bound.push((job, input, packed.long_columns));
+                send(&Reply::Bound { long_columns: lengths.len(), numbers: lengths.iter().sum() }, Some(packed.head))
+            }
+            Request::Column { job, input, position } => {
+                let bound =
+                    self.bound.iter().find(|bound| (bound.0, &bound.1) == (job, &input)).ok_or_else(forgotten)?;
+                hand_over(&Reply::Attached, &[written_column(&bound.2, position, source?, attachments.first())?])
+            }
+            Request::Keep { job, place, numbers_in_all } => {
+                let columns = self.arrived.entry(job).or_insert_with(|| {
+                    // A method's own vectors take about as much as eight more columns.
+                    let one_column = attachments.first().map_or(0, |buffer| Float64Array::new(buffer).length());
+                    heap::make_room(8.0 * (numbers_in_all as f64 + 8.0 * f64::from(one_column)));
+                    Vec::new()
+                });
+                columns.resize(columns.len().max(place + 1), Vec::new());
+                columns[place] = Float64Array::new(attachments.first().ok_or_else(forgotten)?).to_vec();
+                hand_over(&Reply::Attached, attachments)
             }
             Request::Score { analysis, input, scoring, is_for_saving } => {
                 let write = if is_for_saving { steps::scored_csv_for_saving } else { steps::scored_csv };
@@ -86,11 +140,18 @@ impl State {
             }
             Request::Start { job, analysis, seed } => {
                 let sizes = attachments.iter().map(|buffer| f64::from(Uint8Array::new(buffer).length()));
-                heap::make_room(1.5 * sizes.sum::<f64>() + 16e6);
-                self.settle(job, Job::start(&analysis, seed, attachments.iter().map(BufferReader::new))?, attachments)
+                heap::make_room(3.0 * sizes.sum::<f64>() + 16e6);
+                let long_columns = self.arrived.remove(&job).unwrap_or_default();
+                self.settle(
+                    job,
+                    Job::start(&analysis, seed, bytes_of(attachments).collect(), long_columns)?,
+                    attachments,
+                )
             }
-            Request::Chunk { job, chunk } => {
-                send(&Reply::Attached, Some(self.jobs.get_mut(&job).ok_or_else(forgotten)?.run_chunk(chunk)?))
+            Request::Chunks { job, chunks } => {
+                let job = self.jobs.get_mut(&job).ok_or_else(forgotten)?;
+                let results = chunks.map(|chunk| Ok(buffer_of(&job.run_chunk(chunk)?)));
+                hand_over(&Reply::Attached, &results.collect::<Result<Vec<_>>>()?)
             }
             Request::Interim { job } => {
                 let chart = self.jobs.get_mut(&job).ok_or_else(forgotten)?.interim(bytes_of(attachments).collect());
@@ -101,30 +162,12 @@ impl State {
                 self.settle(job, step, attachments)
             }
             Request::Forget { job } => {
+                self.bound.retain(|bound| bound.0 != job);
+                self.arrived.remove(&job);
                 self.jobs.remove(&job);
                 Ok(())
             }
         }
-    }
-
-    fn open(&mut self, entry: &DataEntry, file: &File) -> Result<()> {
-        // The cells take about 1.5 times the file, and their numbers as much again as the file once an analysis reads them.
-        heap::make_room(2.6 * file.size());
-        let mut due = 0.0;
-        let mut progress = |share: f64| {
-            if Date::now() >= due && send(&Reply::Reading(share), None).is_ok() {
-                due = Date::now() + PROGRESS_MILLISECONDS;
-            }
-        };
-        let source = self.source.insert(Source::open(entry, FileReader::buffered(file.clone().into()), &mut progress)?);
-        send(
-            &Reply::Opened(Box::new(OpenedTable {
-                inspection: source.inspection(),
-                matches: source.matches(),
-                reviews: source.reviews(),
-            })),
-            None,
-        )
     }
 
     /// If the job goes on, the request's attachments go back to the page for the workers that will help.

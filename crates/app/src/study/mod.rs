@@ -92,6 +92,8 @@ pub(crate) struct Study {
     activity: RwSignal<HashMap<String, Activity>>,
     /// The latest chart of each running simulation that draws one.
     interim: RwSignal<HashMap<String, Arc<Chart>>>,
+    /// Counts on, a few times a second, while anything is being computed or read.
+    pub(crate) beat: RwSignal<u32>,
     has_run: RwSignal<bool>,
     is_opening: RwSignal<bool>,
     tasks: StoredValue<runs::Tasks, LocalStorage>,
@@ -124,6 +126,7 @@ impl Study {
             files: RwSignal::new_local(Files::new()),
             runs: RwSignal::default(),
             activity: RwSignal::default(),
+            beat: RwSignal::default(),
             has_run: RwSignal::default(),
             is_opening: RwSignal::default(),
             tasks: StoredValue::new_local(runs::Tasks::new()),
@@ -145,7 +148,12 @@ impl Study {
             is_choosing_method: RwSignal::default(),
         };
         provide_context(study);
-        study.spawn(study.load_catalogue());
+        study.spawn(async move {
+            study.load_catalogue().await?;
+            study.pool().prepare().await?;
+            crate::workers::prepare_for_reading().await
+        });
+        study.start_beat();
         study.start_following_address();
         study.start_autosave();
         study
@@ -230,8 +238,13 @@ impl Study {
     /// Work in progress finishes on the workers that it has.
     pub(crate) fn set_workers(self, count: usize) {
         let count = count.clamp(1, MOST_WORKERS);
-        self.workers.set(count);
-        self.pool.set_value(Rc::new(Pool::new(count)));
+        if count != self.workers.get_untracked() {
+            let pool = Rc::new(Pool::new(count));
+            self.workers.set(count);
+            self.pool.set_value(Rc::clone(&pool));
+            // A worker that does not start is reported by the analysis that needs it.
+            wasm_bindgen_futures::spawn_local(async move { drop(pool.prepare().await) });
+        }
     }
 }
 

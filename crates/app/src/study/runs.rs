@@ -19,6 +19,7 @@ use crate::workers::{OpenFile, Progress};
 
 /// An analysis that took less than this runs again by itself when its settings change.
 const QUICK_MILLISECONDS: f64 = 2000.0;
+const BEAT: std::time::Duration = std::time::Duration::from_millis(250);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Activity {
@@ -55,6 +56,24 @@ impl Study {
 
     pub(crate) fn is_running(self) -> bool {
         self.activity.with(|activity| !activity.is_empty())
+    }
+
+    pub(crate) fn is_busy(self) -> bool {
+        self.is_running() || self.reading_progress().is_some()
+    }
+
+    /// All signs of progress move together, on a slow beat. Without a graphics card, as on many virtual desktops, a
+    /// smooth animation takes half a core from the workers.
+    pub(super) fn start_beat(self) {
+        let is_busy = Memo::new(move |_| self.is_busy());
+        let beat = move || {
+            self.beat.update(|beat| *beat = beat.wrapping_add(1));
+            self.activity.notify();
+        };
+        Effect::new(move |earlier: Option<Option<IntervalHandle>>| {
+            earlier.flatten().inspect(|interval| interval.clear());
+            is_busy.get().then(|| set_interval_with_handle(beat, BEAT).ok()).flatten()
+        });
     }
 
     /// The mean share done of the running simulations, if there are any.
@@ -132,7 +151,8 @@ impl Study {
             task.started = js_sys::Date::now();
         }
         let (analysis, pool) = (&basis.analysis, self.pool());
-        let show_share = |share| _ = self.activity.write().insert(id.clone(), Activity::Simulating(share));
+        // The next beat shows it.
+        let show_share = |share| _ = self.activity.write_untracked().insert(id.clone(), Activity::Simulating(share));
         if analysis.split_by.is_none() {
             let show = |progress| match progress {
                 Progress::Share(share) => show_share(share),

@@ -11,7 +11,7 @@ use crate::workers::ReadState;
 #[component]
 pub(super) fn Outline() -> impl IntoView {
     let study = Study::get();
-    let is_busy = Memo::new(move |_| study.is_running() || study.reading_progress().is_some());
+    let is_busy = Memo::new(move |_| study.is_busy());
     let (data, ids) = (Memo::new(move |_| study.data_labels()), Memo::new(move |_| study.analysis_ids()));
     let data_row = move |(name, label): (String, String)| {
         let focus = Focus::Data(name.clone());
@@ -54,7 +54,8 @@ pub(super) fn Outline() -> impl IntoView {
             </button>
             <Show when=move || is_busy.get()>
                 <div class="row busy">
-                    <progress aria-label="Progress" max="1" value=move || study.reading_progress().or_else(|| study.simulation_progress())></progress>
+                    <progress aria-label="Progress" max="1" style=("--beat", move || (study.beat.get() % 8).to_string())
+                        value=move || study.reading_progress().or_else(|| study.simulation_progress())></progress>
                     <button class="link" on:click=move |_| study.cancel()>"Cancel"</button>
                 </div>
             </Show>

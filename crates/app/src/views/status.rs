@@ -72,7 +72,9 @@ impl Status {
     }
 
     pub(super) fn mark(self) -> AnyView {
-        view! { <svg class=format!("mark {}", self.class()) viewBox="0 0 16 16" aria-hidden="true"><path d=self.look().2 /></svg> }.into_any()
+        let beat = use_context::<Study>().filter(|_| self == Self::Running).map(|study| study.beat);
+        let turns = move || beat.map(|beat| (beat.get() % 8).to_string());
+        view! { <svg class=format!("mark {}", self.class()) style=("--beat", turns) viewBox="0 0 16 16" aria-hidden="true"><path d=self.look().2 /></svg> }.into_any()
     }
 
     pub(super) fn badge(self) -> AnyView {

@@ -12,8 +12,12 @@ use web_sys::Url;
 
 use crate::browser;
 
-/// The first message is the compiled module. Starting it installs the worker's own handler for the rest.
-const BOOTSTRAP: &str = "\nself.onmessage = (event) => { wasm_bindgen.initSync({ module: event.data }); };\n";
+/// The first message is the compiled module. Starting it installs the worker's own handler for the rest. A crash after
+/// an `await` only rejects a promise, of which the page would not hear.
+const BOOTSTRAP: &str = "
+self.onmessage = (event) => { wasm_bindgen.initSync({ module: event.data }); };
+self.onunhandledrejection = (event) => { event.preventDefault(); throw event.reason; };
+";
 
 #[derive(Clone)]
 pub(super) struct Code {

@@ -16,10 +16,12 @@ use super::OpenFile;
 use super::lender::{Lender, Loan};
 use super::worker::{Attached, Worker, unexpected};
 
-/// The least time between two reports of progress. Each has the page drawn again, on a core that a worker could use.
-const PROGRESS_MILLISECONDS: f64 = 200.0;
-/// The least time between two charts of a simulation's estimate.
-const INTERIM_MILLISECONDS: f64 = 200.0;
+/// Short chunks are sent together, to last about this long: each message costs the page's thread time.
+const BATCH_MILLISECONDS: f64 = 40.0;
+/// The least time between two charts of a simulation's estimate, which are painted on a core that a worker could use.
+const INTERIM_MILLISECONDS: f64 = 500.0;
+/// A machine with more cores starts further workers side by side, and each takes memory while it waits.
+const WORKERS_IN_WAITING: usize = 2;
 /// A method that has drawn nothing this often is taken to have no such chart.
 const INTERIM_TRIES: u32 = 2;
 
@@ -35,22 +37,28 @@ pub(crate) struct Pool {
     workers: Lender<Option<Rc<Worker>>>,
     /// Limits how many analyses hold copies of their columns at once.
     admissions: Lender<()>,
-    next_job: Cell<u32>,
+}
+
+thread_local! {
+    /// A table's worker serves the jobs of every pool.
+    static NEXT_JOB: Cell<u32> = const { Cell::new(0) };
 }
 
 impl Pool {
     pub(crate) fn new(size: usize) -> Self {
-        Self { size, workers: Lender::new(size), admissions: Lender::new(size + 1), next_job: Cell::new(0) }
+        Self { size, workers: Lender::new(size), admissions: Lender::new(size + 1) }
     }
 
     /// The worker is the caller's for as long as it keeps the loan.
     async fn lease(&self) -> Result<(Rc<Worker>, Loan<Option<Rc<Worker>>>)> {
         let mut loan = self.workers.lend().await;
-        let worker = match loan.item.clone().filter(|worker| worker.is_alive()) {
-            Some(worker) => worker,
-            None => Rc::clone(loan.item.insert(Rc::new(Worker::start(|_| {}).await?))),
-        };
-        Ok((worker, loan))
+        Ok((started(&mut loan.item).await?, loan))
+    }
+
+    /// Starts the first workers, so that the first analysis need not wait for them.
+    pub(crate) async fn prepare(&self) -> Result<()> {
+        let mut loans: Vec<_> = std::iter::from_fn(|| self.workers.lend_if_free()).take(WORKERS_IN_WAITING).collect();
+        try_join_all(loans.iter_mut().map(|loan| started(&mut loan.item))).await.map(drop)
     }
 
     pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {
@@ -70,13 +78,24 @@ impl Pool {
         progress: impl Fn(Progress),
     ) -> Result<Evidence> {
         let _admission = self.admissions.lend().await;
-        let mut columns = Vec::new();
+        let id = NEXT_JOB.replace(NEXT_JOB.get().wrapping_add(1));
+        let mut job = Job {
+            pool: self,
+            id,
+            files,
+            long_columns: Vec::new(),
+            numbers_in_all: 0,
+            steps: Vec::new(),
+            holders: RefCell::default(),
+        };
+        let mut attachments = Vec::new();
         for (input, file) in analysis.inputs.keys().zip(files) {
-            columns.push(file.bind(analysis, input).await?);
+            let bound = file.bind(id, analysis, input).await?;
+            job.long_columns.extend((0..bound.long_columns).map(|position| (&**file, input.as_str(), position)));
+            job.numbers_in_all += bound.numbers;
+            attachments.push(bound.head);
         }
-        let id = self.next_job.replace(self.next_job.get().wrapping_add(1));
-        let mut job = Job { pool: self, id, steps: Vec::new(), holders: RefCell::default() };
-        let (mut request, mut attachments) = (Request::Start { job: id, analysis: analysis.clone(), seed }, columns);
+        let mut request = Request::Start { job: id, analysis: analysis.clone(), seed };
         loop {
             let (worker, loan) = self.lease().await?;
             job.catch_up(&worker).await?;
@@ -95,9 +114,20 @@ impl Pool {
     }
 }
 
+async fn started(place: &mut Option<Rc<Worker>>) -> Result<Rc<Worker>> {
+    match place.clone().filter(|worker| worker.is_alive()) {
+        Some(worker) => Ok(worker),
+        None => Ok(Rc::clone(place.insert(Rc::new(Worker::start().await?)))),
+    }
+}
+
 struct Job<'a> {
     pool: &'a Pool,
     id: u32,
+    files: &'a [Rc<OpenFile>],
+    /// Each with its input, and its position there.
+    long_columns: Vec<(&'a OpenFile, &'a str, usize)>,
+    numbers_in_all: usize,
     /// The requests that bring a worker to where the job stands: the start, then each finished simulation.
     steps: Vec<(Request, Vec<JsValue>)>,
     /// The workers that know the job, and how many steps each has taken.
@@ -115,31 +145,52 @@ impl Job<'_> {
 
     /// Sends the steps that this worker has not taken.
     async fn catch_up(&self, worker: &Rc<Worker>) -> Result<()> {
-        for (request, attachments) in self.steps.iter().skip(self.record(worker, self.steps.len())) {
+        let taken = self.record(worker, self.steps.len());
+        if taken == 0 {
+            self.pass_long_columns(worker).await?;
+        }
+        for (request, attachments) in self.steps.iter().skip(taken) {
             worker.ask_or_end(request, Attached::Copies(attachments)).await?;
         }
         Ok(())
     }
 
-    /// Every chunk's result, in order. A worker is leased for one chunk at a time, so other analyses get their turn.
+    /// Two buffers go back and forth, so that one is filled while the other is emptied.
+    async fn pass_long_columns(&self, worker: &Worker) -> Result<()> {
+        let next = Cell::new(0);
+        let carry = async || -> Result<()> {
+            let mut buffer = Vec::new();
+            while let Some(&(file, input, position)) = self.long_columns.get(next.get()) {
+                let place = next.replace(next.get() + 1);
+                buffer = file.column(self.id, input, position, &buffer).await?;
+                let keep = Request::Keep { job: self.id, place, numbers_in_all: self.numbers_in_all };
+                buffer = worker.ask(&keep, Attached::Originals(&buffer)).await?.1;
+            }
+            Ok(())
+        };
+        futures::try_join!(carry(), carry()).map(drop)
+    }
+
+    /// Every chunk's result, in order. A worker is leased for a moment at a time, so other analyses get their turn.
     async fn simulate(&self, chunks: u32, progress: &impl Fn(Progress)) -> Result<Vec<JsValue>> {
         let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
         let (interim_due, tries) = (Cell::new(js_sys::Date::now() + INTERIM_MILLISECONDS), Cell::new(INTERIM_TRIES));
-        let progress_due = Cell::new(js_sys::Date::now() + PROGRESS_MILLISECONDS);
+
         let lane = async || -> Result<()> {
+            let mut batch = 1;
             while next.get() < chunks {
-                let chunk = next.replace(next.get() + 1);
+                // Towards the end the batches shrink, so that all workers finish together.
+                let count = batch.min((chunks - next.get()).div_ceil(2 * self.pool.size as u32));
+                let mine = next.replace(next.get() + count)..next.get();
                 let (worker, _loan) = self.pool.lease().await?;
                 self.catch_up(&worker).await?;
-                let (_, mut attachments) =
-                    worker.ask_or_end(&Request::Chunk { job: self.id, chunk }, Attached::Nothing).await?;
-                results.borrow_mut()[chunk as usize] = attachments.pop().ok_or_else(unexpected)?;
-                done.set(done.get() + 1);
+                let (request, sent) = (Request::Chunks { job: self.id, chunks: mine.clone() }, js_sys::Date::now());
+                let (_, attachments) = worker.ask_or_end(&request, Attached::Nothing).await?;
+                mine.zip(attachments).for_each(|(chunk, result)| results.borrow_mut()[chunk as usize] = result);
+                done.set(done.get() + count);
                 let asked = js_sys::Date::now();
-                if asked >= progress_due.get() {
-                    progress_due.set(asked + PROGRESS_MILLISECONDS);
-                    progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
-                }
+                batch = ((f64::from(count) * BATCH_MILLISECONDS / (asked - sent).max(1.0)) as u32).clamp(1, 8 * count);
+                progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
                 if tries.get() > 0 && asked >= interim_due.get() && next.get() < chunks {
                     interim_due.set(f64::INFINITY);
                     let first: Vec<JsValue> =
@@ -162,6 +213,7 @@ impl Job<'_> {
 
 impl Drop for Job<'_> {
     fn drop(&mut self) {
+        self.files.iter().for_each(|file| file.forget(self.id));
         for worker in self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()) {
             drop(worker.tell(&Request::Forget { job: self.id }, Attached::Nothing));
         }

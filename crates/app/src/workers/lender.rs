@@ -24,10 +24,15 @@ impl<T: Default> Lender<T> {
         Self(Rc::new(RefCell::new(Shelf { free: (0..count).map(|_| T::default()).collect(), queue: VecDeque::new() })))
     }
 
+    pub(super) fn lend_if_free(&self) -> Option<Loan<T>> {
+        let item = self.0.borrow_mut().free.pop()?;
+        Some(Loan { item, shelf: Rc::clone(&self.0) })
+    }
+
     pub(super) async fn lend(&self) -> Loan<T> {
         loop {
-            if let Some(item) = self.0.borrow_mut().free.pop() {
-                return Loan { item, shelf: Rc::clone(&self.0) };
+            if let Some(loan) = self.lend_if_free() {
+                return loan;
             }
             let (sender, turn) = oneshot::channel();
             self.0.borrow_mut().queue.push_back(sender);

@@ -12,3 +12,4 @@ pub(crate) use code::code_name;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
 pub(crate) use job::{Pool, Progress};
 pub(crate) use table::{Content, OpenFile, ReadState};
+pub(crate) use worker::prepare_for_reading;

@@ -51,6 +51,15 @@ impl Content {
     }
 }
 
+/// An input on its way to the compute workers.
+pub(super) struct Bound {
+    /// All but the long columns.
+    pub(super) head: JsValue,
+    pub(super) long_columns: usize,
+    /// In all the long columns.
+    pub(super) numbers: usize,
+}
+
 /// Dropping it ends the worker and frees the table.
 pub(crate) struct OpenFile {
     pub(crate) content: Content,
@@ -111,9 +120,33 @@ impl OpenFile {
             .is_some_and(|worker| worker.as_ref().map_or(self.reading.is_aborted(), |worker| !worker.is_alive()))
     }
 
-    /// The checked columns of one input, as bytes for a compute worker.
-    pub(super) async fn bind(&self, analysis: &Analysis, input: &str) -> Result<JsValue> {
-        self.bytes(&Request::Bind { analysis: analysis.clone(), input: input.to_owned() }).await
+    /// The checked columns of one input. The worker holds the long ones back until it is told to forget the job.
+    pub(super) async fn bind(&self, job: u32, analysis: &Analysis, input: &str) -> Result<Bound> {
+        let request = Request::Bind { job, analysis: analysis.clone(), input: input.to_owned() };
+        match self.worker.clone().await?.ask(&request, Attached::Nothing).await? {
+            (Reply::Bound { long_columns, numbers }, mut attached) => {
+                Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers })
+            }
+            _ => Err(unexpected()),
+        }
+    }
+
+    /// One long column, in the spare buffer if there is one that fits.
+    pub(super) async fn column(
+        &self,
+        job: u32,
+        input: &str,
+        position: usize,
+        spare: &[JsValue],
+    ) -> Result<Vec<JsValue>> {
+        let request = Request::Column { job, input: input.to_owned(), position };
+        Ok(self.worker.clone().await?.ask(&request, Attached::Originals(spare)).await?.1)
+    }
+
+    pub(super) fn forget(&self, job: u32) {
+        if let Some(Ok(worker)) = self.worker.peek() {
+            drop(worker.tell(&Request::Forget { job }, Attached::Nothing));
+        }
     }
 
     /// The groups of the analysis's `split_by`, each with an analysis of its rows alone.
@@ -128,8 +161,8 @@ impl OpenFile {
         self.worker.clone().await?.ask(request, Attached::Nothing).await?.1.pop().ok_or_else(unexpected)
     }
 
-    pub(crate) async fn window(&self, window: Window) -> Result<WindowCells> {
-        match self.worker.clone().await?.ask(&Request::Window(window), Attached::Nothing).await?.0 {
+    pub(crate) async fn window(&self, window: Window, is_patient: bool) -> Result<WindowCells> {
+        match self.worker.clone().await?.ask(&Request::Window { window, is_patient }, Attached::Nothing).await?.0 {
             Reply::Window(cells) => Ok(cells),
             _ => Err(unexpected()),
         }
@@ -153,7 +186,7 @@ async fn read(
     entry: DataEntry,
     state: ArcRwSignal<ReadState>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
-    let worker = Worker::start(move |share| state.set(ReadState::Reading(share))).await?;
+    let worker = Worker::for_reading(move |share| state.set(ReadState::Reading(share))).await?;
     let file = content.file(false).await?;
     let name = file.name();
     let crashed = |error: Error| {

@@ -1,6 +1,6 @@
 //! One web worker, which answers requests in the order in which they were made.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -30,6 +30,7 @@ type Waiting = Rc<RefCell<Option<VecDeque<oneshot::Sender<Result<Answer>>>>>>;
 pub(super) struct Worker {
     thread: web_sys::Worker,
     waiting: Waiting,
+    on_reading: Rc<OnceCell<Box<dyn Fn(f64)>>>,
     _on_message: Closure<dyn Fn(MessageEvent)>,
     _on_crash: Closure<dyn Fn(Event)>,
 }
@@ -46,7 +47,17 @@ pub(super) fn unexpected() -> Error {
 
 /// Asks a worker that is started for this alone, so that neither a table nor a simulation waits for it.
 pub(super) async fn ask_once(request: &Request, files: &[JsValue]) -> Result<Answer> {
-    Worker::start(|_| {}).await?.ask(request, Attached::Copies(files)).await
+    Worker::start().await?.ask(request, Attached::Copies(files)).await
+}
+
+thread_local! {
+    static SPARE: Cell<Option<Worker>> = const { Cell::new(None) };
+}
+
+/// Starts a worker for the first file while the person is still looking for it.
+pub(crate) async fn prepare_for_reading() -> Result<()> {
+    SPARE.set(Some(Worker::start().await?));
+    Ok(())
 }
 
 fn end(thread: &web_sys::Worker, waiting: &Waiting) {
@@ -56,8 +67,7 @@ fn end(thread: &web_sys::Worker, waiting: &Waiting) {
 }
 
 impl Worker {
-    /// `on_reading` is told the share of a file that has been read.
-    pub(super) async fn start(on_reading: impl Fn(f64) + 'static) -> Result<Self> {
+    pub(super) async fn start() -> Result<Self> {
         let code = code::code().await?;
         let refused = |_| {
             Error::internal(
@@ -68,10 +78,13 @@ impl Worker {
         thread.post_message(&code.module).map_err(refused)?;
 
         let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
-        let queue = Rc::clone(&waiting);
+        let on_reading = Rc::new(OnceCell::<Box<dyn Fn(f64)>>::new());
+        let (queue, listener) = (Rc::clone(&waiting), Rc::clone(&on_reading));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok((Reply::Reading(share), _)) => return on_reading(share),
+                Ok((Reply::Reading(share), _)) => {
+                    return listener.get().into_iter().for_each(|listener| listener(share));
+                }
                 Ok((Reply::Failed(error), _)) => Err(error),
                 answer => answer,
             };
@@ -87,7 +100,18 @@ impl Worker {
         thread.set_onmessage(Some(on_message.as_ref().unchecked_ref()));
         thread.set_onerror(Some(on_crash.as_ref().unchecked_ref()));
         thread.set_onmessageerror(Some(on_crash.as_ref().unchecked_ref()));
-        Ok(Self { thread, waiting, _on_message: on_message, _on_crash: on_crash })
+        let worker = Self { thread, waiting, on_reading, _on_message: on_message, _on_crash: on_crash };
+        worker.tell(&Request::Prepare, Attached::Nothing).map(|()| worker)
+    }
+
+    /// The worker that has been waiting for a file, or a new one. `on_reading` is told the share that has been read.
+    pub(super) async fn for_reading(on_reading: impl Fn(f64) + 'static) -> Result<Self> {
+        let worker = match SPARE.take().filter(Self::is_alive) {
+            Some(spare) => spare,
+            None => Self::start().await?,
+        };
+        worker.on_reading.get_or_init(|| Box::new(on_reading));
+        Ok(worker)
     }
 
     pub(super) fn is_alive(&self) -> bool {

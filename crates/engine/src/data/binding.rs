@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::format;
+use plumbline_schema::method::Range;
 use plumbline_schema::plan::Input;
 use plumbline_schema::results::Warning;
 use plumbline_stats::blocks::BLOCK;
@@ -26,6 +27,10 @@ const MAX_TOTAL_COUNT: f64 = 1e12;
 enum Read {
     /// NaN where missing.
     Numbers(Vec<f64>),
+    /// Numbers that have been checked and left in their cells.
+    Unread {
+        has_gaps: bool,
+    },
     Dates(Vec<Option<Moment>>),
     Terms(super::terms::Terms),
     Text,
@@ -39,6 +44,7 @@ struct Bound<'a> {
     read: Read,
 }
 
+/// Plain numbers stay [`Values::Unread`].
 pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
     let Selection { rows, warnings } =
         selection::select(source, input).map_err(|error| error.at_input(spec.name).at_option("where"))?;
@@ -64,6 +70,9 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
     for (role, column) in chosen {
         let read = match role.content {
             Content::Outcome if is_aggregated => read_numbers(table, column, rows, role, Content::Count),
+            Content::Outcome if input.event_label().is_none() && yes_no::is_plain(column, rows) => {
+                Ok(Read::Unread { has_gaps: false })
+            }
             Content::Outcome => yes_no::read(table, column, rows, input.event_label().as_deref()).map(Read::Numbers),
             Content::Label { .. } => {
                 Ok(read_dates(table, column, rows, column.kind() == Kind::Date).unwrap_or(Read::Text))
@@ -77,20 +86,23 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
     check_counts(table, &bound, spec.name)?;
 
     let with_gaps: Vec<&Bound> = bound.iter().filter(|bound| bound.has_gaps()).collect();
-    let mut complete: Vec<usize> = (0..rows.len()).collect();
-    with_gaps.iter().for_each(|bound| complete.retain(|&index| bound.has_value(index)));
+    // The places among `rows` of those with every value, unless all have.
+    let complete: Option<Vec<usize>> = (!with_gaps.is_empty())
+        .then(|| (0..rows.len()).filter(|&index| with_gaps.iter().all(|bound| bound.has_value(index))).collect());
     let mut warnings = source.warnings();
-    if complete.len() < rows.len() {
+    if let Some(complete) = &complete {
         let mut names: Vec<&str> = with_gaps.iter().map(|bound| bound.column.name()).collect();
         names.dedup();
         warnings.extend(rows_dropped(source, rows.len(), complete.len(), &names));
     }
     let first_columns =
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
-    let rows = Rows::new(spec.name, first_columns, table, rows.len(), complete.iter().map(|&index| rows[index]));
+    let fewer = complete.as_ref().map(|complete| picked(rows, complete));
+    let kept_rows = fewer.as_deref().unwrap_or(rows);
+    let rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for bound in bound {
-        let (role, column) = (bound.role, bound.keep(&complete));
+        let (role, column) = (bound.role, bound.keep(complete.as_deref(), kept_rows));
         if role.content == (Content::Label { few: true }) {
             warnings.extend(similar_labels(&column));
         }
@@ -126,20 +138,23 @@ fn read_numbers(table: &Table, column: &Column, rows: &[usize], role: &RoleSpec,
         Reading::Missing => Ok(f64::NAN),
         _ => Err(Cell { table, column, row }.not_a_number()),
     };
-    let numbers = column.numbers(rows);
-    for (numbers, rows) in numbers.chunks(BLOCK).zip(rows.chunks(BLOCK)) {
-        // Where the role takes an interval, the two ends answer for a whole block.
-        let (least, greatest) = moments::extremes_of(numbers);
-        let all_fit = matches!(content, Content::Number(_) | Content::Probability) && fits(least) && fits(greatest);
-        if !all_fit || moments::has_nan(numbers) {
-            numbers
-                .iter()
-                .zip(rows)
-                .filter(|&(&value, _)| value.is_nan() || !fits(value))
-                .try_for_each(|(_, &row)| number(row).map(drop))?;
-        }
+    if content == Content::Number(Range::default()) && role.name != COUNT_ROLE && column.is_all_numbers() {
+        return Ok(Read::Unread { has_gaps: false });
     }
-    Ok(Read::Numbers(numbers))
+    let is_interval = matches!(content, Content::Number(_) | Content::Probability);
+    let mut kept = (!is_interval || role.name == COUNT_ROLE).then(|| Vec::with_capacity(rows.len()));
+    let (mut checked, mut has_gaps) = (Ok(()), false);
+    column.visit_numbers(rows, &mut |rows, numbers| {
+        // Where the role takes an interval, the two ends answer for a whole block.
+        let ((least, greatest), has_nan) = (moments::extremes_of(numbers), moments::has_nan(numbers));
+        if checked.is_ok() && (has_nan || !(is_interval && fits(least) && fits(greatest))) {
+            let mut doubtful = numbers.iter().zip(rows).filter(|&(&value, _)| value.is_nan() || !fits(value));
+            checked = doubtful.try_for_each(|(_, &row)| number(row).map(drop));
+        }
+        has_gaps |= has_nan;
+        kept.iter_mut().for_each(|kept| kept.extend_from_slice(numbers));
+    });
+    checked.map(|()| kept.map_or(Read::Unread { has_gaps }, Read::Numbers))
 }
 
 fn out_of_range(cell: Cell, value: f64, role: &RoleSpec, content: Content) -> Error {
@@ -231,6 +246,7 @@ impl Bound<'_> {
         match &self.read {
             _ if self.role.keeps_blanks => false,
             Read::Numbers(numbers) => numbers.chunks(BLOCK).any(moments::has_nan),
+            Read::Unread { has_gaps } => *has_gaps,
             _ => !(0..self.rows.len()).all(|index| self.has_value(index)),
         }
     }
@@ -240,25 +256,36 @@ impl Bound<'_> {
             Read::Numbers(numbers) => !numbers[index].is_nan(),
             Read::Dates(dates) => dates[index].is_some(),
             Read::Terms(terms) => terms[index].is_some(),
-            Read::Text => self.column.label(self.rows[index]).is_some(),
+            Read::Unread { .. } => matches!(self.column.number(self.rows[index]), Reading::Value(_)),
+            Read::Text => self.column.has_value(self.rows[index]),
         }
     }
 
-    fn keep(self, kept: &[usize]) -> BoundColumn {
+    /// `complete` are places among its rows, or all of them, and `rows` the table's rows at those places.
+    fn keep(self, complete: Option<&[usize]>, rows: &[usize]) -> BoundColumn {
         let timed = matches!(self.role.content, Content::Period { timed: true } | Content::Label { few: false });
         let values = match self.read {
-            Read::Numbers(numbers) if numbers.len() == kept.len() => Values::Numbers(numbers),
-            Read::Numbers(numbers) => Values::Numbers(kept.iter().map(|&index| numbers[index]).collect()),
-            Read::Terms(mut terms) => Values::Terms(kept.iter().map(|&index| terms[index].take()).collect()),
+            Read::Numbers(numbers) => Values::Numbers(only(numbers, complete)),
+            Read::Unread { .. } => Values::Unread,
+            Read::Terms(terms) => Values::Terms(only(terms, complete)),
             Read::Dates(dates) => {
-                let labels = Labels::of_dates(kept.iter().filter_map(|&index| dates[index]), timed);
-                Values::Labels(labels.with_blanks(kept.iter().map(|&index| dates[index].is_some())))
+                let dates = only(dates, complete);
+                let labels = Labels::of_dates(dates.iter().flatten().copied(), timed);
+                Values::Labels(labels.with_blanks(dates.iter().map(Option::is_some)))
             }
             Read::Text => {
-                let cells = || kept.iter().map(|&index| self.column.label(self.rows[index]));
-                Values::Labels(Labels::of_text(cells().flatten()).with_blanks(cells().map(|cell| cell.is_some())))
+                let labels = Labels::of_text(rows.iter().filter_map(|&row| self.column.label(row)));
+                Values::Labels(labels.with_blanks(rows.iter().map(|&row| self.column.has_value(row))))
             }
         };
         BoundColumn { name: self.column.name().to_owned(), values }
     }
+}
+
+fn picked<T: Clone>(items: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&place| items[place].clone()).collect()
+}
+
+fn only<T: Clone>(items: Vec<T>, places: Option<&[usize]>) -> Vec<T> {
+    places.map(|places| picked(&items, places)).unwrap_or(items)
 }

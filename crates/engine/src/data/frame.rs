@@ -4,10 +4,13 @@ use indexmap::IndexMap;
 use plumbline_schema::error::Error;
 use plumbline_schema::format;
 use plumbline_schema::results::{RowCounts, Warning};
+use plumbline_stats::blocks::append_range;
 use plumbline_table::Table;
 use serde::{Deserialize, Serialize};
 
+use super::binding::find_column;
 use super::labels::Labels;
+use super::source::Source;
 use super::terms::Terms;
 
 #[derive(Serialize, Deserialize)]
@@ -26,9 +29,22 @@ pub(crate) struct BoundColumn {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Values {
     Numbers(Vec<f64>),
+    /// Numbers that have been checked, and are still in the table's cells. No method meets these.
+    Unread,
     Labels(Labels),
     Whole(super::whole::WholeColumn),
     Terms(Terms),
+}
+
+impl Frame {
+    /// Converts the numbers that are still unread.
+    pub(crate) fn with_numbers(mut self, source: &Source) -> Result<Self, Error> {
+        let rows = self.rows.of_table();
+        for column in self.roles.values_mut().flatten().filter(|column| matches!(column.values, Values::Unread)) {
+            column.values = Values::Numbers(find_column(source, &column.name)?.numbers(&rows));
+        }
+        Ok(self)
+    }
 }
 
 impl Values {
@@ -59,22 +75,29 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    /// `complete` are rows of the table, ascending.
     pub(crate) fn new(
         input: &str,
         columns: IndexMap<String, String>,
         table: &Table,
         selected: usize,
-        complete: impl Iterator<Item = usize>,
+        complete: &[usize],
     ) -> Self {
-        let mut rows =
-            Self { input: input.to_owned(), in_table: table.rows(), selected, count: 0, runs: Vec::new(), columns };
-        plumbline_stats::blocks::for_each(complete, |row| {
-            let line = table.line(row) as usize;
-            if rows.runs.last().is_none_or(|&run| step(run, rows.count) != (row, line)) {
-                rows.runs.push((rows.count, row, line));
-            }
-            rows.count += 1;
-        });
+        let (mut runs, mut index) = (Vec::new(), 0);
+        while let Some(&row) = complete.get(index) {
+            runs.push((index, row, table.line(row) as usize));
+            index += length_of_run(&complete[index..], table.next_skip(row) - row);
+        }
+        Self { input: input.to_owned(), in_table: table.rows(), selected, count: complete.len(), runs, columns }
+    }
+
+    /// Each row's place in the table, from 0.
+    pub(crate) fn of_table(&self) -> Vec<usize> {
+        let mut rows = Vec::with_capacity(self.count);
+        let ends = self.runs.iter().skip(1).map(|run| run.0).chain([self.count]);
+        for (&(start, row, _), end) in self.runs.iter().zip(ends) {
+            append_range(&mut rows, row..row + (end - start));
+        }
         rows
     }
 
@@ -124,6 +147,13 @@ impl Rows {
         let (row, line) = self.place(index);
         super::cell_errors::at_cell(self.column(role), row, line, value, problem).at_role(&self.input, role)
     }
+}
+
+/// How many of these ascending rows follow the first without a gap, itself included, up to `most`.
+fn length_of_run(rows: &[usize], most: usize) -> usize {
+    let most = most.clamp(1, rows.len());
+    let is_unbroken = |length: usize| rows[length - 1] == rows[0] + length - 1;
+    if is_unbroken(most) { most } else { (2..most).find(|&length| !is_unbroken(length)).unwrap_or(most) - 1 }
 }
 
 fn step((start, row, line): (usize, usize, usize), index: usize) -> (usize, usize) {

@@ -5,6 +5,7 @@ use std::hash::Hash;
 use foldhash::{HashMap, HashMapExt};
 use plumbline_schema::format;
 use plumbline_stats::data::order;
+use plumbline_stats::data::sorting::{Arrange, order_by_number};
 use plumbline_table::{Moment, period_start};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
@@ -27,7 +28,7 @@ impl Labels {
         let (names, codes) = encode(cells, |names| {
             let mut order = order::natural(names);
             if let Some(starts) = names.iter().map(|name| period_start(name)).collect::<Option<Vec<i32>>>() {
-                order.sort_by_key(|&position| starts[position]);
+                order.arrange_by_number(|&position| starts[position].into());
             }
             order
         });
@@ -37,9 +38,9 @@ impl Labels {
     /// Each moment is a day from 1970-01-01 and a second of that day.
     pub(crate) fn of_moments(cells: impl Iterator<Item = (i32, u32)>) -> Self {
         let (moments, codes) = encode(cells, |moments| {
-            let mut order: Vec<usize> = (0..moments.len()).collect();
-            order.sort_unstable_by_key(|&position| moments[position]);
-            order
+            order_by_number(moments.len(), &|position| {
+                f64::from(moments[position].0) * 1e5 + f64::from(moments[position].1)
+            })
         });
         let name = |&(day, second): &(i32, u32)| match (format::date(day.into()), second) {
             (date, 0) => date,
@@ -84,9 +85,7 @@ impl Labels {
     /// These rows in this order, with only the labels that they hold.
     pub(crate) fn on_rows(&self, rows: &[usize]) -> Self {
         let (used, codes) = encode(rows.iter().filter_map(|&row| self.get(row)), |used| {
-            let mut order: Vec<usize> = (0..used.len()).collect();
-            order.sort_unstable_by_key(|&position| used[position]);
-            order
+            order_by_number(used.len(), &|position| used[position] as f64)
         });
         let names = used.iter().map(|&code| self.names[code].clone()).collect();
         let days = self.days.as_ref().map(|days| used.iter().map(|&code| days[code]).collect());

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::plan::ColumnChoice;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading, Table};
 
 use super::yes_no;
@@ -31,23 +32,28 @@ struct Sample {
     is_counts: bool,
 }
 
-fn candidates(table: &Table) -> Vec<Candidate<'_>> {
-    let candidate = |column| Candidate {
-        column,
-        words: words(Column::name(column)),
-        rows: table.rows().min(SAMPLE_ROWS),
-        sample: OnceCell::new(),
-    };
-    table.columns().iter().map(candidate).collect()
-}
+/// A table's columns, each sampled once at most.
+pub(crate) struct Candidates<'a>(Vec<Candidate<'a>>);
 
-/// The likeliest column for each role that has one.
-pub(crate) fn guess<'a>(roles: &[RoleSpec], table: &'a Table) -> IndexMap<&'static str, &'a Column> {
-    assign(roles, &candidates(table)).into_iter().map(|(role, found)| (role, found.column)).collect()
+impl<'a> Candidates<'a> {
+    pub(crate) fn of(table: &'a Table) -> Self {
+        let candidate = |column| Candidate {
+            column,
+            words: words(Column::name(column)),
+            rows: table.rows().min(SAMPLE_ROWS),
+            sample: OnceCell::new(),
+        };
+        Self(table.columns().iter().map(candidate).collect())
+    }
+
+    /// The likeliest column for each role that has one.
+    pub(crate) fn guess(&self, roles: &[RoleSpec]) -> IndexMap<&'static str, &'a Column> {
+        assign(roles, &self.0).into_iter().map(|(role, found)| (role, found.column)).collect()
+    }
 }
 
 pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
-    let candidates = candidates(table);
+    let Candidates(candidates) = Candidates::of(table);
     let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
     let matched = inputs.map(|(method, input)| {
         let chosen = assign(&input.roles, &candidates);
@@ -72,7 +78,7 @@ fn assign<'a, 'b>(roles: &[RoleSpec], candidates: &'b [Candidate<'a>]) -> IndexM
     let pairs = roles.iter().flat_map(|role| candidates.iter().map(move |candidate| (role, candidate)));
     let mut fits: Vec<_> =
         pairs.filter_map(|(role, candidate)| Some((candidate.distance(role)?, role, candidate))).collect();
-    fits.sort_by_key(|&(distance, ..)| distance);
+    fits.arrange_by_key(|&(distance, ..)| distance);
 
     let mut chosen: IndexMap<&str, &Candidate> = IndexMap::new();
     for (_, role, candidate) in fits {
@@ -94,8 +100,7 @@ fn assign<'a, 'b>(roles: &[RoleSpec], candidates: &'b [Candidate<'a>]) -> IndexM
             chosen.shift_remove(role.name);
         }
     }
-    chosen.sort_by_key(|name, _| roles.iter().position(|role| role.name == *name));
-    chosen
+    roles.iter().filter_map(|role| Some((role.name, *chosen.get(role.name)?))).collect()
 }
 
 impl Candidate<'_> {
@@ -141,7 +146,7 @@ impl Candidate<'_> {
 
     fn sample(&self) -> &Sample {
         self.sample.get_or_init(|| {
-            let (column, filled) = (self.column, || (0..self.rows).filter(|&row| self.column.label(row).is_some()));
+            let (column, filled) = (self.column, || (0..self.rows).filter(|&row| self.column.has_value(row)));
             // A few stray cells must not hide a column: using it then names them.
             let nearly_all = |fits: &dyn Fn(usize) -> bool| {
                 10 * filled().filter(|&row| fits(row)).count() >= 9 * filled().count().max(1)

@@ -1,25 +1,42 @@
-//! A frame on its way between workers. Its numbers travel as they lie in memory, so each is copied and never encoded.
-
-use std::io::Read;
+//! A frame on its way between workers.
+//!
+//! Long columns of numbers travel one at a time, and are converted from their cells only as they leave. So they exist
+//! once, in the worker that computes with them.
 
 use plumbline_schema::error::{Error, Result};
 
-use super::frame::{Frame, Values};
+use super::binding::find_column;
+use super::frame::{BoundColumn, Frame, Values};
+use super::source::Source;
+
+/// From here on, a message for each column costs less than a copy of them all.
+const LONG_ROWS: usize = 10_000;
 
 pub struct Packed {
-    /// The length of `head`.
-    prefix: [u8; 8],
-    /// The frame without its numbers, and how many each column has.
-    head: Vec<u8>,
-    numbers: Vec<Vec<f64>>,
+    /// The frame without its long columns.
+    pub head: Vec<u8>,
+    pub long_columns: LongColumns,
 }
 
-fn number_columns(frame: &mut Frame) -> impl Iterator<Item = &mut Vec<f64>> {
-    frame.roles.values_mut().flatten().filter_map(|column| match &mut column.values {
+#[derive(Default)]
+pub struct LongColumns {
+    /// Of the table.
+    rows: Vec<usize>,
+    columns: Vec<LongColumn>,
+}
+
+enum LongColumn {
+    /// With its name in the table.
+    Unread(String),
+    Numbers(Vec<f64>),
+}
+
+fn numbers_of(column: &mut BoundColumn) -> Option<&mut Vec<f64>> {
+    match &mut column.values {
         Values::Numbers(numbers) => Some(numbers),
         Values::Whole(whole) => Some(&mut whole.numbers),
         _ => None,
-    })
+    }
 }
 
 fn lost(cause: impl std::fmt::Display) -> Error {
@@ -27,33 +44,58 @@ fn lost(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Packed {
-    pub(crate) fn new(mut frame: Frame) -> Result<Self> {
-        let numbers: Vec<Vec<f64>> = number_columns(&mut frame).map(std::mem::take).collect();
-        let rest = (frame, numbers.iter().map(Vec::len).collect::<Vec<_>>());
+    pub(crate) fn new(mut frame: Frame, source: &Source) -> Result<Self> {
+        let mut long_columns = LongColumns::default();
+        if frame.rows.count() < LONG_ROWS {
+            frame = frame.with_numbers(source)?;
+        } else {
+            let take = |column: &mut BoundColumn| match column.values {
+                Values::Unread => {
+                    column.values = Values::Numbers(Vec::new());
+                    Some(LongColumn::Unread(column.name.clone()))
+                }
+                _ => numbers_of(column).map(std::mem::take).map(LongColumn::Numbers),
+            };
+            long_columns.columns = frame.roles.values_mut().flatten().filter_map(take).collect();
+            long_columns.rows = frame.rows.of_table();
+        }
         // A buffer that grew by doubling would take up to three times the room, which WebAssembly never gives back.
-        let size = postcard::serialize_with_flavor(&rest, postcard::ser_flavors::Size::default()).map_err(lost)?;
+        let size = postcard::serialize_with_flavor(&frame, postcard::ser_flavors::Size::default()).map_err(lost)?;
         let mut head = vec![0; size];
-        postcard::to_slice(&rest, &mut head).map_err(lost)?;
-        Ok(Self { prefix: (size as u64).to_le_bytes(), head, numbers })
-    }
-
-    /// The bytes, in pieces that are to be joined.
-    pub fn parts(&self) -> impl Iterator<Item = &[u8]> {
-        let numbers = self.numbers.iter().map(|numbers| bytemuck::cast_slice(numbers));
-        [&self.prefix[..], &self.head].into_iter().chain(numbers)
+        postcard::to_slice(&frame, &mut head).map_err(lost)?;
+        Ok(Self { head, long_columns })
     }
 }
 
-pub(crate) fn unpack(bytes: &mut dyn Read) -> Result<Frame> {
-    let mut prefix = [0; 8];
-    bytes.read_exact(&mut prefix).map_err(lost)?;
-    let mut head = vec![0; u64::from_le_bytes(prefix) as usize];
-    bytes.read_exact(&mut head).map_err(lost)?;
-    let (mut frame, lengths): (Frame, Vec<usize>) = postcard::from_bytes(&head).map_err(lost)?;
-    drop(head);
-    for (numbers, length) in number_columns(&mut frame).zip(lengths) {
-        *numbers = vec![0.0; length];
-        bytes.read_exact(bytemuck::cast_slice_mut(numbers)).map_err(lost)?;
+impl LongColumns {
+    /// How many numbers each column has.
+    pub fn lengths(&self) -> Vec<usize> {
+        let length = |column: &LongColumn| match column {
+            LongColumn::Unread(_) => self.rows.len(),
+            LongColumn::Numbers(numbers) => numbers.len(),
+        };
+        self.columns.iter().map(length).collect()
+    }
+
+    /// Visits the numbers of one column, in pieces. `source` is the one that was bound.
+    pub fn visit(&self, position: usize, source: &Source, visit: &mut dyn FnMut(&[f64])) -> Result<()> {
+        match self.columns.get(position).ok_or_else(|| lost("there is no such column"))? {
+            LongColumn::Unread(name) => {
+                find_column(source, name)?.visit_numbers(&self.rows, &mut |_, numbers| visit(numbers));
+            }
+            LongColumn::Numbers(numbers) => visit(numbers),
+        }
+        Ok(())
+    }
+}
+
+/// Takes as many of the long columns as the frame has.
+pub(crate) fn unpack(head: &[u8], long_columns: &mut dyn Iterator<Item = Vec<f64>>) -> Result<Frame> {
+    let mut frame: Frame = postcard::from_bytes(head).map_err(lost)?;
+    if frame.rows.count() >= LONG_ROWS {
+        for numbers in frame.roles.values_mut().flatten().filter_map(numbers_of) {
+            *numbers = long_columns.next().ok_or_else(|| lost("one is missing"))?;
+        }
     }
     Ok(frame)
 }

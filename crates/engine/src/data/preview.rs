@@ -5,25 +5,26 @@ use plumbline_schema::format::{self, Unit};
 use plumbline_schema::message::{CellState, Distribution};
 use plumbline_stats::data::histogram::Histogram;
 use plumbline_stats::data::moments;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading};
 
 const BARS: usize = 20;
 const MAX_COUNTED_LABELS: usize = 1000;
 
 pub(super) fn cell(column: &Column, row: usize) -> (String, CellState) {
-    let state = match column.label(row) {
-        None => CellState::Missing,
-        Some(_) if column.is_readable(row) => CellState::Read,
-        Some(_) => CellState::Wrong,
+    let state = match column.has_value(row) {
+        false => CellState::Missing,
+        true if column.is_readable(row) => CellState::Read,
+        true => CellState::Wrong,
     };
-    (format::shortened(column.text(row), 200), state)
+    (column.with_text(row, |text| format::shortened(text, 200)), state)
 }
 
 pub(super) fn distribution(column: &Column, rows: usize) -> Distribution {
     let (values, unit): (Vec<f64>, _) = match column.kind() {
         Kind::Text => return of_labels(column, rows),
         Kind::Number => {
-            let mut numbers = column.numbers(&(0..rows).collect::<Vec<_>>());
+            let mut numbers = column.numbers(&plumbline_stats::blocks::positions(rows));
             if moments::has_nan(&numbers) {
                 numbers.retain(|number| !number.is_nan());
             }
@@ -54,7 +55,7 @@ fn of_labels(column: &Column, rows: usize) -> Distribution {
     }
     let caption = format::counted(counts.len() as f64, "label");
     let mut counts: Vec<u32> = counts.into_values().collect();
-    counts.sort_unstable_by(|left, right| right.cmp(left));
+    counts.arrange_by(|left, right| right.cmp(left));
     counts.truncate(BARS);
     Distribution { counts, caption }
 }

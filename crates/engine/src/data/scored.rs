@@ -57,10 +57,13 @@ fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Valu
         return Err(stale());
     }
 
-    let mut scores = vec![scorer.intercept; frame.rows.count()];
+    let rows = frame.rows.of_table();
+    let mut scores = vec![scorer.intercept; rows.len()];
     for (column, coefficient) in numbers.into_iter().zip(scorer.predictors) {
-        let Values::Numbers(values) = column.values else { return Err(stale()) };
-        scores.iter_mut().zip(values).for_each(|(score, value)| *score += coefficient * value);
+        let mut scores = scores.iter_mut();
+        binding::find_column(source, &column.name)?.visit_numbers(&rows, &mut |_, values| {
+            values.iter().zip(&mut scores).for_each(|(value, score)| *score += coefficient * value);
+        });
     }
     for (column, levels) in labels.into_iter().zip(scorer.categorical) {
         let Values::Labels(labels) = column.values else { return Err(stale()) };
@@ -71,7 +74,7 @@ fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Valu
         }
     }
     let predict = |score: f64| scorer.link.filter(|_| !score.is_nan()).map_or(score, |link| link.probability(score));
-    Ok(scores.into_iter().enumerate().map(|(index, score)| (frame.rows.data_row(index) - 1, predict(score))).collect())
+    Ok(rows.into_iter().zip(scores.into_iter().map(predict)).collect())
 }
 
 fn write(source: &Source, predictions: &[(usize, f64)], inert: bool) -> Vec<u8> {
@@ -82,7 +85,9 @@ fn write(source: &Source, predictions: &[(usize, f64)], inert: bool) -> Vec<u8> 
     csv.push_str(PREDICTED);
     for &(row, prediction) in predictions {
         csv.push('\n');
-        columns.iter().for_each(|column| push_cell(&mut csv, &cell(column, row), inert));
+        for column in columns {
+            column.with_text(row, |text| push_cell(&mut csv, &cell(column, row, text), inert));
+        }
         if prediction.is_finite() {
             csv.push_str(&number(prediction));
         }
@@ -103,9 +108,9 @@ fn header(column: &Column, columns: &[Column]) -> String {
     name
 }
 
-fn cell(column: &Column, row: usize) -> Cow<'_, str> {
-    let Some(text) = column.label(row) else { return "".into() };
+fn cell<'a>(column: &Column, row: usize, text: &'a str) -> Cow<'a, str> {
     match column.kind() {
+        _ if !column.has_value(row) => "".into(),
         Kind::Number => match column.number(row) {
             // A number may serve as a label, so its spelling is kept where that reads the same.
             Reading::Value(value) if text.parse() != Ok(value) => number(value).into(),

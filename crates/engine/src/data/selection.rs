@@ -7,6 +7,7 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
 use plumbline_schema::plan::{Condition, Input};
 use plumbline_schema::results::Warning;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading};
 use serde_json::Value;
 
@@ -36,7 +37,7 @@ enum Target {
 
 /// Only these rows are read, so a faulty cell elsewhere does no harm.
 pub(crate) fn select(source: &Source, input: &Input) -> Result<Selection> {
-    let mut rows: Vec<usize> = (0..source.table.rows()).collect();
+    let mut rows = plumbline_stats::blocks::positions(source.table.rows());
     let (mut tested, mut warnings) = (Vec::new(), Vec::new());
     for condition in &input.conditions {
         let column = find_column(source, &condition.column)?;
@@ -54,7 +55,7 @@ pub(crate) fn select(source: &Source, input: &Input) -> Result<Selection> {
     let mut with_gaps: Vec<&str> = Vec::new();
     for column in tested {
         let before = rows.len();
-        rows.retain(|&row| column.label(row).is_some());
+        rows.retain(|&row| column.has_value(row));
         with_gaps.extend((rows.len() < before).then(|| column.name()));
     }
     if rows.is_empty() && !input.conditions.is_empty() {
@@ -92,12 +93,12 @@ fn passing(
     if let (true, [Target::Label(label)]) = (is_ordering(condition), targets) {
         let ranked = Labels::of_text(rows.iter().map(|&row| column.label(row).unwrap_or(label)).chain([&**label]));
         let passes =
-            |index, row| column.label(row).is_none() || holds(Some(ranked.code(index).cmp(&ranked.code(rows.len()))));
+            |index, row| !column.has_value(row) || holds(Some(ranked.code(index).cmp(&ranked.code(rows.len()))));
         return Ok(rows.iter().enumerate().filter(|&(index, &row)| passes(index, row)).map(|(_, &row)| row).collect());
     }
     let mut kept = Vec::new();
     for &row in rows {
-        let mut passes = column.label(row).is_none();
+        let mut passes = !column.has_value(row);
         for target in targets {
             let cell = Cell { table: &source.table, column, row };
             passes = passes || holds(compare(cell, target, is_ordering(condition))?);
@@ -203,6 +204,6 @@ pub(crate) fn groups(source: &Source, input: &Input, name: &str) -> Result<Vec<(
     }
     let order = Labels::of_text(groups.iter().map(|(label, _)| label.as_str()));
     let mut ranked: Vec<_> = order.codes.into_iter().zip(groups).collect();
-    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.arrange_by_key(|(rank, _)| *rank);
     Ok(ranked.into_iter().map(|(_, (label, value))| (label, Condition::new(name, "==", value))).collect())
 }

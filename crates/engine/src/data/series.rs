@@ -2,6 +2,7 @@
 
 use plumbline_schema::error::Result;
 use plumbline_schema::format;
+use plumbline_stats::data::sorting::Arrange;
 
 use super::frame::Rows;
 use super::labels::Labels;
@@ -34,7 +35,7 @@ pub(crate) fn in_time_order(
     let (mut ordered, untimed): (Vec<usize>, Vec<usize>) =
         members.partition(|&row| time.is_none_or(|time| time.get(row).is_some()));
     if let Some(time) = time {
-        ordered.sort_by_key(|&row| time.code(row));
+        ordered.arrange_by_number(|&row| time.code(row) as f64);
         if let Some(pair) = ordered.windows(2).find(|pair| time.code(pair[0]) == time.code(pair[1])) {
             let problem = format!(", as it has in row {}. A series has one row for each time.", rows.data_row(pair[0]));
             return Err(rows.invalid(TIME_ROLE, pair[1], &time.names[time.code(pair[1])], &problem));

@@ -15,6 +15,9 @@ use super::cell_errors::Cell;
 use super::{matching, preview, read_settings};
 use crate::run::checks::refuse_unknown_keys;
 
+/// With fewer rows, the distributions take less time than a frame.
+const QUICK_ROWS: usize = 100_000;
+
 pub struct Source {
     pub(crate) name: String,
     pub(crate) table: Table,
@@ -41,8 +44,12 @@ impl Source {
             ReadError::Malformed(_) => Error::unreadable_file(format!("{name} {error}")).with_remedy(Remedy::Layout),
             _ => Error::unreadable_file(format!("{name} {error}")),
         })?;
+        Ok(Self::new(name, entry, table))
+    }
+
+    fn new(name: String, entry: &DataEntry, table: Table) -> Self {
         let read = read_settings::in_force(&entry.read, table.layout());
-        Ok(Self { name, read, distributions: vec![OnceLock::new(); table.columns().len()], table })
+        Self { name, read, distributions: vec![OnceLock::new(); table.columns().len()], table }
     }
 
     pub fn inspection(&self) -> Inspection {
@@ -82,15 +89,41 @@ impl Source {
         crate::reviews::reviews(&self.table)
     }
 
-    pub fn window(&self, window: Window) -> WindowCells {
+    /// Unless `is_patient`, a long table's distributions that are not yet known are left out.
+    pub fn window(&self, window: Window, is_patient: bool) -> WindowCells {
+        let works_out = is_patient || self.table.rows() < QUICK_ROWS;
         let rows = window.rows.start..window.rows.end.min(self.table.rows());
         let in_view =
             self.table.columns().iter().zip(&self.distributions).take(window.columns.end).skip(window.columns.start);
         let columns = in_view.map(|(column, distribution)| WindowColumn {
             cells: rows.clone().map(|row| preview::cell(column, row)).collect(),
-            distribution: distribution.get_or_init(|| preview::distribution(column, self.table.rows())).clone(),
+            distribution: match works_out {
+                true => Some(distribution.get_or_init(|| preview::distribution(column, self.table.rows())).clone()),
+                false => distribution.get().cloned(),
+            },
         });
         WindowCells { columns: columns.collect(), window }
+    }
+}
+
+/// A file that is read as its bytes arrive. Wherever this gives nothing, [`Source::open`] has the table or the error.
+pub struct Inflow<'a> {
+    entry: &'a DataEntry,
+    table: plumbline_table::Inflow,
+}
+
+impl<'a> Inflow<'a> {
+    pub fn new(entry: &'a DataEntry, size: u64) -> Option<Self> {
+        let settings = read_settings::for_reader(&entry.read).ok().filter(|_| entry.unknown.is_empty())?;
+        Some(Self { entry, table: plumbline_table::Inflow::new(size, settings)? })
+    }
+
+    pub fn feed(&mut self, bytes: &[u8]) -> Option<()> {
+        self.table.feed(bytes)
+    }
+
+    pub fn finish(self) -> Option<Source> {
+        Some(Source::new(name_of(self.entry).ok()?, self.entry, self.table.finish()?))
     }
 }
 

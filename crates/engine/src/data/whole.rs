@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use plumbline_schema::error::Result;
 use plumbline_schema::plan::Input;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_stats::regression::patterns::first_alike;
 use plumbline_table::{Column, Kind, Reading};
 use serde::{Deserialize, Serialize};
@@ -76,7 +77,7 @@ pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input, rows: &[usi
     let repeated = repeated_rows(&codes.iter().map(Vec::as_slice).collect::<Vec<_>>());
     let values = Values::Numbers(repeated.into_iter().map(|row| row as f64).collect());
     roles.insert(REPEATED_ROWS.to_owned(), vec![BoundColumn { name: String::new(), values }]);
-    let rows = Rows::new(spec.name, IndexMap::new(), table, rows.len(), rows.iter().copied());
+    let rows = Rows::new(spec.name, IndexMap::new(), table, rows.len(), rows);
     Ok(Frame { rows, roles, warnings: source.warnings() })
 }
 
@@ -119,7 +120,7 @@ impl WholeColumn {
         };
         let values: Vec<Option<(f64, u32)>> = rows.iter().copied().map(value_of).collect();
         let (readable, filled) =
-            (values.iter().flatten().count(), rows.iter().filter_map(|&row| column.label(row)).count());
+            (values.iter().flatten().count(), rows.iter().filter(|&&row| column.has_value(row)).count());
         let kind = match column.kind() {
             _ if filled == 0 => Type::Empty,
             Kind::Number if readable == filled => Type::Number,
@@ -130,9 +131,7 @@ impl WholeColumn {
         let key_of = |row: usize, value: Option<(f64, u32)>| match (kind, value) {
             (Type::Number | Type::Date, value) => value.map(|(value, second)| Key::Value(value.to_bits(), second)),
             // Among labels, a word such as NA is one of them.
-            (Type::Text, _) if column.label(row).is_none() && !column.is_blank(row) => {
-                Some(Key::Text(column.text(row)))
-            }
+            (Type::Text, _) if !column.has_value(row) && !column.is_blank(row) => Some(Key::Text(column.text(row))),
             _ => column.label(row).map(Key::Text),
         };
 
@@ -152,7 +151,7 @@ impl WholeColumn {
                     |(key, &(_, count))| if let Key::Text(text) = *key { Some((text, count)) } else { None },
                 ),
             );
-            labels.sort_unstable_by_key(|&(text, count)| (std::cmp::Reverse(count), text));
+            labels.arrange_by_key(|&(text, count)| (std::cmp::Reverse(count), text));
         } else {
             numbers.extend(values.iter().map(|value| value.map_or(f64::NAN, |(value, _)| value)));
         }

@@ -1,6 +1,8 @@
 //! Reads a yes/no column.
 
 use plumbline_schema::error::{Remedy, Result};
+use plumbline_stats::data::moments::are_flags;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading, Table};
 
 use super::cell_errors::Cell;
@@ -28,12 +30,21 @@ pub(crate) fn distinct<'a>(column: &'a Column, rows: &[usize], limit: usize) -> 
             None => {}
         }
     }
-    found.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    found.arrange_by_key(|&(_, count)| std::cmp::Reverse(count));
     found
 }
 
 fn is_same_label(left: &str, right: &str) -> bool {
     left.eq_ignore_ascii_case(right)
+}
+
+/// Whether every one of these cells is the number 0 or 1.
+pub(super) fn is_plain(column: &Column, rows: &[usize]) -> bool {
+    let mut is_plain = column.kind() == Kind::Number;
+    if is_plain {
+        column.visit_numbers(rows, &mut |_, numbers| is_plain &= are_flags(numbers));
+    }
+    is_plain
 }
 
 /// NaN where a cell is missing.

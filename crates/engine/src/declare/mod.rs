@@ -13,15 +13,24 @@ macro_rules! options {
     ($visibility:vis struct $name:ident { $($field:ident: $type:ty = $setting:expr),* $(,)? }) => {
         $visibility struct $name { $($visibility $field: $type),* }
 
-        impl $crate::declare::setting::Options for $name {
-            fn describe() -> Vec<plumbline_schema::method::OptionDescription> {
-                vec![$($setting.describe(stringify!($field))),*]
+        const _: () = {
+            // A function for each field, so that its declaration is compiled once for both uses.
+            struct Declared;
+            impl Declared {
+                $(#[inline(never)] fn $field() -> $crate::declare::setting::Setting<$type> { $setting })*
             }
 
-            fn read(_given: &$crate::declare::setting::Given) -> plumbline_schema::error::Result<Self> {
-                Ok(Self { $($field: $setting.read(stringify!($field), _given)?),* })
+            impl $crate::declare::setting::Options for $name {
+                fn describe() -> Vec<plumbline_schema::method::OptionDescription> {
+                    vec![$(Declared::$field().describe(stringify!($field))),*]
+                }
+
+                #[inline(never)]
+                fn read(_given: &$crate::declare::setting::Given) -> plumbline_schema::error::Result<Self> {
+                    Ok(Self { $($field: Declared::$field().read(stringify!($field), _given)?),* })
+                }
             }
-        }
+        };
     };
 }
 
@@ -36,17 +45,25 @@ macro_rules! columns {
             $($visibility $field: $type),*
         }
 
-        impl $crate::declare::inputs::Columns for $name {
-            const HELP: &str = $help;
-
-            fn roles() -> Vec<$crate::declare::role::RoleSpec> {
-                vec![$($role.describe(stringify!($field))),*]
+        const _: () = {
+            struct Declared;
+            impl Declared {
+                $(#[inline(never)] fn $field() -> $crate::declare::role::Role<$type> { $role })*
             }
 
-            fn read(mut frame: $crate::data::frame::Frame) -> plumbline_schema::error::Result<Self> {
-                Ok(Self { $($field: $role.read(stringify!($field), &mut frame)?,)* rows: frame.rows })
+            impl $crate::declare::inputs::Columns for $name {
+                const HELP: &str = $help;
+
+                fn roles() -> Vec<$crate::declare::role::RoleSpec> {
+                    vec![$(Declared::$field().describe(stringify!($field))),*]
+                }
+
+                #[inline(never)]
+                fn read(mut frame: $crate::data::frame::Frame) -> plumbline_schema::error::Result<Self> {
+                    Ok(Self { $($field: Declared::$field().read(stringify!($field), &mut frame)?,)* rows: frame.rows })
+                }
             }
-        }
+        };
     };
 }
 

@@ -51,13 +51,13 @@ pub(crate) struct RoleSpec {
 
 /// A role whose column arrives in the method as a `T`.
 pub(crate) struct Role<T> {
-    spec: RoleSpec,
+    spec: Box<RoleSpec>,
     convert: Box<dyn Fn(Vec<BoundColumn>) -> Option<T>>,
 }
 
 impl<T: 'static> Role<T> {
     fn new(label: &'static str, content: Content, convert: fn(Values) -> Option<T>) -> Self {
-        let spec = RoleSpec {
+        let spec = Box::new(RoleSpec {
             name: "",
             label,
             help: "",
@@ -69,7 +69,7 @@ impl<T: 'static> Role<T> {
             exact_hints: &[],
             needed_to_suggest: false,
             keeps_blanks: false,
-        };
+        });
         Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
     }
 
@@ -103,20 +103,19 @@ impl<T: 'static> Role<T> {
     }
 
     pub(crate) fn optional(self) -> Role<Option<T>> {
-        let Self { spec, convert } = self;
+        let Self { mut spec, convert } = self;
+        spec.required = false;
         let convert =
             move |columns: Vec<BoundColumn>| if columns.is_empty() { Some(None) } else { convert(columns).map(Some) };
-        Role { spec: RoleSpec { required: false, ..spec }, convert: Box::new(convert) }
+        Role { spec, convert: Box::new(convert) }
     }
 
     /// Takes a list of columns, each with its name.
     pub(crate) fn several(self) -> Role<Vec<(String, T)>> {
-        let Self { spec, convert } = self;
+        let Self { mut spec, convert } = self;
+        spec.several = true;
         let one = move |column: BoundColumn| Some((column.name.clone(), convert(vec![column])?));
-        Role {
-            spec: RoleSpec { several: true, ..spec },
-            convert: Box::new(move |columns| columns.into_iter().map(&one).collect()),
-        }
+        Role { spec, convert: Box::new(move |columns| columns.into_iter().map(&one).collect()) }
     }
 
     /// As `several`, but the list may be empty.
@@ -133,7 +132,7 @@ impl<T: 'static> Role<T> {
     }
 
     pub(crate) fn describe(self, name: &'static str) -> RoleSpec {
-        RoleSpec { name: name.trim_start_matches("r#"), ..self.spec }
+        RoleSpec { name: name.trim_start_matches("r#"), ..*self.spec }
     }
 
     pub(crate) fn read(self, name: &str, frame: &mut Frame) -> Result<T> {

@@ -18,15 +18,14 @@ type Convert<T> = Box<dyn Fn(&Value, &OptionDescription) -> Option<T>>;
 
 /// An option that arrives in the method as a `T`. It is required until it gets a default or is made optional.
 pub(crate) struct Setting<T> {
-    description: OptionDescription,
+    /// Boxed, because each step of a declaration would otherwise compile to a copy of it.
+    description: Box<OptionDescription>,
     convert: Convert<T>,
 }
 
 impl<T: 'static> Setting<T> {
     fn new(label: &str, kind: OptionKind, convert: impl Fn(&Value, &OptionDescription) -> Option<T> + 'static) -> Self {
-        let mut description = OptionDescription::default();
-        (description.label, description.kind, description.required) = (label.to_owned(), kind, true);
-        Self { description, convert: Box::new(convert) }
+        Self { description: required(label, kind), convert: Box::new(convert) }
     }
 
     fn with(mut self, change: impl FnOnce(&mut OptionDescription)) -> Self {
@@ -98,25 +97,39 @@ impl<T: 'static> Setting<T> {
     }
 
     pub(crate) fn describe(self, name: &str) -> OptionDescription {
-        self.with(|option| option.name = name.trim_start_matches("r#").to_owned()).description
+        *self.with(|option| option.name = name.trim_start_matches("r#").to_owned()).description
     }
 
     pub(crate) fn read(self, name: &str, given: &Given) -> Result<T> {
         let (name, option) = (name.trim_start_matches("r#"), &self.description);
-        let value = given.get(name).filter(|value| !value.is_null()).unwrap_or(&option.default);
-        if value.is_null() && option.required {
-            return Err(Error::invalid_plan(format!("{} ({name}) needs a value: {}.", option.label, option.takes()))
-                .at_option(name));
-        }
-        (self.convert)(value, option).ok_or_else(|| {
-            let shown = format::shortened(&value.to_string(), 60);
-            let is_per_cent = option.unit == Unit::Percent
-                && value.as_f64().is_some_and(|number| number > 1.0 && option.range.contains(number / 100.0));
-            let hint = if is_per_cent { " It is a fraction: 5% is 0.05." } else { "" };
-            Error::invalid_option(format!("{} ({name}) must be {}, not {shown}.{hint}", option.label, option.takes()))
-                .at_option(name)
-        })
+        let value = value_of(option, name, given)?;
+        (self.convert)(value, option).ok_or_else(|| refusal(option, name, value))
     }
+}
+
+#[inline(never)]
+fn required(label: &str, kind: OptionKind) -> Box<OptionDescription> {
+    let mut description = Box::<OptionDescription>::default();
+    (description.label, description.kind, description.required) = (label.to_owned(), kind, true);
+    description
+}
+
+fn value_of<'a>(option: &'a OptionDescription, name: &str, given: &'a Given) -> Result<&'a Value> {
+    let value = given.get(name).filter(|value| !value.is_null()).unwrap_or(&option.default);
+    if value.is_null() && option.required {
+        let message = format!("{} ({name}) needs a value: {}.", option.label, option.takes());
+        return Err(Error::invalid_plan(message).at_option(name));
+    }
+    Ok(value)
+}
+
+fn refusal(option: &OptionDescription, name: &str, value: &Value) -> Error {
+    let shown = format::shortened(&value.to_string(), 60);
+    let is_per_cent = option.unit == Unit::Percent
+        && value.as_f64().is_some_and(|number| number > 1.0 && option.range.contains(number / 100.0));
+    let hint = if is_per_cent { " It is a fraction: 5% is 0.05." } else { "" };
+    Error::invalid_option(format!("{} ({name}) must be {}, not {shown}.{hint}", option.label, option.takes()))
+        .at_option(name)
 }
 
 impl Setting<f64> {

@@ -3,6 +3,7 @@
 use plumbline_schema::chart::{Axis, Chart, Mark, Point};
 use plumbline_stats::blocks;
 use plumbline_stats::data::moments;
+use plumbline_stats::data::sorting::Arrange;
 
 const MOST_POINTS: usize = 3000;
 
@@ -31,7 +32,7 @@ pub(super) fn highs_and_lows(count: usize, height: impl Fn(usize) -> f64) -> Vec
         let by_height = |left: &usize, right: &usize| height(*left).total_cmp(&height(*right));
         kept.extend(indices.clone().min_by(by_height).into_iter().chain(indices.max_by(by_height)));
     }
-    kept.sort_unstable();
+    kept.arrange_by(Ord::cmp);
     kept.dedup();
     kept
 }

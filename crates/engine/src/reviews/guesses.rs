@@ -2,6 +2,7 @@
 
 use plumbline_schema::format;
 use plumbline_schema::review::Setting;
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading};
 
 use crate::data::matching::{NEGATIONS, SAMPLE_ROWS, words};
@@ -95,7 +96,7 @@ pub(super) fn event_labels(column: &Column) -> Option<Vec<String>> {
         return None;
     }
     let has = |label: &str, wanted: &[&str]| words(label).iter().any(|word| wanted.contains(&word.as_str()));
-    labels.sort_by_key(|&(label, count)| (!has(label, &EVENT_WORDS) || has(label, &NEGATIONS), count));
+    labels.arrange_by_key(|&(label, count)| (!has(label, &EVENT_WORDS) || has(label, &NEGATIONS), count));
     Some(labels.into_iter().map(|(label, _)| label.to_owned()).collect())
 }
 

@@ -4,52 +4,63 @@ mod catalogue;
 mod guesses;
 
 use plumbline_schema::review::{Need, Review, Slot, Step, StepRole};
+use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::Table;
 
-use crate::data::matching;
+use crate::data::matching::Candidates;
 use crate::declare::role::{Content, RoleSpec};
 use crate::methods;
 use catalogue::{GENERAL_RECIPES, RECIPES, Recipe, SlotRecipe};
 
+/// The two labels of each column that could be an outcome once its event is named.
+type Events = Vec<(String, Vec<String>)>;
+
 /// Every review with its guesses: those that fit come first.
 pub(crate) fn reviews(table: &Table) -> Vec<Review> {
-    let mut reviews: Vec<Review> =
-        [RECIPES, GENERAL_RECIPES].into_iter().flat_map(|recipes| ranked(recipes, table)).collect();
-    reviews.sort_by_cached_key(|review| !review.fits());
+    let candidates = Candidates::of(table);
+    let events: Events = table
+        .columns()
+        .iter()
+        .filter_map(|column| Some((column.name().to_owned(), guesses::event_labels(column)?)))
+        .collect();
+    let review = |recipe| review(recipe, &candidates, &events);
+    let mut reviews: Vec<Review> = [RECIPES, GENERAL_RECIPES]
+        .into_iter()
+        .flat_map(|recipes| ranked(recipes.iter().map(review).collect()))
+        .collect();
+    reviews.arrange_by_number(|review| f64::from(!review.fits()));
     reviews
 }
 
 /// The one that explains the most columns comes first.
-fn ranked(recipes: &[Recipe], table: &Table) -> Vec<Review> {
-    let mut reviews: Vec<Review> = recipes.iter().map(|recipe| review(recipe, table)).collect();
-    reviews.sort_by_cached_key(|review| {
+fn ranked(mut reviews: Vec<Review>) -> Vec<Review> {
+    let columns_used = |review: &Review| {
         let analyses = review.analyses("");
         let used =
             analyses.iter().flat_map(|analysis| analysis.inputs.values()).flat_map(|input| input.columns.values());
-        std::cmp::Reverse(used.flat_map(|choice| choice.names()).collect::<std::collections::HashSet<_>>().len())
-    });
+        used.flat_map(|choice| choice.names()).collect::<std::collections::HashSet<_>>().len() as f64
+    };
+    reviews.arrange_by_number(|review| -columns_used(review));
     reviews
 }
 
-fn review(recipe: &Recipe, table: &Table) -> Review {
+fn review(recipe: &Recipe, candidates: &Candidates, events: &Events) -> Review {
     let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(role).collect();
-    let guessed = matching::guess(&roles, table);
+    let guessed = candidates.guess(&roles);
     let slot = |role: &RoleSpec| Slot {
         name: role.name.to_owned(),
         label: role.label.to_owned(),
         is_outcome: role.content == Content::Outcome,
         column: guessed.get(role.name).map(|column| column.name().to_owned()),
     };
-    let labelled = table.columns().iter().filter(|_| roles.iter().any(|role| role.content == Content::Outcome));
+    let has_outcome = roles.iter().any(|role| role.content == Content::Outcome);
     Review {
         title: recipe.title.to_owned(),
         holds: recipe.holds.to_owned(),
         slots: roles.iter().map(slot).collect(),
         settings: recipe.settings.iter().map(|guess| guess.setting(|slot| guessed.get(slot).copied())).collect(),
         steps: recipe.steps.iter().map(|(method, words)| step(method, words)).collect(),
-        events: labelled
-            .filter_map(|column| Some((column.name().to_owned(), guesses::event_labels(column)?)))
-            .collect(),
+        events: events.iter().filter(|_| has_outcome).cloned().collect(),
     }
 }
 

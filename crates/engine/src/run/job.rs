@@ -1,7 +1,6 @@
 //! One analysis in progress.
 
 use std::cell::RefCell;
-use std::io::Read;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
@@ -47,7 +46,7 @@ pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
 pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Packed> {
-    Packed::new(frame(analysis, input, source)?)
+    Packed::new(frame(analysis, input, source)?, source)
 }
 
 /// The groups of the analysis's `split_by`, each with an analysis of its rows alone. `source` is that of the first input.
@@ -69,9 +68,10 @@ pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analy
 }
 
 impl Job {
-    /// `inputs` are the bytes of what [`bind`] gave, in the order of the analysis's inputs.
-    pub fn start(analysis: &Analysis, seed: u64, inputs: impl IntoIterator<Item = impl Read>) -> Result<Step> {
-        let frames = inputs.into_iter().map(|mut bytes| packed::unpack(&mut bytes));
+    /// `heads` and `long_columns` are what [`bind`] gave, in the order of the analysis's inputs.
+    pub fn start(analysis: &Analysis, seed: u64, heads: Vec<Vec<u8>>, long_columns: Vec<Vec<f64>>) -> Result<Step> {
+        let mut long_columns = long_columns.into_iter();
+        let frames = heads.into_iter().map(|head| packed::unpack(&head, &mut long_columns));
         let named = analysis.inputs.keys().zip(frames).map(|(name, frame)| Ok((name.clone(), frame?)));
         Self::start_on(analysis, seed, named.collect::<Result<_>>()?)
     }

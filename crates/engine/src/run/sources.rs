@@ -42,7 +42,7 @@ impl<'a> Sources<'a> {
         let mut frames = Frames::new();
         for (name, input) in &analysis.inputs {
             let source = self.source(name, input, earlier).map_err(|error| error.at_input(name))?;
-            frames.insert(name.clone(), job::frame(analysis, name, &source)?);
+            frames.insert(name.clone(), job::frame(analysis, name, &source)?.with_numbers(&source)?);
         }
         Ok(frames)
     }

@@ -1,10 +1,9 @@
 //! Branches of the ecap, dependence and copula methods that the reference cases do not reach.
 
-use std::fs::File;
-
-use plumbline_engine::steps::{Job, Source, Step, bind};
+use plumbline_engine::steps::{Source, Step};
 use plumbline_schema::chart::Mark;
 use plumbline_schema::plan::DataEntry;
+
 use serde_json::{Value, json};
 
 use crate::capital_properties::{column, listed};
@@ -33,14 +32,7 @@ fn scattered(count: usize, width: usize) -> Vec<Vec<f64>> {
 #[test]
 fn the_live_chart_follows_the_first_chunks_and_ends_at_the_result() {
     let plan = plumbline_engine::catalogue().into_iter().find(|method| method.id == "ecap.simulate").unwrap().example;
-    let analysis = &plan.analyses[0];
-    let inputs = analysis.inputs.iter().map(|(name, input)| {
-        let entry = &plan.data[&input.data];
-        let source = Source::open(entry, File::open(project_path("www/data").join(&entry.file)), &mut |_| {});
-        bind(analysis, name, &source.unwrap()).unwrap()
-    });
-    let inputs = inputs.into_iter().map(|packed| std::io::Cursor::new(packed.parts().collect::<Vec<_>>().concat()));
-    let Step::Simulating(mut job, chunks) = Job::start(analysis, plan.seed, inputs).unwrap() else {
+    let Step::Simulating(mut job, chunks) = crate::steps::started(&plan, &project_path("www/data")) else {
         panic!("no simulation")
     };
     let results: Vec<Vec<u8>> = (0..chunks).map(|chunk| job.run_chunk(chunk).unwrap()).collect();

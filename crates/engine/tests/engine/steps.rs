@@ -1,27 +1,37 @@
 //! The page's way of running an analysis, step by step on several workers, against the command line's.
 
+use std::fmt::Write;
 use std::fs::File;
+use std::path::Path;
 
 use plumbline_engine::steps::{Job, Source, Step, bind};
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Evidence;
+use serde_json::json;
 
 use crate::support::{project_path, run_plan};
 
-/// Two workers share the chunks, and take them last first.
-fn run_on_two_workers(plan: &Plan) -> Evidence {
-    let analysis = &plan.analyses[0];
-    let bound = analysis.inputs.iter().map(|(name, input)| {
+/// Passes the first analysis's inputs to a worker as the page does, and starts it.
+pub(crate) fn started(plan: &Plan, folder: &Path) -> Step {
+    let (analysis, mut heads, mut long_columns) = (&plan.analyses[0], Vec::new(), Vec::new());
+    for (name, input) in &analysis.inputs {
         let entry = &plan.data[&input.data];
-        bind(
-            analysis,
-            name,
-            &Source::open(entry, File::open(project_path("www/data").join(&entry.file)), &mut |_| {}).unwrap(),
-        )
-        .unwrap()
-    });
-    let inputs: Vec<Vec<u8>> = bound.map(|packed| packed.parts().collect::<Vec<_>>().concat()).collect();
-    let mut steps = [(); 2].map(|()| Job::start(analysis, plan.seed, inputs.iter().map(Vec::as_slice)).unwrap());
+        let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
+        let packed = bind(analysis, name, &source).unwrap();
+        for (position, length) in packed.long_columns.lengths().into_iter().enumerate() {
+            let mut numbers = Vec::new();
+            packed.long_columns.visit(position, &source, &mut |piece| numbers.extend(piece)).unwrap();
+            assert_eq!(numbers.len(), length);
+            long_columns.push(numbers);
+        }
+        heads.push(packed.head);
+    }
+    Job::start(analysis, plan.seed, heads, long_columns).unwrap()
+}
+
+/// Two workers share the chunks, and take them last first.
+fn run_on_two_workers(plan: &Plan, folder: &Path) -> Evidence {
+    let mut steps = [(); 2].map(|()| started(plan, folder));
     loop {
         let (mut jobs, chunks) = match steps {
             [Step::Simulating(first, chunks), Step::Simulating(second, _)] => ([first, second], chunks),
@@ -34,11 +44,43 @@ fn run_on_two_workers(plan: &Plan) -> Evidence {
     }
 }
 
+fn assert_both_ways_agree(plan: &Plan, folder: &Path) -> serde_json::Value {
+    let expected = run_plan(&serde_json::to_value(plan).unwrap(), folder).remove(0);
+    let actual = serde_json::to_value(run_on_two_workers(plan, folder)).unwrap();
+    let method = &plan.analyses[0].method;
+    assert_eq!((&actual["values"], &actual["tables"]), (&expected["values"], &expected["tables"]), "{method}");
+    actual
+}
+
 #[test]
 fn workers_give_the_digits_of_the_command_line() {
     for method in plumbline_engine::catalogue() {
-        let expected = run_plan(&serde_json::to_value(&method.example).unwrap(), &project_path("www/data")).remove(0);
-        let actual = serde_json::to_value(run_on_two_workers(&method.example)).unwrap();
-        assert_eq!((&actual["values"], &actual["tables"]), (&expected["values"], &expected["tables"]), "{}", method.id);
+        assert_both_ways_agree(&method.example, &project_path("www/data"));
+    }
+}
+
+#[test]
+fn long_columns_travel_apart_and_keep_their_rows() {
+    let (folder, mut file) = (tempfile::tempdir().unwrap(), "y,short,long,kind,part\n".to_owned());
+    let has_gap = |row: usize| row % 1000 == 7;
+    for row in 0..30_000 {
+        let (short, long) = ((row * 7 % 101) as f64 / 4.0, (row * 13 % 977) as f64 / 7.0);
+        let cell = if has_gap(row) { "NA".to_owned() } else { short.to_string() };
+        let gap = if row % 5000 == 0 { "\n" } else { "" };
+        writeln!(file, "{gap}{},{cell},{long},k{},{}", 1.0 + 2.0 * short - 3.0 * long, row % 3, row % 7).unwrap();
+    }
+    std::fs::write(folder.path().join("rows.csv"), file).unwrap();
+    let run = |method: &str, columns| {
+        let main = json!({"data": "rows", "columns": columns, "where": [{"column": "part", "op": ">", "value": 1}]});
+        let analysis = json!({"id": "a", "method": method, "inputs": {"main": main}});
+        let plan = json!({"format": 1, "data": {"rows": {"file": "rows.csv"}}, "analyses": [analysis]});
+        assert_both_ways_agree(&Plan::from_json(&plan.to_string()).unwrap(), folder.path())
+    };
+
+    run("data.profile", json!({}));
+    let fit = run("ols.fit", json!({"response": "y", "predictors": ["short", "long"], "categorical": ["kind"]}));
+    assert_eq!(fit["values"]["n"], (0..30_000).filter(|&row| row % 7 > 1 && !has_gap(row)).count());
+    for (term, expected) in fit["tables"]["coefficients"].as_array().unwrap().iter().zip([1.0, 2.0, -3.0, 0.0, 0.0]) {
+        assert!((term["estimate"].as_f64().unwrap() - expected).abs() < 1e-9, "{term}");
     }
 }

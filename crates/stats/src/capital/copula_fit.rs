@@ -8,6 +8,7 @@ use super::copula_draws::Sampler;
 use super::peak;
 use crate::Result;
 use crate::data::ranks::Ranks;
+use crate::data::sorting::Arrange;
 use crate::data::{correlation, moments, pairs};
 use crate::numerics::random::Stream;
 use crate::numerics::{normal, student};
@@ -168,7 +169,7 @@ impl Scored<'_> {
                 draws.iter_mut().zip(&point).for_each(|(margin, &value)| margin[row] = (value, row));
             }
             for (draws, Ranks { places, counts, .. }) in draws.iter_mut().zip(&mut ranks) {
-                draws.sort_unstable_by(|left: &(f64, usize), right| left.0.total_cmp(&right.0));
+                draws.arrange_by_number(|draw: &(f64, usize)| draw.0);
                 let rising =
                     counts.iter().zip(0..).flat_map(|(&tied, place)| std::iter::repeat_n(place, tied as usize));
                 draws.iter().zip(rising).for_each(|(draw, place)| places[draw.1] = place);

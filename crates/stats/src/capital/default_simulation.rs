@@ -3,7 +3,7 @@
 //! Names with like thresholds share a bucket. In a scenario the bucket gets a bound on its names' chances of default.
 //! Geometric jumps at that chance pick candidates, and each defaults with its own chance over the bound. This is exact.
 
-use rand_distr::{Binomial, Distribution};
+use rand_distr::{Binomial, Distribution, Exp1, Open01, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 use super::correlation_matrix::Factors;
@@ -12,7 +12,7 @@ use crate::Result;
 use crate::credit::one_factor::OneFactor;
 use crate::data::moments;
 use crate::numerics::normal;
-use crate::numerics::random::Stream;
+use crate::numerics::random::{Lent, Stream};
 
 /// A bucket's width, in the intercept and the slope of its names' thresholds.
 const BAND: f64 = 0.25;
@@ -259,6 +259,7 @@ impl Simulation {
     }
 
     /// Fills `losses` with each segment's loss in one scenario.
+    #[inline(never)]
     fn draw(&self, key: u64, scenario: usize, factors: &mut Vec<f64>, losses: &mut [f64]) {
         let stream = &mut Stream::new(key, scenario as u64);
         self.factors.draw(stream, factors);
@@ -268,37 +269,63 @@ impl Simulation {
         let mut wait = stream.exponential();
         for bucket in &self.buckets {
             let factor = factors[bucket.sector];
-            let bound =
-                self.cell(bucket.highest_intercept - f64::min(factor * bucket.slopes.0, factor * bucket.slopes.1));
-            let mut ahead = &self.names[bucket.names.clone()];
-            while let Some([name, rest @ ..]) = ahead.get((wait * bound.names_per_hazard) as u32 as usize..) {
-                (ahead, wait) = (rest, stream.exponential());
-                let (threshold, mark) = (name.intercept - name.slope * factor, stream.uniform() * bound.upper);
-                let own = self.cell(threshold);
-                let mut defaults = mark < own.lower;
-                if defaults != (mark < own.upper) {
-                    defaults = mark < normal::lower_tail(threshold);
-                }
-                losses[name.segment as usize] += self.loss(name, u64::from(defaults), factor, stream);
-            }
-            if !ahead.is_empty() {
-                wait = (wait - ahead.len() as f64 * bound.hazard).max(0.0);
-            }
+            wait = match self.locations.is_empty() {
+                true => stream.lend(|stream: &mut Lent<Name>| {
+                    self.draw_bucket((bucket, factor), wait, stream, losses, |name, defaults, _| name.amount * defaults)
+                }),
+                false => stream.lend(|stream: &mut Lent<Recovery>| {
+                    self.draw_bucket((bucket, factor), wait, stream, losses, |name, defaults, stream| {
+                        self.loss(name, defaults, factor, || stream.draw(StandardNormal))
+                    })
+                }),
+            };
         }
 
         for (name, sector, count) in &self.pools {
             let chance = normal::lower_tail(name.intercept - name.slope * factors[*sector]);
             let defaults = Binomial::new(*count, chance).map_or(0.0, |law| stream.draw(&law.map(|drawn| drawn as f64)));
-            losses[name.segment as usize] += self.loss(name, defaults as u64, factors[*sector], stream);
+            losses[name.segment as usize] += self.loss(name, defaults, factors[*sector], || stream.normal());
+        }
+    }
+
+    /// Adds the bucket's losses, and gives what is left of the wait.
+    #[inline(always)]
+    fn draw_bucket<Loop>(
+        &self,
+        (bucket, factor): (&Bucket, f64),
+        mut wait: f64,
+        stream: &mut Lent<Loop>,
+        losses: &mut [f64],
+        loss: impl Fn(&Name, f64, &mut Lent<Loop>) -> f64,
+    ) -> f64 {
+        let worst_slope = if factor < 0.0 { bucket.slopes.1 } else { bucket.slopes.0 };
+        let bound = *self.cell(bucket.highest_intercept - factor * worst_slope);
+        let mut ahead = &self.names[bucket.names.clone()];
+        while let Some([name, rest @ ..]) = ahead.get((wait * bound.names_per_hazard) as u32 as usize..) {
+            (ahead, wait) = (rest, stream.draw(Exp1));
+            let (threshold, mark) = (name.intercept - name.slope * factor, stream.draw(Open01) * bound.upper);
+            let own = self.cell(threshold);
+            // 1 or 0 without a comparison, which a browser would turn into a branch that cannot be predicted.
+            let mut defaults = 0.5 - 0.5_f64.copysign(mark - own.lower);
+            if (mark - own.lower) * (mark - own.upper) <= 0.0 {
+                defaults = f64::from(mark < normal::lower_tail(threshold));
+            }
+            losses[name.segment as usize] += loss(name, defaults, stream);
+        }
+        let left = wait - ahead.len() as f64 * bound.hazard;
+        match ahead {
+            [] => wait,
+            _ if left > 0.0 => left,
+            _ => 0.0,
         }
     }
 
     #[inline]
-    fn loss(&self, name: &Name, defaults: u64, factor: f64, stream: &mut Stream) -> f64 {
-        let Some(location) = self.locations.get(name.recovery as usize) else { return name.amount * defaults as f64 };
+    fn loss(&self, name: &Name, defaults: f64, factor: f64, mut shock: impl FnMut() -> f64) -> f64 {
+        let Some(location) = self.locations.get(name.recovery as usize) else { return name.amount * defaults };
         let recovery =
             Recovery { location: location + self.recovery_spreads.0 * factor, spread: self.recovery_spreads.1 };
-        name.amount * (0..defaults).map(|_| recovery.lgd(stream.normal())).sum::<f64>()
+        name.amount * (0..defaults as u64).map(|_| recovery.lgd(shock())).sum::<f64>()
     }
 }
 

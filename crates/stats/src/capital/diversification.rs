@@ -1,6 +1,7 @@
 //! The capital that sub-portfolios save by being held together, and its bootstrap.
 
 use super::loss_tail::Measure;
+use crate::data::sorting::Arrange;
 use crate::data::{autocorrelation, quantile};
 use crate::numerics::least_squares::dot;
 use crate::numerics::random::Stream;
@@ -27,7 +28,7 @@ struct Sorted {
 impl Sorted {
     fn of(losses: &[f64]) -> Self {
         let mut rows_from_top: Vec<u32> = (0..losses.len() as u32).collect();
-        rows_from_top.sort_unstable_by(|&left, &right| losses[right as usize].total_cmp(&losses[left as usize]));
+        rows_from_top.arrange_by_number(|&row| -losses[row as usize]);
         Self { deviations: autocorrelation::deviations(losses), rows_from_top }
     }
 

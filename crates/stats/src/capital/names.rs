@@ -2,6 +2,7 @@
 
 use super::share;
 use crate::data::moments::sum;
+use crate::data::sorting::Arrange;
 
 /// Positive amounts, largest first.
 pub struct Sizes {
@@ -13,7 +14,7 @@ pub struct Sizes {
 impl Sizes {
     pub fn of(amounts: &[f64]) -> Self {
         let mut falling: Vec<(f64, usize)> = amounts.iter().copied().zip(0..).collect();
-        falling.sort_unstable_by(|left, right| right.0.total_cmp(&left.0).then(left.1.cmp(&right.1)));
+        falling.arrange_by_number(|name| -name.0);
         Self { falling, total: sum(amounts.iter().copied()) }
     }
 

@@ -4,6 +4,7 @@ use super::share;
 use crate::Result;
 use crate::data::pairs;
 use crate::data::ranks::Ranks;
+use crate::data::sorting::Arrange;
 use crate::numerics::beta::Beta;
 use crate::numerics::{quadrature, roots};
 
@@ -44,7 +45,7 @@ impl RankPlots {
             ChiPoint { u, v, lambda: if side == 0.0 { 0.0 } else { 4.0 * reach.copysign(side) }, chi }
         };
         let chi = spread_out(size, chi_points).map(point).collect();
-        joint.sort_unstable();
+        joint.arrange_by(Ord::cmp);
         Self {
             chi,
             joint_shares: spread_out(size, k_points).map(|place| (place + 1, of_others(joint[place]))).collect(),

@@ -1,6 +1,7 @@
 //! Puts an estimate, its adjustment and its margins of conservatism together.
 
 use crate::data::moments;
+use crate::data::sorting::Arrange;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -83,7 +84,7 @@ impl Aggregate {
 pub fn rank_reversal(grades: &[Aggregate]) -> Option<(usize, usize)> {
     const ROUNDING: f64 = 1e-12;
     let mut rising: Vec<(usize, &Aggregate)> = grades.iter().enumerate().collect();
-    rising.sort_by(|left, right| left.1.best_estimate.total_cmp(&right.1.best_estimate));
+    rising.arrange_by(|left, right| left.1.best_estimate.total_cmp(&right.1.best_estimate));
 
     let (mut lower, mut highest) = (rising.iter().peekable(), None::<(usize, f64)>);
     rising.iter().find_map(|&(position, grade)| {

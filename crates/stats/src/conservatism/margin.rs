@@ -1,6 +1,7 @@
 //! The standard error of a mean, and what it becomes when records repeat one another (Forrest).
 
 use crate::data::moments;
+use crate::data::sorting::Arrange;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Correction {
@@ -41,7 +42,7 @@ impl Precision {
         }
         let mean = moments::mean(values);
         let mut deviations: Vec<(u32, f64)> = obligors.iter().copied().zip(values.iter().map(|x| x - mean)).collect();
-        deviations.sort_by_key(|&(obligor, _)| obligor);
+        deviations.arrange_by_number(|&(obligor, _)| obligor as f64);
         let clusters = || deviations.chunk_by(|left, right| left.0 == right.0);
         let count = clusters().count() as f64;
 

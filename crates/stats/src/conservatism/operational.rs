@@ -3,10 +3,12 @@
 //! The pivot V is the year's largest loss, in units of the threshold, to the power of one over the estimated tail.
 //! Its law depends on the frequency and the sample size alone. It is handled as ln V, which cannot overflow.
 
+use rand_distr::Exp1;
 use serde::{Deserialize, Serialize};
 
+use crate::blocks::in_blocks;
 use crate::data::{moments, quantile};
-use crate::numerics::random::Stream;
+use crate::numerics::random::{Lent, Stream, UnitGamma};
 use crate::numerics::{quadrature, roots, stirling};
 use crate::{NoConvergence, Result};
 
@@ -59,7 +61,7 @@ impl Pivot {
 /// draws; the window reaches so far each way (ten standard errors) that the quantile cannot in practice miss it.
 pub struct PivotSimulation {
     log_frequency: f64,
-    estimate_ratio: rand_distr::Gamma<f64>,
+    estimate_ratio: UnitGamma,
     window: (f64, f64),
     /// A draw whose exponential and ratio are both above these lies below the window, as nearly all do.
     surely_below: (f64, f64),
@@ -87,37 +89,34 @@ impl PivotSimulation {
             // The allowance is far above any rounding.
             surely_below: (1.001 * pivot.frequency * (-bottom * low_ratio).exp(), low_ratio),
             log_frequency: pivot.frequency.ln(),
-            estimate_ratio: rand_distr::Gamma::new(pivot.sample_size, pivot.sample_size.recip())
-                .map_err(|_| FAILURE)?,
+            estimate_ratio: UnitGamma::new(pivot.sample_size),
             window: (bottom, top),
             rank: quantile::rank(draws * level) as u64,
         })
     }
 
     /// A standard exponential, and the estimate of the tail over its true value.
-    fn ingredients(&self, stream: &mut Stream) -> (f64, f64) {
-        (stream.exponential(), stream.draw(&self.estimate_ratio))
+    #[inline(always)]
+    fn ingredients(&self, stream: &mut Lent<Self>) -> (f64, f64) {
+        (stream.draw(Exp1), stream.draw(self.estimate_ratio))
     }
 
     fn log_pivot(&self, (exponential, ratio): (f64, f64)) -> f64 {
         (self.log_frequency - exponential.ln()).max(0.0) / ratio
     }
 
-    #[inline(never)]
     pub fn draw(&self, count: u64, stream: &mut Stream) -> WindowDraws {
-        let mut draws = WindowDraws::default();
-        for _ in 0..count {
-            let (exponential, ratio) = self.ingredients(stream);
-            // The logarithm would take half of the time.
-            if exponential > self.surely_below.0 && ratio > self.surely_below.1 {
-                draws.below += 1;
-                continue;
-            }
-            match self.log_pivot((exponential, ratio)) {
-                draw if draw <= self.window.0 => draws.below += 1,
-                draw if draw <= self.window.1 => draws.inside.push(draw),
-                _ => {}
-            }
+        let (mut draws, mut doubtful) = (WindowDraws { below: count, inside: Vec::new() }, Vec::new());
+        in_blocks(count as usize, |block| {
+            stream.lend(|stream| {
+                // The logarithm would take half of the time.
+                let is_doubtful = |drawn: &(f64, f64)| drawn.0 <= self.surely_below.0 || drawn.1 <= self.surely_below.1;
+                block.map(|_| self.ingredients(stream)).filter(is_doubtful).for_each(|drawn| doubtful.push(drawn));
+            });
+        });
+        for draw in doubtful.into_iter().map(|drawn| self.log_pivot(drawn)).filter(|&draw| draw > self.window.0) {
+            draws.below -= 1;
+            draws.inside.extend((draw <= self.window.1).then_some(draw));
         }
         draws
     }
@@ -146,8 +145,9 @@ mod tests {
         for (frequency, level, draws) in [(200.0, 0.99, 50_000), (0.0101, 0.99, 50_000), (5.0, 0.6, 7)] {
             let simulation = PivotSimulation::new(Pivot { frequency, sample_size: 30.0 }, level, draws).unwrap();
             let mut stream = Stream::new(3, 0);
-            let all =
-                quantile::sorted((0..draws).map(|_| simulation.log_pivot(simulation.ingredients(&mut stream)).exp()));
+            let all = quantile::sorted(
+                (0..draws).map(|_| simulation.log_pivot(stream.lend(|stream| simulation.ingredients(stream))).exp()),
+            );
             let windowed = simulation.quantile(vec![simulation.draw(draws, &mut Stream::new(3, 0))]);
             assert_eq!(windowed, Ok(quantile::by_rank(&all, level)));
         }

@@ -1,5 +1,7 @@
 //! The order of rating grades, best first, where nobody has given one.
 
+use crate::data::sorting::Arrange;
+
 const AGENCY_SCALES: [&str; 2] = [
     "AAA AA+ AA AA- A+ A A- BBB+ BBB BBB- BB+ BB BB- B+ B B- CCC+ CCC CCC- CCC/C CC C SD RD D",
     "Aaa Aa1 Aa2 Aa Aa3 A1 A2 A A3 Baa1 Baa2 Baa Baa3 Ba1 Ba2 Ba Ba3 B1 B2 B B3 Caa1 Caa2 Caa Caa3 Ca C",
@@ -19,7 +21,7 @@ pub fn by_pd(mean_pds: &[f64]) -> Vec<usize> {
     // Means that differ only by rounding are a tie, so the last twelve bits do not count.
     let key = |pd: f64| (pd.abs().to_bits() + (1 << 11)) >> 12;
     let mut order: Vec<usize> = (0..mean_pds.len()).collect();
-    order.sort_by_key(|&grade| key(mean_pds[grade]));
+    order.arrange_by_key(|&grade| key(mean_pds[grade]));
     order
 }
 

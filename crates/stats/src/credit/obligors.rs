@@ -1,7 +1,8 @@
 //! Rows that each stand for a number of identical obligors. They are weighted, never written out.
 
-use crate::blocks::{self, in_blocks};
-use crate::data::moments::Mean;
+use crate::blocks::in_blocks;
+use crate::data::moments::{Mean, are_flags, extremes_of};
+use crate::data::sorting::{from_ordered, ordered};
 
 /// Without `count`, a row is one obligor. The slices have one length, `rows`.
 #[derive(Clone, Copy, Debug)]
@@ -86,21 +87,17 @@ impl Obligors<'_> {
 
     /// Whether each row is one obligor, who has defaulted or has not.
     fn are_single(&self) -> bool {
-        blocks::fold(0..self.rows, true, |all, row| {
-            all & (self.count(row) == 1.0) & matches!(self.defaults(row), 0.0 | 1.0)
-        })
+        self.count.is_none_or(|count| extremes_of(count) == (1.0, 1.0)) && self.default.is_none_or(are_flags)
     }
 
-    /// The obligors at each distinct value, in rising order: one sort.
-    pub fn tally(&self, value_of: impl Fn(usize) -> f64) -> Vec<Tally> {
+    /// The obligors at each distinct value, in rising order: one sort. There is a value for each row.
+    pub fn tally(&self, values: &[f64]) -> Vec<Tally> {
         // Adding zero makes −0 and 0 one value.
-        let value_of = |row| value_of(row) + 0.0;
+        let value_of = |row: usize| values[row] + 0.0;
         if self.are_single() {
             let mut classes = [Vec::with_capacity(self.rows), Vec::new()];
             in_blocks(self.rows, |rows| {
-                rows.for_each(|row| {
-                    classes[usize::from(self.defaults(row) == 1.0)].push(ordered(value_of(row).to_bits() as i64))
-                })
+                rows.for_each(|row| classes[usize::from(self.defaults(row) == 1.0)].push(ordered(value_of(row))))
             });
             return tally_classes(classes);
         }
@@ -118,11 +115,6 @@ fn sort_and_merge(tallies: &mut Vec<Tally>) {
     tallies.dedup_by(|next, kept| kept.absorbs(next));
 }
 
-/// Turns a number's bits into an integer that sorts as `total_cmp` does, and back.
-fn ordered(bits: i64) -> i64 {
-    bits ^ ((bits >> 63) & i64::MAX)
-}
-
 /// From the ordered values of single survivors and defaulters. Bare integers sort several times faster than tallies.
 fn tally_classes([mut survivors, mut defaulters]: [Vec<i64>; 2]) -> Vec<Tally> {
     survivors.sort_unstable();
@@ -136,7 +128,7 @@ fn tally_classes([mut survivors, mut defaulters]: [Vec<i64>; 2]) -> Vec<Tally> {
                 (survivor, _) => (survivor.copied().unwrap_or_default(), 0),
             };
             passed_defaulters += defaults;
-            let next = Tally { value: f64::from_bits(ordered(key) as u64), obligors: 1.0, defaults: defaults as f64 };
+            let next = Tally { value: from_ordered(key), obligors: 1.0, defaults: defaults as f64 };
             if !tallies.last_mut().is_some_and(|kept| kept.absorbs(&next)) {
                 tallies.push(next);
             }
@@ -185,7 +177,7 @@ mod tests {
                 let default: Vec<f64> = rows.iter().map(|row| size * f64::from(row.1)).collect();
                 let count = vec![size; rows.len()];
                 let obligors = Obligors { rows: rows.len(), count: Some(&count), default: Some(&default), pd: None };
-                let tallies = obligors.tally(|row| f64::from(rows[row].0) * if row % 2 == 0 { 0.3 } else { -0.3 });
+                let tallies = obligors.tally(&rows.iter().zip([0.3, -0.3].iter().cycle()).map(|(row, step)| f64::from(row.0) * step).collect::<Vec<_>>());
                 tallies.iter().map(|it| (it.value.to_bits(), it.obligors / size, it.defaults / size)).collect::<Vec<_>>()
             };
             prop_assert_eq!(tally(1.0), tally(2.0));

@@ -1,13 +1,13 @@
 //! How well a score ranks defaulters above the rest: one sweep over the distinct values, no loop over pairs.
 
 use super::obligors::{Obligors, Tally};
-use crate::blocks::tabulate;
+use crate::blocks;
 use crate::data::moments::{ratio, sum, weighted_mean};
 use crate::data::ranks::Ranks;
 use crate::numerics::normal;
 
 /// At most this many segments of a curve are tabulated.
-const CURVE_SEGMENTS: usize = 1000;
+const CURVE_SEGMENTS: u64 = 1000;
 
 /// Obligors by distinct score, where a higher score is riskier. Defaults may be fractional.
 pub struct Ranking {
@@ -120,9 +120,9 @@ impl Ranking {
     }
 
     /// The origin, then one point per distinct score from the riskiest down.
-    pub fn roc(&self) -> Vec<RocPoint> {
+    fn roc(&self) -> impl ExactSizeIterator<Item = RocPoint> {
         let (mut riskiest_first, mut defaults, mut survivors) = (self.tallies.iter().rev(), 0.0, 0.0);
-        tabulate(self.tallies.len() + 1, |place| {
+        (0..self.tallies.len() + 1).map(move |place| {
             let Some(tally) = (place > 0).then(|| riskiest_first.next()).flatten() else { return RocPoint::default() };
             defaults += tally.defaults;
             survivors += tally.survivors();
@@ -133,6 +133,13 @@ impl Ranking {
             }
         })
     }
+
+    /// The thinned curve, and the point of the Kolmogorov-Smirnov distance on the whole one.
+    pub fn thinned_roc(&self) -> (Vec<RocPoint>, RocPoint) {
+        let mut widest = RocPoint::default();
+        let watch = |point: &RocPoint| widest = if point.gap() >= widest.gap() { *point } else { widest };
+        (thinned(self.roc().inspect(watch)), widest)
+    }
 }
 
 /// An AUC's normal interval, cut to 0 to 1.
@@ -141,17 +148,15 @@ pub fn auc_interval(auc: f64, standard_error: f64, confidence: f64) -> (f64, f64
     (lower.clamp(0.0, 1.0), upper.clamp(0.0, 1.0))
 }
 
-/// The point of the Kolmogorov-Smirnov distance.
-pub fn widest_gap(roc: &[RocPoint]) -> RocPoint {
-    roc.iter().copied().max_by(|left, right| left.gap().total_cmp(&right.gap())).unwrap_or_default()
-}
-
 /// At most 1,001 evenly spaced points of a curve, both ends included.
-pub fn thinned<T: Copy>(curve: &[T]) -> Vec<T> {
-    match curve.len().saturating_sub(1) {
-        ..=CURVE_SEGMENTS => curve.to_vec(),
-        last => (0..=CURVE_SEGMENTS as u64)
-            .map(|step| curve[(step * last as u64 / CURVE_SEGMENTS as u64) as usize])
-            .collect(),
-    }
+pub fn thinned<T>(curve: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let last = curve.len().saturating_sub(1) as u64;
+    let (segments, mut kept, mut next) = (last.clamp(1, CURVE_SEGMENTS), Vec::new(), 0);
+    blocks::for_each(curve.zip(0..), |(point, place)| {
+        if place == next {
+            kept.push(point);
+            next = kept.len() as u64 * last / segments;
+        }
+    });
+    kept
 }

@@ -14,3 +14,4 @@ pub mod pairs;
 pub mod quantile;
 pub mod ranks;
 pub mod running;
+pub mod sorting;

@@ -32,6 +32,25 @@ pub fn sum(values: impl IntoIterator<Item = f64>) -> f64 {
     blocks::fold(values, Sum::default(), add).value()
 }
 
+/// As [`sum`], several at a time.
+pub fn sum_of(values: &[f64]) -> f64 {
+    sum(values.chunks(BLOCK).flat_map(parts_of_sum))
+}
+
+/// Four running totals, and what each has lost to rounding by Knuth's two-sum, which needs no comparison.
+#[inline(never)]
+fn parts_of_sum(values: &[f64]) -> impl Iterator<Item = f64> {
+    let ((chunks, rest), mut totals, mut lost) = (values.as_chunks(), f64x4::ZERO, f64x4::ZERO);
+    for &chunk in chunks {
+        let (before, values) = (totals, f64x4::from_array(chunk));
+        totals += values;
+        let taken = totals - before;
+        lost += (before - (totals - taken)) + (values - taken);
+    }
+    let lost = lost.to_array().into_iter().filter(|lost| lost.is_finite());
+    totals.to_array().into_iter().chain(lost).chain(rest.iter().copied())
+}
+
 /// A weighted mean that is exactly the value when all values are equal, which plain division is not.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mean {
@@ -129,6 +148,19 @@ pub fn has_nan(values: &[f64]) -> bool {
     found.any() || rest.iter().any(|value| value.is_nan())
 }
 
+/// Whether every value is 0 or 1.
+pub fn are_flags(values: &[f64]) -> bool {
+    values.chunks(BLOCK).all(are_flags_in_block)
+}
+
+#[inline(never)]
+fn are_flags_in_block(values: &[f64]) -> bool {
+    let (chunks, rest) = values.as_chunks();
+    let are_flags = |values: f64x4| values.simd_eq(f64x4::ZERO) | values.simd_eq(f64x4::ONE);
+    let all = chunks.iter().fold(are_flags(f64x4::ZERO), |all, &chunk| all & are_flags(f64x4::from_array(chunk)));
+    all.all() && rest.iter().all(|value| matches!(value, 0.0 | 1.0))
+}
+
 /// NaN, not infinite, when the divisor is 0.
 pub fn ratio(numerator: f64, divisor: f64) -> f64 {
     if divisor == 0.0 { f64::NAN } else { numerator / divisor }
@@ -152,6 +184,8 @@ mod tests {
     #[test]
     fn small_terms_survive_beside_large_ones() {
         assert_eq!(sum([1.0, 1e100, 1.0, -1e100]), 2.0);
+        assert_eq!(sum_of(&[1.0, 1e100, -1e100].repeat(5001)), 5001.0);
+        assert_eq!(sum_of(&[f64::INFINITY; 9]), f64::INFINITY);
     }
 
     #[test]

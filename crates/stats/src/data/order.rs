@@ -1,5 +1,6 @@
 //! The natural order of labels.
 
+use crate::data::sorting::Arrange;
 use std::cmp::Ordering;
 
 /// The positions of `labels` in natural order: as numbers if every one is a number, otherwise as text in which runs
@@ -8,7 +9,7 @@ pub fn natural(labels: &[&str]) -> Vec<usize> {
     let as_number = |label: &&str| label.parse::<f64>().ok().filter(|number| number.is_finite());
     let numbers: Option<Vec<f64>> = labels.iter().map(as_number).collect();
     let mut positions: Vec<usize> = (0..labels.len()).collect();
-    positions.sort_unstable_by(|&left, &right| {
+    positions.arrange_by(|&left, &right| {
         let by_number = numbers.as_ref().map_or(Ordering::Equal, |numbers| numbers[left].total_cmp(&numbers[right]));
         by_number
             .then_with(|| pieces(labels[left]).cmp(pieces(labels[right])))

@@ -4,8 +4,13 @@ use super::moments::Mean;
 
 pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_unstable_by(f64::total_cmp);
+    sort(&mut values);
     values
+}
+
+#[inline(never)]
+pub fn sort(values: &mut [f64]) {
+    values.sort_unstable_by(f64::total_cmp);
 }
 
 /// ⌈value⌉, forgiving the rounding that makes 100 × 0.07 exceed 7.

@@ -1,6 +1,7 @@
 //! The error of a simulated VaR, by a jackknife that leaves out one section of the draws at a time.
 
 use super::tail::{self, Rule};
+use crate::data::sorting::Arrange;
 use crate::data::{moments, quantile};
 use crate::numerics::student;
 
@@ -54,7 +55,7 @@ impl<'a> Draws<'a> {
         let edge = tail::split_at_rank(&mut losses.to_vec(), rank).map_or(f64::NEG_INFINITY, |(edge, _)| edge);
         let beyond = losses.iter().enumerate().filter(|(_, loss)| **loss >= edge);
         let mut worst: Vec<(f64, u32)> = beyond.map(|(draw, &loss)| (loss, (draw / section_size) as u32)).collect();
-        worst.sort_unstable_by(|left, right| right.0.total_cmp(&left.0));
+        worst.arrange_by_number(|scenario| -scenario.0);
         Self { losses, section_size, worst, rule, level }
     }
 

@@ -36,7 +36,7 @@ pub fn integrate(
 ) -> Result<f64> {
     let mut edges: Vec<f64> =
         splits.into_iter().filter(|&split| from < split && split < to).chain([from, to]).collect();
-    edges.sort_unstable_by(f64::total_cmp);
+    crate::data::quantile::sort(&mut edges);
     let mut pieces: Vec<Piece> = edges.windows(2).map(|ends| piece(&function, ends[0], ends[1])).collect();
 
     while pieces.len() < MAX_PIECES {

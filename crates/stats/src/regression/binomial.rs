@@ -9,7 +9,7 @@ use super::{Matrix, Vector, halving, has_settled, largest_move};
 use crate::blocks::tabulate;
 use crate::credit::obligors::{Obligors, Tally};
 use crate::credit::ranking::Ranking;
-use crate::data::moments::{Sum, extremes, sum};
+use crate::data::moments::{Sum, extremes, extremes_of, sum, sum_of};
 use crate::{NoConvergence, Result};
 
 pub(super) const FAILURE: NoConvergence = NoConvergence("the coefficients");
@@ -32,11 +32,11 @@ impl Outcomes {
     }
 
     pub fn total_trials(&self) -> f64 {
-        sum(self.trials.iter().copied())
+        sum_of(&self.trials)
     }
 
     pub fn total_events(&self) -> f64 {
-        sum(self.events.iter().copied())
+        sum_of(&self.events)
     }
 
     pub fn rate(&self) -> f64 {
@@ -78,8 +78,7 @@ impl Outcomes {
 
     /// The trials and events at each distinct value, in rising order.
     pub fn tallies(&self, values: &[f64]) -> Vec<Tally> {
-        Obligors { rows: values.len(), count: Some(&self.trials), default: Some(&self.events), pd: None }
-            .tally(|row| values[row])
+        Obligors { rows: values.len(), count: Some(&self.trials), default: Some(&self.events), pd: None }.tally(values)
     }
 
     /// NaN with one class.
@@ -116,30 +115,27 @@ impl Solution {
 /// The maximum likelihood fit of a design without aliased terms. `start` holds coefficients of Z.
 pub fn fit(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vector>) -> Result<Solution> {
     let first = start.clone().or_else(|| rough_start(design, outcomes, link));
-    let stopped_at = match climb(design, outcomes, link, first, true) {
+    let stopped_at = match climb(design, outcomes, link, first, Goal::ExactUnlessDrifting) {
         Ok(fit) => return Ok(Solution::Finite(fit)),
         Err(_) if start.is_some() => return fit(design, outcomes, link, None),
         Err(scores) if link == Link::Logit => Some(scores),
-        Err(_) => climb(design, outcomes, Link::Logit, None, true).err(),
+        Err(_) => climb(design, outcomes, Link::Logit, None, Goal::ExactUnlessDrifting).err(),
     };
     if let Some(scores) = stopped_at
         && let Some(separation) = Separation::find(design, outcomes, link, &scores)?
     {
         return Ok(Solution::Separated(separation));
     }
-    climb(design, outcomes, link, None, false).map(Solution::Finite).map_err(|_| FAILURE)
+    climb(design, outcomes, link, None, Goal::Exact).map(Solution::Finite).map_err(|_| FAILURE)
 }
 
 /// The fit to a sample of very many rows, which saves about half of the passes over all of them.
 fn rough_start(design: &Design, outcomes: &Outcomes, link: Link) -> Option<Vector> {
-    const SAMPLE_ROWS: usize = 50_000;
     /// A coefficient that the sample hardly determines would be a worse start than none.
     const LARGEST_STANDARD_ERROR: f64 = 1.0;
-    let step = Some(design.rows() / SAMPLE_ROWS).filter(|&step| step >= 4 && !design.is_subset())?;
-    // Eight neighbours share a line of the cache.
-    let rows: Vec<usize> = (0..design.rows() - 8).step_by(8 * step + 1).flat_map(|first| first..first + 8).collect();
+    let rows = design.sample_rows()?;
     let sample = Some(outcomes.on_rows(&rows)).filter(Outcomes::has_both_classes)?;
-    let fit = climb(&design.on_rows(&rows), &sample, link, None, true).ok()?;
+    let fit = climb(&design.on_rows(&rows), &sample, link, None, Goal::Rough).ok()?;
     let is_well_determined = row_norms(&fit.root).iter().all(|&error| error < LARGEST_STANDARD_ERROR);
     is_well_determined.then_some(fit.coefficients)
 }
@@ -150,8 +146,18 @@ pub(super) fn is_drifting(gain: f64, moved: f64, least_weight: f64) -> bool {
 }
 
 pub(super) fn least_weight(weights: &[f64]) -> f64 {
-    let (least, greatest) = extremes(weights.iter().copied().filter(|&weight| weight > 0.0));
+    let (least, greatest) = Some(extremes_of(weights))
+        .filter(|ends| ends.0 > 0.0)
+        .unwrap_or_else(|| extremes(weights.iter().copied().filter(|&weight| weight > 0.0)));
     least.max(1e-6 * greatest)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    Exact,
+    ExactUnlessDrifting,
+    /// Good enough to start from.
+    Rough,
 }
 
 /// The fit, or the scores at which the iteration gave up.
@@ -160,7 +166,7 @@ fn climb(
     outcomes: &Outcomes,
     link: Link,
     start: Option<Vector>,
-    stop_on_drift: bool,
+    goal: Goal,
 ) -> std::result::Result<Fit, Vec<f64>> {
     let mut coefficients = start.unwrap_or_else(|| {
         let intercept = link.score(outcomes.rate().clamp(1e-9, 1.0 - 1e-9));
@@ -174,6 +180,14 @@ fn climb(
             at.equations.take().or_else(|| Evaluation::of(design, outcomes, link, &coefficients, true).equations);
         let Some((root, whitened)) = equations.and_then(|equations| design.whitened(equations, weights)) else { break };
         let step = &root * &whitened;
+        // The logit's steps are Newton's, so what this one leaves is about its square. Nor can it change the likelihood.
+        let last_move = if goal == Goal::Rough { 0.3 } else { 1e-8 };
+        if (link == Link::Logit || goal == Goal::Rough) && design.bound_on(&step) <= last_move {
+            coefficients += step;
+            let log_likelihood = at.log_likelihood;
+            drop(at);
+            return Ok(Fit { link, scores: design.times(coefficients.as_slice()), coefficients, root, log_likelihood });
+        }
         // So small a step is almost surely the last, after which no derivative is needed.
         let goes_on = step.amax() > 1e-11;
         let attempt = |share: f64| {
@@ -188,7 +202,7 @@ fn climb(
         if has_settled(moved, moved_before) {
             return Ok(Fit { link, coefficients, root, scores: at.scores, log_likelihood: at.log_likelihood });
         }
-        if stop_on_drift && is_drifting(whitened.norm_squared(), moved, least_weight) {
+        if goal != Goal::Exact && is_drifting(whitened.norm_squared(), moved, least_weight) {
             break;
         }
         moved_before = moved;
@@ -267,8 +281,9 @@ mod tests {
         let (outcomes, design) =
             (Outcomes::single(events.collect()), Design::new(values.len(), [Term::Intercept, Term::Number(&values)]));
         let starts = [Some(rough_start(&design, &outcomes, Link::Logit).unwrap()), None];
-        let [warm, cold] =
-            starts.map(|start| climb(&design, &outcomes, Link::Logit, start, true).unwrap().coefficients);
+        let [warm, cold] = starts.map(|start| {
+            climb(&design, &outcomes, Link::Logit, start, Goal::ExactUnlessDrifting).unwrap().coefficients
+        });
         assert!((warm - cold).norm() < 1e-10);
     }
 }

@@ -2,15 +2,18 @@
 //!
 //! Fits work on centred and scaled terms, called Z here, and convert their coefficients at the end.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::normal_equations::NormalEquations;
 use super::{Matrix, Vector};
-use crate::blocks::combine;
+use crate::blocks::{BLOCK, combine};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
 
-const BLOCK_ROWS: usize = 256;
+/// Memory is read several times faster in long runs, but a block must stay in the cache.
+const BLOCK_ROWS: RangeInclusive<usize> = 256..=1024;
+const BLOCK_VALUES: usize = 32_768;
+const SAMPLE_ROWS: usize = 50_000;
 /// Cholesky is trusted while each term keeps this share of its sum of squares after the earlier ones.
 const LEAST_PIVOT: f64 = 1e-5;
 
@@ -37,6 +40,15 @@ struct Scaled<'a> {
     term: Term<'a>,
     centre: f64,
     scale: f64,
+    /// The term's least and greatest value, or wider.
+    ends: [f64; 2],
+}
+
+impl Scaled<'_> {
+    /// The furthest that its values lie from a point, in units of Z.
+    fn reach_from(&self, point: f64) -> f64 {
+        (point - self.ends[0]).max(self.ends[1] - point) / self.scale
+    }
 }
 
 /// The first term is the intercept.
@@ -51,13 +63,18 @@ impl<'a> Design<'a> {
     pub fn new(rows: usize, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
         let scaled = |term| match term {
             Term::Number(values) => {
-                let shares = [1.0 / rows.max(1) as f64; BLOCK_ROWS];
-                let centre: f64 = values.chunks(BLOCK_ROWS).map(|block| dot(block, &shares)).sum();
-                let (least, greatest) = moments::extremes_of(values);
-                let scale = scale_of(&[least, greatest]);
-                Scaled { term, centre, scale: scale_of(&[greatest - centre, least - centre]).min(scale) }
+                // Both from one reading of the column.
+                let (shares, mut ends) = ([1.0 / rows.max(1) as f64; 256], Vec::new());
+                let mut centre = 0.0;
+                for block in values.chunks(BLOCK) {
+                    block.chunks(shares.len()).for_each(|part| centre += dot(part, &shares));
+                    ends.extend(<[f64; 2]>::from(moments::extremes_of(block)));
+                }
+                let (least, greatest) = moments::extremes(ends);
+                let scale = scale_of(&[greatest - centre, least - centre]).min(scale_of(&[least, greatest]));
+                Scaled { term, centre, scale, ends: [least, greatest] }
             }
-            _ => Scaled { term, centre: 0.0, scale: 1.0 },
+            _ => Scaled { term, centre: 0.0, scale: 1.0, ends: [0.0, 1.0] },
         };
         Self { terms: terms.into_iter().map(scaled).collect(), rows, subset: None }
     }
@@ -66,8 +83,17 @@ impl<'a> Design<'a> {
         self.rows
     }
 
-    pub(super) fn is_subset(&self) -> bool {
-        self.subset.is_some()
+    /// About 50,000 rows from all over the data, if it has several times as many.
+    pub(super) fn sample_rows(&self) -> Option<Vec<usize>> {
+        // Neighbours come from memory together.
+        const RUN: usize = 32;
+        let step = Some(self.rows / SAMPLE_ROWS).filter(|&step| step >= 4 && self.subset.is_none())?;
+        Some((0..self.rows - RUN).step_by(RUN * step + 1).flat_map(|first| first..first + RUN).collect())
+    }
+
+    /// No row of Z times these coefficients is larger in size.
+    pub(super) fn bound_on(&self, coefficients: &Vector) -> f64 {
+        self.terms.iter().zip(coefficients).map(|(scaled, size)| size.abs() * scaled.reach_from(scaled.centre)).sum()
     }
 
     pub fn width(&self) -> usize {
@@ -150,7 +176,10 @@ impl<'a> Design<'a> {
 
     /// Visits Z in blocks of rows. A block holds one column after another, and the visitor may overwrite it.
     pub fn each_block(&self, mut visit: impl FnMut(Range<usize>, &mut [f64])) {
-        let size = BLOCK_ROWS.max(self.width());
+        let size = (BLOCK_VALUES / self.width().max(1) / 8 * 8)
+            .clamp(*BLOCK_ROWS.start(), *BLOCK_ROWS.end())
+            .max(self.width());
+        let size = size.min(self.rows).max(1);
         let mut buffer = vec![0.0; size * self.width()];
         for start in (0..self.rows).step_by(size) {
             let rows = start..self.rows.min(start + size);
@@ -162,7 +191,7 @@ impl<'a> Design<'a> {
 
     #[inline(never)]
     fn write_block(&self, rows: Range<usize>, block: &mut [f64]) {
-        for (column, &Scaled { term, centre, scale }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
+        for (column, &Scaled { term, centre, scale, .. }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
             let factor = 1.0 / scale;
             let scaled = move |value: f64| (value - centre) * factor;
             match (term, self.subset) {
@@ -170,6 +199,9 @@ impl<'a> Design<'a> {
                 (Term::Number(values), None) => {
                     let values = &values[rows.clone()];
                     combine(column, values, values, move |_, value, _| (value - centre) * factor);
+                }
+                (Term::Number(values), Some(subset)) => {
+                    column.iter_mut().zip(&subset[rows.clone()]).for_each(|(cell, &row)| *cell = scaled(values[row]));
                 }
                 (_, None) => column.iter_mut().zip(rows.clone()).for_each(|(cell, row)| *cell = scaled(term.at(row))),
                 (_, Some(subset)) => {
@@ -249,17 +281,20 @@ impl<'a> Design<'a> {
 
     /// The positions of the terms that are not aliased.
     pub fn independent_terms(&self) -> Vec<usize> {
-        let ones = vec![1.0; self.rows];
-        let is_clear = |triangle: Matrix| {
-            self.terms.iter().enumerate().all(|(position, scaled)| {
-                let offset = (scaled.centre / scaled.scale).abs() * (self.rows as f64).sqrt();
-                triangle[(position, position)] > 2.0 * ALIASING_TOLERANCE * (triangle.column(position).norm() + offset)
+        let ones = |design: &Design| vec![1.0; design.rows];
+        // What the earlier terms leave of a term in some rows, they leave of it at least in all rows.
+        let is_clear_in = |part: &Design| {
+            accurate_cholesky(part.cross_products(&ones(part))).is_some_and(|triangle| {
+                let most_norm = |scaled: &Scaled| scaled.reach_from(0.0) * (self.rows as f64).sqrt();
+                let mut pivots =
+                    self.terms.iter().enumerate().map(|(place, scaled)| (triangle[(place, place)], scaled));
+                pivots.all(|(pivot, scaled)| pivot > 2.0 * ALIASING_TOLERANCE * most_norm(scaled))
             })
         };
-        if accurate_cholesky(self.cross_products(&ones)).is_some_and(is_clear) {
+        if self.sample_rows().is_some_and(|rows| is_clear_in(&self.on_rows(&rows))) || is_clear_in(self) {
             return (0..self.width()).collect();
         }
-        Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones))).kept
+        Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones(self)))).kept
     }
 
     /// z'Vz for each row, where V is `root` times its transpose.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Matrix, Vector};
 use crate::data::moments;
+use crate::data::sorting::Arrange;
 
 /// A term that keeps less than this share of its variance after the others makes the covariance singular.
 const LEAST_PIVOT: f64 = 1e-10;
@@ -44,7 +45,7 @@ pub fn rows_by_pattern(
     firsts.into_iter().enumerate().for_each(|(row, first)| members.entry(first).or_default().push(row));
     let with_gaps = |(first, rows)| ((0..columns).map(|column| is_gap(first, column)).collect(), rows);
     let mut patterns: Vec<(Vec<bool>, Vec<usize>)> = members.into_iter().map(with_gaps).collect();
-    patterns.sort_unstable();
+    patterns.arrange_by(Ord::cmp);
     patterns
 }
 

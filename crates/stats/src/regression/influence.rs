@@ -5,6 +5,7 @@ use wide::f64x2;
 use super::link::Chance;
 use crate::blocks::BLOCK;
 use crate::data::moments::{Sum, weighted_mean};
+use crate::data::sorting::Arrange;
 use crate::numerics::stirling;
 
 /// A leverage closer than this to 1 counts as 1.
@@ -61,7 +62,7 @@ impl Residual {
 
 /// Local lines with tricube weights at 50 even steps of x. Empty if x has under 10 distinct values.
 pub fn lowess(mut points: Vec<(f64, f64)>, span: f64) -> Vec<(f64, f64)> {
-    points.sort_unstable_by(|left, right| left.0.total_cmp(&right.0));
+    points.arrange_by_number(|point| point.0);
     if points.chunk_by(|left, right| left.0 == right.0).nth(9).is_none() {
         return Vec::new();
     }

@@ -33,6 +33,8 @@ impl RowTerms {
             [trials, events, scores].map(|values| values.as_chunks().0.iter().copied().map(f64x2::from_array));
         let kept = self.gradients.as_chunks_mut().0.iter_mut().zip(self.weights.as_chunks_mut().0);
         let (mut misfit, furthest) = (f64x2::ZERO, f64x2::splat(-LEAST_CHANCE.ln()));
+        // The product of single rows' 1 + odds, less 1 so that tiny odds count: one logarithm then serves many rows.
+        let mut growth = f64x2::ZERO;
         for (((trials, events), score), (gradient, weight)) in trials.zip(events).zip(scores).zip(kept) {
             let distance = score.abs().simd_lt(furthest).select(score.abs(), furthest);
             let odds = (-distance).exp();
@@ -43,9 +45,14 @@ impl RowTerms {
             let shortfall = others * unlikely - surprises * likely;
             *gradient = event_is_likely.select(shortfall, -shortfall).to_array();
             *weight = (trials * likely * unlikely).to_array();
-            misfit += trials * odds.ln_1p() + surprises * distance;
+            misfit += surprises * distance;
+            if (trials.simd_eq(f64x2::ONE) & growth.simd_lt(f64x2::splat(1e300))).all() {
+                growth = growth * odds + (growth + odds);
+            } else {
+                misfit += trials * odds.ln_1p();
+            }
         }
-        -misfit.reduce_add()
+        -(misfit.reduce_add() + growth.to_array().into_iter().map(f64::ln_1p).sum::<f64>())
     }
 }
 

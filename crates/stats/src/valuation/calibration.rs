@@ -5,6 +5,7 @@ use libm::{exp, log};
 use super::bond_option::BondOption;
 use super::hull_white::{A_RANGE, SIGMA_RANGE, decayed};
 use crate::Result;
+use crate::data::sorting::Arrange;
 use crate::numerics::{minimise, normal};
 
 /// In the logarithm of a parameter.
@@ -106,7 +107,7 @@ pub fn fit_both(targets: &[&Target], scanned: &[f64]) -> Result<Parameters> {
 /// One sigma for each distinct expiry, in turn.
 pub fn fit_piecewise(targets: &[&Target], a: f64) -> Result<Parameters> {
     let (mut targets, mut parameters) = (targets.to_vec(), Parameters { a, sigmas: Vec::new() });
-    targets.sort_by(|left, right| left.last_expiry().total_cmp(&right.last_expiry()));
+    targets.arrange_by(|left, right| left.last_expiry().total_cmp(&right.last_expiry()));
     for group in targets.chunk_by(|left, right| left.last_expiry() == right.last_expiry()) {
         parameters.sigmas.push((group[0].last_expiry(), f64::NAN));
         fit_last_sigma(group, &mut parameters)?;

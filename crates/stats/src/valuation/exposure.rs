@@ -8,6 +8,7 @@ use super::dates::{Day, add_months, years};
 use super::hull_white::{Model, Moment, Step};
 use super::swap_values::{self, Book, LANES, Position, Swap, halves, joined};
 use crate::data::running::Running;
+use crate::data::sorting::Arrange;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
 
@@ -140,7 +141,7 @@ impl<'a> Simulation<'a> {
             .map(|period| (period.start, Some(period.swap)))
             .chain(set.grid.iter().map(|&day| (day, None)))
             .collect();
-        stops.sort_unstable();
+        stops.arrange_by(Ord::cmp);
         stops.dedup();
         let mut before = set.today;
         for same in stops.chunk_by(|left, right| left.0 == right.0).filter(|same| same[0].0 > set.today) {

@@ -1,5 +1,6 @@
 //! Shares the places in a sample among strata, and draws them.
 
+use crate::data::sorting::Arrange;
 use crate::numerics::random::Stream;
 
 /// Adds `places` to `drawn`, in proportion to what each pool has left, by largest remainders.
@@ -12,7 +13,7 @@ pub fn share_in_proportion(pools: &[usize], drawn: &mut [usize], places: usize) 
         (*drawn, left) = (*drawn + whole, left - whole);
         remainders.push((std::cmp::Reverse(share % room.max(1)), stratum));
     }
-    remainders.sort_unstable();
+    remainders.arrange_by(Ord::cmp);
     remainders.iter().take(left).for_each(|&(_, stratum)| drawn[stratum] += 1);
 }
 

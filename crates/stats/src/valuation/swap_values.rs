@@ -10,6 +10,7 @@ use wide::f64x8;
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
 use super::hull_white::{Model, Moment, decayed};
+use crate::data::sorting::Arrange;
 
 /// Paths are valued this many at a time, in vector registers.
 pub(super) const LANES: usize = 16;
@@ -41,7 +42,7 @@ impl Swap {
         let spreads = self.floating.periods().map(|(_, end, fraction)| (end, -self.spread * fraction));
         let all = coupons.chain(spreads).chain([(self.floating.end(), 1.0)]);
         let mut flows: Vec<(Day, f64)> = all.filter(|&(day, amount)| day > today && amount != 0.0).collect();
-        flows.sort_by_key(|flow| flow.0);
+        flows.arrange_by_key(|flow| flow.0);
         let netted = |same: &[(Day, f64)]| {
             let (day, amount) = (same[0].0, same.iter().map(|flow| flow.1).sum::<f64>());
             (day, self.notional * amount * curve.discount(years(today, day)))

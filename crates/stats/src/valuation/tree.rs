@@ -39,7 +39,7 @@ impl Layer {
 
 fn layers(option: &BondOption, model: Model, steps_per_year: f64) -> Vec<Layer> {
     let mut events: Vec<f64> = option.exercises.iter().chain(&option.flows).map(|flow| flow.time).collect();
-    events.sort_by(f64::total_cmp);
+    crate::data::quantile::sort(&mut events);
     events.dedup();
     // Discounting tilts the weight towards low rates, by at most this many deviations.
     let reach = DEVIATIONS + model.integral_variance(events.last().copied().unwrap_or(0.0)).sqrt();

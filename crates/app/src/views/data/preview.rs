@@ -112,7 +112,9 @@ pub(super) fn Preview(name: String, table: Arc<OpenedTable>, selected_column: Rw
         let (cells, table) = (cells.read(), table.read_value());
         let in_view = table.inspection.columns.iter().enumerate().skip(cells.window.columns.start).zip(&cells.columns);
         in_view
-            .map(|((index, summary), column)| head(summary, &column.distribution, index, selected_column))
+            .map(|((index, summary), column)| {
+                head(summary, &column.distribution.clone().unwrap_or_default(), index, selected_column)
+            })
             .collect_view()
     };
     let indent = move || format!("{}px", cells.read().window.columns.start as f64 * COLUMN_WIDTH);
@@ -161,11 +163,15 @@ fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<Win
     let (cells, is_fetching) = (RwSignal::new(WindowCells::default()), RwSignal::new(false));
     Effect::new(move || {
         let window = wanted.get();
-        let is_due = !is_fetching.get() && cells.read_untracked().window != window;
+        let is_busy = is_fetching.get();
+        // The cells come first, and any distributions that take long follow once the view stands still.
+        let is_shown = cells.read_untracked().window == window;
+        let is_whole = cells.read_untracked().columns.iter().all(|column| column.distribution.is_some());
+        let is_due = !(is_busy || (is_shown && is_whole));
         let Some(file) = untrack(|| study.file(&name)).filter(|_| is_due) else { return };
         is_fetching.set(true);
         wasm_bindgen_futures::spawn_local(async move {
-            match file.window(window).await {
+            match file.window(window, is_shown).await {
                 Ok(fetched) => drop((cells.try_set(fetched), is_fetching.try_set(false))),
                 Err(error) if !cells.is_disposed() => study.warn(error.message),
                 Err(_) => {}

@@ -96,7 +96,7 @@ fn run(data: Exposures, options: Options) -> Result<Report> {
     for (place, check) in checks.iter().enumerate() {
         flagged.extend(check.rows.iter().take(MOST_FLAGGED).map(|&row| (row, place)));
     }
-    flagged.sort_unstable();
+    flagged.arrange_by(Ord::cmp);
     flagged.truncate(checks::shown_rows(&mut report, "faults", faults, MOST_FLAGGED));
     let flagged = flagged.into_iter().map(|(row, place)| {
         Record::new().count("row", "Row", data.rows.data_row(row)).term("check", "Check", checks[place].name)

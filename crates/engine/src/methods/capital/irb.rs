@@ -226,7 +226,7 @@ fn reconcile(
     let gap = |row: usize| reported[row] - exposures[row].rwa();
     let (mut differing, agreeing): (Vec<usize>, Vec<usize>) =
         (0..reported.len()).partition(|&row| gap(row).abs() > tolerance * exposures[row].rwa() + 0.01);
-    differing.sort_by(|&left, &right| gap(right).abs().total_cmp(&gap(left).abs()));
+    differing.arrange_by_number(|&row| -gap(row).abs());
     let (total, net) = (moments::sum(reported.iter().copied()), moments::sum((0..reported.len()).map(gap)));
     let all = format::counted(reported.len() as f64, "exposure");
     if differing.is_empty() {
@@ -303,7 +303,7 @@ fn weight_chart(exposures: &[Exposure]) -> Option<Chart> {
 fn segment_chart(mut segments: Vec<(&str, Totals)>) -> Chart {
     let mut title = "Capital by segment".to_owned();
     if segments.len() > MOST_BARS {
-        segments.sort_by(|left, right| right.1.capital.value().total_cmp(&left.1.capital.value()));
+        segments.arrange_by(|left, right| right.1.capital.value().total_cmp(&left.1.capital.value()));
         segments.truncate(MOST_BARS);
         title = format!("Capital of the {MOST_BARS} largest segments");
     }

@@ -83,7 +83,7 @@ fn run(data: Grades, options: Options) -> Result<Report> {
     })?;
     let (places, name_of) = (scale.places(), |row: usize| present[data.grade.code(row)]);
     let mut rows: Vec<usize> = (0..data.rows.count()).collect();
-    rows.sort_by_key(|&row| places.get(name_of(row)).copied());
+    rows.arrange_by_key(|&row| places.get(name_of(row)).copied());
 
     let names: Vec<&str> = rows.iter().map(|&row| name_of(row)).collect();
     let grades = rows.iter().map(|&row| aggregate(&data, row, &options)).collect::<Result<Vec<_>>>()?;

@@ -62,7 +62,7 @@ impl Losses {
         };
         let mut rows: Vec<usize> = (0..data.rows.count()).collect();
         if let Some(time) = &data.time {
-            rows.sort_by_key(|&row| time.code(row));
+            rows.arrange_by_number(|&row| time.code(row) as f64);
         }
         // Adding zero keeps a cell of 0 from becoming −0.
         let losses =

@@ -129,7 +129,7 @@ impl Pairs {
                 errors.push(error);
             }
         }
-        groups.iter_mut().for_each(|errors| errors.sort_unstable_by(f64::total_cmp));
+        groups.iter_mut().for_each(|errors| plumbline_stats::data::quantile::sort(errors));
         groups
     }
 

@@ -44,7 +44,7 @@ pub(super) async fn add_likelihood(
     report.folded_table("likelihood", "Log likelihood less its maximum", rows);
 
     let mut curve: Vec<(f64, f64)> = grid.iter().copied().zip(marginal).collect();
-    curve.sort_by(|left, right| left.0.total_cmp(&right.0));
+    curve.arrange_by(|left, right| left.0.total_cmp(&right.0));
     // The closed forms cost nothing, and the independent one can be far narrower than the grid's steps.
     let (least, greatest) = moments::extremes(grid.iter().copied());
     let spread = (total.rate() * (1.0 - total.rate()) / total.obligors).sqrt();

@@ -35,7 +35,7 @@ options! {
 
 fn run(loans: Loans, options: Options) -> Result<Report> {
     let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), Some(&loans.pd))?;
-    let (totals, patterns) = (obligors.totals(), obligors.tally(|row| loans.pd[row]));
+    let (totals, patterns) = (obligors.totals(), obligors.tally(&loans.pd));
     let error = SquaredError::of(&patterns);
     let p_value = options.alternative.p_value(error.z, normal::upper_tail);
 

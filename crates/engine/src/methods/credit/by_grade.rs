@@ -111,7 +111,7 @@ impl<T: Test> ByGrade<T> {
     pub(super) fn report(&self) -> Report {
         let mut rejected: Vec<&Tested<T>> = self.grades.iter().filter(|grade| grade.rejected).collect();
         // In large grades several p-values round to 0, and z then decides.
-        rejected.sort_by(|left, right| {
+        rejected.arrange_by(|left, right| {
             left.test.p_value().total_cmp(&right.test.p_value()).then(right.totals.z().total_cmp(&left.totals.z()))
         });
         let verdict = verdict::standard(

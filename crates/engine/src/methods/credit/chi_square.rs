@@ -99,9 +99,9 @@ fn grouped_by_pd(obligors: &Obligors, pd: &[f64], options: &Options) -> Result<V
         Error::limit_exceeded("This makes over 100,000 groups, which is the limit. Use fewer groups.").at_option(option)
     };
     let cuts = match options.grouping {
-        Grouping::Pattern => obligors.tally(|row| pd[row]).iter().map(|tally| tally.value).collect(),
+        Grouping::Pattern => obligors.tally(pd).iter().map(|tally| tally.value).collect(),
         _ if options.groups > MOST_GROUPS as u64 => return Err(too_many("groups")),
-        Grouping::Quantile => grouping::quantile_cuts(&obligors.tally(|row| pd[row]), options.groups),
+        Grouping::Quantile => grouping::quantile_cuts(&obligors.tally(pd), options.groups),
         Grouping::Fixed => grouping::fixed_cuts(options.groups),
     };
     if cuts.len() > MOST_GROUPS {

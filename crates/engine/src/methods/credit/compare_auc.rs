@@ -51,7 +51,7 @@ struct Challenge {
 
 impl Challenge {
     fn new(obligors: &Obligors, model: (&Ranking, &[f64]), risks: &[f64]) -> Self {
-        let ranking = Ranking::new(obligors.tally(|row| risks[row]));
+        let ranking = Ranking::new(obligors.tally(risks));
         let difference = ranking.auc() - model.0.auc();
         let standard_error = Ranking::difference_standard_error(obligors, model, (&ranking, risks));
         let z = ratio(difference, standard_error);
@@ -122,7 +122,7 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     scores::conclude(&mut report, &model, verdict, sentences.join(" "));
 
     let challenger = challenge.as_ref().map(|test| &test.ranking);
-    let roc = |ranking: Option<&Ranking>| ranking.map(|ranking| ranking::thinned(&ranking.roc())).unwrap_or_default();
+    let roc = |ranking: Option<&Ranking>| ranking.map(|ranking| ranking.thinned_roc().0).unwrap_or_default();
     let curves = scores::roc_chart(if challenger.is_some() { "ROC curves" } else { "ROC curve" })
         .layer("Model", Mark::Line, Tone::Primary, scores::roc_points(&roc(Some(&model))))
         .layer("Challenger", Mark::Line, Tone::Second, scores::roc_points(&roc(challenger)));

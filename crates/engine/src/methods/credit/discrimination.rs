@@ -54,8 +54,7 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     let auc = ranking.auc();
     let (lower, upper) = ranking::auc_interval(auc, ranking.auc_standard_error(), options.confidence);
     let rating = RATINGS[options.bands.iter().filter(|&&band| auc >= band).count()];
-    let roc = ranking.roc();
-    let (widest, roc) = (ranking::widest_gap(&roc), ranking::thinned(&roc));
+    let (roc, widest) = ranking.thinned_roc();
 
     let values = scores::record(&loans.rows, &ranking)
         .decimal("auc_lower", "AUC, lower", lower)

@@ -134,6 +134,6 @@ pub(crate) fn graded(
         unlisted(rows, "grade", labels, label)
     })?;
     let places = scale.places();
-    grades.sort_by_key(|grade| places.get(grade.label.as_str()).copied());
+    grades.arrange_by_key(|grade| places.get(grade.label.as_str()).copied());
     Ok((grades, scale))
 }

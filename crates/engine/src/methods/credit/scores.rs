@@ -1,5 +1,7 @@
 //! What the two AUC methods share: obligors ranked by a score or by their grades.
 
+use std::borrow::Cow;
+
 use plumbline_stats::credit::obligors::Obligors;
 use plumbline_stats::credit::ranking::{Ranking, RocPoint};
 
@@ -36,12 +38,12 @@ pub(super) struct Source<'a> {
     pub(super) grade_order: Option<&'a [String]>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
     /// A number for each row that is higher the riskier it is.
-    pub(super) fn risks(&self, rows: &Rows, obligors: &Obligors, report: &mut Report) -> Result<Vec<f64>> {
+    pub(super) fn risks(&self, rows: &Rows, obligors: &Obligors, report: &mut Report) -> Result<Cow<'a, [f64]>> {
         let Some(labels) = self.grade else {
             let scores = self.score.unwrap_or_default();
-            return Ok(plumbline_stats::blocks::tabulate(scores.len(), |row| self.direction * scores[row]));
+            return Ok(if self.direction > 0.0 { scores.into() } else { scores.iter().map(|score| -score).collect() });
         };
         let (_, scale) = grades::graded(rows, obligors, labels, self.grade_order)?;
         scale.record_in(report);
@@ -53,7 +55,7 @@ impl Source<'_> {
 
 /// `degenerate_data` unless there are both defaulters and non-defaulters.
 pub(super) fn rank(rows: &Rows, obligors: &Obligors, risks: &[f64]) -> Result<Ranking> {
-    let ranking = Ranking::new(obligors.tally(|row| risks[row]));
+    let ranking = Ranking::new(obligors.tally(risks));
     if ranking.defaults > 0.0 && ranking.survivors > 0.0 {
         return Ok(ranking);
     }

@@ -1,5 +1,7 @@
 //! Binomial data: its rows, its checks, and the fit that most methods start from.
 
+use plumbline_stats::blocks;
+use plumbline_stats::data::moments;
 use plumbline_stats::numerics::chi_square;
 use plumbline_stats::regression::binomial::{self, Fit, Outcomes, Solution};
 use plumbline_stats::regression::design::Design;
@@ -32,6 +34,10 @@ pub(super) fn apply_threshold(response: &mut [f64], threshold: Option<f64>) {
 
 /// The rows whose weight is not 0.
 pub(super) fn weighted_rows(weights: &[f64], report: &mut Report) -> Result<Vec<usize>> {
+    let (least, greatest) = moments::extremes_of(weights);
+    if least >= 1e-100 && greatest * weights.len() as f64 <= 1e99 {
+        return Ok(blocks::positions(weights.len()));
+    }
     if weights.iter().sum::<f64>() > 1e100 || weights.iter().any(|&weight| weight > 0.0 && weight < 1e-100) {
         let message = "The weights are too large or too small to compute with. Rescale them to the number of rows that each stands for.";
         return Err(Error::limit_exceeded(message).at_role("main", "weight"));
@@ -55,11 +61,11 @@ impl Sample {
         }
         let rows = weighted_rows(&outcomes.trials, report).map_err(|error| error.at_input(data.rows.input()))?;
         let mut predictors = Predictors::new(data.rows, data.predictors, data.categorical);
-        predictors.retain(&rows);
-        Ok(Self {
-            predictors,
-            outcomes: if rows.len() < outcomes.trials.len() { outcomes.on_rows(&rows) } else { outcomes },
-        })
+        if rows.len() < outcomes.trials.len() {
+            predictors.retain(&rows);
+            outcomes = outcomes.on_rows(&rows);
+        }
+        Ok(Self { predictors, outcomes })
     }
 
     pub(super) fn model(&self, report: &mut Report) -> Result<Model<'_>> {

@@ -126,7 +126,7 @@ pub(super) struct Node<'a> {
 
 /// Sorts by time. Two rows at one time are `invalid_data`.
 pub(super) fn sort_nodes<T>(items: &mut [T], node: fn(&T) -> Node<'_>) -> Result<()> {
-    items.sort_by(|left, right| node(left).time.total_cmp(&node(right).time));
+    items.arrange_by(|left, right| node(left).time.total_cmp(&node(right).time));
     let Some(pair) = items.windows(2).find(|pair| node(&pair[0]).time == node(&pair[1]).time) else { return Ok(()) };
     let (first, second) = (node(&pair[0]).row, node(&pair[1]));
     let problem =

@@ -132,7 +132,7 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
 
     let mut ranked: Vec<(&str, Estimate)> =
         approaches.iter().filter_map(|one| Some((one.label, one.simulated?))).collect();
-    ranked.sort_by(|left, right| left.1.var.total_cmp(&right.1.var));
+    ranked.arrange_by(|left, right| left.1.var.total_cmp(&right.1.var));
     let (lowest, highest) = moments::extremes(ranked.iter().map(|one| one.1.var - base.expected_loss));
     let spread = 1.0 - share(lowest, highest);
     let values = Record::new()

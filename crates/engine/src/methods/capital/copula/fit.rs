@@ -72,7 +72,7 @@ async fn run(data: Series, options: Options, simulator: Simulator) -> Result<Rep
         chosen.iter().partition(|named| sample.tau > 0.0 || !named.family.is_one_sided());
     let fits = fit_all(&sample, &usable, options.resamples, &simulator).await?;
     let mut ranked: Vec<&Fit> = fits.iter().collect();
-    ranked.sort_by(|left, right| left.aic().total_cmp(&right.aic()));
+    ranked.arrange_by(|left, right| left.aic().total_cmp(&right.aic()));
     let Some(&best) = ranked.first() else {
         let message = format!(
             "Kendall's tau is {}, and these families need a positive one. Add gaussian, t or frank, or change the sign of one series.",

@@ -48,7 +48,7 @@ pub(super) fn convergence(title: String, path: &[Estimate], planned: u64, confid
 pub(super) fn shares(segments: &[Segment], ead: f64, capital: f64) -> Chart {
     let (mut shown, mut title) = (segments.iter().collect::<Vec<_>>(), "Share of capital and of exposure".to_owned());
     if shown.len() > MOST_BARS {
-        shown.sort_by(|left, right| right.capital.total_cmp(&left.capital));
+        shown.arrange_by(|left, right| right.capital.total_cmp(&left.capital));
         shown.truncate(MOST_BARS);
         title = format!("{title}: the {MOST_BARS} largest segments");
     }

@@ -47,7 +47,7 @@ impl Observer<'_> {
         }
         let totals = self.obligors.totals_by(places.len(), |row| sets[row].unwrap_or_default() as usize);
         let mut sets: Vec<_> = places.into_iter().zip(totals).collect();
-        sets.sort_unstable_by_key(|set| set.0);
+        sets.arrange_by_key(|set| set.0);
 
         let confidence = self.confidence;
         let intervals =

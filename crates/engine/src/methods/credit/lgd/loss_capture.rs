@@ -97,7 +97,7 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
         facilities.if_few(),
     );
 
-    let (model, ideal) = (thinned(&model), thinned(&ideal));
+    let (model, ideal) = (thinned(model.iter().copied()), thinned(ideal.iter().copied()));
     let row = |&(across, up): &(f64, f64)| {
         Record::new().percent("population_share", "Share taken", across).percent("loss_share", "Share captured", up)
     };

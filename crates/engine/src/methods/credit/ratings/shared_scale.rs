@@ -42,7 +42,7 @@ pub(super) fn of(columns: &[GradeColumn], given: Option<&[String]>, most: usize)
     let mut present: Vec<&str> = Vec::new();
     for column in columns {
         present.extend(column.used().take(most + 1));
-        present.sort_unstable();
+        present.arrange_by(Ord::cmp);
         present.dedup();
         if present.len() > most {
             return Err(too_long(present.len()).at_role(column.rows.input(), column.role));

@@ -121,7 +121,7 @@ pub(super) fn conclude(
 ) -> Vec<usize> {
     pass_on_warnings(desks, report);
     let mut worst_first: Vec<usize> = (0..outcomes.len()).collect();
-    worst_first.sort_by(|&left, &right| {
+    worst_first.arrange_by(|&left, &right| {
         let (left, right) = (&outcomes[left], &outcomes[right]);
         right.verdict.cmp(&left.verdict).then(right.severity.total_cmp(&left.severity))
     });

@@ -61,7 +61,7 @@ async fn run(mut data: Days, options: Options, simulator: Simulator) -> Result<R
 
     // Desks with the same number of days share one simulation.
     let mut lengths: Vec<usize> = desks.iter().map(Desk::days).collect();
-    lengths.sort_unstable();
+    lengths.arrange_by(Ord::cmp);
     lengths.dedup();
     let simulated = simulate(&lengths, desks.len(), &options, &simulator).await?;
     let simulated_for = |desk: &Desk| &simulated[lengths.partition_point(|&days| days < desk.days())];

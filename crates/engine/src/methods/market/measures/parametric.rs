@@ -140,9 +140,9 @@ fn run(tables: PortfolioTables, options: Options) -> Result<Report> {
 /// As many as a chart can hold, in the order of the role.
 fn largest_factors(factors: &[FactorRisk]) -> Vec<&FactorRisk> {
     let mut drawn: Vec<&FactorRisk> = factors.iter().collect();
-    drawn.sort_by(|left, right| right.standalone.total_cmp(&left.standalone));
+    drawn.arrange_by(|left, right| right.standalone.total_cmp(&left.standalone));
     drawn.truncate(MOST_FACTORS_DRAWN);
-    drawn.sort_by_key(|factor| factor.index);
+    drawn.arrange_by_key(|factor| factor.index);
     drawn
 }
 

@@ -82,7 +82,7 @@ pub(super) fn own(table: &Scenarios, book: Option<&Portfolio>) -> Result<Vec<Sce
     table.rows.require(1)?;
     groups::check_count(&table.rows, "scenario", &table.scenario)?;
     let mut members = groups::rows_by_label(&table.scenario);
-    members.sort_by_key(|rows| rows.first().copied());
+    members.arrange_by_key(|rows| rows.first().copied());
     let each = |loss: &dyn Fn(&[usize]) -> f64| {
         let name = |rows: &[usize]| table.scenario.names[table.scenario.code(rows[0])].clone();
         members.iter().map(|rows| Scenario { name: name(rows), is_standard: false, loss: loss(rows) }).collect()

@@ -280,7 +280,7 @@ fn tail_chart(model: &mut Model, rated: &[Rated], var: f64, options: &Options) -
 
 fn loss_chart(rated: &[Rated], var: f64) -> Chart {
     let mut drawn: Vec<&Rated> = rated.iter().collect();
-    drawn.sort_by(|left, right| right.scenario.loss.total_cmp(&left.scenario.loss));
+    drawn.arrange_by(|left, right| right.scenario.loss.total_cmp(&left.scenario.loss));
     drawn.truncate(MOST_BARS);
     let label =
         if drawn.len() < rated.len() { format!("The {MOST_BARS} worst scenarios") } else { "Scenario".to_owned() };

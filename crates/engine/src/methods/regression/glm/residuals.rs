@@ -101,7 +101,7 @@ impl Diagnosis {
             order.select_nth_unstable_by(listed, by_influence);
             order.truncate(listed);
         }
-        order.sort_unstable_by(by_influence);
+        order.arrange_by(by_influence);
         let patterns = format::counted(self.residuals.len() as f64, if options.by { "row" } else { "pattern" });
         let finding = match order.first() {
             Some(&(delta_beta @ 0.0.., top)) => format!(

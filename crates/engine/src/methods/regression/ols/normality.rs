@@ -47,7 +47,7 @@ async fn run(data: LinearRows, options: Options, simulator: Simulator) -> Result
     };
 
     let mut order: Vec<usize> = (0..rows).collect();
-    order.sort_unstable_by(|&left, &right| studentized[left].total_cmp(&studentized[right]));
+    order.arrange_by_number(|&row| studentized[row]);
     let sorted: Vec<f64> = order.iter().map(|&row| studentized[row]).collect();
     add_tests(&mut report, &sorted, &linear.residuals, &options);
 

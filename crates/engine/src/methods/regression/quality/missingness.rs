@@ -101,7 +101,7 @@ fn run(data: GappyRows, options: Options) -> Result<Report> {
         names.iter().enumerate().map(|(at, name)| Gaps::new(name, rows, |row| is_gap(row, at), outcome)).collect();
     let mut patterns: Vec<(Vec<bool>, usize)> =
         rows_by_pattern(rows, names.len(), is_gap).into_iter().map(|(gaps, rows)| (gaps, rows.len())).collect();
-    patterns.sort_by_key(|(_, rows)| std::cmp::Reverse(*rows));
+    patterns.arrange_by_key(|(_, rows)| std::cmp::Reverse(*rows));
     let incomplete: usize = patterns.iter().filter(|(gaps, _)| gaps.contains(&true)).map(|(_, rows)| rows).sum();
 
     let mut report = Report::default();

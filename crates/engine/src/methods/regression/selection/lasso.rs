@@ -85,7 +85,7 @@ fn penalties(largest: f64, options: &Options) -> Result<Vec<f64>> {
         return Err(Error::limit_exceeded("A path may have 1,000 penalties. Use fewer.").at_option(option));
     }
     if let Some(mut own) = options.lambdas.clone() {
-        own.sort_unstable_by(|left, right| right.total_cmp(left));
+        own.arrange_by(|left, right| right.total_cmp(left));
         return Ok(own);
     }
     if !largest.is_normal() {
@@ -251,7 +251,7 @@ fn add_charts(report: &mut Report, path: &Path, names: &[String]) {
         .layer("Error, with its standard error", Mark::Dots, Tone::Primary, rising().map(error));
 
     let mut terms: Vec<usize> = (1..names.len()).collect();
-    terms.sort_by(|&left, &right| path.fits[path.best][right].abs().total_cmp(&path.fits[path.best][left].abs()));
+    terms.arrange_by(|&left, &right| path.fits[path.best][right].abs().total_cmp(&path.fits[path.best][left].abs()));
     let mut paths = chart("Coefficient paths", "Per standard deviation")
         .described("How each standardised coefficient shrinks to 0 as the penalty grows. The largest are named.");
     let line = |term: usize| {

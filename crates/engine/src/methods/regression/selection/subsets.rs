@@ -35,7 +35,7 @@ pub(super) fn places_of(wanted: &[String], predictors: &Predictors, option: &str
         })
     };
     let mut places = wanted.iter().map(place).collect::<Result<Vec<usize>>>()?;
-    places.sort_unstable();
+    places.arrange_by(Ord::cmp);
     places.dedup();
     Ok(places)
 }

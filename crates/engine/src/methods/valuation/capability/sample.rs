@@ -92,7 +92,7 @@ async fn run(trades: Trades, options: Options, simulator: Simulator) -> Result<R
         sample.extend(stratum.certain.iter().map(|&row| (row, stratum, 1.0)));
         sample.extend(rows.iter().map(|&row| (row, stratum, stratum.pool.len() as f64 / rows.len() as f64)));
     }
-    sample.sort_unstable_by_key(|entry| entry.0);
+    sample.arrange_by_key(|entry| entry.0);
 
     let population = |stratum: &Stratum| stratum.pool.len() + stratum.certain.len();
     let stratum_record = |(stratum, &drawn): (&Stratum, &usize)| {

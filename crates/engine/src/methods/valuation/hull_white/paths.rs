@@ -84,7 +84,7 @@ impl VendorTable {
             );
             return Err(Error::insufficient_data(message).at_input("vendor"));
         }
-        paths.iter_mut().for_each(|path| path.sort_by(|left, right| left.0.total_cmp(&right.0)));
+        paths.iter_mut().for_each(|path| path.arrange_by_number(|point| point.0));
         let times: Vec<f64> = paths[0].iter().map(|point| point.0).collect();
         for (path, name) in paths.iter().zip(&self.path.names) {
             if let Some(&[_, (time, _, index)]) = path.windows(2).find(|pair| pair[0].0 == pair[1].0) {

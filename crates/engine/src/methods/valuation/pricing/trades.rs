@@ -75,7 +75,7 @@ impl CurvesTable {
         let columns = CurveColumns::new(&self.rows, &self.term, &self.rate, &self.discount, report);
         let name = |row: &Row| row.label(&self.name).unwrap_or_default();
         let mut rows: Vec<Row> = cells::each(&self.rows).collect();
-        rows.sort_by_key(name);
+        rows.arrange_by_key(name);
         let curve = |rows: &[_]| {
             Ok(NamedCurve { name: name(&rows[0]), curve: columns.nodes(rows, options)?.curve(options.interpolation)? })
         };

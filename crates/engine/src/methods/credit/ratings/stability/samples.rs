@@ -84,7 +84,7 @@ impl<'a> Table<'a> {
     fn cuts(&self, bins: u64, counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let count: Vec<f64> =
             (0..self.rows.count()).map(|row| if counts(row) { self.obligors.count(row) } else { 0.0 }).collect();
-        grouping::quantile_cuts(&Obligors { count: Some(&count), ..self.obligors }.tally(|row| self.score[row]), bins)
+        grouping::quantile_cuts(&Obligors { count: Some(&count), ..self.obligors }.tally(self.score), bins)
     }
 }
 
