@@ -2,7 +2,8 @@
 
 The example's main table is repeated to 10,000 and 100,000 rows, with new dates, identifiers and last digits. A method
 that refuses so many rows is tried with a tenth and a hundredth of them. One without a table gets ten times its
-simulations. The exit status is 1 if a method grew faster than its algorithm can explain.
+simulations, and growth_shapes.py makes the inputs that cannot be repeated. The exit status is 1 if a method
+grew faster than its algorithm can explain, or could not be measured.
 """
 
 import csv
@@ -20,6 +21,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from random import Random
 from typing import Any
+
+from growth_shapes import SHAPES, Inputs
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("PLUMBLINE", str(ROOT / "target" / "release" / "plumbline"))
@@ -79,6 +82,22 @@ def enlarged(plan: Json, rows: int, folder: Path) -> Json:
     return {**plan, "data": {**plan["data"], name: {**plan["data"][name], "file": target.name}}}
 
 
+def with_inputs(plan: Json, inputs: Inputs, folder: Path) -> Json:
+    """A column is named for its role, or for its role and then itself if the role takes several."""
+    analysis, data = plan["analyses"][0], dict(plan.get("data", {}))
+    given = {name: table for name, table in analysis.get("inputs", {}).items() if name not in inputs.dropped}
+    for name, table in inputs.tables.items():
+        names = [column.split()[-1] for column in table]
+        with (folder / f"made_{name}.csv").open("w", newline="") as made:
+            csv.writer(made).writerows([names, *zip(*table.values(), strict=True)])
+        columns: Json = {}
+        for role, *own in map(str.split, table):
+            columns[role] = [*columns.get(role, []), *own] if own else role
+        data[f"made_{name}"], given[name] = {"file": f"made_{name}.csv"}, {"data": f"made_{name}", "columns": columns}
+    options = {**analysis.get("options", {}), **inputs.options}
+    return {**plan, "data": data, "analyses": [{**analysis, "inputs": given, "options": options}]}
+
+
 def cost(plan: Json, folder: Path) -> Cost:
     (folder / "plan.json").write_text(json.dumps(plan))
     with tempfile.TemporaryFile() as printed:
@@ -99,6 +118,9 @@ def measure(method: Json, folder: Path) -> tuple[str, Cost, Cost] | None:
     """The usual size in words, with the costs at that size and at ten times it. None if nothing in it can grow."""
     plan = method["example"]
     analysis = plan["analyses"][0]
+    if shape := SHAPES.get(method["id"]):
+        usual, large = (cost(with_inputs(plan, shape.make(size), folder), folder) for size in (shape.usual, 10 * shape.usual))
+        return f"{shape.usual:,} {shape.unit}", usual, large
     if not analysis.get("inputs"):
         repeats = next((option for option in method["options"] if option["name"] in ("simulations", "paths")), None)
         if repeats is None:
@@ -128,13 +150,14 @@ def main() -> None:
                 continue
             size, usual, large = measured
             growth = large.seconds / max(usual.seconds, LEAST_SECONDS)
-            if large.error or growth > MOST_GROWTH * LAG_GROWTH.get(method["id"], 1) or large.megabytes > 10 * usual.megabytes:
+            allowance = 10 ** (SHAPES[method["id"]].power - 1) if method["id"] in SHAPES else LAG_GROWTH.get(method["id"], 1)
+            if large.error or growth > MOST_GROWTH * allowance or large.megabytes > 10 * usual.megabytes:
                 suspects.append(method["id"])
             times = f"{usual.seconds:.2f} | {large.error or f'{large.seconds:.2f}'} | {growth:.1f}"
             print(f"| {method['id']} | {size} | {times} | {usual.megabytes:.0f} | {large.megabytes:.0f} |", flush=True)
     print(f"\nMeasured {len(methods) - len(unmeasured)} of {len(methods)}. Not measured: {', '.join(unmeasured) or 'none'}.")
     print(f"Grew too fast: {', '.join(suspects) or 'none'}.")
-    sys.exit(bool(suspects))
+    sys.exit(bool(suspects or unmeasured))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ Json = dict[str, Any]
 class Peer:
     name: str
     prepare: Callable[[Path], Work] | None = None
-    """None for R, which runs the job of the same id in peers/loans.R."""
+    """None for R, which runs the job of the same id in peers/loans.R, and for webR."""
     sets_aim: bool = True
 
 
@@ -86,7 +86,12 @@ JOBS = [
         "logit, 1M x 16",
         LOGIT,
         column("coefficients", "term", "estimate"),
-        [Peer("scikit-learn", loans.logit_with_scikit_learn), Peer("statsmodels", loans.logit_with_statsmodels), Peer("R glm")],
+        [
+            Peer("scikit-learn", loans.logit_with_scikit_learn),
+            Peer("statsmodels", loans.logit_with_statsmodels),
+            Peer("R glm"),
+            Peer("webR glm", sets_aim=False),
+        ],
         aim=2,
         tolerance=1e-6,
     ),

@@ -4,6 +4,7 @@ The exit status is 1 if an answer differs. A missed aim is only reported.
 """
 
 import argparse
+import gzip
 import json
 import math
 import os
@@ -26,6 +27,9 @@ HERE = Path(__file__).resolve().parent
 PATIENCE_SECONDS = 10
 SCALING_AIM = 1.7
 LONGEST_TASK_AIM_SECONDS = 0.1
+CODE_AIM_BYTES = 3_000_000
+# So many times a job's simulations keep one worker busy for seconds, which is when a second one matters.
+LONG_RUN = 30
 
 
 @dataclass(frozen=True)
@@ -73,16 +77,21 @@ def timed(work: Work) -> Measured:
     return Measured(time.perf_counter() - start, answer)
 
 
-def timed_in_r(job: Job, folder: Path) -> Measured:
-    printed = subprocess.check_output(["Rscript", HERE / "peers" / "loans.R", job.id, folder / "loans.csv"], text=True)
-    figures = {name: float(value) for name, value in map(str.split, printed.splitlines())}
+def timed_by_itself(command: list[str | Path]) -> Measured:
+    figures = {name: float(value) for name, value in map(str.split, subprocess.check_output(command, text=True).splitlines())}
     return Measured(figures.pop("seconds"), figures)
 
 
 def in_peer(job: Job, peer: Peer, folder: Path, repeats: int) -> Measured | None:
-    if peer.prepare is None and shutil.which("Rscript") is None:
+    once: Callable[[], Measured]
+    if peer.prepare:
+        once = partial(timed, peer.prepare(folder))
+    elif peer.name.startswith("webR"):
+        once = partial(timed_by_itself, ["node", HERE / "peers" / "webr.js", os.environ["WEBR"], folder / "loans.csv"])
+    elif shutil.which("Rscript"):
+        once = partial(timed_by_itself, ["Rscript", HERE / "peers" / "loans.R", job.id, folder / "loans.csv"])
+    else:
         return None
-    once: Callable[[], Measured] = partial(timed, peer.prepare(folder)) if peer.prepare else partial(timed_in_r, job, folder)
     runs = [once()]
     while len(runs) < repeats and sum(run.seconds for run in runs) < PATIENCE_SECONDS:
         runs.append(once())
@@ -125,6 +134,14 @@ def compare(job: Job, ours: Measured, folder: Path, repeats: int) -> list[str]:
     return faults
 
 
+def code_size() -> str:
+    paths = (path for path in Path(os.environ.get("SITE", "dist")).iterdir() if path.suffix in (".wasm", ".js", ".css"))
+    sizes = {path.name: len(gzip.compress(path.read_bytes())) for path in paths}
+    total, statistics = sum(sizes.values()), sum(size for name, size in sizes.items() if name.startswith("worker-"))
+    figures = f"{total / 1e6:.2f} MB, of which the statistics are {statistics / 1e6:.2f}"
+    return f"The code, gzipped (aim {CODE_AIM_BYTES / 1e6:g} MB): {against(total <= CODE_AIM_BYTES, figures)}."
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(job.id for job in JOBS)}; all if none is named")
@@ -144,7 +161,7 @@ def main() -> None:
         faults += compare(job, ours, arguments.data, arguments.repeats)
         task = f"{1000 * ours.longest_task:.0f} ms" if ours.longest_task else "under 50 ms"
         details.append(row(job.id, f"{ours.megabytes:.0f} MB", against(ours.longest_task <= LONGEST_TASK_AIM_SECONDS, task)))
-        for times in (1, 10) if job.repeats_option else ():
+        for times in (1, LONG_RUN) if job.repeats_option else ():
             sized = with_repeats(job, times)
             two = ours if times == 1 else in_browser(sized, arguments.data, arguments.repeats, workers=2)
             one = in_browser(sized, arguments.data, arguments.repeats, workers=1)
@@ -157,6 +174,7 @@ def main() -> None:
     print(heading("job", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")
     if scaling:
         print(heading("job", "simulations", "one worker", "two", f"gain (aim {SCALING_AIM})"), *scaling, sep="\n")
+    print("\n" + code_size())
     print("\n" + ("\n".join(faults) or "Every answer agrees."))
     sys.exit(bool(faults))
 

@@ -7,21 +7,9 @@ import os
 from pathlib import Path
 
 from licences import notices
+from shrink import shrink
 
 ROOT = Path(__file__).resolve().parents[2]
-
-
-def without_names(module: bytes) -> bytes:
-    """Drops the functions' names, which are a tenth of the download and which the compiler's own stripping leaves."""
-    kept, start = [module[:8]], 8
-    while start < len(module):
-        size, shift, body = 0, 0, start + 1
-        while shift == 0 or module[body - 1] >= 0x80:
-            size, shift, body = size | (module[body] & 0x7F) << shift, shift + 7, body + 1
-        if module[start] != 0 or not module.startswith(b"\x04name", body):
-            kept.append(module[start : body + size])
-        start = body + size
-    return b"".join(kept)
 
 
 def name_worker(site: Path) -> None:
@@ -61,7 +49,7 @@ def main() -> None:
     site = Path(os.environ["TRUNK_STAGING_DIR"])
     if os.environ["TRUNK_PROFILE"] == "release":
         for module in site.glob("*.wasm"):
-            module.write_bytes(without_names(module.read_bytes()))
+            shrink(module)
     name_worker(site)
     add_reference_cases(site)
     (site / "licences.txt").write_bytes(notices(ROOT).encode())

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, Write};
 use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::Plan;
-use plumbline_schema::results::{self, Results};
+use plumbline_schema::results;
 use serde::{Deserialize, Serialize};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -22,6 +22,11 @@ struct Index {
     /// For each data entry that has its file, that file's path in the archive.
     #[serde(default)]
     files: IndexMap<String, String>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    format: u32,
 }
 
 pub struct Contents<File> {
@@ -71,7 +76,7 @@ pub fn write(contents: Contents<impl Read>, sink: impl Write) -> Result<()> {
         .map_err(|_| Error::limit_exceeded("The study is too large for one file. Remove data that it does not use."))
 }
 
-/// Gives all of it or an error. Every part is checked against its checksum.
+/// Gives all of it or an error. Every part is checked against its checksum. Whoever reads the results checks their shape.
 pub fn read<File: Write + Default>(name: &str, source: impl Read + Seek) -> Result<Contents<File>> {
     let damaged = || {
         Error::unreadable_file(format!(
@@ -103,7 +108,7 @@ pub fn read<File: Write + Default>(name: &str, source: impl Read + Seek) -> Resu
     let index = Index::deserialize(index).map_err(|_| damaged())?;
     let mut contents = Contents { plan: text(PLAN)?, results: text(RESULTS)?, files: IndexMap::new() };
     Plan::from_json(&contents.plan).map_err(|error| Error::unreadable_file(format!("{name}: {error}")))?;
-    match serde_json::from_str::<Results>(&contents.results).map_err(|_| damaged())?.format {
+    match serde_json::from_str::<Versioned>(&contents.results).map_err(|_| damaged())?.format {
         format if format > results::FORMAT => return Err(newer(format)),
         _ => {}
     }

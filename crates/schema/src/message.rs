@@ -19,6 +19,8 @@ pub enum Request {
     Catalogue,
     /// Does ahead of time what any first request would have to. There is no reply.
     Prepare,
+    /// Reads a synthetic file and forgets it, so that the browser has optimised the reader. There is no reply.
+    RehearseReading,
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
     /// Unless patient, it does not wait for distributions that would take long.

@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use crate::coder::{Coder, code_of};
 use crate::short_number::{Code, Spelling};
 
 pub(crate) const BLOCK_ROWS: usize = 4096;
+pub(crate) const BATCH_ROWS: usize = 128;
 
 #[derive(Default)]
 pub(crate) struct Texts {
@@ -52,7 +54,7 @@ impl OpenTexts {
 
     #[inline(never)]
     fn code_for(&mut self, cell: &str) -> Code {
-        Code::of_number(cell.as_bytes()).unwrap_or_else(|| {
+        code_of(cell.as_bytes()).unwrap_or_else(|| {
             self.push(cell);
             Code::of_other(self.ends.len() - 1)
         })
@@ -124,7 +126,7 @@ impl Cells {
 
     /// How many cells `extend` can take at once.
     pub(crate) fn room(&self) -> usize {
-        BLOCK_ROWS - self.open_codes.len()
+        BATCH_ROWS.min(BLOCK_ROWS - self.open_codes.len())
     }
 
     /// Adds the cells at these places of the text. `tidy` takes off what is no part of a cell.
@@ -132,16 +134,19 @@ impl Cells {
     pub(crate) fn extend(
         &mut self,
         text: &str,
-        spans: impl ExactSizeIterator<Item = Range<usize>>,
+        spans: impl ExactSizeIterator<Item = Range<usize>> + Clone,
         tidy: impl Fn(&str) -> &str,
+        coder: &mut Coder<BATCH_ROWS>,
     ) {
         let before = self.open_codes.len();
-        self.open_codes.resize(before + spans.len(), Code::default());
-        for (code, span) in self.open_codes[before..].iter_mut().zip(spans) {
-            *code = match Code::of_number_at(text.as_bytes(), span.clone()) {
-                Some(code) => code,
-                None => self.open_others.code_for(tidy(text.get(span).unwrap_or_default())),
-            };
+        let (codes, are_all_numbers) = coder.code(text.as_bytes(), spans.clone());
+        self.open_codes.extend_from_slice(codes);
+        if !are_all_numbers {
+            for (code, span) in
+                self.open_codes[before..].iter_mut().zip(spans).filter(|(code, _)| code.other_place().is_some())
+            {
+                *code = self.open_others.code_for(tidy(text.get(span).unwrap_or_default()));
+            }
         }
         if self.open_codes.len() == BLOCK_ROWS {
             self.close_block();

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::cells::Cells;
+use crate::cells::{BATCH_ROWS, Cells};
+use crate::coder::Coder;
 use crate::header::{self, SampleRow};
 use crate::{Layout, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notice, ReadError, footer, too_large};
 
@@ -61,6 +62,7 @@ pub(crate) struct GridBuilder {
     short_rows: (usize, usize),
     /// The row and line of the first remark that is wider than the header. It had better turn out to be a footer.
     wide_remark: Option<(usize, u32)>,
+    coder: Coder<BATCH_ROWS>,
     grid: Grid,
 }
 
@@ -73,6 +75,7 @@ impl GridBuilder {
             header_extent: 0,
             short_rows: (0, 0),
             wide_remark: None,
+            coder: Coder::new(),
             grid: Grid::default(),
         }
     }
@@ -112,7 +115,7 @@ impl GridBuilder {
         first_line: u32,
         text: &str,
         mut rows: &[Row],
-        span: impl Fn(&Row, usize) -> Range<usize>,
+        span: impl Fn(&Row, usize) -> Range<usize> + Copy,
         tidy: impl Fn(&str) -> &str,
     ) -> Result<(), ReadError> {
         if !rows.is_empty() {
@@ -122,7 +125,12 @@ impl GridBuilder {
         while let Some(first_column) = self.grid.columns.first().filter(|_| !rows.is_empty()) {
             let (now, later) = rows.split_at(first_column.cells.room().min(rows.len()));
             for (position, column) in self.grid.columns.iter_mut().enumerate() {
-                column.cells.extend(text, now.iter().map(|row| span(row, position)), |cell| trimmed(tidy(cell)));
+                column.cells.extend(
+                    text,
+                    now.iter().map(move |row| span(row, position)),
+                    |cell| trimmed(tidy(cell)),
+                    &mut self.coder,
+                );
             }
             rows = later;
         }

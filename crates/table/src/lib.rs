@@ -4,6 +4,7 @@
 //! cell becomes a number or a date only when asked for. So a label loses no digit and an error can quote its cell.
 
 mod cells;
+mod coder;
 mod column;
 mod date;
 mod delimited;
@@ -66,13 +67,26 @@ pub fn read(
     settings: &Settings,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Table, ReadError> {
+    read_any(&mut source, settings, progress)
+}
+
+trait ReadSeek: Read + Seek {}
+
+impl<Source: Read + Seek> ReadSeek for Source {}
+
+/// Compiled once for all kinds of source, with the readers of workbooks.
+fn read_any(
+    mut source: &mut dyn ReadSeek,
+    settings: &Settings,
+    progress: &mut dyn FnMut(f64),
+) -> Result<Table, ReadError> {
     let size = source.seek(SeekFrom::End(0))?;
     if size > MAX_BYTES {
         return Err(too_large("is over 1.5 GB"));
     }
     source.rewind()?;
     let mut start = Vec::new();
-    source.by_ref().take(START_BYTES as u64).read_to_end(&mut start)?;
+    (&mut source).take(START_BYTES as u64).read_to_end(&mut start)?;
     source.rewind()?;
 
     const SPLITTING_SHARE: f64 = 0.9;

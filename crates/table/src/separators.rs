@@ -79,6 +79,13 @@ impl Separators {
         self.places[cells.start].wrapping_add(1) as usize..self.places[cells.end] as usize
     }
 
+    /// As `span`, for a hot loop over single cells.
+    #[inline(always)]
+    pub(crate) fn cell_spans(&self) -> impl Fn(usize) -> Range<usize> + Copy {
+        let places = &self.places[..];
+        move |cell| places[cell].wrapping_add(1) as usize..places[cell + 1] as usize
+    }
+
     /// With their quotation marks.
     #[inline]
     pub(crate) fn cells<'a>(&self, text: &'a str, cells: Range<usize>) -> impl Iterator<Item = &'a str> + Clone {

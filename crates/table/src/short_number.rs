@@ -7,16 +7,15 @@ use wide::{f64x2, i32x4};
 
 use crate::number::Decimal;
 
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const DIGITS: u32 = (1 << 27) - 1;
-const COMMA: u32 = 1 << 27;
+pub(crate) const COMMA: u32 = 1 << 27;
 const DECIMALS_SHIFT: u32 = 28;
-const NEGATIVE: u32 = 1 << 31;
+pub(crate) const NEGATIVE: u32 = 1 << 31;
 /// No short number has seven decimals, so that pattern marks every other cell.
-const OTHER: u32 = 7 << DECIMALS_SHIFT;
+pub(crate) const OTHER: u32 = 7 << DECIMALS_SHIFT;
 /// With three decimals, these digits could also be a whole number with a mark for thousands.
 const COULD_BE_THOUSANDS: Range<u32> = 1000..1_000_000;
-const MOST_BYTES: usize = 9;
+pub(crate) const MOST_BYTES: usize = 9;
 
 /// A short number, or the place among its block's other cells of one that is not.
 ///
@@ -38,52 +37,8 @@ impl Code {
         (self.0 & OTHER == OTHER).then_some((self.0 & DIGITS) as usize)
     }
 
-    #[inline]
-    pub(crate) fn of_number(cell: &[u8]) -> Option<Self> {
-        if cell.len() > MOST_BYTES || !cell.last()?.is_ascii_digit() {
-            return None;
-        }
-        let word = cell.iter().fold(0, |word: u64, &byte| word >> 8 | u64::from(byte) << 56);
-        Self::of_word(word, cell.len(), *cell.first()?)
-    }
-
-    /// As `of_number` for the cell at `span`, in one read. It gives nothing unless eight bytes of the text end there.
-    #[inline(always)]
-    pub(crate) fn of_number_at(text: &[u8], span: Range<usize>) -> Option<Self> {
-        let word = u64::from_le_bytes(*text.get(..span.end)?.last_chunk()?);
-        Self::of_word(word, span.end.wrapping_sub(span.start), *text.get(span.start)?)
-    }
-
-    /// `word` ends with the cell. Nothing branches on a digit or on the sign, which the processor could not predict.
-    #[inline(always)]
-    fn of_word(word: u64, length: usize, first_byte: u8) -> Option<Self> {
-        let is_negative = first_byte == b'-';
-        let length = length.wrapping_sub(usize::from(is_negative));
-        if !(1..=8).contains(&length) {
-            return None;
-        }
-        let unused_bits = 64 - 8 * length as u32;
-        let digits = (word ^ (0x30 * EACH_BYTE)) >> unused_bits;
-        // A zero and then another digit.
-        if (digits as u32 & 0x10ff == 0) & (length > 1) {
-            return None;
-        }
-        let (mut digits, mut form) = (digits << unused_bits, NEGATIVE * u32::from(is_negative));
-        // The top bit of each byte that is above 9.
-        let marks = (digits.wrapping_add(0x76 * EACH_BYTE) | digits) & (0x80 * EACH_BYTE);
-        if marks != 0 {
-            let (mark_bit, before_mark) = (marks.trailing_zeros() - 7, (marks >> 7) - 1);
-            let mark = (digits >> mark_bit) as u32 & 0xff;
-            // A point is 0x1e here, and a comma 0x1c.
-            if marks & (marks - 1) != 0 || mark | 2 != 0x1e || mark_bit == unused_bits || mark_bit == 56 {
-                return None;
-            }
-            form |= (56 - mark_bit) << (DECIMALS_SHIFT - 3) | (!mark & 2) << 26;
-            digits = (digits & !before_mark << 8) | (digits & before_mark) << 8;
-        }
-        let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        Some(Self(form | (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32))
+    pub(crate) fn from_bits(bits: u32) -> Self {
+        Self(bits)
     }
 
     fn decimals(self) -> u32 {
@@ -182,21 +137,22 @@ pub(crate) struct Forms {
 impl Forms {
     #[inline(never)]
     pub(crate) fn of(codes: &[Code]) -> Self {
-        let splat = |bits: u32| i32x4::splat(bits as i32);
+        let [other, digit_bits, comma, three, least, beyond] = std::hint::black_box(
+            [OTHER, DIGITS, COMMA, 3 << DECIMALS_SHIFT, COULD_BE_THOUSANDS.start - 1, COULD_BE_THOUSANDS.end]
+                .map(|bits| i32x4::splat(bits as i32)),
+        );
         let [mut whole, mut others, mut commas, mut open, mut open_commas] = [i32x4::ZERO; 5];
         let (fours, rest) = codes.as_chunks::<4>();
         let padded = std::array::from_fn(|place| rest.get(place).copied().unwrap_or(Code(OTHER)));
         for fours in [fours, &[padded]] {
             for &[first, second, third, fourth] in fours {
                 let codes = i32x4::from_array([first.0 as i32, second.0 as i32, third.0 as i32, fourth.0 as i32]);
-                let (decimals, digits) = (codes & splat(OTHER), codes & splat(DIGITS));
-                let has_comma = (codes & splat(COMMA)).simd_eq(splat(COMMA));
-                let is_open = decimals.simd_eq(splat(3 << DECIMALS_SHIFT))
-                    & digits.simd_gt(splat(COULD_BE_THOUSANDS.start - 1))
-                    & digits.simd_lt(splat(COULD_BE_THOUSANDS.end));
+                let (decimals, digits) = (codes & other, codes & digit_bits);
+                let has_comma = (codes & comma).simd_eq(comma);
+                let is_open = decimals.simd_eq(three) & digits.simd_gt(least) & digits.simd_lt(beyond);
                 // A comparison that holds gives −1.
                 whole -= decimals.simd_eq(i32x4::ZERO);
-                others -= decimals.simd_eq(splat(OTHER));
+                others -= decimals.simd_eq(other);
                 (commas, open, open_commas) = (commas - has_comma, open - is_open, open_commas - (is_open & has_comma));
             }
         }
@@ -213,6 +169,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::coder::{Coder, code_of};
     use crate::number::{self, Shape};
 
     const CELLS: &str = "-?0?[0-9]{0,7}[-.,.,/:eé ]?[0-9]{0,5}[.,]{0,1}";
@@ -227,8 +184,10 @@ mod tests {
             let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
             let has_leading_zero = parts[0].len() > 1 && parts[0].starts_with('0');
             let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits) && !has_leading_zero;
-            let text = format!("9.9,é-99{cell}-5");
-            for code in [Code::of_number(cell.as_bytes()), Code::of_number_at(text.as_bytes(), 9..9 + cell.len())] {
+            let (text, mut coder) = (format!("-1.-2,3.9,é-99.-9{cell}"), Coder::<8>::new());
+            let (codes, are_all_numbers) = coder.code(text.as_bytes(), std::iter::repeat_n(text.len() - cell.len()..text.len(), 7));
+            prop_assert_eq!(are_all_numbers, is_short);
+            for code in codes.iter().map(|&code| code.other_place().is_none().then_some(code)).chain([code_of(cell.as_bytes())]) {
                 let spelt = code.map(|code| code.spell(&mut Spelling::default()).to_owned());
                 prop_assert_eq!(spelt, is_short.then(|| cell.clone()));
             }
@@ -236,7 +195,7 @@ mod tests {
 
         #[test]
         fn a_code_reads_as_its_text_does(cell in CELLS, shift in -20..3) {
-            let Some(code) = Code::of_number(cell.as_bytes()) else { return Ok(()) };
+            let Some(code) = code_of(cell.as_bytes()) else { return Ok(()) };
             for decimal in [Decimal::Point, Decimal::Comma] {
                 let (divisors, mut values) = (Divisors::new(Some(decimal), Some(shift)), [0.0; 3]);
                 let has_values = divisors.write_values(&[code; 3], &mut values);

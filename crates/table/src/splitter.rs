@@ -44,7 +44,8 @@ impl Splitter {
         let separators = &*separators;
         let add = |full_rows: &mut Vec<usize>, last_line: u32, builder: &mut GridBuilder| {
             let first_line = last_line + 1 - full_rows.len() as u32;
-            let span = |&first: &usize, column: usize| separators.span(first + column..first + column + 1);
+            let cell_span = separators.cell_spans();
+            let span = move |&first: &usize, column: usize| cell_span(first + column);
             builder.push_full_rows(first_line, text, full_rows, span, unquoted).map(|()| full_rows.clear())
         };
 

@@ -103,6 +103,10 @@ impl State {
                 steps::prepare();
                 Ok(())
             }
+            Request::RehearseReading => {
+                opening::rehearse();
+                Ok(())
+            }
             Request::Open(entry) => {
                 wasm_bindgen_futures::spawn_local(open(entry, file?.clone(), Rc::clone(&self.source)));
                 Ok(())

@@ -1,8 +1,12 @@
 //! Reads a dropped file into a table.
 
+use std::hint::black_box;
+use std::io::Cursor;
+
 use js_sys::{Date, Uint8Array};
 use plumbline_engine::steps::{Inflow, Source};
 use plumbline_schema::error::Result;
+use plumbline_schema::message::Window;
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
@@ -54,4 +58,12 @@ async fn streamed(entry: &DataEntry, file: &File, progress: &mut dyn FnMut(f64))
         progress(bytes_read / file.size());
     }
     inflow.finish()
+}
+
+/// A browser optimises a function only after it has run for a while, and then keeps that code for every worker.
+pub(crate) fn rehearse() {
+    let file = format!("id,default,pd,grade,amount\n{}", "1000001,0,0.012345,A,-12.3456\n".repeat(60_000));
+    if let Ok(source) = Source::open(&DataEntry::new("rehearsal.csv"), Ok(Cursor::new(file)), &mut |_| {}) {
+        black_box((source.matches(), source.reviews(), source.window(Window { rows: 0..1, columns: 0..5 }, true)));
+    }
 }

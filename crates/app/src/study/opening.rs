@@ -58,7 +58,12 @@ async fn read_study(file: &File) -> Result<Opening> {
         let Some(entry) = opening.plan.data.get(&name) else { continue };
         opening.files.push((name, DataFile::new(browser::file(&content, entry.file_name()).ok_or_else(lost)?)));
     }
-    let Results { version, results, .. } = serde_json::from_str(&parts.results).map_err(|_| lost())?;
+    let Results { version, results, .. } = serde_json::from_str(&parts.results).map_err(|_| {
+        Error::unreadable_file(format!(
+            "{} is damaged: its results cannot be read. Open another copy of it.",
+            file.name()
+        ))
+    })?;
     for mut result in results {
         if result.version.is_empty() {
             result.version.clone_from(&version);

@@ -56,7 +56,9 @@ thread_local! {
 
 /// Starts a worker for the first file while the person is still looking for it.
 pub(crate) async fn prepare_for_reading() -> Result<()> {
-    SPARE.set(Some(Worker::start().await?));
+    let worker = Worker::start().await?;
+    worker.tell(&Request::RehearseReading, Attached::Nothing)?;
+    SPARE.set(Some(worker));
     Ok(())
 }
 

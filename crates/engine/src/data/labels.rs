@@ -8,7 +8,6 @@ use plumbline_stats::data::order;
 use plumbline_stats::data::sorting::{Arrange, order_by_number};
 use plumbline_table::{Moment, period_start};
 use serde::{Deserialize, Serialize};
-use unicode_normalization::UnicodeNormalization;
 
 /// The code of a missing cell, in a role that keeps blanks.
 const BLANK: u32 = u32::MAX;
@@ -61,9 +60,8 @@ impl Labels {
     pub(super) fn near_twins(&self) -> Option<(&str, &str)> {
         let key = |name: &str| match name.parse::<f64>() {
             Ok(number) => number.to_string(),
-            Err(_) => name
-                .trim_end_matches('.')
-                .nfkc()
+            Err(_) => compatible_form(name.trim_end_matches('.'))
+                .chars()
                 .filter(|character| !character.is_whitespace())
                 .flat_map(char::to_lowercase)
                 .collect(),
@@ -101,6 +99,18 @@ impl Labels {
     pub(crate) fn code(&self, row: usize) -> usize {
         self.codes[row] as usize
     }
+}
+
+/// Unicode's form NFKC.
+#[cfg(not(target_arch = "wasm32"))]
+fn compatible_form(text: &str) -> String {
+    unicode_normalization::UnicodeNormalization::nfkc(text).collect()
+}
+
+/// The browser has Unicode's tables already, which would add a fortieth to the download.
+#[cfg(target_arch = "wasm32")]
+fn compatible_form(text: &str) -> String {
+    if text.is_ascii() { text.to_owned() } else { js_sys::JsString::from(text).normalize("NFKC").into() }
 }
 
 /// The distinct cells in the order that `order_of` gives, and each cell's position among them.

@@ -168,8 +168,7 @@ fn targets(source: &Source, column: &Column, condition: &Condition) -> Result<Ve
 }
 
 fn iso_day(text: &str) -> Option<i32> {
-    let date = jiff::civil::Date::strptime("%Y-%m-%d", text).ok()?;
-    Some(date.since(jiff::civil::date(1970, 1, 1)).ok()?.get_days())
+    jiff::civil::Date::strptime("%Y-%m-%d", text).ok().map(plumbline_stats::valuation::dates::day_of)
 }
 
 /// A date may also be given as the file writes it.
@@ -197,9 +196,10 @@ pub(crate) fn groups(source: &Source, input: &Input, name: &str) -> Result<Vec<(
             groups.push((label, value));
         }
         if groups.len() > MOST_GROUPS {
-            return Err(Error::limit_exceeded(format!(
+            let message = format!(
                 "Column {name} has more than {MOST_GROUPS} values, the limit for a split. Split by a column of groups, or filter the rows first."
-)).at_option("split_by"));
+            );
+            return Err(Error::limit_exceeded(message).at_option("split_by"));
         }
     }
     let order = Labels::of_text(groups.iter().map(|(label, _)| label.as_str()));

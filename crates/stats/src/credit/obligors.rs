@@ -1,6 +1,6 @@
 //! Rows that each stand for a number of identical obligors. They are weighted, never written out.
 
-use crate::blocks::in_blocks;
+use crate::blocks::{self, in_blocks};
 use crate::data::moments::{Mean, are_flags, extremes_of};
 use crate::data::sorting::{from_ordered, ordered};
 
@@ -95,11 +95,18 @@ impl Obligors<'_> {
         // Adding zero makes −0 and 0 one value.
         let value_of = |row: usize| values[row] + 0.0;
         if self.are_single() {
-            let mut classes = [Vec::with_capacity(self.rows), Vec::new()];
+            // Survivors fill the keys from the front and defaulters from the back. Writing at both ends needs no branch.
+            let (mut keys, mut survivors) = (vec![0; self.rows], 0);
             in_blocks(self.rows, |rows| {
-                rows.for_each(|row| classes[usize::from(self.defaults(row) == 1.0)].push(ordered(value_of(row))))
+                let (keys, mut front, default) = (&mut keys[..], survivors, self.default.unwrap_or_default());
+                for (row, &value) in rows.clone().zip(&values[rows]) {
+                    let (key, back) = (ordered(value + 0.0), keys.len() - 1 - (row - front));
+                    (keys[front], keys[back]) = (key, key);
+                    front += usize::from(default.get(row) != Some(&1.0));
+                }
+                survivors = front;
             });
-            return tally_classes(classes);
+            return tally_classes(keys.split_at_mut(survivors));
         }
 
         let occupied = (0..self.rows).filter(|&row| self.count(row) > 0.0);
@@ -116,24 +123,22 @@ fn sort_and_merge(tallies: &mut Vec<Tally>) {
 }
 
 /// From the ordered values of single survivors and defaulters. Bare integers sort several times faster than tallies.
-fn tally_classes([mut survivors, mut defaulters]: [Vec<i64>; 2]) -> Vec<Tally> {
+fn tally_classes((survivors, defaulters): (&mut [i64], &mut [i64])) -> Vec<Tally> {
     survivors.sort_unstable();
     defaulters.sort_unstable();
     let rows = survivors.len() + defaulters.len();
-    let (mut tallies, mut passed_defaulters) = (Vec::<Tally>::with_capacity(rows), 0);
-    in_blocks(rows, |places| {
-        for place in places {
-            let (key, defaults) = match (survivors.get(place - passed_defaulters), defaulters.get(passed_defaulters)) {
-                (survivor, Some(&key)) if survivor.is_none_or(|&other| key < other) => (key, 1),
-                (survivor, _) => (survivor.copied().unwrap_or_default(), 0),
-            };
-            passed_defaulters += defaults;
-            let next = Tally { value: from_ordered(key), obligors: 1.0, defaults: defaults as f64 };
-            if !tallies.last_mut().is_some_and(|kept| kept.absorbs(&next)) {
-                tallies.push(next);
-            }
-        }
-    });
+    let (mut tallies, mut survivors, mut defaulters) = (Vec::with_capacity(rows), &*survivors, &*defaulters);
+    let next = || {
+        let key = *survivors.first().into_iter().chain(defaulters.first()).min()?;
+        let take_ties = |keys: &mut &[i64]| {
+            let ties = keys.iter().take_while(|&&other| other == key).count();
+            *keys = &keys[ties..];
+            ties as f64
+        };
+        let defaults = take_ties(&mut defaulters);
+        Some(Tally { value: from_ordered(key), obligors: defaults + take_ties(&mut survivors), defaults })
+    };
+    blocks::for_each(std::iter::from_fn(next), |tally| tallies.push(tally));
     tallies.shrink_to_fit();
     tallies
 }

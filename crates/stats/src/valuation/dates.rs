@@ -13,7 +13,7 @@ fn civil(day: Day) -> Date {
     EPOCH.saturating_add(SignedDuration::from_hours(24 * i64::from(day)))
 }
 
-fn day_of(date: Date) -> Day {
+pub fn day_of(date: Date) -> Day {
     (date.duration_since(EPOCH).as_hours() / 24) as Day
 }
 
@@ -25,6 +25,16 @@ fn in_month(month: i32, day: i8) -> Day {
 
 fn month_of(date: Date) -> i32 {
     12 * i32::from(date.year()) + i32::from(date.month()) - 1
+}
+
+/// Counted from January of the year 0.
+pub fn month_number(day: Day) -> i32 {
+    month_of(civil(day))
+}
+
+/// The first day of the period that holds `day`, where each year starts a period of this many months.
+pub fn period_start(day: Day, months: i32) -> Day {
+    in_month(month_number(day).div_euclid(months) * months, 1)
 }
 
 /// `YYYY-MM-DD` or `YYYYMMDD`.

@@ -153,18 +153,20 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         <button class="link" on:click=copy>{copy_label}</button>
         <button class="link" aria-label=format!("Save as CSV: {title}") on:click=save>"CSV"</button>
     };
+    // A folded table is seldom opened, and its rows would delay the result.
+    let was_opened = RwSignal::new(!is_folded);
     let table = view! {
         <div class="table-frame" tabindex="0">
             <table aria-label=title.clone()>
                 <thead><tr><For each=in_columns key=|field| field.name.clone() children=heading /></tr></thead>
-                <tbody>{body}</tbody>
+                <tbody>{move || was_opened.get().then(body)}</tbody>
             </table>
         </div>
         {(count > PAGE_ROWS).then(|| pager(page, count))}
     };
     match (count, is_folded) {
         (0, _) => ().into_any(),
-        (_, true) => view! { <details class="fold"><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
+        (_, true) => view! { <details class="fold" on:toggle=move |_| was_opened.set(true)><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
         (_, false) => view! { <section><div class="section-head"><h2>{title}</h2>{tools}</div>{table}</section> }.into_any(),
     }
 }

@@ -1,8 +1,8 @@
-use jiff::ToSpan;
 use plumbline_stats::conservatism::margin::Precision;
 use plumbline_stats::conservatism::panel::{Panel, Structure};
 use plumbline_stats::data::moments;
 use plumbline_stats::numerics::normal;
+use plumbline_stats::valuation::dates;
 use plumbline_table::period_start;
 
 use super::margin::{self, Margin};
@@ -162,7 +162,7 @@ fn times(data: &Records, spacing: Spacing) -> Result<Vec<f64>> {
             .days
             .as_ref()
             .map_or_else(|| period_start(name), |days| days.get(place).copied())
-            .and_then(month_number),
+            .map(|day| f64::from(dates::month_number(day) + 1)),
         Spacing::Number => name.parse().ok().filter(|time: &f64| time.is_finite()),
     };
     let times: Vec<Option<f64>> = data.period.names.iter().enumerate().map(time_of).collect();
@@ -174,12 +174,6 @@ fn times(data: &Records, spacing: Spacing) -> Result<Vec<f64>> {
             Err(data.rows.invalid("period", row, &data.period.names[data.period.code(row)], &problem))
         }
     }
-}
-
-/// Of a day counted from 1970-01-01.
-fn month_number(day: i32) -> Option<f64> {
-    let date = jiff::civil::date(1970, 1, 1).checked_add(day.days()).ok()?;
-    Some(12.0 * f64::from(date.year()) + f64::from(date.month()))
 }
 
 const ABOUT: About = About {

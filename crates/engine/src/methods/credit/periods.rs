@@ -1,6 +1,6 @@
 //! The periods of a backtest: dates, which may be pooled by the calendar, or labels.
 
-use jiff::civil::{Date, date};
+use plumbline_stats::valuation::dates;
 
 use super::grades;
 use crate::data::frame::Rows;
@@ -41,25 +41,23 @@ pub(super) fn role() -> Role<Labels> {
 
 impl Frequency {
     /// The first day of the period that holds `day`. Both count from 1970-01-01.
-    fn start(self, day: i32) -> Option<i32> {
+    fn start(self, day: i32) -> i32 {
         let months = match self {
             Self::Month => 1,
             Self::Quarter => 3,
             Self::Year => 12,
         };
-        let epoch = date(1970, 1, 1);
-        let day = epoch.checked_add(jiff::Span::new().try_days(day).ok()?).ok()?;
-        let start = Date::new(day.year(), (day.month() - 1) / months * months + 1, 1).ok()?;
-        Some(start.since(epoch).ok()?.get_days())
+        dates::period_start(day, months)
     }
 
     /// "2024-04", "2024Q2" or "2024" for the period that starts on 2024-04-01.
     fn name(self, start: &str) -> Option<String> {
-        let start: Date = start.parse().ok()?;
+        let number = dates::month_number(dates::parse(start)?);
+        let (year, month) = (number / 12, number % 12);
         Some(match self {
-            Self::Month => format!("{}-{:02}", start.year(), start.month()),
-            Self::Quarter => format!("{}Q{}", start.year(), (start.month() + 2) / 3),
-            Self::Year => start.year().to_string(),
+            Self::Month => format!("{year}-{:02}", month + 1),
+            Self::Quarter => format!("{year}Q{}", month / 3 + 1),
+            Self::Year => year.to_string(),
         })
     }
 }
@@ -73,7 +71,7 @@ pub(super) struct Periods {
 impl Periods {
     pub(super) fn new(rows: &Rows, mut labels: Labels, frequency: Option<Frequency>) -> Result<Self> {
         if let Some(frequency) = frequency {
-            let starts = labels.days.as_ref().and_then(|days| days.iter().map(|&day| frequency.start(day)).collect());
+            let starts = labels.days.as_ref().map(|days| days.iter().map(|&day| frequency.start(day)).collect());
             let starts: Vec<i32> =
                 starts.ok_or_else(|| without_dates(&format!("column {} holds labels", rows.column("period"))))?;
             labels = Labels::of_moments(labels.codes.iter().map(|&code| (starts[code as usize], 0)));

@@ -1,0 +1,125 @@
+"""Makes a WebAssembly module smaller to download, by dropping its names and putting like functions side by side."""
+
+import shutil
+import subprocess
+import sys
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from pathlib import Path
+
+CUSTOM, IMPORTS, CODE = 0, 2, 10
+# What the compiler uses already, and no more, so that no newer browser is needed.
+FEATURES = ["simd", "bulk-memory", "bulk-memory-opt", "multivalue", "mutable-globals", "nontrapping-float-to-int"]
+FEATURES += ["reference-types", "sign-ext"]
+# gzip finds a repeat only within the last 32 KB.
+WINDOW_BYTES = 20_000
+PHRASE_BYTES = 6
+# A phrase that more functions have is in every window anyway.
+MOST_SHARERS = 40
+
+
+def read_number(data: bytes, start: int) -> tuple[int, int]:
+    """An unsigned LEB128 number, and where it ends."""
+    end = next(place for place in range(start, len(data)) if data[place] < 0x80) + 1
+    return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(data[start:end])), end
+
+
+def written_number(number: int) -> bytes:
+    return bytes([number]) if number < 0x80 else bytes([number & 0x7F | 0x80]) + written_number(number >> 7)
+
+
+def with_length(content: bytes) -> bytes:
+    return written_number(len(content)) + content
+
+
+def section(module: bytes, wanted: int) -> bytes:
+    start = 8
+    while True:
+        size, content = read_number(module, start + 1)
+        if module[start] == wanted:
+            return module[content : content + size]
+        start = content + size
+
+
+def function_bodies(module: bytes) -> Iterator[bytes]:
+    code = section(module, CODE)
+    count, end = read_number(code, 0)
+    for _ in range(count):
+        size, start = read_number(code, end)
+        end = start + size
+        yield code[start:end]
+
+
+def alike_together(bodies: list[bytes]) -> list[int]:
+    """An order in which each function is the one that has most in common with those just before it."""
+    sharers: dict[bytes, list[int]] = defaultdict(list)
+    for function, body in enumerate(bodies):
+        for phrase in {body[start : start + PHRASE_BYTES] for start in range(len(body) - PHRASE_BYTES + 1)}:
+            sharers[phrase].append(function)
+    groups = [group for group in sharers.values() if 1 < len(group) <= MOST_SHARERS]
+    groups_of: list[list[int]] = [[] for _ in bodies]
+    for number, group in enumerate(groups):
+        for function in group:
+            groups_of[function].append(number)
+
+    left = dict.fromkeys(range(len(bodies)))
+    in_window: Counter[int] = Counter()
+    shared: Counter[int] = Counter()
+
+    def move(function: int, step: int) -> None:
+        """Into the window with a step of 1, or out of it with -1."""
+        for number in groups_of[function]:
+            in_window[number] += step
+            if in_window[number] == max(step, 0):
+                for other in filter(left.__contains__, groups[number]):
+                    shared[other] += step
+                    if not shared[other]:
+                        del shared[other]
+
+    order: list[int] = []
+    window: deque[int] = deque()
+    window_bytes = 0
+    while left:
+        best = max(shared, key=lambda other: (shared[other] / (len(bodies[other]) + 30), other), default=next(iter(left)))
+        del left[best], shared[best]
+        order.append(best)
+        window.append(best)
+        move(best, 1)
+        window_bytes += len(bodies[best])
+        while window_bytes > WINDOW_BYTES and len(window) > 1:
+            window_bytes -= len(bodies[window[0]])
+            move(window.popleft(), -1)
+    return order
+
+
+def with_ranks_as_names(module: bytes) -> bytes:
+    """The module must have no names yet, and import nothing but functions."""
+    imported, _ = read_number(section(module, IMPORTS), 0)
+    order = [*range(imported), *(imported + function for function in alike_together(list(function_bodies(module))))]
+    ranks = sorted((function, rank) for rank, function in enumerate(order))
+    names = b"".join(written_number(function) + with_length(b"%07d" % rank) for function, rank in ranks)
+    of_functions = b"\x01" + with_length(written_number(len(ranks)) + names)
+    return module + bytes([CUSTOM]) + with_length(with_length(b"name") + of_functions)
+
+
+def without_names(module: bytes) -> bytes:
+    """Drops the functions' names, which are a tenth of the download and which the compiler's own stripping leaves."""
+    kept, start = [module[:8]], 8
+    while start < len(module):
+        size, content = read_number(module, start + 1)
+        if module[start] != CUSTOM or not module.startswith(with_length(b"name"), content):
+            kept.append(module[start : content + size])
+        start = content + size
+    return b"".join(kept)
+
+
+def shrink(path: Path) -> None:
+    """wasm-opt only moves the functions. Its own optimisations save under 1% after gzip."""
+    module = without_names(path.read_bytes())
+    if shutil.which("wasm-opt") is None:
+        print(f"Without wasm-opt from npm, {path.name} is about 9% larger to download.", file=sys.stderr)
+        path.write_bytes(module)
+        return
+    path.write_bytes(with_ranks_as_names(module))
+    features = [f"--enable-{name}" for name in FEATURES]
+    subprocess.run(["wasm-opt", *features, "--reorder-functions-by-name", path, "-o", path], check=True)
