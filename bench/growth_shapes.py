@@ -78,7 +78,7 @@ SHAPES = {
     # One such curve for each quote.
     "curve.leave_one_out": Shape(48, "quotes", quotes, power=3),
     "curve.replicate": Shape(1000, "nodes", nodes),
-    "curve.soundness": Shape(200, "nodes", nodes),
+    "curve.soundness": Shape(20, "nodes", nodes, power=2),
     "cds.bootstrap": Shape(1000, "contracts", lambda count: Inputs({"contracts": {**trades(count), "spread": [0.01] * count}})),
     "cva.calculate": Shape(100, "swaps", lambda count: Inputs({"swaps": {**trades(count), "rate": [0.04] * count}})),
     "cva.sensitivity": Shape(1000, "dates", profile),

@@ -12,10 +12,10 @@ CUSTOM, IMPORTS, CODE = 0, 2, 10
 FEATURES = ["simd", "bulk-memory", "bulk-memory-opt", "multivalue", "mutable-globals", "nontrapping-float-to-int"]
 FEATURES += ["reference-types", "sign-ext"]
 # gzip finds a repeat only within the last 32 KB.
-WINDOW_BYTES = 20_000
+WINDOW_BYTES = 30_000
 PHRASE_BYTES = 6
 # A phrase that more functions have is in every window anyway.
-MOST_SHARERS = 40
+MOST_SHARERS = 150
 
 
 def read_number(data: bytes, start: int) -> tuple[int, int]:

@@ -91,3 +91,17 @@ test("a worker that crashes in the middle of a stream gives an error and no endl
   await workbench.addFiles(made("loans.csv", loans("South")));
   await expect(page.getByRole("alert")).toContainText("loans.csv could not be read");
 });
+
+test("a slow fit tells how far it has come, and can be cancelled", async ({ workbench }) => {
+  const lines = Array.from({ length: 300_000 }, (_, row) => `${Number(row % 11 < 3)},${row % 13},L${row % 450}`);
+  const columns = { response: "default", predictors: ["x"], categorical: ["branch"] };
+  const analyses = [{ id: "fit", method: "glm.fit", inputs: { main: { data: "loans", columns } } }];
+  const file = made("loans.csv", ["default,x,branch", ...lines].join("\n"));
+  await workbench.addFiles(made("plan.json", { ...plan, analyses }), file);
+  await workbench.button("Run all").click();
+  await workbench.show("Logistic regression");
+  await expect(workbench.outline).toContainText(/round [2-9]: [1-9]\d%/, { timeout: 60_000 });
+  await workbench.page.screenshot({ path: test.info().outputPath("fitting.png") });
+  await workbench.button("Cancel").click();
+  expect((await workbench.results()).not_run).toEqual(["fit"]);
+});

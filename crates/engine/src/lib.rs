@@ -19,6 +19,8 @@ pub use run::local::{Progress, inspect, run_plan};
 /// The steps that the web worker takes one at a time. Not a supported interface.
 #[doc(hidden)]
 pub mod steps {
+    pub use plumbline_stats::regression::passes;
+
     pub use crate::data::fingerprint::fingerprint;
     pub use crate::data::packed::{LongColumns, Packed};
     pub use crate::data::scored::{scored_csv, scored_csv_for_saving};

@@ -93,6 +93,8 @@ pub enum Reply {
     Catalogue(Vec<MethodDescription>),
     /// The share of a file read so far. The real reply follows.
     Reading(f64),
+    /// A fit's pass over its rows, from 1, and the share of it that is done. The real reply follows.
+    Passing(u32, f64),
     Opened(Box<OpenedTable>),
     Window(WindowCells),
     /// Each group's label, with an analysis of its rows alone.

@@ -4,6 +4,7 @@ mod blob_writer;
 mod file_reader;
 mod heap;
 mod opening;
+mod progress;
 mod study_files;
 
 use std::cell::OnceCell;
@@ -72,7 +73,7 @@ fn forgotten() -> Error {
 }
 
 async fn open(entry: DataEntry, file: File, kept: Rc<OnceCell<Source>>) {
-    let source = opening::read(&entry, &file, &|share| drop(send(&Reply::Reading(share), None))).await;
+    let source = opening::read(&entry, &file).await;
     report(source.and_then(|source| {
         let source = kept.get_or_init(|| source);
         let table =
@@ -146,11 +147,8 @@ impl State {
                 let sizes = attachments.iter().map(|buffer| f64::from(Uint8Array::new(buffer).length()));
                 heap::make_room(3.0 * sizes.sum::<f64>() + 16e6);
                 let long_columns = self.arrived.remove(&job).unwrap_or_default();
-                self.settle(
-                    job,
-                    Job::start(&analysis, seed, bytes_of(attachments).collect(), long_columns)?,
-                    attachments,
-                )
+                let start = || Job::start(&analysis, seed, bytes_of(attachments).collect(), long_columns);
+                self.settle(job, progress::reporting_passes(start)?, attachments)
             }
             Request::Chunks { job, chunks } => {
                 let job = self.jobs.get_mut(&job).ok_or_else(forgotten)?;
@@ -162,7 +160,8 @@ impl State {
                 send(&Reply::Interim(chart.map(Box::new)), None)
             }
             Request::Resume { job } => {
-                let step = self.jobs.remove(&job).ok_or_else(forgotten)?.resume(bytes_of(attachments).collect())?;
+                let waiting = self.jobs.remove(&job).ok_or_else(forgotten)?;
+                let step = progress::reporting_passes(|| waiting.resume(bytes_of(attachments).collect()))?;
                 self.settle(job, step, attachments)
             }
             Request::Forget { job } => {

@@ -3,10 +3,10 @@
 use std::hint::black_box;
 use std::io::Cursor;
 
-use js_sys::{Date, Uint8Array};
+use js_sys::Uint8Array;
 use plumbline_engine::steps::{Inflow, Source};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::Window;
+use plumbline_schema::message::{Reply, Window};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
@@ -14,23 +14,16 @@ use web_sys::{File, ReadableStreamByobReader, ReadableStreamReadResult};
 
 use crate::file_reader::{BLOCK_BYTES, FileReader};
 use crate::heap;
+use crate::progress::reporter;
 
-/// The least time between two reports of reading, each of which has the page drawn again.
-const PROGRESS_MILLISECONDS: f64 = 200.0;
 /// A piece stays in the cache, and the browser reads the next while this one is split.
 const PIECE_BYTES: usize = 256 << 10;
 
-/// `report` is told the share that has been read, a few times a second.
-pub(crate) async fn read(entry: &DataEntry, file: &File, report: &dyn Fn(f64)) -> Result<Source> {
+pub(crate) async fn read(entry: &DataEntry, file: &File) -> Result<Source> {
     // Cells take from 0.6 to 1.5 times the file, and binding needs a few columns' worth.
     heap::make_room(2.0 * file.size());
-    let mut due = Date::now() + PROGRESS_MILLISECONDS;
-    let mut progress = |share: f64| {
-        if Date::now() >= due {
-            report(share);
-            due = Date::now() + PROGRESS_MILLISECONDS;
-        }
-    };
+    let mut report = reporter();
+    let mut progress = |share| report(Reply::Reading(share));
     if file.size() > BLOCK_BYTES as f64
         && let Some(source) = streamed(entry, file, &mut progress).await
     {

@@ -19,13 +19,15 @@ use crate::workers::{OpenFile, Progress};
 
 /// An analysis that took less than this runs again by itself when its settings change.
 const QUICK_MILLISECONDS: f64 = 2000.0;
-const BEAT: std::time::Duration = std::time::Duration::from_millis(250);
+const BEAT: std::time::Duration = std::time::Duration::from_millis(333);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Activity {
     Computing,
     /// With the share of the chunks done.
     Simulating(f64),
+    /// With the fit's pass over its rows, and the share of it that is done.
+    Fitting(u32, f64),
 }
 
 /// The latest attempt at an analysis, finished or not.
@@ -152,10 +154,12 @@ impl Study {
         }
         let (analysis, pool) = (&basis.analysis, self.pool());
         // The next beat shows it.
-        let show_share = |share| _ = self.activity.write_untracked().insert(id.clone(), Activity::Simulating(share));
+        let show_activity = |activity| _ = self.activity.write_untracked().insert(id.clone(), activity);
+        let show_share = |share| show_activity(Activity::Simulating(share));
         if analysis.split_by.is_none() {
             let show = |progress| match progress {
                 Progress::Share(share) => show_share(share),
+                Progress::Pass(pass, share) => show_activity(Activity::Fitting(pass, share)),
                 Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
             };
             return Ok(AnalysisResult::new(analysis, pool.run(analysis, basis.seed, &files, show).await));

@@ -86,6 +86,8 @@ impl Status {
 pub(super) fn caption(study: Study, id: &str) -> String {
     match (study.activity(id), Status::of(study, id)) {
         (Some(Activity::Simulating(share)), _) => format!("{:.0}%", (100.0 * share).floor()),
+        // Here "pass" would read as a verdict.
+        (Some(Activity::Fitting(pass, share)), _) => format!("round {pass}: {:.0}%", (100.0 * share).floor()),
         (_, Status::Judged(_)) => study
             .last_run(id)
             .and_then(|run| run.outcome.ok())

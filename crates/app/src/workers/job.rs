@@ -18,8 +18,9 @@ use super::worker::{Attached, Worker, unexpected};
 
 /// Short chunks are sent together, to last about this long: each message costs the page's thread time.
 const BATCH_MILLISECONDS: f64 = 40.0;
-/// The least time between two charts of a simulation's estimate, which are painted on a core that a worker could use.
-const INTERIM_MILLISECONDS: f64 = 500.0;
+/// The time between two charts of a simulation's estimate grows over this range, as the estimate settles. They are
+/// painted on a core that a worker could use.
+const INTERIM_MILLISECONDS: (f64, f64) = (500.0, 3000.0);
 /// A machine with more cores starts further workers side by side, and each takes memory while it waits.
 const WORKERS_IN_WAITING: usize = 2;
 /// A method that has drawn nothing this often is taken to have no such chart.
@@ -28,6 +29,8 @@ const INTERIM_TRIES: u32 = 2;
 pub(crate) enum Progress {
     /// The share done of a simulation.
     Share(f64),
+    /// A fit's pass over its rows, and the share of it that is done.
+    Pass(u32, f64),
     Interim(Box<Chart>),
 }
 
@@ -100,7 +103,12 @@ impl Pool {
             let (worker, loan) = self.lease().await?;
             job.catch_up(&worker).await?;
             job.record(&worker, job.steps.len() + 1);
-            let answer = worker.ask_or_end(&request, Attached::Originals(&attachments)).await?;
+            let show = |report| {
+                if let Reply::Passing(pass, share) = report {
+                    progress(Progress::Pass(pass, share));
+                }
+            };
+            let answer = worker.hearing(worker.ask_or_end(&request, Attached::Originals(&attachments)), show).await?;
             drop(loan);
             match answer {
                 (Reply::Finished(evidence), _) => return Ok(*evidence),
@@ -174,7 +182,8 @@ impl Job<'_> {
     /// Every chunk's result, in order. A worker is leased for a moment at a time, so other analyses get their turn.
     async fn simulate(&self, chunks: u32, progress: &impl Fn(Progress)) -> Result<Vec<JsValue>> {
         let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
-        let (interim_due, tries) = (Cell::new(js_sys::Date::now() + INTERIM_MILLISECONDS), Cell::new(INTERIM_TRIES));
+        let (began, (least_pause, most_pause)) = (js_sys::Date::now(), INTERIM_MILLISECONDS);
+        let (interim_due, tries) = (Cell::new(began + least_pause), Cell::new(INTERIM_TRIES));
 
         let lane = async || -> Result<()> {
             let mut batch = 1;
@@ -200,7 +209,8 @@ impl Job<'_> {
                         _ => tries.set(tries.get() - u32::from(first.len() > 1)),
                     }
                     // Watching may cost a twentieth of one worker's time at most.
-                    interim_due.set(asked + INTERIM_MILLISECONDS.max(20.0 * (js_sys::Date::now() - asked)));
+                    let pause = ((asked - began) / 2.0).clamp(least_pause, most_pause);
+                    interim_due.set(asked + pause.max(20.0 * (js_sys::Date::now() - asked)));
                 }
             }
             Ok(())

@@ -186,7 +186,7 @@ async fn read(
     entry: DataEntry,
     state: ArcRwSignal<ReadState>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
-    let worker = Worker::for_reading(move |share| state.set(ReadState::Reading(share))).await?;
+    let worker = Worker::for_reading().await?;
     let file = content.file(false).await?;
     let name = file.name();
     let crashed = |error: Error| {
@@ -198,7 +198,17 @@ async fn read(
             ))
         }
     };
-    match worker.ask(&Request::Open(entry), Attached::Copies(&[file.into()])).await.map_err(crashed)?.0 {
+    let show = |report| {
+        if let Reply::Reading(share) = report {
+            state.set(ReadState::Reading(share));
+        }
+    };
+    match worker
+        .hearing(worker.ask(&Request::Open(entry), Attached::Copies(&[file.into()])), show)
+        .await
+        .map_err(crashed)?
+        .0
+    {
         Reply::Opened(table) => Ok((Rc::new(worker), Arc::from(table))),
         _ => Err(unexpected()),
     }

@@ -1,10 +1,13 @@
 //! One web worker, which answers requests in the order in which they were made.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::pin::pin;
 use std::rc::Rc;
 
+use futures::channel::mpsc::{self, UnboundedSender};
 use futures::channel::oneshot;
+use futures::{FutureExt, StreamExt};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{self, Reply, Request};
 use wasm_bindgen::prelude::*;
@@ -30,7 +33,8 @@ type Waiting = Rc<RefCell<Option<VecDeque<oneshot::Sender<Result<Answer>>>>>>;
 pub(super) struct Worker {
     thread: web_sys::Worker,
     waiting: Waiting,
-    on_reading: Rc<OnceCell<Box<dyn Fn(f64)>>>,
+    /// Takes the worker's reports of progress.
+    listener: Rc<RefCell<Option<UnboundedSender<Reply>>>>,
     _on_message: Closure<dyn Fn(MessageEvent)>,
     _on_crash: Closure<dyn Fn(Event)>,
 }
@@ -80,12 +84,12 @@ impl Worker {
         thread.post_message(&code.module).map_err(refused)?;
 
         let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
-        let on_reading = Rc::new(OnceCell::<Box<dyn Fn(f64)>>::new());
-        let (queue, listener) = (Rc::clone(&waiting), Rc::clone(&on_reading));
+        let listener = Rc::new(RefCell::new(None::<UnboundedSender<Reply>>));
+        let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok((Reply::Reading(share), _)) => {
-                    return listener.get().into_iter().for_each(|listener| listener(share));
+                Ok((report @ (Reply::Reading(_) | Reply::Passing(..)), _)) => {
+                    return drop(reports.borrow().as_ref().map(|listener| listener.unbounded_send(report)));
                 }
                 Ok((Reply::Failed(error), _)) => Err(error),
                 answer => answer,
@@ -102,18 +106,29 @@ impl Worker {
         thread.set_onmessage(Some(on_message.as_ref().unchecked_ref()));
         thread.set_onerror(Some(on_crash.as_ref().unchecked_ref()));
         thread.set_onmessageerror(Some(on_crash.as_ref().unchecked_ref()));
-        let worker = Self { thread, waiting, on_reading, _on_message: on_message, _on_crash: on_crash };
+        let worker = Self { thread, waiting, listener, _on_message: on_message, _on_crash: on_crash };
         worker.tell(&Request::Prepare, Attached::Nothing).map(|()| worker)
     }
 
-    /// The worker that has been waiting for a file, or a new one. `on_reading` is told the share that has been read.
-    pub(super) async fn for_reading(on_reading: impl Fn(f64) + 'static) -> Result<Self> {
-        let worker = match SPARE.take().filter(Self::is_alive) {
-            Some(spare) => spare,
-            None => Self::start().await?,
-        };
-        worker.on_reading.get_or_init(|| Box::new(on_reading));
-        Ok(worker)
+    /// The worker that has been waiting for a file, or a new one.
+    pub(super) async fn for_reading() -> Result<Self> {
+        match SPARE.take().filter(Self::is_alive) {
+            Some(spare) => Ok(spare),
+            None => Self::start().await,
+        }
+    }
+
+    /// Awaits an answer, and hears of the worker's progress meanwhile.
+    pub(super) async fn hearing<T>(&self, answer: impl Future<Output = T>, hear: impl Fn(Reply)) -> T {
+        let (listener, mut reports) = mpsc::unbounded();
+        self.listener.replace(Some(listener));
+        let mut answer = pin!(answer.fuse());
+        loop {
+            futures::select_biased! {
+                answer = answer => return answer,
+                report = reports.select_next_some() => hear(report),
+            }
+        }
     }
 
     pub(super) fn is_alive(&self) -> bool {

@@ -5,7 +5,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::normal_equations::NormalEquations;
-use super::{Matrix, Vector};
+use super::{Matrix, Vector, passes};
 use crate::blocks::{BLOCK, combine};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
@@ -185,7 +185,8 @@ impl<'a> Design<'a> {
             let rows = start..self.rows.min(start + size);
             let block = &mut buffer[..rows.len() * self.width()];
             self.write_block(rows.clone(), block);
-            visit(rows, block);
+            visit(rows.clone(), block);
+            passes::report(rows.end as f64 / self.rows as f64);
         }
     }
 

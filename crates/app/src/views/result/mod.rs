@@ -47,6 +47,9 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         };
         let progress = move || match study.activity(&id.read_value()) {
             Some(Activity::Simulating(share)) => format!("{:.0}% done", (100.0 * share).floor()),
+            Some(Activity::Fitting(pass, share)) => {
+                format!("Round {pass} over the rows, {:.0}% done", (100.0 * share).floor())
+            }
             _ => text.to_owned(),
         };
         let start = (status.get() != Status::Running)
