@@ -66,9 +66,11 @@ async function tabTo(page: Page, target: Locator): Promise<void> {
 }
 
 test("the journey from file to report works by keyboard alone", async ({ workbench, page }) => {
+  // Playwright takes a moment to start listening, and a key pressed at once can beat it.
+  const chooser = page.waitForEvent("filechooser");
   await tabTo(page, page.getByLabel("Add files"));
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Space")]);
-  await chooser.setFiles(loans());
+  await page.keyboard.press("Space");
+  await (await chooser).setFiles(loans());
   await tabTo(page, workbench.button("Run the review"));
   await page.keyboard.press("Enter");
   await tabTo(page, workbench.main.getByLabel("Overall opinion"));
@@ -76,6 +78,16 @@ test("the journey from file to report works by keyboard alone", async ({ workben
   await tabTo(page, workbench.button("Download report"));
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
   expect(readFileSync(await download.path(), "utf8")).toContain("Recalibrate the South.");
+});
+
+test("the first screen shows before the statistics have loaded", async ({ workbench, browser }) => {
+  const page = await browser.newPage({ serviceWorkers: "block" });
+  const heldBack = page.waitForRequest("**/worker-*.wasm");
+  await page.route("**/worker-*.wasm", () => {});
+  await page.goto(workbench.site.url);
+  await heldBack;
+  await expect(page.getByText("Or open a demo study")).toBeVisible();
+  await page.close();
 });
 
 for (const feature of ["WebAssembly", "Worker"]) {

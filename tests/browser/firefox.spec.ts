@@ -28,8 +28,12 @@ test("in Firefox a file becomes a report, survives a reload, and a simulation gi
       saved()
         .map((saved) => readFileSync(join(folder, saved), "utf8"))
         .join();
-    await expect.poll(() => text().trimEnd().endsWith(ending)).toBe(true);
-    const whole = text();
+    let whole = "";
+    // Firefox may rename a file between its being listed and read.
+    await expect(() => {
+      whole = text();
+      expect(whole.trimEnd().endsWith(ending)).toBe(true);
+    }).toPass({ timeout: 30_000 });
     for (const name of saved()) rmSync(join(folder, name));
     return whole;
   };

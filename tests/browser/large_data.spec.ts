@@ -64,7 +64,7 @@ test("a fit that is cancelled while its columns travel runs again", async ({ wor
     const send = Worker.prototype.postMessage;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       send.call(this, message, transfer);
-      if (message[0]?.Keep?.place !== 4) return;
+      if (Number(message[0]?.Keep?.place) !== 4) return;
       Worker.prototype.postMessage = send;
       queueMicrotask(() => document.querySelector<HTMLElement>(".busy button")?.click());
     };
