@@ -117,7 +117,7 @@ def shrink(path: Path) -> None:
     """wasm-opt only moves the functions. Its own optimisations save under 1% after gzip."""
     module = without_names(path.read_bytes())
     if shutil.which("wasm-opt") is None:
-        print(f"Without wasm-opt from npm, {path.name} is about 9% larger to download.", file=sys.stderr)
+        print(f"Without wasm-opt from npm, {path.name} is about 8% larger to download.", file=sys.stderr)
         path.write_bytes(module)
         return
     path.write_bytes(with_ranks_as_names(module))

@@ -27,7 +27,7 @@ test("ten million simulations spread over the workers and give the same digits w
     Object.assign(window, { busy });
     const send = Worker.prototype.postMessage;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      if (message[0]?.Chunk) busy.add(this);
+      if (message[0]?.Chunks) busy.add(this);
       send.call(this, message, transfer);
     };
   });
@@ -52,6 +52,7 @@ test("during a long simulation the page works and shows progress, and Cancel end
   page,
 }) => {
   await workbench.addFiles(made("plan.json", plan(10_000_000_000)), loans);
+  await workbench.field("Workers").selectOption("2");
   await workbench.button("Run all").click();
   await expect.poll(async () => Number(await page.getByRole("progressbar").getAttribute("value"))).toBeGreaterThan(0);
   await expect(workbench.button("Download results")).toBeDisabled();
@@ -60,10 +61,10 @@ test("during a long simulation the page works and shows progress, and Cancel end
   await workbench.field("Score or PD").selectOption("pd_with_gaps");
   await expect(workbench.main).toContainText("11 of the 1,000 rows");
 
+  const workers = page.workers().length;
   await workbench.button("Cancel").click();
   await expect(page.getByRole("progressbar")).toBeHidden();
-  // Only the worker that holds the table is left.
-  await expect.poll(() => page.workers().length).toBe(1);
+  await expect.poll(() => page.workers().length).toBe(workers - 2);
   const results = await workbench.results();
   expect([results.not_run, results.results[0].id]).toEqual([["capital"], "ranking"]);
 
