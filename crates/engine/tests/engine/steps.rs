@@ -67,7 +67,9 @@ fn long_columns_travel_apart_and_keep_their_rows() {
         let (short, long) = ((row * 7 % 101) as f64 / 4.0, (row * 13 % 977) as f64 / 7.0);
         let cell = if has_gap(row) { "NA".to_owned() } else { short.to_string() };
         let gap = if row % 5000 == 0 { "\n" } else { "" };
-        writeln!(file, "{gap}{},{cell},{long},k{},{}", 1.0 + 2.0 * short - 3.0 * long, row % 3, row % 7).unwrap();
+        // An exact fit would be refused.
+        let response = 1.0 + 2.0 * short - 3.0 * long + [0.01, -0.01][row % 2];
+        writeln!(file, "{gap}{response},{cell},{long},k{},{}", row % 3, row % 7).unwrap();
     }
     std::fs::write(folder.path().join("rows.csv"), file).unwrap();
     let run = |method: &str, columns| {
@@ -81,6 +83,6 @@ fn long_columns_travel_apart_and_keep_their_rows() {
     let fit = run("ols.fit", json!({"response": "y", "predictors": ["short", "long"], "categorical": ["kind"]}));
     assert_eq!(fit["values"]["n"], (0..30_000).filter(|&row| row % 7 > 1 && !has_gap(row)).count());
     for (term, expected) in fit["tables"]["coefficients"].as_array().unwrap().iter().zip([1.0, 2.0, -3.0, 0.0, 0.0]) {
-        assert!((term["estimate"].as_f64().unwrap() - expected).abs() < 1e-9, "{term}");
+        assert!((term["estimate"].as_f64().unwrap() - expected).abs() < 1e-3, "{term}");
     }
 }
