@@ -32,17 +32,17 @@ def with_length(content: bytes) -> bytes:
     return written_number(len(content)) + content
 
 
-def section(module: bytes, wanted: int) -> bytes:
-    start = 8
-    while True:
-        size, content = read_number(module, start + 1)
-        if module[start] == wanted:
-            return module[content : content + size]
-        start = content + size
+def sections(module: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each one's kind and content."""
+    end = 8
+    while end < len(module):
+        kind, (size, start) = module[end], read_number(module, end + 1)
+        end = start + size
+        yield kind, module[start:end]
 
 
 def function_bodies(module: bytes) -> Iterator[bytes]:
-    code = section(module, CODE)
+    code = dict(sections(module))[CODE]
     count, end = read_number(code, 0)
     for _ in range(count):
         size, start = read_number(code, end)
@@ -94,7 +94,7 @@ def alike_together(bodies: list[bytes]) -> list[int]:
 
 def with_ranks_as_names(module: bytes) -> bytes:
     """The module must have no names yet, and import nothing but functions."""
-    imported, _ = read_number(section(module, IMPORTS), 0)
+    imported, _ = read_number(dict(sections(module))[IMPORTS], 0)
     order = [*range(imported), *(imported + function for function in alike_together(list(function_bodies(module))))]
     ranks = sorted((function, rank) for rank, function in enumerate(order))
     names = b"".join(written_number(function) + with_length(b"%07d" % rank) for function, rank in ranks)
@@ -104,13 +104,8 @@ def with_ranks_as_names(module: bytes) -> bytes:
 
 def without_names(module: bytes) -> bytes:
     """Drops the functions' names, which are a tenth of the download and which the compiler's own stripping leaves."""
-    kept, start = [module[:8]], 8
-    while start < len(module):
-        size, content = read_number(module, start + 1)
-        if module[start] != CUSTOM or not module.startswith(with_length(b"name"), content):
-            kept.append(module[start : content + size])
-        start = content + size
-    return b"".join(kept)
+    kept = (part for part in sections(module) if part[0] != CUSTOM or not part[1].startswith(with_length(b"name")))
+    return module[:8] + b"".join(bytes([kind]) + with_length(content) for kind, content in kept)
 
 
 def shrink(path: Path) -> None:

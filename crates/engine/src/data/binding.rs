@@ -11,7 +11,7 @@ use plumbline_stats::data::moments;
 use plumbline_table::{Column, Kind, Moment, Reading, Table};
 
 use super::cell_errors::Cell;
-use super::frame::{BoundColumn, Frame, Rows, Values};
+use super::frame::{BoundColumn, Frame, Rows, Values, pick};
 use super::labels::Labels;
 use super::selection::{self, Selection};
 use super::source::Source;
@@ -97,7 +97,7 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
     }
     let first_columns =
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
-    let fewer = complete.as_ref().map(|complete| picked(rows, complete));
+    let fewer = complete.as_ref().map(|complete| pick(rows, complete));
     let kept_rows = fewer.as_deref().unwrap_or(rows);
     let rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
@@ -282,10 +282,6 @@ impl Bound<'_> {
     }
 }
 
-fn picked<T: Clone>(items: &[T], places: &[usize]) -> Vec<T> {
-    places.iter().map(|&place| items[place].clone()).collect()
-}
-
 fn only<T: Clone>(items: Vec<T>, places: Option<&[usize]>) -> Vec<T> {
-    places.map(|places| picked(&items, places)).unwrap_or(items)
+    places.map(|places| pick(&items, places)).unwrap_or(items)
 }

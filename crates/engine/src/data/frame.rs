@@ -149,6 +149,10 @@ impl Rows {
     }
 }
 
+pub(crate) fn pick<T: Clone>(values: &[T], positions: &[usize]) -> Vec<T> {
+    positions.iter().map(|&position| values[position].clone()).collect()
+}
+
 /// How many of these ascending rows follow the first without a gap, itself included, up to `most`.
 fn length_of_run(rows: &[usize], most: usize) -> usize {
     let most = most.clamp(1, rows.len());

@@ -43,7 +43,7 @@ impl Stream {
     }
 
     /// Lends the stream to a hot loop that draws from each distribution in one place. `Loop` is any type that no other
-    /// loop names: the samplers are then compiled for this one alone and inlined, which halves their time in a browser.
+    /// loop names: the samplers are then compiled for this one alone and inlined, with the state in registers.
     #[inline(always)]
     pub(crate) fn lend<Loop, T>(&mut self, work: impl FnOnce(&mut Lent<Loop>) -> T) -> T {
         let mut lent = Lent(self.0.clone(), PhantomData);

@@ -6,7 +6,7 @@ use plumbline_stats::regression::design::{Design, Term};
 use plumbline_stats::regression::link::Link;
 
 use super::roles::{Categories, Numbers};
-use crate::data::frame::Rows;
+use crate::data::frame::{Rows, pick};
 use crate::data::scored::Scorer;
 use crate::prelude::*;
 
@@ -36,10 +36,6 @@ pub(super) struct Model<'a> {
     pub(super) terms: Terms<'a>,
     pub(super) kept: Vec<usize>,
     pub(super) design: Design<'a>,
-}
-
-pub(super) fn pick<T: Copy>(values: &[T], positions: &[usize]) -> Vec<T> {
-    positions.iter().map(|&position| values[position]).collect()
 }
 
 impl Predictors {

@@ -4,13 +4,14 @@ use plumbline_stats::regression::binomial::criteria;
 use plumbline_stats::regression::ordinal::{Ordinal, OrdinalFit, chance_between};
 
 use super::fit_tests::require_rising;
+use crate::data::frame::pick;
 use crate::data::frame::{Rows, Values};
 use crate::declare::role::Content;
 use crate::methods::common::wording::{if_few, p_headline};
 use crate::methods::regression::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::methods::regression::coefficients::{Coefficient, Coefficients};
 use crate::methods::regression::literature;
-use crate::methods::regression::predictors::{Model, Predictors, pick, require_more_than_terms};
+use crate::methods::regression::predictors::{Model, Predictors, require_more_than_terms};
 use crate::methods::regression::roles::{self, Categories, Numbers};
 use crate::prelude::*;
 

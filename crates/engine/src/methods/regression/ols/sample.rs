@@ -3,9 +3,10 @@
 use plumbline_stats::regression::linear::Linear;
 use plumbline_stats::regression::link::Link;
 
+use crate::data::frame::pick;
 use crate::data::series::{self, Gaps};
 use crate::methods::regression::plots;
-use crate::methods::regression::predictors::{Model, Predictors, pick, require_more_than_terms};
+use crate::methods::regression::predictors::{Model, Predictors, require_more_than_terms};
 use crate::methods::regression::roles::{self, Categories, Numbers};
 use crate::prelude::*;
 

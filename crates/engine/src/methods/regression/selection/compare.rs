@@ -1,8 +1,9 @@
 use plumbline_stats::regression::link::Link;
 
 use super::subsets::{self, Subset, Subsets};
+use crate::data::frame::pick;
 use crate::methods::regression::binomial::{BinomialRows, Sample};
-use crate::methods::regression::predictors::{Predictors, pick};
+use crate::methods::regression::predictors::Predictors;
 use crate::methods::regression::roles::{self, Family};
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;

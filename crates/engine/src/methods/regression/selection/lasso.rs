@@ -4,8 +4,8 @@ use plumbline_stats::regression::lasso;
 use plumbline_stats::regression::link::Link;
 
 use super::subsets::require_variation;
+use crate::data::frame::pick;
 use crate::methods::regression::binomial::{BinomialRows, Sample};
-use crate::methods::regression::predictors::pick;
 use crate::methods::regression::roles::{self, Categories, Family, Numbers};
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;

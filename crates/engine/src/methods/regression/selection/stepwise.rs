@@ -2,8 +2,8 @@ use plumbline_schema::results::Cell;
 use plumbline_stats::regression::link::Link;
 
 use super::subsets::{self, NestedTest, Subset, Subsets};
+use crate::data::frame::pick;
 use crate::methods::regression::binomial::{BinomialRows, Sample};
-use crate::methods::regression::predictors::pick;
 use crate::methods::regression::roles::{self, Family};
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;
