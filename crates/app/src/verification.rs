@@ -59,7 +59,7 @@ impl Suite {
                 files.extend(opened.get(&entry.file).cloned());
             }
             let analysis = plan.analyses.first().ok_or_else(damaged)?;
-            let result = AnalysisResult::new(analysis, pool.run(analysis, plan.seed, &files, drop).await);
+            let result = AnalysisResult::new(analysis, pool.run(analysis, plan.seed, &files, &drop).await);
             let text = |key: &str| case[key].as_str().unwrap_or_default().to_owned();
             let checks = reference::checks(&serde_json::to_value(result).unwrap_or_default(), case);
             done.push(Case { method: method.to_owned(), name: text("name"), reference: text("reference"), checks });

@@ -19,11 +19,12 @@ pub use run::local::{Progress, inspect, run_plan};
 /// The steps that the web worker takes one at a time. Not a supported interface.
 #[doc(hidden)]
 pub mod steps {
-    pub use plumbline_stats::regression::passes;
+    pub use plumbline_stats::passes;
 
     pub use crate::data::fingerprint::fingerprint;
     pub use crate::data::packed::{LongColumns, Packed};
-    pub use crate::data::scored::{scored_csv, scored_csv_for_saving};
+    pub use crate::data::pauses::{Paused, Pauses};
+    pub use crate::data::scored::{Reader, scored_csv};
     pub use crate::data::source::{Inflow, Source};
     pub use crate::run::job::{Job, Step, bind, groups};
 

@@ -36,7 +36,8 @@ pub enum Request {
     PackStudy(StudyParts),
     /// Opens the attached study file. The reply carries its data files as attachments.
     UnpackStudy,
-    /// Picks out and checks the columns of one input. The reply carries all but the long ones as an attachment.
+    /// Picks out and checks the columns of one input. The reply carries all but the long ones as an attachment, unless
+    /// it is [`Reply::Unfinished`].
     Bind {
         job: u32,
         analysis: Analysis,
@@ -56,8 +57,14 @@ pub enum Request {
         /// How many numbers all of them have, so that room is made once.
         numbers_in_all: usize,
     },
-    /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment.
+    /// Does a moment more of the job's unfinished work.
+    GoOn {
+        job: u32,
+    },
+    /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment, unless it is
+    /// [`Reply::Unfinished`].
     Score {
+        job: u32,
         analysis: Analysis,
         input: String,
         scoring: serde_json::Value,
@@ -82,7 +89,7 @@ pub enum Request {
     Resume {
         job: u32,
     },
-    /// Frees a job and its columns. There is no reply.
+    /// Frees a job, its columns and its unfinished work. There is no reply.
     Forget {
         job: u32,
     },
@@ -93,8 +100,10 @@ pub enum Reply {
     Catalogue(Vec<MethodDescription>),
     /// The share of a file read so far. The real reply follows.
     Reading(f64),
-    /// A fit's pass over its rows, from 1, and the share of it that is done. The real reply follows.
+    /// A method's pass over its data, from 1, and the share of it that is done. The real reply follows.
     Passing(u32, f64),
+    /// The share done of work on a table, which waits for [`Request::GoOn`].
+    Unfinished(f64),
     Opened(Box<OpenedTable>),
     Window(WindowCells),
     /// Each group's label, with an analysis of its rows alone.

@@ -60,6 +60,7 @@ pub mod credit;
 pub mod data;
 pub mod market;
 pub mod numerics;
+pub mod passes;
 pub mod regression;
 pub mod valuation;
 

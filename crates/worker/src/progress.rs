@@ -4,7 +4,7 @@ use js_sys::Date;
 use plumbline_engine::steps::passes;
 use plumbline_schema::message::Reply;
 
-use crate::send;
+use crate::post::send;
 
 /// The least time between two reports, each of which has the page drawn again.
 const PAUSE_MILLISECONDS: f64 = 200.0;

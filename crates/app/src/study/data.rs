@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures::future::{AbortHandle, Abortable};
 use leptos::prelude::*;
 use plumbline_schema::data::ReadSettings;
 use plumbline_schema::error::Remedy;
@@ -108,15 +109,30 @@ impl Study {
 
     pub(crate) fn save_data(self, name: &str) {
         let Some(open) = self.file(name) else { return };
-        self.spawn(async move { open.content.file(true).await.map(|file| crate::browser::save(&file.name(), &file)) });
+        if self.data_being_saved.read_untracked().contains_key(name) {
+            return;
+        }
+        let (name, (handle, registration)) = (name.to_owned(), AbortHandle::new_pair());
+        self.data_being_saved.write().insert(name.clone(), (0.0, handle.clone()));
+        self.spawn(async move {
+            let show = |share| drop(self.data_being_saved.write().insert(name.clone(), (share, handle.clone())));
+            let outcome = Abortable::new(open.content.file(true, &show), registration).await;
+            self.data_being_saved.write().remove(&name);
+            outcome.map_or(Ok(()), |file| file.map(|file| crate::browser::save(&file.name(), &file)))
+        });
     }
 
-    /// The share read of the files that are being read, if there are any.
-    pub(crate) fn reading_progress(self) -> Option<f64> {
+    pub(super) fn cancel_saving_data(self) {
+        self.data_being_saved.read_untracked().values().for_each(|(_, handle)| handle.abort());
+    }
+
+    /// The share done of the files that are being read or written, if there are any.
+    pub(crate) fn file_progress(self) -> Option<f64> {
+        let saved = self.data_being_saved.read().values().map(|(share, _)| *share).reduce(f64::min);
         let share = |file: &Rc<OpenFile>| {
             file.state.with(|state| if let ReadState::Reading(share) = state { Some(*share) } else { None })
         };
-        self.files.with(|files| files.values().filter_map(share).reduce(f64::min))
+        self.files.with(|files| files.values().filter_map(share).chain(saved).reduce(f64::min))
     }
 
     pub(crate) fn edit_reading(self, name: &str, change: impl FnOnce(&mut ReadSettings)) {

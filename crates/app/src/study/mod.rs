@@ -21,6 +21,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use futures::future::AbortHandle;
 use indexmap::IndexMap;
 use leptos::prelude::*;
 use plumbline_schema::chart::Chart;
@@ -108,6 +109,8 @@ pub(crate) struct Study {
     pending: RwSignal<Option<opening::Opening>, LocalStorage>,
     /// How many downloads are being prepared.
     exports: RwSignal<usize>,
+    /// The share written of each table that takes a while to save, and what cancels that.
+    data_being_saved: RwSignal<HashMap<String, (f64, AbortHandle)>>,
     /// The analyses whose columns the page has guessed.
     pub(crate) guessed: RwSignal<HashSet<String>>,
     pub(crate) focus: RwSignal<Focus>,
@@ -141,6 +144,7 @@ impl Study {
             saving: RwSignal::default(),
             pending: RwSignal::new_local(None),
             exports: RwSignal::default(),
+            data_being_saved: RwSignal::default(),
             is_verifying: RwSignal::default(),
             guessed: RwSignal::default(),
             focus: RwSignal::default(),

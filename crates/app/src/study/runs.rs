@@ -24,10 +24,12 @@ const BEAT: std::time::Duration = std::time::Duration::from_millis(333);
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Activity {
     Computing,
+    /// With the share done of checking the columns.
+    Binding(f64),
     /// With the share of the chunks done.
     Simulating(f64),
-    /// With the fit's pass over its rows, and the share of it that is done.
-    Fitting(u32, f64),
+    /// With the method's pass over its data, and the share of it that is done.
+    Passing(u32, f64),
 }
 
 /// The latest attempt at an analysis, finished or not.
@@ -52,6 +54,12 @@ impl Study {
         self.activity.with(|activity| activity.get(id).copied())
     }
 
+    /// Whole seconds, as of the latest beat.
+    pub(crate) fn seconds_running(self, id: &str) -> u32 {
+        let started = self.activity(id).and_then(|_| self.tasks.with_value(|tasks| Some(tasks.get(id)?.started)));
+        started.map_or(0, |started| ((js_sys::Date::now() - started) / 1000.0) as u32)
+    }
+
     pub(crate) fn interim(self, id: &str) -> Option<Arc<Chart>> {
         self.interim.with(|charts| charts.get(id).cloned())
     }
@@ -61,7 +69,7 @@ impl Study {
     }
 
     pub(crate) fn is_busy(self) -> bool {
-        self.is_running() || self.reading_progress().is_some()
+        self.is_running() || self.file_progress().is_some()
     }
 
     /// All signs of progress move together, on a slow beat. Without a graphics card, as on many virtual desktops, a
@@ -156,28 +164,44 @@ impl Study {
         // The next beat shows it.
         let show_activity = |activity| _ = self.activity.write_untracked().insert(id.clone(), activity);
         let show_share = |share| show_activity(Activity::Simulating(share));
+        let show = |progress| match progress {
+            Progress::Binding(share) => show_activity(Activity::Binding(share)),
+            Progress::Share(share) => show_share(share),
+            Progress::Pass(pass, share) => show_activity(Activity::Passing(pass, share)),
+            Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
+        };
         if analysis.split_by.is_none() {
-            let show = |progress| match progress {
-                Progress::Share(share) => show_share(share),
-                Progress::Pass(pass, share) => show_activity(Activity::Fitting(pass, share)),
-                Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
-            };
-            return Ok(AnalysisResult::new(analysis, pool.run(analysis, basis.seed, &files, show).await));
+            return Ok(AnalysisResult::new(analysis, pool.run(analysis, basis.seed, &files, &show).await));
         }
 
         self.load_catalogue().await?;
         let first =
             untrack(|| self.first_input(analysis)).and_then(|name| files.get(analysis.inputs.get_index_of(&name)?));
         let groups = if let Some(file) = first { file.groups(analysis).await? } else { Vec::new() };
-        let done = Cell::new(0.0);
-        let run = async |part: &Analysis| {
-            let outcome = pool.run(part, basis.seed, &files, drop).await;
-            done.set(done.get() + 1.0);
-            show_share(done.get() / (groups.len() + 1) as f64);
+        // The result for all rows comes first, and takes about as long as the groups together.
+        let shares = vec![Cell::new(0.0); groups.len() + 1];
+        let advance = |part: usize, share: f64| {
+            shares[part].set(share.max(shares[part].get()));
+            let of_groups = shares[1..].iter().map(Cell::get).sum::<f64>() / groups.len().max(1) as f64;
+            show_share((shares[0].get() + of_groups) / 2.0);
+        };
+        let run = async |part: usize, analysis: &Analysis| {
+            let hear = |progress| match progress {
+                Progress::Share(share) => advance(part, share),
+                Progress::Binding(_) | Progress::Pass(..)
+                    if part == 0 && shares.iter().all(|share| share.get() == 0.0) =>
+                {
+                    show(progress)
+                }
+                _ => {}
+            };
+            let outcome = pool.run(analysis, basis.seed, &files, &hear).await;
+            advance(part, 1.0);
             outcome
         };
-        let splits = join_all(groups.iter().map(async |(label, group)| Split::new(label, run(group).await)));
-        let (whole, splits) = futures::join!(run(analysis), splits);
+        let split =
+            async |(part, (label, group)): (usize, &(String, Analysis))| Split::new(label, run(part, group).await);
+        let (whole, splits) = futures::join!(run(0, analysis), join_all((1..).zip(&groups).map(split)));
         let mut result = AnalysisResult::new(analysis, whole);
         result.splits = splits;
         Ok(result)
@@ -242,6 +266,7 @@ impl Study {
 
     pub(crate) fn cancel(self) {
         self.stop_analyses();
+        self.cancel_saving_data();
         self.files.with_untracked(|files| files.values().for_each(|file| file.cancel_reading()));
     }
 

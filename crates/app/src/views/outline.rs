@@ -55,7 +55,7 @@ pub(super) fn Outline() -> impl IntoView {
             <Show when=move || is_busy.get()>
                 <div class="row busy">
                     <progress aria-label="Progress" max="1" style=("--beat", move || (study.beat.get() % 8).to_string())
-                        value=move || study.reading_progress().or_else(|| study.simulation_progress())></progress>
+                        value=move || study.file_progress().or_else(|| study.simulation_progress())></progress>
                     <button class="link" on:click=move |_| study.cancel()>"Cancel"</button>
                 </div>
             </Show>

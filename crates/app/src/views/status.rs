@@ -82,12 +82,31 @@ impl Status {
     }
 }
 
+/// Rounded down, so that 100% means done.
+fn per_cent(share: f64) -> String {
+    format!("{:.0}%", (100.0 * share).floor())
+}
+
+/// How far a run has come, and how long it has taken once that is worth saying.
+pub(super) fn progress(study: Study, id: &str) -> Option<String> {
+    let stage = match study.activity(id)? {
+        Activity::Computing => None,
+        Activity::Binding(share) => Some(format!("Checking the columns, {} done", per_cent(share))),
+        Activity::Simulating(share) => Some(format!("{} done", per_cent(share))),
+        Activity::Passing(pass, share) => Some(format!("Round {pass} over the data, {} done", per_cent(share))),
+    };
+    let time =
+        Some(study.seconds_running(id)).filter(|&seconds| seconds > 0).map(|seconds| format!("{seconds} s so far"));
+    Some(stage.into_iter().chain(time).collect::<Vec<_>>().join(" · "))
+}
+
 /// A few characters for the outline: the headline figure, or how far a run has come.
 pub(super) fn caption(study: Study, id: &str) -> String {
     match (study.activity(id), Status::of(study, id)) {
-        (Some(Activity::Simulating(share)), _) => format!("{:.0}%", (100.0 * share).floor()),
+        (Some(Activity::Binding(share)), _) => format!("columns: {}", per_cent(share)),
+        (Some(Activity::Simulating(share)), _) => per_cent(share),
         // Here "pass" would read as a verdict.
-        (Some(Activity::Fitting(pass, share)), _) => format!("round {pass}: {:.0}%", (100.0 * share).floor()),
+        (Some(Activity::Passing(pass, share)), _) => format!("round {pass}: {}", per_cent(share)),
         (_, Status::Judged(_)) => study
             .last_run(id)
             .and_then(|run| run.outcome.ok())

@@ -14,6 +14,7 @@ use wasm_bindgen::JsValue;
 
 use super::OpenFile;
 use super::lender::{Lender, Loan};
+use super::table::Claim;
 use super::worker::{Attached, Worker, unexpected};
 
 /// Short chunks are sent together, to last about this long: each message costs the page's thread time.
@@ -27,9 +28,11 @@ const WORKERS_IN_WAITING: usize = 2;
 const INTERIM_TRIES: u32 = 2;
 
 pub(crate) enum Progress {
+    /// The share done of checking an input's columns.
+    Binding(f64),
     /// The share done of a simulation.
     Share(f64),
-    /// A fit's pass over its rows, and the share of it that is done.
+    /// A method's pass over its data, and the share of it that is done.
     Pass(u32, f64),
     Interim(Box<Chart>),
 }
@@ -40,11 +43,6 @@ pub(crate) struct Pool {
     workers: Lender<Option<Rc<Worker>>>,
     /// Limits how many analyses hold copies of their columns at once.
     admissions: Lender<()>,
-}
-
-thread_local! {
-    /// A table's worker serves the jobs of every pool.
-    static NEXT_JOB: Cell<u32> = const { Cell::new(0) };
 }
 
 impl Pool {
@@ -78,14 +76,14 @@ impl Pool {
         analysis: &Analysis,
         seed: u64,
         files: &[Rc<OpenFile>],
-        progress: impl Fn(Progress),
+        progress: &dyn Fn(Progress),
     ) -> Result<Evidence> {
         let _admission = self.admissions.lend().await;
-        let id = NEXT_JOB.replace(NEXT_JOB.get().wrapping_add(1));
+        let claim = Claim::on(files.to_vec());
+        let id = claim.job;
         let mut job = Job {
             pool: self,
             id,
-            files,
             long_columns: Vec::new(),
             numbers_in_all: 0,
             steps: Vec::new(),
@@ -93,7 +91,7 @@ impl Pool {
         };
         let mut attachments = Vec::new();
         for (input, file) in analysis.inputs.keys().zip(files) {
-            let bound = file.bind(id, analysis, input).await?;
+            let bound = file.bind(id, analysis, input, &|share| progress(Progress::Binding(share))).await?;
             job.long_columns.extend((0..bound.long_columns).map(|position| (&**file, input.as_str(), position)));
             job.numbers_in_all += bound.numbers;
             attachments.push(bound.head);
@@ -114,7 +112,7 @@ impl Pool {
                 (Reply::Finished(evidence), _) => return Ok(*evidence),
                 (Reply::Simulating { chunks }, returned) => {
                     job.steps.push((request, returned));
-                    (request, attachments) = (Request::Resume { job: id }, job.simulate(chunks, &progress).await?);
+                    (request, attachments) = (Request::Resume { job: id }, job.simulate(chunks, progress).await?);
                 }
                 _ => return Err(unexpected()),
             }
@@ -132,7 +130,6 @@ async fn started(place: &mut Option<Rc<Worker>>) -> Result<Rc<Worker>> {
 struct Job<'a> {
     pool: &'a Pool,
     id: u32,
-    files: &'a [Rc<OpenFile>],
     /// Each with its input, and its position there.
     long_columns: Vec<(&'a OpenFile, &'a str, usize)>,
     numbers_in_all: usize,
@@ -180,7 +177,7 @@ impl Job<'_> {
     }
 
     /// Every chunk's result, in order. A worker is leased for a moment at a time, so other analyses get their turn.
-    async fn simulate(&self, chunks: u32, progress: &impl Fn(Progress)) -> Result<Vec<JsValue>> {
+    async fn simulate(&self, chunks: u32, progress: &dyn Fn(Progress)) -> Result<Vec<JsValue>> {
         let (results, next, done) = (RefCell::new(vec![JsValue::NULL; chunks as usize]), Cell::new(0), Cell::new(0));
         let (began, (least_pause, most_pause)) = (js_sys::Date::now(), INTERIM_MILLISECONDS);
         let (interim_due, tries) = (Cell::new(began + least_pause), Cell::new(INTERIM_TRIES));
@@ -223,7 +220,6 @@ impl Job<'_> {
 
 impl Drop for Job<'_> {
     fn drop(&mut self) {
-        self.files.iter().for_each(|file| file.forget(self.id));
         for worker in self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()) {
             drop(worker.tell(&Request::Forget { job: self.id }, Attached::Nothing));
         }

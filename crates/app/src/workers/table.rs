@@ -1,5 +1,6 @@
 //! A file that is being read, or has been, by a worker of its own.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use super::DataFile;
-use super::worker::{Attached, Worker, unexpected};
+use super::worker::{Answer, Attached, Worker, unexpected};
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum ReadState {
@@ -22,6 +23,9 @@ pub(crate) enum ReadState {
     Ready(Arc<OpenedTable>),
     Failed(Error),
 }
+
+/// The part of the wait for scored rows that goes on writing them. The rest goes on reading them back.
+const WRITING_SHARE: f64 = 0.85;
 
 /// Where a table's bytes come from.
 #[derive(Clone, PartialEq)]
@@ -38,15 +42,41 @@ pub(crate) enum Content {
 
 impl Content {
     /// `is_for_saving` makes text that a spreadsheet would run harmless.
-    pub(crate) async fn file(&self, is_for_saving: bool) -> Result<File> {
+    pub(crate) async fn file(&self, is_for_saving: bool, progress: &dyn Fn(f64)) -> Result<File> {
         match self.clone() {
             Self::File(data) => Ok(data.file.clone()),
             Self::Scored { source, analysis, input, scoring } => {
                 let name = format!("{}_scored.csv", analysis.id);
-                let bytes =
-                    source.bytes(&Request::Score { analysis: *analysis, input, scoring, is_for_saving }).await?;
+                let claim = Claim::on(vec![Rc::clone(&source)]);
+                let request = Request::Score { job: claim.job, analysis: *analysis, input, scoring, is_for_saving };
+                let bytes = source.see_through(claim.job, request, progress).await?.1.pop().ok_or_else(unexpected)?;
                 crate::browser::file(&bytes, &name).ok_or_else(unexpected)
             }
+        }
+    }
+}
+
+/// A job's number. Dropping it has the files' workers forget the job.
+pub(super) struct Claim {
+    pub(super) job: u32,
+    files: Vec<Rc<OpenFile>>,
+}
+
+thread_local! {
+    /// A table's worker serves the jobs of every pool.
+    static NEXT_JOB: Cell<u32> = const { Cell::new(0) };
+}
+
+impl Claim {
+    pub(super) fn on(files: Vec<Rc<OpenFile>>) -> Self {
+        Self { job: NEXT_JOB.replace(NEXT_JOB.get().wrapping_add(1)), files }
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        for worker in self.files.iter().filter_map(|file| file.worker.peek()?.as_ref().ok()) {
+            drop(worker.tell(&Request::Forget { job: self.job }, Attached::Nothing));
         }
     }
 }
@@ -121,9 +151,15 @@ impl OpenFile {
     }
 
     /// The checked columns of one input. The worker holds the long ones back until it is told to forget the job.
-    pub(super) async fn bind(&self, job: u32, analysis: &Analysis, input: &str) -> Result<Bound> {
+    pub(super) async fn bind(
+        &self,
+        job: u32,
+        analysis: &Analysis,
+        input: &str,
+        progress: &dyn Fn(f64),
+    ) -> Result<Bound> {
         let request = Request::Bind { job, analysis: analysis.clone(), input: input.to_owned() };
-        match self.worker.clone().await?.ask(&request, Attached::Nothing).await? {
+        match self.see_through(job, request, progress).await? {
             (Reply::Bound { long_columns, numbers }, mut attached) => {
                 Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers })
             }
@@ -143,12 +179,6 @@ impl OpenFile {
         Ok(self.worker.clone().await?.ask(&request, Attached::Originals(spare)).await?.1)
     }
 
-    pub(super) fn forget(&self, job: u32) {
-        if let Some(Ok(worker)) = self.worker.peek() {
-            drop(worker.tell(&Request::Forget { job }, Attached::Nothing));
-        }
-    }
-
     /// The groups of the analysis's `split_by`, each with an analysis of its rows alone.
     pub(crate) async fn groups(&self, analysis: &Analysis) -> Result<Vec<(String, Analysis)>> {
         match self.worker.clone().await?.ask(&Request::Groups(analysis.clone()), Attached::Nothing).await?.0 {
@@ -157,8 +187,16 @@ impl OpenFile {
         }
     }
 
-    async fn bytes(&self, request: &Request) -> Result<JsValue> {
-        self.worker.clone().await?.ask(request, Attached::Nothing).await?.1.pop().ok_or_else(unexpected)
+    /// Asks for work that the worker does a moment at a time. It stops as soon as nobody waits for it.
+    async fn see_through(&self, job: u32, mut request: Request, progress: &dyn Fn(f64)) -> Result<Answer> {
+        let worker = self.worker.clone().await?;
+        loop {
+            match worker.ask(&request, Attached::Nothing).await? {
+                (Reply::Unfinished(share), _) => progress(share),
+                answer => return Ok(answer),
+            }
+            request = Request::GoOn { job };
+        }
     }
 
     pub(crate) async fn window(&self, window: Window, is_patient: bool) -> Result<WindowCells> {
@@ -187,7 +225,8 @@ async fn read(
     state: ArcRwSignal<ReadState>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Worker::for_reading().await?;
-    let file = content.file(false).await?;
+    let writing = if matches!(content, Content::Scored { .. }) { WRITING_SHARE } else { 0.0 };
+    let file = content.file(false, &|share| state.set(ReadState::Reading(writing * share))).await?;
     let name = file.name();
     let crashed = |error: Error| {
         if worker.is_alive() {
@@ -200,7 +239,7 @@ async fn read(
     };
     let show = |report| {
         if let Reply::Reading(share) = report {
-            state.set(ReadState::Reading(share));
+            state.set(ReadState::Reading(writing + (1.0 - writing) * share));
         }
     };
     match worker

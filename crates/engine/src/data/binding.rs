@@ -13,6 +13,7 @@ use plumbline_table::{Column, Kind, Moment, Reading, Table};
 use super::cell_errors::Cell;
 use super::frame::{BoundColumn, Frame, Rows, Values, pick};
 use super::labels::Labels;
+use super::pauses::Pauses;
 use super::selection::{self, Selection};
 use super::source::Source;
 use super::yes_no;
@@ -45,16 +46,24 @@ struct Bound<'a> {
 }
 
 /// Plain numbers stay [`Values::Unread`].
-pub(crate) fn bind(source: &Source, spec: &InputSpec, input: &Input) -> Result<Frame> {
+pub(crate) async fn bind(source: &Source, spec: &InputSpec, input: &Input, pauses: &Pauses) -> Result<Frame> {
     let Selection { rows, warnings } =
         selection::select(source, input).map_err(|error| error.at_input(spec.name).at_option("where"))?;
-    let bind = if spec.roles.iter().any(|role| role.content == Content::Any) { super::whole::bind } else { bind_roles };
-    let mut frame = bind(source, spec, input, &rows)?;
+    let mut frame = match spec.roles.iter().any(|role| role.content == Content::Any) {
+        true => super::whole::bind(source, spec, input, &rows, pauses).await?,
+        false => bind_roles(source, spec, input, &rows, pauses).await?,
+    };
     frame.warnings.extend(warnings);
     Ok(frame)
 }
 
-fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) -> Result<Frame> {
+async fn bind_roles(
+    source: &Source,
+    spec: &InputSpec,
+    input: &Input,
+    rows: &[usize],
+    pauses: &Pauses,
+) -> Result<Frame> {
     let table = &source.table;
     let names_in = |role: &str| input.columns.get(role).map_or(&[][..], |choice| choice.names());
     let is_aggregated = !names_in(COUNT_ROLE).is_empty();
@@ -66,8 +75,9 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
             chosen.push((role, find_column(source, name).map_err(|error| error.at_role(spec.name, role.name))?));
         }
     }
-    let mut bound = Vec::new();
+    let (mut bound, columns) = (Vec::new(), chosen.len());
     for (role, column) in chosen {
+        pauses.part(0.0..0.4).after(bound.len(), columns).await;
         let read = match role.content {
             Content::Outcome if is_aggregated => read_numbers(table, column, rows, role, Content::Count),
             Content::Outcome if input.event_label().is_none() && yes_no::is_plain(column, rows) => {
@@ -101,7 +111,8 @@ fn bind_roles(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) 
     let kept_rows = fewer.as_deref().unwrap_or(rows);
     let rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
-    for bound in bound {
+    for (done, bound) in bound.into_iter().enumerate() {
+        pauses.part(0.4..1.0).after(done, columns).await;
         let (role, column) = (bound.role, bound.keep(complete.as_deref(), kept_rows));
         if role.content == (Content::Label { few: true }) {
             warnings.extend(similar_labels(&column));

@@ -7,6 +7,7 @@ pub(crate) mod frame;
 pub(crate) mod labels;
 pub(crate) mod matching;
 pub(crate) mod packed;
+pub(crate) mod pauses;
 mod preview;
 mod read_settings;
 pub(crate) mod scored;

@@ -14,10 +14,12 @@ use serde_json::Value;
 use super::binding;
 use super::frame::Values;
 use super::labels::Labels;
+use super::pauses::Pauses;
 use super::source::Source;
 use crate::run::checks;
 
 const PREDICTED: &str = "predicted";
+const CELLS_BETWEEN_PAUSES: usize = 20_000;
 const ROLES: [&str; 2] = ["predictors", "categorical"];
 
 /// A fitted model. Its columns are matched by their position in each role.
@@ -31,18 +33,35 @@ pub(crate) struct Scorer {
     pub(crate) categorical: Vec<Vec<(String, f64)>>,
 }
 
-/// Every row and column of one of a fit's inputs, and `predicted`, as CSV that reads back with default settings.
-pub fn scored_csv(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<u8>> {
-    Ok(write(source, &predictions(analysis, input, source, scoring)?, false))
+/// What will open the scored rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reader {
+    Plumbline,
+    /// Text that it would run as a formula gets an apostrophe first.
+    Spreadsheet,
 }
 
-/// As [`scored_csv`], with an apostrophe before any text that a spreadsheet would run as a formula.
-pub fn scored_csv_for_saving(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<u8>> {
-    Ok(write(source, &predictions(analysis, input, source, scoring)?, true))
+/// Every row and column of one of a fit's inputs, and `predicted`, as CSV that reads back with default settings.
+pub async fn scored_csv(
+    analysis: &Analysis,
+    input: &str,
+    source: &Source,
+    scoring: &Value,
+    reader: Reader,
+    pauses: &Pauses,
+) -> Result<Vec<u8>> {
+    let predictions = predictions(analysis, input, source, scoring, &pauses.part(0.0..0.1)).await?;
+    Ok(write(source, &predictions, reader == Reader::Spreadsheet, &pauses.part(0.1..1.0)).await)
 }
 
 /// Each selected row of the table with its prediction, which is NaN where the row cannot be scored.
-fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Value) -> Result<Vec<(usize, f64)>> {
+async fn predictions(
+    analysis: &Analysis,
+    input: &str,
+    source: &Source,
+    scoring: &Value,
+    pauses: &Pauses,
+) -> Result<Vec<(usize, f64)>> {
     let stale = || Error::invalid_plan(format!("The fit \"{}\" has changed since it ran. Run it again.", analysis.id));
     let scorer = Scorer::deserialize(scoring).map_err(|_| stale())?;
     let spec = checks::method_of(analysis)?.inputs.iter().find(|spec| spec.name == input);
@@ -51,7 +70,7 @@ fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Valu
     })?;
     spec.roles.retain(|role| ROLES.contains(&role.name));
     spec.roles.iter_mut().for_each(|role| role.keeps_blanks = true);
-    let mut frame = binding::bind(source, &spec, given)?;
+    let mut frame = binding::bind(source, &spec, given, pauses).await?;
     let [numbers, labels] = ROLES.map(|role| frame.roles.swap_remove(role).unwrap_or_default());
     if (numbers.len(), labels.len()) != (scorer.predictors.len(), scorer.categorical.len()) {
         return Err(stale());
@@ -77,23 +96,30 @@ fn predictions(analysis: &Analysis, input: &str, source: &Source, scoring: &Valu
     Ok(rows.into_iter().zip(scores.into_iter().map(predict)).collect())
 }
 
-fn write(source: &Source, predictions: &[(usize, f64)], inert: bool) -> Vec<u8> {
+async fn write(source: &Source, predictions: &[(usize, f64)], inert: bool, pauses: &Pauses) -> Vec<u8> {
     let (columns, mut csv) = (source.table.columns(), String::new());
     for column in columns {
         push_cell(&mut csv, &header(column, columns), inert);
     }
     csv.push_str(PREDICTED);
-    for &(row, prediction) in predictions {
-        csv.push('\n');
-        for column in columns {
-            column.with_text(row, |text| push_cell(&mut csv, &cell(column, row, text), inert));
-        }
-        if prediction.is_finite() {
-            csv.push_str(&number(prediction));
-        }
+    let blocks = predictions.chunks(1 + CELLS_BETWEEN_PAUSES / (columns.len() + 1));
+    for (done, block) in blocks.clone().enumerate() {
+        pauses.after(done, blocks.len()).await;
+        block.iter().for_each(|&(row, prediction)| push_row(&mut csv, columns, row, prediction, inert));
     }
     csv.push('\n');
     csv.into_bytes()
+}
+
+#[inline(never)]
+fn push_row(csv: &mut String, columns: &[Column], row: usize, prediction: f64, inert: bool) {
+    csv.push('\n');
+    for column in columns {
+        column.with_text(row, |text| push_cell(csv, &cell(column, row, text), inert));
+    }
+    if prediction.is_finite() {
+        csv.push_str(&number(prediction));
+    }
 }
 
 /// A column that would be taken for the new one gives way to it.

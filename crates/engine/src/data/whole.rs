@@ -1,10 +1,12 @@
 //! Binds whole columns of any type, for a method that reports a file's faults and so must not stop at them.
 
+use std::cmp::Reverse;
+
 use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use plumbline_schema::error::Result;
 use plumbline_schema::plan::Input;
-use plumbline_stats::data::sorting::Arrange;
+use plumbline_stats::blocks;
 use plumbline_stats::regression::patterns::first_alike;
 use plumbline_table::{Column, Kind, Reading};
 use serde::{Deserialize, Serialize};
@@ -12,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::binding::find_column;
 use super::cell_errors::Cell;
 use super::frame::{BoundColumn, Frame, Rows, Values};
+use super::pauses::Pauses;
 use super::source::Source;
 use crate::declare::inputs::InputSpec;
 
@@ -33,9 +36,8 @@ pub(crate) enum Type {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct WholeColumn {
     pub(crate) kind: Type,
-    /// Equal for equal cells.
-    pub(crate) codes: Vec<u32>,
-    pub(crate) distinct: usize,
+    /// Equal for equal cells, and from 0 without gaps. Empty for numbers, which stand for themselves.
+    codes: Vec<u32>,
     /// Each row's number, or its day in a column of dates, and else NaN. Empty for text.
     pub(crate) numbers: Vec<f64>,
     /// Of a text column, with their counts.
@@ -44,13 +46,28 @@ pub(crate) struct WholeColumn {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key<'a> {
-    Value(u64, u32),
+    Moment(i32, u32),
     Text(&'a str),
 }
 
 /// The first role takes every column of the file unless it names some.
-pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input, rows: &[usize]) -> Result<Frame> {
+pub(super) async fn bind(
+    source: &Source,
+    spec: &InputSpec,
+    input: &Input,
+    rows: &[usize],
+    pauses: &Pauses,
+) -> Result<Frame> {
     let table = &source.table;
+    // A column is bound for the first role that names it. The later ones get its name alone.
+    let mut unclaimed: IndexMap<&str, WholeColumn> = IndexMap::new();
+    for (done, column) in table.columns().iter().enumerate() {
+        pauses.after(done, table.columns().len() + 2).await;
+        unclaimed.insert(column.name(), WholeColumn::of(column, rows));
+    }
+    pauses.after(unclaimed.len(), unclaimed.len() + 2).await;
+    let repeated = repeated_rows(&unclaimed.values().collect::<Vec<_>>());
+
     let mut roles = IndexMap::new();
     for (position, role) in spec.roles.iter().enumerate() {
         let names = input.columns.get(role.name).map_or(&[][..], |choice| choice.names());
@@ -60,21 +77,12 @@ pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input, rows: &[usi
         };
         let bound = |column: &Column| {
             refuse_ambiguity(source, column)?;
-            Ok(BoundColumn { name: column.name().to_owned(), values: Values::Whole(WholeColumn::of(column, rows)) })
+            let values = unclaimed.swap_remove(column.name()).map_or(Values::Numbers(Vec::new()), Values::Whole);
+            Ok(BoundColumn { name: column.name().to_owned(), values })
         };
         let columns = columns.and_then(|columns| columns.into_iter().map(bound).collect::<Result<Vec<_>>>());
         roles.insert(role.name.to_owned(), columns.map_err(|error| error.at_role(spec.name, role.name))?);
     }
-
-    let codes_of = |column: &Column| {
-        let known = roles.values().flatten().find_map(|bound| match &bound.values {
-            Values::Whole(whole) if bound.name == column.name() => Some(whole.codes.clone()),
-            _ => None,
-        });
-        known.unwrap_or_else(|| WholeColumn::of(column, rows).codes)
-    };
-    let codes: Vec<Vec<u32>> = table.columns().iter().map(codes_of).collect();
-    let repeated = repeated_rows(&codes.iter().map(Vec::as_slice).collect::<Vec<_>>());
     let values = Values::Numbers(repeated.into_iter().map(|row| row as f64).collect());
     roles.insert(REPEATED_ROWS.to_owned(), vec![BoundColumn { name: String::new(), values }]);
     let rows = Rows::new(spec.name, IndexMap::new(), table, rows.len(), rows);
@@ -82,9 +90,12 @@ pub(super) fn bind(source: &Source, spec: &InputSpec, input: &Input, rows: &[usi
 }
 
 /// The rows, from 1, that equal an earlier one in all of these columns.
-pub(crate) fn repeated_rows(codes: &[&[u32]]) -> Vec<usize> {
-    let rows = codes.first().map_or(0, |codes| codes.len());
-    let firsts = first_alike(rows, codes.len(), |row, column| codes[column][row].into());
+pub(crate) fn repeated_rows(columns: &[&WholeColumn]) -> Vec<usize> {
+    let rows = columns.first().map_or(0, |column| column.rows());
+    let firsts = first_alike(rows, columns.len(), |row, column| match columns[column] {
+        WholeColumn { kind: Type::Number, numbers, .. } => numbers[row].to_bits(),
+        WholeColumn { codes, .. } => codes[row].into(),
+    });
     (0..rows).filter(|&row| firsts[row] != row).map(|row| row + 1).collect()
 }
 
@@ -101,38 +112,34 @@ fn refuse_ambiguity(source: &Source, column: &Column) -> Result<()> {
 
 impl WholeColumn {
     fn of(column: &Column, rows: &[usize]) -> Self {
-        let value_of = |row| match column.kind() {
-            Kind::Number => {
-                if let Reading::Value(value) = column.number(row) {
-                    Some((value + 0.0, 0))
-                } else {
-                    None
-                }
-            }
-            Kind::Date => {
-                if let Reading::Value(at) = column.date(row) {
-                    Some((f64::from(at.day), at.second))
-                } else {
-                    None
-                }
-            }
-            Kind::Text => None,
+        let moment_of = |place: usize| if let Reading::Value(at) = column.date(rows[place]) { Some(at) } else { None };
+        let moments = if column.kind() == Kind::Date { blocks::tabulate(rows.len(), moment_of) } else { Vec::new() };
+        let mut numbers = match column.kind() {
+            Kind::Number => column.numbers(rows),
+            Kind::Date => moments.iter().map(|at| at.map_or(f64::NAN, |at| at.day.into())).collect(),
+            Kind::Text => vec![f64::NAN; rows.len()],
         };
-        let values: Vec<Option<(f64, u32)>> = rows.iter().copied().map(value_of).collect();
-        let (readable, filled) =
-            (values.iter().flatten().count(), rows.iter().filter(|&&row| column.has_value(row)).count());
+        let (mut readable, mut filled) = (0, 0);
+        blocks::for_each(numbers.iter_mut().zip(rows), |(number, &row)| {
+            readable += usize::from(!number.is_nan());
+            filled += usize::from(!number.is_nan() || column.has_value(row));
+            // Equal cells must have equal bits.
+            *number = if number.is_nan() { f64::NAN } else { *number + 0.0 };
+        });
         let kind = match column.kind() {
             _ if filled == 0 => Type::Empty,
-            Kind::Number if readable == filled => Type::Number,
+            Kind::Number if readable == filled => {
+                return Self { kind: Type::Number, codes: Vec::new(), numbers, commonest: Vec::new() };
+            }
             Kind::Number if 5 * readable >= 4 * filled => Type::Mixed,
             Kind::Date if readable == filled => Type::Date,
             _ => Type::Text,
         };
-        let key_of = |row: usize, value: Option<(f64, u32)>| match (kind, value) {
-            (Type::Number | Type::Date, value) => value.map(|(value, second)| Key::Value(value.to_bits(), second)),
+        let key_of = |place: usize| match (kind, rows[place]) {
+            (Type::Date, _) => moments[place].map(|at| Key::Moment(at.day, at.second)),
             // Among labels, a word such as NA is one of them.
-            (Type::Text, _) if !column.has_value(row) && !column.is_blank(row) => Some(Key::Text(column.text(row))),
-            _ => column.label(row).map(Key::Text),
+            (Type::Text, row) if !column.has_value(row) && !column.is_blank(row) => Some(Key::Text(column.text(row))),
+            (_, row) => column.label(row).map(Key::Text),
         };
 
         let mut counts: HashMap<Key, (u32, usize)> = HashMap::new();
@@ -142,24 +149,39 @@ impl WholeColumn {
             *count += 1;
             *code
         };
-        let codes =
-            rows.iter().zip(&values).map(|(&row, &value)| key_of(row, value).map_or(MISSING, &mut code_of)).collect();
-        let (mut labels, mut numbers) = (Vec::new(), Vec::new());
-        if kind == Type::Text {
-            labels.extend(
-                counts.iter().filter_map(
-                    |(key, &(_, count))| if let Key::Text(text) = *key { Some((text, count)) } else { None },
-                ),
-            );
-            labels.arrange_by_key(|&(text, count)| (std::cmp::Reverse(count), text));
-        } else {
-            numbers.extend(values.iter().map(|value| value.map_or(f64::NAN, |(value, _)| value)));
+        let codes = blocks::tabulate(rows.len(), |place| key_of(place).map_or(MISSING, &mut code_of));
+        match kind {
+            Type::Text => Self { kind, codes, numbers: Vec::new(), commonest: commonest(&counts) },
+            _ => Self { kind, codes, numbers, commonest: Vec::new() },
         }
-        let commonest = labels.into_iter().take(COMMONEST).map(|(text, count)| (text.to_owned(), count)).collect();
-        Self { kind, codes, distinct: counts.len(), numbers, commonest }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.codes.len().max(self.numbers.len())
+    }
+
+    /// How many different cells it has; None for numbers, which must be sorted to tell.
+    pub(crate) fn distinct(&self) -> Option<usize> {
+        let last = self.codes.iter().filter(|&&code| code != MISSING).max();
+        (self.kind != Type::Number).then(|| last.map_or(0, |&code| code as usize + 1))
     }
 
     pub(crate) fn is_missing(&self, row: usize) -> bool {
-        self.codes[row] == MISSING
+        self.codes.get(row).map_or_else(|| self.numbers[row].is_nan(), |&code| code == MISSING)
     }
+}
+
+/// Without sorting them all, of which a column of identifiers has one for each row.
+fn commonest(counts: &HashMap<Key, (u32, usize)>) -> Vec<(String, usize)> {
+    let mut leaders: Vec<(Reverse<usize>, &str)> = Vec::new();
+    blocks::for_each(counts, |(key, &(_, count))| {
+        if let Key::Text(text) = *key
+            && leaders.get(COMMONEST - 1).is_none_or(|&last| (Reverse(count), text) < last)
+        {
+            let label = (Reverse(count), text);
+            leaders.insert(leaders.partition_point(|&leader| leader < label), label);
+            leaders.truncate(COMMONEST);
+        }
+    });
+    leaders.into_iter().map(|(Reverse(count), text)| (text.to_owned(), count)).collect()
 }

@@ -15,6 +15,7 @@ use super::checks;
 use super::simulator::{Mailbox, Order, Simulator};
 use crate::data::frame::Frame;
 use crate::data::packed::{self, Packed};
+use crate::data::pauses::Pauses;
 use crate::data::source::Source;
 use crate::data::{binding, selection};
 use crate::declare::inputs::Frames;
@@ -34,19 +35,19 @@ pub enum Step {
     Finished(Box<Evidence>),
 }
 
-pub(super) fn frame(analysis: &Analysis, input: &str, source: &Source) -> Result<Frame> {
+pub(super) async fn frame(analysis: &Analysis, input: &str, source: &Source, pauses: &Pauses) -> Result<Frame> {
     let method = checks::method_of(analysis)?;
     let spec = method.inputs.iter().find(|spec| spec.name == input);
     let (spec, given) =
         spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
     let mut spec = spec.clone();
     spec.roles.iter_mut().for_each(|role| (method.adapt_role)(&analysis.options, role));
-    binding::bind(source, &spec, given)
+    binding::bind(source, &spec, given, pauses).await
 }
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
-pub fn bind(analysis: &Analysis, input: &str, source: &Source) -> Result<Packed> {
-    Packed::new(frame(analysis, input, source)?, source)
+pub async fn bind(analysis: &Analysis, input: &str, source: &Source, pauses: &Pauses) -> Result<Packed> {
+    Packed::new(frame(analysis, input, source, pauses).await?, source)
 }
 
 /// The groups of the analysis's `split_by`, each with an analysis of its rows alone. `source` is that of the first input.

@@ -13,7 +13,8 @@ use plumbline_schema::results::{AnalysisResult, DataRecord, Outcome};
 
 use super::{checks, job};
 use crate::data::fingerprint::fingerprint;
-use crate::data::scored::scored_csv;
+use crate::data::pauses::Paused;
+use crate::data::scored::{Reader, scored_csv};
 use crate::data::source::{Source, name_of};
 use crate::declare::inputs::Frames;
 
@@ -42,7 +43,8 @@ impl<'a> Sources<'a> {
         let mut frames = Frames::new();
         for (name, input) in &analysis.inputs {
             let source = self.source(name, input, earlier).map_err(|error| error.at_input(name))?;
-            frames.insert(name.clone(), job::frame(analysis, name, &source)?.with_numbers(&source)?);
+            let frame = Paused::new(async |pauses| job::frame(analysis, name, &source, pauses).await).finish()?;
+            frames.insert(name.clone(), frame.with_numbers(&source)?);
         }
         Ok(frames)
     }
@@ -101,6 +103,7 @@ impl<'a> Sources<'a> {
             refuse(&format!("which has no input \"{}\". Choose one of its inputs, or give it that one.", from.input))
         })?;
         let source = self.source(&from.input, input, &earlier[..position])?;
-        scored_csv(fit, &from.input, &source, scoring)
+        Paused::new(async |pauses| scored_csv(fit, &from.input, &source, scoring, Reader::Plumbline, pauses).await)
+            .finish()
     }
 }

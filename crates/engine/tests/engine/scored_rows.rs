@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use plumbline_engine::steps::{Source, scored_csv, scored_csv_for_saving};
+use plumbline_engine::steps::{Paused, Reader, Source, scored_csv};
 use plumbline_schema::plan::Plan;
 use serde_json::{Value, json};
 
@@ -38,7 +38,11 @@ fn every_row_and_column_is_written_in_plain_form() {
     let scoring = run(&plan()).remove(0)["scoring"].take();
     let plan = Plan::from_json(&plan().to_string()).unwrap();
     let source = Source::open(&plan.data["file"], Ok(Cursor::new(FILE)), &mut |_| {}).unwrap();
-    let csv = String::from_utf8(scored_csv(&plan.analyses[0], "main", &source, &scoring).unwrap()).unwrap();
+    let written_for = |reader| {
+        let writing = async |pauses: &_| scored_csv(&plan.analyses[0], "main", &source, &scoring, reader, pauses).await;
+        String::from_utf8(Paused::new(writing).finish().unwrap()).unwrap()
+    };
+    let csv = written_for(Reader::Plumbline);
     let (kept, predicted): (Vec<&str>, Vec<&str>) = csv.lines().map(|line| line.rsplit_once(',').unwrap()).unzip();
     assert_eq!(
         kept[..3],
@@ -48,8 +52,7 @@ fn every_row_and_column_is_written_in_plain_form() {
     assert_eq!([predicted[0], predicted[6], predicted[7]], ["predicted", "", ""]);
     assert_alike(&json!(predicted[5].parse::<f64>().unwrap()), &json!(4.0 + 1.75 * 3.5));
 
-    let saved =
-        String::from_utf8(scored_csv_for_saving(&plan.analyses[0], "main", &source, &scoring).unwrap()).unwrap();
+    let saved = written_for(Reader::Spreadsheet);
     assert!(saved.contains(",\"'=1+1\",") && saved.contains(",-5,"), "{saved}");
 }
 

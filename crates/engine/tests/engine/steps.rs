@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::fs::File;
 use std::path::Path;
 
-use plumbline_engine::steps::{Job, Source, Step, bind};
+use plumbline_engine::steps::{Job, Paused, Source, Step, bind};
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Evidence;
 use serde_json::json;
@@ -17,7 +17,7 @@ pub(crate) fn started(plan: &Plan, folder: &Path) -> Step {
     for (name, input) in &analysis.inputs {
         let entry = &plan.data[&input.data];
         let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
-        let packed = bind(analysis, name, &source).unwrap();
+        let packed = Paused::new(async |pauses| bind(analysis, name, &source, pauses).await).finish().unwrap();
         for (position, length) in packed.long_columns.lengths().into_iter().enumerate() {
             let mut numbers = Vec::new();
             packed.long_columns.visit(position, &source, &mut |piece| numbers.extend(piece)).unwrap();

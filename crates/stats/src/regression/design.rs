@@ -5,10 +5,11 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::normal_equations::NormalEquations;
-use super::{Matrix, Vector, passes};
+use super::{Matrix, Vector};
 use crate::blocks::{BLOCK, combine};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
+use crate::passes;
 
 /// Memory is read several times faster in long runs, but a block must stay in the cache.
 const BLOCK_ROWS: RangeInclusive<usize> = 256..=1024;

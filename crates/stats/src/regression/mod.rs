@@ -14,7 +14,6 @@ pub mod linear;
 pub mod link;
 mod normal_equations;
 pub mod ordinal;
-pub mod passes;
 pub mod patterns;
 mod row_terms;
 pub mod separation;

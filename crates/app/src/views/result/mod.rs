@@ -16,8 +16,8 @@ use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
 
-use super::status::Status;
-use crate::study::{Activity, MAIN, Study};
+use super::status::{self, Status};
+use crate::study::{MAIN, Study};
 pub(super) use help::HELP_ID;
 
 #[component]
@@ -31,6 +31,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
 
     let interim = Memo::new(move |_| study.interim(&id.read_value()));
     let is_watched = Memo::new(move |_| interim.read().is_some());
+    let is_slow = Memo::new(move |_| study.seconds_running(&id.read_value()) > 0);
 
     let question = move || {
         let (method, title) = (method.get()?, analysis.read().title.clone());
@@ -42,16 +43,10 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
             Status::NotRun => "This analysis has not been run.",
             Status::Stale => "The settings or the data have changed since this result was computed.",
             // A quick rerun would only make the page jump.
-            Status::Running if run.read().is_none() || is_watched.get() => "",
+            Status::Running if run.read().is_none() || is_watched.get() || is_slow.get() => "",
             _ => return None,
         };
-        let progress = move || match study.activity(&id.read_value()) {
-            Some(Activity::Simulating(share)) => format!("{:.0}% done", (100.0 * share).floor()),
-            Some(Activity::Fitting(pass, share)) => {
-                format!("Round {pass} over the rows, {:.0}% done", (100.0 * share).floor())
-            }
-            _ => text.to_owned(),
-        };
+        let progress = move || status::progress(study, &id.read_value()).unwrap_or_else(|| text.to_owned());
         let start = (status.get() != Status::Running)
             .then(|| view! { <button class="primary" on:click=move |_| study.run(&id.get_value())>"Run"</button> });
         Some(view! { <div class="finding idle">{status.get().badge()}<p>{progress}</p>{start}</div> })

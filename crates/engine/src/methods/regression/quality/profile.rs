@@ -1,5 +1,6 @@
 use plumbline_schema::results::Cell;
 use plumbline_stats::data::{moments, quantile};
+use plumbline_stats::passes;
 
 use super::profile_charts;
 use crate::data::frame::{Frame, Rows, Values};
@@ -44,9 +45,7 @@ impl Columns for File {
         let [_, non_negative, key] = ["columns", "non_negative", "key"].map(|role| {
             let mut names = Vec::new();
             for column in frame.roles.swap_remove(role).unwrap_or_default() {
-                if let Values::Whole(whole) = column.values
-                    && columns.iter().all(|(name, _)| *name != column.name)
-                {
+                if let Values::Whole(whole) = column.values {
                     columns.push((column.name.clone(), whole));
                 }
                 names.push(column.name);
@@ -76,6 +75,7 @@ pub(super) struct Profile<'a> {
     pub(super) column: &'a WholeColumn,
     /// The numbers or days.
     pub(super) sorted: Vec<f64>,
+    pub(super) distinct: usize,
     missing: usize,
     outliers: usize,
 }
@@ -91,14 +91,15 @@ impl<'a> Profile<'a> {
         Self {
             name,
             column,
-            missing: (0..column.codes.len()).filter(|&row| column.is_missing(row)).count(),
+            missing: (0..column.rows()).filter(|&row| column.is_missing(row)).count(),
+            distinct: column.distinct().unwrap_or_else(|| sorted.chunk_by(|left, right| left == right).count()),
             outliers,
             sorted,
         }
     }
 
     pub(super) fn missing_rate(&self) -> f64 {
-        self.missing as f64 / self.column.codes.len() as f64
+        self.missing as f64 / self.column.rows() as f64
     }
 
     /// From 1.
@@ -136,12 +137,8 @@ impl<'a> Profile<'a> {
             .count("missing", "Missing", self.missing)
             .percent("missing_rate", "Share missing", self.missing_rate())
             .minor()
-            .count("distinct", "Distinct", self.column.distinct)
-            .count(
-                "not_numbers",
-                "Not numbers",
-                numeric.map(|()| self.column.codes.len() - self.missing - sorted.len()),
-            )
+            .count("distinct", "Distinct", self.distinct)
+            .count("not_numbers", "Not numbers", numeric.map(|()| self.column.rows() - self.missing - sorted.len()))
             .minor()
             .number("min", "Least", at(0.0))
             .number("q1", "Lower quartile", at(0.25))
@@ -189,16 +186,15 @@ fn faults(
     let is_guarded = |profile: &Profile| file.non_negative.iter().any(|name| name == profile.name);
     let negative =
         by_column(&|it| is_guarded(it).then(|| rows_named(&it.rows_where(|_, value| value < 0.0))).flatten());
-    let stray = by_column(&|it| rows_named(&it.rows_where(|row, value| value.is_nan() && !it.column.is_missing(row))));
-    let constant = by_column(&|it| (it.column.distinct == 1).then(|| "one value".to_owned()));
+    let stray = by_column(&|it| {
+        let is_stray = |row, value: f64| value.is_nan() && !it.column.is_missing(row);
+        (it.column.kind == Type::Mixed).then(|| rows_named(&it.rows_where(is_stray)))?
+    });
+    let constant = by_column(&|it| (it.distinct == 1).then(|| "one value".to_owned()));
     let gappy = by_column(&|it| {
-        let rows: Vec<usize> =
-            (0..it.column.codes.len()).filter(|&row| it.column.is_missing(row)).map(|row| row + 1).collect();
-        Some(format!(
-            "{}: {}",
-            format::percent(it.missing_rate()),
-            rows_named(&rows).filter(|_| it.missing_rate() > max_missing)?
-        ))
+        let rate = Some(it.missing_rate()).filter(|&rate| rate > max_missing)?;
+        let rows: Vec<usize> = (1..=it.column.rows()).filter(|row| it.column.is_missing(row - 1)).collect();
+        Some(format!("{}: {}", format::percent(rate), rows_named(&rows)?))
     });
     let counted = |count: usize, noun: &str| format::counted(count as f64, noun);
     let mut faults = vec![
@@ -247,11 +243,10 @@ fn run(file: File, options: Options) -> Result<Report> {
         return Err(Error::invalid_data(message).at_role("main", "non_negative"));
     }
     let profiles: Vec<Profile> =
-        file.columns.iter().map(|(name, column)| Profile::new(name, column, options.fence)).collect();
+        passes::over(&file.columns).map(|(name, column)| Profile::new(name, column, options.fence)).collect();
     let negatives =
         among(&file.non_negative).iter().flat_map(|(_, column)| &column.numbers).filter(|&&value| value < 0.0).count();
-    let repeated_keys =
-        whole::repeated_rows(&among(&file.key).iter().map(|(_, column)| &column.codes[..]).collect::<Vec<_>>());
+    let repeated_keys = whole::repeated_rows(&among(&file.key).iter().map(|(_, column)| column).collect::<Vec<_>>());
     let faults = faults(&file, &profiles, negatives, &repeated_keys, options.max_missing);
 
     let mut report = Report::default();
@@ -293,7 +288,7 @@ fn run(file: File, options: Options) -> Result<Report> {
         })
         .values(values)
         .key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"])
-        .table("columns", "Columns", profiles.iter().map(Profile::row));
+        .table("columns", "Columns", passes::over(&profiles).map(Profile::row));
     profile_charts::add(&mut report, &profiles, options.max_missing);
     Ok(report)
 }

@@ -24,13 +24,13 @@ pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
     if rates.iter().any(|rate| rate.1 > 0.0) {
         report.chart(chart);
     }
-    for profile in profiles.iter().filter(|profile| profile.column.distinct > 1).take(MOST_CHARTS) {
+    for profile in profiles.iter().filter(|profile| profile.distinct > 1).take(MOST_CHARTS) {
         report.chart(distribution(profile).square());
     }
 }
 
-fn distribution(Profile { name, column, sorted, .. }: &Profile) -> Chart {
-    if column.kind == Type::Number && column.distinct <= MOST_BARS {
+fn distribution(Profile { name, column, sorted, distinct, .. }: &Profile) -> Chart {
+    if column.kind == Type::Number && *distinct <= MOST_BARS {
         let runs = || sorted.chunk_by(|left, right| left == right);
         return Chart::new(
             *name,
@@ -46,8 +46,8 @@ fn distribution(Profile { name, column, sorted, .. }: &Profile) -> Chart {
             .described(format!("How the values of {name} are spread."));
     }
     let shown = column.commonest.len();
-    let title = if shown < column.distinct {
-        format!("{name}: the {shown} commonest of {}", format::count(column.distinct as f64))
+    let title = if shown < *distinct {
+        format!("{name}: the {shown} commonest of {}", format::count(*distinct as f64))
     } else {
         (*name).to_owned()
     };

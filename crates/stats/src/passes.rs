@@ -1,4 +1,4 @@
-//! Lets a caller watch the passes that fits make over their rows. No fit knows beforehand how many it will need.
+//! Lets a caller watch the passes that a method makes over its rows or columns. No fit knows beforehand how many it will need.
 
 use std::cell::RefCell;
 
@@ -16,6 +16,19 @@ pub fn watching<T>(watcher: impl FnMut(f64) + 'static, work: impl FnOnce() -> T)
     result
 }
 
-pub(super) fn report(share: f64) {
+/// One pass over items that each take a while.
+pub fn over<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    let ending = std::iter::from_fn(|| {
+        report(1.0);
+        None
+    });
+    let begin = |(done, item)| {
+        report(done as f64 / items.len() as f64);
+        item
+    };
+    items.iter().enumerate().map(begin).chain(ending)
+}
+
+pub(crate) fn report(share: f64) {
     WATCHER.with_borrow_mut(|watcher| watcher.iter_mut().for_each(|watcher| watcher(share)));
 }

@@ -1,0 +1,111 @@
+//! What a worker does with the table that it holds.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use js_sys::{Date, Float64Array};
+use plumbline_engine::steps::{self, LongColumns, Paused, Reader, Source};
+use plumbline_schema::error::Result;
+use plumbline_schema::message::{OpenedTable, Reply};
+use plumbline_schema::plan::{Analysis, DataEntry};
+use wasm_bindgen::JsValue;
+use web_sys::File;
+
+use crate::opening;
+use crate::post::{forgotten, hand_over, report, send};
+
+/// How long the page waits, at least, to hear of long work. Other requests are served in between.
+const TURN_MILLISECONDS: f64 = 100.0;
+
+#[derive(Default)]
+pub(crate) struct Table {
+    /// Set when the reading ends. The page asks nothing else until then.
+    source: OnceCell<Source>,
+    /// By job and input.
+    bound: RefCell<Vec<(u32, String, LongColumns)>>,
+    /// By job. Each sends its own reply when it ends.
+    unfinished: RefCell<HashMap<u32, Paused<'static, Result<()>>>>,
+}
+
+impl Table {
+    pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
+        let source = opening::read(&entry, &file).await;
+        report(source.and_then(|source| {
+            let source = self.source.get_or_init(|| source);
+            let table =
+                OpenedTable { inspection: source.inspection(), matches: source.matches(), reviews: source.reviews() };
+            send(&Reply::Opened(Box::new(table)), None)
+        }));
+    }
+
+    pub(crate) fn source(&self) -> Result<&Source> {
+        self.source.get().ok_or_else(forgotten)
+    }
+
+    pub(crate) fn bind(self: &Rc<Self>, job: u32, analysis: Analysis, input: String) -> Result<()> {
+        let table = Rc::clone(self);
+        let work = Paused::new(async move |pauses| {
+            let packed = steps::bind(&analysis, &input, table.source()?, pauses).await?;
+            let lengths = packed.long_columns.lengths();
+            table.bound.borrow_mut().push((job, input, packed.long_columns));
+            send(&Reply::Bound { long_columns: lengths.len(), numbers: lengths.iter().sum() }, Some(packed.head))
+        });
+        self.take_turn(job, work)
+    }
+
+    pub(crate) fn score(
+        self: &Rc<Self>,
+        job: u32,
+        analysis: Analysis,
+        input: String,
+        scoring: serde_json::Value,
+        reader: Reader,
+    ) -> Result<()> {
+        let table = Rc::clone(self);
+        let work = Paused::new(async move |pauses| {
+            let csv = steps::scored_csv(&analysis, &input, table.source()?, &scoring, reader, pauses).await?;
+            send(&Reply::Attached, Some(csv))
+        });
+        self.take_turn(job, work)
+    }
+
+    pub(crate) fn go_on(&self, job: u32) -> Result<()> {
+        let work = self.unfinished.borrow_mut().remove(&job).ok_or_else(forgotten)?;
+        self.take_turn(job, work)
+    }
+
+    fn take_turn(&self, job: u32, mut work: Paused<'static, Result<()>>) -> Result<()> {
+        let end = Date::now() + TURN_MILLISECONDS;
+        loop {
+            match work.step() {
+                ControlFlow::Break(outcome) => return outcome,
+                ControlFlow::Continue(share) if Date::now() >= end => {
+                    self.unfinished.borrow_mut().insert(job, work);
+                    return send(&Reply::Unfinished(share), None);
+                }
+                ControlFlow::Continue(_) => {}
+            }
+        }
+    }
+
+    /// The spare buffer carries the column if it has the right size.
+    pub(crate) fn send_column(&self, job: u32, input: &str, position: usize, spare: Option<&JsValue>) -> Result<()> {
+        let bound = self.bound.borrow();
+        let (.., columns) = bound.iter().find(|bound| bound.0 == job && bound.1 == input).ok_or_else(forgotten)?;
+        let length = *columns.lengths().get(position).ok_or_else(forgotten)? as u32;
+        let spare = spare.map(Float64Array::new).filter(|spare| spare.length() == length);
+        let (numbers, mut start) = (spare.unwrap_or_else(|| Float64Array::new_with_length(length)), 0);
+        columns.visit(position, self.source()?, &mut |piece| {
+            let end = start + piece.len() as u32;
+            numbers.subarray(std::mem::replace(&mut start, end), end).copy_from(piece);
+        })?;
+        hand_over(&Reply::Attached, &[numbers.buffer().into()])
+    }
+
+    pub(crate) fn forget(&self, job: u32) {
+        self.bound.borrow_mut().retain(|bound| bound.0 != job);
+        self.unfinished.borrow_mut().remove(&job);
+    }
+}
