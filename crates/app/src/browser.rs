@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use js_sys::{Array, Object, Promise, Reflect};
-use leptos::prelude::{document, set_timeout, window};
+use leptos::prelude::{document, request_animation_frame, set_timeout, window};
 use plumbline_schema::error::{Error, Result};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -30,6 +30,17 @@ pub(crate) async fn fetch(path: &str) -> Result<Blob> {
 
 pub(crate) async fn text_of(blob: &Blob) -> Option<String> {
     JsFuture::from(blob.text()).await.ok()?.as_string()
+}
+
+/// Ends once the page has drawn what it now holds, or soon anyway in a hidden tab, which draws nothing.
+pub(crate) async fn after_next_frame() {
+    let drawn = Promise::new(&mut |end, _| {
+        drop(window().set_timeout_with_callback_and_timeout_and_arguments_0(&end, 200));
+        request_animation_frame(move || {
+            set_timeout(move || drop(end.call0(&JsValue::NULL)), Duration::from_millis(20))
+        });
+    });
+    drop(JsFuture::from(drawn).await);
 }
 
 pub(crate) fn blob(parts: &[JsValue], media_type: &str) -> Option<Blob> {

@@ -38,7 +38,7 @@ impl Suite {
     }
 
     /// Tells `report` of each case, in order.
-    pub(crate) async fn run(&self, pool: &Pool, report: impl Fn(Case)) -> Result<()> {
+    pub(crate) async fn run(&self, pool: &Rc<Pool>, report: impl Fn(Case)) -> Result<()> {
         let mut methods =
             futures::stream::iter(&self.cases).map(|(method, cases)| self.run_method(pool, method, cases)).buffered(3);
         while let Some(cases) = methods.next().await {
@@ -47,14 +47,14 @@ impl Suite {
         Ok(())
     }
 
-    async fn run_method(&self, pool: &Pool, method: &str, cases: &[Value]) -> Result<Vec<Case>> {
+    async fn run_method(&self, pool: &Rc<Pool>, method: &str, cases: &[Value]) -> Result<Vec<Case>> {
         let (mut opened, mut done) = (HashMap::new(), Vec::new());
         for case in cases {
             let plan = reference::plan_of(method, case).ok_or_else(damaged)?;
             let mut files = Vec::new();
             for entry in plan.data.values() {
                 if !opened.contains_key(&entry.file) {
-                    opened.insert(entry.file.clone(), self.open(entry).ok_or_else(damaged)?);
+                    opened.insert(entry.file.clone(), self.open(entry, pool).ok_or_else(damaged)?);
                 }
                 files.extend(opened.get(&entry.file).cloned());
             }
@@ -67,8 +67,8 @@ impl Suite {
         Ok(done)
     }
 
-    fn open(&self, entry: &DataEntry) -> Option<Rc<OpenFile>> {
+    fn open(&self, entry: &DataEntry, pool: &Rc<Pool>) -> Option<Rc<OpenFile>> {
         let file = browser::file(&self.files.get(&entry.file)?.into(), &entry.file)?;
-        Some(OpenFile::open(Content::File(DataFile::new(file)), entry.clone()))
+        Some(OpenFile::open(Content::File(DataFile::new(file)), entry.clone(), Rc::clone(pool)))
     }
 }

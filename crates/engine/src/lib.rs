@@ -20,6 +20,7 @@ pub use run::local::{Progress, inspect, run_plan};
 #[doc(hidden)]
 pub mod steps {
     pub use plumbline_stats::passes;
+    pub use plumbline_table::{Portion, RowShape};
 
     pub use crate::data::fingerprint::fingerprint;
     pub use crate::data::packed::{LongColumns, Packed};

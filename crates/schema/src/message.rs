@@ -23,6 +23,11 @@ pub enum Request {
     RehearseReading,
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
+    /// Splits the attached part of a file. The reply carries its cells as an attachment, or nothing if it has awkward
+    /// lines. No other request may be made until then.
+    SplitPortion(RowShape),
+    /// The attachment holds the cells of these bytes of the file that is being read. There is no reply.
+    TakePortion(std::ops::Range<u64>),
     /// Unless patient, it does not wait for distributions that would take long.
     Window {
         window: Window,
@@ -100,6 +105,8 @@ pub enum Reply {
     Catalogue(Vec<MethodDescription>),
     /// The share of a file read so far. The real reply follows.
     Reading(f64),
+    /// How many bytes have been read of a file that other workers can help with. The real reply follows.
+    Reached(u64, RowShape),
     /// A method's pass over its data, from 1, and the share of it that is done. The real reply follows.
     Passing(u32, f64),
     /// The share done of work on a table, which waits for [`Request::GoOn`].
@@ -122,6 +129,9 @@ pub enum Reply {
     Finished(Box<Evidence>),
     Failed(Error),
 }
+
+/// A file's delimiter, its number of columns, and how many of them the header reaches.
+pub type RowShape = (Option<u8>, usize, usize);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OpenedTable {

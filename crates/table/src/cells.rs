@@ -3,7 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use bytemuck::{cast_slice, pod_collect_to_vec};
+
 use crate::coder::{Coder, code_of};
+use crate::portion::{pack, pack_count, unpack, unpack_count};
 use crate::short_number::{Code, Spelling};
 
 pub(crate) const BLOCK_ROWS: usize = 4096;
@@ -54,10 +57,13 @@ impl OpenTexts {
 
     #[inline(never)]
     fn code_for(&mut self, cell: &str) -> Code {
-        code_of(cell.as_bytes()).unwrap_or_else(|| {
-            self.push(cell);
-            Code::of_other(self.ends.len() - 1)
-        })
+        code_of(cell.as_bytes()).unwrap_or_else(|| self.keep(cell))
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, cell: &str) -> Code {
+        self.push(cell);
+        Code::of_other(self.ends.len() - 1)
     }
 
     /// Gives copies without spare capacity, and the buffers serve again.
@@ -119,8 +125,41 @@ pub(crate) struct Cells {
 impl Cells {
     pub(crate) fn push(&mut self, cell: &str) {
         self.open_codes.push(self.open_others.code_for(cell));
-        if self.open_codes.len() == BLOCK_ROWS {
-            self.close_block();
+        self.close_block_if_full();
+    }
+
+    pub(crate) fn pack_into(mut self, packed: &mut Vec<u8>) {
+        self.seal();
+        pack_count(packed, self.blocks.len());
+        for Block { codes, others, .. } in self.blocks {
+            for bytes in [cast_slice(&codes), cast_slice(&others.ends), others.text.as_bytes()] {
+                pack(packed, bytes);
+            }
+        }
+    }
+
+    /// Adds the cells that [`Self::pack_into`] gave.
+    pub(crate) fn append(&mut self, packed: &mut &[u8]) -> Option<()> {
+        for _ in 0..unpack_count(packed)? {
+            let (codes, ends) =
+                (pod_collect_to_vec(unpack(packed)?).into(), pod_collect_to_vec(unpack(packed)?).into());
+            let text = simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into();
+            self.append_block(&Block { codes, others: Texts { text, ends }, spelt: OnceLock::new() });
+        }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn append_block(&mut self, block: &Block) {
+        if block.others.ends.is_empty() {
+            let (now, later) = block.codes.split_at(block.codes.len().min(BLOCK_ROWS - self.open_codes.len()));
+            self.open_codes.extend_from_slice(now);
+            self.close_block_if_full();
+            return self.open_codes.extend_from_slice(later);
+        }
+        for index in 0..block.codes.len().max(block.others.ends.len()) {
+            self.open_codes.push(block.cell(index).map_or_else(|code| code, |text| self.open_others.keep(text)));
+            self.close_block_if_full();
         }
     }
 
@@ -148,6 +187,11 @@ impl Cells {
                 *code = self.open_others.code_for(tidy(text.get(span).unwrap_or_default()));
             }
         }
+        self.close_block_if_full();
+    }
+
+    #[inline(always)]
+    fn close_block_if_full(&mut self) {
         if self.open_codes.len() == BLOCK_ROWS {
             self.close_block();
         }

@@ -5,7 +5,7 @@
 use std::hint::black_box;
 use std::ops::Range;
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{u8x16, u16x8, u32x4};
 
 use crate::short_number::{COMMA, Code, MOST_BYTES, NEGATIVE, OTHER};

@@ -6,6 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use crate::encoding::{self, Decoder};
 use crate::grid::{Grid, GridBuilder};
+use crate::portion::{RowShape, pack, unpack};
 use crate::splitter::Splitter;
 use crate::{Notice, ReadError, Settings, delimiter};
 
@@ -77,6 +78,40 @@ impl Pass {
     pub(crate) fn new(encoding: &'static Encoding, settings: &Settings) -> Self {
         let (decoder, builder) = (Decoder::new(encoding), GridBuilder::new(settings.header_row));
         Self { encoding, decoder, set_delimiter: settings.delimiter, splitter: None, builder }
+    }
+
+    /// For lines from the middle of a file.
+    pub(crate) fn continuing(shape: RowShape) -> Self {
+        Self {
+            encoding: UTF_8,
+            decoder: Decoder::continuing(),
+            set_delimiter: shape.delimiter,
+            splitter: Some(Splitter::continuing(shape.delimiter)),
+            builder: GridBuilder::continuing(shape),
+        }
+    }
+
+    pub(crate) fn row_shape(&self) -> Option<RowShape> {
+        self.builder.row_shape(self.splitter.as_ref()?.delimiter).filter(|_| self.encoding == UTF_8)
+    }
+
+    pub(crate) fn is_between_rows(&self) -> bool {
+        let is_in_a_row = self.splitter.as_ref().is_none_or(|splitter| splitter.finish().is_err());
+        self.row_shape().is_some() && self.decoder.unfinished_line().is_empty() && !is_in_a_row
+    }
+
+    /// Packs the rows and the unfinished line after them, if each line so far was a full row.
+    pub(crate) fn pack_into(self, packed: &mut Vec<u8>) -> Option<()> {
+        self.builder.pack_into(packed, self.splitter?.lines_read)?;
+        pack(packed, self.decoder.unfinished_line());
+        Some(())
+    }
+
+    /// Goes on with what [`Self::pack_into`] gave.
+    pub(crate) fn append(&mut self, mut packed: &[u8]) -> Option<()> {
+        let lines_read = &mut self.splitter.as_mut()?.lines_read;
+        *lines_read += self.builder.append(&mut packed, *lines_read + 1)?;
+        self.feed(unpack(&mut packed)?).ok()?.then_some(())
     }
 
     /// False if the bytes are not in this encoding.

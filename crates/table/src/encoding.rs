@@ -72,6 +72,16 @@ impl Decoder {
         Self { converter, pending: Vec::new(), settled: 0, handed_out: 0, has_begun: false }
     }
 
+    /// For UTF-8 from the start of a line in the middle of a file.
+    pub(crate) fn continuing() -> Self {
+        Self { has_begun: true, ..Self::new(UTF_8) }
+    }
+
+    /// What has not been handed out.
+    pub(crate) fn unfinished_line(&self) -> &[u8] {
+        &self.pending[self.handed_out..]
+    }
+
     /// The lines that these bytes complete, or nothing if they are not in the encoding. The first lines are held back
     /// until they make a whole [`opening`].
     pub(crate) fn whole_lines(&mut self, bytes: &[u8], is_last: bool) -> Result<Option<&str>, ReadError> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::cells::{BATCH_ROWS, Cells};
 use crate::coder::Coder;
 use crate::header::{self, SampleRow};
+use crate::portion::{RowShape, pack_count, unpack_count};
 use crate::{Layout, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notice, ReadError, footer, too_large};
 
 const SAMPLE_ROWS: usize = 200;
@@ -84,6 +85,40 @@ impl GridBuilder {
         Self { may_widen: true, ..Self::new(header_row) }
     }
 
+    /// For rows from the middle of a file.
+    pub(crate) fn continuing(RowShape { width, header_extent, .. }: RowShape) -> Self {
+        let grid = Grid { columns: (0..width).map(|_| RawColumn::default()).collect(), ..Grid::default() };
+        Self { sample: None, header_extent, grid, ..Self::new(None) }
+    }
+
+    pub(crate) fn row_shape(&self, delimiter: Option<u8>) -> Option<RowShape> {
+        Some(RowShape { delimiter, width: self.width()?, header_extent: self.header_extent })
+    }
+
+    /// Packs the rows, if each of these lines was a full one.
+    pub(crate) fn pack_into(self, packed: &mut Vec<u8>, lines: u32) -> Option<()> {
+        (self.grid.rows == lines as usize && self.short_rows.0 == 0 && self.wide_remark.is_none()).then(|| {
+            pack_count(packed, self.grid.rows);
+            self.grid.columns.into_iter().for_each(|column| column.cells.pack_into(packed));
+        })
+    }
+
+    /// Adds the rows that [`Self::pack_into`] gave, and says how many they are.
+    pub(crate) fn append(&mut self, packed: &mut &[u8], first_line: u32) -> Option<u32> {
+        let rows = unpack_count(packed)?;
+        self.count_rows(first_line, rows);
+        check_size(self.grid.rows, self.grid.columns.len()).ok()?;
+        self.grid.columns.iter_mut().try_for_each(|column| column.cells.append(packed))?;
+        Some(rows as u32)
+    }
+
+    fn count_rows(&mut self, first_line: u32, rows: usize) {
+        if rows > 0 {
+            self.grid.lines.push(self.grid.rows, first_line);
+            self.grid.rows += rows;
+        }
+    }
+
     pub(crate) fn push<'a>(
         &mut self,
         line: u32,
@@ -118,10 +153,7 @@ impl GridBuilder {
         span: impl Fn(&Row, usize) -> Range<usize> + Copy,
         tidy: impl Fn(&str) -> &str,
     ) -> Result<(), ReadError> {
-        if !rows.is_empty() {
-            self.grid.lines.push(self.grid.rows, first_line);
-            self.grid.rows += rows.len();
-        }
+        self.count_rows(first_line, rows.len());
         while let Some(first_column) = self.grid.columns.first().filter(|_| !rows.is_empty()) {
             let (now, later) = rows.split_at(first_column.cells.room().min(rows.len()));
             for (position, column) in self.grid.columns.iter_mut().enumerate() {
@@ -205,8 +237,7 @@ impl GridBuilder {
                 (self.short_rows.0 + 1, if self.short_rows.0 == 0 { self.grid.rows } else { self.short_rows.1 });
         }
 
-        self.grid.lines.push(self.grid.rows, line);
-        self.grid.rows += 1;
+        self.count_rows(line, 1);
         check_size(self.grid.rows, self.grid.columns.len())
     }
 

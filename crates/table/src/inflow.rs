@@ -3,6 +3,7 @@
 use encoding_rs::UTF_8;
 
 use crate::delimited::{Pass, known_encoding};
+use crate::portion::{RowShape, unpack};
 use crate::signature::{self, Format};
 use crate::{MAX_BYTES, START_BYTES, Settings, Table};
 
@@ -30,6 +31,21 @@ impl Inflow {
         self.pass = Some(Pass::new(known_encoding(start, &self.settings).ok()?.unwrap_or(UTF_8), &self.settings));
         let so_far = std::mem::take(&mut self.start);
         self.feed(&so_far)
+    }
+
+    /// Known once the header is, if other threads can help with [`Portion`](crate::Portion)s.
+    pub fn row_shape(&self) -> Option<RowShape> {
+        self.pass.as_ref()?.row_shape()
+    }
+
+    /// Takes a finished portion in place of the file's next `length` bytes, and says how many of them it has used.
+    pub fn take_portion(&mut self, mut packed: &[u8], length: usize) -> Option<usize> {
+        let first_line = unpack(&mut packed)?;
+        self.feed(first_line)?;
+        match self.pass.as_mut().filter(|pass| pass.is_between_rows()) {
+            Some(pass) => pass.append(packed).map(|()| length),
+            None => Some(first_line.len()),
+        }
     }
 
     pub fn finish(self) -> Option<Table> {

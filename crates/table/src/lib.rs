@@ -15,6 +15,7 @@ mod grid;
 mod header;
 mod inflow;
 mod number;
+mod portion;
 mod separators;
 mod settings;
 mod short_number;
@@ -30,6 +31,7 @@ pub use column::{Column, Kind, Reading};
 pub use date::{DateOrder, Moment, period_start};
 pub use inflow::Inflow;
 pub use number::Decimal;
+pub use portion::{Portion, RowShape};
 pub use settings::{ColumnSettings, Settings};
 pub use table::{Layout, Notice, Table, plain_name};
 

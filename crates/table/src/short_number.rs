@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use wide::{f64x2, i32x4};
 
 use crate::number::Decimal;
@@ -21,7 +22,8 @@ pub(crate) const MOST_BYTES: usize = 9;
 ///
 /// A short number is digits without a leading zero, with at most one mark between two of them. From the top, its bits
 /// are the sign, the number of decimals, whether the mark is a comma, and the digits as a whole number.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Code(u32);
 
 /// Room in which to write a short number.

@@ -13,7 +13,7 @@ const NO_DELIMITER: u8 = 0x1f;
 
 pub(crate) struct Splitter {
     pub(crate) delimiter: Option<u8>,
-    lines_read: u32,
+    pub(crate) lines_read: u32,
     separators: Separators,
     /// The number of the first cell of each of the latest lines, which are full rows and wait to be added together.
     full_rows: Vec<usize>,
@@ -29,6 +29,14 @@ impl Splitter {
             full_rows: Vec::new(),
             parser: Parser::new(delimiter),
         }
+    }
+
+    /// For lines from the middle of a file, where a byte-order mark is no more than a character.
+    pub(crate) fn continuing(delimiter: Option<u8>) -> Self {
+        let mut splitter = Self::new(delimiter, 0);
+        (splitter.parser.bytes, splitter.parser.ends) = (vec![0], vec![0]);
+        splitter.parser.feed(b"\n");
+        splitter
     }
 
     /// `text` ends with a line.

@@ -4,6 +4,8 @@ mod blob_writer;
 mod file_reader;
 mod heap;
 mod opening;
+mod pieces;
+mod portions;
 mod post;
 mod progress;
 mod study_files;
@@ -61,6 +63,14 @@ impl State {
                 wasm_bindgen_futures::spawn_local(Rc::clone(&self.table).open(entry, file?.clone()));
                 Ok(())
             }
+            Request::SplitPortion(shape) => {
+                wasm_bindgen_futures::spawn_local(portions::split(file?.clone().into(), shape));
+                Ok(())
+            }
+            Request::TakePortion(bytes) => {
+                self.table.take_portion(bytes, attachments.first());
+                Ok(())
+            }
             Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),
             Request::Fingerprint => send(&study_files::fingerprint(file?)?, None),
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
@@ -96,7 +106,7 @@ impl State {
             Request::Chunks { job, chunks } => {
                 let job = self.jobs.get_mut(&job).ok_or_else(forgotten)?;
                 let results = chunks.map(|chunk| Ok(buffer_of(&job.run_chunk(chunk)?)));
-                hand_over(&Reply::Attached, &results.collect::<Result<Vec<_>>>()?)
+                hand_over(&Reply::Attached, &progress::reporting_passes(|| results.collect::<Result<Vec<_>>>())?)
             }
             Request::Interim { job } => {
                 let chart = self.jobs.get_mut(&job).ok_or_else(forgotten)?.interim(bytes_of(attachments).collect());

@@ -3,60 +3,81 @@
 use std::hint::black_box;
 use std::io::Cursor;
 
-use js_sys::Uint8Array;
-use plumbline_engine::steps::{Inflow, Source};
+use plumbline_engine::steps::{self, Inflow, Job, Paused, Source, Step};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Reply, Window};
+use plumbline_schema::message::{self, Reply, Window};
 use plumbline_schema::plan::DataEntry;
-use wasm_bindgen::JsCast;
-use wasm_bindgen_futures::JsFuture;
-use web_sys::{File, ReadableStreamByobReader, ReadableStreamReadResult};
+use web_sys::{File, MessageChannel};
 
 use crate::file_reader::{BLOCK_BYTES, FileReader};
 use crate::heap;
+use crate::pieces::Pieces;
+use crate::portions::{Delivered, ask_for_help};
 use crate::progress::reporter;
 
-/// A piece stays in the cache, and the browser reads the next while this one is split.
-const PIECE_BYTES: usize = 256 << 10;
+const BYTES_BETWEEN_CALLS_FOR_HELP: u64 = 2 << 20;
 
-pub(crate) async fn read(entry: &DataEntry, file: &File) -> Result<Source> {
+pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -> Result<Source> {
     // Cells take from 0.6 to 1.5 times the file, and binding needs a few columns' worth.
     heap::make_room(2.0 * file.size());
     let mut report = reporter();
     let mut progress = |share| report(Reply::Reading(share));
-    if file.size() > BLOCK_BYTES as f64
-        && let Some(source) = streamed(entry, file, &mut progress).await
-    {
-        return Ok(source);
+    if file.size() > BLOCK_BYTES as f64 {
+        let source = streamed(entry, file, portions, &mut progress).await;
+        portions.clear();
+        if let Some(source) = source {
+            return Ok(source);
+        }
     }
     Source::open(entry, FileReader::buffered(file.clone().into()), &mut progress)
 }
 
 /// Nothing if the file, or the browser, needs the slower way.
-async fn streamed(entry: &DataEntry, file: &File, progress: &mut dyn FnMut(f64)) -> Option<Source> {
-    let mut inflow = Inflow::new(entry, file.size() as u64)?;
-    let reader = ReadableStreamByobReader::new(&file.stream()).ok()?;
-    let (mut view, mut bytes) = (Uint8Array::new_with_length(PIECE_BYTES as u32), vec![0; PIECE_BYTES]);
-    let mut bytes_read = 0.0;
-    while bytes_read < file.size() {
-        let piece = JsFuture::from(reader.read_with_array_buffer_view(&view)).await.ok()?;
-        let filled: Uint8Array = piece.unchecked_into::<ReadableStreamReadResult>().get_value().dyn_into().ok()?;
-        let bytes = bytes.get_mut(..filled.length() as usize).filter(|bytes| !bytes.is_empty())?;
-        filled.copy_to(bytes);
-        if inflow.feed(bytes).is_none() {
-            drop(reader.cancel());
-            return None;
+async fn streamed(
+    entry: &DataEntry,
+    file: &File,
+    portions: &Delivered,
+    progress: &mut dyn FnMut(f64),
+) -> Option<Source> {
+    let (size, channel) = (file.size() as u64, MessageChannel::new().ok()?);
+    let (mut inflow, mut stream, mut packed) = (Inflow::new(entry, size)?, None, Vec::new());
+    let (mut position, mut next_call) = (0, 0);
+    while position < size {
+        if let Some(length) = portions.take(position, &mut packed) {
+            stream = None;
+            position += inflow.take_portion(&packed, length)? as u64;
+        } else {
+            let mut pieces = stream.or_else(|| Pieces::of(&file.slice_with_f64(position as f64).ok()?))?;
+            let bytes = pieces.next().await?;
+            let wanted = (portions.next_start(position).unwrap_or(size) - position).min(bytes.len() as u64);
+            inflow.feed(&bytes[..wanted as usize])?;
+            (stream, position) = (Some(pieces), position + wanted);
         }
-        (view, bytes_read) = (Uint8Array::new(&filled.buffer()), bytes_read + bytes.len() as f64);
-        progress(bytes_read / file.size());
+        progress(position as f64 / file.size());
+        if let Some(shape) = inflow.row_shape().filter(|_| position >= next_call) {
+            ask_for_help(position, shape, &channel).await?;
+            next_call = position + BYTES_BETWEEN_CALLS_FOR_HELP;
+        }
     }
     inflow.finish()
 }
 
-/// A browser optimises a function only after it has run for a while, and then keeps that code for every worker.
-pub(crate) fn rehearse() {
-    let file = format!("id,default,pd,grade,amount\n{}", "1000001,0,0.012345,A,-12.3456\n".repeat(60_000));
-    if let Ok(source) = Source::open(&DataEntry::new("rehearsal.csv"), Ok(Cursor::new(file)), &mut |_| {}) {
-        black_box((source.matches(), source.reviews(), source.window(Window { rows: 0..1, columns: 0..5 }, true)));
+/// A browser compiles a function when it is first called, and optimises it only after it has run for a while. It then
+/// keeps that code for every worker. So this takes a file the whole way to a result.
+pub(crate) fn rehearse() -> Option<()> {
+    const ANALYSIS: &str = r#"{"id": "rehearsal", "method": "pd.discrimination",
+        "inputs": {"main": {"data": "rehearsal", "columns": {"default": "default", "score": "pd"}}}}"#;
+    let rows = "1000001,0,0.012345,A,-12.3456\n1000002,1,0.123456,B,1.23456\n".repeat(30_000);
+    let file = Cursor::new(format!("id,default,pd,grade,amount\n{rows}"));
+    let source = Source::open(&DataEntry::new("rehearsal.csv"), Ok(file), &mut |_| {}).ok()?;
+    black_box((source.matches(), source.reviews(), source.window(Window { rows: 0..1, columns: 0..5 }, true)));
+
+    let analysis = serde_json::from_str(ANALYSIS).ok()?;
+    let bound = Paused::new(async |pauses| steps::bind(&analysis, "main", &source, pauses).await).finish().ok()?;
+    let mut columns = vec![Vec::new(); bound.long_columns.lengths().len()];
+    for (position, numbers) in columns.iter_mut().enumerate() {
+        bound.long_columns.visit(position, &source, &mut |piece| numbers.extend_from_slice(piece)).ok()?;
     }
+    let Step::Finished(evidence) = Job::start(&analysis, 1, vec![bound.head], columns).ok()? else { return None };
+    message::pack(&Reply::Finished(evidence), &[]).ok().map(drop)
 }

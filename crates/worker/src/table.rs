@@ -2,7 +2,7 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use js_sys::{Date, Float64Array};
@@ -14,6 +14,7 @@ use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use crate::opening;
+use crate::portions::Delivered;
 use crate::post::{forgotten, hand_over, report, send};
 
 /// How long the page waits, at least, to hear of long work. Other requests are served in between.
@@ -23,6 +24,7 @@ const TURN_MILLISECONDS: f64 = 100.0;
 pub(crate) struct Table {
     /// Set when the reading ends. The page asks nothing else until then.
     source: OnceCell<Source>,
+    portions: Delivered,
     /// By job and input.
     bound: RefCell<Vec<(u32, String, LongColumns)>>,
     /// By job. Each sends its own reply when it ends.
@@ -31,13 +33,19 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
-        let source = opening::read(&entry, &file).await;
+        let source = opening::read(&entry, &file, &self.portions).await;
         report(source.and_then(|source| {
             let source = self.source.get_or_init(|| source);
             let table =
                 OpenedTable { inspection: source.inspection(), matches: source.matches(), reviews: source.reviews() };
             send(&Reply::Opened(Box::new(table)), None)
         }));
+    }
+
+    pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>) {
+        if let Some(packed) = packed.filter(|_| self.source.get().is_none()) {
+            self.portions.add(bytes, packed.clone());
+        }
     }
 
     pub(crate) fn source(&self) -> Result<&Source> {

@@ -138,12 +138,25 @@ impl Study {
             if is_open() && !matches!(before, Saving::WithoutData | Saving::Failed(_)) {
                 self.saving.set(Saving::Busy);
             }
+            if self.has_new_parts(&id, &draft) {
+                browser::after_next_frame().await;
+                if !self.is_autosaving.get_untracked() {
+                    continue;
+                }
+            }
             let outcome = self.write(&id, draft).await;
             if is_open() {
                 self.report_saving(before, outcome);
             }
         }
         self.autosave.write_value().is_writing = false;
+    }
+
+    /// Storing a file or a result takes long enough to delay its being shown.
+    fn has_new_parts(self, id: &str, draft: &Draft) -> bool {
+        let autosave = self.autosave.read_value();
+        let is_new = |key: &String| autosave.known.get(id).is_none_or(|known| !known.parts.contains(key));
+        draft.stored.files.values().chain(draft.stored.results.values()).any(is_new)
     }
 
     fn report_saving(self, before: Saving, outcome: Saving) {

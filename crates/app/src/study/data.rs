@@ -43,7 +43,7 @@ impl Study {
         let open = |(name, data): (String, Rc<DataFile>)| {
             let entry = plan.data.get(&name).filter(|entry| entry.from.is_none())?.clone();
             let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
-            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data), entry))))
+            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data), entry, self.pool()))))
         };
         self.files.set(files.into_iter().filter_map(open).collect());
     }
@@ -174,7 +174,7 @@ impl Study {
         }
         self.begin_step();
         let data = DataFile::new(file);
-        let opened = OpenFile::open(Content::File(Rc::clone(&data)), entry.clone());
+        let opened = OpenFile::open(Content::File(Rc::clone(&data)), entry.clone(), self.pool());
         let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
         let earlier = self.files.write().insert(name.clone(), opened);
         self.edit(|plan| drop(plan.data.insert(name.clone(), entry)));
@@ -219,7 +219,7 @@ impl Study {
             let mut has_changed = files.len() != before;
             for (name, open) in files.iter_mut() {
                 if let Some(entry) = plan.data.get(name).filter(|entry| **entry != open.entry) {
-                    (*open, has_changed) = (open.read_again(entry.clone()), true);
+                    (*open, has_changed) = (open.read_again(entry.clone(), self.pool()), true);
                 }
             }
             has_changed
@@ -232,7 +232,7 @@ impl Study {
         if !open.needs_reading_again() {
             return Some(open);
         }
-        let reopened = open.read_again(open.entry.clone());
+        let reopened = open.read_again(open.entry.clone(), self.pool());
         self.files.write().insert(name.to_owned(), Rc::clone(&reopened));
         Some(reopened)
     }

@@ -26,8 +26,8 @@ pub(crate) enum Activity {
     Computing,
     /// With the share done of checking the columns.
     Binding(f64),
-    /// With the share of the chunks done.
-    Simulating(f64),
+    /// With the share of the chunks done, and the passes over the data that long ones have made.
+    Simulating(f64, u32),
     /// With the method's pass over its data, and the share of it that is done.
     Passing(u32, f64),
 }
@@ -88,7 +88,8 @@ impl Study {
 
     /// The mean share done of the running simulations, if there are any.
     pub(crate) fn simulation_progress(self) -> Option<f64> {
-        let share = |activity: &Activity| if let Activity::Simulating(share) = activity { Some(*share) } else { None };
+        let share =
+            |activity: &Activity| if let Activity::Simulating(share, _) = activity { Some(*share) } else { None };
         let shares: Vec<f64> = self.activity.with(|activity| activity.values().filter_map(share).collect());
         (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64)
     }
@@ -163,10 +164,9 @@ impl Study {
         let (analysis, pool) = (&basis.analysis, self.pool());
         // The next beat shows it.
         let show_activity = |activity| _ = self.activity.write_untracked().insert(id.clone(), activity);
-        let show_share = |share| show_activity(Activity::Simulating(share));
         let show = |progress| match progress {
             Progress::Binding(share) => show_activity(Activity::Binding(share)),
-            Progress::Share(share) => show_share(share),
+            Progress::Share(share, passes) => show_activity(Activity::Simulating(share, passes)),
             Progress::Pass(pass, share) => show_activity(Activity::Passing(pass, share)),
             Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
         };
@@ -183,11 +183,11 @@ impl Study {
         let advance = |part: usize, share: f64| {
             shares[part].set(share.max(shares[part].get()));
             let of_groups = shares[1..].iter().map(Cell::get).sum::<f64>() / groups.len().max(1) as f64;
-            show_share((shares[0].get() + of_groups) / 2.0);
+            show_activity(Activity::Simulating((shares[0].get() + of_groups) / 2.0, 0));
         };
         let run = async |part: usize, analysis: &Analysis| {
             let hear = |progress| match progress {
-                Progress::Share(share) => advance(part, share),
+                Progress::Share(share, _) => advance(part, share),
                 Progress::Binding(_) | Progress::Pass(..)
                     if part == 0 && shares.iter().all(|share| share.get() == 0.0) =>
                 {

@@ -38,7 +38,7 @@ impl Study {
             let (wanted, open) = untrack(|| (self.scored_content(origin), self.file(&name)));
             match wanted {
                 Some(content) if open.as_ref().is_some_and(|open| open.content == content) => {}
-                Some(content) => drop(self.files.write().insert(name, OpenFile::open(content, entry))),
+                Some(content) => drop(self.files.write().insert(name, OpenFile::open(content, entry, self.pool()))),
                 None if open.is_some() => drop(self.files.write().remove(&name)),
                 None => {}
             }

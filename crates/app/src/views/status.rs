@@ -92,7 +92,10 @@ pub(super) fn progress(study: Study, id: &str) -> Option<String> {
     let stage = match study.activity(id)? {
         Activity::Computing => None,
         Activity::Binding(share) => Some(format!("Checking the columns, {} done", per_cent(share))),
-        Activity::Simulating(share) => Some(format!("{} done", per_cent(share))),
+        Activity::Simulating(share, 0) => Some(format!("{} done", per_cent(share))),
+        Activity::Simulating(share, passes) => {
+            Some(format!("Round {passes} over the data, {} of the whole done", per_cent(share)))
+        }
         Activity::Passing(pass, share) => Some(format!("Round {pass} over the data, {} done", per_cent(share))),
     };
     let time =
@@ -104,7 +107,7 @@ pub(super) fn progress(study: Study, id: &str) -> Option<String> {
 pub(super) fn caption(study: Study, id: &str) -> String {
     match (study.activity(id), Status::of(study, id)) {
         (Some(Activity::Binding(share)), _) => format!("columns: {}", per_cent(share)),
-        (Some(Activity::Simulating(share)), _) => per_cent(share),
+        (Some(Activity::Simulating(share, _)), _) => per_cent(share),
         // Here "pass" would read as a verdict.
         (Some(Activity::Passing(pass, share)), _) => format!("round {pass}: {}", per_cent(share)),
         (_, Status::Judged(_)) => study

@@ -30,8 +30,8 @@ const INTERIM_TRIES: u32 = 2;
 pub(crate) enum Progress {
     /// The share done of checking an input's columns.
     Binding(f64),
-    /// The share done of a simulation.
-    Share(f64),
+    /// The share done of a simulation, and how many passes over the data its long chunks have made.
+    Share(f64, u32),
     /// A method's pass over its data, and the share of it that is done.
     Pass(u32, f64),
     Interim(Box<Chart>),
@@ -50,8 +50,12 @@ impl Pool {
         Self { size, workers: Lender::new(size), admissions: Lender::new(size + 1) }
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.size
+    }
+
     /// The worker is the caller's for as long as it keeps the loan.
-    async fn lease(&self) -> Result<(Rc<Worker>, Loan<Option<Rc<Worker>>>)> {
+    pub(super) async fn lease(&self) -> Result<(Rc<Worker>, Loan<Option<Rc<Worker>>>)> {
         let mut loan = self.workers.lend().await;
         Ok((started(&mut loan.item).await?, loan))
     }
@@ -182,6 +186,9 @@ impl Job<'_> {
         let (began, (least_pause, most_pause)) = (js_sys::Date::now(), INTERIM_MILLISECONDS);
         let (interim_due, tries) = (Cell::new(began + least_pause), Cell::new(INTERIM_TRIES));
 
+        let passes = Cell::new(0);
+        let show_share = || progress(Progress::Share(f64::from(done.get()) / f64::from(chunks), passes.get()));
+
         let lane = async || -> Result<()> {
             let mut batch = 1;
             while next.get() < chunks {
@@ -191,12 +198,20 @@ impl Job<'_> {
                 let (worker, _loan) = self.pool.lease().await?;
                 self.catch_up(&worker).await?;
                 let (request, sent) = (Request::Chunks { job: self.id, chunks: mine.clone() }, js_sys::Date::now());
-                let (_, attachments) = worker.ask_or_end(&request, Attached::Nothing).await?;
+                let counted = Cell::new(0);
+                let count_passes = |report| {
+                    if let Reply::Passing(pass, _) = report {
+                        passes.set(passes.get().saturating_add(pass - counted.replace(pass)));
+                        show_share();
+                    }
+                };
+                let (_, attachments) =
+                    worker.hearing(worker.ask_or_end(&request, Attached::Nothing), count_passes).await?;
                 mine.zip(attachments).for_each(|(chunk, result)| results.borrow_mut()[chunk as usize] = result);
                 done.set(done.get() + count);
                 let asked = js_sys::Date::now();
                 batch = ((f64::from(count) * BATCH_MILLISECONDS / (asked - sent).max(1.0)) as u32).clamp(1, 8 * count);
-                progress(Progress::Share(f64::from(done.get()) / f64::from(chunks)));
+                show_share();
                 if tries.get() > 0 && asked >= interim_due.get() && next.get() < chunks {
                     interim_due.set(f64::INFINITY);
                     let first: Vec<JsValue> =
@@ -212,7 +227,7 @@ impl Job<'_> {
             }
             Ok(())
         };
-        progress(Progress::Share(0.0));
+        show_share();
         try_join_all((0..self.pool.size).map(|_| lane())).await?;
         Ok(results.take())
     }

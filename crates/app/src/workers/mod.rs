@@ -4,6 +4,7 @@ mod code;
 mod data_file;
 mod job;
 mod lender;
+mod reading_help;
 pub(crate) mod study_file;
 mod table;
 mod worker;

@@ -13,8 +13,9 @@ use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
 
-use super::DataFile;
+use super::reading_help::ReadingHelp;
 use super::worker::{Answer, Attached, Worker, unexpected};
+use super::{DataFile, Pool};
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum ReadState {
@@ -102,9 +103,10 @@ pub(crate) struct OpenFile {
 }
 
 impl OpenFile {
-    pub(crate) fn open(content: Content, entry: DataEntry) -> Rc<Self> {
+    /// The pool's workers help with a large file.
+    pub(crate) fn open(content: Content, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
-        let (reading, handle) = abortable(read(content.clone(), entry.clone(), state.clone()));
+        let (reading, handle) = abortable(read(content.clone(), entry.clone(), pool, state.clone()));
         let name = if entry.from.is_some() { "the scored rows" } else { entry.file_name() };
         let has_ended = ArcRwSignal::new(false);
         let (name, outcome, ending) = (name.to_owned(), state.clone(), has_ended.clone());
@@ -120,12 +122,14 @@ impl OpenFile {
             read.map(|(worker, _)| worker)
         };
         let worker = worker.boxed_local().shared();
+        // The worker gets the file at once, and not only when the page has been drawn.
+        worker.clone().now_or_never();
         wasm_bindgen_futures::spawn_local(worker.clone().map(drop));
         Rc::new(Self { content, entry, state, has_ended, worker, reading: handle })
     }
 
-    pub(crate) fn read_again(&self, entry: DataEntry) -> Rc<Self> {
-        Self::open(self.content.clone(), entry)
+    pub(crate) fn read_again(&self, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
+        Self::open(self.content.clone(), entry, pool)
     }
 
     /// None for scored rows.
@@ -222,9 +226,10 @@ impl Drop for OpenFile {
 async fn read(
     content: Content,
     entry: DataEntry,
+    pool: Rc<Pool>,
     state: ArcRwSignal<ReadState>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
-    let worker = Worker::for_reading().await?;
+    let worker = Rc::new(Worker::for_reading().await?);
     let writing = if matches!(content, Content::Scored { .. }) { WRITING_SHARE } else { 0.0 };
     let file = content.file(false, &|share| state.set(ReadState::Reading(writing * share))).await?;
     let name = file.name();
@@ -237,10 +242,11 @@ async fn read(
             ))
         }
     };
-    let show = |report| {
-        if let Reply::Reading(share) = report {
-            state.set(ReadState::Reading(writing + (1.0 - writing) * share));
-        }
+    let help = ReadingHelp::new(pool, file.clone(), &worker);
+    let show = |report| match report {
+        Reply::Reading(share) => state.set(ReadState::Reading(writing + (1.0 - writing) * share)),
+        Reply::Reached(position, shape) => help.hear(position, shape),
+        _ => {}
     };
     match worker
         .hearing(worker.ask(&Request::Open(entry), Attached::Copies(&[file.into()])), show)
@@ -248,7 +254,7 @@ async fn read(
         .map_err(crashed)?
         .0
     {
-        Reply::Opened(table) => Ok((Rc::new(worker), Arc::from(table))),
+        Reply::Opened(table) => Ok((worker, Arc::from(table))),
         _ => Err(unexpected()),
     }
 }

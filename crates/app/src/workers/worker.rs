@@ -88,7 +88,7 @@ impl Worker {
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok((report @ (Reply::Reading(_) | Reply::Passing(..)), _)) => {
+                Ok((report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Passing(..)), _)) => {
                     return drop(reports.borrow().as_ref().map(|listener| listener.unbounded_send(report)));
                 }
                 Ok((Reply::Failed(error), _)) => Err(error),

@@ -9,7 +9,7 @@ use plumbline_schema::message::{ColumnMatch, Distribution, Window, WindowCells, 
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::results::Warning;
 use plumbline_schema::review::Review;
-use plumbline_table::{Column, ReadError, Table};
+use plumbline_table::{Column, ReadError, RowShape, Table};
 
 use super::cell_errors::Cell;
 use super::{matching, preview, read_settings};
@@ -120,6 +120,14 @@ impl<'a> Inflow<'a> {
 
     pub fn feed(&mut self, bytes: &[u8]) -> Option<()> {
         self.table.feed(bytes)
+    }
+
+    pub fn row_shape(&self) -> Option<RowShape> {
+        self.table.row_shape()
+    }
+
+    pub fn take_portion(&mut self, packed: &[u8], length: usize) -> Option<usize> {
+        self.table.take_portion(packed, length)
     }
 
     pub fn finish(self) -> Option<Source> {

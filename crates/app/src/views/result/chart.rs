@@ -1,6 +1,7 @@
 //! A chart on a canvas: sharp on dense screens, with values on hover, and saved as PNG or SVG.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use leptos::html::{Canvas, Div};
 use leptos::prelude::*;
@@ -12,6 +13,9 @@ use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement};
 
 use crate::browser;
 use crate::views::screen::{Screen, watch_size};
+
+/// Lets the charts in view reach the screen first.
+const WAIT_BELOW_VIEW: Duration = Duration::from_millis(100);
 
 fn paint(scene: &Scene, canvas: &HtmlCanvasElement, scale: f64) {
     let (width, height) = scene.pixels(scale);
@@ -78,7 +82,17 @@ pub(super) fn ChartView(#[prop(into)] chart: Signal<Arc<Chart>>) -> impl IntoVie
                 .set_property("aspect-ratio", &format!("{pixels_across} / {pixels_down}")),
         );
         scene.set_value(Some(Arc::clone(&laid_out)));
-        set_timeout(move || paint(&laid_out, &canvas, scale), std::time::Duration::ZERO);
+        let window_height = window().inner_height().ok().and_then(|height| height.as_f64());
+        let is_below_view = Some(canvas.get_bounding_client_rect().top()) > window_height;
+        let wait = if is_below_view { WAIT_BELOW_VIEW } else { Duration::ZERO };
+        // A later layout may have overtaken this one.
+        let is_latest = move |laid_out: &Arc<Scene>| {
+            scene.try_get_value().flatten().is_some_and(|latest| Arc::ptr_eq(&latest, laid_out))
+        };
+        set_timeout(
+            move || Some(laid_out).filter(is_latest).iter().for_each(|scene| paint(scene, &canvas, scale)),
+            wait,
+        );
     });
     let point_at = move |event: leptos::ev::PointerEvent| {
         let (x, y) = (f64::from(event.offset_x()), f64::from(event.offset_y()));

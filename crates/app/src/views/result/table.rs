@@ -166,7 +166,7 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
     };
     match (count, is_folded) {
         (0, _) => ().into_any(),
-        (_, true) => view! { <details class="fold" on:toggle=move |_| was_opened.set(true)><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
+        (_, true) => view! { <details class="fold" on:toggle=move |_| was_opened.maybe_update(|was| !std::mem::replace(was, true))><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
         (_, false) => view! { <section><div class="section-head"><h2>{title}</h2>{tools}</div>{table}</section> }.into_any(),
     }
 }

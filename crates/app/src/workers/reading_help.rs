@@ -1,0 +1,66 @@
+//! Has compute workers split a large file from its end backwards, until they meet the file's own worker.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::{Rc, Weak};
+
+use plumbline_schema::message::{Request, RowShape};
+use web_sys::File;
+
+use super::job::Pool;
+use super::worker::{Attached, Worker};
+
+/// The file's own worker must take in every portion, so more would add little.
+const MOST_HELPERS: usize = 3;
+const PORTION_BYTES: Range<u64> = 2 << 20..8 << 20;
+
+/// Dropping it ends the help, after the portions that are under way.
+pub(super) struct ReadingHelp {
+    pool: Rc<Pool>,
+    file: File,
+    reader: Weak<Worker>,
+    /// The bytes that nobody has begun on.
+    gap: Cell<Option<(u64, u64)>>,
+}
+
+impl ReadingHelp {
+    pub(super) fn new(pool: Rc<Pool>, file: File, reader: &Rc<Worker>) -> Rc<Self> {
+        Rc::new(Self { pool, file, reader: Rc::downgrade(reader), gap: Cell::new(None) })
+    }
+
+    fn helpers(&self) -> usize {
+        MOST_HELPERS.min(self.pool.size().saturating_sub(1))
+    }
+
+    /// The file's own worker has read so many bytes.
+    pub(super) fn hear(self: &Rc<Self>, position: u64, shape: RowShape) {
+        let before = self.gap.get();
+        self.gap.set(Some((position, before.map_or(self.file.size() as u64, |(_, end)| end))));
+        for _ in (0..self.helpers()).filter(|_| before.is_none()) {
+            let (help, pool) = (Rc::downgrade(self), Rc::clone(&self.pool));
+            // A task of its own, because a worker may not be lent again before it has answered.
+            wasm_bindgen_futures::spawn_local(async move { while split_one(&help, &pool, shape).await.is_some() {} });
+        }
+    }
+
+    /// Portions shrink with the gap, so that each is ready before the reader gets to it.
+    fn next_portion(&self) -> Option<Range<u64>> {
+        let (start, end) = self.gap.get()?;
+        let length = (end.saturating_sub(start) / (self.helpers() as u64 + 2)).min(PORTION_BYTES.end);
+        (length >= PORTION_BYTES.start).then(|| end - length..end)
+    }
+}
+
+/// Nothing once no more help is needed, or possible.
+async fn split_one(help: &Weak<ReadingHelp>, pool: &Pool, shape: RowShape) -> Option<()> {
+    help.upgrade()?.next_portion()?;
+    let (worker, _loan) = pool.lease().await.ok()?;
+    let (bytes, part) = {
+        let help = help.upgrade()?;
+        let bytes = help.next_portion()?;
+        help.gap.set(help.gap.get().map(|(start, _)| (start, bytes.start)));
+        (bytes.clone(), help.file.slice_with_f64_and_f64(bytes.start as f64, bytes.end as f64).ok()?)
+    };
+    let (_, packed) = worker.ask(&Request::SplitPortion(shape), Attached::Copies(&[part.into()])).await.ok()?;
+    help.upgrade()?.reader.upgrade()?.tell(&Request::TakePortion(bytes), Attached::Originals(&packed)).ok()
+}

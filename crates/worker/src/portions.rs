@@ -1,0 +1,66 @@
+//! Parts of a large file that other workers split, from its end backwards. The file's own worker never waits for one.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use js_sys::{Promise, Uint8Array};
+use plumbline_engine::steps::{Portion, RowShape};
+use plumbline_schema::message::{self, Reply};
+use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Blob, MessageChannel};
+
+use crate::heap;
+use crate::pieces::Pieces;
+use crate::post::{report, send};
+
+pub(crate) async fn split(part: Blob, (delimiter, width, header_extent): message::RowShape) {
+    heap::make_room(4.0 * part.size());
+    let packed = async {
+        let (mut portion, mut pieces) =
+            (Portion::new(RowShape { delimiter, width, header_extent }), Pieces::of(&part)?);
+        let mut bytes_read = 0.0;
+        while bytes_read < part.size() {
+            let bytes = pieces.next().await?;
+            portion.feed(bytes)?;
+            bytes_read += bytes.len() as f64;
+        }
+        portion.finish()
+    };
+    report(send(&Reply::Attached, packed.await));
+}
+
+/// The portions that have come, each with its bytes of the file.
+#[derive(Default)]
+pub(crate) struct Delivered(RefCell<Vec<(Range<u64>, JsValue)>>);
+
+impl Delivered {
+    pub(crate) fn add(&self, bytes: Range<u64>, packed: JsValue) {
+        self.0.borrow_mut().push((bytes, packed));
+    }
+
+    pub(crate) fn clear(&self) {
+        self.0.take();
+    }
+
+    pub(crate) fn next_start(&self, position: u64) -> Option<u64> {
+        self.0.borrow().iter().map(|(bytes, _)| bytes.start).filter(|&start| start >= position).min()
+    }
+
+    /// Copies out the portion that starts here, and gives its length in the file.
+    pub(crate) fn take(&self, position: u64, packed: &mut Vec<u8>) -> Option<usize> {
+        let (bytes, buffer) = self.0.borrow_mut().extract_if(.., |(bytes, _)| bytes.start == position).next()?;
+        let buffer = Uint8Array::new(&buffer);
+        packed.resize(buffer.length() as usize, 0);
+        buffer.copy_to(packed);
+        Some((bytes.end - bytes.start) as usize)
+    }
+}
+
+/// Tells the page where the reading stands, and lets messages in, which a stream that always has a piece ready would not.
+pub(crate) async fn ask_for_help(position: u64, shape: RowShape, channel: &MessageChannel) -> Option<()> {
+    send(&Reply::Reached(position, (shape.delimiter, shape.width, shape.header_extent)), None).ok()?;
+    let echo = Promise::new(&mut |heard, _| channel.port1().set_onmessage(Some(&heard)));
+    channel.port2().post_message(&JsValue::NULL).ok()?;
+    JsFuture::from(echo).await.ok().map(drop)
+}
