@@ -1,17 +1,20 @@
 //! Long loops, cut into a call for each block.
 //!
 //! A browser starts every WebAssembly function as quickly made, slow code, and changes to optimised code only between
-//! calls. One call over a million rows would stay slow to its end.
+//! calls. One call over a million rows would stay slow to its end. A long loop also reports its progress to
+//! [`passes`].
 
 use std::ops::Range;
 
 use wide::f64x8;
 
+use crate::passes;
+
 pub const BLOCK: usize = 4096;
 
 /// Visits `0..length` in order.
 pub fn in_blocks(length: usize, mut visit: impl FnMut(Range<usize>)) {
-    (0..length).step_by(BLOCK).for_each(|start| as_a_call(|| visit(start..length.min(start + BLOCK))));
+    starts_of(length).for_each(|start| as_a_call(|| visit(start..length.min(start + BLOCK))));
 }
 
 /// The value at each of `0..length`.
@@ -42,11 +45,16 @@ pub fn positions(length: usize) -> Vec<usize> {
 /// As `Iterator::fold`.
 pub fn fold<T, S>(items: impl IntoIterator<Item = T>, mut state: S, mut step: impl FnMut(S, T) -> S) -> S {
     let (mut items, mut taken) = (items.into_iter(), BLOCK);
-    while taken == BLOCK {
+    let mut starts = starts_of(items.size_hint().0);
+    while starts.next().is_some() || taken == BLOCK {
         let counting = |(state, taken), item| (step(state, item), taken + 1);
         (state, taken) = as_a_call(|| items.by_ref().take(BLOCK).fold((state, 0), counting));
     }
     state
+}
+
+fn starts_of(length: usize) -> impl Iterator<Item = usize> {
+    passes::over((0..length).step_by(BLOCK), length)
 }
 
 pub fn for_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T)) {

@@ -2,6 +2,9 @@
 
 use std::cell::RefCell;
 
+/// A shorter pass is over before anyone could see it.
+pub(crate) const LEAST_STEPS: usize = 1 << 18;
+
 type Watcher = Box<dyn FnMut(f64)>;
 
 thread_local! {
@@ -16,19 +19,53 @@ pub fn watching<T>(watcher: impl FnMut(f64) + 'static, work: impl FnOnce() -> T)
     result
 }
 
-/// One pass over items that each take a while.
-pub fn over<T>(items: &[T]) -> impl Iterator<Item = &T> {
-    let ending = std::iter::from_fn(|| {
-        report(1.0);
-        None
-    });
-    let begin = |(done, item)| {
-        report(done as f64 / items.len() as f64);
-        item
-    };
-    items.iter().enumerate().map(begin).chain(ending)
+/// One pass over items that each take a while. `steps` is about how many numbers all of them touch.
+pub fn over<T>(
+    items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    steps: usize,
+) -> impl Iterator<Item = T> {
+    let mut items = items.into_iter();
+    let (count, mut is_open) = (items.len(), steps >= LEAST_STEPS);
+    std::iter::from_fn(move || {
+        if is_open {
+            report(if count == 0 { 1.0 } else { (count - items.len()) as f64 / count as f64 });
+            is_open = items.len() > 0;
+        }
+        items.next()
+    })
 }
 
 pub(crate) fn report(share: f64) {
     WATCHER.with_borrow_mut(|watcher| watcher.iter_mut().for_each(|watcher| watcher(share)));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+    use crate::blocks;
+
+    fn shares_of(work: impl FnOnce()) -> Vec<f64> {
+        let shares = Rc::new(RefCell::new(Vec::new()));
+        let heard = Rc::clone(&shares);
+        watching(move |share| heard.borrow_mut().push(share), work);
+        shares.take()
+    }
+
+    #[test]
+    fn a_long_pass_rises_to_one_end_and_a_short_one_is_silent() {
+        assert_eq!(shares_of(|| over(0..4, LEAST_STEPS).for_each(drop)), [0.0, 0.25, 0.5, 0.75, 1.0]);
+        let walks: [fn(usize); 2] =
+            [|length| blocks::in_blocks(length, drop), |length| blocks::for_each(0..length, drop)];
+        for walk in walks {
+            assert!(shares_of(|| walk(LEAST_STEPS - 1)).is_empty());
+            for length in [LEAST_STEPS, LEAST_STEPS + 1] {
+                let shares = shares_of(|| walk(length));
+                assert!(
+                    shares.len() > 10 && shares.is_sorted_by(|early, late| early < late) && shares.ends_with(&[1.0])
+                );
+            }
+        }
+    }
 }

@@ -91,17 +91,53 @@ impl Simulator {
         work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
         interim: impl Fn(&[T]) -> Option<Chart>,
     ) -> Result<Vec<T>> {
+        let (chunks, run_chunk) = self.cut(total, per_chunk, work);
+        self.share(chunks, run_chunk, interim).await
+    }
+
+    /// As `repeat`, while one of the workers does `other`, whose result comes second.
+    pub(crate) async fn repeat_beside<
+        T: Serialize + DeserializeOwned + Send,
+        Other: Serialize + DeserializeOwned + Send,
+    >(
+        &self,
+        (total, per_chunk): (u64, u64),
+        work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
+        other: impl Fn() -> Other + Sync,
+    ) -> Result<(Vec<T>, Other)> {
+        let (chunks, run_chunk) = self.cut(total, per_chunk, work);
+        let run_either = |chunk: u32| (chunk.checked_sub(1).map(&run_chunk), (chunk == 0).then(&other));
+        let mut results = self.share(chunks + 1, run_either, |_| None).await?.into_iter();
+        let other = results.next().and_then(|(_, other)| other).ok_or_else(lost)?;
+        Ok((results.filter_map(|(result, _)| result).collect(), other))
+    }
+
+    /// The number of chunks, and what runs one.
+    fn cut<T>(
+        &self,
+        total: u64,
+        per_chunk: u64,
+        work: impl Fn(std::ops::Range<u64>, &mut Stream) -> T + Sync,
+    ) -> (u32, impl Fn(u32) -> T + Sync) {
         let size = per_chunk.max(total.div_ceil(MOST_CHUNKS)).max(1);
         let chunks = total.div_ceil(size) as u32;
-        if chunks == 0 {
-            return Ok(Vec::new());
-        }
         let (seed, first) = (self.seed, self.chunks_before.replace(self.chunks_before.get() + u64::from(chunks)));
-        let run_chunk = |chunk: u32| {
+        let run_chunk = move |chunk: u32| {
             let start = u64::from(chunk).saturating_mul(size);
             work(start..total.min(start.saturating_add(size)), &mut Stream::new(seed, first + u64::from(chunk)))
         };
+        (chunks, run_chunk)
+    }
 
+    async fn share<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        chunks: u32,
+        run_chunk: impl Fn(u32) -> T + Sync,
+        interim: impl Fn(&[T]) -> Option<Chart>,
+    ) -> Result<Vec<T>> {
+        if chunks == 0 {
+            return Ok(Vec::new());
+        }
         poll_fn(|_| {
             let mut mailbox = self.mailbox.borrow_mut();
             mailbox.chunks = chunks;
@@ -111,16 +147,14 @@ impl Simulator {
                 Some(Order::Interim(results)) => mailbox.interim = decoded(&results).and_then(|first| interim(&first)),
                 Some(Order::Resume(results)) => {
                     let complete = decoded(&results).filter(|results| results.len() == chunks as usize);
-                    return Poll::Ready(
-                        complete.ok_or_else(|| Error::internal("A part of the simulation was lost. Run it again.")),
-                    );
+                    return Poll::Ready(complete.ok_or_else(lost));
                 }
                 #[cfg(not(target_arch = "wasm32"))]
                 Some(Order::AllHere(chunk_done)) => {
                     use rayon::prelude::*;
                     return Poll::Ready(Ok((0..chunks)
                         .into_par_iter()
-                        .map(run_chunk)
+                        .map(&run_chunk)
                         .inspect(|_| chunk_done())
                         .collect()));
                 }
@@ -129,6 +163,10 @@ impl Simulator {
         })
         .await
     }
+}
+
+fn lost() -> Error {
+    Error::internal("A part of the simulation was lost. Run it again.")
 }
 
 fn decoded<T: DeserializeOwned>(results: &[Vec<u8>]) -> Option<Vec<T>> {

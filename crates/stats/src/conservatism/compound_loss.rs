@@ -1,10 +1,9 @@
 //! The quantile of a year's total of Poisson many Pareto losses, by a damped fast Fourier transform.
 
-use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
-use rustfft::{Fft, FftDirection};
 
-use crate::{NoConvergence, Result, blocks};
+use crate::numerics::fourier::{RealTransform, by_products};
+use crate::{NoConvergence, Result};
 
 const POINTS: usize = 1 << 18;
 /// The mass that wraps round the grid is scaled by exp(−DAMPING).
@@ -12,28 +11,22 @@ const DAMPING: f64 = 20.0;
 
 /// In units of the threshold. `largest_loss` is the same quantile of the year's largest loss, which sets the grid.
 pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Result<f64> {
-    // The planner would link every algorithm into the page, and a power of two needs this one only. It also serves
-    // for the way back: the transform of the conjugates has the real parts of the inverse.
-    let forward = Radix4::new(POINTS, FftDirection::Forward);
-    let damping: Vec<f64> = (0..POINTS).map(|point| (-DAMPING * point as f64 / POINTS as f64).exp()).collect();
-
+    let transform = RealTransform::new(POINTS);
+    let damping = by_products(POINTS, |point| (-DAMPING * point / POINTS as f64).exp());
     for doublings in 0..40 {
         let step = 2f64.powi(doublings + 1) * largest_loss / POINTS as f64;
-        let mut terms: Vec<Complex<f64>> =
-            masses(tail, step).zip(&damping).map(|(mass, damping)| (mass * damping).into()).collect();
-        forward.process(&mut terms);
-        // The masses are real, so the upper half mirrors the lower.
-        blocks::for_each(0..POINTS / 2 + 1, |point| {
-            let term = (frequency * (terms[point] - 1.0)).exp();
-            (terms[(POINTS - point) % POINTS], terms[point]) = (term, term.conj());
-        });
-        forward.process(&mut terms);
-
+        let damped = masses(tail, step).enumerate().map(|(point, mass)| mass * damping(point));
+        // Many losses a year leave most terms far below rounding.
+        let of_total = |term: Complex<f64>| match frequency * (term - 1.0) {
+            exponent if exponent.re < -80.0 => Complex::ZERO,
+            exponent => exponent.exp(),
+        };
         let mut cumulative = 0.0;
-        let reached = terms.iter().zip(&damping).take(POINTS / 2).position(|(term, damping)| {
-            cumulative += term.re / (POINTS as f64 * damping);
-            cumulative >= level
-        });
+        let reached =
+            transform.map_spectrum(damped, of_total).take(POINTS / 2).enumerate().position(|(point, mass)| {
+                cumulative += mass / damping(point);
+                cumulative >= level
+            });
         if let Some(point) = reached {
             return Ok(point as f64 * step);
         }
@@ -51,8 +44,8 @@ fn masses(tail: f64, step: f64) -> impl Iterator<Item = f64> {
 
 /// The integral of P(loss > x) over a cell, without taking the difference of two large numbers.
 fn survival_integral(tail: f64, from: f64, width: f64) -> f64 {
-    let below_threshold = (1.0 - from).max(0.0).min(width);
-    let (start, power) = (from.max(1.0), 1.0 - 1.0 / tail);
+    let (below_threshold, start) = if from >= 1.0 { (0.0, from) } else { ((1.0 - from).min(width), 1.0) };
+    let power = 1.0 - 1.0 / tail;
     let log_growth = ((width - below_threshold) / start).ln_1p();
     below_threshold + if power == 0.0 { log_growth } else { start.powf(power) * (power * log_growth).exp_m1() / power }
 }

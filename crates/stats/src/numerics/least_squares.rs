@@ -6,6 +6,9 @@
 use nalgebra::{DMatrix, DVector};
 use wide::f64x8;
 
+use crate::blocks::combine;
+use crate::passes;
+
 /// A column is aliased if the earlier ones leave no more than this share of its norm.
 pub const ALIASING_TOLERANCE: f64 = 1e-7;
 
@@ -33,7 +36,9 @@ impl Qr {
     /// The columns have one length. An intercept is not added: pass a column of ones, best first.
     pub fn new(columns: impl IntoIterator<Item = Vec<f64>>) -> Self {
         let (mut kept, mut basis, mut scales, mut upper) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (position, mut column) in columns.into_iter().enumerate() {
+        let columns: Vec<Vec<f64>> = columns.into_iter().collect();
+        let cells = columns.iter().map(Vec::len).sum();
+        for (position, mut column) in passes::over(columns, cells).enumerate() {
             let scale = scale_of(&column);
             column.iter_mut().for_each(|value| *value /= scale);
             let norm = dot(&column, &column).sqrt();
@@ -87,7 +92,7 @@ impl Qr {
     pub fn leverages(&self) -> Vec<f64> {
         let mut leverages = vec![0.0; self.basis.first().map_or(0, Vec::len)];
         for column in &self.basis {
-            leverages.iter_mut().zip(column).for_each(|(leverage, value)| *leverage += value * value);
+            combine(&mut leverages, column, column, |leverage, value, _| leverage + value * value);
         }
         leverages
     }
@@ -104,7 +109,7 @@ impl Qr {
 
 /// A power of two near the largest magnitude: dividing by it is exact, and keeps squares from overflowing.
 pub fn scale_of(values: &[f64]) -> f64 {
-    let largest = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let largest = values.iter().fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest });
     if largest.is_normal() { f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits()) } else { 1.0 }
 }
 
@@ -127,7 +132,7 @@ fn remove_projection(basis: &[Vec<f64>], column: &mut [f64]) -> Vec<f64> {
     for _ in 0..2 {
         for (direction, part) in basis.iter().zip(&mut parts) {
             let amount = dot(direction, column);
-            column.iter_mut().zip(direction).for_each(|(value, direction)| *value -= amount * direction);
+            combine(column, direction, direction, move |value, direction, _| value - amount * direction);
             *part += amount;
         }
     }

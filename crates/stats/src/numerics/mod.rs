@@ -4,6 +4,7 @@ pub mod beta;
 pub mod binomial;
 pub mod chi_square;
 pub mod fisher;
+pub(crate) mod fourier;
 pub mod least_squares;
 pub mod minimise;
 pub mod newton;

@@ -6,7 +6,6 @@ use super::normal_equations::NormalEquations;
 use super::row_terms::RowTerms;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
-use crate::blocks::tabulate;
 use crate::credit::obligors::{Obligors, Tally};
 use crate::credit::ranking::Ranking;
 use crate::data::moments::{Sum, extremes, extremes_of, sum, sum_of};
@@ -236,16 +235,17 @@ impl Evaluation {
 }
 
 pub(super) fn gradients_and_weights(outcomes: &Outcomes, link: Link, scores: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let of_row = |(trials, events, score)| {
-        let chance = link.chance(score);
-        (chance.gradient(trials, events), chance.weight(trials))
-    };
-    outcomes.with(scores).map(of_row).unzip()
+    let (mut gradients, mut weights) = (vec![0.0; scores.len()], vec![0.0; scores.len()]);
+    link.each_chance(scores, |row, chance| {
+        let trials = outcomes.trials[row];
+        (gradients[row], weights[row]) = (chance.gradient(trials, outcomes.events[row]), chance.weight(trials));
+    });
+    (gradients, weights)
 }
 
 impl Fit {
     pub fn probabilities(&self) -> Vec<f64> {
-        tabulate(self.scores.len(), |row| self.link.probability(self.scores[row]))
+        self.link.probabilities(&self.scores)
     }
 
     pub fn estimates(&self, design: &Design) -> Estimates {

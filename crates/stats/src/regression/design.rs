@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::normal_equations::NormalEquations;
 use super::{Matrix, Vector};
-use crate::blocks::{BLOCK, combine};
+use crate::blocks::{BLOCK, combine, tabulate};
 use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
 use crate::passes;
@@ -159,7 +159,10 @@ impl<'a> Design<'a> {
     }
 
     pub fn column(&self, position: usize) -> Vec<f64> {
-        (0..self.rows).map(|row| self.value(row, position)).collect()
+        match (self.terms[position].term, self.subset) {
+            (Term::Number(values), None) => values.to_vec(),
+            _ => tabulate(self.rows, |row| self.value(row, position)),
+        }
     }
 
     pub fn scales(&self) -> impl Iterator<Item = f64> {
@@ -321,11 +324,16 @@ fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
     triangle.diagonal().iter().zip(&squares).all(is_accurate).then_some(triangle)
 }
 
+/// Two columns a turn, in their order, which halves the reading and writing of the sums.
 #[inline(never)]
 pub(super) fn add_combination(sums: &mut [f64], block: &[f64], coefficients: &[f64]) {
-    for (column, &coefficient) in block.chunks_exact(sums.len()).zip(coefficients) {
-        if coefficient != 0.0 {
-            combine(sums, column, column, move |sum, value, _| sum + coefficient * value);
+    let mut terms = block.chunks_exact(sums.len()).zip(coefficients).filter(|(_, coefficient)| **coefficient != 0.0);
+    while let Some((left, &first)) = terms.next() {
+        match terms.next() {
+            Some((right, &second)) => {
+                combine(sums, left, right, move |sum, left, right| sum + first * left + second * right)
+            }
+            None => combine(sums, left, left, move |sum, left, _| sum + first * left),
         }
     }
 }

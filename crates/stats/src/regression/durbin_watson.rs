@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use super::Matrix;
-use crate::Result;
 use crate::numerics::least_squares::dot;
 use crate::numerics::{normal, quadrature};
+use crate::{Result, passes};
 
 /// The most rows for which the distribution is exact.
 pub const EXACT_LIMIT: usize = 500;
@@ -37,7 +37,7 @@ pub fn tails(basis: &[Vec<f64>], lag: usize, statistic: f64) -> Result<(f64, f64
         return Ok((lower, 1.0 - lower));
     }
     let (mut sum, mut squares) = (2.0 * (rows - lag) as f64, (6 * rows - 8 * lag) as f64);
-    for column in basis {
+    for column in passes::over(basis, rows.saturating_mul(basis.len())) {
         let image = twice_differenced(column, lag);
         sum -= dot(column, &image);
         squares += basis.iter().map(|other| dot(other, &image).powi(2)).sum::<f64>() - 2.0 * dot(&image, &image);

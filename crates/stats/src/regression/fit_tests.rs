@@ -63,8 +63,9 @@ impl Group {
 pub fn groups(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64], cuts: &[f64]) -> Vec<Group> {
     let empty = Group { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, ..Group::default() };
     let mut groups = vec![empty; cuts.len() + 1];
-    blocks::for_each(outcomes.with(scores).zip(values), |((trials, events, score), &value)| {
-        let (group, chance) = (&mut groups[group_of(cuts, value)], link.chance(score));
+    link.each_chance(scores, |row, chance| {
+        let (trials, events, value) = (outcomes.trials[row], outcomes.events[row], values[row]);
+        let group = &mut groups[group_of(cuts, value)];
         group.lowest = if value < group.lowest { value } else { group.lowest };
         group.highest = if value > group.highest { value } else { group.highest };
         group.value += trials * value;

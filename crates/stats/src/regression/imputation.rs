@@ -6,6 +6,7 @@ use super::design::{Design, Estimates, Term};
 use super::incomplete::{Failure, Incomplete, Normal};
 use super::link::Link;
 use super::{Matrix, Vector, has_settled, largest_magnitude};
+use crate::blocks;
 use crate::data::moments;
 use crate::numerics::random::Stream;
 
@@ -36,12 +37,12 @@ pub fn logit_by_em(data: &Incomplete, normal: &Normal, events: &[f64], start: &[
     let (width, rule) = (start.len(), gauss_hermite(20));
     let mut filled = vec![vec![0.0; events.len()]; width - 1];
     let mut uncertainties = Vec::new();
-    for pattern in &data.patterns {
+    for pattern in data.each_pattern() {
         let (filling, uncertainty) = normal.conditional(pattern)?;
-        for &row in &pattern.rows {
+        blocks::for_each(&pattern.rows, |&row| {
             let means = &filling * data.known(pattern, row);
             filled.iter_mut().zip(means.iter().skip(1)).for_each(|(column, mean)| column[row] = *mean);
-        }
+        });
         // The response is never missing, so its row and column of zeros stand for the intercept.
         uncertainties.push(uncertainty.view((0, 0), (width, width)).into_owned());
     }
@@ -55,7 +56,7 @@ pub fn logit_by_em(data: &Incomplete, normal: &Normal, events: &[f64], start: &[
         let scores = design.times(coefficients.as_slice());
         let (mut excesses, mut weights) = (events.to_vec(), vec![0.0; events.len()]);
         let mut blur = Matrix::zeros(width, width);
-        for (pattern, uncertainty) in data.patterns.iter().zip(&uncertainties) {
+        for (pattern, uncertainty) in data.each_pattern().zip(&uncertainties) {
             let spread = (uncertainty * &coefficients).dot(&coefficients).max(0.0).sqrt();
             let nodes = if spread > 0.0 { &rule[..] } else { &[(0.0, 1.0)] };
             for &row in &pattern.rows {
@@ -97,7 +98,7 @@ pub fn draw(data: &Incomplete, terms: &mut [Vec<f64>], stream: &mut Stream) -> R
         data.estimate(|row| counts[row], 1e-6).ok()
     };
     let normal = (0..100).find_map(|_| resample()).ok_or(Failure::Singular)?;
-    for pattern in data.patterns.iter().filter(|pattern| !pattern.absent.is_empty()) {
+    for pattern in data.each_pattern().filter(|pattern| !pattern.absent.is_empty()) {
         let (filling, uncertainty) = normal.conditional(pattern)?;
         let uncertainty = uncertainty.select_rows(&pattern.absent).select_columns(&pattern.absent);
         let root = uncertainty.cholesky().ok_or(Failure::Singular)?.unpack();

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Matrix, Vector};
 use crate::data::moments;
 use crate::data::sorting::Arrange;
+use crate::{blocks, passes};
 
 /// A term that keeps less than this share of its variance after the others makes the covariance singular.
 const LEAST_PIVOT: f64 = 1e-10;
@@ -42,7 +43,7 @@ pub fn rows_by_pattern(
 ) -> Vec<(Vec<bool>, Vec<usize>)> {
     let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     let firsts = super::patterns::first_alike(rows, columns, |row, column| is_gap(row, column).into());
-    firsts.into_iter().enumerate().for_each(|(row, first)| members.entry(first).or_default().push(row));
+    blocks::for_each(firsts.into_iter().enumerate(), |(row, first)| members.entry(first).or_default().push(row));
     let with_gaps = |(first, rows)| ((0..columns).map(|column| is_gap(first, column)).collect(), rows);
     let mut patterns: Vec<(Vec<bool>, Vec<usize>)> = members.into_iter().map(with_gaps).collect();
     patterns.arrange_by(Ord::cmp);
@@ -59,8 +60,8 @@ impl Incomplete {
             column.iter_mut().for_each(|value| *value = (*value - mean) / if spread > 0.0 { spread } else { 1.0 });
             (mean, spread)
         };
-        let units = columns.iter_mut().map(standardise).collect();
-        let rows = columns.first().map_or(0, Vec::len);
+        let (rows, width) = (columns.first().map_or(0, Vec::len), columns.len());
+        let units = passes::over(&mut columns, rows.saturating_mul(width)).map(standardise).collect();
         let pattern = |(gaps, rows): (Vec<bool>, _)| {
             let (absent, present) = (0..gaps.len()).partition(|&column| gaps[column]);
             Pattern { present, absent, rows }
@@ -68,6 +69,11 @@ impl Incomplete {
         let patterns = rows_by_pattern(rows, columns.len(), |row, column| columns[column][row].is_nan());
         let patterns = patterns.into_iter().map(pattern).filter(|pattern| !pattern.present.is_empty()).collect();
         Self { columns, units, patterns }
+    }
+
+    /// For a pass over every row.
+    pub(super) fn each_pattern(&self) -> impl Iterator<Item = &Pattern> {
+        passes::over(&self.patterns, self.columns.iter().map(Vec::len).sum())
     }
 
     pub fn has_gaps(&self) -> bool {
@@ -88,10 +94,12 @@ impl Incomplete {
     /// The count, sums and cross-products of a pattern's observed values.
     fn products(&self, pattern: &Pattern, weight_of: &impl Fn(usize) -> f64) -> Matrix {
         let mut products = Matrix::zeros(pattern.present.len() + 1, pattern.present.len() + 1);
-        for &row in pattern.rows.iter().filter(|&&row| weight_of(row) > 0.0) {
-            let known = self.known(pattern, row);
-            products.syger(weight_of(row), &known, &known, 1.0);
-        }
+        blocks::for_each(&pattern.rows, |&row| {
+            if weight_of(row) > 0.0 {
+                let known = self.known(pattern, row);
+                products.syger(weight_of(row), &known, &known, 1.0);
+            }
+        });
         products.fill_upper_triangle_with_lower_triangle();
         products
     }
@@ -102,12 +110,12 @@ impl Incomplete {
         if !self.units.iter().all(|unit| unit.1 > 0.0) {
             return Err(Failure::Singular);
         }
-        let products: Vec<Matrix> = self.patterns.iter().map(|pattern| self.products(pattern, &weight_of)).collect();
+        let products: Vec<Matrix> = self.each_pattern().map(|pattern| self.products(pattern, &weight_of)).collect();
         let size: f64 = products.iter().map(|products| products[(0, 0)]).sum();
         let mut normal = Normal { mean: Vector::zeros(width), covariance: Matrix::identity(width, width) };
         for _ in 0..10_000 {
             let (mut sums, mut squares) = (Vector::zeros(width), Matrix::zeros(width, width));
-            for (pattern, products) in self.patterns.iter().zip(&products) {
+            for (pattern, products) in passes::over(&self.patterns, self.work_per_round() as usize).zip(&products) {
                 let (filling, uncertainty) = normal.conditional(pattern)?;
                 let filled = &filling * products;
                 sums += filled.column(0);
@@ -140,7 +148,7 @@ impl Incomplete {
             let factor = normal.block(present, present).cholesky().ok_or(Failure::Singular)?;
             Ok(rows.len() as f64 * factor.solve(&gap).dot(&gap))
         };
-        self.patterns.iter().map(of_pattern).sum()
+        self.each_pattern().map(of_pattern).sum()
     }
 }
 

@@ -7,6 +7,7 @@ use super::influence::LEAST_SLACK;
 use super::{Matrix, Vector};
 use crate::data::autocorrelation::{bartlett_weight, deviations, lagged_product};
 use crate::numerics::least_squares::{Qr, dot, scale_of};
+use crate::passes;
 
 /// The response is divided by `unit`, so that squares neither overflow nor vanish. Residuals and sums are in it.
 pub struct Linear {
@@ -110,7 +111,7 @@ impl Linear {
                 .collect()
         };
         let mut middle = Matrix::zeros(rank, rank);
-        for (first, column) in self.qr.basis().iter().enumerate() {
+        for (first, column) in passes::over(self.qr.basis(), rank.saturating_mul(factors.len())).enumerate() {
             let scores = weighted(column);
             let mut smoothed = scores.clone();
             for lag in (1..=lags.min(scores.len())).filter(|_| errors == Errors::NeweyWest) {

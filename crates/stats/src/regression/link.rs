@@ -1,7 +1,9 @@
 //! The links between a score and a probability.
 
 use serde::{Deserialize, Serialize};
+use wide::f64x8;
 
+use crate::blocks::{self, combine};
 use crate::numerics::normal;
 
 pub(super) const LEAST_CHANCE: f64 = 1e-300;
@@ -28,15 +30,52 @@ fn floored(chance: f64) -> f64 {
     if chance > LEAST_CHANCE { chance } else { LEAST_CHANCE }
 }
 
+#[inline(always)]
+fn logit_chance(score: f64, lesser_odds: f64) -> Chance {
+    let odds = floored(lesser_odds);
+    let (likely, unlikely) = (1.0 / (1.0 + odds), odds / (1.0 + odds));
+    let (event, no_event) = if score >= 0.0 { (likely, unlikely) } else { (unlikely, likely) };
+    Chance { event, no_event, slope: likely * unlikely }
+}
+
+/// How far each score is from 0, but no further than where a chance is floored.
+#[inline(always)]
+fn distances(scores: f64x8) -> f64x8 {
+    let furthest = f64x8::splat(-LEAST_CHANCE.ln());
+    scores.abs().simd_lt(furthest).select(scores.abs(), furthest)
+}
+
+/// The odds of each row's less likely outcome under a logit.
+pub(super) fn write_lesser_odds(scores: &[f64], odds: &mut Vec<f64>) {
+    odds.resize(scores.len(), 0.0);
+    combine(odds, scores, scores, |_, scores, _| (-distances(scores)).exp());
+}
+
 impl Link {
+    /// Visits each row with its chance. For a logit that is much faster than `chance`, and equal but for rounding.
+    pub(super) fn each_chance(self, scores: &[f64], mut visit: impl FnMut(usize, Chance)) {
+        let mut odds = Vec::new();
+        blocks::in_blocks(scores.len(), |rows| {
+            let scores = &scores[rows.clone()];
+            if self == Self::Logit {
+                write_lesser_odds(scores, &mut odds);
+                rows.zip(scores).zip(&odds).for_each(|((row, &score), &odds)| visit(row, logit_chance(score, odds)));
+            } else {
+                rows.zip(scores).for_each(|(row, &score)| visit(row, self.chance(score)));
+            }
+        });
+    }
+
+    pub fn probabilities(self, scores: &[f64]) -> Vec<f64> {
+        let mut probabilities = vec![0.0; scores.len()];
+        self.each_chance(scores, |row, chance| probabilities[row] = chance.event);
+        probabilities
+    }
+
     #[inline]
     pub fn chance(self, score: f64) -> Chance {
         let (event, no_event, slope) = match self {
-            Self::Logit => {
-                let odds = floored((-score.abs()).exp());
-                let (likely, unlikely) = (1.0 / (1.0 + odds), odds / (1.0 + odds));
-                if score >= 0.0 { (likely, unlikely, likely * unlikely) } else { (unlikely, likely, likely * unlikely) }
-            }
+            Self::Logit => return logit_chance(score, (-score.abs()).exp()),
             Self::Probit => (normal::lower_tail(score), normal::upper_tail(score), normal::density(score)),
             Self::Cloglog => {
                 let hazard = score.exp();

@@ -2,6 +2,7 @@
 
 use super::binomial::Outcomes;
 use super::design::Design;
+use crate::blocks;
 
 /// For each row, the first row whose cells are all the same, which may be itself.
 pub fn first_alike(rows: usize, columns: usize, cell: impl Fn(usize, usize) -> u64) -> Vec<usize> {
@@ -14,7 +15,7 @@ pub fn first_alike(rows: usize, columns: usize, cell: impl Fn(usize, usize) -> u
     };
     let mut hashes = vec![0x2545_F491_4F6C_DD1D; rows];
     for column in 0..columns {
-        crate::blocks::for_each(hashes.iter_mut().enumerate(), |(row, hash)| *hash = mix(*hash, cell(row, column)));
+        blocks::for_each(hashes.iter_mut().enumerate(), |(row, hash)| *hash = mix(*hash, cell(row, column)));
     }
     let first_of = |row: usize| {
         let mut slot = mix(hashes[row], 0) as usize & mask;
@@ -29,7 +30,7 @@ pub fn first_alike(rows: usize, columns: usize, cell: impl Fn(usize, usize) -> u
             }
         }
     };
-    (0..rows).map(first_of).collect()
+    blocks::tabulate(rows, first_of)
 }
 
 /// Rows with the same terms, added up, in the order of their first rows.

@@ -2,7 +2,7 @@
 
 use wide::f64x2;
 
-use super::link::{LEAST_CHANCE, Link};
+use super::link::{LEAST_CHANCE, Link, write_lesser_odds};
 
 #[derive(Default)]
 pub(super) struct RowTerms {
@@ -15,7 +15,6 @@ impl RowTerms {
     #[inline(never)]
     pub(super) fn work_out(&mut self, link: Link, trials: &[f64], events: &[f64], scores: &[f64]) -> f64 {
         self.gradients.resize(scores.len(), 0.0);
-        self.weights.resize(scores.len(), 0.0);
         let in_pairs = if link == Link::Logit { scores.len() / 2 * 2 } else { 0 };
         let mut log_likelihood = self.of_logit_pairs(trials, events, &scores[..in_pairs]);
         for row in in_pairs..scores.len() {
@@ -29,6 +28,9 @@ impl RowTerms {
 
     /// Two rows at a time and without a branch, which is several times faster than through `Link::chance`.
     fn of_logit_pairs(&mut self, trials: &[f64], events: &[f64], scores: &[f64]) -> f64 {
+        // Each row's odds wait in the place of its weight.
+        write_lesser_odds(scores, &mut self.weights);
+        self.weights.resize(self.gradients.len(), 0.0);
         let [trials, events, scores] =
             [trials, events, scores].map(|values| values.as_chunks().0.iter().copied().map(f64x2::from_array));
         let kept = self.gradients.as_chunks_mut().0.iter_mut().zip(self.weights.as_chunks_mut().0);
@@ -37,7 +39,7 @@ impl RowTerms {
         let mut growth = f64x2::ZERO;
         for (((trials, events), score), (gradient, weight)) in trials.zip(events).zip(scores).zip(kept) {
             let distance = score.abs().simd_lt(furthest).select(score.abs(), furthest);
-            let odds = (-distance).exp();
+            let odds = f64x2::from_array(*weight);
             let likely = 1.0 / (1.0 + odds);
             let (unlikely, event_is_likely) = (odds * likely, score.simd_ge(f64x2::ZERO));
             let surprises = event_is_likely.select(trials - events, events);

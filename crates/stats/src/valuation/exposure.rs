@@ -181,10 +181,8 @@ impl<'a> Simulation<'a> {
                 }
                 fixed.iter().for_each(|&swap| x_at_fixing[swap] = x);
             }
-            for (discount, integral) in discount.as_flattened_mut()[..paths].iter_mut().zip(&mut integral) {
-                *integral += stage.own_sd * stream.normal();
-                *discount = stage.moment.discount(*integral);
-            }
+            integral[..paths].iter_mut().for_each(|integral| *integral += stage.own_sd * stream.normal());
+            stage.moment.write_discounts(&integral[..paths], &mut discount.as_flattened_mut()[..paths]);
             far.clear();
             far.extend((0..paths).filter(|&path| x.as_flattened()[path].abs() > stage.reach));
 

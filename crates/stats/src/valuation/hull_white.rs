@@ -104,6 +104,11 @@ impl Moment {
         (-self.drift - integral).exp()
     }
 
+    /// As `discount` for many paths, but for rounding.
+    pub(super) fn write_discounts(&self, integrals: &[f64], discounts: &mut [f64]) {
+        crate::blocks::combine(discounts, integrals, integrals, |_, integrals, _| (-self.drift - integrals).exp());
+    }
+
     /// (level, b) such that a payment at `maturity`, worth `present_value` today, is worth level × exp(−b x) now.
     pub fn bond(&self, maturity: f64, present_value: f64) -> (f64, f64) {
         let b = decayed(self.a, maturity - self.time);

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use plumbline_stats::conservatism::compound_loss;
 use plumbline_stats::conservatism::operational::{self, Pivot, PivotSimulation};
 use plumbline_stats::data::quantile;
@@ -92,13 +94,14 @@ async fn run(data: Option<Losses>, options: Options, simulator: Simulator) -> Re
     };
     let (pivot, tail, level) = (model.pivot, model.tail, options.level);
     check_frequency(pivot.frequency, level, if options.years.is_some() { "years" } else { "frequency" })?;
-    let simulated = simulated_pivot(pivot, &options, &simulator).await?;
+    let log_plug_in = pivot.log_plug_in(level);
+    let compound = || compound_loss::quantile(pivot.frequency, tail, level, (tail * log_plug_in).exp());
+    let (simulated, compound) = simulated_pivot_beside(compound, pivot, &options, &simulator).await?;
 
-    let (log_plug_in, log_pivot) = (pivot.log_plug_in(level), pivot.log_upper_quantile(1.0 - level).converged()?);
+    let log_pivot = pivot.log_upper_quantile(1.0 - level).converged()?;
     let exceedance = pivot.exceedance(log_plug_in).converged()?;
     let (plug_in, pivotal) = (model.loss(log_plug_in, tail), model.loss(log_pivot, tail));
-    let compound = model.threshold
-        * compound_loss::quantile(pivot.frequency, tail, level, (tail * log_plug_in).exp()).converged()?;
+    let compound = model.threshold * compound;
     let spread = 2.0 * model.tail_standard_error();
     let quantiles = Quantiles {
         single_loss: model.loss((pivot.frequency / (1.0 - level)).ln(), tail),
@@ -229,15 +232,21 @@ pub(super) fn check_frequency(frequency: f64, level: f64, option: &str) -> Resul
     Err(Error::invalid_option(message).at_option(option))
 }
 
-async fn simulated_pivot(pivot: Pivot, options: &Options, simulator: &Simulator) -> Result<Option<f64>> {
+/// The transform for the total loss takes as long as millions of draws, so it runs beside them.
+async fn simulated_pivot_beside(
+    compound: impl Fn() -> plumbline_stats::Result<f64> + Sync,
+    pivot: Pivot,
+    options: &Options,
+    simulator: &Simulator,
+) -> Result<(Option<f64>, f64)> {
     match options.simulations {
-        0 => Ok(None),
+        0 => Ok((None, compound().converged()?)),
         draws @ ..=MOST_SIMULATIONS => {
             let simulation = PivotSimulation::new(pivot, options.level, draws).converged()?;
-            let chunks = simulator
-                .repeat(draws, DRAWS_PER_CHUNK, |draws, stream| simulation.draw(draws.end - draws.start, stream))
-                .await?;
-            simulation.quantile(chunks).converged().map(Some)
+            let draw = |draws: Range<u64>, stream: &mut _| simulation.draw(draws.end - draws.start, stream);
+            let (chunks, total) = simulator.repeat_beside((draws, DRAWS_PER_CHUNK), draw, || compound().ok()).await?;
+            // A failure cannot travel between workers, so it is met again here.
+            Ok((Some(simulation.quantile(chunks).converged()?), total.map_or_else(compound, Ok).converged()?))
         }
         _ => Err(Error::limit_exceeded("The limit is 10 billion simulations. Ask for fewer.").at_option("simulations")),
     }

@@ -10,6 +10,7 @@ mod plots;
 mod predictors;
 mod quality;
 mod roles;
+mod row_lists;
 mod selection;
 
 use super::Family;

@@ -62,7 +62,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
     let row_scores = design.times(&fit.estimates(&model.design).values);
     let patterns = Patterns::of(&design, &holdout.outcomes);
     let (outcomes, scores) = (&patterns.outcomes, patterns.pick(&row_scores));
-    let probabilities: Vec<f64> = scores.iter().map(|&score| fit.link.probability(score)).collect();
+    let probabilities = fit.link.probabilities(&scores);
 
     let tallies = outcomes.with(&probabilities).map(|(obligors, defaults, value)| Tally { value, obligors, defaults });
     let error = SquaredError::of(&tallies.collect::<Vec<_>>());

@@ -7,7 +7,7 @@ use plumbline_stats::regression::separation::Separation;
 use crate::methods::regression::binomial::{BinomialRows, Sample, chi_square_p_value, likelihood_ratio, separation_of};
 use crate::methods::regression::coefficients::{self, Coefficient, Coefficients};
 use crate::methods::regression::predictors::Model;
-use crate::methods::regression::{examples, literature, plots, roles};
+use crate::methods::regression::{examples, literature, plots, roles, row_lists};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -32,6 +32,7 @@ options! {
         positive_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be positive"),
         negative_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be negative"),
         min_events_per_predictor: f64 = Setting::number("Least events per predictor").at_least(0.0).default(10).advanced(),
+        max_rows: Option<u64> = row_lists::max_rows().applies(Applies::WithInput("holdout".into())),
     }
 }
 
@@ -223,7 +224,7 @@ fn add_holdout(
 ) -> Result<String> {
     let holdout = Sample::new(rows, options.event_threshold, report)?.aligned_to(model, report)?;
     let (outcomes, scores) = (&holdout.outcomes, holdout.design_of(model)?.times(estimates));
-    let probabilities: Vec<f64> = scores.iter().map(|&score| options.link.probability(score)).collect();
+    let probabilities = options.link.probabilities(&scores);
     let mse = outcomes.mean_squared_error(&probabilities, options.fractional);
     let (deciles, auc) = fit_tests::deciles_and_auc(outcomes, options.link, &scores, &probabilities);
     let auc = options.if_binary(|| auc);
@@ -234,12 +235,17 @@ fn add_holdout(
         .number("holdout_log_likelihood", "Holdout log-likelihood", outcomes.log_likelihood(options.link, &scores))
         .number("holdout_mse", "Holdout mean squared error", mse)
         .decimal("holdout_auc", "Holdout AUC", auc);
-    let row = |(row, &predicted): (usize, &f64)| {
-        Record::new().count("row", "Row", holdout.predictors.data_row(row)).percent("predicted", "Predicted", predicted)
+    let row = |row: usize| {
+        Record::new().count("row", "Row", holdout.predictors.data_row(row)).percent(
+            "predicted",
+            "Predicted",
+            probabilities[row],
+        )
     };
+    let listed = row_lists::listed(scores.len(), options.max_rows, report);
     report
         .values(values)
-        .folded_table("scores", "Holdout predictions", probabilities.iter().enumerate().map(row))
+        .folded_table("scores", "Holdout predictions", listed.map(row))
         .chart(plots::observed_against_fitted("Holdout, by decile", &deciles, !options.fractional));
     Ok(format!(", and {} on {}", accuracy(auc, mse).0, format::counted(scores.len() as f64, "holdout row")))
 }

@@ -5,7 +5,7 @@ use plumbline_stats::regression::link::Link;
 use crate::methods::regression::binomial::{BinomialRows, Sample};
 use crate::methods::regression::coefficients::{self, Coefficient, Coefficients, Shifts};
 use crate::methods::regression::predictors::Predictors;
-use crate::methods::regression::{examples, literature, plots, roles};
+use crate::methods::regression::{examples, literature, plots, roles, row_lists};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -23,6 +23,7 @@ options! {
         event_threshold: Option<f64> = roles::event_threshold(),
         positive_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be positive"),
         negative_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be negative"),
+        max_rows: Option<u64> = row_lists::max_rows(),
     }
 }
 
@@ -77,11 +78,12 @@ fn run(data: BinomialRows, options: Options) -> Result<Report> {
             .percent("corrected", "Corrected", correction.probabilities[row])
             .percent("adjusted", "Adjusted", correction.adjusted.as_ref().map(|adjusted| adjusted[row]))
     };
+    let listed = row_lists::listed(uncorrected.len(), options.max_rows, &mut report);
     report
         .values(values)
         .key_figures(&["n", "largest_shift", "mean_ml", "mean_corrected", "mean_adjusted"])
         .table("coefficients", &coefficients.title("Corrected coefficients"), coefficients.rows(comparison))
-        .folded_table("probabilities", "Probabilities by row", (0..uncorrected.len()).map(probability_row))
+        .folded_table("probabilities", "Probabilities by row", listed.map(probability_row))
         .scoring(&model.scorer(Some(options.link), &correction.estimates.values));
     if correction.adjusted.is_none() {
         report.warn(

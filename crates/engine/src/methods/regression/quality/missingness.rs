@@ -1,5 +1,6 @@
 use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
+use plumbline_stats::passes;
 use plumbline_stats::regression::incomplete::{Failure, Incomplete, rows_by_pattern};
 
 use crate::methods::regression::binomial::chi_square_p_value;
@@ -97,8 +98,10 @@ fn run(data: GappyRows, options: Options) -> Result<Report> {
         Some((_, values)) => values[row].is_nan(),
         None => table.labels[column - table.numbers.len()].1.get(row).is_none(),
     };
-    let columns: Vec<Gaps> =
-        names.iter().enumerate().map(|(at, name)| Gaps::new(name, rows, |row| is_gap(row, at), outcome)).collect();
+    let columns: Vec<Gaps> = passes::over(&names, rows.saturating_mul(names.len()))
+        .enumerate()
+        .map(|(at, name)| Gaps::new(name, rows, |row| is_gap(row, at), outcome))
+        .collect();
     let mut patterns: Vec<(Vec<bool>, usize)> =
         rows_by_pattern(rows, names.len(), is_gap).into_iter().map(|(gaps, rows)| (gaps, rows.len())).collect();
     patterns.arrange_by_key(|(_, rows)| std::cmp::Reverse(*rows));

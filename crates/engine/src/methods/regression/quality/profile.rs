@@ -242,8 +242,9 @@ fn run(file: File, options: Options) -> Result<Report> {
         );
         return Err(Error::invalid_data(message).at_role("main", "non_negative"));
     }
+    let cells = file.rows.count().saturating_mul(file.columns.len());
     let profiles: Vec<Profile> =
-        passes::over(&file.columns).map(|(name, column)| Profile::new(name, column, options.fence)).collect();
+        passes::over(&file.columns, cells).map(|(name, column)| Profile::new(name, column, options.fence)).collect();
     let negatives =
         among(&file.non_negative).iter().flat_map(|(_, column)| &column.numbers).filter(|&&value| value < 0.0).count();
     let repeated_keys = whole::repeated_rows(&among(&file.key).iter().map(|(_, column)| column).collect::<Vec<_>>());
@@ -288,7 +289,7 @@ fn run(file: File, options: Options) -> Result<Report> {
         })
         .values(values)
         .key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"])
-        .table("columns", "Columns", passes::over(&profiles).map(Profile::row));
+        .table("columns", "Columns", passes::over(&profiles, cells).map(Profile::row));
     profile_charts::add(&mut report, &profiles, options.max_missing);
     Ok(report)
 }

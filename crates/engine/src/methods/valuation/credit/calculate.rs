@@ -1,3 +1,5 @@
+use std::sync::LazyLock;
+
 use plumbline_stats::data::running::Running;
 use plumbline_stats::numerics::least_squares::dot;
 use plumbline_stats::numerics::normal;
@@ -83,7 +85,8 @@ async fn expect(
             })
         }
         Source::Swaps(swaps) => {
-            let simulation = Simulation::new(&swaps.set, swaps.model, curve, true);
+            // Built at its first chunk, so that no worker waits for another's.
+            let simulation = LazyLock::new(|| Simulation::new(&swaps.set, swaps.model, curve, true));
             let interim = |chunks: &[Totals]| Some(running_chart(chunks, confidence));
             let chunks = simulator
                 .repeat_showing(
