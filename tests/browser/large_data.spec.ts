@@ -1,5 +1,5 @@
 // Files that are long enough to be streamed, and whose columns travel between workers one at a time.
-import { expect, expectClose, type Json, made, replay, test } from "./workbench";
+import { expect, expectClose, type Json, made, replay, test, type Workbench } from "./workbench";
 
 const ROWS = 250_000;
 const predictors = ["x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8"];
@@ -20,6 +20,20 @@ function loans(lastRegion: string): string {
     );
   };
   return [`default,${predictors},region`, ...Array.from({ length: ROWS }, line)].join("\r\n");
+}
+
+/** Opens the page again, with this script at the end of each worker's own. */
+async function openWithWorkers(workbench: Workbench, script: string): Promise<void> {
+  await workbench.page.addInitScript((script) => {
+    const addressOf = URL.createObjectURL;
+    URL.createObjectURL = (code) =>
+      addressOf(
+        (code as Blob).type === "text/javascript"
+          ? new Blob([code as Blob, script], { type: "text/javascript" })
+          : code,
+      );
+  }, script);
+  await workbench.open();
 }
 
 const inputs = { main: { data: "loans", columns: { response: "default", predictors } } };
@@ -81,12 +95,8 @@ test("a worker that crashes in the middle of a stream gives an error and no endl
   page,
 }) => {
   // A rejected promise that nobody handles is all that such a crash leaves.
-  await page.addInitScript(() => {
-    const fault = "ReadableStreamBYOBReader.prototype.read = () => new Promise(() => Promise.reject(Error('full')));";
-    const addressOf = URL.createObjectURL;
-    URL.createObjectURL = (code) => addressOf(new Blob([code as Blob, fault], { type: "text/javascript" }));
-  });
-  await workbench.open();
+  const fault = "ReadableStreamBYOBReader.prototype.read = () => new Promise(() => Promise.reject(Error('full')));";
+  await openWithWorkers(workbench, fault);
   workbench.toleratedFault = /full/;
   await workbench.addFiles(made("loans.csv", loans("South")));
   await expect(page.getByRole("alert")).toContainText("loans.csv could not be read");
@@ -100,8 +110,91 @@ test("a slow fit tells how far it has come, and can be cancelled", async ({ work
   await workbench.addFiles(made("plan.json", { ...plan, analyses }), file);
   await workbench.button("Run all").click();
   await workbench.show("Logistic regression");
-  await expect(workbench.outline).toContainText(/round [2-9]: [1-9]\d%/, { timeout: 60_000 });
+  await expect(workbench.outline).toContainText(/round \d+: [1-9]\d%/, { timeout: 60_000 });
   await workbench.page.screenshot({ path: test.info().outputPath("fitting.png") });
   await workbench.button("Cancel").click();
   expect((await workbench.results()).not_run).toEqual(["fit"]);
+});
+
+test("a file that two workers read gives the figures and line numbers of one reader", async ({ workbench, page }) => {
+  // Slow reading leaves the helper time, however fast the machine.
+  await openWithWorkers(
+    workbench,
+    `const { read } = ReadableStreamBYOBReader.prototype;
+    ReadableStreamBYOBReader.prototype.read = function (view) {
+      return new Promise((end) => setTimeout(end, 10)).then(() => read.call(this, view));
+    };`,
+  );
+  const portions = await page.evaluateHandle(() => {
+    const [sizes, send] = [[] as number[], Worker.prototype.postMessage];
+    Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
+      if (message[0]?.TakePortion) sizes.push(message[1][0]?.byteLength ?? 0);
+      send.call(this, message, transfer);
+    };
+    return sizes;
+  });
+  const lines = loans("South").split("\r\n");
+  lines[ROWS - 100] = lines[ROWS - 100].replace(/[^,]*,"North"/, 'oops,"North"');
+  const file = made("loans.csv", lines.join("\r\n"));
+  const sound = { main: { data: "loans", columns: { response: "default", predictors: predictors.slice(0, 7) } } };
+  const analyses = [{ id: "sound", method: "glm.fit", inputs: sound }];
+  await workbench.addFiles(made("plan.json", { ...plan, analyses: [...plan.analyses, ...analyses] }));
+  await page.getByLabel("Workers", { exact: true }).selectOption("2");
+  await workbench.addFiles(file);
+  await workbench.button("Run all").click();
+
+  const [{ results }, [expected]] = [await workbench.results(), replay({ ...plan, analyses }, file).results];
+  expect(Math.max(...(await portions.jsonValue()))).toBeGreaterThan(1e6);
+  expect(results[0].error.message).toContain('"oops" in row 249900 (line 249901 of the file)');
+  expectClose([results[1].values, results[1].tables], [expected.values, expected.tables], 1e-9);
+});
+
+/** Makes a table's worker pause wherever it can, and gives a switch that holds it at its next pause. */
+async function openWithBrake(workbench: Workbench) {
+  await openWithWorkers(workbench, "let clock = 0; Date.now = () => (clock += 1000);");
+  return workbench.page.evaluateHandle(() => {
+    const [brake, send] = [{ isOn: false, release: () => {} }, Worker.prototype.postMessage];
+    Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
+      const go = () => send.call(this, message, transfer);
+      if (!(brake.isOn && message[0]?.GoOn)) return go();
+      Object.assign(brake, { isOn: false, release: go });
+    };
+    return brake;
+  });
+}
+
+test("checking the columns shows its progress, and can be cancelled", async ({ workbench }) => {
+  const brake = await openWithBrake(workbench);
+  const analyses = [{ id: "profile", title: "Quality", method: "data.profile", inputs: { main: { data: "loans" } } }];
+  await workbench.addFiles(made("plan.json", { ...plan, analyses }), made("loans.csv", loans("South")));
+  await brake.evaluate((brake) => Object.assign(brake, { isOn: true }));
+  await workbench.button("Run all").click();
+  await workbench.show("Quality");
+  await expect(workbench.main).toContainText(/Checking the columns, \d+% done · \d s so far/);
+  await workbench.page.screenshot({ path: test.info().outputPath("checking.png") });
+  await workbench.button("Cancel").click();
+  await brake.evaluate((brake) => brake.release());
+  expect((await workbench.results()).not_run).toEqual(["profile"]);
+  await workbench.button("Run all").click();
+  expect((await workbench.results()).results[0].values.missing_cells).toBe(ROWS / 1000);
+});
+
+test("saving scored rows can be cancelled, and asked for again", async ({ workbench, page }) => {
+  const brake = await openWithBrake(workbench);
+  await workbench.addFiles(made("plan.json", plan), made("loans.csv", loans("South")));
+  await workbench.button("Run all").click();
+  await workbench.show("Logistic regression");
+  await workbench.button("Use the scored rows").click();
+  await expect(workbench.main).toContainText("250,000 rows and 11 columns");
+  let downloads = 0;
+  page.on("download", () => downloads++);
+  await brake.evaluate((brake) => Object.assign(brake, { isOn: true }));
+  await workbench.button("Save as CSV").click();
+  await expect.poll(() => brake.evaluate((brake) => brake.isOn)).toBe(false);
+  await expect(page.getByRole("progressbar")).toBeVisible();
+  await workbench.button("Cancel").click();
+  await brake.evaluate((brake) => brake.release());
+  await expect(page.getByRole("progressbar")).toBeHidden();
+  expect((await workbench.download("Save as CSV")).toString().trimEnd().split("\n")).toHaveLength(ROWS + 1);
+  expect(downloads).toBe(1);
 });

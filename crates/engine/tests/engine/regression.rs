@@ -171,3 +171,14 @@ fn a_fractional_fit_is_diagnosed_only_by_methods_that_take_no_response() {
         assert!(!diagnostics.is_empty() && diagnostics.iter().any(takes_response) != fractional);
     }
 }
+
+#[test]
+fn a_shortened_list_of_rows_says_so_and_changes_no_figure() {
+    let file = table("y,x", 200, |row| format!("{},{}", event(row), noise(row, 0)));
+    let [whole, short, roomy] = [json!({}), json!({"max_rows": 3}), json!({"max_rows": 200})]
+        .map(|options| run("glm.king_zeng", &file, json!({"response": "y", "predictors": ["x"]}), options));
+    let says_so = |result: &Value| result["warnings"].to_string().contains("rows_not_listed");
+    assert_eq!(column(&short, "probabilities", "row"), json!([1, 2, 3]));
+    assert_eq!((says_so(&whole), says_so(&short), says_so(&roomy)), (false, true, false));
+    assert_eq!((&short["values"], &roomy["tables"]), (&whole["values"], &whole["tables"]));
+}

@@ -74,11 +74,10 @@ impl Scroll {
     }
 
     fn window(self) -> Window {
-        let first_row = (self.top.get() as usize / ROW_STEP).saturating_sub(1) * ROW_STEP;
-        let first_column = ((self.left.get() / COLUMN_WIDTH) as usize).saturating_sub(1);
+        let (step, column) = (self.top.get() as usize / ROW_STEP, (self.left.get() / COLUMN_WIDTH) as usize);
         Window {
-            rows: first_row..first_row + self.rows_in_view() as usize + 3 * ROW_STEP,
-            columns: first_column..first_column + (self.size.get().0 / COLUMN_WIDTH) as usize + 4,
+            rows: step.saturating_sub(1) * ROW_STEP..(step + 2) * ROW_STEP + self.rows_in_view() as usize,
+            columns: column.saturating_sub(1)..column + (self.size.get().0 / COLUMN_WIDTH) as usize + 3,
         }
     }
 }
