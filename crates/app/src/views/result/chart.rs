@@ -15,7 +15,13 @@ use crate::browser;
 use crate::views::screen::{Screen, watch_size};
 
 /// Lets the charts in view reach the screen first.
-const WAIT_BELOW_VIEW: Duration = Duration::from_millis(100);
+fn in_its_turn(canvas: &HtmlCanvasElement, paint: impl FnOnce() + 'static) {
+    let window_height = window().inner_height().ok().and_then(|height| height.as_f64());
+    match Some(canvas.get_bounding_client_rect().top()) > window_height {
+        true => set_timeout(paint, Duration::from_millis(100)),
+        false => paint(),
+    }
+}
 
 fn paint(scene: &Scene, canvas: &HtmlCanvasElement, scale: f64) {
     let (width, height) = scene.pixels(scale);
@@ -82,17 +88,13 @@ pub(super) fn ChartView(#[prop(into)] chart: Signal<Arc<Chart>>) -> impl IntoVie
                 .set_property("aspect-ratio", &format!("{pixels_across} / {pixels_down}")),
         );
         scene.set_value(Some(Arc::clone(&laid_out)));
-        let window_height = window().inner_height().ok().and_then(|height| height.as_f64());
-        let is_below_view = Some(canvas.get_bounding_client_rect().top()) > window_height;
-        let wait = if is_below_view { WAIT_BELOW_VIEW } else { Duration::ZERO };
-        // A later layout may have overtaken this one.
-        let is_latest = move |laid_out: &Arc<Scene>| {
-            scene.try_get_value().flatten().is_some_and(|latest| Arc::ptr_eq(&latest, laid_out))
+        let place = canvas.clone();
+        let paint_if_latest = move || {
+            if scene.try_get_value().flatten().is_some_and(|latest| Arc::ptr_eq(&latest, &laid_out)) {
+                paint(&laid_out, &canvas, scale);
+            }
         };
-        set_timeout(
-            move || Some(laid_out).filter(is_latest).iter().for_each(|scene| paint(scene, &canvas, scale)),
-            wait,
-        );
+        set_timeout(move || in_its_turn(&place, paint_if_latest), Duration::ZERO);
     });
     let point_at = move |event: leptos::ev::PointerEvent| {
         let (x, y) = (f64::from(event.offset_x()), f64::from(event.offset_y()));
