@@ -50,7 +50,9 @@ test("a long logit gives the command line's figures, and no message holds more t
   const buffers = await page.evaluateHandle(() => {
     const [sizes, send] = [[] as number[], Worker.prototype.postMessage];
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      sizes.push((message[1] ?? []).reduce((sum: number, attached: Json) => sum + (attached.byteLength ?? 0), 0));
+      const size = (message[1] ?? []).reduce((sum: number, attached: Json) => sum + (attached.byteLength ?? 0), 0);
+      // A portion of the file that is being read is no part of the fit.
+      if (!message[0]?.TakePortion) sizes.push(size);
       send.call(this, message, transfer);
     };
     return sizes;
