@@ -200,3 +200,13 @@ test("saving scored rows can be cancelled, and asked for again", async ({ workbe
   expect((await workbench.download("Save as CSV")).toString().trimEnd().split("\n")).toHaveLength(ROWS + 1);
   expect(downloads).toBe(1);
 });
+
+test("a long table of results arrives whole and in order", async ({ workbench }) => {
+  const analyses = [{ id: "fit", method: "glm.king_zeng", inputs, options: { max_rows: 7501 } }];
+  const file = made("loans.csv", loans("South"));
+  await workbench.addFiles(made("plan.json", { ...plan, analyses }), file);
+  await workbench.button("Run all").click();
+  const [[result], [expected]] = [(await workbench.results()).results, replay({ ...plan, analyses }, file).results];
+  expect(result.tables.probabilities).toHaveLength(7501);
+  expectClose(result.tables, expected.tables, 1e-8);
+});

@@ -11,7 +11,7 @@ use crate::data::Inspection;
 use crate::error::Error;
 use crate::method::MethodDescription;
 use crate::plan::{Analysis, ColumnChoice, DataEntry};
-use crate::results::Evidence;
+use crate::results::{Evidence, Row};
 use crate::review::Review;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -109,6 +109,12 @@ pub enum Reply {
     Reached(u64, RowShape),
     /// A method's pass over its data, from 1, and the share of it that is done. The real reply follows.
     Passing(u32, f64),
+    /// The next rows of a result's long table, with the share of it that has been sent. [`Reply::Finished`] follows.
+    Rows {
+        table: String,
+        rows: Vec<Row>,
+        share: f64,
+    },
     /// The share done of work on a table, which waits for [`Request::GoOn`].
     Unfinished(f64),
     Opened(Box<OpenedTable>),

@@ -129,7 +129,7 @@ impl State {
     /// If the job goes on, the request's attachments go back to the page for the workers that will help.
     fn settle(&mut self, id: u32, step: Step, attachments: &[JsValue]) -> Result<()> {
         match step {
-            Step::Finished(evidence) => send(&Reply::Finished(evidence), None),
+            Step::Finished(evidence) => post::send_result(evidence),
             Step::Simulating(job, chunks) => {
                 self.jobs.insert(id, job);
                 hand_over(&Reply::Simulating { chunks }, attachments)

@@ -3,6 +3,7 @@
 use js_sys::{Array, ArrayBuffer, Uint8Array};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{self, Reply};
+use plumbline_schema::results::Evidence;
 use wasm_bindgen::prelude::*;
 use web_sys::DedicatedWorkerGlobalScope;
 
@@ -19,6 +20,19 @@ pub(crate) fn report(outcome: Result<()>) {
 
 pub(crate) fn send(reply: &Reply, bytes: Option<Vec<u8>>) -> Result<()> {
     hand_over(reply, bytes.as_deref().map(buffer_of).as_slice())
+}
+
+/// Long tables go ahead in pieces, so that the page stays responsive and can still cancel.
+pub(crate) fn send_result(mut evidence: Box<Evidence>) -> Result<()> {
+    const ROWS_AT_ONCE: usize = 2500;
+    for (table, rows) in evidence.tables.iter_mut().filter(|(_, rows)| rows.len() > ROWS_AT_ONCE) {
+        let (count, mut unsent) = (rows.len() as f64, std::mem::take(rows).into_iter());
+        while unsent.len() > 0 {
+            let rows = unsent.by_ref().take(ROWS_AT_ONCE).collect();
+            send(&Reply::Rows { table: table.clone(), rows, share: 1.0 - unsent.len() as f64 / count }, None)?;
+        }
+    }
+    send(&Reply::Finished(evidence), None)
 }
 
 pub(crate) fn buffer_of(bytes: &[u8]) -> JsValue {

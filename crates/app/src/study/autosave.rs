@@ -18,6 +18,8 @@ use crate::storage::{self, Failure, Record};
 use crate::workers::DataFile;
 
 const FORMAT: u32 = 1;
+/// Writing out a larger result would freeze the page for seconds. Its plan and data are kept, so it can be run again.
+const MOST_TABLE_ROWS: usize = 250_000;
 /// Present in local storage if autosave has been turned off.
 const OFF_SWITCH: &str = "plumbline.autosave_is_off";
 
@@ -100,10 +102,11 @@ impl Study {
         if !self.is_autosaving.get() {
             return self.saving.set(Saving::Off);
         }
-        let (plan, runs) = (self.plan.get(), self.current_runs());
+        let (plan, mut runs) = (self.plan.get(), self.current_runs());
         // A file is stored once it has proved to be a table, so that copying it never slows the reading.
         let known =
             self.autosave.read_value().known.get(&identity.id).map(|record| record.parts.clone()).unwrap_or_default();
+        runs.retain(|(_, run)| known.contains(&run.key) || run.table_rows() <= MOST_TABLE_ROWS);
         let mut files = self.data_files();
         files.retain(|(name, file)| {
             known.contains(&file.key) || self.file(name).is_some_and(|open| open.has_ended.get())

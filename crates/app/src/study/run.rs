@@ -73,6 +73,12 @@ impl Run {
         Self { outcome: shared(result.outcome), splits, version, key, basis }
     }
 
+    /// In all its tables, those of its groups too.
+    pub(super) fn table_rows(&self) -> usize {
+        let outcomes = std::iter::once(&self.outcome).chain(self.splits.iter().map(|(_, outcome)| outcome));
+        outcomes.flatten().flat_map(|evidence| evidence.tables.values()).map(Vec::len).sum()
+    }
+
     pub(crate) fn result(&self, analysis: &Analysis) -> AnalysisResult {
         let owned = |outcome: &Result<Arc<Evidence>>| outcome.clone().map(Arc::unwrap_or_clone);
         let mut result = AnalysisResult::new(analysis, owned(&self.outcome));

@@ -105,15 +105,24 @@ impl Pool {
             let (worker, loan) = self.lease().await?;
             job.catch_up(&worker).await?;
             job.record(&worker, job.steps.len() + 1);
-            let show = |report| {
-                if let Reply::Passing(pass, share) = report {
-                    progress(Progress::Pass(pass, share));
+            let pieces = RefCell::new(Vec::new());
+            let show = |report| match report {
+                Reply::Passing(pass, share) => progress(Progress::Pass(pass, share)),
+                Reply::Rows { table, rows, share } => {
+                    pieces.borrow_mut().push((table, rows));
+                    progress(Progress::Share(share, 0));
                 }
+                _ => {}
             };
             let answer = worker.hearing(worker.ask_or_end(&request, Attached::Originals(&attachments)), show).await?;
             drop(loan);
             match answer {
-                (Reply::Finished(evidence), _) => return Ok(*evidence),
+                (Reply::Finished(mut evidence), _) => {
+                    for (table, rows) in pieces.take() {
+                        evidence.tables.entry(table).or_default().extend(rows);
+                    }
+                    return Ok(*evidence);
+                }
                 (Reply::Simulating { chunks }, returned) => {
                     job.steps.push((request, returned));
                     (request, attachments) = (Request::Resume { job: id }, job.simulate(chunks, progress).await?);

@@ -88,7 +88,10 @@ impl Worker {
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok((report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Passing(..)), _)) => {
+                Ok((
+                    report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Rows { .. } | Reply::Passing(..)),
+                    _,
+                )) => {
                     return drop(reports.borrow().as_ref().map(|listener| listener.unbounded_send(report)));
                 }
                 Ok((Reply::Failed(error), _)) => Err(error),
@@ -125,7 +128,10 @@ impl Worker {
         let mut answer = pin!(answer.fuse());
         loop {
             futures::select_biased! {
-                answer = answer => return answer,
+                answer = answer => {
+                    std::iter::from_fn(|| reports.next().now_or_never().flatten()).for_each(hear);
+                    return answer;
+                }
                 report = reports.select_next_some() => hear(report),
             }
         }
