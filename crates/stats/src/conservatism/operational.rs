@@ -3,12 +3,14 @@
 //! The pivot V is the year's largest loss, in units of the threshold, to the power of one over the estimated tail.
 //! Its law depends on the frequency and the sample size alone. It is handled as ln V, which cannot overflow.
 
-use rand_distr::Exp1;
+use rand::Rng;
+use rand_distr::{Distribution, Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::in_blocks;
 use crate::data::{moments, quantile};
-use crate::numerics::random::{Lent, Stream, UnitGamma};
+use crate::numerics::random::{Stream, UnitGamma};
+use crate::numerics::sieve::{Resumed, Sieve};
 use crate::numerics::{quadrature, roots, stirling};
 use crate::{NoConvergence, Result};
 
@@ -63,8 +65,9 @@ pub struct PivotSimulation {
     log_frequency: f64,
     estimate_ratio: UnitGamma,
     window: (f64, f64),
-    /// A draw whose exponential and ratio are both above these lies below the window, as nearly all do.
-    surely_below: (f64, f64),
+    /// A draw lies below the window, as nearly all do, if the raw numbers for its exponential and its normal pass these
+    /// sieves, and that for its uniform is below the limit.
+    surely_below: ([Sieve; 2], u64),
     rank: u64,
 }
 
@@ -85,39 +88,43 @@ impl PivotSimulation {
         let top = if upper_tail > 0.0 { pivot.log_upper_quantile(upper_tail)? } else { f64::INFINITY };
         let bottom = pivot.log_upper_quantile(1.0 - level + margin)?;
         let low_ratio = 1.0 - 2.5 / pivot.sample_size.sqrt().max(2.5);
+        // The allowance is far above any rounding.
+        let exponentials = 1.001 * pivot.frequency * (-bottom * low_ratio).exp()..f64::INFINITY;
+        let estimate_ratio = UnitGamma::new(pivot.sample_size);
+        let (normals, uniform_limit) = estimate_ratio.surely_above(low_ratio);
+        let sieves = [Sieve::new(Exp1, exponentials), Sieve::new(StandardNormal, normals)];
         Ok(Self {
-            // The allowance is far above any rounding.
-            surely_below: (1.001 * pivot.frequency * (-bottom * low_ratio).exp(), low_ratio),
+            surely_below: (sieves, (uniform_limit * u64::MAX as f64) as u64),
             log_frequency: pivot.frequency.ln(),
-            estimate_ratio: UnitGamma::new(pivot.sample_size),
+            estimate_ratio,
             window: (bottom, top),
             rank: quantile::rank(draws * level) as u64,
         })
     }
 
-    /// A standard exponential, and the estimate of the tail over its true value.
-    #[inline(always)]
-    fn ingredients(&self, stream: &mut Lent<Self>) -> (f64, f64) {
-        (stream.draw(Exp1), stream.draw(self.estimate_ratio))
-    }
-
-    fn log_pivot(&self, (exponential, ratio): (f64, f64)) -> f64 {
-        (self.log_frequency - exponential.ln()).max(0.0) / ratio
+    /// Takes three raw numbers at least.
+    fn log_pivot(&self, numbers: &mut impl Rng) -> f64 {
+        let exponential: f64 = Exp1.sample(numbers);
+        (self.log_frequency - exponential.ln()).clamp(0.0, f64::INFINITY) / self.estimate_ratio.sample(numbers)
     }
 
     pub fn draw(&self, count: u64, stream: &mut Stream) -> WindowDraws {
-        let (mut draws, mut doubtful) = (WindowDraws { below: count, inside: Vec::new() }, Vec::new());
+        let ([exponentials, normals], limit) = (&self.surely_below.0, self.surely_below.1);
+        let is_below = move |[first, second, third]: [u64; 3]| {
+            exponentials.passes(first) && normals.passes(second) && third < limit
+        };
+        let mut draws = WindowDraws { below: count, inside: Vec::new() };
         in_blocks(count as usize, |block| {
-            stream.lend(|stream| {
-                // The logarithm would take half of the time.
-                let is_doubtful = |drawn: &(f64, f64)| drawn.0 <= self.surely_below.0 || drawn.1 <= self.surely_below.1;
-                block.map(|_| self.ingredients(stream)).filter(is_doubtful).for_each(|drawn| doubtful.push(drawn));
-            });
+            let mut left = block.len() as u32;
+            while let (skipped, Some(doubtful)) = stream.skip_while(left, is_below) {
+                left -= skipped + 1;
+                let draw = self.log_pivot(&mut Resumed::new(doubtful, stream));
+                if draw > self.window.0 {
+                    draws.below -= 1;
+                    draws.inside.extend((draw <= self.window.1).then_some(draw));
+                }
+            }
         });
-        for draw in doubtful.into_iter().map(|drawn| self.log_pivot(drawn)).filter(|&draw| draw > self.window.0) {
-            draws.below -= 1;
-            draws.inside.extend((draw <= self.window.1).then_some(draw));
-        }
         draws
     }
 
@@ -142,12 +149,13 @@ mod tests {
 
     #[test]
     fn the_window_gives_the_quantile_of_all_draws() {
-        for (frequency, level, draws) in [(200.0, 0.99, 50_000), (0.0101, 0.99, 50_000), (5.0, 0.6, 7)] {
-            let simulation = PivotSimulation::new(Pivot { frequency, sample_size: 30.0 }, level, draws).unwrap();
+        let cases = [(200.0, 0.99, 50_000), (0.0101, 0.99, 50_000), (5.0, 0.6, 7), (200.0, 0.999, 200_000)];
+        let with_sizes = |case| [2.0, 10.0, 30.0, 1000.0, 1e9].map(|sample_size| (case, sample_size));
+        for ((frequency, level, draws), sample_size) in cases.into_iter().flat_map(with_sizes) {
+            let simulation = PivotSimulation::new(Pivot { frequency, sample_size }, level, draws).unwrap();
             let mut stream = Stream::new(3, 0);
-            let all = quantile::sorted(
-                (0..draws).map(|_| simulation.log_pivot(stream.lend(|stream| simulation.ingredients(stream))).exp()),
-            );
+            let all =
+                quantile::sorted((0..draws).map(|_| simulation.log_pivot(&mut Resumed::new([], &mut stream)).exp()));
             let windowed = simulation.quantile(vec![simulation.draw(draws, &mut Stream::new(3, 0))]);
             assert_eq!(windowed, Ok(quantile::by_rank(&all, level)));
         }

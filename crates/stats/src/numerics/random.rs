@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng, TryRng};
@@ -28,6 +29,12 @@ impl Stream {
         StandardNormal.sample(&mut self.0)
     }
 
+    /// What as many calls of `normal` would give.
+    #[inline(never)]
+    pub(crate) fn fill_with_normals(&mut self, values: &mut [f64]) {
+        self.lend::<StandardNormal, _>(|lent| values.iter_mut().for_each(|value| *value = lent.draw(StandardNormal)));
+    }
+
     /// With mean 1.
     pub fn exponential(&mut self) -> f64 {
         Exp1.sample(&mut self.0)
@@ -40,6 +47,27 @@ impl Stream {
 
     pub fn draw(&mut self, distribution: &impl Distribution<f64>) -> f64 {
         distribution.sample(&mut self.0)
+    }
+
+    pub(super) fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// Takes three raw numbers at a time, `most` times at most, until some fail the test. Gives how many times it has
+    /// passed, and those that failed. The loop has no call, so a browser keeps the state in registers.
+    #[inline(never)]
+    pub(crate) fn skip_while(&mut self, most: u32, passes: impl Fn([u64; 3]) -> bool) -> (u32, Option<[u64; 3]>) {
+        let (mut generator, mut left, mut failed) = (self.0.clone(), most, None);
+        while left > 0 {
+            let bits = [generator.next_u64(), generator.next_u64(), generator.next_u64()];
+            if !passes(bits) {
+                failed = Some(bits);
+                break;
+            }
+            left -= 1;
+        }
+        self.0 = generator;
+        (most - left, failed)
     }
 
     /// Lends the stream to a hot loop that draws from each distribution in one place. `Loop` is any type that no other
@@ -100,6 +128,19 @@ impl UnitGamma {
             scale: shape_less_a_third * shape.recip(),
         }
     }
+
+    /// A draw is accepted at once, and is above `least`, if its normal is in this range and its uniform below this limit.
+    pub(crate) fn surely_above(self, least: f64) -> (Range<f64>, f64) {
+        let (offset, lowest) = ((3.0 * self.step).min(0.49), (least / self.scale).cbrt() - 1.0);
+        // The allowances are far above any rounding.
+        ((lowest.max(-offset) + 1e-9) / self.step..offset / self.step, self.squeeze(offset) - 1e-9)
+    }
+
+    /// Above an offset of −1/2, the chance to accept is at least this.
+    #[inline(always)]
+    fn squeeze(self, offset: f64) -> f64 {
+        1.0 - 1.5 * self.shape_less_a_third * (offset * offset).powi(2)
+    }
 }
 
 impl Distribution<f64> for UnitGamma {
@@ -112,8 +153,7 @@ impl Distribution<f64> for UnitGamma {
                 continue;
             }
             let (cube, uniform): (f64, f64) = (root * root * root, Open01.sample(generator));
-            // Above an offset of −1/2, the logarithm of the chance to accept is at least −3/2 d offset⁴.
-            let is_sure = offset > -0.5 && uniform < 1.0 - 1.5 * self.shape_less_a_third * (offset * offset).powi(2);
+            let is_sure = offset > -0.5 && uniform < self.squeeze(offset);
             if is_sure || uniform.ln() < 0.5 * normal * normal + self.shape_less_a_third * (1.0 - cube + cube.ln()) {
                 return cube * self.scale;
             }
