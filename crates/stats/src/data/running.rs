@@ -11,6 +11,13 @@ pub struct Running {
 }
 
 impl Running {
+    /// Without a division for each value. Measured from the first, equal values have exactly no spread.
+    pub(crate) fn of(values: &[f64]) -> Self {
+        let (Some(&first), count) = (values.first(), values.len() as f64) else { return Self::default() };
+        let mean = first + values.iter().map(|value| value - first).sum::<f64>() / count;
+        Self { count, mean, squares: values.iter().map(|value| (value - mean).powi(2)).sum() }
+    }
+
     pub fn add(&mut self, value: f64) {
         self.merge(Self { count: 1.0, mean: value, squares: 0.0 });
     }
@@ -52,7 +59,8 @@ mod tests {
     fn merged_parts_equal_the_whole_beside_a_large_offset() {
         let mut whole: Running = [1e9 + 1.0, 1e9 + 2.0].into_iter().collect();
         whole.merge(Running::default());
-        whole.merge([1e9 + 6.0].into_iter().collect());
+        whole.merge(Running::of(&[1e9 + 6.0]));
+        assert_close(whole.sd(), Running::of(&[1e9 + 1.0, 1e9 + 2.0, 1e9 + 6.0]).sd(), 1e-12);
         assert_close(whole.mean, 1e9 + 3.0, 1e-15);
         assert_close(whole.sd(), 7_f64.sqrt(), 1e-12);
     }

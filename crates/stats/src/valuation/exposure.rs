@@ -3,12 +3,15 @@
 use serde::{Deserialize, Serialize};
 use wide::f64x8;
 
+use super::crossings::Crossings;
 use super::curve::Curve;
 use super::dates::{Day, add_months, years};
-use super::hull_white::{Model, Moment, Step};
-use super::swap_values::{self, Book, LANES, Position, Swap, halves, joined};
+use super::hull_white::{Model, Step};
+use super::swap_values::{self, Book, LANES, Outlook, Position, Swap, halves, joined, polynomial};
+use crate::blocks::combine;
 use crate::data::running::Running;
 use crate::data::sorting::Arrange;
+use crate::numerics::least_squares::dot;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
 
@@ -73,14 +76,13 @@ impl NettingSet {
 
 /// One date of the grid, and the way to it from the one before.
 struct Stage {
-    day: Day,
-    moment: Moment,
-    reach: f64,
+    on: Outlook,
     /// Each step, with the swaps whose index is fixed at its end.
     steps: Vec<(Step, Vec<usize>)>,
     /// The integral's own noise over all the steps. Only its sum matters, so it is drawn once.
     own_sd: f64,
     positions: Vec<Position>,
+    crossings: Option<Crossings>,
 }
 
 /// Two simulations of one netting set use their random numbers alike, whatever their models and curves.
@@ -128,10 +130,11 @@ impl<'a> Simulation<'a> {
         let (book, count) = (Book::new(&set.swaps, set.today, model, curve), set.swaps.len());
         let width = if by_trade || !set.netting { 1 } else { count.max(1) };
         let stage = |&day: &Day| {
-            let (moment, reach) = (model.at(curve, years(set.today, day)), set.reach(model, day));
-            let positions =
-                (0..count).step_by(width).filter_map(|first| book.position(first..first + width, day, &moment, reach));
-            Stage { day, moment, reach, steps: Vec::new(), own_sd: 0.0, positions: positions.collect() }
+            let on = Outlook { day, moment: model.at(curve, years(set.today, day)), reach: set.reach(model, day) };
+            let positions = book.positions(width, &on);
+            // Without netting, each path needs each swap's value.
+            let crossings = set.netting.then(|| Crossings::among(&positions, on.reach)).flatten();
+            Stage { on, steps: Vec::new(), own_sd: 0.0, positions, crossings }
         };
         let mut stages: Vec<Stage> = set.grid.iter().map(stage).collect();
 
@@ -170,69 +173,169 @@ impl<'a> Simulation<'a> {
     /// The lanes past `paths` stay at 0 and carry no weight.
     #[inline(never)]
     fn run_block(&self, paths: usize, weights: &Weights, stream: &mut Stream, totals: &mut Totals) {
-        let (mut x, mut integral, mut discount, mut cva) = (ZEROS, [0.0; BLOCK], ZEROS, [0.0; BLOCK]);
-        let (mut x_at_fixing, mut far) = (vec![ZEROS; self.set.swaps.len()], Vec::new());
+        let mut block = Paths::new(paths, self.set.swaps.len());
+        let mut cva = [0.0; BLOCK];
         for (date, stage) in self.stages.iter().enumerate() {
-            for (step, fixed) in &stage.steps {
-                for (x, integral) in x.as_flattened_mut()[..paths].iter_mut().zip(&mut integral) {
-                    let shock = stream.normal();
-                    *integral += *x * step.carry + step.load * shock;
-                    *x = *x * step.decay + step.sd * shock;
-                }
-                fixed.iter().for_each(|&swap| x_at_fixing[swap] = x);
+            block.advance(stage, stream);
+            let (weight, alone) = (weights.cva[date], &mut totals.alone);
+            let [mut net, mut owed] = self.net_and_gross(stage, &block, |swap, sum| {
+                let alone = &mut alone[swap];
+                *alone = [alone[0] + weight * sum, alone[1] + weights.cs01[date] * sum];
+            });
+            let (net, owed, discount) =
+                (net.as_flattened_mut(), owed.as_flattened_mut(), block.discount.as_flattened());
+            if self.set.netting {
+                combine(owed, net, net, |_, net, _| positive(net));
             }
-            integral[..paths].iter_mut().for_each(|integral| *integral += stage.own_sd * stream.normal());
-            stage.moment.write_discounts(&integral[..paths], &mut discount.as_flattened_mut()[..paths]);
-            far.clear();
-            far.extend((0..paths).filter(|&path| x.as_flattened()[path].abs() > stage.reach));
+            totals.uncollateralised_cva += weight * dot(owed, discount);
 
-            let [mut net, mut gross] = [[[f64x8::ZERO; 2]; GROUPS]; 2];
-            for position in &stage.positions {
-                let values = self.values(stage, position, &x, &x_at_fixing, &far);
-                let mut sums = [f64x8::ZERO; 2];
-                for group in 0..GROUPS {
-                    let (values, discount) = (halves(&values[group]), halves(&discount[group]));
-                    for half in 0..2 {
-                        let positive = values[half] & values[half].simd_gt(f64x8::ZERO);
-                        net[group][half] += values[half];
-                        gross[group][half] += positive;
-                        sums[half] += positive * discount[half];
-                    }
-                }
-                let (sum, alone) = (joined(sums).iter().sum::<f64>(), &mut totals.alone[position.swaps.start]);
-                *alone = [alone[0] + weights.cva[date] * sum, alone[1] + weights.cs01[date] * sum];
-            }
-
-            let (net, gross) = (net.map(joined), gross.map(joined));
-            let amounts = net.as_flattened().iter().zip(gross.as_flattened()).zip(discount.as_flattened());
-            for (((net, &gross), discount), cva) in amounts.zip(&mut cva[..paths]) {
-                let owed = if self.set.netting { net.clamp(0.0, f64::INFINITY) } else { gross };
-                let exposure = discount * owed.clamp(0.0, self.set.threshold);
-                totals.exposure[date].add(exposure);
-                totals.negative_exposure[date] += discount * (owed - net).clamp(0.0, self.set.own_threshold);
-                totals.uncollateralised_cva += weights.cva[date] * discount * owed;
-                *cva += weights.cva[date] * exposure;
-            }
+            let [threshold, own_threshold] = [self.set.threshold, self.set.own_threshold].map(f64x8::splat);
+            combine(net, owed, owed, |net, owed, _| capped(positive(owed - net), own_threshold));
+            totals.negative_exposure[date] += dot(net, discount);
+            combine(owed, discount, discount, |owed, discount, _| discount * capped(owed, threshold));
+            totals.exposure[date].merge(Running::of(&owed[..paths]));
+            combine(&mut cva, owed, owed, move |cva, exposure, _| cva + weight * exposure);
         }
-        cva[..paths].iter().for_each(|&cva| totals.cva.add(cva));
+        totals.cva.merge(Running::of(&cva[..paths]));
     }
 
-    /// `far` lists the paths beyond the polynomial's reach.
-    #[inline]
-    fn values(&self, stage: &Stage, position: &Position, x: &Block, x_at_fixing: &[Block], far: &[usize]) -> Block {
-        let mut values = ZEROS;
-        for (values, x) in values.iter_mut().zip(x) {
-            *values = swap_values::polynomial(&position.coefficients, x);
+    /// Each path's sum of values and, without netting, of positive values. `add_alone` hears of each position's first
+    /// swap, with the sum over paths of the position's discounted positive value.
+    #[inline(never)]
+    fn net_and_gross(&self, stage: &Stage, block: &Paths, mut add_alone: impl FnMut(usize, f64)) -> [Block; 2] {
+        let [mut net, mut gross] = [[[f64x8::ZERO; 2]; GROUPS]; 2];
+        let crossings = stage.crossings.as_ref().filter(|_| block.far.is_empty());
+        if let Some(crossings) = crossings {
+            net.iter_mut().zip(&block.x).for_each(|(net, x)| *net = halves(&polynomial(&crossings.total, x)));
+            let (x, discounts) = (&block.x.as_flattened()[..block.count], block.discount.as_flattened());
+            crossings.visit_exposures(x, discounts, &mut add_alone);
         }
-        for &path in far {
-            values.as_flattened_mut()[path] =
-                self.book.sum_of_bonds(position, stage.day, &stage.moment, x.as_flattened()[path]);
+        for turn in 0..crossings.map_or(stage.positions.len(), |crossings| crossings.others.len()) {
+            let position = &stage.positions[crossings.map_or(turn, |crossings| crossings.others[turn])];
+            let (values, mut sums) = (self.values(stage, position, block), [f64x8::ZERO; 2]);
+            for group in 0..GROUPS {
+                let (values, discount) = (halves(&values[group]), halves(&block.discount[group]));
+                for half in 0..2 {
+                    let positive = positive(values[half]);
+                    net[group][half] += values[half];
+                    gross[group][half] += positive;
+                    sums[half] += positive * discount[half];
+                }
+            }
+            add_alone(position.swaps.start, joined(sums).iter().sum());
+        }
+        [net.map(joined), gross.map(joined)]
+    }
+
+    #[inline]
+    fn values(&self, stage: &Stage, position: &Position, block: &Paths) -> Block {
+        let mut values = ZEROS;
+        for (values, x) in values.iter_mut().zip(&block.x) {
+            *values = polynomial(&position.coefficients, x);
+        }
+        for &path in &block.far {
+            values.as_flattened_mut()[path] = self.book.sum_of_bonds(position, &stage.on, block.x.as_flattened()[path]);
         }
         for period in &position.fixed_on_path {
-            for group in 0..GROUPS {
-                period.add_to(&mut values[group], &x_at_fixing[period.swap][group], &x[group]);
+            for (group, values) in values.iter_mut().enumerate() {
+                period.add_to(values, &block.x_at_fixing[period.swap][group], &block.x[group]);
             }
         }
         values
+    }
+}
+
+/// This and `capped` keep a NaN, so that an overflow cannot pass for no exposure.
+#[inline(always)]
+fn positive(values: f64x8) -> f64x8 {
+    values & !values.simd_le(f64x8::ZERO)
+}
+
+#[inline(always)]
+fn capped(values: f64x8, cap: f64x8) -> f64x8 {
+    values.simd_gt(cap).select(cap, values)
+}
+
+/// Where a block of paths stands.
+struct Paths {
+    count: usize,
+    x: Block,
+    integral: [f64; BLOCK],
+    discount: Block,
+    /// By swap.
+    x_at_fixing: Vec<Block>,
+    /// The paths beyond the polynomials' reach.
+    far: Vec<usize>,
+}
+
+impl Paths {
+    fn new(count: usize, swaps: usize) -> Self {
+        let (integral, x_at_fixing) = ([0.0; BLOCK], vec![ZEROS; swaps]);
+        Self { count, x: ZEROS, integral, discount: ZEROS, x_at_fixing, far: Vec::new() }
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, stage: &Stage, stream: &mut Stream) {
+        let (shocks, integral) = (&mut [0.0; BLOCK][..self.count], &mut self.integral[..self.count]);
+        for &(Step { decay, sd, carry, load, .. }, ref fixed) in &stage.steps {
+            let x = &mut self.x.as_flattened_mut()[..self.count];
+            stream.fill_with_normals(shocks);
+            combine(integral, x, shocks, move |integral, x, shock| integral + (x * carry + load * shock));
+            combine(x, shocks, shocks, move |x, shock, _| x * decay + sd * shock);
+            fixed.iter().for_each(|&swap| self.x_at_fixing[swap] = self.x);
+        }
+        stream.fill_with_normals(shocks);
+        combine(integral, shocks, shocks, |integral, shock, _| integral + stage.own_sd * shock);
+        stage.on.moment.write_discounts(integral, &mut self.discount.as_flattened_mut()[..self.count]);
+        self.far.clear();
+        self.far.extend((0..self.count).filter(|&path| self.x.as_flattened()[path].abs() > stage.on.reach));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::valuation::curve::Interpolation;
+    use crate::valuation::dates::{Convention, DayCount, Roll, Schedule};
+
+    /// Payers and receivers, in and out of the money. Some start later, reset off the grid or have a spread.
+    fn mixed_book() -> NettingSet {
+        let swap = |number: i32| {
+            let start = [0, 0, add_months(0, 12), 0, -40][number as usize % 5];
+            let schedule = |months| {
+                let convention = Convention { months, day_count: DayCount::Actual360, roll: Roll::None };
+                Schedule::new(start, add_months(start, 24 + 6 * number), convention)
+            };
+            Swap {
+                notional: f64::from(number % 3 * 2 - 1) * 1e6,
+                rate: [0.035, 0.0, 0.03, 0.4, -0.01, 0.04, 0.02][number as usize % 7],
+                spread: if number % 4 == 3 { 0.004 } else { 0.0 },
+                fixing: 0.03,
+                fixed: schedule(6),
+                floating: schedule(3),
+            }
+        };
+        let (swaps, grid) = ((0..40).map(swap).collect(), grid(0, add_months(0, 280), 3));
+        NettingSet { today: 0, swaps, grid, netting: true, threshold: 5e6, own_threshold: 1e6 }
+    }
+
+    #[test]
+    fn shared_sums_give_what_valuing_every_swap_on_every_path_does() {
+        let (set, curve) = (mixed_book(), Curve::new(&[1.0, 30.0], &[0.03, 0.04], Interpolation::Linear));
+        let weights = Weights { cva: vec![0.01; set.grid.len()], cs01: vec![1e-4; set.grid.len()] };
+        for (a, sigma) in [(0.05, 0.01), (0.001, 0.04), (1.0, 0.2), (0.05, 1e-9)] {
+            let mut simulation = Simulation::new(&set, Model { a, sigma }, &curve, true);
+            assert!(simulation.stages.iter().filter(|stage| stage.crossings.is_some()).count() > 40);
+            let figures = |simulation: &Simulation| {
+                let totals = simulation.run(2 * BLOCK + 5, &weights, &mut Stream::new(1, 0));
+                let exposure = totals.exposure.iter().flat_map(|date| [date.mean, date.sd()]);
+                exposure.chain(totals.negative_exposure).chain(totals.alone.into_iter().flatten()).collect::<Vec<_>>()
+            };
+            let shared = figures(&simulation);
+            simulation.stages.iter_mut().for_each(|stage| stage.crossings = None);
+            for (shared, direct) in shared.into_iter().zip(figures(&simulation)) {
+                assert!((shared - direct).abs() <= 1e-5 + 1e-10 * direct.abs(), "{a}, {sigma}: {shared} and {direct}");
+            }
+        }
     }
 }

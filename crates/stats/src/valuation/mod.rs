@@ -8,6 +8,7 @@ pub mod bootstrap;
 pub mod calibration;
 pub mod capability;
 pub mod credit_curve;
+mod crossings;
 pub mod curve;
 pub mod dates;
 pub mod exposure;

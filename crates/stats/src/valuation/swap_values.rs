@@ -66,6 +66,9 @@ pub(super) struct Position {
     /// From the constant up.
     pub(super) coefficients: Vec<f64>,
     pub(super) fixed_on_path: Vec<FixedOnPath>,
+    /// Whether all that it receives comes before all that it pays, or the reverse. By Descartes' rule of signs, the
+    /// known flows' value then crosses 0 once at most.
+    pub(super) turns_once: bool,
 }
 
 pub(super) struct Book<'a> {
@@ -73,7 +76,10 @@ pub(super) struct Book<'a> {
     today: Day,
     model: Model,
     curve: Curve,
-    flows: Vec<Vec<(Day, f64)>>,
+    /// The days of all known flows, in order.
+    pay_days: Vec<Day>,
+    /// Each swap's known flows: the place among `pay_days`, and the value today.
+    flows: Vec<Vec<(usize, f64)>>,
 }
 
 /// How far from 0 the expansions hold, with `left` years to the last payment. Beyond b x = 8 they would lose digits.
@@ -81,10 +87,39 @@ pub(super) fn reach(model: Model, time: f64, left: f64) -> f64 {
     (4.5 * model.variance(time).sqrt()).min(8.0 / decayed(model.a, left.max(0.01)))
 }
 
+/// The coefficients of level × exp(−b x), from the constant up.
+fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
+    let (mut terms, mut term, mut size) = (Vec::with_capacity(24), level, 1.0);
+    while size > TRUNCATION {
+        terms.push(term);
+        let factor = b / terms.len() as f64;
+        (term, size) = (-term * factor, size * factor * reach);
+    }
+    terms
+}
+
+#[inline(never)]
+pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]) {
+    sum.resize(sum.len().max(coefficients.len()), 0.0);
+    sum.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += factor * coefficient);
+}
+
+/// A date on which swaps are valued.
+pub(super) struct Outlook {
+    pub(super) day: Day,
+    pub(super) moment: Moment,
+    pub(super) reach: f64,
+}
+
 impl<'a> Book<'a> {
     pub(super) fn new(swaps: &'a [Swap], today: Day, model: Model, curve: &Curve) -> Self {
-        let flows = swaps.iter().map(|swap| swap.known_flows(today, curve)).collect();
-        Self { swaps, today, model, curve: curve.clone(), flows }
+        let flows: Vec<_> = swaps.iter().map(|swap| swap.known_flows(today, curve)).collect();
+        let mut pay_days: Vec<Day> = flows.iter().flatten().map(|flow| flow.0).collect();
+        pay_days.arrange_by_number(|&day| day.into());
+        pay_days.dedup();
+        let placed = |&(paid, value): &(Day, f64)| (pay_days.partition_point(|&day| day < paid), value);
+        let flows = flows.iter().map(|flows| flows.iter().map(placed).collect()).collect();
+        Self { swaps, today, model, curve: curve.clone(), pay_days, flows }
     }
 
     fn bond(&self, moment: &Moment, day: Day, amount: f64) -> (f64, f64) {
@@ -92,39 +127,55 @@ impl<'a> Book<'a> {
         moment.bond(time, amount * self.curve.discount(time))
     }
 
-    /// Visits the (level, b) of every payment after `day` that is the same on all paths.
-    fn visit_bonds(&self, swaps: Range<usize>, day: Day, moment: &Moment, visit: &mut dyn FnMut((f64, f64))) {
-        for (swap, flows) in self.swaps[swaps.clone()].iter().zip(&self.flows[swaps]) {
-            for &(paid, value) in &flows[flows.partition_point(|flow| flow.0 <= day)..] {
-                visit(moment.bond(years(self.today, paid), value));
+    fn flows_after(&self, swap: usize, day: Day) -> &[(usize, f64)] {
+        let flows = &self.flows[swap];
+        &flows[flows.partition_point(|flow| self.pay_days[flow.0] <= day)..]
+    }
+
+    /// The day and amount of the payment that stands for the floating leg, unless a path decides it.
+    fn floating_payment(&self, swap: usize, day: Day) -> Option<(Day, f64)> {
+        let swap = &self.swaps[swap];
+        // Floating periods yet to be fixed are worth 1 at their first start, less the closing 1.
+        match swap.running_period(day) {
+            Some((start, end, fraction)) if start < self.today => {
+                Some((end, -swap.notional * (1.0 + swap.fixing * fraction)))
             }
-            // Floating periods yet to be fixed are worth 1 at their first start, less the closing 1.
-            let dates = &swap.floating.dates;
-            match swap.running_period(day) {
-                Some((start, end, fraction)) if start < self.today => {
-                    visit(self.bond(moment, end, -swap.notional * (1.0 + swap.fixing * fraction)));
-                }
-                None if day < swap.floating.end() => visit(self.bond(moment, dates[0].max(day), -swap.notional)),
-                _ => {}
-            }
+            None if day < swap.floating.end() => Some((swap.floating.dates[0].max(day), -swap.notional)),
+            _ => None,
         }
     }
 
-    /// `None` once the swaps have made their last payment.
-    pub(super) fn position(&self, swaps: Range<usize>, day: Day, moment: &Moment, reach: f64) -> Option<Position> {
-        let mut coefficients: Vec<f64> = Vec::new();
-        self.visit_bonds(swaps.clone(), day, moment, &mut |(level, b)| {
-            let (mut term, mut size, mut power) = (level, 1.0, 0);
-            while size > TRUNCATION {
-                match coefficients.get_mut(power) {
-                    Some(coefficient) => *coefficient += term,
-                    None => coefficients.push(term),
-                }
-                power += 1;
-                let factor = b / power as f64;
-                (term, size) = (-term * factor, size * factor * reach);
+    /// One for each `width` swaps that have yet to make their last payment.
+    pub(super) fn positions(&self, width: usize, on: &Outlook) -> Vec<Position> {
+        // Swaps that pay on one day share its expansion.
+        let unit_bond = |&paid: &Day| match paid > on.day {
+            true => expansion(on.moment.bond(years(self.today, paid), 1.0), on.reach),
+            false => Vec::new(),
+        };
+        let unit_bonds: Vec<Vec<f64>> = self.pay_days.iter().map(unit_bond).collect();
+        let firsts = (0..self.swaps.len()).step_by(width);
+        firsts.filter_map(|first| self.position(first..first + width, on, &unit_bonds)).collect()
+    }
+
+    #[inline(never)]
+    fn position(&self, swaps: Range<usize>, on: &Outlook, unit_bonds: &[Vec<f64>]) -> Option<Position> {
+        let (&Outlook { day, ref moment, reach }, mut coefficients) = (on, Vec::new());
+        // The first and last day of what is paid, and of what is received.
+        let mut spans = [(Day::MAX, Day::MIN); 2];
+        let mut add = |paid: Day, amount: f64, bond: &[f64]| {
+            add_multiple(&mut coefficients, amount, bond);
+            let span = &mut spans[usize::from(amount > 0.0)];
+            *span = (span.0.min(paid), span.1.max(paid));
+        };
+        for swap in swaps.clone() {
+            for &(place, value) in self.flows_after(swap, day) {
+                add(self.pay_days[place], value, &unit_bonds[place]);
             }
-        });
+            if let Some((paid, amount)) = self.floating_payment(swap, day) {
+                add(paid, amount, &expansion(self.bond(moment, paid, 1.0), reach));
+            }
+        }
+        let turns_once = spans[0].1 <= spans[1].0 || spans[1].1 <= spans[0].0;
         let fixed_on_path = |swap: usize| {
             let (start, end, _) = self.swaps[swap].running_period(day).filter(|period| period.0 >= self.today)?;
             let (then, b_then) = self.bond(&self.model.at(&self.curve, years(self.today, start)), end, 1.0);
@@ -132,13 +183,21 @@ impl<'a> Book<'a> {
             Some(FixedOnPath { swap, start, level, b_then, b })
         };
         let fixed_on_path = swaps.clone().filter_map(fixed_on_path).collect();
-        (!coefficients.is_empty()).then_some(Position { swaps, coefficients, fixed_on_path })
+        (!coefficients.is_empty()).then_some(Position { swaps, coefficients, fixed_on_path, turns_once })
     }
 
     /// What the position's polynomial stands for.
-    pub(super) fn sum_of_bonds(&self, position: &Position, day: Day, moment: &Moment, x: f64) -> f64 {
+    pub(super) fn sum_of_bonds(&self, position: &Position, on: &Outlook, x: f64) -> f64 {
         let mut sum = 0.0;
-        self.visit_bonds(position.swaps.clone(), day, moment, &mut |(level, b)| sum += level * (-b * x).exp());
+        let mut add = |(level, b): (f64, f64)| sum += level * (-b * x).exp();
+        for swap in position.swaps.clone() {
+            for &(place, value) in self.flows_after(swap, on.day) {
+                add(on.moment.bond(years(self.today, self.pay_days[place]), value));
+            }
+            if let Some((paid, amount)) = self.floating_payment(swap, on.day) {
+                add(self.bond(&on.moment, paid, amount));
+            }
+        }
         sum
     }
 }
@@ -202,12 +261,11 @@ mod tests {
             for day in [0, 10, 3000, 13_990] {
                 let (moment, reach) =
                     (model.at(&curve, years(0, day)), reach(model, years(0, day), years(day, 14_000)));
-                let position = book.position(0..1, day, &moment, reach).unwrap();
+                let on = Outlook { day, moment, reach };
+                let position = book.positions(1, &on).remove(0);
                 for x in [-reach, 0.3 * reach, reach] {
-                    let (found, exact) = (
-                        polynomial(&position.coefficients, &[x; LANES])[0],
-                        book.sum_of_bonds(&position, day, &moment, x),
-                    );
+                    let (found, exact) =
+                        (polynomial(&position.coefficients, &[x; LANES])[0], book.sum_of_bonds(&position, &on, x));
                     assert!((found - exact).abs() < 1e-10, "{model:?} on day {day}: {found} and {exact}");
                 }
             }
