@@ -1,8 +1,9 @@
 //! Rows that each stand for a number of identical obligors. They are weighted, never written out.
 
-use crate::blocks::{self, in_blocks};
+use crate::blocks::BLOCK;
+use crate::data::bucket_sort::sorted_by_flag;
 use crate::data::moments::{Mean, are_flags, extremes_of};
-use crate::data::sorting::{from_ordered, ordered};
+use crate::data::sorting::from_ordered;
 
 /// Without `count`, a row is one obligor. The slices have one length, `rows`.
 #[derive(Clone, Copy, Debug)]
@@ -92,28 +93,26 @@ impl Obligors<'_> {
 
     /// The obligors at each distinct value, in rising order: one sort. There is a value for each row.
     pub fn tally(&self, values: &[f64]) -> Vec<Tally> {
-        // Adding zero makes −0 and 0 one value.
-        let value_of = |row: usize| values[row] + 0.0;
+        let mut tallies = Vec::with_capacity(self.rows);
+        self.visit_tallies(values, &mut |next| tallies.extend_from_slice(next));
+        tallies.shrink_to_fit();
+        tallies
+    }
+
+    /// As `tally`, a block at a time, which spares the memory for a million of them.
+    pub(crate) fn visit_tallies(&self, values: &[f64], visit: &mut dyn FnMut(&[Tally])) {
         if self.are_single() {
-            // Survivors fill the keys from the front and defaulters from the back. Writing at both ends needs no branch.
-            let (mut keys, mut survivors) = (vec![0; self.rows], 0);
-            in_blocks(self.rows, |rows| {
-                let (keys, mut front, default) = (&mut keys[..], survivors, self.default.unwrap_or_default());
-                for (row, &value) in rows.clone().zip(&values[rows]) {
-                    let (key, back) = (ordered(value + 0.0), keys.len() - 1 - (row - front));
-                    (keys[front], keys[back]) = (key, key);
-                    front += usize::from(default.get(row) != Some(&1.0));
-                }
-                survivors = front;
-            });
-            return tally_classes(keys.split_at_mut(survivors));
+            let (keys, survivors) = sorted_by_flag(&values[..self.rows], self.default.unwrap_or_default());
+            return tally_classes(keys.split_at(survivors).into(), visit);
         }
 
         let occupied = (0..self.rows).filter(|&row| self.count(row) > 0.0);
-        let tally_of = |row| Tally { value: value_of(row), obligors: self.count(row), defaults: self.defaults(row) };
+        // Adding zero makes −0 and 0 one value.
+        let tally_of =
+            |row: usize| Tally { value: values[row] + 0.0, obligors: self.count(row), defaults: self.defaults(row) };
         let mut tallies: Vec<Tally> = occupied.map(tally_of).collect();
         sort_and_merge(&mut tallies);
-        tallies
+        tallies.chunks(BLOCK).for_each(visit);
     }
 }
 
@@ -122,25 +121,34 @@ fn sort_and_merge(tallies: &mut Vec<Tally>) {
     tallies.dedup_by(|next, kept| kept.absorbs(next));
 }
 
-/// From the ordered values of single survivors and defaulters. Bare integers sort several times faster than tallies.
-fn tally_classes((survivors, defaulters): (&mut [i64], &mut [i64])) -> Vec<Tally> {
-    survivors.sort_unstable();
-    defaulters.sort_unstable();
-    let rows = survivors.len() + defaulters.len();
-    let (mut tallies, mut survivors, mut defaulters) = (Vec::with_capacity(rows), &*survivors, &*defaulters);
-    let next = || {
-        let key = *survivors.first().into_iter().chain(defaulters.first()).min()?;
+/// From the sorted keys of single survivors and defaulters. Bare integers sort several times faster than tallies.
+fn tally_classes(mut left: [&[i64]; 2], visit: &mut dyn FnMut(&[Tally])) {
+    let mut tallies = Vec::with_capacity(BLOCK);
+    while left.iter().any(|keys| !keys.is_empty()) {
+        tallies.clear();
+        left = merge_a_block(left, &mut tallies);
+        visit(&tallies);
+    }
+}
+
+/// Gives the keys that are left.
+#[inline(never)]
+fn merge_a_block<'a>([mut survivors, mut defaulters]: [&'a [i64]; 2], tallies: &mut Vec<Tally>) -> [&'a [i64]; 2] {
+    while tallies.len() < BLOCK {
+        let key = match (survivors, defaulters) {
+            (&[survivor, ..], &[defaulter, ..]) => survivor.min(defaulter),
+            (&[key, ..], []) | ([], &[key, ..]) => key,
+            ([], []) => break,
+        };
         let take_ties = |keys: &mut &[i64]| {
             let ties = keys.iter().take_while(|&&other| other == key).count();
             *keys = &keys[ties..];
             ties as f64
         };
         let defaults = take_ties(&mut defaulters);
-        Some(Tally { value: from_ordered(key), obligors: defaults + take_ties(&mut survivors), defaults })
-    };
-    blocks::for_each(std::iter::from_fn(next), |tally| tallies.push(tally));
-    tallies.shrink_to_fit();
-    tallies
+        tallies.push(Tally { value: from_ordered(key), obligors: defaults + take_ties(&mut survivors), defaults });
+    }
+    [survivors, defaulters]
 }
 
 /// The obligors that share one value.

@@ -1,8 +1,8 @@
 //! How well a score ranks defaulters above the rest: one sweep over the distinct values, no loop over pairs.
 
 use super::obligors::{Obligors, Tally};
-use crate::blocks;
-use crate::data::moments::{ratio, sum, weighted_mean};
+use crate::blocks::{self, BLOCK};
+use crate::data::moments::{Sum, ratio, sum, weighted_mean};
 use crate::data::ranks::Ranks;
 use crate::numerics::normal;
 
@@ -41,16 +41,41 @@ pub struct Placement {
     pub of_survivor: f64,
 }
 
+/// The AUC of tallies that come in rising order of risk.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PairCount {
+    defaults: Sum,
+    survivors: Sum,
+    /// Pairs of a defaulter and a safer non-defaulter, ties counting half.
+    well_ranked: Sum,
+}
+
+impl PairCount {
+    #[inline(never)]
+    pub(crate) fn add(&mut self, tallies: &[Tally]) {
+        let Self { mut defaults, mut survivors, mut well_ranked } = *self;
+        for tally in tallies {
+            if tally.defaults != 0.0 {
+                well_ranked.add(tally.defaults * (survivors.value() + tally.survivors() / 2.0));
+                defaults.add(tally.defaults);
+            }
+            survivors.add(tally.survivors());
+        }
+        *self = Self { defaults, survivors, well_ranked };
+    }
+
+    /// One division of exact counts, so that an AUC of exactly 0.7 does not fall just below a limit of 0.7.
+    pub(crate) fn auc(&self) -> f64 {
+        self.well_ranked.value() / (self.defaults.value() * self.survivors.value())
+    }
+}
+
 impl Ranking {
     /// `tallies` are in rising order of risk.
     pub fn new(tallies: Vec<Tally>) -> Self {
-        let (defaults, survivors) =
-            (sum(tallies.iter().map(|tally| tally.defaults)), sum(tallies.iter().map(Tally::survivors)));
-        let mut ranking = Self { tallies, defaults, survivors, auc: f64::NAN };
-        // One division of exact counts, so that an AUC of exactly 0.7 does not fall just below a limit of 0.7.
-        ranking.auc =
-            sum(ranking.with_safer().map(|(tally, _, safer)| tally.defaults * safer)) / (defaults * survivors);
-        ranking
+        let mut pairs = PairCount::default();
+        tallies.chunks(BLOCK).for_each(|tallies| pairs.add(tallies));
+        Self { tallies, defaults: pairs.defaults.value(), survivors: pairs.survivors.value(), auc: pairs.auc() }
     }
 
     /// Each tally with the numbers of defaulters and non-defaulters that are safer, ties counting half.

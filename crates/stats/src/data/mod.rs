@@ -3,6 +3,7 @@
 pub mod autocorrelation;
 pub mod box_plot;
 pub mod breaches;
+pub(crate) mod bucket_sort;
 pub mod correlation;
 pub mod histogram;
 pub mod line;

@@ -7,7 +7,7 @@ use super::row_terms::RowTerms;
 use super::separation::Separation;
 use super::{Matrix, Vector, halving, has_settled, largest_move};
 use crate::credit::obligors::{Obligors, Tally};
-use crate::credit::ranking::Ranking;
+use crate::credit::ranking::PairCount;
 use crate::data::moments::{Sum, extremes, extremes_of, sum, sum_of};
 use crate::{NoConvergence, Result};
 
@@ -75,14 +75,17 @@ impl Outcomes {
         sum(self.with(probabilities).map(squares)) / self.total_trials()
     }
 
-    /// The trials and events at each distinct value, in rising order.
-    pub fn tallies(&self, values: &[f64]) -> Vec<Tally> {
-        Obligors { rows: values.len(), count: Some(&self.trials), default: Some(&self.events), pd: None }.tally(values)
+    /// Visits the trials and events at each distinct value, in rising order and a block at a time.
+    pub(super) fn visit_tallies(&self, values: &[f64], visit: &mut dyn FnMut(&[Tally])) {
+        let (count, default) = (Some(&self.trials[..]), Some(&self.events[..]));
+        Obligors { rows: values.len(), count, default, pd: None }.visit_tallies(values, visit);
     }
 
     /// NaN with one class.
     pub fn auc(&self, probabilities: &[f64]) -> f64 {
-        Ranking::new(self.tallies(probabilities)).auc()
+        let mut pairs = PairCount::default();
+        self.visit_tallies(probabilities, &mut |tallies| pairs.add(tallies));
+        pairs.auc()
     }
 }
 
@@ -181,11 +184,15 @@ fn climb(
         let step = &root * &whitened;
         // The logit's steps are Newton's, so what this one leaves is about its square. Nor can it change the likelihood.
         let last_move = if goal == Goal::Rough { 0.3 } else { 1e-8 };
-        if (link == Link::Logit || goal == Goal::Rough) && design.bound_on(&step) <= last_move {
+        let most_move = design.bound_on(&step);
+        if (link == Link::Logit || goal == Goal::Rough) && most_move <= last_move {
             coefficients += step;
-            let log_likelihood = at.log_likelihood;
-            drop(at);
-            return Ok(Fit { link, scores: design.times(coefficients.as_slice()), coefficients, root, log_likelihood });
+            let Evaluation { mut scores, log_likelihood, .. } = at;
+            if !has_settled(most_move, f64::INFINITY) {
+                drop(scores);
+                scores = design.times(coefficients.as_slice());
+            }
+            return Ok(Fit { link, scores, coefficients, root, log_likelihood });
         }
         // So small a step is almost surely the last, after which no derivative is needed.
         let goes_on = step.amax() > 1e-11;

@@ -11,8 +11,9 @@ use crate::data::moments;
 use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
 use crate::passes;
 
-/// Memory is read several times faster in long runs, but a block must stay in the cache.
-const BLOCK_ROWS: RangeInclusive<usize> = 256..=1024;
+/// Memory is read several times faster in long runs, but a block must stay in the cache. Columns a power of two
+/// apart would compete for the same places there.
+const BLOCK_ROWS: RangeInclusive<usize> = 264..=1000;
 const BLOCK_VALUES: usize = 32_768;
 const SAMPLE_ROWS: usize = 50_000;
 /// Cholesky is trusted while each term keeps this share of its sum of squares after the earlier ones.
@@ -87,7 +88,7 @@ impl<'a> Design<'a> {
     /// About 50,000 rows from all over the data, if it has several times as many.
     pub(super) fn sample_rows(&self) -> Option<Vec<usize>> {
         // Neighbours come from memory together.
-        const RUN: usize = 32;
+        const RUN: usize = 128;
         let step = Some(self.rows / SAMPLE_ROWS).filter(|&step| step >= 4 && self.subset.is_none())?;
         Some((0..self.rows - RUN).step_by(RUN * step + 1).flat_map(|first| first..first + RUN).collect())
     }
@@ -236,15 +237,13 @@ impl<'a> Design<'a> {
 
     /// Z'WZ.
     pub fn cross_products(&self, weights: &[f64]) -> Matrix {
-        self.normal_equations(weights, &[]).0
+        self.normal_equations(weights, weights).0
     }
 
     /// Z'WZ and Z' times the values, in one pass over the data.
     pub fn normal_equations(&self, weights: &[f64], values: &[f64]) -> (Matrix, Vector) {
         let mut equations = NormalEquations::new(self.width());
-        self.each_block(|rows, block| {
-            equations.add(block, &weights[rows.clone()], values.get(rows).unwrap_or_default())
-        });
+        self.each_block(|rows, block| equations.add(block, &weights[rows.clone()], &values[rows]));
         equations.finish()
     }
 

@@ -2,27 +2,32 @@
 
 use super::binomial::Outcomes;
 use super::link::Link;
-use crate::blocks;
 use crate::credit::grouping::group_of;
-use crate::credit::obligors::Tally;
-use crate::credit::ranking::Ranking;
+use crate::credit::ranking::PairCount;
 use crate::data::moments::Sum;
 
 /// For each of `groups` − 1 equal shares of the trials, the least value at which it is reached.
 pub fn percentile_cuts(outcomes: &Outcomes, values: &[f64], groups: u64) -> Vec<f64> {
-    cuts_of(&outcomes.tallies(values), outcomes.total_trials(), groups)
+    cuts_and_auc(outcomes, values, groups).0
 }
 
-fn cuts_of(tallies: &[Tally], total: f64, groups: u64) -> Vec<f64> {
-    let (mut passed, mut cuts) = (Sum::default(), Vec::new());
-    blocks::for_each(tallies, |tally| {
-        passed.add(tally.obligors);
-        let reached = passed.value() * groups as f64 * (1.0 + 1e-13);
-        while (cuts.len() as u64) < groups - 1 && reached >= (cuts.len() + 1) as f64 * total {
-            cuts.push(tally.value);
+/// The two share one sort.
+fn cuts_and_auc(outcomes: &Outcomes, values: &[f64], groups: u64) -> (Vec<f64>, f64) {
+    let (total, mut passed, mut cuts, mut pairs) =
+        (outcomes.total_trials(), Sum::default(), Vec::new(), PairCount::default());
+    outcomes.visit_tallies(values, &mut |tallies| {
+        pairs.add(tallies);
+        let mut so_far = passed;
+        for tally in tallies {
+            so_far.add(tally.obligors);
+            let reached = so_far.value() * groups as f64 * (1.0 + 1e-13);
+            while reached >= (cuts.len() + 1) as f64 * total && (cuts.len() as u64) < groups - 1 {
+                cuts.push(tally.value);
+            }
         }
+        passed = so_far;
     });
-    cuts
+    (cuts, pairs.auc())
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,10 +88,10 @@ pub fn deciles(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64]) 
     deciles_and_auc(outcomes, link, scores, values).0
 }
 
-/// The two share one sort. The AUC is NaN with one class.
+/// The AUC is NaN with one class.
 pub fn deciles_and_auc(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64]) -> (Vec<Group>, f64) {
-    let tallies = outcomes.tallies(values);
-    let mut deciles = groups(outcomes, link, scores, values, &cuts_of(&tallies, outcomes.total_trials(), 10));
+    let (cuts, auc) = cuts_and_auc(outcomes, values, 10);
+    let mut deciles = groups(outcomes, link, scores, values, &cuts);
     deciles.retain(|group| group.trials > 0.0);
-    (deciles, Ranking::new(tallies).auc())
+    (deciles, auc)
 }

@@ -1,10 +1,8 @@
 //! Z'WZ and Z' times a value for each row, summed over blocks of rows.
 
-use wide::f64x2;
+use wide::{f64x2, f64x4};
 
 use super::{Matrix, Vector};
-use crate::blocks::combine;
-use crate::numerics::least_squares::dot;
 
 pub(super) struct NormalEquations {
     /// Right in its lower triangle only.
@@ -19,19 +17,18 @@ impl NormalEquations {
         Self { products: Matrix::zeros(width, width), sums: Vector::zeros(width), weighted: Vec::new() }
     }
 
-    /// `block` holds one column after another. `values` may be empty.
+    /// `block` holds one column after another.
     #[inline(never)]
     pub(super) fn add(&mut self, block: &[f64], weights: &[f64], values: &[f64]) {
         let (rows, width) = (weights.len(), self.sums.len());
-        self.sums.iter_mut().zip(block.chunks_exact(rows)).for_each(|(sum, column)| *sum += dot(column, values));
 
         // The last column fills the places of a group that has too few.
         let column = |position: usize| &block[position.min(width - 1) * rows..][..rows];
         self.weighted.resize(2 * rows, 0.0);
         let (upper, lower) = self.weighted.split_at_mut(rows);
         for left in (0..width).step_by(2) {
-            combine(upper, column(left), weights, |_, value, weight| value * weight);
-            combine(lower, column(left + 1), weights, |_, value, weight| value * weight);
+            let sums = weigh([upper, lower], [column(left), column(left + 1)], weights, values);
+            (left..width).zip(sums).for_each(|(term, sum)| self.sums[term] += sum);
             for right in (left..width).step_by(3) {
                 let others = [column(right), column(right + 1), column(right + 2)];
                 for (first, dots) in (left..width).zip(six_dots([upper, lower], others)) {
@@ -45,6 +42,25 @@ impl NormalEquations {
         self.products.fill_upper_triangle_with_lower_triangle();
         (self.products, self.sums)
     }
+}
+
+/// Writes two columns times the weights and, from the same reading, gives their products with the values.
+#[inline(never)]
+fn weigh([upper, lower]: [&mut [f64]; 2], columns: [&[f64]; 2], weights: &[f64], values: &[f64]) -> [f64; 2] {
+    let in_fours = |column| <[f64]>::as_chunks::<4>(column).0.iter().copied().map(f64x4::from_array);
+    let targets = upper.as_chunks_mut().0.iter_mut().zip(lower.as_chunks_mut().0);
+    let sources = in_fours(columns[0]).zip(in_fours(columns[1])).zip(in_fours(weights).zip(in_fours(values)));
+    let mut sums = [f64x4::ZERO; 2];
+    for ((upper, lower), ((first, second), (weight, value))) in targets.zip(sources) {
+        (*upper, *lower) = ((first * weight).to_array(), (second * weight).to_array());
+        sums = [sums[0] + first * value, sums[1] + second * value];
+    }
+    let mut sums = sums.map(|sums| sums.to_array().iter().sum::<f64>());
+    for row in weights.len() / 4 * 4..weights.len() {
+        (upper[row], lower[row]) = (columns[0][row] * weights[row], columns[1][row] * weights[row]);
+        sums = [sums[0] + columns[0][row] * values[row], sums[1] + columns[1][row] * values[row]];
+    }
+    sums
 }
 
 /// Each of two columns times each of three others, of one length. More sums at once would not fit in the registers.
