@@ -113,6 +113,7 @@ for (let repeat = 0; repeat < order.repeats; repeat++) {
   // Storing the site for offline use happens once, and is no part of a job.
   const page = await browser.newPage({ viewport: { width: 1400, height: 880 }, serviceWorkers: "block" });
   await page.goto(`http://127.0.0.1:${port}/`, { waitUntil: "networkidle" });
+  await page.locator("body[data-prepared]").waitFor();
   runs.push(await timeJob(page));
   await page.close();
 }

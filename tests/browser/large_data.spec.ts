@@ -52,7 +52,7 @@ test("a long logit gives the command line's figures, and no message holds more t
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       const size = (message[1] ?? []).reduce((sum: number, attached: Json) => sum + (attached.byteLength ?? 0), 0);
       // A portion of the file that is being read is no part of the fit.
-      if (!message[0]?.TakePortion) sizes.push(size);
+      if (!JSON.parse(message[0] ?? "{}").TakePortion) sizes.push(size);
       send.call(this, message, transfer);
     };
     return sizes;
@@ -80,7 +80,7 @@ test("a fit that is cancelled while its columns travel runs again", async ({ wor
     const send = Worker.prototype.postMessage;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       send.call(this, message, transfer);
-      if (Number(message[0]?.Keep?.place) !== 4) return;
+      if (JSON.parse(message[0] ?? "{}").Keep?.place !== 4) return;
       Worker.prototype.postMessage = send;
       queueMicrotask(() => document.querySelector<HTMLElement>(".busy button")?.click());
     };
@@ -130,7 +130,7 @@ test("a file that two workers read gives the figures and line numbers of one rea
   const portions = await page.evaluateHandle(() => {
     const [sizes, send] = [[] as number[], Worker.prototype.postMessage];
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      if (message[0]?.TakePortion) sizes.push(message[1][0]?.byteLength ?? 0);
+      if (JSON.parse(message[0] ?? "{}").TakePortion) sizes.push(message[1][0]?.byteLength ?? 0);
       send.call(this, message, transfer);
     };
     return sizes;
@@ -158,7 +158,7 @@ async function openWithBrake(workbench: Workbench) {
     const [brake, send] = [{ isOn: false, release: () => {} }, Worker.prototype.postMessage];
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       const go = () => send.call(this, message, transfer);
-      if (!(brake.isOn && message[0]?.GoOn)) return go();
+      if (!(brake.isOn && JSON.parse(message[0] ?? "{}").GoOn)) return go();
       Object.assign(brake, { isOn: false, release: go });
     };
     return brake;
@@ -209,4 +209,12 @@ test("a long table of results arrives whole and in order", async ({ workbench })
   const [[result], [expected]] = [(await workbench.results()).results, replay({ ...plan, analyses }, file).results];
   expect(result.tables.probabilities).toHaveLength(7501);
   expectClose(result.tables, expected.tables, 1e-8);
+});
+
+test("the header says so when a result is too long for autosave", async ({ workbench }) => {
+  const main = { data: "loans", columns: { response: "default", predictors: ["x1"] } };
+  const analyses = [{ id: "fit", method: "glm.king_zeng", inputs: { main } }];
+  await workbench.addFiles(made("plan.json", { ...plan, analyses }), made("loans.csv", loans("South")));
+  await workbench.button("Run all").click();
+  await expect(workbench.button("Saved without a long result")).toBeVisible({ timeout: 60_000 });
 });

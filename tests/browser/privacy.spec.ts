@@ -31,7 +31,8 @@ test("no request leaves the origin, and none carries data", async ({ workbench, 
 test("the policy stops the page and its workers from connecting elsewhere", async ({ workbench, page }) => {
   const elsewhere = await serveSite();
   workbench.toleratedFault = /Content Security Policy/;
-  await expect.poll(() => page.workers().length).toBeGreaterThan(0);
+  await workbench.prepared();
+  expect(page.workers().length).toBeGreaterThan(0);
   const connects = (url: string) =>
     fetch(url, { mode: "no-cors" }).then(
       () => true,

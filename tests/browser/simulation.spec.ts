@@ -27,7 +27,7 @@ test("ten million simulations spread over the workers and give the same digits w
     Object.assign(window, { busy });
     const send = Worker.prototype.postMessage;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      if (message[0]?.Chunks) busy.add(this);
+      if (JSON.parse(message[0] ?? "{}").Chunks) busy.add(this);
       send.call(this, message, transfer);
     };
   });
@@ -79,7 +79,7 @@ test("a worker that crashes costs one analysis, and the next run mends it", asyn
     let hasCrashed = false;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       // A message that is not a list makes the worker throw in the middle of its WebAssembly.
-      const crashes = !hasCrashed && message[0]?.Chunks?.chunks.start >= 2;
+      const crashes = !hasCrashed && JSON.parse(message[0] ?? "{}").Chunks?.chunks.start >= 2;
       hasCrashed ||= crashes;
       send.call(this, crashes ? null : message, transfer);
     };

@@ -48,6 +48,13 @@ export class Workbench {
     await expect(this.button("Run all")).toBeAttached();
   }
 
+  /** Waits until the page has ended its rehearsal, and with that the worker which read its file. */
+  async prepared(): Promise<void> {
+    await this.page.locator("body[data-prepared]").waitFor();
+    const waiting = 1 + Math.min(2, await this.page.evaluate(() => navigator.hardwareConcurrency));
+    await expect.poll(() => this.page.workers().length).toBe(waiting);
+  }
+
   button(name: string | RegExp): Locator {
     return this.page.getByRole("button", { name, exact: true, includeHidden: false });
   }

@@ -25,7 +25,7 @@ pub mod steps {
     pub use crate::data::fingerprint::fingerprint;
     pub use crate::data::packed::{LongColumns, Packed};
     pub use crate::data::pauses::{Paused, Pauses};
-    pub use crate::data::scored::{Reader, scored_csv};
+    pub use crate::data::scored::scored_csv;
     pub use crate::data::source::{Inflow, Source};
     pub use crate::run::job::{Job, Step, bind, groups};
 

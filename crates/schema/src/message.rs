@@ -1,7 +1,7 @@
 //! What the page and its workers say to each other. Both come from one build, so none of this is a public format.
 //!
-//! A message travels as `[message, attachments]`. Attachments are files and byte buffers that the page passes on
-//! without looking inside.
+//! A message travels as `[JSON text, attachments]`, because building and reading JavaScript objects takes a call for
+//! every field. Attachments are files and byte buffers that the page passes on without looking inside.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -19,8 +19,6 @@ pub enum Request {
     Catalogue,
     /// Does ahead of time what any first request would have to. There is no reply.
     Prepare,
-    /// Reads a synthetic file and forgets it, so that the browser has optimised the reader. There is no reply.
-    RehearseReading,
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
     /// Splits the attached part of a file. The reply carries its cells as an attachment, or nothing if it has awkward
@@ -73,7 +71,7 @@ pub enum Request {
         analysis: Analysis,
         input: String,
         scoring: serde_json::Value,
-        is_for_saving: bool,
+        reader: Reader,
     },
     /// Runs an analysis on the attached inputs, to its end or its first simulation.
     Start {
@@ -134,6 +132,14 @@ pub enum Reply {
     },
     Finished(Box<Evidence>),
     Failed(Error),
+}
+
+/// What will open scored rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reader {
+    Plumbline,
+    /// Text that it would run as a formula gets an apostrophe first.
+    Spreadsheet,
 }
 
 /// A file's delimiter, its number of columns, and how many of them the header reaches.
@@ -210,20 +216,19 @@ mod web {
 
     use crate::error::{Error, Result};
 
-    fn garbled(cause: serde_wasm_bindgen::Error) -> Error {
+    fn garbled(cause: serde_json::Error) -> Error {
         Error::internal(format!("The page and its worker misunderstood each other ({cause}). Reload the page."))
     }
 
     pub fn pack(message: &impl Serialize, attachments: &[JsValue]) -> Result<JsValue> {
-        // A seed may be larger than a JavaScript number can hold.
-        let serializer = serde_wasm_bindgen::Serializer::new().serialize_large_number_types_as_bigints(true);
-        Ok(Array::of2(&message.serialize(&serializer).map_err(garbled)?, &attachments.iter().collect::<Array>()).into())
+        let text = serde_json::to_string(message).map_err(garbled)?;
+        Ok(Array::of2(&text.into(), &attachments.iter().collect::<Array>()).into())
     }
 
     pub fn unpack<T: DeserializeOwned>(packed: JsValue) -> Result<(T, Vec<JsValue>)> {
         let parts: Array = packed.unchecked_into();
         Ok((
-            serde_wasm_bindgen::from_value(parts.get(0)).map_err(garbled)?,
+            serde_json::from_str(&parts.get(0).as_string().unwrap_or_default()).map_err(garbled)?,
             parts.get(1).unchecked_into::<Array>().to_vec(),
         ))
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use bytemuck::{cast_slice, pod_collect_to_vec};
+use bytemuck::{cast_slice, cast_slice_mut, pod_collect_to_vec};
 
 use crate::coder::{Coder, code_of};
 use crate::portion::{pack, pack_count, unpack, unpack_count};
@@ -141,22 +141,34 @@ impl Cells {
     /// Adds the cells that [`Self::pack_into`] gave.
     pub(crate) fn append(&mut self, packed: &mut &[u8]) -> Option<()> {
         for _ in 0..unpack_count(packed)? {
-            let (codes, ends) =
-                (pod_collect_to_vec(unpack(packed)?).into(), pod_collect_to_vec(unpack(packed)?).into());
-            let text = simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into();
-            self.append_block(&Block { codes, others: Texts { text, ends }, spelt: OnceLock::new() });
+            let (codes, ends) = (unpack(packed)?, pod_collect_to_vec(unpack(packed)?).into());
+            let others = Texts { text: simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into(), ends };
+            match others.ends.is_empty() {
+                true => self.append_numbers(codes.as_chunks().0),
+                false => self.append_block(&Block {
+                    codes: pod_collect_to_vec(codes).into(),
+                    others,
+                    spelt: OnceLock::new(),
+                }),
+            }
         }
         Some(())
     }
 
+    /// From the bytes of their codes.
+    fn append_numbers(&mut self, mut codes: &[[u8; size_of::<Code>()]]) {
+        while !codes.is_empty() {
+            let before = self.open_codes.len();
+            let now;
+            (now, codes) = codes.split_at(codes.len().min(BLOCK_ROWS - before));
+            self.open_codes.resize(before + now.len(), Code::default());
+            cast_slice_mut(&mut self.open_codes[before..]).copy_from_slice(now.as_flattened());
+            self.close_block_if_full();
+        }
+    }
+
     #[inline(never)]
     fn append_block(&mut self, block: &Block) {
-        if block.others.ends.is_empty() {
-            let (now, later) = block.codes.split_at(block.codes.len().min(BLOCK_ROWS - self.open_codes.len()));
-            self.open_codes.extend_from_slice(now);
-            self.close_block_if_full();
-            return self.open_codes.extend_from_slice(later);
-        }
         for index in 0..block.codes.len().max(block.others.ends.len()) {
             self.open_codes.push(block.cell(index).map_or_else(|code| code, |text| self.open_others.keep(text)));
             self.close_block_if_full();

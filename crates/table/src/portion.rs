@@ -40,8 +40,8 @@ impl Portion {
     pub fn finish(self) -> Option<Vec<u8>> {
         let mut packed = Vec::new();
         pack(&mut packed, &self.first_line);
-        self.first_line.ends_with(b"\n").then(|| self.pass.pack_into(&mut packed))??;
-        Some(packed)
+        self.pass.pack_into(&mut packed)?;
+        self.first_line.ends_with(b"\n").then_some(packed)
     }
 }
 

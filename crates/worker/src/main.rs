@@ -15,7 +15,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use js_sys::{Float64Array, Uint8Array};
-use plumbline_engine::steps::{self, Job, Reader, Step};
+use plumbline_engine::steps::{self, Job, Step};
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{self, Reply, Request};
 use wasm_bindgen::prelude::*;
@@ -55,10 +55,6 @@ impl State {
                 steps::prepare();
                 Ok(())
             }
-            Request::RehearseReading => {
-                opening::rehearse();
-                Ok(())
-            }
             Request::Open(entry) => {
                 wasm_bindgen_futures::spawn_local(Rc::clone(&self.table).open(entry, file?.clone()));
                 Ok(())
@@ -92,8 +88,7 @@ impl State {
                 columns[place] = Float64Array::new(attachments.first().ok_or_else(forgotten)?).to_vec();
                 hand_over(&Reply::Attached, attachments)
             }
-            Request::Score { job, analysis, input, scoring, is_for_saving } => {
-                let reader = if is_for_saving { Reader::Spreadsheet } else { Reader::Plumbline };
+            Request::Score { job, analysis, input, scoring, reader } => {
                 self.table.score(job, analysis, input, scoring, reader)
             }
             Request::Start { job, analysis, seed } => {

@@ -1,11 +1,8 @@
 //! Reads a dropped file into a table.
 
-use std::hint::black_box;
-use std::io::Cursor;
-
-use plumbline_engine::steps::{self, Inflow, Job, Paused, Source, Step};
+use plumbline_engine::steps::{Inflow, Source};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{self, Reply, Window};
+use plumbline_schema::message::Reply;
 use plumbline_schema::plan::DataEntry;
 use web_sys::{File, MessageChannel};
 
@@ -40,10 +37,10 @@ async fn streamed(
     progress: &mut dyn FnMut(f64),
 ) -> Option<Source> {
     let (size, channel) = (file.size() as u64, MessageChannel::new().ok()?);
-    let (mut inflow, mut stream, mut packed) = (Inflow::new(entry, size)?, None, Vec::new());
+    let (mut inflow, mut stream) = (Inflow::new(entry, size)?, None);
     let (mut position, mut next_call) = (0, 0);
     while position < size {
-        if let Some(length) = portions.take(position, &mut packed) {
+        if let Some((packed, length)) = portions.take(position) {
             stream = None;
             position += inflow.take_portion(&packed, length)? as u64;
         } else {
@@ -60,24 +57,4 @@ async fn streamed(
         }
     }
     inflow.finish()
-}
-
-/// A browser compiles a function when it is first called, and optimises it only after it has run for a while. It then
-/// keeps that code for every worker. So this takes a file the whole way to a result.
-pub(crate) fn rehearse() -> Option<()> {
-    const ANALYSIS: &str = r#"{"id": "rehearsal", "method": "pd.discrimination",
-        "inputs": {"main": {"data": "rehearsal", "columns": {"default": "default", "score": "pd"}}}}"#;
-    let rows = "1000001,0,0.012345,A,-12.3456\n1000002,1,0.123456,B,1.23456\n".repeat(30_000);
-    let file = Cursor::new(format!("id,default,pd,grade,amount\n{rows}"));
-    let source = Source::open(&DataEntry::new("rehearsal.csv"), Ok(file), &mut |_| {}).ok()?;
-    black_box((source.matches(), source.reviews(), source.window(Window { rows: 0..1, columns: 0..5 }, true)));
-
-    let analysis = serde_json::from_str(ANALYSIS).ok()?;
-    let bound = Paused::new(async |pauses| steps::bind(&analysis, "main", &source, pauses).await).finish().ok()?;
-    let mut columns = vec![Vec::new(); bound.long_columns.lengths().len()];
-    for (position, numbers) in columns.iter_mut().enumerate() {
-        bound.long_columns.visit(position, &source, &mut |piece| numbers.extend_from_slice(piece)).ok()?;
-    }
-    let Step::Finished(evidence) = Job::start(&analysis, 1, vec![bound.head], columns).ok()? else { return None };
-    message::pack(&Reply::Finished(evidence), &[]).ok().map(drop)
 }

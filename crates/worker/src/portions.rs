@@ -32,11 +32,12 @@ pub(crate) async fn split(part: Blob, (delimiter, width, header_extent): message
 
 /// The portions that have come, each with its bytes of the file.
 #[derive(Default)]
-pub(crate) struct Delivered(RefCell<Vec<(Range<u64>, JsValue)>>);
+pub(crate) struct Delivered(RefCell<Vec<(Range<u64>, Vec<u8>)>>);
 
 impl Delivered {
-    pub(crate) fn add(&self, bytes: Range<u64>, packed: JsValue) {
-        self.0.borrow_mut().push((bytes, packed));
+    /// Fresh memory is slow. Copying now pays for it while the helpers still work, and the cells then take its place.
+    pub(crate) fn add(&self, bytes: Range<u64>, packed: &JsValue) {
+        self.0.borrow_mut().push((bytes, Uint8Array::new(packed).to_vec()));
     }
 
     pub(crate) fn clear(&self) {
@@ -47,13 +48,10 @@ impl Delivered {
         self.0.borrow().iter().map(|(bytes, _)| bytes.start).filter(|&start| start >= position).min()
     }
 
-    /// Copies out the portion that starts here, and gives its length in the file.
-    pub(crate) fn take(&self, position: u64, packed: &mut Vec<u8>) -> Option<usize> {
-        let (bytes, buffer) = self.0.borrow_mut().extract_if(.., |(bytes, _)| bytes.start == position).next()?;
-        let buffer = Uint8Array::new(&buffer);
-        packed.resize(buffer.length() as usize, 0);
-        buffer.copy_to(packed);
-        Some((bytes.end - bytes.start) as usize)
+    /// The portion that starts here, and its length in the file.
+    pub(crate) fn take(&self, position: u64) -> Option<(Vec<u8>, usize)> {
+        let (bytes, packed) = self.0.borrow_mut().extract_if(.., |(bytes, _)| bytes.start == position).next()?;
+        Some((packed, (bytes.end - bytes.start) as usize))
     }
 }
 

@@ -6,9 +6,9 @@ use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use js_sys::{Date, Float64Array};
-use plumbline_engine::steps::{self, LongColumns, Paused, Reader, Source};
+use plumbline_engine::steps::{self, LongColumns, Paused, Source};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{OpenedTable, Reply};
+use plumbline_schema::message::{OpenedTable, Reader, Reply};
 use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
@@ -44,7 +44,7 @@ impl Table {
 
     pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>) {
         if let Some(packed) = packed.filter(|_| self.source.get().is_none()) {
-            self.portions.add(bytes, packed.clone());
+            self.portions.add(bytes, packed);
         }
     }
 

@@ -99,7 +99,7 @@ impl Study {
         };
         (opening.identity.id, opening.focus) = (id, focus);
         match self.saving.get_untracked() {
-            Saving::Unneeded | Saving::Busy | Saving::Done => {
+            Saving::Unneeded | Saving::Busy | Saving::Done | Saving::WithoutLongResult => {
                 self.install(opening);
                 // Forward does that.
                 self.dismiss_all(NoticeKind::Undoable);

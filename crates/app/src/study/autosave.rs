@@ -31,6 +31,7 @@ pub(crate) enum Saving {
     Off,
     Busy,
     Done,
+    WithoutLongResult,
     WithoutData,
     Failed(Failure),
 }
@@ -51,6 +52,7 @@ struct Draft {
     stored: Stored,
     files: Vec<Rc<DataFile>>,
     runs: Vec<(Analysis, Run)>,
+    lacks_long_result: bool,
 }
 
 #[derive(Default)]
@@ -106,6 +108,7 @@ impl Study {
         // A file is stored once it has proved to be a table, so that copying it never slows the reading.
         let known =
             self.autosave.read_value().known.get(&identity.id).map(|record| record.parts.clone()).unwrap_or_default();
+        let all_runs = runs.len();
         runs.retain(|(_, run)| known.contains(&run.key) || run.table_rows() <= MOST_TABLE_ROWS);
         let mut files = self.data_files();
         files.retain(|(name, file)| {
@@ -122,6 +125,7 @@ impl Study {
                 senders_fingerprints: identity.senders_fingerprints,
             },
             files: files.into_iter().map(|(_, file)| file).collect(),
+            lacks_long_result: runs.len() < all_runs,
             runs,
         };
         self.autosave.write_value().waiting.insert(identity.id, draft);
@@ -197,7 +201,11 @@ impl Study {
                 draft.files.retain(|file| !autosave.refused.contains(&file.key));
                 draft.stored.files.retain(|_, key| !autosave.refused.contains(key));
             });
-            let done = if draft.files.len() < wanted { Saving::WithoutData } else { Saving::Done };
+            let done = match (draft.files.len() < wanted, draft.lacks_long_result) {
+                (true, _) => Saving::WithoutData,
+                (false, true) => Saving::WithoutLongResult,
+                (false, false) => Saving::Done,
+            };
             let record = draft.record(id);
             if known.as_ref().is_some_and(|known| known.study == record.study) {
                 return done;

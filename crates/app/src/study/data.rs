@@ -8,7 +8,7 @@ use futures::future::{AbortHandle, Abortable};
 use leptos::prelude::*;
 use plumbline_schema::data::ReadSettings;
 use plumbline_schema::error::Remedy;
-use plumbline_schema::message::OpenedTable;
+use plumbline_schema::message::{OpenedTable, Reader};
 use plumbline_schema::plan::{DataEntry, Plan};
 use web_sys::File;
 
@@ -116,7 +116,7 @@ impl Study {
         self.data_being_saved.write().insert(name.clone(), (0.0, handle.clone()));
         self.spawn(async move {
             let show = |share| drop(self.data_being_saved.write().insert(name.clone(), (share, handle.clone())));
-            let outcome = Abortable::new(open.content.file(true, &show), registration).await;
+            let outcome = Abortable::new(open.content.file(Reader::Spreadsheet, &show), registration).await;
             self.data_being_saved.write().remove(&name);
             outcome.map_or(Ok(()), |file| file.map(|file| crate::browser::save(&file.name(), &file)))
         });

@@ -16,6 +16,7 @@ mod run;
 mod runs;
 mod scored;
 pub(crate) mod shipped;
+mod stand_in;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -30,13 +31,12 @@ use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
 use serde::{Deserialize, Serialize};
 
-use crate::workers::{OpenFile, Pool};
+use crate::workers::{Activity, OpenFile, Pool};
 pub(crate) use autosave::Saving;
 pub(crate) use columns::{UsedColumn, is_same_name};
 pub(crate) use exports::ReportKind;
 pub(crate) use notices::NoticeKind;
 pub(crate) use run::Run;
-pub(crate) use runs::Activity;
 
 /// The name of a method's only or principal input.
 pub(crate) const MAIN: &str = "main";
@@ -120,9 +120,10 @@ pub(crate) struct Study {
 }
 
 impl Study {
-    pub(crate) fn provide() -> Self {
+    /// Not yet tied to the address bar or to storage.
+    fn blank() -> Self {
         let workers = (window().navigator().hardware_concurrency() as usize).clamp(1, MOST_WORKERS);
-        let study = Self {
+        Self {
             catalogue: RwSignal::default(),
             plan: RwSignal::default(),
             saved_plan: StoredValue::default(),
@@ -150,17 +151,23 @@ impl Study {
             focus: RwSignal::default(),
             shown_cell: RwSignal::default(),
             is_choosing_method: RwSignal::default(),
-        };
+        }
+    }
+
+    pub(crate) fn provide() -> Self {
+        let study = Self::blank();
         provide_context(study);
-        study.spawn(async move {
-            study.load_catalogue().await?;
-            study.pool().prepare().await?;
-            crate::workers::prepare_for_reading().await
-        });
         study.start_beat();
         study.start_following_address();
         study.start_autosave();
         study
+    }
+
+    /// Starts the first workers while the person is still looking for a file.
+    pub(crate) async fn prepare(self) -> Result<()> {
+        self.load_catalogue().await?;
+        self.pool().prepare().await?;
+        crate::workers::prepare_for_reading().await
     }
 
     /// Returns at once if it is there already.
@@ -227,7 +234,7 @@ impl Study {
     }
 
     pub(crate) fn has_unsaved_plan(self) -> bool {
-        !matches!(self.saving.get(), Saving::Unneeded | Saving::Done | Saving::WithoutData)
+        !matches!(self.saving.get(), Saving::Unneeded | Saving::Done | Saving::WithoutLongResult | Saving::WithoutData)
             && self.with_plan(|plan| !plan.analyses.is_empty() && *plan != *self.saved_plan.read_value())
     }
 

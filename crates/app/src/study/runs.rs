@@ -15,22 +15,11 @@ use plumbline_schema::results::{AnalysisResult, Split};
 
 use super::Study;
 use super::run::{Basis, Run};
-use crate::workers::{OpenFile, Progress};
+use crate::workers::{Activity, OpenFile, Progress};
 
 /// An analysis that took less than this runs again by itself when its settings change.
 const QUICK_MILLISECONDS: f64 = 2000.0;
 const BEAT: std::time::Duration = std::time::Duration::from_millis(333);
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Activity {
-    Computing,
-    /// With the share done of checking the columns.
-    Binding(f64),
-    /// With the share of the chunks done, and the passes over the data that long ones have made.
-    Simulating(f64, u32),
-    /// With the method's pass over its data, and the share of it that is done.
-    Passing(u32, f64),
-}
 
 /// The latest attempt at an analysis, finished or not.
 #[derive(Clone)]
@@ -165,9 +154,7 @@ impl Study {
         // The next beat shows it.
         let show_activity = |activity| _ = self.activity.write_untracked().insert(id.clone(), activity);
         let show = |progress| match progress {
-            Progress::Binding(share) => show_activity(Activity::Binding(share)),
-            Progress::Share(share, passes) => show_activity(Activity::Simulating(share, passes)),
-            Progress::Pass(pass, share) => show_activity(Activity::Passing(pass, share)),
+            Progress::At(activity) => show_activity(activity),
             Progress::Interim(chart) => drop(self.interim.write().insert(id.clone(), Arc::from(chart))),
         };
         if analysis.split_by.is_none() {
@@ -187,11 +174,9 @@ impl Study {
         };
         let run = async |part: usize, analysis: &Analysis| {
             let hear = |progress| match progress {
-                Progress::Share(share, _) => advance(part, share),
-                Progress::Binding(_) | Progress::Pass(..)
-                    if part == 0 && shares.iter().all(|share| share.get() == 0.0) =>
-                {
-                    show(progress)
+                Progress::At(Activity::Simulating(share, _)) => advance(part, share),
+                Progress::At(activity) if part == 0 && shares.iter().all(|share| share.get() == 0.0) => {
+                    show_activity(activity)
                 }
                 _ => {}
             };

@@ -16,6 +16,7 @@ pub(super) fn SavingState() -> impl IntoView {
         Saving::Off => "Not saved on this computer",
         Saving::Busy => "Saving…",
         Saving::Done => "Saved on this computer",
+        Saving::WithoutLongResult => "Saved without a long result",
         Saving::WithoutData => "Saved without its data",
         Saving::Failed(Failure::Full) => "Not saved: storage is full",
         Saving::Failed(_) => "Not saved: storage is blocked",

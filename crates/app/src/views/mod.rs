@@ -8,6 +8,7 @@ mod header;
 mod kept;
 mod modal;
 mod outline;
+mod rehearsal;
 mod result;
 mod screen;
 mod share;
@@ -30,11 +31,10 @@ const FILE_INPUT: &str = "file-input";
 pub(crate) fn Workbench() -> impl IntoView {
     let study = Study::provide();
     screen::Screen::provide();
+    rehearsal::prepare_and_rehearse(study);
     let is_dragging = listen_for_files(study);
     listen_for_keys_and_leaving(study);
     let is_empty = Memo::new(move |_| study.is_empty());
-    // Another study gets new views, even where its focus has the same name.
-    let focus = Memo::new(move |_| (study.focus.get(), study.id()));
     let add_files = move |event: ev::Event| {
         let input: web_sys::HtmlInputElement = event_target(&event);
         study.add_files(browser::files(input.files()));
@@ -42,22 +42,29 @@ pub(crate) fn Workbench() -> impl IntoView {
         input.set_value("");
     };
 
-    let in_focus = move || match focus.get().0 {
-        Focus::Summary => view! { <summary::Summary /> <summary::StudySettings /> }.into_any(),
-        Focus::Data(name) => view! { <data::DataView name /> }.into_any(),
-        Focus::Analysis(id) => view! { <result::ResultView id=id.clone() /> <form::Form id /> }.into_any(),
-    };
     view! {
         <div class="workbench" class:empty=is_empty class:dragging=is_dragging>
             <header::Header />
             <input id=FILE_INPUT class="hidden-input" type="file" multiple aria-label="Add files" on:change=add_files />
-            {move || if is_empty.get() { view! { <welcome::Welcome /> }.into_any() } else { view! { <outline::Outline /> {in_focus} }.into_any() }}
+            {move || if is_empty.get() { view! { <welcome::Welcome /> }.into_any() } else { study_view(study) }}
             <Notices />
             <catalogue::Catalogue />
             {share::question(study)}
             {verify::dialog(study)}
         </div>
     }
+}
+
+/// The outline, and whatever is in focus.
+fn study_view(study: Study) -> AnyView {
+    // Another study gets new views, even where its focus has the same name.
+    let focus = Memo::new(move |_| (study.focus.get(), study.id()));
+    let in_focus = move || match focus.get().0 {
+        Focus::Summary => view! { <summary::Summary /> <summary::StudySettings /> }.into_any(),
+        Focus::Data(name) => view! { <data::DataView name /> }.into_any(),
+        Focus::Analysis(id) => view! { <result::ResultView id=id.clone() /> <form::Form id /> }.into_any(),
+    };
+    view! { <outline::Outline /> {in_focus} }.into_any()
 }
 
 #[component]

@@ -7,7 +7,8 @@ use plumbline_schema::error::{ErrorCode, Result};
 use plumbline_schema::format;
 use plumbline_schema::results::{Evidence, Verdict};
 
-use crate::study::{Activity, Run, Study};
+use crate::study::{Run, Study};
+use crate::workers::Activity;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Status {

@@ -27,13 +27,19 @@ const WORKERS_IN_WAITING: usize = 2;
 /// A method that has drawn nothing this often is taken to have no such chart.
 const INTERIM_TRIES: u32 = 2;
 
-pub(crate) enum Progress {
-    /// The share done of checking an input's columns.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Activity {
+    Computing,
+    /// With the share done of checking the columns.
     Binding(f64),
-    /// The share done of a simulation, and how many passes over the data its long chunks have made.
-    Share(f64, u32),
-    /// A method's pass over its data, and the share of it that is done.
-    Pass(u32, f64),
+    /// With the share of the chunks done, and the passes over the data that long ones have made.
+    Simulating(f64, u32),
+    /// With the method's pass over its data, and the share of it that is done.
+    Passing(u32, f64),
+}
+
+pub(crate) enum Progress {
+    At(Activity),
     Interim(Box<Chart>),
 }
 
@@ -95,7 +101,8 @@ impl Pool {
         };
         let mut attachments = Vec::new();
         for (input, file) in analysis.inputs.keys().zip(files) {
-            let bound = file.bind(id, analysis, input, &|share| progress(Progress::Binding(share))).await?;
+            let bound =
+                file.bind(id, analysis, input, &|share| progress(Progress::At(Activity::Binding(share)))).await?;
             job.long_columns.extend((0..bound.long_columns).map(|position| (&**file, input.as_str(), position)));
             job.numbers_in_all += bound.numbers;
             attachments.push(bound.head);
@@ -107,10 +114,10 @@ impl Pool {
             job.record(&worker, job.steps.len() + 1);
             let pieces = RefCell::new(Vec::new());
             let show = |report| match report {
-                Reply::Passing(pass, share) => progress(Progress::Pass(pass, share)),
+                Reply::Passing(pass, share) => progress(Progress::At(Activity::Passing(pass, share))),
                 Reply::Rows { table, rows, share } => {
                     pieces.borrow_mut().push((table, rows));
-                    progress(Progress::Share(share, 0));
+                    progress(Progress::At(Activity::Simulating(share, 0)));
                 }
                 _ => {}
             };
@@ -196,7 +203,8 @@ impl Job<'_> {
         let (interim_due, tries) = (Cell::new(began + least_pause), Cell::new(INTERIM_TRIES));
 
         let passes = Cell::new(0);
-        let show_share = || progress(Progress::Share(f64::from(done.get()) / f64::from(chunks), passes.get()));
+        let share = || f64::from(done.get()) / f64::from(chunks);
+        let show_share = || progress(Progress::At(Activity::Simulating(share(), passes.get())));
 
         let lane = async || -> Result<()> {
             let mut batch = 1;

@@ -11,6 +11,6 @@ mod worker;
 
 pub(crate) use code::code_name;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
-pub(crate) use job::{Pool, Progress};
+pub(crate) use job::{Activity, Pool, Progress};
 pub(crate) use table::{Content, OpenFile, ReadState};
 pub(crate) use worker::prepare_for_reading;

@@ -8,7 +8,7 @@ use futures::FutureExt;
 use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::message::{OpenedTable, Reply, Request, Window, WindowCells};
+use plumbline_schema::message::{OpenedTable, Reader, Reply, Request, Window, WindowCells};
 use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
@@ -42,14 +42,13 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    /// `is_for_saving` makes text that a spreadsheet would run harmless.
-    pub(crate) async fn file(&self, is_for_saving: bool, progress: &dyn Fn(f64)) -> Result<File> {
+    pub(crate) async fn file(&self, reader: Reader, progress: &dyn Fn(f64)) -> Result<File> {
         match self.clone() {
             Self::File(data) => Ok(data.file.clone()),
             Self::Scored { source, analysis, input, scoring } => {
                 let name = format!("{}_scored.csv", analysis.id);
                 let claim = Claim::on(vec![Rc::clone(&source)]);
-                let request = Request::Score { job: claim.job, analysis: *analysis, input, scoring, is_for_saving };
+                let request = Request::Score { job: claim.job, analysis: *analysis, input, scoring, reader };
                 let bytes = source.see_through(claim.job, request, progress).await?.1.pop().ok_or_else(unexpected)?;
                 crate::browser::file(&bytes, &name).ok_or_else(unexpected)
             }
@@ -231,7 +230,7 @@ async fn read(
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Rc::new(Worker::for_reading().await?);
     let writing = if matches!(content, Content::Scored { .. }) { WRITING_SHARE } else { 0.0 };
-    let file = content.file(false, &|share| state.set(ReadState::Reading(writing * share))).await?;
+    let file = content.file(Reader::Plumbline, &|share| state.set(ReadState::Reading(writing * share))).await?;
     let name = file.name();
     let crashed = |error: Error| {
         if worker.is_alive() {

@@ -60,9 +60,7 @@ thread_local! {
 
 /// Starts a worker for the first file while the person is still looking for it.
 pub(crate) async fn prepare_for_reading() -> Result<()> {
-    let worker = Worker::start().await?;
-    worker.tell(&Request::RehearseReading, Attached::Nothing)?;
-    SPARE.set(Some(worker));
+    SPARE.set(Some(Worker::start().await?));
     Ok(())
 }
 

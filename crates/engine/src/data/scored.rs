@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
+use plumbline_schema::message::Reader;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::regression::link::Link;
 use plumbline_table::{Column, Kind, Reading, plain_name};
@@ -31,14 +32,6 @@ pub(crate) struct Scorer {
     pub(crate) predictors: Vec<f64>,
     /// Every level that the fit saw, with its coefficient.
     pub(crate) categorical: Vec<Vec<(String, f64)>>,
-}
-
-/// What will open the scored rows.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reader {
-    Plumbline,
-    /// Text that it would run as a formula gets an apostrophe first.
-    Spreadsheet,
 }
 
 /// Every row and column of one of a fit's inputs, and `predicted`, as CSV that reads back with default settings.

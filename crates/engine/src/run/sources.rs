@@ -8,13 +8,14 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::Reader;
 use plumbline_schema::plan::{Analysis, DataEntry, Input, Plan, ScoredRows};
 use plumbline_schema::results::{AnalysisResult, DataRecord, Outcome};
 
 use super::{checks, job};
 use crate::data::fingerprint::fingerprint;
 use crate::data::pauses::Paused;
-use crate::data::scored::{Reader, scored_csv};
+use crate::data::scored::scored_csv;
 use crate::data::source::{Source, name_of};
 use crate::declare::inputs::Frames;
 

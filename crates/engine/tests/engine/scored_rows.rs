@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use plumbline_engine::steps::{Paused, Reader, Source, scored_csv};
+use plumbline_engine::steps::{Paused, Source, scored_csv};
+use plumbline_schema::message::Reader;
 use plumbline_schema::plan::Plan;
 use serde_json::{Value, json};
 
