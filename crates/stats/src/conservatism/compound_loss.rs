@@ -13,7 +13,8 @@ const DAMPING: f64 = 20.0;
 pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Result<f64> {
     let transform = RealTransform::new(POINTS);
     let damping = by_products(POINTS, |point| (-DAMPING * point / POINTS as f64).exp());
-    for doublings in 0..40 {
+    // The total is at least the largest loss, so a grid whose lower half ends there could never reach the level.
+    for doublings in 1..40 {
         let step = 2f64.powi(doublings + 1) * largest_loss / POINTS as f64;
         let damped = masses(tail, step).enumerate().map(|(point, mass)| mass * damping(point));
         // Many losses a year leave most terms far below rounding.

@@ -6,20 +6,16 @@ use wide::f64x8;
 use super::crossings::Crossings;
 use super::curve::Curve;
 use super::dates::{Day, add_months, years};
-use super::hull_white::{Model, Step};
-use super::swap_values::{self, Book, LANES, Outlook, Position, Swap, halves, joined, polynomial};
+use super::hull_white::Model;
+pub use super::path_block::BLOCK;
+use super::path_block::{Block, GROUPS, Paths, Way, ZEROS};
+use super::swap_values::{self, Book, Outlook, Position, Swap, halves, joined, polynomial};
 use crate::blocks::combine;
 use crate::data::running::Running;
 use crate::data::sorting::Arrange;
 use crate::numerics::least_squares::dot;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
-
-const GROUPS: usize = 8;
-/// Paths are simulated this many at a time.
-pub const BLOCK: usize = GROUPS * LANES;
-type Block = [[f64; LANES]; GROUPS];
-const ZEROS: Block = [[0.0; LANES]; GROUPS];
 
 /// The swaps with one counterparty, and the terms between the two parties.
 pub struct NettingSet {
@@ -77,10 +73,7 @@ impl NettingSet {
 /// One date of the grid, and the way to it from the one before.
 struct Stage {
     on: Outlook,
-    /// Each step, with the swaps whose index is fixed at its end.
-    steps: Vec<(Step, Vec<usize>)>,
-    /// The integral's own noise over all the steps. Only its sum matters, so it is drawn once.
-    own_sd: f64,
+    way: Way,
     positions: Vec<Position>,
     crossings: Option<Crossings>,
 }
@@ -134,7 +127,7 @@ impl<'a> Simulation<'a> {
             let positions = book.positions(width, &on);
             // Without netting, each path needs each swap's value.
             let crossings = set.netting.then(|| Crossings::among(&positions, on.reach)).flatten();
-            Stage { on, steps: Vec::new(), own_sd: 0.0, positions, crossings }
+            Stage { on, way: Way::default(), positions, crossings }
         };
         let mut stages: Vec<Stage> = set.grid.iter().map(stage).collect();
 
@@ -150,8 +143,8 @@ impl<'a> Simulation<'a> {
         for same in stops.chunk_by(|left, right| left.0 == right.0).filter(|same| same[0].0 > set.today) {
             let (day, step) = (same[0].0, model.step(years(before, same[0].0)));
             let stage = &mut stages[set.grid.partition_point(|&date| date < day)];
-            stage.steps.push((step, same.iter().filter_map(|stop| stop.1).collect()));
-            (stage.own_sd, before) = (stage.own_sd.hypot(step.own_sd), day);
+            stage.way.add(step, same.iter().filter_map(|stop| stop.1).collect());
+            before = day;
         }
         Self { set, book, stages }
     }
@@ -176,7 +169,7 @@ impl<'a> Simulation<'a> {
         let mut block = Paths::new(paths, self.set.swaps.len());
         let mut cva = [0.0; BLOCK];
         for (date, stage) in self.stages.iter().enumerate() {
-            block.advance(stage, stream);
+            block.advance(&stage.way, &stage.on, stream);
             let (weight, alone) = (weights.cva[date], &mut totals.alone);
             let [mut net, mut owed] = self.net_and_gross(stage, &block, |swap, sum| {
                 let alone = &mut alone[swap];
@@ -254,42 +247,6 @@ fn positive(values: f64x8) -> f64x8 {
 #[inline(always)]
 fn capped(values: f64x8, cap: f64x8) -> f64x8 {
     values.simd_gt(cap).select(cap, values)
-}
-
-/// Where a block of paths stands.
-struct Paths {
-    count: usize,
-    x: Block,
-    integral: [f64; BLOCK],
-    discount: Block,
-    /// By swap.
-    x_at_fixing: Vec<Block>,
-    /// The paths beyond the polynomials' reach.
-    far: Vec<usize>,
-}
-
-impl Paths {
-    fn new(count: usize, swaps: usize) -> Self {
-        let (integral, x_at_fixing) = ([0.0; BLOCK], vec![ZEROS; swaps]);
-        Self { count, x: ZEROS, integral, discount: ZEROS, x_at_fixing, far: Vec::new() }
-    }
-
-    #[inline(never)]
-    fn advance(&mut self, stage: &Stage, stream: &mut Stream) {
-        let (shocks, integral) = (&mut [0.0; BLOCK][..self.count], &mut self.integral[..self.count]);
-        for &(Step { decay, sd, carry, load, .. }, ref fixed) in &stage.steps {
-            let x = &mut self.x.as_flattened_mut()[..self.count];
-            stream.fill_with_normals(shocks);
-            combine(integral, x, shocks, move |integral, x, shock| integral + (x * carry + load * shock));
-            combine(x, shocks, shocks, move |x, shock, _| x * decay + sd * shock);
-            fixed.iter().for_each(|&swap| self.x_at_fixing[swap] = self.x);
-        }
-        stream.fill_with_normals(shocks);
-        combine(integral, shocks, shocks, |integral, shock, _| integral + stage.own_sd * shock);
-        stage.on.moment.write_discounts(integral, &mut self.discount.as_flattened_mut()[..self.count]);
-        self.far.clear();
-        self.far.extend((0..self.count).filter(|&path| self.x.as_flattened()[path].abs() > stage.on.reach));
-    }
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ pub mod dates;
 pub mod exposure;
 pub mod hull_white;
 pub mod legs;
+mod path_block;
 pub mod rate_paths;
 pub mod sampling;
 pub mod soundness;
