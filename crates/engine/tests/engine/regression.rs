@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::conservatism::run_tables;
 use crate::support::{assert_alike, assert_error, run};
 
 /// A column of a fixed, irregular sequence from 0 to 1.
@@ -174,11 +175,14 @@ fn a_fractional_fit_is_diagnosed_only_by_methods_that_take_no_response() {
 
 #[test]
 fn a_shortened_list_of_rows_says_so_and_changes_no_figure() {
-    let file = table("y,x", 200, |row| format!("{},{}", event(row), noise(row, 0)));
-    let [whole, short, roomy] = [json!({}), json!({"max_rows": 3}), json!({"max_rows": 200})]
-        .map(|options| run("glm.king_zeng", &file, json!({"response": "y", "predictors": ["x"]}), options));
-    let says_so = |result: &Value| result["warnings"].to_string().contains("rows_not_listed");
-    assert_eq!(column(&short, "probabilities", "row"), json!([1, 2, 3]));
-    assert_eq!((says_so(&whole), says_so(&short), says_so(&roomy)), (false, true, false));
-    assert_eq!((&short["values"], &roomy["tables"]), (&whole["values"], &whole["tables"]));
+    let file = table("response,predictors.x", 200, |row| format!("{},{}", event(row), noise(row, 0)));
+    let tables = [("main", file.as_str()), ("holdout", file.as_str())];
+    for (method, tables, list) in [("glm.king_zeng", &tables[..1], "probabilities"), ("glm.fit", &tables, "scores")] {
+        let [whole, short, roomy] = [json!({}), json!({"max_rows": 3}), json!({"max_rows": 200})]
+            .map(|options| run_tables(method, tables, options));
+        let says_so = |result: &Value| result["warnings"].to_string().contains("rows_not_listed");
+        assert_eq!(column(&short, list, "row"), json!([1, 2, 3]));
+        assert_eq!((says_so(&whole), says_so(&short), says_so(&roomy)), (false, true, false));
+        assert_eq!((&short["values"], &roomy["tables"]), (&whole["values"], &whole["tables"]));
+    }
 }

@@ -6,7 +6,13 @@ use wide::f64x8;
 use crate::blocks::{self, combine};
 use crate::numerics::normal;
 
-pub(super) const LEAST_CHANCE: f64 = 1e-300;
+const LEAST_CHANCE: f64 = 1e-300;
+
+/// The size of the logit score at which a chance is floored.
+#[inline(always)]
+pub(super) fn furthest_score() -> f64 {
+    -LEAST_CHANCE.ln()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -41,7 +47,7 @@ fn logit_chance(score: f64, lesser_odds: f64) -> Chance {
 /// How far each score is from 0, but no further than where a chance is floored.
 #[inline(always)]
 fn distances(scores: f64x8) -> f64x8 {
-    let furthest = f64x8::splat(-LEAST_CHANCE.ln());
+    let furthest = f64x8::splat(furthest_score());
     scores.abs().simd_lt(furthest).select(scores.abs(), furthest)
 }
 

@@ -2,7 +2,7 @@
 
 use wide::f64x2;
 
-use super::link::{LEAST_CHANCE, Link, write_lesser_odds};
+use super::link::{Link, furthest_score, write_lesser_odds};
 
 #[derive(Default)]
 pub(super) struct RowTerms {
@@ -34,7 +34,7 @@ impl RowTerms {
         let [trials, events, scores] =
             [trials, events, scores].map(|values| values.as_chunks().0.iter().copied().map(f64x2::from_array));
         let kept = self.gradients.as_chunks_mut().0.iter_mut().zip(self.weights.as_chunks_mut().0);
-        let (mut misfit, furthest) = (f64x2::ZERO, f64x2::splat(-LEAST_CHANCE.ln()));
+        let (mut misfit, furthest) = (f64x2::ZERO, f64x2::splat(furthest_score()));
         // The product of single rows' 1 + odds, less 1 so that tiny odds count: one logarithm then serves many rows.
         let mut growth = f64x2::ZERO;
         for (((trials, events), score), (gradient, weight)) in trials.zip(events).zip(scores).zip(kept) {
