@@ -124,7 +124,7 @@ pub enum Cell {
     Text(String),
 }
 
-/// The derived reader tries each kind in turn, and in the page every miss makes an error with a stack trace.
+/// The derived reader tries each kind in turn, and builds an error for every miss.
 impl<'de> Deserialize<'de> for Cell {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(CellVisitor)

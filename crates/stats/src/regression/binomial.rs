@@ -188,6 +188,7 @@ fn climb(
         if (link == Link::Logit || goal == Goal::Rough) && most_move <= last_move {
             coefficients += step;
             let Evaluation { mut scores, log_likelihood, .. } = at;
+            // Only a step that still moves the scores is worth another pass. The old scores go first, to spare their memory.
             if !has_settled(most_move, f64::INFINITY) {
                 drop(scores);
                 scores = design.times(coefficients.as_slice());

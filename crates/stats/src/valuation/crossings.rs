@@ -61,6 +61,9 @@ impl Crossings {
                 None => found.others.push(place),
             }
         }
+        if found.crossings.len() < LEAST_POSITIONS {
+            return None;
+        }
         found.total.resize(found.total.len().next_multiple_of(2), 0.0);
         found.crossings.arrange_by_number(|crossing| crossing.root);
         found.roots = found.crossings.iter().map(|crossing| crossing.root).collect();
@@ -70,7 +73,7 @@ impl Crossings {
                 (0..found.total.len()).step_by(2).map(|power| f64x2::from_array([term(power), term(power + 1)]));
             found.coefficients.extend(pairs);
         }
-        (found.roots.len() >= LEAST_POSITIONS).then_some(found)
+        Some(found)
     }
 
     /// Visits each one's first swap with the sum of its discounted positive values. Every x must be within reach.
