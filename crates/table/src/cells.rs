@@ -1,16 +1,13 @@
 //! A column's cells as written, packed into blocks so that growing never doubles its memory.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use bytemuck::{cast_slice, cast_slice_mut, pod_collect_to_vec};
 
-use crate::coder::{Coder, code_of};
 use crate::portion::{pack, pack_count, unpack, unpack_count};
-use crate::short_number::{Code, Spelling};
+use crate::short_number::{Code, Forms, Spelling};
 
 pub(crate) const BLOCK_ROWS: usize = 4096;
-pub(crate) const BATCH_ROWS: usize = 128;
 
 #[derive(Default)]
 pub(crate) struct Texts {
@@ -19,6 +16,10 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
+    pub(crate) fn count(&self) -> usize {
+        self.ends.len()
+    }
+
     #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
         let mut start = 0;
@@ -57,7 +58,15 @@ impl OpenTexts {
 
     #[inline(never)]
     fn code_for(&mut self, cell: &str) -> Code {
-        code_of(cell.as_bytes()).unwrap_or_else(|| self.keep(cell))
+        Code::of(cell.as_bytes()).unwrap_or_else(|| self.keep(cell))
+    }
+
+    /// Gives a code to each cell that has none yet.
+    #[inline(never)]
+    fn mend<'a>(&mut self, codes: &mut [Code], text_at: impl Fn(usize) -> &'a str) {
+        for (row, code) in codes.iter_mut().enumerate().filter(|(_, code)| code.other_place().is_some()) {
+            *code = self.code_for(text_at(row));
+        }
     }
 
     #[inline(always)]
@@ -87,11 +96,21 @@ fn append_by_ends<const N: usize>(text: &mut Vec<u8>, bytes: &[u8]) {
     }
 }
 
+/// Says whether all of them are short numbers.
+#[inline(never)]
+fn append_picked(picked: &mut Vec<Code>, codes: &[Code], places: &[usize]) -> bool {
+    let before = picked.len();
+    picked.extend(places.iter().map(|&place| codes[place]));
+    Code::are_all_numbers(&picked[before..])
+}
+
 pub(crate) struct Block {
     /// One for each cell, or none if no cell is a short number.
     pub(crate) codes: Box<[Code]>,
     /// The cells that are no short numbers.
     pub(crate) others: Texts,
+    /// Counted while the codes are in the cache.
+    pub(crate) forms: Forms,
     /// Every cell, written out when a short number is first borrowed as text.
     spelt: OnceLock<Texts>,
 }
@@ -148,6 +167,7 @@ impl Cells {
                 false => self.append_block(&Block {
                     codes: pod_collect_to_vec(codes).into(),
                     others,
+                    forms: Forms::default(),
                     spelt: OnceLock::new(),
                 }),
             }
@@ -177,27 +197,15 @@ impl Cells {
 
     /// How many cells `extend` can take at once.
     pub(crate) fn room(&self) -> usize {
-        BATCH_ROWS.min(BLOCK_ROWS - self.open_codes.len())
+        BLOCK_ROWS - self.open_codes.len()
     }
 
-    /// Adds the cells at these places of the text. `tidy` takes off what is no part of a cell.
-    #[inline(never)]
-    pub(crate) fn extend(
-        &mut self,
-        text: &str,
-        spans: impl ExactSizeIterator<Item = Range<usize>> + Clone,
-        tidy: impl Fn(&str) -> &str,
-        coder: &mut Coder<BATCH_ROWS>,
-    ) {
+    /// Adds the cells with these places among `codes`. `text_at` gives any that the coder did not take for a number.
+    #[inline(always)]
+    pub(crate) fn extend<'a>(&mut self, codes: &[Code], places: &[usize], text_at: impl Fn(usize) -> &'a str) {
         let before = self.open_codes.len();
-        let (codes, are_all_numbers) = coder.code(text.as_bytes(), spans.clone());
-        self.open_codes.extend_from_slice(codes);
-        if !are_all_numbers {
-            for (code, span) in
-                self.open_codes[before..].iter_mut().zip(spans).filter(|(code, _)| code.other_place().is_some())
-            {
-                *code = self.open_others.code_for(tidy(text.get(span).unwrap_or_default()));
-            }
+        if !append_picked(&mut self.open_codes, codes, places) {
+            self.open_others.mend(&mut self.open_codes[before..], |row| text_at(places[row]));
         }
         self.close_block_if_full();
     }
@@ -212,8 +220,9 @@ impl Cells {
     #[cold]
     fn close_block(&mut self) {
         let has_numbers = self.open_others.ends.len() < self.open_codes.len();
-        let codes = if has_numbers { self.open_codes[..].into() } else { Box::default() };
-        self.blocks.push(Block { codes, others: self.open_others.close(), spelt: OnceLock::new() });
+        let codes: Box<[Code]> = if has_numbers { self.open_codes[..].into() } else { Box::default() };
+        let (forms, others) = (Forms::of(&codes), self.open_others.close());
+        self.blocks.push(Block { codes, others, forms, spelt: OnceLock::new() });
         self.open_codes.clear();
     }
 

@@ -119,6 +119,7 @@ impl Pass {
         self.take(bytes, false)
     }
 
+    #[inline(never)]
     fn take(&mut self, bytes: &[u8], is_last: bool) -> Result<bool, ReadError> {
         let Some(mut text) = self.decoder.whole_lines(bytes, is_last)? else { return Ok(false) };
         if self.splitter.is_none() && !text.is_empty() {

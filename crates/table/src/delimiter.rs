@@ -18,6 +18,7 @@ pub(crate) fn declared(line: &str) -> Option<u8> {
 }
 
 /// The delimiter that cuts most lines into the same number of cells, or none for a single column.
+#[inline(never)]
 pub(crate) fn detect(text: &str) -> Option<u8> {
     let sample: Vec<&str> = lines(text).filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).collect();
     let usable = CANDIDATES.into_iter().filter(|&delimiter| delimiter != b',' || !is_column_of_numbers(&sample));

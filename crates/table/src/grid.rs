@@ -1,11 +1,9 @@
 //! Collects rows of cells, from text or a workbook, into named columns without their titles and footers.
 
-use std::ops::Range;
-
-use crate::cells::{BATCH_ROWS, Cells};
-use crate::coder::Coder;
+use crate::cells::Cells;
 use crate::header::{self, SampleRow};
 use crate::portion::{RowShape, pack_count, unpack_count};
+use crate::short_number::Code;
 use crate::{Layout, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notice, ReadError, footer, too_large};
 
 const SAMPLE_ROWS: usize = 200;
@@ -63,7 +61,6 @@ pub(crate) struct GridBuilder {
     short_rows: (usize, usize),
     /// The row and line of the first remark that is wider than the header. It had better turn out to be a footer.
     wide_remark: Option<(usize, u32)>,
-    coder: Coder<BATCH_ROWS>,
     grid: Grid,
 }
 
@@ -76,7 +73,6 @@ impl GridBuilder {
             header_extent: 0,
             short_rows: (0, 0),
             wide_remark: None,
-            coder: Coder::new(),
             grid: Grid::default(),
         }
     }
@@ -119,6 +115,7 @@ impl GridBuilder {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn push<'a>(
         &mut self,
         line: u32,
@@ -144,25 +141,20 @@ impl GridBuilder {
     }
 
     /// As `push` for successive lines that are full rows of data, but a column at a time, which is much faster.
-    /// `span` gives the place in `text` of a row's cell in a column, and `tidy` takes off what is no part of it.
-    pub(crate) fn push_full_rows<Row>(
+    /// A row is the place of its first cell among `codes`. `text_at` gives the cell at any such place.
+    #[inline(never)]
+    pub(crate) fn push_full_rows<'a>(
         &mut self,
         first_line: u32,
-        text: &str,
-        mut rows: &[Row],
-        span: impl Fn(&Row, usize) -> Range<usize> + Copy,
-        tidy: impl Fn(&str) -> &str,
+        codes: &[Code],
+        mut rows: &[usize],
+        text_at: impl Fn(usize) -> &'a str,
     ) -> Result<(), ReadError> {
         self.count_rows(first_line, rows.len());
         while let Some(first_column) = self.grid.columns.first().filter(|_| !rows.is_empty()) {
             let (now, later) = rows.split_at(first_column.cells.room().min(rows.len()));
             for (position, column) in self.grid.columns.iter_mut().enumerate() {
-                column.cells.extend(
-                    text,
-                    now.iter().map(move |row| span(row, position)),
-                    |cell| trimmed(tidy(cell)),
-                    &mut self.coder,
-                );
+                column.cells.extend(&codes[position..], now, |first| trimmed(text_at(first + position)));
             }
             rows = later;
         }

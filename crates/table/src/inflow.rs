@@ -21,6 +21,7 @@ impl Inflow {
     }
 
     /// Takes the file's next bytes.
+    #[inline(never)]
     pub fn feed(&mut self, bytes: &[u8]) -> Option<()> {
         if let Some(pass) = &mut self.pass {
             return pass.feed(bytes).ok()?.then_some(());
@@ -39,6 +40,7 @@ impl Inflow {
     }
 
     /// Takes a finished portion in place of the file's next `length` bytes, and says how many of them it has used.
+    #[inline(never)]
     pub fn take_portion(&mut self, mut packed: &[u8], length: usize) -> Option<usize> {
         let first_line = unpack(&mut packed)?;
         self.feed(first_line)?;
@@ -48,6 +50,7 @@ impl Inflow {
         }
     }
 
+    #[inline(never)]
     pub fn finish(self) -> Option<Table> {
         Table::interpret(self.pass?.finish().ok()??, &self.settings, &mut |_| {}).ok()
     }

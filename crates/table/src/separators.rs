@@ -79,11 +79,9 @@ impl Separators {
         self.places[cells.start].wrapping_add(1) as usize..self.places[cells.end] as usize
     }
 
-    /// As `span`, for a hot loop over single cells.
-    #[inline(always)]
-    pub(crate) fn cell_spans(&self) -> impl Fn(usize) -> Range<usize> + Copy {
-        let places = &self.places[..];
-        move |cell| places[cell].wrapping_add(1) as usize..places[cell + 1] as usize
+    /// The separators before, between and after these cells.
+    pub(crate) fn around(&self, cells: Range<usize>) -> &[u32] {
+        &self.places[cells.start..=cells.end]
     }
 
     /// With their quotation marks.

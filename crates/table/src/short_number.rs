@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
-use wide::{f64x2, i32x4};
+use bytemuck::{Pod, Zeroable, cast_slice};
+use wide::{f64x2, i32x4, u32x4};
 
 use crate::number::Decimal;
 
@@ -16,7 +16,7 @@ pub(crate) const NEGATIVE: u32 = 1 << 31;
 pub(crate) const OTHER: u32 = 7 << DECIMALS_SHIFT;
 /// With three decimals, these digits could also be a whole number with a mark for thousands.
 const COULD_BE_THOUSANDS: Range<u32> = 1000..1_000_000;
-pub(crate) const MOST_BYTES: usize = 9;
+const MOST_BYTES: usize = 9;
 
 /// A short number, or the place among its block's other cells of one that is not.
 ///
@@ -30,6 +30,28 @@ pub(crate) struct Code(u32);
 pub(crate) type Spelling = [u8; MOST_BYTES];
 
 impl Code {
+    /// Of a cell that is a short number. For many cells that stand bare in a text, the [`Coder`](crate::coder::Coder)
+    /// is faster.
+    #[inline]
+    pub(crate) fn of(cell: &[u8]) -> Option<Self> {
+        let (mut form, unsigned) = cell.strip_prefix(b"-").map_or((0, cell), |unsigned| (NEGATIVE, unsigned));
+        if unsigned.len() >= MOST_BYTES || matches!(unsigned, [] | [b'0', b'0'..=b'9', ..]) {
+            return None;
+        }
+        let mut digits = 0;
+        for (before, &byte) in unsigned.iter().enumerate() {
+            let after = (unsigned.len() - before - 1) as u32;
+            match byte {
+                b'0'..=b'9' => digits = 10 * digits + u32::from(byte - b'0'),
+                b'.' | b',' if before > 0 && after > 0 && form & OTHER == 0 => {
+                    form |= after << DECIMALS_SHIFT | if byte == b',' { COMMA } else { 0 };
+                }
+                _ => return None,
+            }
+        }
+        Some(Self(form | digits))
+    }
+
     pub(crate) fn of_other(place: usize) -> Self {
         Self(OTHER | place as u32)
     }
@@ -39,8 +61,11 @@ impl Code {
         (self.0 & OTHER == OTHER).then_some((self.0 & DIGITS) as usize)
     }
 
-    pub(crate) fn from_bits(bits: u32) -> Self {
-        Self(bits)
+    #[inline(always)]
+    pub(crate) fn are_all_numbers(codes: &[Self]) -> bool {
+        let (other, (fours, rest)) = (std::hint::black_box(u32x4::splat(OTHER)), cast_slice(codes).as_chunks());
+        let are_others = fours.iter().map(|&four| (u32x4::from_array(four) & other).simd_eq(other));
+        !are_others.fold(u32x4::ZERO, |any, next| any | next).any() && rest.iter().all(|bits| bits & OTHER != OTHER)
     }
 
     fn decimals(self) -> u32 {
@@ -126,7 +151,7 @@ impl Divisors {
 }
 
 /// How many short numbers there are of each form.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Forms {
     pub(crate) whole: usize,
     /// Those that could also have a mark for thousands are among these.
@@ -171,7 +196,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::coder::{Coder, code_of};
+    use crate::coder::Coder;
     use crate::number::{self, Shape};
 
     const CELLS: &str = "-?0?[0-9]{0,7}[-.,.,/:eé ]?[0-9]{0,5}[.,]{0,1}";
@@ -186,10 +211,16 @@ mod tests {
             let is_digits = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
             let has_leading_zero = parts[0].len() > 1 && parts[0].starts_with('0');
             let is_short = unsigned.len() <= 8 && parts.len() <= 2 && parts.iter().all(is_digits) && !has_leading_zero;
-            let (text, mut coder) = (format!("-1.-2,3.9,é-99.-9{cell}"), Coder::<8>::new());
-            let (codes, are_all_numbers) = coder.code(text.as_bytes(), std::iter::repeat_n(text.len() - cell.len()..text.len(), 7));
-            prop_assert_eq!(are_all_numbers, is_short);
-            for code in codes.iter().map(|&code| code.other_place().is_none().then_some(code)).chain([code_of(cell.as_bytes())]) {
+            let mut codes = Vec::new();
+            for copies in [1, 4, 11] {
+                let text = format!("-1.-2,3.9,é-99.-9{};-", format!(";{cell}").repeat(copies));
+                let separators: Vec<u32> = text.match_indices(';').map(|(place, _)| place as u32).collect();
+                let mut found = Vec::new();
+                Coder::<8>::new().code(text.as_bytes(), &separators, &mut found);
+                prop_assert_eq!(found.len(), copies);
+                codes.extend(found);
+            }
+            for code in codes.iter().map(|&code| code.other_place().is_none().then_some(code)).chain([Code::of(cell.as_bytes())]) {
                 let spelt = code.map(|code| code.spell(&mut Spelling::default()).to_owned());
                 prop_assert_eq!(spelt, is_short.then(|| cell.clone()));
             }
@@ -197,7 +228,7 @@ mod tests {
 
         #[test]
         fn a_code_reads_as_its_text_does(cell in CELLS, shift in -20..3) {
-            let Some(code) = code_of(cell.as_bytes()) else { return Ok(()) };
+            let Some(code) = Code::of(cell.as_bytes()) else { return Ok(()) };
             for decimal in [Decimal::Point, Decimal::Comma] {
                 let (divisors, mut values) = (Divisors::new(Some(decimal), Some(shift)), [0.0; 3]);
                 let has_values = divisors.write_values(&[code; 3], &mut values);

@@ -5,8 +5,10 @@ use std::ops::Range;
 use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 
 use crate::ReadError;
+use crate::coder::Coder;
 use crate::grid::GridBuilder;
 use crate::separators::{Separators, stretches};
+use crate::short_number::Code;
 
 /// Stands in for the delimiter of a single column: the unit separator, which no export contains.
 const NO_DELIMITER: u8 = 0x1f;
@@ -15,9 +17,47 @@ pub(crate) struct Splitter {
     pub(crate) delimiter: Option<u8>,
     pub(crate) lines_read: u32,
     separators: Separators,
-    /// The number of the first cell of each of the latest lines, which are full rows and wait to be added together.
-    full_rows: Vec<usize>,
+    full_rows: FullRows,
     parser: Parser,
+}
+
+/// The latest lines, which are full rows and wait to be added together.
+struct FullRows {
+    /// The cells that they span, by their numbers in the stretch.
+    cells: Range<usize>,
+    /// How far into `cells` each row starts.
+    starts: Vec<usize>,
+    coder: Coder<256>,
+    codes: Vec<Code>,
+}
+
+impl FullRows {
+    #[inline]
+    fn push(&mut self, row: Range<usize>) {
+        self.cells = if self.starts.is_empty() { row.start } else { self.cells.start }..row.end;
+        self.starts.push(row.start - self.cells.start);
+    }
+
+    #[inline(never)]
+    fn add_to(
+        &mut self,
+        builder: &mut GridBuilder,
+        last_line: u32,
+        text: &str,
+        separators: &Separators,
+    ) -> Result<(), ReadError> {
+        if self.starts.is_empty() {
+            return Ok(());
+        }
+        self.coder.code(text.as_bytes(), separators.around(self.cells.clone()), &mut self.codes);
+        let text_at = |place: usize| {
+            let cell = self.cells.start + place;
+            unquoted(text.get(separators.span(cell..cell + 1)).unwrap_or_default())
+        };
+        builder.push_full_rows(last_line + 1 - self.starts.len() as u32, &self.codes, &self.starts, text_at)?;
+        self.starts.clear();
+        Ok(())
+    }
 }
 
 impl Splitter {
@@ -26,7 +66,7 @@ impl Splitter {
             delimiter,
             lines_read,
             separators: Separators::default(),
-            full_rows: Vec::new(),
+            full_rows: FullRows { cells: 0..0, starts: Vec::new(), coder: Coder::new(), codes: Vec::new() },
             parser: Parser::new(delimiter),
         }
     }
@@ -50,13 +90,6 @@ impl Splitter {
         let delimiter = self.delimiter.unwrap_or(NO_DELIMITER);
         separators.find(text, stretch, delimiter);
         let separators = &*separators;
-        let add = |full_rows: &mut Vec<usize>, last_line: u32, builder: &mut GridBuilder| {
-            let first_line = last_line + 1 - full_rows.len() as u32;
-            let cell_span = separators.cell_spans();
-            let span = move |&first: &usize, column: usize| cell_span(first + column);
-            builder.push_full_rows(first_line, text, full_rows, span, unquoted).map(|()| full_rows.clear())
-        };
-
         for cells in separators.lines(text) {
             let line = text.get(separators.span(cells.clone())).unwrap_or_default();
             let is_plain = parser.is_between_records()
@@ -64,9 +97,9 @@ impl Splitter {
             // A letter or a digit shows that the line is neither blank nor a rule.
             let is_data = || line.bytes().any(|byte| byte.is_ascii_alphanumeric() && byte != delimiter);
             if is_plain && builder.width() == Some(cells.len()) && is_data() {
-                full_rows.push(cells.start);
+                full_rows.push(cells);
             } else {
-                add(full_rows, *lines_read, builder)?;
+                full_rows.add_to(builder, *lines_read, text, separators)?;
                 match is_plain {
                     true => builder.push(*lines_read + 1, separators.cells(text, cells).map(unquoted))?,
                     false => parser.push_line(line, *lines_read + 1, builder)?,
@@ -74,7 +107,7 @@ impl Splitter {
             }
             *lines_read += 1;
         }
-        add(full_rows, *lines_read, builder)
+        full_rows.add_to(builder, *lines_read, text, separators)
     }
 
     pub(crate) fn finish(&self) -> Result<(), ReadError> {
@@ -93,6 +126,7 @@ fn unquoted(cell: &str) -> &str {
 }
 
 /// Whether each quotation mark opens or closes a whole cell.
+#[inline(never)]
 fn has_whole_quotes<'a>(line: &str, cells: impl Iterator<Item = &'a str>) -> bool {
     let quotes = memchr::memchr_iter(b'"', line.as_bytes()).count();
     quotes == 0 || cells.filter_map(inside_quotes).take(quotes / 2).count() * 2 == quotes
@@ -128,6 +162,7 @@ impl Parser {
         self.open_since.is_none() && !self.bytes.is_empty()
     }
 
+    #[inline(never)]
     fn push_line(&mut self, line: &str, number: u32, builder: &mut GridBuilder) -> Result<(), ReadError> {
         match self.open_since {
             None if line.is_empty() => return Ok(()),

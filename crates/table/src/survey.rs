@@ -29,10 +29,12 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
+    #[inline(never)]
     pub(crate) fn of(cells: &Cells, rows: usize, missing: &MissingTokens) -> Self {
         let mut survey = Self::default();
+        let texts: usize = cells.blocks().iter().map(|block| block.others.count()).sum();
         // Labels and dates repeat, and trying each as a date is what costs time.
-        let mut recent = vec![("", Class::Word); (rows / 16).clamp(64, 1 << 15).next_power_of_two()];
+        let mut recent = vec![("", Class::Word); (texts / 16).clamp(64, 1 << 15).next_power_of_two()];
         for (block, start) in cells.blocks().iter().zip((0..rows).step_by(BLOCK_ROWS)) {
             survey.add(block, rows - start, missing, &mut recent);
         }
@@ -42,8 +44,7 @@ impl Survey {
     /// A call for each block lets the browser change to optimised code, which it never does within a call.
     #[inline(never)]
     fn add<'a>(&mut self, block: &'a Block, rows: usize, missing: &MissingTokens, recent: &mut [(&'a str, Class)]) {
-        let codes = &block.codes[..rows.min(block.codes.len())];
-        let numbers = self.add_short_numbers(codes, missing);
+        let numbers = self.add_short_numbers(block, rows, missing);
         for cell in block.others.iter().take(rows - numbers) {
             if missing.contains(cell) {
                 self.blank += 1;
@@ -63,12 +64,14 @@ impl Survey {
     }
 
     /// Gives how many there are.
-    fn add_short_numbers(&mut self, codes: &[Code], missing: &MissingTokens) -> usize {
-        let kept: Option<Vec<Code>> = missing.has_codes().then(|| {
-            codes.iter().copied().filter(|&code| code.other_place().is_some() || !missing.covers(code)).collect()
-        });
-        let kept = kept.as_deref().unwrap_or(codes);
-        let (forms, blank) = (Forms::of(kept), codes.len() - kept.len());
+    fn add_short_numbers(&mut self, block: &Block, rows: usize, missing: &MissingTokens) -> usize {
+        let (forms, blank) = if rows < block.codes.len() || missing.has_codes() {
+            let is_kept = |&code: &Code| code.other_place().is_some() || !missing.covers(code);
+            let kept: Vec<Code> = block.codes.iter().copied().take(rows).filter(is_kept).collect();
+            (Forms::of(&kept), rows.min(block.codes.len()) - kept.len())
+        } else {
+            (block.forms, 0)
+        };
         self.blank += blank;
         self.whole += forms.whole;
         self.point_only += forms.with_point - forms.open_with_point;
