@@ -124,7 +124,7 @@ test("a file that two workers read gives the figures and line numbers of one rea
     workbench,
     `const { read } = ReadableStreamBYOBReader.prototype;
     ReadableStreamBYOBReader.prototype.read = function (view) {
-      return new Promise((end) => setTimeout(end, 10)).then(() => read.call(this, view));
+      return new Promise((end) => setTimeout(end, 40)).then(() => read.call(this, view));
     };`,
   );
   const portions = await page.evaluateHandle(() => {

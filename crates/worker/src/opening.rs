@@ -50,7 +50,7 @@ async fn streamed(
             inflow.feed(&bytes[..wanted as usize])?;
             (stream, position) = (Some(pieces), position + wanted);
         }
-        progress(position as f64 / file.size());
+        progress((position + portions.bytes_ahead(position)) as f64 / size as f64);
         if let Some(shape) = inflow.row_shape().filter(|_| position >= next_call) {
             ask_for_help(position, shape, &channel).await?;
             next_call = position + BYTES_BETWEEN_CALLS_FOR_HELP;

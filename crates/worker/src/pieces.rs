@@ -5,29 +5,37 @@ use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, ReadableStreamByobReader, ReadableStreamReadResult};
 
-/// A piece stays in the cache, and the browser reads the next while this one is split.
-const PIECE_BYTES: usize = 256 << 10;
+/// Each read wakes several of the browser's threads, so it takes much at once.
+const READ_BYTES: u32 = 1 << 20;
+/// A piece stays in the cache while it is split.
+const PIECE_BYTES: u32 = 128 << 10;
 
 /// Dropping it stops the browser's reading.
 pub(crate) struct Pieces {
     reader: ReadableStreamByobReader,
-    view: Uint8Array,
+    /// What the latest read gave and has not been handed out. The next read takes over its buffer.
+    unread: Uint8Array,
     bytes: Vec<u8>,
 }
 
 impl Pieces {
     pub(crate) fn of(file: &Blob) -> Option<Self> {
         let reader = ReadableStreamByobReader::new(&file.stream()).ok()?;
-        Some(Self { reader, view: Uint8Array::new_with_length(PIECE_BYTES as u32), bytes: vec![0; PIECE_BYTES] })
+        let unread = Uint8Array::new_with_length(READ_BYTES).subarray(0, 0);
+        Some(Self { reader, unread, bytes: vec![0; PIECE_BYTES as usize] })
     }
 
     /// Nothing at the end, or if the browser refuses.
     pub(crate) async fn next(&mut self) -> Option<&[u8]> {
-        let piece = JsFuture::from(self.reader.read_with_array_buffer_view(&self.view)).await.ok()?;
-        let filled: Uint8Array = piece.unchecked_into::<ReadableStreamReadResult>().get_value().dyn_into().ok()?;
-        let bytes = self.bytes.get_mut(..filled.length() as usize).filter(|bytes| !bytes.is_empty())?;
-        filled.copy_to(bytes);
-        self.view = Uint8Array::new(&filled.buffer());
+        if self.unread.length() == 0 {
+            let room = Uint8Array::new(&self.unread.buffer());
+            let read = JsFuture::from(self.reader.read_with_array_buffer_view(&room)).await.ok()?;
+            self.unread = read.unchecked_into::<ReadableStreamReadResult>().get_value().dyn_into().ok()?;
+        }
+        let piece = self.unread.subarray(0, PIECE_BYTES);
+        self.unread = self.unread.subarray(PIECE_BYTES, self.unread.length());
+        let bytes = self.bytes.get_mut(..piece.length() as usize).filter(|bytes| !bytes.is_empty())?;
+        piece.copy_to(bytes);
         Some(bytes)
     }
 }

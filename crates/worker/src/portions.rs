@@ -44,6 +44,12 @@ impl Delivered {
         self.0.take();
     }
 
+    /// How many of the file's bytes from here on they cover.
+    pub(crate) fn bytes_ahead(&self, position: u64) -> u64 {
+        let portions = self.0.borrow();
+        portions.iter().filter(|(bytes, _)| bytes.start >= position).map(|(bytes, _)| bytes.end - bytes.start).sum()
+    }
+
     pub(crate) fn next_start(&self, position: u64) -> Option<u64> {
         self.0.borrow().iter().map(|(bytes, _)| bytes.start).filter(|&start| start >= position).min()
     }

@@ -52,6 +52,7 @@ impl<'a> Candidates<'a> {
     }
 }
 
+#[inline(never)]
 pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
     let Candidates(candidates) = Candidates::of(table);
     let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
@@ -74,6 +75,7 @@ pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
 }
 
 /// Gives each role at most one column and each column at most one role, best fits first.
+#[inline(never)]
 fn assign<'a, 'b>(roles: &[RoleSpec], candidates: &'b [Candidate<'a>]) -> IndexMap<&'static str, &'b Candidate<'a>> {
     let pairs = roles.iter().flat_map(|role| candidates.iter().map(move |candidate| (role, candidate)));
     let mut fits: Vec<_> =

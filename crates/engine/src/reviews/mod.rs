@@ -16,6 +16,7 @@ use catalogue::{GENERAL_RECIPES, RECIPES, Recipe, SlotRecipe};
 type Events = Vec<(String, Vec<String>)>;
 
 /// Every review with its guesses: those that fit come first.
+#[inline(never)]
 pub(crate) fn reviews(table: &Table) -> Vec<Review> {
     let candidates = Candidates::of(table);
     let events: Events = table

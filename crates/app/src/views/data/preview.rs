@@ -170,6 +170,10 @@ fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<Win
         let Some(file) = untrack(|| study.file(&name)).filter(|_| is_due) else { return };
         is_fetching.set(true);
         wasm_bindgen_futures::spawn_local(async move {
+            if is_shown {
+                // Counting a long table would take a core from the drawing of its cells.
+                crate::browser::after_next_frame().await;
+            }
             match file.window(window, is_shown).await {
                 Ok(fetched) => drop((cells.try_set(fetched), is_fetching.try_set(false))),
                 Err(error) if !cells.is_disposed() => study.warn(error.message),
