@@ -10,6 +10,7 @@ const POINTS: usize = 1 << 18;
 const DAMPING: f64 = 20.0;
 
 /// In units of the threshold. `largest_loss` is the same quantile of the year's largest loss, which sets the grid.
+#[inline(never)]
 pub fn quantile(frequency: f64, tail: f64, level: f64, largest_loss: f64) -> Result<f64> {
     let transform = RealTransform::new(POINTS);
     let damping = by_products(POINTS, |point| (-DAMPING * point / POINTS as f64).exp());

@@ -32,6 +32,7 @@ impl Pivot {
     }
 
     /// P(ln V > `log_pivot`).
+    #[inline(never)]
     pub fn exceedance(&self, log_pivot: f64) -> Result<f64> {
         let size = self.sample_size;
         // The estimate over the true tail is gamma distributed with mean 1.
@@ -81,6 +82,7 @@ pub struct WindowDraws {
 const FAILURE: NoConvergence = NoConvergence("the simulated pivot");
 
 impl PivotSimulation {
+    #[inline(never)]
     pub fn new(pivot: Pivot, level: f64, simulations: u64) -> Result<Self> {
         let draws = simulations as f64;
         let margin = 10.0 * (level * (1.0 - level) / draws).sqrt() + 40.0 / draws;
@@ -108,6 +110,7 @@ impl PivotSimulation {
         (self.log_frequency - exponential.ln()).clamp(0.0, f64::INFINITY) / self.estimate_ratio.sample(numbers)
     }
 
+    #[inline(never)]
     pub fn draw(&self, count: u64, stream: &mut Stream) -> WindowDraws {
         let ([exponentials, normals], limit) = (&self.surely_below.0, self.surely_below.1);
         let is_below = move |[first, second, third]: [u64; 3]| {
@@ -128,6 +131,7 @@ impl PivotSimulation {
         draws
     }
 
+    #[inline(never)]
     pub fn quantile(&self, chunks: Vec<WindowDraws>) -> Result<f64> {
         let below: u64 = chunks.iter().map(|chunk| chunk.below).sum();
         let inside = quantile::sorted(chunks.into_iter().flat_map(|chunk| chunk.inside));

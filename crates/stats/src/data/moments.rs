@@ -1,6 +1,6 @@
 //! Sums, means and variances that keep their digits over millions of rows.
 
-use wide::f64x4;
+use wide::{f64x4, f64x8};
 
 use crate::blocks::{self, BLOCK};
 
@@ -129,14 +129,14 @@ pub fn extremes_of(values: &[f64]) -> (f64, f64) {
 
 #[inline(never)]
 fn extremes_of_block(values: &[f64]) -> (f64, f64) {
-    let (mut least, mut greatest) = (f64x4::splat(f64::INFINITY), f64x4::splat(f64::NEG_INFINITY));
-    let mut include = |values: f64x4| {
+    let (mut least, mut greatest) = (f64x8::splat(f64::INFINITY), f64x8::splat(f64::NEG_INFINITY));
+    let mut include = |values: f64x8| {
         least = values.simd_lt(least).select(values, least);
         greatest = values.simd_gt(greatest).select(values, greatest);
     };
     let (chunks, rest) = values.as_chunks();
-    chunks.iter().for_each(|&chunk| include(f64x4::from_array(chunk)));
-    rest.iter().for_each(|&value| include(f64x4::splat(value)));
+    chunks.iter().for_each(|&chunk| include(f64x8::from_array(chunk)));
+    rest.iter().for_each(|&value| include(f64x8::splat(value)));
     let (least, greatest) = (extremes(least.to_array()).0, extremes(greatest.to_array()).1);
     if least <= greatest { (least, greatest) } else { (f64::NAN, f64::NAN) }
 }

@@ -3,6 +3,7 @@
 pub mod beta;
 pub mod binomial;
 pub mod chi_square;
+pub(crate) mod exponential;
 pub mod fisher;
 pub(crate) mod fourier;
 pub mod least_squares;

@@ -19,6 +19,7 @@ const MIDDLE: u32 = 1 << (63 - SHIFT);
 pub(crate) struct Sieve([[u32; 2]; 256]);
 
 impl Sieve {
+    #[inline(never)]
     pub(crate) fn new(ziggurat: impl Distribution<f64>, range: Range<f64>) -> Self {
         let mut stream = Stream::new(0, 0);
         Self(std::array::from_fn(|layer| {

@@ -5,6 +5,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::normal_equations::NormalEquations;
+use super::scaled_runs::{Run, write_runs};
 use super::{Matrix, Vector};
 use crate::blocks::{BLOCK, combine, tabulate};
 use crate::data::moments;
@@ -197,14 +198,14 @@ impl<'a> Design<'a> {
 
     #[inline(never)]
     fn write_block(&self, rows: Range<usize>, block: &mut [f64]) {
+        let mut runs = Vec::new();
         for (column, &Scaled { term, centre, scale, .. }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
             let factor = 1.0 / scale;
             let scaled = move |value: f64| (value - centre) * factor;
             match (term, self.subset) {
                 (Term::Intercept, _) => column.fill(scaled(1.0)),
                 (Term::Number(values), None) => {
-                    let values = &values[rows.clone()];
-                    combine(column, values, values, move |_, value, _| (value - centre) * factor);
+                    runs.push(Run { values: &values[rows.clone()], centre, factor, column })
                 }
                 (Term::Number(values), Some(subset)) => {
                     column.iter_mut().zip(&subset[rows.clone()]).for_each(|(cell, &row)| *cell = scaled(values[row]));
@@ -215,6 +216,7 @@ impl<'a> Design<'a> {
                 }
             }
         }
+        write_runs(&mut runs);
     }
 
     /// Z times the coefficients. Equal rows get exactly equal results.

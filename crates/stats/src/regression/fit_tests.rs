@@ -2,7 +2,8 @@
 
 use super::binomial::Outcomes;
 use super::link::Link;
-use crate::credit::grouping::group_of;
+use crate::blocks::BLOCK;
+use crate::credit::grouping::write_groups;
 use crate::credit::ranking::PairCount;
 use crate::data::moments::Sum;
 
@@ -68,9 +69,13 @@ impl Group {
 pub fn groups(outcomes: &Outcomes, link: Link, scores: &[f64], values: &[f64], cuts: &[f64]) -> Vec<Group> {
     let empty = Group { lowest: f64::INFINITY, highest: f64::NEG_INFINITY, ..Group::default() };
     let mut groups = vec![empty; cuts.len() + 1];
+    let mut in_block = Vec::new();
     link.each_chance(scores, |row, chance| {
+        if row % BLOCK == 0 {
+            write_groups(cuts, &values[row..scores.len().min(row + BLOCK)], &mut in_block);
+        }
         let (trials, events, value) = (outcomes.trials[row], outcomes.events[row], values[row]);
-        let group = &mut groups[group_of(cuts, value)];
+        let group = &mut groups[in_block[row % BLOCK]];
         group.lowest = if value < group.lowest { value } else { group.lowest };
         group.highest = if value > group.highest { value } else { group.highest };
         group.value += trials * value;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use wide::f64x8;
 
 use crate::blocks::{self, combine};
+use crate::numerics::exponential::exponentiate;
 use crate::numerics::normal;
 
 const LEAST_CHANCE: f64 = 1e-300;
@@ -54,7 +55,8 @@ fn distances(scores: f64x8) -> f64x8 {
 /// The odds of each row's less likely outcome under a logit.
 pub(super) fn write_lesser_odds(scores: &[f64], odds: &mut Vec<f64>) {
     odds.resize(scores.len(), 0.0);
-    combine(odds, scores, scores, |_, scores, _| (-distances(scores)).exp());
+    combine(odds, scores, scores, |_, scores, _| -distances(scores));
+    exponentiate(odds);
 }
 
 impl Link {

@@ -16,8 +16,12 @@ mod normal_equations;
 pub mod ordinal;
 pub mod patterns;
 mod row_terms;
+mod scaled_runs;
 pub mod separation;
 pub mod variance_inflation;
+
+use crate::blocks::{BLOCK, combine, in_blocks};
+use crate::data::moments::extremes_of;
 
 pub type Matrix = nalgebra::DMatrix<f64>;
 pub type Vector = nalgebra::DVector<f64>;
@@ -28,8 +32,13 @@ fn largest_magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
 
 /// How far the furthest value has moved.
 fn largest_move(from: &[f64], to: &[f64]) -> f64 {
-    let moves = from.iter().zip(to).map(|(from, to)| (from - to).abs());
-    crate::blocks::fold(moves, 0.0, |largest, moved| if moved > largest { moved } else { largest })
+    let (mut moves, mut largest) = (vec![0.0; from.len().min(BLOCK)], 0.0);
+    in_blocks(from.len(), |rows| {
+        let moves = &mut moves[..rows.len()];
+        combine(moves, &from[rows.clone()], &to[rows], |_, from, to| (from - to).abs());
+        largest = extremes_of(moves).1.max(largest);
+    });
+    largest
 }
 
 /// The first of a step, its half, its quarter and so on that does not lower the objective beyond rounding.

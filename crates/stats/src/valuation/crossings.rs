@@ -3,10 +3,11 @@
 //! A swap whose value is a polynomial in x that crosses 0 once is owed to us on one side of that root. Its discounted
 //! value there sums to its coefficients times the sums of discount × xᵏ on that side, and all swaps share those sums.
 
-use wide::f64x2;
+use wide::bytemuck::cast;
+use wide::{f64x2, f64x4};
 
 use super::swap_values::{Position, add_multiple};
-use crate::credit::grouping::group_of;
+use crate::credit::grouping::write_groups;
 use crate::data::normality::polynomial;
 use crate::data::sorting::Arrange;
 use crate::numerics::roots;
@@ -28,14 +29,15 @@ pub(super) struct Crossings {
     /// In rising order of their roots.
     crossings: Vec<Crossing>,
     roots: Vec<f64>,
-    /// Each one's in turn, two powers together, and as many as `total` has.
-    coefficients: Vec<f64x2>,
-    /// The polynomial of their sum, with an even number of terms.
+    /// Each one's in turn, four powers together, and as many as `total` has.
+    coefficients: Vec<f64x4>,
+    /// The polynomial of their sum, with a multiple of four terms.
     pub(super) total: Vec<f64>,
     /// The places of the positions that are not among them.
     pub(super) others: Vec<usize>,
 }
 
+#[inline(never)]
 fn crossing(place: usize, position: &Position, reach: f64) -> Option<Crossing> {
     let value = |x: f64| polynomial(x, &position.coefficients);
     let (low, high) = (value(-reach), value(reach));
@@ -49,6 +51,7 @@ fn crossing(place: usize, position: &Position, reach: f64) -> Option<Crossing> {
 
 impl Crossings {
     /// None if too few positions qualify.
+    #[inline(never)]
     pub(super) fn among(positions: &[Position], reach: f64) -> Option<Self> {
         let mut found = Self::default();
         for (place, position) in positions.iter().enumerate() {
@@ -64,14 +67,15 @@ impl Crossings {
         if found.crossings.len() < LEAST_POSITIONS {
             return None;
         }
-        found.total.resize(found.total.len().next_multiple_of(2), 0.0);
+        found.total.resize(found.total.len().next_multiple_of(4), 0.0);
         found.crossings.arrange_by_number(|crossing| crossing.root);
         found.roots = found.crossings.iter().map(|crossing| crossing.root).collect();
         for crossing in &found.crossings {
             let term = |power: usize| positions[crossing.position].coefficients.get(power).copied().unwrap_or(0.0);
-            let pairs =
-                (0..found.total.len()).step_by(2).map(|power| f64x2::from_array([term(power), term(power + 1)]));
-            found.coefficients.extend(pairs);
+            let fours = (0..found.total.len())
+                .step_by(4)
+                .map(|power| f64x4::from_array([0, 1, 2, 3].map(|more| term(power + more))));
+            found.coefficients.extend(fours);
         }
         Some(found)
     }
@@ -79,32 +83,35 @@ impl Crossings {
     /// Visits each one's first swap with the sum of its discounted positive values. Every x must be within reach.
     #[inline(never)]
     pub(super) fn visit_exposures(&self, x: &[f64], discounts: &[f64], mut visit: impl FnMut(usize, f64)) {
-        let (pairs, sums) = (self.total.len() / 2, self.sums_up_to_roots(x, discounts));
-        let of_all = &sums[self.roots.len() * pairs..];
-        let terms = self.coefficients.chunks_exact(pairs).zip(sums.chunks_exact(pairs));
+        let (fours, sums) = (self.total.len() / 4, self.sums_up_to_roots(x, discounts));
+        let of_all = &sums[self.roots.len() * fours..];
+        let terms = self.coefficients.chunks_exact(fours).zip(sums.chunks_exact(fours));
         for (crossing, (coefficients, below)) in self.crossings.iter().zip(terms) {
-            let mut sides = [f64x2::ZERO; 2];
+            let mut products = f64x4::ZERO;
             for ((&coefficients, &below), &of_all) in coefficients.iter().zip(below).zip(of_all) {
-                sides = [sides[0] + coefficients * below, sides[1] + coefficients * (of_all - below)];
+                products += coefficients * if crossing.is_positive_above { of_all - below } else { below };
             }
-            let sum = sides[usize::from(crossing.is_positive_above)].reduce_add();
+            let sum: f64 = products.to_array().iter().sum();
             visit(crossing.swap, sum.clamp(0.0, f64::INFINITY));
         }
     }
 
-    /// The sums of discount × xᵏ over the paths at or below each root, and then over all paths, two powers together.
+    /// The sums of discount × xᵏ over the paths at or below each root, and then over all paths, four powers together.
     #[inline(never)]
-    fn sums_up_to_roots(&self, x: &[f64], discounts: &[f64]) -> Vec<f64x2> {
-        let pairs = self.total.len() / 2;
-        let mut sums = vec![f64x2::ZERO; (self.roots.len() + 1) * pairs];
-        for (&x, &discount) in x.iter().zip(discounts) {
-            let (mut powers, square) = (f64x2::from_array([discount, discount * x]), f64x2::splat(x * x));
-            for sum in &mut sums[group_of(&self.roots, x) * pairs..][..pairs] {
+    fn sums_up_to_roots(&self, x: &[f64], discounts: &[f64]) -> Vec<f64x4> {
+        let fours = self.total.len() / 4;
+        let mut sums = vec![f64x4::ZERO; (self.roots.len() + 1) * fours];
+        let mut groups = Vec::new();
+        write_groups(&self.roots, x, &mut groups);
+        for ((&x, &discount), group) in x.iter().zip(discounts).zip(groups) {
+            let (lowest, square) = (f64x2::from_array([discount, discount * x]), f64x2::splat(x * x));
+            let [mut powers, fourth]: [f64x4; 2] = cast([lowest, lowest * square, square * square, square * square]);
+            for sum in &mut sums[group * fours..][..fours] {
                 *sum += powers;
-                powers *= square;
+                powers *= fourth;
             }
         }
-        sums.chunks_exact_mut(pairs).reduce(|below, sums| {
+        sums.chunks_exact_mut(fours).reduce(|below, sums| {
             sums.iter_mut().zip(below).for_each(|(sum, below)| *sum += *below);
             sums
         });

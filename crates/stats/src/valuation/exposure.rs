@@ -53,12 +53,17 @@ impl NettingSet {
         swap_values::reach(model, years(self.today, day), years(day, self.grid[self.grid.len() - 1]))
     }
 
+    #[inline(never)]
+    fn payments_after(&self, day: Day) -> f64 {
+        let after = |dates: &[Day]| (dates.len() - dates.partition_point(|&date| date <= day)) as f64;
+        self.swaps.iter().map(|swap| after(&swap.fixed.dates) + after(&swap.floating.dates)).sum()
+    }
+
+    #[inline(never)]
     pub fn size(&self, model: Model) -> Size {
         let mut size = Size::default();
         for &day in &self.grid {
-            let after = |dates: &[Day]| (dates.len() - dates.partition_point(|&date| date <= day)) as f64;
-            let payments: f64 =
-                self.swaps.iter().map(|swap| after(&swap.fixed.dates) + after(&swap.floating.dates)).sum();
+            let payments = self.payments_after(day);
             let alive = self.swaps.iter().filter(|swap| swap.floating.end() > day).count() as f64;
             let deviations = self.reach(model, day) / model.variance(years(self.today, day)).sqrt();
             let beyond_reach = if day > self.today { 2.0 * normal::upper_tail(deviations) } else { 0.0 };
@@ -119,6 +124,7 @@ impl Totals {
 
 impl<'a> Simulation<'a> {
     /// Without `by_trade`, netted swaps are valued as one, which is faster and leaves `Totals::alone` meaningless.
+    #[inline(never)]
     pub fn new(set: &'a NettingSet, model: Model, curve: &Curve, by_trade: bool) -> Self {
         let (book, count) = (Book::new(&set.swaps, set.today, model, curve), set.swaps.len());
         let width = if by_trade || !set.netting { 1 } else { count.max(1) };
@@ -220,7 +226,7 @@ impl<'a> Simulation<'a> {
         [net.map(joined), gross.map(joined)]
     }
 
-    #[inline]
+    #[inline(never)]
     fn values(&self, stage: &Stage, position: &Position, block: &Paths) -> Block {
         let mut values = ZEROS;
         for (values, x) in values.iter_mut().zip(&block.x) {

@@ -106,7 +106,8 @@ impl Moment {
 
     /// As `discount` for many paths, but for rounding.
     pub(super) fn write_discounts(&self, integrals: &[f64], discounts: &mut [f64]) {
-        crate::blocks::combine(discounts, integrals, integrals, |_, integrals, _| (-self.drift - integrals).exp());
+        crate::blocks::combine(discounts, integrals, integrals, |_, integrals, _| -self.drift - integrals);
+        crate::numerics::exponential::exponentiate(discounts);
     }
 
     /// (level, b) such that a payment at `maturity`, worth `present_value` today, is worth level × exp(−b x) now.

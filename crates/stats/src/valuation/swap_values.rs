@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use wide::f64x8;
+use wide::{f64x4, f64x8};
 
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
@@ -37,6 +37,7 @@ impl Swap {
     }
 
     /// Each payment that no index decides: its day, and its value today. The floating leg's closing 1 is among them.
+    #[inline(never)]
     fn known_flows(&self, today: Day, curve: &Curve) -> Vec<(Day, f64)> {
         let coupons = self.fixed.periods().map(|(_, end, fraction)| (end, self.rate * fraction));
         let spreads = self.floating.periods().map(|(_, end, fraction)| (end, -self.spread * fraction));
@@ -88,6 +89,7 @@ pub(super) fn reach(model: Model, time: f64, left: f64) -> f64 {
 }
 
 /// The coefficients of level × exp(−b x), from the constant up.
+#[inline(never)]
 fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
     let (mut terms, mut term, mut size) = (Vec::with_capacity(24), level, 1.0);
     while size > TRUNCATION {
@@ -101,7 +103,11 @@ fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
 #[inline(never)]
 pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]) {
     sum.resize(sum.len().max(coefficients.len()), 0.0);
-    sum.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += factor * coefficient);
+    let ((sums, last_sums), (fours, rest)) = (sum[..coefficients.len()].as_chunks_mut(), coefficients.as_chunks());
+    for (sums, &four) in sums.iter_mut().zip(fours) {
+        *sums = (f64x4::from_array(*sums) + factor * f64x4::from_array(four)).to_array();
+    }
+    last_sums.iter_mut().zip(rest).for_each(|(sum, coefficient)| *sum += factor * coefficient);
 }
 
 /// A date on which swaps are valued.
@@ -112,6 +118,7 @@ pub(super) struct Outlook {
 }
 
 impl<'a> Book<'a> {
+    #[inline(never)]
     pub(super) fn new(swaps: &'a [Swap], today: Day, model: Model, curve: &Curve) -> Self {
         let flows: Vec<_> = swaps.iter().map(|swap| swap.known_flows(today, curve)).collect();
         let mut pay_days: Vec<Day> = flows.iter().flatten().map(|flow| flow.0).collect();
@@ -146,6 +153,7 @@ impl<'a> Book<'a> {
     }
 
     /// One for each `width` swaps that have yet to make their last payment.
+    #[inline(never)]
     pub(super) fn positions(&self, width: usize, on: &Outlook) -> Vec<Position> {
         // Swaps that pay on one day share its expansion.
         let unit_bond = |&paid: &Day| match paid > on.day {
@@ -187,6 +195,7 @@ impl<'a> Book<'a> {
     }
 
     /// What the position's polynomial stands for.
+    #[inline(never)]
     pub(super) fn sum_of_bonds(&self, position: &Position, on: &Outlook, x: f64) -> f64 {
         let mut sum = 0.0;
         let mut add = |(level, b): (f64, f64)| sum += level * (-b * x).exp();
