@@ -111,7 +111,7 @@ fn halve(words: &[[u64; 4]], texts: &mut [u32x4]) {
     let halved = |characters: u8x16| {
         let bytes = characters ^ zero;
         let is_known = bytes.min(nine).simd_eq(bytes) | (bytes | two).simd_eq(point);
-        let halves: u16x8 = cast(bytes & half_byte | !is_known & half_byte);
+        let halves: u16x8 = cast((bytes | !is_known) & half_byte);
         cast((halves | halves >> 4) & low_bytes)
     };
     for (words, text) in words.iter().zip(texts) {

@@ -218,6 +218,7 @@ mod tests {
                 let mut found = Vec::new();
                 Coder::<8>::new().code(text.as_bytes(), &separators, &mut found);
                 prop_assert_eq!(found.len(), copies);
+                prop_assert_eq!(Code::are_all_numbers(&found), is_short);
                 codes.extend(found);
             }
             for code in codes.iter().map(|&code| code.other_place().is_none().then_some(code)).chain([Code::of(cell.as_bytes())]) {

@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
-use wide::{f64x4, f64x8};
+use wide::f64x8;
 
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
 use super::hull_white::{Model, Moment, decayed};
+use crate::blocks::combine;
 use crate::data::sorting::Arrange;
 
 /// Paths are valued this many at a time, in vector registers.
@@ -103,11 +104,7 @@ fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
 #[inline(never)]
 pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]) {
     sum.resize(sum.len().max(coefficients.len()), 0.0);
-    let ((sums, last_sums), (fours, rest)) = (sum[..coefficients.len()].as_chunks_mut(), coefficients.as_chunks());
-    for (sums, &four) in sums.iter_mut().zip(fours) {
-        *sums = (f64x4::from_array(*sums) + factor * f64x4::from_array(four)).to_array();
-    }
-    last_sums.iter_mut().zip(rest).for_each(|(sum, coefficient)| *sum += factor * coefficient);
+    combine(&mut sum[..coefficients.len()], coefficients, coefficients, move |sum, terms, _| sum + factor * terms);
 }
 
 /// A date on which swaps are valued.
