@@ -28,8 +28,10 @@ pub mod steps {
     pub use crate::data::scored::scored_csv;
     pub use crate::data::source::{Inflow, Source};
     pub use crate::run::job::{Job, Step, bind, groups};
+    pub use crate::run::mailbox::Need;
 
     /// Builds the catalogue, which the first step would otherwise wait for.
+    #[inline(never)]
     pub fn prepare() {
         crate::methods::all();
     }
@@ -40,6 +42,7 @@ pub mod steps {
 }
 
 /// Every method's description, in the order in which the page lists them.
+#[inline(never)]
 pub fn catalogue() -> Vec<MethodDescription> {
     methods::all().iter().map(|method| method.description.clone()).collect()
 }

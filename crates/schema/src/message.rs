@@ -20,7 +20,7 @@ pub enum Request {
     /// Does ahead of time what any first request would have to. There is no reply.
     Prepare,
     /// Reads the attached file and keeps its table.
-    Open(DataEntry),
+    Open(#[serde(with = "apart")] DataEntry),
     /// Splits the attached part of a file. The reply carries its cells as an attachment, or nothing if it has awkward
     /// lines. No other request may be made until then.
     SplitPortion(RowShape),
@@ -36,71 +36,47 @@ pub enum Request {
     /// Of the attached file.
     Fingerprint,
     /// Makes a study file of these and the attached files. The reply carries it as an attachment.
-    PackStudy(StudyParts),
+    PackStudy(#[serde(with = "apart")] StudyParts),
     /// Opens the attached study file. The reply carries its data files as attachments.
     UnpackStudy,
     /// Picks out and checks the columns of one input. The reply carries all but the long ones as an attachment, unless
     /// it is [`Reply::Unfinished`].
-    Bind {
-        job: u32,
-        analysis: Analysis,
-        input: String,
-    },
-    /// Writes one long column of a bound input into the attached buffer, or a new one, which the reply carries.
-    Column {
-        job: u32,
-        input: String,
-        position: usize,
-    },
-    /// Keeps the attached long column for the job's start, at this place among those of all its inputs. The reply
-    /// gives the buffer back.
-    Keep {
-        job: u32,
-        place: usize,
-        /// How many numbers all of them have, so that room is made once.
-        numbers_in_all: usize,
-    },
+    Bind(#[serde(with = "apart")] Binding),
+    /// Writes a piece of what this share gets of a bound input's long column. The reply carries it at the start of the
+    /// attached buffer, or of a new one.
+    Column(#[serde(with = "apart")] ColumnOrder),
+    /// Keeps the attached piece of a long column for the job, at this place among its columns. The reply gives the
+    /// buffer back.
+    Keep(#[serde(with = "apart")] Delivery),
     /// Does a moment more of the job's unfinished work.
-    GoOn {
-        job: u32,
-    },
+    GoOn(JobNumber),
     /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment, unless it is
     /// [`Reply::Unfinished`].
-    Score {
-        job: u32,
-        analysis: Analysis,
-        input: String,
-        scoring: serde_json::Value,
-        reader: Reader,
-    },
-    /// Runs an analysis on the attached inputs, to its end or its first simulation.
-    Start {
-        job: u32,
-        analysis: Analysis,
-        seed: u64,
-    },
+    Score(#[serde(with = "apart")] Scoring),
+    /// Runs an analysis on the attached inputs, to its end or until it needs other workers.
+    Start(#[serde(with = "apart")] Starting),
+    /// Answers the attached question for this worker's share of the rows. The reply carries that as an attachment.
+    Answer(JobNumber),
+    /// Goes on from [`Reply::Asking`], with every share's answer attached in order.
+    TakeAnswers(JobNumber),
+    /// Goes on from [`Reply::NeedsAllRows`], with the columns that have been kept since.
+    TakeColumns(JobNumber),
     /// Runs some chunks of the job's current simulation. The reply carries their results as attachments.
     Chunks {
-        job: u32,
+        job: JobNumber,
         chunks: std::ops::Range<u32>,
     },
     /// Charts the estimate so far, from the first chunks' results attached in order.
-    Interim {
-        job: u32,
-    },
+    Interim(JobNumber),
     /// Goes on from a simulation, with every chunk's result attached in order.
-    Resume {
-        job: u32,
-    },
+    Resume(JobNumber),
     /// Frees a job, its columns and its unfinished work. There is no reply.
-    Forget {
-        job: u32,
-    },
+    Forget(JobNumber),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reply {
-    Catalogue(Vec<MethodDescription>),
+    Catalogue(#[serde(with = "apart")] Vec<MethodDescription>),
     /// The share of a file read so far. The real reply follows.
     Reading(f64),
     /// How many bytes have been read of a file that other workers can help with. The real reply follows.
@@ -110,28 +86,115 @@ pub enum Reply {
     /// The next rows of a result's long table, with the share of it that has been sent. [`Reply::Finished`] follows.
     Rows {
         table: String,
+        #[serde(with = "apart")]
         rows: Vec<Row>,
         share: f64,
     },
     /// The share done of work on a table, which waits for [`Request::GoOn`].
     Unfinished(f64),
-    Opened(Box<OpenedTable>),
-    Window(WindowCells),
+    Opened(#[serde(with = "apart")] Box<OpenedTable>),
+    Window(#[serde(with = "apart")] WindowCells),
     /// Each group's label, with an analysis of its rows alone.
-    Groups(Vec<(String, Analysis)>),
+    Groups(#[serde(with = "apart")] Vec<(String, Analysis)>),
     Fingerprint(String),
-    Study(StudyParts),
-    Interim(Option<Box<Chart>>),
+    Study(#[serde(with = "apart")] StudyParts),
+    Interim(#[serde(with = "apart")] Option<Box<Chart>>),
     Attached,
     Bound {
         long_columns: usize,
         numbers: usize,
+        /// The positions of the long columns that are cut into shares, if several workers can share the rows.
+        shared: Option<std::ops::Range<usize>>,
     },
+    Piece(Piece),
+    /// The attached question is for all the workers that share the rows.
+    Asking,
+    /// The method cannot go on without the whole of the columns that were cut into shares.
+    NeedsAllRows,
     Simulating {
         chunks: u32,
     },
-    Finished(Box<Evidence>),
-    Failed(Error),
+    Finished(#[serde(with = "apart")] Box<Evidence>),
+    Failed(#[serde(with = "apart")] Error),
+}
+
+/// Keeps the code for one kind of message out of that for all kinds. A browser optimises that whole after a hundred
+/// messages or so, on a core that the work needs.
+mod apart {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    #[inline(never)]
+    pub(super) fn serialize<S: Serializer>(content: &impl Serialize, serializer: S) -> Result<S::Ok, S::Error> {
+        content.serialize(serializer)
+    }
+
+    #[inline(never)]
+    pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
+        T::deserialize(deserializer)
+    }
+}
+
+pub type JobNumber = u32;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Binding {
+    pub job: JobNumber,
+    pub analysis: Analysis,
+    pub input: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ColumnOrder {
+    pub job: JobNumber,
+    pub input: String,
+    pub position: usize,
+    pub share: Share,
+    pub start: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Delivery {
+    pub job: JobNumber,
+    pub place: usize,
+    pub piece: Piece,
+    /// How many numbers all of them have, so that room is made once.
+    pub numbers_in_all: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Scoring {
+    pub job: JobNumber,
+    pub analysis: Analysis,
+    pub input: String,
+    pub scoring: serde_json::Value,
+    pub reader: Reader,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Starting {
+    pub job: JobNumber,
+    pub analysis: Analysis,
+    pub seed: u64,
+    pub share: Share,
+}
+
+/// Some of the `length` numbers of a long column.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Piece {
+    pub start: usize,
+    pub end: usize,
+    pub length: usize,
+}
+
+/// One worker's part of the rows of a fit. The first worker leads it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Share {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Share {
+    pub const ALL: Self = Self { index: 0, count: 1 };
 }
 
 /// What will open scored rows.

@@ -53,6 +53,7 @@
 //! assert_ne!(Stream::new(42, 7).normal(), Stream::new(42, 8).normal());
 //! ```
 
+mod as_bytes;
 pub mod blocks;
 pub mod capital;
 pub mod conservatism;

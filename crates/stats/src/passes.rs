@@ -1,6 +1,7 @@
 //! Lets a caller watch the passes that a method makes over its rows or columns. No fit knows beforehand how many it will need.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 /// A shorter pass is over before anyone could see it.
 pub(crate) const LEAST_STEPS: usize = 1 << 18;
@@ -35,14 +36,29 @@ pub fn over<T>(
     })
 }
 
+/// Does each of `count` like parts of some work, and reports all the passes that they make as one.
+pub fn in_parts(count: usize, work: &mut dyn FnMut(usize)) {
+    let outer = Rc::new(RefCell::new(WATCHER.take()));
+    for part in 0..count {
+        let (outer, mut furthest) = (Rc::clone(&outer), 0.0);
+        let watcher = move |share: f64| {
+            if furthest < share && share < 1.0 {
+                furthest = share;
+                outer.borrow_mut().iter_mut().for_each(|outer| outer((part as f64 + share) / count as f64));
+            }
+        };
+        watching(watcher, || work(part));
+    }
+    WATCHER.set(outer.take());
+    report(1.0);
+}
+
 pub(crate) fn report(share: f64) {
     WATCHER.with_borrow_mut(|watcher| watcher.iter_mut().for_each(|watcher| watcher(share)));
 }
 
 #[cfg(test)]
 mod tests {
-    use std::rc::Rc;
-
     use super::*;
     use crate::blocks;
 
@@ -51,6 +67,12 @@ mod tests {
         let heard = Rc::clone(&shares);
         watching(move |share| heard.borrow_mut().push(share), work);
         shares.take()
+    }
+
+    #[test]
+    fn the_passes_of_parts_make_one_that_never_goes_back() {
+        let twice = |_| (0..2).for_each(|_| over(0..2, LEAST_STEPS).for_each(drop));
+        assert_eq!(shares_of(|| in_parts(2, &mut { twice })), [0.25, 0.75, 1.0]);
     }
 
     #[test]

@@ -179,9 +179,12 @@ impl Column {
     pub fn visit_numbers(&self, mut rows: &[usize], visit: &mut dyn FnMut(&[usize], &[f64])) {
         let mut numbers = vec![0.0; rows.len().min(BLOCK_ROWS)];
         while let Some(&first) = rows.first() {
-            let ahead = &rows[..rows.len().min(BLOCK_ROWS)];
-            let (now, later) =
-                rows.split_at(ahead.partition_point(|row| row / BLOCK_ROWS <= first / BLOCK_ROWS).max(1));
+            let ahead = &rows[..rows.len().min(BLOCK_ROWS - first % BLOCK_ROWS)];
+            let is_in_block = |row: &usize| row / BLOCK_ROWS <= first / BLOCK_ROWS;
+            // Mostly no row is left out, and a search would miss the cache at every step.
+            let count =
+                if ahead.last().is_some_and(is_in_block) { ahead.len() } else { ahead.partition_point(is_in_block) };
+            let (now, later) = rows.split_at(count.max(1));
             self.write_numbers(now, &mut numbers[..now.len()]);
             visit(now, &numbers[..now.len()]);
             rows = later;

@@ -3,6 +3,7 @@
 mod blob_writer;
 mod file_reader;
 mod heap;
+mod jobs;
 mod opening;
 mod pieces;
 mod portions;
@@ -11,26 +12,22 @@ mod progress;
 mod study_files;
 mod table;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
-use js_sys::{Float64Array, Uint8Array};
-use plumbline_engine::steps::{self, Job, Step};
+use plumbline_engine::steps;
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{self, Reply, Request};
 use wasm_bindgen::prelude::*;
 use web_sys::{File, MessageEvent};
 
-use post::{buffer_of, forgotten, hand_over, report, scope, send};
+use jobs::Jobs;
+use post::{forgotten, hand_over, report, scope, send};
 use table::Table;
 
 #[derive(Default)]
 struct State {
     table: Rc<Table>,
-    /// The long columns of jobs that have yet to start, by their place.
-    arrived: HashMap<u32, Vec<Vec<f64>>>,
-    /// Jobs that are waiting for a simulation.
-    jobs: HashMap<u32, Box<Job>>,
+    jobs: Jobs,
 }
 
 fn main() {
@@ -41,14 +38,13 @@ fn main() {
     scope().set_onmessage(Some(on_message.into_js_value().unchecked_ref()));
 }
 
-fn bytes_of(attachments: &[JsValue]) -> impl Iterator<Item = Vec<u8>> {
-    attachments.iter().map(|buffer| Uint8Array::new(buffer).to_vec())
-}
-
 impl State {
+    /// Requests come by the hundred. A browser soon optimises this function and all that is inlined in it, on a core
+    /// that the work needs, so whatever it calls is marked `inline(never)`.
     fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
         let source = self.table.source();
-        let file = attachments.first().map(JsCast::unchecked_ref::<File>).ok_or_else(forgotten);
+        let attached = || attachments.first().ok_or_else(forgotten);
+        let file = attached().map(JsCast::unchecked_ref::<File>);
         match request {
             Request::Catalogue => send(&Reply::Catalogue(plumbline_engine::catalogue()), None),
             Request::Prepare => {
@@ -72,62 +68,22 @@ impl State {
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
             Request::UnpackStudy => study_files::unpack(file?).and_then(|(reply, files)| hand_over(&reply, &files)),
             Request::Window { window, is_patient } => send(&Reply::Window(source?.window(window, is_patient)), None),
-            Request::Bind { job, analysis, input } => self.table.bind(job, analysis, input),
-            Request::GoOn { job } => self.table.go_on(job),
-            Request::Column { job, input, position } => {
-                self.table.send_column(job, &input, position, attachments.first())
-            }
-            Request::Keep { job, place, numbers_in_all } => {
-                let columns = self.arrived.entry(job).or_insert_with(|| {
-                    // A method's own vectors take about as much as eight more columns.
-                    let one_column = attachments.first().map_or(0, |buffer| Float64Array::new(buffer).length());
-                    heap::make_room(8.0 * (numbers_in_all as f64 + 8.0 * f64::from(one_column)));
-                    Vec::new()
-                });
-                columns.resize(columns.len().max(place + 1), Vec::new());
-                columns[place] = Float64Array::new(attachments.first().ok_or_else(forgotten)?).to_vec();
-                hand_over(&Reply::Attached, attachments)
-            }
-            Request::Score { job, analysis, input, scoring, reader } => {
-                self.table.score(job, analysis, input, scoring, reader)
-            }
-            Request::Start { job, analysis, seed } => {
-                let sizes = attachments.iter().map(|buffer| f64::from(Uint8Array::new(buffer).length()));
-                heap::make_room(3.0 * sizes.sum::<f64>() + 16e6);
-                let long_columns = self.arrived.remove(&job).unwrap_or_default();
-                let start = || Job::start(&analysis, seed, bytes_of(attachments).collect(), long_columns);
-                self.settle(job, progress::reporting_passes(start)?, attachments)
-            }
-            Request::Chunks { job, chunks } => {
-                let job = self.jobs.get_mut(&job).ok_or_else(forgotten)?;
-                let results = chunks.map(|chunk| Ok(buffer_of(&job.run_chunk(chunk)?)));
-                hand_over(&Reply::Attached, &progress::reporting_passes(|| results.collect::<Result<Vec<_>>>())?)
-            }
-            Request::Interim { job } => {
-                let chart = self.jobs.get_mut(&job).ok_or_else(forgotten)?.interim(bytes_of(attachments).collect());
-                send(&Reply::Interim(chart.map(Box::new)), None)
-            }
-            Request::Resume { job } => {
-                let waiting = self.jobs.remove(&job).ok_or_else(forgotten)?;
-                let step = progress::reporting_passes(|| waiting.resume(bytes_of(attachments).collect()))?;
-                self.settle(job, step, attachments)
-            }
-            Request::Forget { job } => {
+            Request::Bind(binding) => self.table.bind(binding),
+            Request::GoOn(job) => self.table.go_on(job),
+            Request::Score(scoring) => self.table.score(scoring),
+            Request::Column(order) => self.table.send_piece(order, attachments.first()),
+            Request::Keep(delivery) => self.jobs.keep(delivery, attached()?),
+            Request::Answer(job) => self.jobs.answer(job, attached()?),
+            Request::TakeAnswers(job) => self.jobs.take_answers(job, attachments),
+            Request::Chunks { job, chunks } => self.jobs.run_chunks(job, chunks),
+            Request::Start(starting) => self.jobs.start(starting, attachments),
+            Request::TakeColumns(job) => self.jobs.take_columns(job),
+            Request::Interim(job) => self.jobs.chart_interim(job, attachments),
+            Request::Resume(job) => self.jobs.resume(job, attachments),
+            Request::Forget(job) => {
                 self.table.forget(job);
-                self.arrived.remove(&job);
-                self.jobs.remove(&job);
+                self.jobs.forget(job);
                 Ok(())
-            }
-        }
-    }
-
-    /// If the job goes on, the request's attachments go back to the page for the workers that will help.
-    fn settle(&mut self, id: u32, step: Step, attachments: &[JsValue]) -> Result<()> {
-        match step {
-            Step::Finished(evidence) => post::send_result(evidence),
-            Step::Simulating(job, chunks) => {
-                self.jobs.insert(id, job);
-                hand_over(&Reply::Simulating { chunks }, attachments)
             }
         }
     }

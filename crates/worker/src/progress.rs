@@ -1,5 +1,8 @@
 //! Tells the page how far long work has come.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use js_sys::Date;
 use plumbline_engine::steps::passes;
 use plumbline_schema::message::Reply;
@@ -19,11 +22,21 @@ pub(crate) fn reporter() -> impl FnMut(Reply) {
     }
 }
 
-pub(crate) fn reporting_passes<T>(work: impl FnOnce() -> T) -> T {
-    let (mut report, mut pass) = (reporter(), 1);
-    let watcher = move |share: f64| match share {
-        1.0 => pass += 1,
-        _ => report(Reply::Passing(pass, share)),
-    };
-    passes::watching(watcher, work)
+/// Counts a job's passes over its data and reports on them, through any number of requests.
+#[derive(Clone)]
+pub(crate) struct Rounds(Rc<RefCell<dyn FnMut(f64)>>);
+
+impl Rounds {
+    pub(crate) fn new() -> Self {
+        let (mut report, mut pass) = (reporter(), 1);
+        Self(Rc::new(RefCell::new(move |share: f64| match share {
+            1.0 => pass += 1,
+            _ => report(Reply::Passing(pass, share)),
+        })))
+    }
+
+    pub(crate) fn reporting<T>(&self, work: impl FnOnce() -> T) -> T {
+        let watcher = Rc::clone(&self.0);
+        passes::watching(move |share| watcher.borrow_mut()(share), work)
+    }
 }

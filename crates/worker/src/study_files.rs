@@ -19,10 +19,12 @@ fn reader(file: &File) -> Result<BufReader<FileReader>> {
     FileReader::buffered(file.clone().into()).map_err(|_| unreadable(file))
 }
 
+#[inline(never)]
 pub(crate) fn fingerprint(file: &File) -> Result<Reply> {
     steps::fingerprint(reader(file)?).map(Reply::Fingerprint).map_err(|_| unreadable(file))
 }
 
+#[inline(never)]
 pub(crate) fn pack(StudyParts { plan, results, data }: StudyParts, files: &[JsValue]) -> Result<JsValue> {
     let files = data.into_iter().zip(files).map(|(name, file)| Ok((name, reader(file.unchecked_ref())?)));
     let mut archive = BlobWriter::default();
@@ -30,6 +32,7 @@ pub(crate) fn pack(StudyParts { plan, results, data }: StudyParts, files: &[JsVa
     archive.finish().map(Into::into)
 }
 
+#[inline(never)]
 pub(crate) fn unpack(file: &File) -> Result<(Reply, Vec<JsValue>)> {
     let study_file::Contents::<BlobWriter> { plan, results, files } = study_file::read(&file.name(), reader(file)?)?;
     let data = files.keys().cloned().collect();

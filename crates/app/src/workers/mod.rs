@@ -4,13 +4,17 @@ mod code;
 mod data_file;
 mod job;
 mod lender;
+mod pool;
 mod reading_help;
+mod shared_fit;
+mod simulation;
 pub(crate) mod study_file;
 mod table;
 mod worker;
 
 pub(crate) use code::code_name;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
-pub(crate) use job::{Activity, Pool, Progress};
+pub(crate) use job::{Activity, Progress};
+pub(crate) use pool::Pool;
 pub(crate) use table::{Content, OpenFile, ReadState};
 pub(crate) use worker::prepare_for_reading;

@@ -7,7 +7,7 @@ use std::rc::{Rc, Weak};
 use plumbline_schema::message::{Request, RowShape};
 use web_sys::File;
 
-use super::job::Pool;
+use super::Pool;
 use super::worker::{Attached, Worker};
 
 /// The file's own worker must take in every portion, so more would add little.

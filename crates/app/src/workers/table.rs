@@ -8,7 +8,9 @@ use futures::FutureExt;
 use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::message::{OpenedTable, Reader, Reply, Request, Window, WindowCells};
+use plumbline_schema::message::{
+    Binding, ColumnOrder, OpenedTable, Piece, Reader, Reply, Request, Scoring, Share, Window, WindowCells,
+};
 use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
@@ -48,7 +50,7 @@ impl Content {
             Self::Scored { source, analysis, input, scoring } => {
                 let name = format!("{}_scored.csv", analysis.id);
                 let claim = Claim::on(vec![Rc::clone(&source)]);
-                let request = Request::Score { job: claim.job, analysis: *analysis, input, scoring, reader };
+                let request = Request::Score(Scoring { job: claim.job, analysis: *analysis, input, scoring, reader });
                 let bytes = source.see_through(claim.job, request, progress).await?.1.pop().ok_or_else(unexpected)?;
                 crate::browser::file(&bytes, &name).ok_or_else(unexpected)
             }
@@ -76,7 +78,7 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         for worker in self.files.iter().filter_map(|file| file.worker.peek()?.as_ref().ok()) {
-            drop(worker.tell(&Request::Forget { job: self.job }, Attached::Nothing));
+            drop(worker.tell(&Request::Forget(self.job), Attached::Nothing));
         }
     }
 }
@@ -88,6 +90,8 @@ pub(super) struct Bound {
     pub(super) long_columns: usize,
     /// In all the long columns.
     pub(super) numbers: usize,
+    /// The positions of those that are cut into shares, if several workers can share the rows.
+    pub(super) shared: Option<std::ops::Range<usize>>,
 }
 
 /// Dropping it ends the worker and frees the table.
@@ -161,25 +165,28 @@ impl OpenFile {
         input: &str,
         progress: &dyn Fn(f64),
     ) -> Result<Bound> {
-        let request = Request::Bind { job, analysis: analysis.clone(), input: input.to_owned() };
+        let request = Request::Bind(Binding { job, analysis: analysis.clone(), input: input.to_owned() });
         match self.see_through(job, request, progress).await? {
-            (Reply::Bound { long_columns, numbers }, mut attached) => {
-                Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers })
+            (Reply::Bound { long_columns, numbers, shared }, mut attached) => {
+                Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers, shared })
             }
             _ => Err(unexpected()),
         }
     }
 
-    /// One long column, in the spare buffer if there is one that fits.
-    pub(super) async fn column(
+    /// A piece of what goes with this share of one long column, in the spare buffer if there is one that fits.
+    pub(super) async fn piece(
         &self,
-        job: u32,
-        input: &str,
-        position: usize,
+        (job, input): (u32, &str),
+        (position, share): (usize, Share),
+        start: usize,
         spare: &[JsValue],
-    ) -> Result<Vec<JsValue>> {
-        let request = Request::Column { job, input: input.to_owned(), position };
-        Ok(self.worker.clone().await?.ask(&request, Attached::Originals(spare)).await?.1)
+    ) -> Result<(Piece, Vec<JsValue>)> {
+        let request = Request::Column(ColumnOrder { job, input: input.to_owned(), position, share, start });
+        match self.worker.clone().await?.ask(&request, Attached::Originals(spare)).await? {
+            (Reply::Piece(piece), buffer) => Ok((piece, buffer)),
+            _ => Err(unexpected()),
+        }
     }
 
     /// The groups of the analysis's `split_by`, each with an analysis of its rows alone.
@@ -198,7 +205,7 @@ impl OpenFile {
                 (Reply::Unfinished(share), _) => progress(share),
                 answer => return Ok(answer),
             }
-            request = Request::GoOn { job };
+            request = Request::GoOn(job);
         }
     }
 

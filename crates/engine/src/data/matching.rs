@@ -22,6 +22,8 @@ pub(crate) const NEGATIONS: [&str; 5] = ["no", "non", "not", "never", "good"];
 struct Candidate<'a> {
     column: &'a Column,
     words: Vec<String>,
+    /// Of all the words. A hint with any other first letter cannot fit.
+    initials: u64,
     rows: usize,
     sample: OnceCell<Sample>,
 }
@@ -37,11 +39,10 @@ pub(crate) struct Candidates<'a>(Vec<Candidate<'a>>);
 
 impl<'a> Candidates<'a> {
     pub(crate) fn of(table: &'a Table) -> Self {
-        let candidate = |column| Candidate {
-            column,
-            words: words(Column::name(column)),
-            rows: table.rows().min(SAMPLE_ROWS),
-            sample: OnceCell::new(),
+        let candidate = |column| {
+            let words = words(Column::name(column));
+            let initials = words.iter().fold(0, |initials, word| initials | initial(word));
+            Candidate { column, words, initials, rows: table.rows().min(SAMPLE_ROWS), sample: OnceCell::new() }
         };
         Self(table.columns().iter().map(candidate).collect())
     }
@@ -50,28 +51,28 @@ impl<'a> Candidates<'a> {
     pub(crate) fn guess(&self, roles: &[RoleSpec]) -> IndexMap<&'static str, &'a Column> {
         assign(roles, &self.0).into_iter().map(|(role, found)| (role, found.column)).collect()
     }
-}
 
-#[inline(never)]
-pub(super) fn matches(table: &Table) -> Vec<ColumnMatch> {
-    let Candidates(candidates) = Candidates::of(table);
-    let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
-    let matched = inputs.map(|(method, input)| {
-        let chosen = assign(&input.roles, &candidates);
-        let is_met = |role: &RoleSpec| {
-            let is_needed = role.required || role.needed_to_suggest;
-            chosen.contains_key(role.name) || role.instead_of.map_or(!is_needed, |other| chosen.contains_key(other))
-        };
-        let columns =
-            chosen.iter().map(|(role, found)| ((*role).to_owned(), ColumnChoice::One(found.column.name().to_owned())));
-        ColumnMatch {
-            method: method.description.id.clone(),
-            input: input.name.to_owned(),
-            complete: !chosen.is_empty() && input.roles.iter().all(is_met),
-            columns: columns.collect(),
-        }
-    });
-    matched.filter(|found| !found.columns.is_empty()).collect()
+    #[inline(never)]
+    pub(super) fn matches(&self) -> Vec<ColumnMatch> {
+        let inputs = methods::all().iter().flat_map(|method| method.inputs.iter().map(move |input| (method, input)));
+        let matched = inputs.map(|(method, input)| {
+            let chosen = assign(&input.roles, &self.0);
+            let is_met = |role: &RoleSpec| {
+                let is_needed = role.required || role.needed_to_suggest;
+                chosen.contains_key(role.name) || role.instead_of.map_or(!is_needed, |other| chosen.contains_key(other))
+            };
+            let columns = chosen
+                .iter()
+                .map(|(role, found)| ((*role).to_owned(), ColumnChoice::One(found.column.name().to_owned())));
+            ColumnMatch {
+                method: method.description.id.clone(),
+                input: input.name.to_owned(),
+                complete: !chosen.is_empty() && input.roles.iter().all(is_met),
+                columns: columns.collect(),
+            }
+        });
+        matched.filter(|found| !found.columns.is_empty()).collect()
+    }
 }
 
 /// Gives each role at most one column and each column at most one role, best fits first.
@@ -125,6 +126,7 @@ impl Candidate<'_> {
             .iter()
             .chain(role.exact_hints)
             .enumerate()
+            .filter(|(_, hint)| self.initials & initial(hint) != 0)
             .filter_map(distance_to)
             .min_by_key(|&(extra_words, rank)| (extra_words > 0, rank, extra_words))?;
         self.can_hold(role.content).then_some(distance)
@@ -166,6 +168,11 @@ impl Candidate<'_> {
             }
         })
     }
+}
+
+/// One bit, which several letters may share.
+fn initial(word: &str) -> u64 {
+    1 << (word.as_bytes().first().unwrap_or(&0) % 64)
 }
 
 /// `PD_12M` gives pd, 12, m; `DefaultFlag` gives default, flag; `PnL` and `VaR` stay whole.

@@ -5,14 +5,14 @@ use std::sync::OnceLock;
 
 use plumbline_schema::data::{ColumnSummary, Inspection, ReadSettings};
 use plumbline_schema::error::{Error, Remedy, Result};
-use plumbline_schema::message::{ColumnMatch, Distribution, Window, WindowCells, WindowColumn};
+use plumbline_schema::message::{Distribution, OpenedTable, Window, WindowCells, WindowColumn};
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::results::Warning;
-use plumbline_schema::review::Review;
 use plumbline_table::{Column, ReadError, RowShape, Table};
 
 use super::cell_errors::Cell;
-use super::{matching, preview, read_settings};
+use super::matching::Candidates;
+use super::{preview, read_settings};
 use crate::run::checks::refuse_unknown_keys;
 
 /// With fewer rows, the distributions take less time than a frame.
@@ -28,6 +28,7 @@ pub struct Source {
 
 impl Source {
     /// `progress` is told the share of the file that has been read.
+    #[inline(never)]
     pub fn open(
         entry: &DataEntry,
         file: std::io::Result<impl Read + Seek>,
@@ -79,17 +80,16 @@ impl Source {
             .collect()
     }
 
-    /// For every input of every method, the columns that seem to fit its roles.
-    pub fn matches(&self) -> Vec<ColumnMatch> {
-        matching::matches(&self.table)
-    }
-
-    /// Every review with its guesses, the likeliest first.
-    pub fn reviews(&self) -> Vec<Review> {
-        crate::reviews::reviews(&self.table)
+    /// With the columns that seem to fit each input of each method, and every review, the likeliest first.
+    #[inline(never)]
+    pub fn described(&self) -> Box<OpenedTable> {
+        let candidates = Candidates::of(&self.table);
+        let (matches, reviews) = (candidates.matches(), crate::reviews::reviews(&self.table, &candidates));
+        Box::new(OpenedTable { inspection: self.inspection(), matches, reviews })
     }
 
     /// Unless `is_patient`, a long table's distributions that are not yet known are left out.
+    #[inline(never)]
     pub fn window(&self, window: Window, is_patient: bool) -> WindowCells {
         let works_out = is_patient || self.table.rows() < QUICK_ROWS;
         let rows = window.rows.start..window.rows.end.min(self.table.rows());
@@ -113,6 +113,7 @@ pub struct Inflow<'a> {
 }
 
 impl<'a> Inflow<'a> {
+    #[inline(never)]
     pub fn new(entry: &'a DataEntry, size: u64) -> Option<Self> {
         let settings = read_settings::for_reader(&entry.read).ok().filter(|_| entry.unknown.is_empty())?;
         Some(Self { entry, table: plumbline_table::Inflow::new(size, settings)? })
@@ -126,10 +127,12 @@ impl<'a> Inflow<'a> {
         self.table.row_shape()
     }
 
+    #[inline(never)]
     pub fn take_portion(&mut self, packed: &[u8], length: usize) -> Option<usize> {
         self.table.take_portion(packed, length)
     }
 
+    #[inline(never)]
     pub fn finish(self) -> Option<Source> {
         Some(Source::new(name_of(self.entry).ok()?, self.entry, self.table.finish()?))
     }

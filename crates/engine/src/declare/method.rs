@@ -45,6 +45,8 @@ pub(crate) struct Method {
     pub(crate) check_plan: fn(&Analysis) -> Result<()>,
     /// Changes what a role takes, where that depends on the options.
     pub(crate) adapt_role: fn(&Given, &mut RoleSpec),
+    /// The role of the main table of whose rows a worker may get only its share.
+    pub(crate) shared_role: Option<&'static str>,
     pub(crate) start: Box<Start>,
 }
 
@@ -68,6 +70,7 @@ impl Method {
             check_options: |given| O::read(given).map(drop),
             check_plan: |_| Ok(()),
             adapt_role: |_, _| {},
+            shared_role: None,
             start: Box::new(move |frames, given, simulator| {
                 Ok(Box::pin(run(I::read(frames)?, O::read(given)?, simulator)))
             }),
@@ -80,6 +83,12 @@ impl Method {
 
     pub(crate) fn adapting(self, adapt_role: fn(&Given, &mut RoleSpec)) -> Self {
         Self { adapt_role, ..self }
+    }
+
+    /// The method must reach this role's numbers only through the simulator's `sharing`. While it does, other inputs'
+    /// long columns are with the leading worker alone.
+    pub(crate) fn sharing_rows_of(self, role: &'static str) -> Self {
+        Self { shared_role: Some(role), ..self }
     }
 
     /// The methods that diagnose this fit, given its columns and the options that they share with it.

@@ -17,14 +17,13 @@ type Events = Vec<(String, Vec<String>)>;
 
 /// Every review with its guesses: those that fit come first.
 #[inline(never)]
-pub(crate) fn reviews(table: &Table) -> Vec<Review> {
-    let candidates = Candidates::of(table);
+pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     let events: Events = table
         .columns()
         .iter()
         .filter_map(|column| Some((column.name().to_owned(), guesses::event_labels(column)?)))
         .collect();
-    let review = |recipe| review(recipe, &candidates, &events);
+    let review = |recipe| review(recipe, candidates, &events);
     let mut reviews: Vec<Review> = [RECIPES, GENERAL_RECIPES]
         .into_iter()
         .flat_map(|recipes| ranked(recipes.iter().map(review).collect()))

@@ -7,18 +7,20 @@ use std::task::{Context, Poll, Waker};
 use indexmap::IndexMap;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::Share;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::{Evidence, RowCounts, Warning};
 use serde_json::Value;
 
 use super::checks;
-use super::simulator::{Mailbox, Order, Simulator};
+use super::mailbox::{Mailbox, Need, Order};
+use super::simulator::Simulator;
 use crate::data::frame::Frame;
 use crate::data::packed::{self, Packed};
 use crate::data::pauses::Pauses;
 use crate::data::source::Source;
 use crate::data::{binding, selection};
-use crate::declare::inputs::Frames;
+use crate::declare::inputs::{Frames, MAIN};
 use crate::declare::method::Running;
 
 pub struct Job {
@@ -30,8 +32,7 @@ pub struct Job {
 }
 
 pub enum Step {
-    /// Waiting for the results of this many chunks.
-    Simulating(Box<Job>, u32),
+    Waiting(Box<Job>, Need),
     Finished(Box<Evidence>),
 }
 
@@ -47,10 +48,12 @@ pub(super) async fn frame(analysis: &Analysis, input: &str, source: &Source, pau
 
 /// The checked columns of one of an analysis's inputs, packed for [`Job::start`].
 pub async fn bind(analysis: &Analysis, input: &str, source: &Source, pauses: &Pauses) -> Result<Packed> {
-    Packed::new(frame(analysis, input, source, pauses).await?, source)
+    let shared_role = checks::method_of(analysis)?.shared_role.filter(|_| input == MAIN);
+    Packed::new(frame(analysis, input, source, pauses).await?, source, shared_role)
 }
 
 /// The groups of the analysis's `split_by`, each with an analysis of its rows alone. `source` is that of the first input.
+#[inline(never)]
 pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analysis)>> {
     let Some((column, (name, input))) = analysis.split_by.as_ref().zip(checks::split_input(analysis)?) else {
         return Ok(Vec::new());
@@ -70,14 +73,20 @@ pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analy
 
 impl Job {
     /// `heads` and `long_columns` are what [`bind`] gave, in the order of the analysis's inputs.
-    pub fn start(analysis: &Analysis, seed: u64, heads: Vec<Vec<u8>>, long_columns: Vec<Vec<f64>>) -> Result<Step> {
+    pub fn start(
+        analysis: &Analysis,
+        seed: u64,
+        share: Share,
+        heads: Vec<Vec<u8>>,
+        long_columns: Vec<Vec<f64>>,
+    ) -> Result<Step> {
         let mut long_columns = long_columns.into_iter();
         let frames = heads.into_iter().map(|head| packed::unpack(&head, &mut long_columns));
         let named = analysis.inputs.keys().zip(frames).map(|(name, frame)| Ok((name.clone(), frame?)));
-        Self::start_on(analysis, seed, named.collect::<Result<_>>()?)
+        Self::start_on(analysis, seed, share, named.collect::<Result<_>>()?)
     }
 
-    pub(super) fn start_on(analysis: &Analysis, seed: u64, mut frames: Frames) -> Result<Step> {
+    pub(super) fn start_on(analysis: &Analysis, seed: u64, share: Share, mut frames: Frames) -> Result<Step> {
         let method = checks::method_of(analysis)?;
         let data_warnings = frames.values_mut().flat_map(|frame| std::mem::take(&mut frame.warnings)).collect();
         let rows = frames.iter().map(|(name, frame)| (name.clone(), frame.rows.counts())).collect();
@@ -86,7 +95,7 @@ impl Job {
             (option.name.clone(), given.unwrap_or(&option.default).clone())
         });
         let mailbox = Rc::default();
-        let running = (method.start)(&mut frames, &analysis.options, Simulator::new(seed, Rc::clone(&mailbox)))?;
+        let running = (method.start)(&mut frames, &analysis.options, Simulator::new(seed, share, Rc::clone(&mailbox)))?;
         Box::new(Self { running, mailbox, data_warnings, rows, options: in_force.collect() }).advance(None)
     }
 
@@ -107,6 +116,23 @@ impl Job {
         self.advance(Some(Order::Resume(results)))
     }
 
+    /// For this worker's share of the rows. The question may be another worker's.
+    pub fn answer(&mut self, question: Vec<u8>) -> Result<Vec<f64>> {
+        let is_waiting = self.poll(Some(Order::Answer(question))).is_pending();
+        let answer = self.mailbox.borrow_mut().answer.take().filter(|_| is_waiting);
+        answer.ok_or_else(|| Error::internal("A part of the fit gave no result. Run it again."))
+    }
+
+    /// What [`Job::answer`] gave for each share, joined in their order.
+    pub fn take_answers(self: Box<Self>, answers: Vec<f64>) -> Result<Step> {
+        self.advance(Some(Order::TakeAnswers(answers)))
+    }
+
+    /// The whole of the long columns that were cut into shares.
+    pub fn take_columns(self: Box<Self>, columns: Vec<Vec<f64>>) -> Result<Step> {
+        self.advance(Some(Order::TakeColumns(columns)))
+    }
+
     pub(super) fn advance(mut self: Box<Self>, order: Option<Order>) -> Result<Step> {
         match self.poll(order) {
             Poll::Ready(report) => {
@@ -115,8 +141,8 @@ impl Job {
                 Ok(Step::Finished(Box::new(evidence)))
             }
             Poll::Pending => {
-                let chunks = self.mailbox.borrow().chunks;
-                Ok(Step::Simulating(self, chunks))
+                let need = std::mem::take(&mut self.mailbox.borrow_mut().need);
+                Ok(Step::Waiting(self, need))
             }
         }
     }

@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::Share;
 use plumbline_schema::plan::{Analysis, DataEntry, Plan};
 use plumbline_schema::results::{AnalysisResult, Evidence, Results, Split};
 
 use super::job::{Job, Step};
-use super::simulator::Order;
+use super::mailbox::{Need, Order};
 use super::sources::{Sources, open};
 
 /// How far a run has come.
@@ -40,7 +41,8 @@ pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send +
         let groups = guarded(|| sources.groups(analysis, &results));
         let mut run = |analysis: &Analysis| {
             guarded(|| {
-                simulate(Job::start_on(analysis, plan.seed, sources.frames(analysis, &results)?)?, report.clone())
+                let frames = sources.frames(analysis, &results)?;
+                simulate(Job::start_on(analysis, plan.seed, Share::ALL, frames)?, report.clone())
             })
         };
         let mut result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
@@ -56,7 +58,8 @@ fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Ev
     loop {
         let (job, chunks) = match step {
             Step::Finished(evidence) => return Ok(*evidence),
-            Step::Simulating(job, chunks) => (job, chunks),
+            Step::Waiting(job, Need::Chunks(chunks)) => (job, chunks),
+            Step::Waiting(..) => return Err(Error::internal("The fit waits for rows that it has. Please report it.")),
         };
         let (report, done) = (Arc::clone(&report), AtomicU32::new(0));
         let chunk_done = move || report(f64::from(done.fetch_add(1, Ordering::Relaxed) + 1) / f64::from(chunks));

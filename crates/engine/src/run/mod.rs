@@ -4,6 +4,8 @@ pub(crate) mod checks;
 pub(crate) mod job;
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) mod local;
+pub(crate) mod mailbox;
+pub(crate) mod sharing;
 pub(crate) mod simulator;
 #[cfg(not(target_arch = "wasm32"))]
 mod sources;

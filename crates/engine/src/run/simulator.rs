@@ -1,8 +1,4 @@
 //! Lets a method wait for a simulation that other workers help with.
-//!
-//! A method that simulates is an `async fn`, but there is no runtime: its job polls it by hand. While it waits, each
-//! poll carries out one order from the job. So every worker runs the method up to the same point and then serves
-//! whichever chunks it is given, with the method's own closure and the data that this borrows.
 
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
@@ -11,44 +7,29 @@ use std::task::Poll;
 
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::message::Share;
 use plumbline_stats::numerics::random::Stream;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::mailbox::{Mailbox, Need, Order};
+use super::sharing::Sharing;
+
 /// More chunks than this would only add messages, so larger simulations get larger chunks.
 const MOST_CHUNKS: u64 = 4000;
-
-pub(super) enum Order {
-    /// Run this chunk and leave its result in the mailbox.
-    Chunk(u32),
-    /// Chart the estimate so far from the first chunks' results, and leave it in the mailbox.
-    Interim(Vec<Vec<u8>>),
-    /// Go on with these results, one for each chunk in order.
-    Resume(Vec<Vec<u8>>),
-    /// Run every chunk on this computer's threads and go on. The callback hears of each chunk done.
-    #[cfg(not(target_arch = "wasm32"))]
-    AllHere(Box<dyn Fn() + Sync>),
-}
-
-#[derive(Default)]
-pub(super) struct Mailbox {
-    pub(super) order: Option<Order>,
-    /// How many chunks the method is waiting for.
-    pub(super) chunks: u32,
-    pub(super) chunk_result: Option<Vec<u8>>,
-    pub(super) interim: Option<Chart>,
-}
 
 pub(crate) struct Simulator {
     seed: u64,
     /// Chunks are numbered on through a method's simulations, so that no two share a stream.
     chunks_before: Cell<u64>,
     mailbox: Rc<RefCell<Mailbox>>,
+    /// For a method that is declared with `sharing_rows_of`.
+    pub(crate) sharing: Sharing,
 }
 
 impl Simulator {
-    pub(super) fn new(seed: u64, mailbox: Rc<RefCell<Mailbox>>) -> Self {
-        Self { seed, chunks_before: Cell::new(0), mailbox }
+    pub(super) fn new(seed: u64, share: Share, mailbox: Rc<RefCell<Mailbox>>) -> Self {
+        Self { seed, chunks_before: Cell::new(0), sharing: Sharing::new(share, Rc::clone(&mailbox)), mailbox }
     }
 
     /// `work` on each item, in order. Past `per_chunk` items it is cut into chunks, and so shared and shown in progress.
@@ -140,9 +121,8 @@ impl Simulator {
         }
         poll_fn(|_| {
             let mut mailbox = self.mailbox.borrow_mut();
-            mailbox.chunks = chunks;
+            mailbox.need = Need::Chunks(chunks);
             match mailbox.order.take() {
-                None => {}
                 Some(Order::Chunk(chunk)) => mailbox.chunk_result = postcard::to_stdvec(&run_chunk(chunk)).ok(),
                 Some(Order::Interim(results)) => mailbox.interim = decoded(&results).and_then(|first| interim(&first)),
                 Some(Order::Resume(results)) => {
@@ -158,6 +138,7 @@ impl Simulator {
                         .inspect(|_| chunk_done())
                         .collect()));
                 }
+                _ => {}
             }
             Poll::Pending
         })

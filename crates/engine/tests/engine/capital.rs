@@ -1,7 +1,8 @@
 //! Branches of the ecap, dependence and copula methods that the reference cases do not reach.
 
-use plumbline_engine::steps::{Source, Step};
+use plumbline_engine::steps::{Need, Source, Step};
 use plumbline_schema::chart::Mark;
+use plumbline_schema::message::Share;
 use plumbline_schema::plan::DataEntry;
 
 use serde_json::{Value, json};
@@ -32,7 +33,9 @@ fn scattered(count: usize, width: usize) -> Vec<Vec<f64>> {
 #[test]
 fn the_live_chart_follows_the_first_chunks_and_ends_at_the_result() {
     let plan = plumbline_engine::catalogue().into_iter().find(|method| method.id == "ecap.simulate").unwrap().example;
-    let Step::Simulating(mut job, chunks) = crate::steps::started(&plan, &project_path("www/data")) else {
+    let Step::Waiting(mut job, Need::Chunks(chunks)) =
+        crate::steps::Bound::of(&plan, &project_path("www/data")).start(Share::ALL)
+    else {
         panic!("no simulation")
     };
     let results: Vec<Vec<u8>> = (0..chunks).map(|chunk| job.run_chunk(chunk).unwrap()).collect();
@@ -269,7 +272,12 @@ fn a_loan_book_is_recognised_and_other_files_are_not() {
         std::fs::write(&file, text).unwrap();
         let source = Source::open(&DataEntry::new("data.csv"), file.reopen(), &mut |_| {}).unwrap();
         let is_ours = |id: &str| ["ecap.", "dependence.", "copula."].iter().any(|prefix| id.starts_with(prefix));
-        source.matches().into_iter().filter(|found| found.complete && is_ours(&found.method)).collect::<Vec<_>>()
+        source
+            .described()
+            .matches
+            .into_iter()
+            .filter(|found| found.complete && is_ours(&found.method))
+            .collect::<Vec<_>>()
     };
     let found = suggested(
         "Counterparty ID,Obligor Grade,Industry,EAD_EUR,PD_1Y,Downturn LGD\nx,A,oil,10.5,0.01,0.4\ny,B,gas,7,0.02,0.5",

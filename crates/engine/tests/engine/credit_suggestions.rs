@@ -9,7 +9,7 @@ use crate::support::project_path;
 
 fn suggested(file: File) -> Vec<String> {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap();
-    let complete = source.matches().into_iter().filter(|found| found.complete && found.input == "main");
+    let complete = source.described().matches.into_iter().filter(|found| found.complete && found.input == "main");
     let is_credit = |id: &String| ["pd.", "lgd.", "prepayment."].iter().any(|prefix| id.starts_with(prefix));
     complete.map(|found| found.method).filter(is_credit).collect()
 }

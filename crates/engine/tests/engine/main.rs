@@ -22,6 +22,7 @@ mod regression;
 mod reviews;
 mod scored_rows;
 mod selection;
+mod shared_fit;
 mod steps;
 mod study_files;
 mod support;

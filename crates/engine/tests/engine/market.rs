@@ -153,7 +153,7 @@ fn absurd_work_is_refused_at_once() {
 #[test]
 fn a_desk_file_suggests_each_backtest_with_the_var_at_its_level() {
     let file = File::open(project_path("www/data/rates_desk.csv")).unwrap();
-    let matches = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap().matches();
+    let matches = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap().described().matches;
     let var_of = |method: &str| {
         let found = matches.iter().find(|found| found.method == method && found.complete).unwrap();
         found.columns["var"].names()[0].clone()

@@ -11,7 +11,7 @@ use crate::support::{project_path, run_plan};
 
 fn best_review(file: &str) -> Review {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(Cursor::new(file)), &mut |_| {}).unwrap();
-    source.reviews().remove(0)
+    source.described().reviews.remove(0)
 }
 
 fn columns(review: &Review) -> Vec<String> {

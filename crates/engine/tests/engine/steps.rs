@@ -2,40 +2,66 @@
 
 use std::fmt::Write;
 use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 
-use plumbline_engine::steps::{Job, Paused, Source, Step, bind};
+use plumbline_engine::steps::{Job, Need, Packed, Paused, Source, Step, bind};
+use plumbline_schema::message::Share;
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Evidence;
 use serde_json::json;
 
 use crate::support::{project_path, run_plan};
 
-/// Passes the first analysis's inputs to a worker as the page does, and starts it.
-pub(crate) fn started(plan: &Plan, folder: &Path) -> Step {
-    let (analysis, mut heads, mut long_columns) = (&plan.analyses[0], Vec::new(), Vec::new());
-    for (name, input) in &analysis.inputs {
-        let entry = &plan.data[&input.data];
-        let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
-        let packed = Paused::new(async |pauses| bind(analysis, name, &source, pauses).await).finish().unwrap();
-        for (position, length) in packed.long_columns.lengths().into_iter().enumerate() {
-            let mut numbers = Vec::new();
-            packed.long_columns.visit(position, &source, &mut |piece| numbers.extend(piece)).unwrap();
-            assert_eq!(numbers.len(), length);
-            long_columns.push(numbers);
-        }
-        heads.push(packed.head);
+/// The first analysis's inputs, bound as in their tables' workers.
+pub(crate) struct Bound<'a> {
+    plan: &'a Plan,
+    inputs: Vec<(Source, Packed)>,
+}
+
+impl<'a> Bound<'a> {
+    pub(crate) fn of(plan: &'a Plan, folder: &Path) -> Self {
+        let analysis = &plan.analyses[0];
+        let inputs = analysis.inputs.iter().map(|(name, input)| {
+            let entry = &plan.data[&input.data];
+            let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
+            let packed = Paused::new(async |pauses| bind(analysis, name, &source, pauses).await).finish().unwrap();
+            (source, packed)
+        });
+        Self { plan, inputs: inputs.collect() }
     }
-    Job::start(analysis, plan.seed, heads, long_columns).unwrap()
+
+    /// Each input's long columns, with the positions of those that are cut into shares.
+    pub(crate) fn columns(&self, share: Share) -> impl Iterator<Item = (Vec<Vec<f64>>, Option<Range<usize>>)> {
+        self.inputs.iter().map(move |(source, Packed { long_columns, .. })| {
+            let columns = long_columns.lengths(share).into_iter().enumerate().map(|(position, length)| {
+                let mut numbers = Vec::new();
+                for piece in [0..length / 3, length / 3..length] {
+                    long_columns.visit((position, share), piece, source, &mut |block| numbers.extend(block)).unwrap();
+                }
+                assert_eq!(numbers.len(), length);
+                numbers
+            });
+            (columns.collect(), long_columns.shared.clone())
+        })
+    }
+
+    /// Passes them to a worker as the page does, and starts it.
+    pub(crate) fn start(&self, share: Share) -> Step {
+        let heads = self.inputs.iter().map(|(_, packed)| packed.head.clone()).collect();
+        let long_columns = self.columns(share).flat_map(|(columns, _)| columns).collect();
+        Job::start(&self.plan.analyses[0], self.plan.seed, share, heads, long_columns).unwrap()
+    }
 }
 
 /// Two workers share the chunks, and take them last first.
 fn run_on_two_workers(plan: &Plan, folder: &Path) -> Evidence {
-    let mut steps = [(); 2].map(|()| started(plan, folder));
+    let mut steps = [(); 2].map(|()| Bound::of(plan, folder).start(Share::ALL));
     loop {
         let (mut jobs, chunks) = match steps {
-            [Step::Simulating(first, chunks), Step::Simulating(second, _)] => ([first, second], chunks),
+            [Step::Waiting(first, Need::Chunks(chunks)), Step::Waiting(second, _)] => ([first, second], chunks),
             [Step::Finished(evidence), _] | [_, Step::Finished(evidence)] => return *evidence,
+            _ => panic!("a worker with all the rows asks for none"),
         };
         let mut results: Vec<Vec<u8>> =
             (0..chunks).rev().map(|chunk| jobs[chunk as usize % 2].run_chunk(chunk).unwrap()).collect();

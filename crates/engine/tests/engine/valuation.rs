@@ -196,7 +196,8 @@ fn an_impossible_bump_gives_a_null_and_absurd_work_is_refused() {
 fn suggested(file: File) -> Vec<String> {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap();
     source
-        .matches()
+        .described()
+        .matches
         .into_iter()
         .filter(|found| found.complete && found.input == "main")
         .map(|found| found.method)

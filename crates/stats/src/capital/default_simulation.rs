@@ -120,6 +120,7 @@ fn table() -> Vec<Cell> {
 #[derive(Serialize, Deserialize)]
 pub struct Batch {
     pub key: u64,
+    #[serde(with = "crate::as_bytes")]
     pub totals: Vec<f64>,
     /// For each segment, the sum of its loss, and of its loss times the total's distance from a fixed centre.
     sums: Vec<(f64, f64)>,

@@ -66,8 +66,10 @@ pub struct PivotSimulation {
     log_frequency: f64,
     estimate_ratio: UnitGamma,
     window: (f64, f64),
-    /// A draw lies below the window, as nearly all do, if the raw numbers for its exponential and its normal pass these
-    /// sieves, and that for its uniform is below the limit.
+    /// A draw lies below the window, as nearly all do, if neither of its parts is below these.
+    low_parts: (f64, f64),
+    /// That is sure if the raw numbers for its exponential and its normal pass these sieves, and that for its uniform
+    /// is below the limit.
     surely_below: ([Sieve; 2], u64),
     rank: u64,
 }
@@ -76,6 +78,7 @@ pub struct PivotSimulation {
 #[derive(Default, Serialize, Deserialize)]
 pub struct WindowDraws {
     below: u64,
+    #[serde(with = "crate::as_bytes")]
     inside: Vec<f64>,
 }
 
@@ -91,11 +94,12 @@ impl PivotSimulation {
         let bottom = pivot.log_upper_quantile(1.0 - level + margin)?;
         let low_ratio = 1.0 - 2.5 / pivot.sample_size.sqrt().max(2.5);
         // The allowance is far above any rounding.
-        let exponentials = 1.001 * pivot.frequency * (-bottom * low_ratio).exp()..f64::INFINITY;
+        let low_exponential = 1.001 * pivot.frequency * (-bottom * low_ratio).exp();
         let estimate_ratio = UnitGamma::new(pivot.sample_size);
         let (normals, uniform_limit) = estimate_ratio.surely_above(low_ratio);
-        let sieves = [Sieve::new(Exp1, exponentials), Sieve::new(StandardNormal, normals)];
+        let sieves = [Sieve::new(Exp1, low_exponential..f64::INFINITY), Sieve::new(StandardNormal, normals)];
         Ok(Self {
+            low_parts: (low_exponential, low_ratio),
             surely_below: (sieves, (uniform_limit * u64::MAX as f64) as u64),
             log_frequency: pivot.frequency.ln(),
             estimate_ratio,
@@ -104,10 +108,13 @@ impl PivotSimulation {
         })
     }
 
-    /// Takes three raw numbers at least.
-    fn log_pivot(&self, numbers: &mut impl Rng) -> f64 {
-        let exponential: f64 = Exp1.sample(numbers);
-        (self.log_frequency - exponential.ln()).clamp(0.0, f64::INFINITY) / self.estimate_ratio.sample(numbers)
+    /// The exponential behind the largest loss, and the estimate's ratio. It takes three raw numbers at least.
+    fn parts(&self, numbers: &mut impl Rng) -> (f64, f64) {
+        (Exp1.sample(numbers), self.estimate_ratio.sample(numbers))
+    }
+
+    fn log_pivot(&self, (exponential, ratio): (f64, f64)) -> f64 {
+        (self.log_frequency - exponential.ln()).clamp(0.0, f64::INFINITY) / ratio
     }
 
     #[inline(never)]
@@ -121,7 +128,11 @@ impl PivotSimulation {
             let mut left = block.len() as u32;
             while let (skipped, Some(doubtful)) = stream.skip_while(left, is_below) {
                 left -= skipped + 1;
-                let draw = self.log_pivot(&mut Resumed::new(doubtful, stream));
+                let parts = self.parts(&mut Resumed::new(doubtful, stream));
+                if parts.0 >= self.low_parts.0 && parts.1 >= self.low_parts.1 {
+                    continue;
+                }
+                let draw = self.log_pivot(parts);
                 if draw > self.window.0 {
                     draws.below -= 1;
                     draws.inside.extend((draw <= self.window.1).then_some(draw));
@@ -158,8 +169,9 @@ mod tests {
         for ((frequency, level, draws), sample_size) in cases.into_iter().flat_map(with_sizes) {
             let simulation = PivotSimulation::new(Pivot { frequency, sample_size }, level, draws).unwrap();
             let mut stream = Stream::new(3, 0);
-            let all =
-                quantile::sorted((0..draws).map(|_| simulation.log_pivot(&mut Resumed::new([], &mut stream)).exp()));
+            let all = quantile::sorted(
+                (0..draws).map(|_| simulation.log_pivot(simulation.parts(&mut Resumed::new([], &mut stream))).exp()),
+            );
             let windowed = simulation.quantile(vec![simulation.draw(draws, &mut Stream::new(3, 0))]);
             assert_eq!(windowed, Ok(quantile::by_rank(&all, level)));
         }

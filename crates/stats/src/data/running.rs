@@ -1,9 +1,11 @@
 //! The mean and spread of values that are not kept, such as the scores of a simulation.
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 /// Chunks are merged by the update of Chan, Golub and LeVeque, which subtracts no large sums.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, Pod, Zeroable)]
+#[repr(C)]
 pub struct Running {
     pub count: f64,
     pub mean: f64,

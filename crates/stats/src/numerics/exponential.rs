@@ -5,7 +5,7 @@
 use std::f64::consts::LOG2_E;
 use std::hint::black_box;
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{f64x2, u64x2};
 
 /// Added to a number, this rounds it to a whole one, which then stands in the lowest bits.

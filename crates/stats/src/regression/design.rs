@@ -4,19 +4,21 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::binomial::Outcomes;
 use super::normal_equations::NormalEquations;
 use super::scaled_runs::{Run, write_runs};
+use super::scaling::Scaling;
+use super::strips::on_the_spot;
 use super::{Matrix, Vector};
-use crate::blocks::{BLOCK, combine, tabulate};
+use crate::blocks::{combine, tabulate};
 use crate::data::moments;
-use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot, scale_of};
+use crate::numerics::least_squares::dot;
 use crate::passes;
 
 /// Memory is read several times faster in long runs, but a block must stay in the cache. Columns a power of two
 /// apart would compete for the same places there.
 const BLOCK_ROWS: RangeInclusive<usize> = 264..=1000;
 const BLOCK_VALUES: usize = 32_768;
-const SAMPLE_ROWS: usize = 50_000;
 /// Cholesky is trusted while each term keeps this share of its sum of squares after the earlier ones.
 const LEAST_PIVOT: f64 = 1e-5;
 
@@ -29,6 +31,14 @@ pub enum Term<'a> {
 }
 
 impl Term<'_> {
+    pub fn on_rows(self, rows: &Range<usize>) -> Self {
+        match self {
+            Self::Intercept => self,
+            Self::Number(values) => Self::Number(&values[rows.clone()]),
+            Self::Level(codes, level) => Self::Level(&codes[rows.clone()], level),
+        }
+    }
+
     pub fn at(self, row: usize) -> f64 {
         match self {
             Self::Intercept => 1.0,
@@ -38,65 +48,49 @@ impl Term<'_> {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Scaled<'a> {
-    term: Term<'a>,
-    centre: f64,
-    scale: f64,
-    /// The term's least and greatest value, or wider.
-    ends: [f64; 2],
-}
-
-impl Scaled<'_> {
-    /// The furthest that its values lie from a point, in units of Z.
-    fn reach_from(&self, point: f64) -> f64 {
-        (point - self.ends[0]).max(self.ends[1] - point) / self.scale
-    }
-}
-
 /// The first term is the intercept.
 #[derive(Clone)]
 pub struct Design<'a> {
-    terms: Vec<Scaled<'a>>,
+    terms: Vec<(Term<'a>, Scaling)>,
     rows: usize,
     subset: Option<&'a [usize]>,
+    /// A pass visits one block in so many.
+    sample_step: usize,
 }
 
 impl<'a> Design<'a> {
     pub fn new(rows: usize, terms: impl IntoIterator<Item = Term<'a>>) -> Self {
-        let scaled = |term| match term {
-            Term::Number(values) => {
-                // Both from one reading of the column.
-                let (shares, mut ends) = ([1.0 / rows.max(1) as f64; 256], Vec::new());
-                let mut centre = 0.0;
-                for block in values.chunks(BLOCK) {
-                    block.chunks(shares.len()).for_each(|part| centre += dot(part, &shares));
-                    ends.extend(<[f64; 2]>::from(moments::extremes_of(block)));
-                }
-                let (least, greatest) = moments::extremes(ends);
-                let scale = scale_of(&[greatest - centre, least - centre]).min(scale_of(&[least, greatest]));
-                Scaled { term, centre, scale, ends: [least, greatest] }
-            }
-            _ => Scaled { term, centre: 0.0, scale: 1.0, ends: [0.0, 1.0] },
-        };
-        Self { terms: terms.into_iter().map(scaled).collect(), rows, subset: None }
+        let scaled = |term| (term, if let Term::Number(values) = term { Scaling::of(values) } else { Scaling::NONE });
+        Self { terms: terms.into_iter().map(scaled).collect(), rows, subset: None, sample_step: 1 }
+    }
+
+    /// It has no rows, and serves to convert coefficients.
+    pub(super) fn outline(scalings: impl Iterator<Item = Scaling>) -> Self {
+        Self {
+            terms: scalings.map(|scaling| (Term::Number(&[]), scaling)).collect(),
+            rows: 0,
+            subset: None,
+            sample_step: 1,
+        }
     }
 
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// About 50,000 rows from all over the data, if it has several times as many.
-    pub(super) fn sample_rows(&self) -> Option<Vec<usize>> {
-        // Neighbours come from memory together.
-        const RUN: usize = 128;
-        let step = Some(self.rows / SAMPLE_ROWS).filter(|&step| step >= 4 && self.subset.is_none())?;
-        Some((0..self.rows - RUN).step_by(RUN * step + 1).flat_map(|first| first..first + RUN).collect())
+    pub(super) fn scalings(&self) -> impl Iterator<Item = Scaling> {
+        self.terms.iter().map(|&(_, scaling)| scaling)
+    }
+
+    /// The terms at these positions, with these scalings, in a sample of the rows if the step is above 1.
+    pub(super) fn viewed(&self, terms: &[(usize, Scaling)], sample_step: usize) -> Self {
+        let terms = terms.iter().map(|&(position, scaling)| (self.terms[position].0, scaling)).collect();
+        Self { terms, sample_step, ..*self }
     }
 
     /// No row of Z times these coefficients is larger in size.
     pub(super) fn bound_on(&self, coefficients: &Vector) -> f64 {
-        self.terms.iter().zip(coefficients).map(|(scaled, size)| size.abs() * scaled.reach_from(scaled.centre)).sum()
+        self.scalings().zip(coefficients).map(|(scaling, size)| size.abs() * scaling.reach_from(scaling.centre)).sum()
     }
 
     pub fn width(&self) -> usize {
@@ -114,15 +108,15 @@ impl<'a> Design<'a> {
 
     /// `subset` counts the rows of the columns themselves. Z keeps its centres and scales.
     pub fn on_rows(&self, subset: &'a [usize]) -> Self {
-        Self { terms: self.terms.clone(), rows: subset.len(), subset: Some(subset) }
+        Self { terms: self.terms.clone(), rows: subset.len(), subset: Some(subset), sample_step: 1 }
     }
 
     /// Every term but the intercept with mean 0 and variance 1 (divisor n). A constant one becomes 0.
     pub fn standardised(&self) -> Self {
         let mut design = self.clone();
-        for (position, scaled) in design.terms.iter_mut().enumerate().skip(1) {
+        for (position, (_, scaling)) in design.terms.iter_mut().enumerate().skip(1) {
             let (centre, spread) = self.mean_and_spread(position);
-            (scaled.centre, scaled.scale) = (centre, if spread > 0.0 { spread } else { 1.0 });
+            (scaling.centre, scaling.scale) = (centre, if spread > 0.0 { spread } else { 1.0 });
         }
         design
     }
@@ -135,71 +129,68 @@ impl<'a> Design<'a> {
         (mean, if spread.is_nan() { 0.0 } else { spread })
     }
 
-    /// Each term's root mean square about its centre, in one pass: for a number, its standard deviation.
-    pub fn spreads(&self) -> Vec<f64> {
-        let mut squares = vec![0.0; self.width()];
-        self.each_block(|rows, block| {
-            squares.iter_mut().zip(block.chunks_exact(rows.len())).for_each(|(sum, column)| *sum += dot(column, column))
-        });
-        squares.iter().zip(self.scales()).map(|(squares, scale)| scale * (squares / self.rows as f64).sqrt()).collect()
+    /// A number's standard deviation over all rows of its column, with divisor n.
+    pub fn spread(&self, position: usize) -> f64 {
+        self.terms[position].1.spread
     }
 
     /// Scaled but not centred, so that zeros stay zeros and a term keeps its norm.
     pub fn uncentred(&self) -> Self {
-        Self { terms: self.terms.iter().map(|scaled| Scaled { centre: 0.0, ..*scaled }).collect(), ..*self }
+        let mut design = self.clone();
+        design.terms.iter_mut().for_each(|(_, scaling)| scaling.centre = 0.0);
+        design
     }
 
     /// Z is then the terms as they are.
     pub fn unscaled(mut self) -> Self {
-        self.terms.iter_mut().for_each(|scaled| (scaled.centre, scaled.scale) = (0.0, 1.0));
+        self.terms.iter_mut().for_each(|(_, scaling)| (scaling.centre, scaling.scale) = (0.0, 1.0));
         self
     }
 
     /// As in the data.
     pub fn value(&self, row: usize, position: usize) -> f64 {
-        self.terms[position].term.at(self.subset.map_or(row, |subset| subset[row]))
+        self.terms[position].0.at(self.subset.map_or(row, |subset| subset[row]))
     }
 
     pub fn column(&self, position: usize) -> Vec<f64> {
-        match (self.terms[position].term, self.subset) {
+        match (self.terms[position].0, self.subset) {
             (Term::Number(values), None) => values.to_vec(),
             _ => tabulate(self.rows, |row| self.value(row, position)),
         }
     }
 
     pub fn scales(&self) -> impl Iterator<Item = f64> {
-        self.terms.iter().map(|scaled| scaled.scale)
+        self.scalings().map(|scaling| scaling.scale)
     }
 
     /// The matrix that turns coefficients of Z into coefficients of the terms as they are in the data.
     pub fn to_original(&self) -> Matrix {
-        Matrix::from_fn(self.width(), self.width(), |row, column| match self.terms[column] {
-            Scaled { scale, .. } if row == column => 1.0 / scale,
-            Scaled { centre, scale, .. } if row == 0 => -centre / scale,
+        Matrix::from_fn(self.width(), self.width(), |row, column| match self.terms[column].1 {
+            Scaling { scale, .. } if row == column => 1.0 / scale,
+            Scaling { centre, scale, .. } if row == 0 => -centre / scale,
             _ => 0.0,
         })
     }
 
     /// Visits Z in blocks of rows. A block holds one column after another, and the visitor may overwrite it.
     pub fn each_block(&self, mut visit: impl FnMut(Range<usize>, &mut [f64])) {
-        let size = (BLOCK_VALUES / self.width().max(1) / 8 * 8)
-            .clamp(*BLOCK_ROWS.start(), *BLOCK_ROWS.end())
-            .max(self.width());
-        let size = size.min(self.rows).max(1);
+        // Short blocks spread a sample more widely.
+        let fitting = if self.sample_step > 1 { 0 } else { BLOCK_VALUES / self.width().max(1) / 8 * 8 };
+        let size = fitting.clamp(*BLOCK_ROWS.start(), *BLOCK_ROWS.end()).max(self.width()).min(self.rows).max(1);
         let mut buffer = vec![0.0; size * self.width()];
-        for start in (0..self.rows).step_by(size) {
+        for start in (0..self.rows).step_by(size * self.sample_step) {
             let rows = start..self.rows.min(start + size);
             let block = &mut buffer[..rows.len() * self.width()];
             self.write_block(rows.clone(), block);
             visit(rows.clone(), block);
-            passes::report(rows.end as f64 / self.rows as f64);
+            passes::report(self.rows.min(start + size * self.sample_step) as f64 / self.rows as f64);
         }
     }
 
     #[inline(never)]
     fn write_block(&self, rows: Range<usize>, block: &mut [f64]) {
         let mut runs = Vec::new();
-        for (column, &Scaled { term, centre, scale, .. }) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
+        for (column, &(term, Scaling { centre, scale, .. })) in block.chunks_exact_mut(rows.len()).zip(&self.terms) {
             let factor = 1.0 / scale;
             let scaled = move |value: f64| (value - centre) * factor;
             match (term, self.subset) {
@@ -256,16 +247,8 @@ impl<'a> Design<'a> {
 
     /// R⁻¹, and its transpose times Z' times the gradients. The product of the two is Newton's step.
     pub(super) fn whitened_gradient(&self, gradients: &[f64], weights: &[f64]) -> Option<(Matrix, Vector)> {
-        self.whitened(self.normal_equations(weights, gradients), || weights.to_vec())
-    }
-
-    /// As `whitened_gradient`, from the normal equations. The weights are needed only if those are inaccurate.
-    pub(super) fn whitened(
-        &self,
-        (products, gradient): (Matrix, Vector),
-        weights: impl FnOnce() -> Vec<f64>,
-    ) -> Option<(Matrix, Vector)> {
-        let root = inverse_of(&accurate_cholesky(products).unwrap_or_else(|| self.triangle_by_qr(&weights())))?;
+        let (products, gradient) = self.normal_equations(weights, gradients);
+        let root = inverse_of(&accurate_cholesky(products).unwrap_or_else(|| self.triangle_by_qr(weights)))?;
         let whitened = root.tr_mul(&gradient);
         Some((root, whitened))
     }
@@ -287,20 +270,7 @@ impl<'a> Design<'a> {
 
     /// The positions of the terms that are not aliased.
     pub fn independent_terms(&self) -> Vec<usize> {
-        let ones = |design: &Design| vec![1.0; design.rows];
-        // What the earlier terms leave of a term in some rows, they leave of it at least in all rows.
-        let is_clear_in = |part: &Design| {
-            accurate_cholesky(part.cross_products(&ones(part))).is_some_and(|triangle| {
-                let most_norm = |scaled: &Scaled| scaled.reach_from(0.0) * (self.rows as f64).sqrt();
-                let mut pivots =
-                    self.terms.iter().enumerate().map(|(place, scaled)| (triangle[(place, place)], scaled));
-                pivots.all(|(pivot, scaled)| pivot > 2.0 * ALIASING_TOLERANCE * most_norm(scaled))
-            })
-        };
-        if self.sample_rows().is_some_and(|rows| is_clear_in(&self.on_rows(&rows))) || is_clear_in(self) {
-            return (0..self.width()).collect();
-        }
-        Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones(self)))).kept
+        on_the_spot(self, &Outcomes::default(), async |strips| strips.independent_terms().await)
     }
 
     /// z'Vz for each row, where V is `root` times its transpose.
@@ -318,7 +288,7 @@ impl<'a> Design<'a> {
     }
 }
 
-fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
+pub(super) fn accurate_cholesky(products: Matrix) -> Option<Matrix> {
     let squares = products.diagonal();
     let triangle = products.cholesky()?.unpack().transpose();
     let is_accurate = |(pivot, squares): (&f64, &f64)| pivot * pivot > LEAST_PIVOT * squares;

@@ -4,6 +4,7 @@ pub mod binomial;
 pub mod design;
 pub mod durbin_watson;
 pub mod firth;
+mod fisher_scoring;
 pub mod fit_tests;
 pub mod imputation;
 pub mod incomplete;
@@ -17,7 +18,10 @@ pub mod ordinal;
 pub mod patterns;
 mod row_terms;
 mod scaled_runs;
+mod scaling;
 pub mod separation;
+pub mod strip;
+pub mod strips;
 pub mod variance_inflation;
 
 use crate::blocks::{BLOCK, combine, in_blocks};
@@ -41,13 +45,25 @@ fn largest_move(from: &[f64], to: &[f64]) -> f64 {
     largest
 }
 
-/// The first of a step, its half, its quarter and so on that does not lower the objective beyond rounding.
-fn halving<T>(current: f64, attempt: impl Fn(f64) -> Option<(f64, T)>) -> Option<T> {
-    let holds = |(value, _): &(f64, T)| *value >= current - 1e-12 * current.abs();
-    (0..60).find_map(|halvings| attempt(0.5_f64.powi(halvings)).filter(holds)).map(|(_, state)| state)
+/// A step, its half, its quarter and so on.
+fn step_shares() -> impl Iterator<Item = f64> {
+    (0..60).map(|halvings| 0.5_f64.powi(halvings))
 }
 
-/// Nearly collinear terms leave a floor of rounding above the usual limit, at which the moves stop shrinking.
+/// But for rounding.
+fn is_no_lower(objective: f64, before: f64) -> bool {
+    objective >= before - 1e-12 * before.abs()
+}
+
+/// The first share of a step that does not lower the objective.
+fn halving<T>(current: f64, attempt: impl Fn(f64) -> Option<(f64, T)>) -> Option<T> {
+    let holds = |(value, _): &(f64, T)| is_no_lower(*value, current);
+    step_shares().find_map(|share| attempt(share).filter(holds)).map(|(_, state)| state)
+}
+
+/// Nearly collinear terms leave a floor of rounding in this range, at which the moves stop shrinking.
+const SETTLED_MOVES: std::ops::Range<f64> = 1e-10..1e-7;
+
 fn has_settled(moved: f64, moved_before: f64) -> bool {
-    moved <= 1e-10 || (moved <= 1e-7 && moved >= moved_before)
+    moved <= SETTLED_MOVES.start || (moved <= SETTLED_MOVES.end && moved >= moved_before)
 }

@@ -1,7 +1,8 @@
 //! The proportional-odds model, and Brant's test of its one slope for all thresholds.
 
-use super::binomial::{self, Outcomes, Solution, is_drifting, least_weight};
+use super::binomial::{self, Outcomes, Solution};
 use super::design::{Design, Estimates, row_norms};
+use super::fisher_scoring::{is_drifting, least_weight};
 use super::link::Link;
 use super::{Matrix, Vector, halving, has_settled, largest_magnitude};
 use crate::data::moments::sum;

@@ -27,8 +27,8 @@ fn write_together<const RUNS: usize>(runs: &mut [Run; RUNS]) {
     });
     for turn in 0..turns {
         for (values, column, centre, factor) in &mut parts {
-            let halves: [f64x4; 2] = wide::bytemuck::cast(values[turn]);
-            column[turn] = wide::bytemuck::cast([(halves[0] - *centre) * *factor, (halves[1] - *centre) * *factor]);
+            let halves: [f64x4; 2] = bytemuck::cast(values[turn]);
+            column[turn] = bytemuck::cast([(halves[0] - *centre) * *factor, (halves[1] - *centre) * *factor]);
         }
     }
     for Run { values, centre, factor, column } in runs {

@@ -3,7 +3,7 @@
 //! A swap whose value is a polynomial in x that crosses 0 once is owed to us on one side of that root. Its discounted
 //! value there sums to its coefficients times the sums of discount × xᵏ on that side, and all swaps share those sums.
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{f64x2, f64x4};
 
 use super::swap_values::{Position, add_multiple};

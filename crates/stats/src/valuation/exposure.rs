@@ -99,11 +99,14 @@ pub struct Weights {
 /// What some paths add up to. All amounts are discounted.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Totals {
+    #[serde(with = "crate::as_bytes")]
     pub exposure: Vec<Running>,
     /// Summed over paths, like the next two.
+    #[serde(with = "crate::as_bytes")]
     pub negative_exposure: Vec<f64>,
     pub uncollateralised_cva: f64,
     /// Each swap's CVA and CS01 on its own.
+    #[serde(with = "crate::as_bytes")]
     pub alone: Vec<[f64; 2]>,
     pub cva: Running,
 }

@@ -219,12 +219,12 @@ pub(super) fn polynomial(coefficients: &[f64], x: &[f64; LANES]) -> [f64; LANES]
 
 #[inline(always)]
 pub(super) fn halves(lanes: &[f64; LANES]) -> [f64x8; 2] {
-    wide::bytemuck::cast(*lanes)
+    bytemuck::cast(*lanes)
 }
 
 #[inline(always)]
 pub(super) fn joined(halves: [f64x8; 2]) -> [f64; LANES] {
-    wide::bytemuck::cast(halves)
+    bytemuck::cast(halves)
 }
 
 impl FixedOnPath {

@@ -157,6 +157,10 @@ pub(super) fn Preview(name: String, table: Arc<OpenedTable>, selected_column: Rw
     }
 }
 
+fn without_rows_below(window: &Window) -> Window {
+    Window { rows: window.rows.start..window.rows.end + 1 - 2 * ROW_STEP, columns: window.columns.clone() }
+}
+
 /// Follows the wanted window with one request at a time, so that fast scrolling builds no queue.
 fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<WindowCells> {
     let (cells, is_fetching) = (RwSignal::new(WindowCells::default()), RwSignal::new(false));
@@ -164,9 +168,12 @@ fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<Win
         let window = wanted.get();
         let is_busy = is_fetching.get();
         // The cells come first, and any distributions that take long follow once the view stands still.
-        let is_shown = cells.read_untracked().window == window;
-        let is_whole = cells.read_untracked().columns.iter().all(|column| column.distribution.is_some());
-        let is_due = !(is_busy || (is_shown && is_whole));
+        let shown = cells.read_untracked();
+        let is_shown = shown.window == window || shown.window == without_rows_below(&window);
+        let is_whole = shown.window == window && shown.columns.iter().all(|column| column.distribution.is_some());
+        // The first cells reach the screen sooner without those below the view.
+        let window = if shown.columns.is_empty() && !is_shown { without_rows_below(&window) } else { window };
+        let is_due = !(is_busy || is_whole);
         let Some(file) = untrack(|| study.file(&name)).filter(|_| is_due) else { return };
         is_fetching.set(true);
         wasm_bindgen_futures::spawn_local(async move {

@@ -1,6 +1,5 @@
 //! Binomial data: its rows, its checks, and the fit that most methods start from.
 
-use plumbline_stats::blocks;
 use plumbline_stats::data::moments;
 use plumbline_stats::numerics::chi_square;
 use plumbline_stats::regression::binomial::{self, Fit, Outcomes, Solution};
@@ -32,11 +31,11 @@ pub(super) fn apply_threshold(response: &mut [f64], threshold: Option<f64>) {
     }
 }
 
-/// The rows whose weight is not 0.
-pub(super) fn weighted_rows(weights: &[f64], report: &mut Report) -> Result<Vec<usize>> {
+/// The rows whose weight is not 0, unless that is all of them.
+pub(super) fn weighted_rows(weights: &[f64], report: &mut Report) -> Result<Option<Vec<usize>>> {
     let (least, greatest) = moments::extremes_of(weights);
     if least >= 1e-100 && greatest * weights.len() as f64 <= 1e99 {
-        return Ok(blocks::positions(weights.len()));
+        return Ok(None);
     }
     if weights.iter().sum::<f64>() > 1e100 || weights.iter().any(|&weight| weight > 0.0 && weight < 1e-100) {
         let message = "The weights are too large or too small to compute with. Rescale them to the number of rows that each stands for.";
@@ -47,11 +46,21 @@ pub(super) fn weighted_rows(weights: &[f64], report: &mut Report) -> Result<Vec<
         let dropped = format::counted((weights.len() - rows.len()) as f64, "row");
         report.warn("rows_dropped", format!("Left out for a count or weight of 0: {dropped}."));
     }
-    Ok(rows)
+    Ok(Some(rows).filter(|rows| rows.len() < weights.len()))
 }
 
 impl Sample {
     pub(super) fn new(data: BinomialRows, threshold: Option<f64>, report: &mut Report) -> Result<Self> {
+        let (sample, fewer_rows) = Self::with_all_rows(data, threshold, report)?;
+        Ok(sample.keeping(fewer_rows))
+    }
+
+    /// Also gives the rows to keep, if some have no weight. It reads no predictor.
+    pub(super) fn with_all_rows(
+        data: BinomialRows,
+        threshold: Option<f64>,
+        report: &mut Report,
+    ) -> Result<(Self, Option<Vec<usize>>)> {
         let mut outcomes = Outcomes::single(data.response);
         apply_threshold(&mut outcomes.events, threshold);
         outcomes.trials = data.count.unwrap_or(outcomes.trials);
@@ -59,13 +68,16 @@ impl Sample {
             outcomes.trials[row] *= weight;
             outcomes.events[row] *= weight;
         }
-        let rows = weighted_rows(&outcomes.trials, report).map_err(|error| error.at_input(data.rows.input()))?;
-        let mut predictors = Predictors::new(data.rows, data.predictors, data.categorical);
-        if rows.len() < outcomes.trials.len() {
-            predictors.retain(&rows);
-            outcomes = outcomes.on_rows(&rows);
+        let fewer_rows = weighted_rows(&outcomes.trials, report).map_err(|error| error.at_input(data.rows.input()))?;
+        Ok((Self { predictors: Predictors::new(data.rows, data.predictors, data.categorical), outcomes }, fewer_rows))
+    }
+
+    pub(super) fn keeping(mut self, rows: Option<Vec<usize>>) -> Self {
+        if let Some(rows) = rows {
+            self.predictors.retain(&rows);
+            self.outcomes = self.outcomes.on_rows(&rows);
         }
-        Ok(Self { predictors, outcomes })
+        self
     }
 
     pub(super) fn model(&self, report: &mut Report) -> Result<Model<'_>> {

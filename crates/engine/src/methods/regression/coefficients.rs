@@ -164,8 +164,8 @@ impl<'a> Coefficients<'a> {
 /// Draws one or more estimates of each kept term. Numeric terms are shown per standard deviation, so that their units
 /// do not decide their size.
 pub(super) fn add_chart(report: &mut Report, model: &Model, series: &[(&str, &[Option<Coefficient>])]) {
-    let (mut units, spreads) = (vec![1.0; model.width()], model.design.spreads());
-    model.kept_numbers().for_each(|(place, ..)| units[place] = spreads[place]);
+    let mut units = vec![1.0; model.width()];
+    model.kept_numbers().for_each(|(place, ..)| units[place] = model.design.spread(place));
     let terms = Axis::categories("Term", (1..model.width()).map(|place| model.name(place)));
     let mut chart = Chart::new("Coefficients, per standard deviation if numeric", terms, Axis::linear("Effect", Unit::Number))
         .described("Each term's coefficient and interval, times the term's standard deviation if it is numeric. The intercept is left out.")

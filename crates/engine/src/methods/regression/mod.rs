@@ -12,6 +12,7 @@ mod quality;
 mod roles;
 mod row_lists;
 mod selection;
+mod shared_fit;
 
 use super::Family;
 

@@ -30,6 +30,13 @@ pub(super) struct Terms<'a> {
     pub(super) design: Design<'a>,
 }
 
+/// As [`Terms`], before they are centred and scaled.
+pub(super) struct Layout<'a> {
+    names: Vec<String>,
+    of_column: Vec<std::ops::Range<usize>>,
+    pub(super) terms: Vec<Term<'a>>,
+}
+
 /// The terms that are not aliased.
 pub(super) struct Model<'a> {
     pub(super) predictors: &'a Predictors,
@@ -121,6 +128,16 @@ impl Predictors {
     }
 
     pub(super) fn terms(&self) -> Result<Terms<'_>> {
+        self.terms_with(|terms| Design::new(self.count(), terms))
+    }
+
+    pub(super) fn terms_with<'a>(&'a self, design: impl FnOnce(Vec<Term<'a>>) -> Design<'a>) -> Result<Terms<'a>> {
+        let Layout { names, of_column, terms } = self.layout()?;
+        Ok(Terms { names, of_column, design: design(terms) })
+    }
+
+    /// Reads no row.
+    pub(super) fn layout(&self) -> Result<Layout<'_>> {
         self.require(1)?;
         let dummies = |labels: &Labels| labels.names.len().saturating_sub(1);
         let width = 1 + self.numbers.len() + self.labels.iter().map(|(_, labels)| dummies(labels)).sum::<usize>();
@@ -156,7 +173,7 @@ impl Predictors {
             named.extend(levels.map(|(level, code)| (format!("{name}={level}"), Term::Level(&labels.codes, code))));
         }
         let (names, terms): (Vec<String>, Vec<Term>) = named.into_iter().unzip();
-        Ok(Terms { names, of_column, design: Design::new(self.count(), terms) })
+        Ok(Layout { names, of_column, terms })
     }
 
     pub(super) fn require(&self, least: usize) -> Result<()> {
@@ -173,6 +190,10 @@ impl Predictors {
     pub(super) fn model(&self, report: &mut Report) -> Result<Model<'_>> {
         let terms = self.terms()?;
         let kept = terms.design.independent_terms();
+        Ok(self.model_keeping(terms, kept, report))
+    }
+
+    pub(super) fn model_keeping<'a>(&'a self, terms: Terms<'a>, kept: Vec<usize>, report: &mut Report) -> Model<'a> {
         let model = Model { predictors: self, design: terms.design.with_terms(&kept), terms, kept };
         if !model.aliased().is_empty() {
             let message = format!(
@@ -181,7 +202,7 @@ impl Predictors {
             );
             report.warn("aliased_terms", message);
         }
-        Ok(model)
+        model
     }
 }
 

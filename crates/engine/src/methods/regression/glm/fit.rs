@@ -7,11 +7,15 @@ use plumbline_stats::regression::separation::Separation;
 use crate::methods::regression::binomial::{BinomialRows, Sample, chi_square_p_value, likelihood_ratio, separation_of};
 use crate::methods::regression::coefficients::{self, Coefficient, Coefficients};
 use crate::methods::regression::predictors::Model;
+use crate::methods::regression::shared_fit::SHARED_ROLE;
 use crate::methods::regression::{examples, literature, plots, roles, row_lists};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run).template("holdout", "german_holdout.csv").example(examples::scorecard())
+    Method::simulating(ABOUT, run)
+        .sharing_rows_of(SHARED_ROLE)
+        .template("holdout", "german_holdout.csv")
+        .example(examples::scorecard())
 }
 
 tables! {
@@ -37,8 +41,12 @@ options! {
 }
 
 impl Options {
+    fn is_robust(&self) -> bool {
+        self.errors || self.fractional
+    }
+
     fn estimates(&self, design: &Design, outcomes: &Outcomes, fit: &Fit) -> Estimates {
-        if self.errors || self.fractional { fit.robust_estimates(design, outcomes) } else { fit.estimates(design) }
+        if self.is_robust() { fit.robust_estimates(design, outcomes) } else { fit.estimates(design) }
     }
 
     /// None for a figure that needs a true likelihood or a yes/no outcome.
@@ -47,16 +55,14 @@ impl Options {
     }
 }
 
-fn run(tables: Tables, options: Options) -> Result<Report> {
+async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let mut report = Report::default();
-    let sample = Sample::new(tables.main, options.event_threshold, &mut report)?;
-    let (model, outcomes) = (sample.model(&mut report)?, &sample.outcomes);
-    let solution = binomial::fit(&model.design, outcomes, options.link, None).converged()?;
-    let coefficients = Coefficients::new(&model, coefficients_of(&model, outcomes, &solution, &options)).expecting(
-        &options.positive_terms,
-        &options.negative_terms,
-        &mut report,
-    )?;
+    let mut sample = Sample::shared(tables.main, options.event_threshold, &simulator.sharing, &mut report).await?;
+    let mut fit = sample.shared_fit(options.link, options.is_robust(), &simulator.sharing).await?;
+    let robust = fit.robust.take();
+    let ((model, solution), outcomes) = (fit.solved(&sample, &mut report)?, &sample.outcomes);
+    let coefficients = Coefficients::new(&model, coefficients_of(&model, outcomes, &solution, robust, &options))
+        .expecting(&options.positive_terms, &options.negative_terms, &mut report)?;
 
     let mut concerns = coefficients.concerns();
     let p_value = add_likelihood(&mut report, &model, outcomes, solution.log_likelihood(), &options, &mut concerns);
@@ -131,14 +137,17 @@ fn accuracy(auc: Option<f64>, mse: f64) -> (String, String) {
     }
 }
 
+/// `robust` are the estimates of a finite solution, if they are known.
 fn coefficients_of(
     model: &Model,
     outcomes: &Outcomes,
     solution: &Solution,
+    robust: Option<Estimates>,
     options: &Options,
 ) -> Vec<Option<Coefficient>> {
     let all = |design: &Design, outcomes, fit| {
-        Coefficient::all(&options.estimates(design, outcomes, fit), options.confidence, None)
+        let estimates = robust.unwrap_or_else(|| options.estimates(design, outcomes, fit));
+        Coefficient::all(&estimates, options.confidence, None)
     };
     match solution {
         Solution::Finite(fit) => all(&model.design, outcomes, fit).into_iter().map(Some).collect(),

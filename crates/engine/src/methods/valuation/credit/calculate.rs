@@ -60,8 +60,9 @@ struct Expected {
     standard_errors: Option<Vec<f64>>,
     /// Of the CVA.
     standard_error: Option<f64>,
-    /// The simulation's chunks; none for a given profile.
+    /// The simulation's chunks and their sum; none for a given profile.
     chunks: Vec<Totals>,
+    all: Totals,
 }
 
 async fn expect(
@@ -82,6 +83,7 @@ async fn expect(
                 standard_errors,
                 standard_error,
                 chunks: Vec::new(),
+                all: Totals::default(),
             })
         }
         Source::Swaps(swaps) => {
@@ -103,6 +105,7 @@ async fn expect(
                 standard_errors: Some(all.exposure.iter().map(Running::standard_error).collect()),
                 standard_error: Some(all.cva.standard_error()),
                 chunks,
+                all,
             })
         }
     }
@@ -209,7 +212,7 @@ async fn run(
         &period_losses(times, &survival, recovery, None),
     ));
     if let Some(table) = &tables.swaps {
-        let all = Totals::merged(&expected.chunks);
+        let all = &expected.all;
         let records = cells::each(&table.rows).zip(&all.alone).map(|(row, [cva, cs01])| {
             Record::new()
                 .text("trade", "Trade", row.name(&table.trade))
