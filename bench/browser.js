@@ -11,7 +11,13 @@ import { chromium } from "@playwright/test";
 const order = JSON.parse(process.argv[2] ?? "");
 const site = process.env.SITE ?? "dist";
 /** @type {Record<string, string>} */
-const mediaTypes = { ".css": "text/css", ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
+const mediaTypes = {
+  ".css": "text/css",
+  ".html": "text/html",
+  ".js": "text/javascript",
+  ".svg": "image/svg+xml",
+  ".wasm": "application/wasm",
+};
 /** Long enough for the page to finish what came before, as it does while a person reaches for the mouse. */
 const pauseMilliseconds = 400;
 

@@ -10,7 +10,6 @@ use wide::f64x8;
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
 use super::hull_white::{Model, Moment, decayed};
-use crate::blocks::combine;
 use crate::data::sorting::Arrange;
 
 /// Paths are valued this many at a time, in vector registers.
@@ -104,7 +103,8 @@ fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
 #[inline(never)]
 pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]) {
     sum.resize(sum.len().max(coefficients.len()), 0.0);
-    combine(&mut sum[..coefficients.len()], coefficients, coefficients, move |sum, terms, _| sum + factor * terms);
+    // Too few terms for `combine` to pay.
+    sum.iter_mut().zip(coefficients).for_each(|(sum, term)| *sum += factor * term);
 }
 
 /// A date on which swaps are valued.
@@ -112,6 +112,13 @@ pub(super) struct Outlook {
     pub(super) day: Day,
     pub(super) moment: Moment,
     pub(super) reach: f64,
+}
+
+/// The expansions that a date's swaps share.
+struct UnitBonds {
+    /// For each of the book's pay days.
+    known: Vec<Vec<f64>>,
+    due_now: Vec<f64>,
 }
 
 impl<'a> Book<'a> {
@@ -157,13 +164,14 @@ impl<'a> Book<'a> {
             true => expansion(on.moment.bond(years(self.today, paid), 1.0), on.reach),
             false => Vec::new(),
         };
-        let unit_bonds: Vec<Vec<f64>> = self.pay_days.iter().map(unit_bond).collect();
+        let due_now = expansion(self.bond(&on.moment, on.day, 1.0), on.reach);
+        let unit_bonds = UnitBonds { known: self.pay_days.iter().map(unit_bond).collect(), due_now };
         let firsts = (0..self.swaps.len()).step_by(width);
         firsts.filter_map(|first| self.position(first..first + width, on, &unit_bonds)).collect()
     }
 
     #[inline(never)]
-    fn position(&self, swaps: Range<usize>, on: &Outlook, unit_bonds: &[Vec<f64>]) -> Option<Position> {
+    fn position(&self, swaps: Range<usize>, on: &Outlook, unit_bonds: &UnitBonds) -> Option<Position> {
         let (&Outlook { day, ref moment, reach }, mut coefficients) = (on, Vec::new());
         // The first and last day of what is paid, and of what is received.
         let mut spans = [(Day::MAX, Day::MIN); 2];
@@ -174,10 +182,12 @@ impl<'a> Book<'a> {
         };
         for swap in swaps.clone() {
             for &(place, value) in self.flows_after(swap, day) {
-                add(self.pay_days[place], value, &unit_bonds[place]);
+                add(self.pay_days[place], value, &unit_bonds.known[place]);
             }
-            if let Some((paid, amount)) = self.floating_payment(swap, day) {
-                add(paid, amount, &expansion(self.bond(moment, paid, 1.0), reach));
+            match self.floating_payment(swap, day) {
+                Some((paid, amount)) if paid == day => add(paid, amount, &unit_bonds.due_now),
+                Some((paid, amount)) => add(paid, amount, &expansion(self.bond(moment, paid, 1.0), reach)),
+                None => {}
             }
         }
         let turns_once = spans[0].1 <= spans[1].0 || spans[1].1 <= spans[0].0;

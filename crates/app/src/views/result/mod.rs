@@ -51,6 +51,8 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
             .then(|| view! { <button class="primary" on:click=move |_| study.run(&id.get_value())>"Run"</button> });
         Some(view! { <div class="finding idle">{status.get().badge()}<p>{progress}</p>{start}</div> })
     };
+    // A later result takes this one's place at once, so that the page keeps its height and its scroll position.
+    let is_first = StoredValue::new(true);
     let outcome = move || {
         let run = run.get()?;
         let shown = RwSignal::new(None);
@@ -60,7 +62,10 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         let in_full = move || {
             let group = shown.get().and_then(|index| run.splits.get(index));
             untrack(|| match group.map_or(&run.outcome, |(_, outcome)| outcome) {
-                Ok(evidence) => evidence_view(evidence, analysis, is_stale, group.is_none()),
+                Ok(evidence) => {
+                    let tables_wait = std::mem::take(&mut *is_first.write_value()) && !evidence.charts.is_empty();
+                    evidence_view(evidence, analysis, is_stale, Showing { is_whole: group.is_none(), tables_wait })
+                }
                 outcome @ Err(error) => error_view(study, error, Status::of_outcome(outcome), analysis),
             })
         };
@@ -94,8 +99,19 @@ fn error_view(study: Study, error: &Error, status: Status, analysis: Memo<Analys
     view! { {problem::view(error, status, data, mend)} {example} }.into_any()
 }
 
-/// Quoted figures and scored rows belong to the result for all rows.
-fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: Memo<bool>, is_whole: bool) -> AnyView {
+struct Showing {
+    /// Quoted figures and scored rows belong to the result for all rows.
+    is_whole: bool,
+    tables_wait: bool,
+}
+
+fn evidence_view(
+    evidence: &Arc<Evidence>,
+    analysis: Memo<Analysis>,
+    is_stale: Memo<bool>,
+    showing: Showing,
+) -> AnyView {
+    let Showing { is_whole, tables_wait } = showing;
     let status = Status::Judged(evidence.verdict);
     let warnings = evidence.warnings.iter().map(|warning| view! { <li>{warning.message.clone()}</li> }).collect_view();
     let note = move || {
@@ -111,7 +127,7 @@ fn evidence_view(evidence: &Arc<Evidence>, analysis: Memo<Analysis>, is_stale: M
     let tables = |folded: bool| {
         let layouts = evidence.layout.tables.iter().filter(|layout| layout.folded == folded);
         layouts
-            .map(|layout| view! { <table::TableView evidence=Arc::clone(evidence) layout=layout.clone() /> })
+            .map(|layout| view! { <table::TableView evidence=Arc::clone(evidence) layout=layout.clone() is_late=tables_wait /> })
             .collect_view()
     };
     view! {

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use futures::FutureExt;
 use leptos::prelude::*;
 use plumbline_render::{clipboard, splits};
 use plumbline_schema::format::{self, Unit};
@@ -74,8 +75,13 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     }
 }
 
+/// With `is_late`, the rows wait until what stands above them is on the screen.
 #[component]
-pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl IntoView {
+pub(super) fn TableView(
+    evidence: Arc<Evidence>,
+    layout: TableLayout,
+    #[prop(optional)] is_late: bool,
+) -> impl IntoView {
     let (title, is_folded, has_minor) =
         (layout.title.clone(), layout.folded, layout.columns.iter().any(|field| field.minor));
     let count = evidence.tables.get(&layout.name).map_or(0, Vec::len);
@@ -154,19 +160,22 @@ pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl In
         <button class="link" aria-label=format!("Save as CSV: {title}") on:click=save>"CSV"</button>
     };
     // A folded table is seldom opened, and its rows would delay the result.
-    let was_opened = RwSignal::new(!is_folded);
+    let has_rows = RwSignal::new(!is_folded && !is_late);
+    if is_late && !is_folded {
+        wasm_bindgen_futures::spawn_local(browser::after_next_frame().map(move |()| _ = has_rows.try_set(true)));
+    }
     let table = view! {
         <div class="table-frame" tabindex="0">
             <table aria-label=title.clone()>
                 <thead><tr><For each=in_columns key=|field| field.name.clone() children=heading /></tr></thead>
-                <tbody>{move || was_opened.get().then(body)}</tbody>
+                <tbody>{move || has_rows.get().then(body)}</tbody>
             </table>
         </div>
         {(count > PAGE_ROWS).then(|| pager(page, count))}
     };
     match (count, is_folded) {
         (0, _) => ().into_any(),
-        (_, true) => view! { <details class="fold" on:toggle=move |_| was_opened.maybe_update(|was| !std::mem::replace(was, true))><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
+        (_, true) => view! { <details class="fold" on:toggle=move |_| has_rows.maybe_update(|has| !std::mem::replace(has, true))><summary>{title}</summary><div class="section-head">{tools}</div>{table}</details> }.into_any(),
         (_, false) => view! { <section><div class="section-head"><h2>{title}</h2>{tools}</div>{table}</section> }.into_any(),
     }
 }
