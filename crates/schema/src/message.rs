@@ -21,11 +21,12 @@ pub enum Request {
     Prepare,
     /// Reads the attached file and keeps its table.
     Open(#[serde(with = "apart")] DataEntry),
-    /// Splits the attached part of a file. The reply carries its cells as an attachment, or nothing if it has awkward
-    /// lines. No other request may be made until then.
+    /// Splits the attached part of a file. The reply carries its cells, in the spare buffer that may come second, or
+    /// nothing if it has awkward lines. No other request may be made until then.
     SplitPortion(RowShape),
-    /// The attachment holds the cells of these bytes of the file that is being read. There is no reply.
-    TakePortion(std::ops::Range<u64>),
+    /// The attachment begins with the cells of these bytes of the file that is being read, and they take so many. There
+    /// is no reply.
+    TakePortion(std::ops::Range<u64>, usize),
     /// Unless patient, it does not wait for distributions that would take long.
     Window {
         window: Window,
@@ -79,7 +80,8 @@ pub enum Reply {
     Catalogue(#[serde(with = "apart")] Vec<MethodDescription>),
     /// The share of a file read so far. The real reply follows.
     Reading(f64),
-    /// How many bytes have been read of a file that other workers can help with. The real reply follows.
+    /// How many bytes have been read of a file that other workers can help with. The buffers of the portions that
+    /// have come are attached, to serve again. The real reply follows.
     Reached(u64, RowShape),
     /// A method's pass over its data, from 1, and the share of it that is done. The real reply follows.
     Passing(u32, f64),
@@ -107,6 +109,8 @@ pub enum Reply {
         shared: Option<std::ops::Range<usize>>,
     },
     Piece(Piece),
+    /// How many bytes of the attachment a portion's cells take.
+    Portion(usize),
     /// The attached question is for all the workers that share the rows.
     Asking,
     /// The method cannot go on without the whole of the columns that were cut into shares.

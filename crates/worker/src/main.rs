@@ -56,11 +56,15 @@ impl State {
                 Ok(())
             }
             Request::SplitPortion(shape) => {
-                wasm_bindgen_futures::spawn_local(portions::split(file?.clone().into(), shape));
+                wasm_bindgen_futures::spawn_local(portions::split(
+                    file?.clone().into(),
+                    shape,
+                    attachments.get(1).cloned(),
+                ));
                 Ok(())
             }
-            Request::TakePortion(bytes) => {
-                self.table.take_portion(bytes, attachments.first());
+            Request::TakePortion(bytes, length) => {
+                self.table.take_portion(bytes, attachments.first(), length);
                 Ok(())
             }
             Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),

@@ -9,7 +9,7 @@ use web_sys::{File, MessageChannel};
 use crate::file_reader::{BLOCK_BYTES, FileReader};
 use crate::heap;
 use crate::pieces::Pieces;
-use crate::portions::{Delivered, ask_for_help};
+use crate::portions::Delivered;
 use crate::progress::reporter;
 
 const BYTES_BETWEEN_CALLS_FOR_HELP: u64 = 2 << 20;
@@ -52,7 +52,7 @@ async fn streamed(
         }
         progress((position + portions.bytes_ahead(position)) as f64 / size as f64);
         if let Some(shape) = inflow.row_shape().filter(|_| position >= next_call) {
-            ask_for_help(position, shape, &channel).await?;
+            portions.ask_for_help(position, shape, &channel).await?;
             next_call = position + BYTES_BETWEEN_CALLS_FOR_HELP;
         }
     }

@@ -39,9 +39,9 @@ impl Table {
         report(source.and_then(|source| send(&Reply::Opened(self.source.get_or_init(|| source).described()), None)));
     }
 
-    pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>) {
+    pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>, length: usize) {
         if let Some(packed) = packed.filter(|_| self.source.get().is_none()) {
-            self.portions.add(bytes, packed);
+            self.portions.add(bytes, packed, length);
         }
     }
 

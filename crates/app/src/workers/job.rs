@@ -111,7 +111,7 @@ impl Pool {
 impl Job<'_> {
     /// Asks, and shows how far the worker has come.
     pub(super) async fn follow(&self, worker: &Worker, request: &Request, attached: Attached<'_>) -> Result<Answer> {
-        let show = |report| match report {
+        let show = |(report, _)| match report {
             Reply::Passing(pass, share) => (self.progress)(Progress::At(Activity::Passing(pass, share))),
             Reply::Rows { table, rows, share } => {
                 self.pieces.borrow_mut().push((table, rows));
@@ -152,15 +152,14 @@ impl Job<'_> {
 
     /// Two buffers go back and forth, so that one is filled while the other is emptied.
     pub(super) async fn pass(&self, columns: &[LongColumn<'_>], share: Share, worker: &Worker) -> Result<()> {
-        let next = Cell::new(0);
+        let (next, numbers_in_all) = (Cell::new(0), self.numbers_in_all / share.count);
         let carry = async || -> Result<()> {
             let mut buffer = Vec::new();
             while let Some(&(file, input, position)) = columns.get(next.get()) {
                 let (place, mut rest) = (next.replace(next.get() + 1), Some(0));
                 while let Some(start) = rest {
                     let (piece, filled) = file.piece((self.id, input), (position, share), start, &buffer).await?;
-                    let keep =
-                        Request::Keep(Delivery { job: self.id, place, piece, numbers_in_all: self.numbers_in_all });
+                    let keep = Request::Keep(Delivery { job: self.id, place, piece, numbers_in_all });
                     buffer = worker.ask(&keep, Attached::Originals(&filled)).await?.1;
                     rest = Some(piece.end).filter(|&end| end < piece.length);
                 }

@@ -1,10 +1,11 @@
 //! Has compute workers split a large file from its end backwards, until they meet the file's own worker.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::{Rc, Weak};
 
-use plumbline_schema::message::{Request, RowShape};
+use plumbline_schema::message::{Reply, Request, RowShape};
+use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use super::Pool;
@@ -21,11 +22,13 @@ pub(super) struct ReadingHelp {
     reader: Weak<Worker>,
     /// The bytes that nobody has begun on.
     gap: Cell<Option<(u64, u64)>>,
+    /// Buffers that have carried a portion. Fresh memory would be slower.
+    spares: RefCell<Vec<JsValue>>,
 }
 
 impl ReadingHelp {
     pub(super) fn new(pool: Rc<Pool>, file: File, reader: &Rc<Worker>) -> Rc<Self> {
-        Rc::new(Self { pool, file, reader: Rc::downgrade(reader), gap: Cell::new(None) })
+        Rc::new(Self { pool, file, reader: Rc::downgrade(reader), gap: Cell::new(None), spares: RefCell::default() })
     }
 
     fn helpers(&self) -> usize {
@@ -33,7 +36,8 @@ impl ReadingHelp {
     }
 
     /// The file's own worker has read so many bytes.
-    pub(super) fn hear(self: &Rc<Self>, position: u64, shape: RowShape) {
+    pub(super) fn hear(self: &Rc<Self>, position: u64, shape: RowShape, spares: Vec<JsValue>) {
+        self.spares.borrow_mut().extend(spares);
         let before = self.gap.get();
         self.gap.set(Some((position, before.map_or(self.file.size() as u64, |(_, end)| end))));
         for _ in (0..self.helpers()).filter(|_| before.is_none()) {
@@ -55,12 +59,14 @@ impl ReadingHelp {
 async fn split_one(help: &Weak<ReadingHelp>, pool: &Pool, shape: RowShape) -> Option<()> {
     help.upgrade()?.next_portion()?;
     let (worker, _loan) = pool.lease().await.ok()?;
-    let (bytes, part) = {
+    let (bytes, attached) = {
         let help = help.upgrade()?;
         let bytes = help.next_portion()?;
         help.gap.set(help.gap.get().map(|(start, _)| (start, bytes.start)));
-        (bytes.clone(), help.file.slice_with_f64_and_f64(bytes.start as f64, bytes.end as f64).ok()?)
+        let part = help.file.slice_with_f64_and_f64(bytes.start as f64, bytes.end as f64).ok()?;
+        (bytes, std::iter::once(part.into()).chain(help.spares.borrow_mut().pop()).collect::<Vec<JsValue>>())
     };
-    let (_, packed) = worker.ask(&Request::SplitPortion(shape), Attached::Copies(&[part.into()])).await.ok()?;
-    help.upgrade()?.reader.upgrade()?.tell(&Request::TakePortion(bytes), Attached::Originals(&packed)).ok()
+    let answer = worker.ask(&Request::SplitPortion(shape), Attached::Originals(&attached)).await.ok()?;
+    let (Reply::Portion(length), packed) = answer else { return None };
+    help.upgrade()?.reader.upgrade()?.tell(&Request::TakePortion(bytes, length), Attached::Originals(&packed)).ok()
 }

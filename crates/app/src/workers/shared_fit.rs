@@ -20,7 +20,8 @@ impl Job<'_> {
         shared: &[LongColumn<'_>],
     ) -> Result<Reply> {
         let mut leases = vec![self.pool.lease().await?];
-        leases.extend(self.pool.lease_idle(MOST_HELPERS).await?);
+        // If the browser will start no more workers, one will do.
+        leases.extend(self.pool.lease_idle(MOST_HELPERS).await.unwrap_or_default());
         let (leader, count) = (leases[0].0.clone(), leases.len());
         // Only the leader's progress is shown.
         let ask = async |index: usize, worker: &Worker, request: Request, attachments: &[JsValue]| match index {

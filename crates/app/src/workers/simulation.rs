@@ -40,7 +40,7 @@ impl Job<'_> {
                 self.catch_up(&worker).await?;
                 let (request, sent) = (Request::Chunks { job: self.id, chunks: mine.clone() }, js_sys::Date::now());
                 let counted = Cell::new(0);
-                let count_passes = |report| {
+                let count_passes = |(report, _)| {
                     if let Reply::Passing(pass, _) = report {
                         passes.set(passes.get().saturating_add(pass - counted.replace(pass)));
                         show_share();

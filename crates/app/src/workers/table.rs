@@ -249,9 +249,9 @@ async fn read(
         }
     };
     let help = ReadingHelp::new(pool, file.clone(), &worker);
-    let show = |report| match report {
+    let show = |(report, spares)| match report {
         Reply::Reading(share) => state.set(ReadState::Reading(writing + (1.0 - writing) * share)),
-        Reply::Reached(position, shape) => help.hear(position, shape),
+        Reply::Reached(position, shape) => help.hear(position, shape, spares),
         _ => {}
     };
     match worker

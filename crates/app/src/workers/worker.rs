@@ -22,7 +22,7 @@ pub(super) type Answer = (Reply, Vec<JsValue>);
 pub(super) enum Attached<'a> {
     Nothing,
     Copies(&'a [JsValue]),
-    /// Buffers that the page gives up, which spares its thread the copying.
+    /// The page gives up the buffers among them, which spares its thread the copying.
     Originals(&'a [JsValue]),
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Worker {
     thread: web_sys::Worker,
     waiting: Waiting,
     /// Takes the worker's reports of progress.
-    listener: Rc<RefCell<Option<UnboundedSender<Reply>>>>,
+    listener: Rc<RefCell<Option<UnboundedSender<Answer>>>>,
     _on_message: Closure<dyn Fn(MessageEvent)>,
     _on_crash: Closure<dyn Fn(Event)>,
 }
@@ -82,14 +82,11 @@ impl Worker {
         thread.post_message(&code.module).map_err(refused)?;
 
         let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
-        let listener = Rc::new(RefCell::new(None::<UnboundedSender<Reply>>));
+        let listener = Rc::new(RefCell::new(None::<UnboundedSender<Answer>>));
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok((
-                    report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Rows { .. } | Reply::Passing(..)),
-                    _,
-                )) => {
+                Ok(report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Rows { .. } | Reply::Passing(..), _)) => {
                     return drop(reports.borrow().as_ref().map(|listener| listener.unbounded_send(report)));
                 }
                 Ok((Reply::Failed(error), _)) => Err(error),
@@ -120,7 +117,7 @@ impl Worker {
     }
 
     /// Awaits an answer, and hears of the worker's progress meanwhile.
-    pub(super) async fn hearing<T>(&self, answer: impl Future<Output = T>, hear: impl Fn(Reply)) -> T {
+    pub(super) async fn hearing<T>(&self, answer: impl Future<Output = T>, hear: impl Fn(Answer)) -> T {
         let (listener, mut reports) = mpsc::unbounded();
         self.listener.replace(Some(listener));
         let mut answer = pin!(answer.fuse());
@@ -146,7 +143,7 @@ impl Worker {
             Attached::Copies(values) => (values, &[]),
             Attached::Originals(buffers) => (buffers, buffers),
         };
-        let given_up: js_sys::Array = given_up.iter().collect();
+        let given_up: js_sys::Array = given_up.iter().filter(|value| value.has_type::<js_sys::ArrayBuffer>()).collect();
         self.thread.post_message_with_transfer(&message::pack(request, sent)?, &given_up).map_err(|_| crashed())
     }
 
