@@ -66,6 +66,7 @@ pub(super) async fn climb(
     });
     let mut at = strips.likelihood(link, &coefficients, true).await;
     let (least_weight, mut moved_before, mut found) = (totals.least_weight, f64::INFINITY, None);
+    let mut unscored = None;
     // A step gains the weighted sum of its squared moves, and no row's weight exceeds its trials.
     let most_gain_if_settled = totals.trials * SETTLED_MOVES.end.powi(2);
     for _ in 0..200 {
@@ -81,7 +82,12 @@ pub(super) async fn climb(
         let last_move = if goal == Goal::Rough { 0.3 } else { 1e-8 };
         let most_move = strips.outline.bound_on(&step);
         if (link == Link::Logit || goal == Goal::Rough) && most_move <= last_move {
-            coefficients += step;
+            // A leverage near 1 keeps its digits only if the scores are those that the information was taken at.
+            if has_settled(most_move, f64::INFINITY) {
+                unscored = Some(step);
+            } else {
+                coefficients += step;
+            }
             found = Some(root);
             break;
         }
@@ -110,6 +116,7 @@ pub(super) async fn climb(
         moved_before = moved;
     }
     let scores = if goal == Goal::Rough { Vec::new() } else { strips.scores(&coefficients).await };
+    unscored.into_iter().for_each(|step| coefficients += step);
     match found {
         Some(root) => Ok(Fit { link, coefficients, root, scores, log_likelihood: at.logarithm }),
         None => Err(scores),
