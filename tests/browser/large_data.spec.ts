@@ -149,16 +149,27 @@ test("a worker that crashes in the middle of a stream gives an error and no endl
   await expect(page.getByRole("alert")).toContainText("loans.csv could not be read");
 });
 
-test("a slow fit tells how far it has come, and can be cancelled", async ({ workbench }) => {
+test("a slow fit tells how far it has come, keeps no quick analysis waiting, and can be cancelled", async ({
+  workbench,
+}) => {
   const lines = Array.from({ length: 300_000 }, (_, row) => `${Number(row % 11 < 3)},${row % 13},L${row % 450}`);
   const columns = { response: "default", predictors: ["x"], categorical: ["branch"] };
-  const analyses = [{ id: "fit", method: "glm.fit", inputs: { main: { data: "loans", columns } } }];
+  const ranked = { main: { data: "loans", columns: { default: "default", score: "x" } } };
+  const analyses = [
+    { id: "fit", method: "glm.fit", inputs: { main: { data: "loans", columns } } },
+    { id: "quick", method: "pd.discrimination", inputs: ranked },
+  ];
   const file = made("loans.csv", ["default,x,branch", ...lines].join("\n"));
   await workbench.addFiles(made("plan.json", { ...plan, analyses }), file);
-  await workbench.button("Run all").click();
+  await workbench.field("Workers").selectOption("2");
   await workbench.show("Logistic regression");
+  await workbench.button("Run").click();
   await expect(workbench.outline).toContainText(/round \d+: [1-9]\d%/, { timeout: 60_000 });
   await workbench.page.screenshot({ path: test.info().outputPath("fitting.png") });
+
+  await workbench.show("Ranking power");
+  await workbench.button("Run").click();
+  await expect(workbench.outline).toContainText("AUC");
   await workbench.button("Cancel").click();
   expect((await workbench.results()).not_run).toEqual(["fit"]);
 });

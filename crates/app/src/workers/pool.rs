@@ -13,8 +13,17 @@ use super::worker::{Attached, Worker, unexpected};
 /// A machine with more cores starts further workers side by side, and each takes memory while it waits.
 const WORKERS_IN_WAITING: usize = 2;
 
-/// The worker is the caller's for as long as it keeps the loan.
-pub(super) type Lease = (Rc<Worker>, Loan<Option<Rc<Worker>>>);
+type Place = Loan<Option<Rc<Worker>>>;
+/// The worker is the caller's for as long as it keeps the place.
+pub(super) type Lease = (Rc<Worker>, Place);
+
+/// A worker that is borrowed for the whole of a fit.
+pub(super) struct Helper<'a> {
+    pub(super) worker: Rc<Worker>,
+    /// None if it has left its place to a new worker, should one be needed.
+    place: Option<Place>,
+    pool: &'a Pool,
+}
 
 pub(crate) struct Pool {
     size: usize,
@@ -37,14 +46,27 @@ impl Pool {
         started(self.workers.lend().await).await
     }
 
-    /// Up to so many of those that nobody is using.
-    pub(super) async fn lease_idle(&self, most: usize) -> Result<Vec<Lease>> {
-        try_join_all(std::iter::from_fn(|| self.workers.lend_if_free()).take(most).map(started)).await
+    fn free_places(&self) -> impl Iterator<Item = Place> {
+        std::iter::from_fn(|| self.workers.lend_if_free())
+    }
+
+    /// Up to so many of those that nobody is using. One place stays free, so that no quick analysis waits for a fit.
+    pub(super) async fn helpers(&self, most: usize) -> Vec<Helper<'_>> {
+        // If the browser will start no more workers, the fit does without.
+        let leases = try_join_all(self.free_places().take(most).map(started)).await.unwrap_or_default();
+        let helper = |(worker, place)| Helper { worker, place: Some(place), pool: self };
+        let mut helpers: Vec<Helper> = leases.into_iter().map(helper).collect();
+        if self.free_places().next().is_none()
+            && let Some(mut place) = helpers.last_mut().and_then(|helper| helper.place.take())
+        {
+            place.item = None;
+        }
+        helpers
     }
 
     /// Starts the first workers, so that the first analysis need not wait for them.
     pub(crate) async fn prepare(&self) -> Result<()> {
-        self.lease_idle(WORKERS_IN_WAITING).await.map(drop)
+        try_join_all(self.free_places().take(WORKERS_IN_WAITING).map(started)).await.map(drop)
     }
 
     pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {
@@ -56,7 +78,20 @@ impl Pool {
     }
 }
 
-async fn started(mut loan: Loan<Option<Rc<Worker>>>) -> Result<Lease> {
+impl Drop for Helper<'_> {
+    /// One without a place takes an empty one, or else ends.
+    fn drop(&mut self) {
+        if self.place.is_some() {
+            return;
+        }
+        let mut free: Vec<Place> = self.pool.free_places().collect();
+        if let Some(empty) = free.iter_mut().find(|place| place.item.is_none()) {
+            empty.item = Some(Rc::clone(&self.worker));
+        }
+    }
+}
+
+async fn started(mut loan: Place) -> Result<Lease> {
     let worker = match loan.item.clone().filter(|worker| worker.is_alive()) {
         Some(worker) => worker,
         None => Rc::clone(loan.item.insert(Rc::new(Worker::start().await?))),

@@ -1,15 +1,23 @@
 //! Has the workers that are idle fit one model together, each holding a share of its rows.
 
+use std::rc::Rc;
+
 use futures::future::{join_all, try_join_all};
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{Reply, Request, Share};
 use wasm_bindgen::JsValue;
 
 use super::job::{Job, LongColumn};
+use super::pool::Helper;
 use super::worker::{Attached, Worker, unexpected};
 
-/// The table's worker serves them all, and each holds every row's outcome, so more would add little.
+/// Each holds every row's outcome, and the table's one worker must serve them all.
 const MOST_HELPERS: usize = 3;
+
+/// Each with the index of its share.
+fn team<'a>(leader: &'a Rc<Worker>, helpers: &'a [Helper]) -> impl Iterator<Item = (usize, &'a Rc<Worker>)> {
+    std::iter::once(leader).chain(helpers.iter().map(|helper| &helper.worker)).enumerate()
+}
 
 impl Job<'_> {
     /// The leader's last reply. `shared` are the columns that are cut into shares.
@@ -19,16 +27,15 @@ impl Job<'_> {
         heads: &[JsValue],
         shared: &[LongColumn<'_>],
     ) -> Result<Reply> {
-        let mut leases = vec![self.pool.lease().await?];
-        // If the browser will start no more workers, one will do.
-        leases.extend(self.pool.lease_idle(MOST_HELPERS).await.unwrap_or_default());
-        let (leader, count) = (leases[0].0.clone(), leases.len());
+        let (leader, _place) = self.pool.lease().await?;
+        let mut helpers = self.pool.helpers(MOST_HELPERS).await;
+        let count = 1 + helpers.len();
         // Only the leader's progress is shown.
         let ask = async |index: usize, worker: &Worker, request: Request, attachments: &[JsValue]| match index {
             0 => self.follow(worker, &request, Attached::Copies(attachments)).await,
             _ => worker.ask_or_end(&request, Attached::Copies(attachments)).await,
         };
-        let starts = leases.iter().enumerate().map(async |(index, (worker, _))| {
+        let starts = team(&leader, &helpers).map(async |(index, worker)| {
             let share = Share { index, count };
             self.record(worker, 1);
             self.pass(&self.long_columns, share, worker).await?;
@@ -40,14 +47,14 @@ impl Job<'_> {
         loop {
             answer = match answer {
                 (Reply::Asking, question) => {
-                    let workers = leases.iter().map(|(worker, _)| worker).enumerate();
+                    let workers = team(&leader, &helpers);
                     let asked = workers.map(|(index, worker)| ask(index, worker, Request::Answer(self.id), &question));
                     let answers: Vec<JsValue> =
                         try_join_all(asked).await?.into_iter().flat_map(|answer| answer.1).collect();
                     self.follow(&leader, &Request::TakeAnswers(self.id), Attached::Originals(&answers)).await?
                 }
                 (Reply::NeedsAllRows, _) => {
-                    leases.drain(1..).for_each(|(helper, _)| self.dismiss(&helper));
+                    helpers.drain(..).for_each(|helper| self.dismiss(&helper.worker));
                     self.pass(shared, Share::ALL, &leader).await?;
                     self.follow(&leader, &Request::TakeColumns(self.id), Attached::Nothing).await?
                 }
