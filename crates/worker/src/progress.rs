@@ -23,7 +23,6 @@ pub(crate) fn reporter() -> impl FnMut(Reply) {
 }
 
 /// Counts a job's passes over its data and reports on them, through any number of requests.
-#[derive(Clone)]
 pub(crate) struct Rounds(Rc<RefCell<dyn FnMut(f64)>>);
 
 impl Rounds {

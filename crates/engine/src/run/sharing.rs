@@ -17,7 +17,7 @@ use super::mailbox::{Mailbox, Need, Order};
 
 /// Two, three or four workers get equally many.
 const STRIPS: usize = 24;
-/// With fewer rows, the messages would cost more than a second worker saves.
+/// Every pass costs messages, which a short one would not repay.
 pub(crate) const LEAST_SHARED_ROWS: usize = 100_000;
 
 /// Where a share's strips begin, and where its last one ends.

@@ -253,17 +253,12 @@ impl<'a> Design<'a> {
         Some((root, whitened))
     }
 
-    /// Each block is stacked under the triangle so far and reduced again.
     pub fn triangle_by_qr(&self, weights: &[f64]) -> Matrix {
         let width = self.width();
         let mut triangle = Matrix::zeros(width, width);
         self.each_block(|rows, block| {
             let roots: Vec<f64> = weights[rows.clone()].iter().map(|weight| weight.sqrt()).collect();
-            let entry = |row: usize, column: usize| match row.checked_sub(width) {
-                None => triangle[(row, column)],
-                Some(row) => roots[row] * block[column * rows.len() + row],
-            };
-            triangle = Matrix::from_fn(width + rows.len(), width, entry).qr().unpack_r();
+            triangle = with_rows(&triangle, rows.len(), &|row, column| roots[row] * block[column * rows.len() + row]);
         });
         triangle
     }
@@ -286,6 +281,13 @@ impl<'a> Design<'a> {
         });
         forms
     }
+}
+
+/// Stacks further rows under a triangle, and reduces them to one again by QR.
+pub(super) fn with_rows(triangle: &Matrix, rows: usize, entry: &dyn Fn(usize, usize) -> f64) -> Matrix {
+    let width = triangle.ncols();
+    let stacked = |row: usize, column| if row < width { triangle[(row, column)] } else { entry(row - width, column) };
+    Matrix::from_fn(width + rows, width, stacked).qr().unpack_r()
 }
 
 pub(super) fn accurate_cholesky(products: Matrix) -> Option<Matrix> {

@@ -7,7 +7,7 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
 use super::binomial::Outcomes;
-use super::design::{Design, accurate_cholesky, columns_of};
+use super::design::{Design, accurate_cholesky, columns_of, with_rows};
 use super::link::Link;
 use super::scaling::Scaling;
 use super::strip::{Question, Strip, Topic, Weights};
@@ -130,10 +130,7 @@ impl<'a> Strips<'a> {
 
     async fn triangle_by_qr(&self, weights: Weights) -> Matrix {
         let (answers, width) = (self.ask(Topic::Triangle(weights)).await, self.positions.len());
-        let join = |upper: Matrix, lower: Matrix| {
-            let entry = |row, column| if row < width { upper[(row, column)] } else { lower[(row - width, column)] };
-            Matrix::from_fn(2 * width, width, entry).qr().unpack_r()
-        };
+        let join = |upper: Matrix, lower: Matrix| with_rows(&upper, width, &|row, column| lower[(row, column)]);
         answers.chunks_exact((width * width).max(1)).map(|answer| self.square(answer)).reduce(join).unwrap_or_default()
     }
 

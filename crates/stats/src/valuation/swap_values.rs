@@ -10,6 +10,7 @@ use wide::f64x8;
 use super::curve::Curve;
 use super::dates::{Day, Schedule, years};
 use super::hull_white::{Model, Moment, decayed};
+use crate::blocks::combine;
 use crate::data::sorting::Arrange;
 
 /// Paths are valued this many at a time, in vector registers.
@@ -103,8 +104,7 @@ fn expansion((level, b): (f64, f64), reach: f64) -> Vec<f64> {
 #[inline(never)]
 pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]) {
     sum.resize(sum.len().max(coefficients.len()), 0.0);
-    // Too few terms for `combine` to pay.
-    sum.iter_mut().zip(coefficients).for_each(|(sum, term)| *sum += factor * term);
+    combine(&mut sum[..coefficients.len()], coefficients, coefficients, move |sum, terms, _| sum + factor * terms);
 }
 
 /// A date on which swaps are valued.

@@ -113,7 +113,8 @@ fn check_classes(count: usize, slopes: usize) -> Result<()> {
 fn run(data: OrdinalRows, options: Options) -> Result<Report> {
     let mut report = Report::default();
     let weights = data.weight.unwrap_or_else(|| vec![1.0; data.rows.count()]);
-    let used = weighted_rows(&weights, &mut report)?.unwrap_or_else(|| (0..weights.len()).collect());
+    let used =
+        weighted_rows(&weights, &mut report)?.unwrap_or_else(|| plumbline_stats::blocks::positions(weights.len()));
     let (classes, weights) = (classes(data.response, &data.rows, &options)?.on_rows(&used), pick(&weights, &used));
     let mut predictors = Predictors::new(data.rows, data.predictors, data.categorical);
     predictors.retain(&used);
