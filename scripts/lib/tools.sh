@@ -175,3 +175,13 @@ need_firefox() {
   install_debian_packages firefox-esr
   export FIREFOX=/usr/bin/firefox-esr
 }
+
+# WebKit's driver is packaged for Debian. Elsewhere its test is skipped.
+need_webkit() {
+  grep -qs '^ID=debian' /etc/os-release || return 0
+  if ! has WebKitWebDriver || ! has xvfb-run || ! has xauth; then
+    install_debian_packages webkit2gtk-driver xvfb xauth
+  fi
+  WEBKIT_DRIVER=$(command -v WebKitWebDriver)
+  export WEBKIT_DRIVER
+}

@@ -2,7 +2,6 @@ import { entriesOf } from "./archive";
 import { loans, reviewLoans } from "./loans";
 import { expect, type Json, made, projectFile, projectJson, test, Workbench } from "./workbench";
 
-const expectSaved = (workbench: Workbench) => expect(workbench.button("Saved on this computer")).toBeVisible();
 const whole = async (workbench: Workbench) => [await workbench.results(), await workbench.plan()];
 
 /** Every key in the browser's two stores, after adding these. */
@@ -46,7 +45,7 @@ test("a reload, even in mid-run, brings the study back with its data and results
   await workbench.show("Jeffreys test");
   await workbench.field("Note").fill("Raise with the developers");
   const before = await whole(workbench);
-  await expectSaved(workbench);
+  await workbench.saved();
   await page.reload();
   await expect(workbench.field("Note")).toHaveValue("Raise with the developers");
   expect(await whole(workbench)).toEqual(before);
@@ -56,7 +55,7 @@ test("a reload, even in mid-run, brings the study back with its data and results
   await workbench.addFiles(made("plan.json", { format: 1, title: "Long run", analyses }));
   await workbench.button("Run all").click();
   await expect(workbench.outline).toContainText("%");
-  await expectSaved(workbench);
+  await workbench.saved();
   // A crash leaves no chance to save, and the next visit starts at the plain address.
   const next = new Workbench(await page.context().newPage(), workbench.site);
   await page.close();
@@ -67,14 +66,14 @@ test("a reload, even in mid-run, brings the study back with its data and results
 
 test("two tabs on one study keep a copy each", async ({ workbench, page }) => {
   await reviewLoans(workbench);
-  await expectSaved(workbench);
+  await workbench.saved();
   const other = new Workbench(await page.context().newPage(), workbench.site);
   await other.page.goto(page.url());
   await other.type("Title", "Second tab");
-  await expectSaved(other);
+  await other.saved();
   await workbench.type("Title", "First tab");
   await expect(page.getByText("also changed in another tab")).toBeVisible();
-  await expectSaved(workbench);
+  await workbench.saved();
   for (const [tab, title] of [
     [workbench, "First tab"],
     [other, "Second tab"],
@@ -88,7 +87,9 @@ test("two tabs on one study keep a copy each", async ({ workbench, page }) => {
 test("autosave can be turned off, and what it kept erased", async ({ workbench, page }) => {
   await reviewLoans(workbench);
   await workbench.button("Saved on this computer").click();
-  await expect.poll(async () => (await storedKeys(workbench)).length).toBe(10);
+  // The record, the file, and a result for each analysis.
+  const results = await workbench.main.locator(".summary > li").count();
+  await expect.poll(async () => (await storedKeys(workbench)).length).toBe(2 + results);
   await page.getByLabel("Keep studies on this computer").uncheck();
   await workbench.button("Erase all").click();
   await expect.poll(() => storedKeys(workbench)).toEqual([]);

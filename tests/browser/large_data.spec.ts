@@ -1,4 +1,5 @@
 // Files that are long enough to be streamed, and whose columns travel between workers one at a time.
+import { holdRequests } from "./held";
 import { expect, expectClose, type Json, made, replay, test, type Workbench } from "./workbench";
 
 const ROWS = 250_000;
@@ -67,11 +68,14 @@ test("a long logit gives the command line's figures, and no message holds more t
   expect(Math.max(...(await buffers.jsonValue()))).toBe(8 * result.values.n);
 });
 
-test("a long file that proves not to be UTF-8 on its last line is read again", async ({ workbench, page }) => {
+test("a long file that shows its encoding only on its last line is read rightly", async ({ workbench, page }) => {
   await workbench.addFiles(made("loans.csv", Buffer.from(loans("Zürich Süd"), "latin1")));
   await expect(workbench.main).toContainText("250,000 rows and 10 columns. Read as Windows-1252");
   await expect(page.getByRole("columnheader", { name: "default" })).toContainText("0 to 1");
-  await page.getByRole("table", { name: "Preview" }).evaluate((frame) => frame.scrollTo(1e6, frame.scrollHeight));
+  await page.getByRole("table", { name: "Preview" }).evaluate((frame) => {
+    frame.scrollIntoView({ block: "end" });
+    frame.scrollTo(1e6, frame.scrollHeight);
+  });
   await expect(page.getByRole("cell", { name: "Zürich Süd" })).toBeInViewport();
 });
 
@@ -267,10 +271,14 @@ test("a long table of results arrives whole and in order", async ({ workbench })
   expectClose(result.tables, expected.tables, 1e-8);
 });
 
-test("the header says so when a result is too long for autosave", async ({ workbench }) => {
+test("a result of over 250,000 rows survives a reload", async ({ workbench, page }) => {
   const main = { data: "loans", columns: { response: "default", predictors: ["x1"] } };
-  const analyses = [{ id: "fit", method: "glm.king_zeng", inputs: { main } }];
+  const analyses = [{ id: "fit", method: "glm.king_zeng", inputs: { main }, options: { max_rows: ROWS } }];
   await workbench.addFiles(made("plan.json", { ...plan, analyses }), made("loans.csv", loans("South")));
   await workbench.button("Run all").click();
-  await expect(workbench.button("Saved without a long result")).toBeVisible({ timeout: 60_000 });
+  await expect(workbench.button("Download results")).toBeEnabled({ timeout: 60_000 });
+  await workbench.saved();
+  await page.reload();
+  await holdRequests(workbench, "Start");
+  expect((await workbench.results()).results[0].tables.probabilities).toHaveLength(ROWS);
 });

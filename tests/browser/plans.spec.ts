@@ -1,3 +1,4 @@
+import { openWithSlowAnalyses } from "./held";
 import { expect, expectClose, made, projectFile, projectJson, replay, test } from "./workbench";
 
 const planFile = projectFile("tests/formats/plan-1.json");
@@ -49,16 +50,8 @@ test("replacing a study or removing a part of it can be undone", async ({ workbe
   }
 });
 
-test("a slow result that the plan has outrun looks stale and is not saved", async ({ workbench, page }) => {
-  // With a clock that leaps ahead, every analysis counts as slow.
-  await page.addInitScript(() => {
-    let now = Date.now();
-    Date.now = () => {
-      now += 10_000;
-      return now;
-    };
-  });
-  await workbench.open("#method=pd.jeffreys");
+test("a slow result that the plan has outrun looks stale and is not saved", async ({ workbench }) => {
+  await openWithSlowAnalyses(workbench, "#method=pd.jeffreys");
   await expect(workbench.main.getByRole("status")).toBeVisible();
   await workbench.type("Significance level", "1%");
   await expect(workbench.main).toContainText("Out of date");

@@ -5,8 +5,8 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 30_000 },
   forbidOnly: true,
-  // A test that passes only the second time is listed as flaky.
-  retries: 1,
+  // A test that passes only the second time has found a fault, in the page or in itself.
+  retries: 0,
   workers: 1,
   reporter: "list",
   testMatch: process.env.SCREENSHOTS ? "screenshots.ts" : "*.spec.ts",

@@ -27,7 +27,8 @@ test("predictors are picked in bulk, and a fit is diagnosed on the same columns"
   );
   for (const [index, result] of results.entries()) {
     expect(result.error).toBeUndefined();
-    expect(analyses[index].inputs.main.columns.predictors).toEqual(analyses[0].inputs.main.columns.predictors);
+    expect(analyses[index].diagnoses).toBe(index === 0 ? undefined : analyses[0].id);
+    expect(result.columns.main.predictors).toEqual(analyses[0].inputs.main.columns.predictors);
   }
 });
 

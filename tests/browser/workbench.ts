@@ -72,6 +72,18 @@ export class Workbench {
     await this.page.getByLabel("Add files").setInputFiles(files);
   }
 
+  /** Adds a file that lies on disk, as a person's does, and gives its path. One of the same name is overwritten. */
+  async addFromDisk(file: MadeFile): Promise<string> {
+    const path = base.info().outputPath(file.name);
+    writeFileSync(path, file.buffer);
+    await this.page.getByLabel("Add files").setInputFiles(path);
+    return path;
+  }
+
+  async saved(): Promise<void> {
+    await expect(this.button("Saved on this computer")).toBeVisible();
+  }
+
   /** A real drop event, as from a file manager. */
   async drop(file: MadeFile): Promise<void> {
     const dataTransfer = await this.page.evaluateHandle(

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use js_sys::{Array, Object, Promise, Reflect};
-use leptos::prelude::{document, request_animation_frame, set_timeout, window};
+use js_sys::{Array, Function, Object, Promise, Reflect};
+use leptos::prelude::{document, request_animation_frame, set_timeout, window, window_event_listener};
 use plumbline_schema::error::{Error, Result};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{
-    Blob, BlobPropertyBag, ClipboardItem, File, FileList, FilePropertyBag, HtmlAnchorElement, HtmlInputElement,
-    Response, Url,
+    Blob, BlobPropertyBag, ClipboardEvent, ClipboardItem, File, FileList, FilePropertyBag, HtmlAnchorElement,
+    HtmlInputElement, Response, Url,
 };
 
 /// Awaits a promise whose value is known to be a `T`.
@@ -57,6 +57,36 @@ pub(crate) fn typed_file(content: &JsValue, name: &str, media_type: &str) -> Opt
     let options = FilePropertyBag::new();
     options.set_type(media_type);
     File::new_with_blob_sequence_and_options(&Array::of1(content), name, &options).ok()
+}
+
+/// A file with the same bytes that the browser holds itself. None if it cannot read them all, or has no room.
+pub(crate) async fn copy_of(file: &File) -> Option<File> {
+    /// The page stands still while it hands a block over, for a few milliseconds at this size.
+    const BLOCK_BYTES: f64 = 8e6;
+    let bytes_of = async |whole: &Blob, start: f64| {
+        settled::<JsValue>(whole.slice_with_f64_and_f64(start, start + BLOCK_BYTES).ok()?.array_buffer()).await.ok()
+    };
+    let (mut blocks, mut start) = (Vec::new(), 0.0);
+    while start < file.size() {
+        blocks.push(blob(&[bytes_of(file, start).await?], "")?.into());
+        start += BLOCK_BYTES;
+    }
+    let copy = typed_file(&blob(&blocks, "")?.into(), &file.name(), &file.type_())?;
+    // A browser that has no room says so only when the copy is read.
+    bytes_of(&copy, (copy.size() - 1.0).max(0.0)).await?;
+    (copy.size() == file.size()).then_some(copy)
+}
+
+/// Calls a method that a browser may lack, as it does many over plain http.
+fn call(target: &JsValue, method: &str, argument: &JsValue) -> Option<JsValue> {
+    Reflect::get(target, &method.into()).ok()?.dyn_into::<Function>().ok()?.call1(target, argument).ok()
+}
+
+/// Asks the browser never to clear this site's storage by itself, and says whether it has agreed.
+pub(crate) async fn ask_to_keep_storage() -> bool {
+    let storage = Reflect::get(&window().navigator(), &"storage".into()).unwrap_or_default();
+    let Some(asked) = call(&storage, "persist", &JsValue::UNDEFINED) else { return false };
+    settled::<JsValue>(asked.unchecked_into()).await.is_ok_and(|answer| answer.is_truthy())
 }
 
 /// No other tab or visit draws the same.
@@ -133,24 +163,37 @@ pub(crate) fn save_text(name: &str, media_type: &str, text: &str) {
 
 /// Puts text on the clipboard, with its form in HTML if it has one, and says whether the browser allowed it.
 pub(crate) async fn copy(text: &str, html: Option<&str>) -> bool {
-    let write = || {
-        let forms = Object::new();
-        for (media_type, content) in html.map(|html| ("text/html", html)).into_iter().chain([("text/plain", text)]) {
-            Reflect::set(
-                &forms,
-                &media_type.into(),
-                &Promise::resolve(&JsValue::from(blob(&[content.into()], media_type)?)),
-            )
-            .ok()?;
-        }
-        // Outside a secure context the constructor is missing, so the clipboard is never reached.
-        let item = ClipboardItem::new_with_record_from_str_to_blob_promise(forms.unchecked_ref()).ok()?;
-        Some(window().navigator().clipboard().write(&Array::of1(&item)))
-    };
-    match write() {
+    let forms: Vec<(&str, &str)> =
+        html.map(|html| ("text/html", html)).into_iter().chain([("text/plain", text)]).collect();
+    match write_to_clipboard(&forms) {
         Some(written) => JsFuture::from(written).await.is_ok(),
-        None => false,
+        None => copy_by_command(&forms),
     }
+}
+
+/// Each form is a media type with its content. None over plain http, where a page has no `ClipboardItem`.
+fn write_to_clipboard(forms: &[(&str, &str)]) -> Option<Promise> {
+    let record = Object::new();
+    for &(media_type, content) in forms {
+        let content = JsValue::from(blob(&[content.into()], media_type)?);
+        Reflect::set(&record, &media_type.into(), &Promise::resolve(&content)).ok()?;
+    }
+    let item = ClipboardItem::new_with_record_from_str_to_blob_promise(record.unchecked_ref()).ok()?;
+    Some(window().navigator().clipboard().write(&Array::of1(&item)))
+}
+
+/// Has the browser copy as if Ctrl C had been pressed, and supplies what it copies.
+fn copy_by_command(forms: &[(&str, &str)]) -> bool {
+    let forms: Vec<(String, String)> = forms.iter().map(|&(kind, content)| (kind.into(), content.into())).collect();
+    let listener = window_event_listener(leptos::ev::copy, move |event| {
+        if let Some(clipboard) = event.unchecked_ref::<ClipboardEvent>().clipboard_data() {
+            forms.iter().for_each(|(media_type, content)| drop(clipboard.set_data(media_type, content)));
+            event.prevent_default();
+        }
+    });
+    let is_copied = call(&document(), "execCommand", &"copy".into()).is_some_and(|answer| answer.is_truthy());
+    listener.remove();
+    is_copied
 }
 
 /// A panic leaves the page dead, so it must at least say so.

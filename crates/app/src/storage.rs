@@ -35,13 +35,16 @@ pub(crate) enum Failure {
     /// Another tab has saved this study since this one last did.
     Overtaken,
     Full,
+    /// The database cannot be opened.
     Blocked,
+    /// It opened, and then failed for another reason than room.
+    Broken,
 }
 
 impl From<JsValue> for Failure {
     fn from(cause: JsValue) -> Self {
         let is_full = cause.dyn_ref::<DomException>().is_some_and(|cause| cause.name() == "QuotaExceededError");
-        if is_full { Self::Full } else { Self::Blocked }
+        if is_full { Self::Full } else { Self::Broken }
     }
 }
 
@@ -65,6 +68,10 @@ struct Visit {
 
 impl Visit {
     async fn start(mode: IdbTransactionMode) -> Result<Self, Failure> {
+        Self::open(mode).await.map_err(|failure| if failure == Failure::Full { failure } else { Failure::Blocked })
+    }
+
+    async fn open(mode: IdbTransactionMode) -> Result<Self, Failure> {
         let opening = window().indexed_db()?.ok_or(Failure::Blocked)?.open(DATABASE)?;
         let request = opening.clone();
         let create = Closure::<dyn Fn()>::new(move || {

@@ -4,6 +4,7 @@ mod inspect;
 mod methods;
 mod picture;
 mod reports;
+mod review;
 mod run;
 
 use std::io::Write;
@@ -26,6 +27,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
+    Review(review::Arguments),
     Methods(methods::Arguments),
     Inspect(inspect::Arguments),
 }
@@ -57,6 +59,7 @@ impl Output {
 fn main() -> ExitCode {
     let output = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Review(arguments) => review::review(&arguments),
         Command::Methods(arguments) => methods::list(&arguments),
         Command::Inspect(arguments) => inspect::inspect(arguments),
     };

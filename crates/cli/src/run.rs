@@ -31,6 +31,7 @@ pub(crate) struct Arguments {
 enum Level {
     Fail,
     Warn,
+    Inconclusive,
 }
 
 pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Result<Output, String> {
@@ -86,12 +87,12 @@ fn name_verdicts(results: &Results, level: Level) -> bool {
     let least = match level {
         Level::Fail => Verdict::Fail,
         Level::Warn => Verdict::Warn,
+        Level::Inconclusive => Verdict::Inconclusive,
     };
     let mut is_reached = false;
     for result in &results.results {
         if let Some(verdict) = result.worst_verdict().filter(|&verdict| verdict >= least) {
-            let word = if verdict == Verdict::Fail { "fail" } else { "warn" };
-            eprintln!("plumbline: {}: the verdict is {word}.", result.id);
+            eprintln!("plumbline: {}: the verdict is {}.", result.id, verdict.name());
             is_reached = true;
         }
     }
@@ -113,5 +114,15 @@ mod tests {
         let results: Results = serde_json::from_value(json!({"format": 1, "results": [result]})).unwrap();
         assert_eq!([Level::Warn, Level::Fail].map(|level| name_verdicts(&results, level)), [true, false]);
         assert!(name_errors(&results));
+    }
+
+    #[test]
+    fn inconclusive_lies_between_pass_and_warn() {
+        let reached = |verdict: &str| {
+            let result = json!({"id": "level", "method": "pd.jeffreys", "status": "ok", "verdict": verdict});
+            let results: Results = serde_json::from_value(json!({"format": 1, "results": [result]})).unwrap();
+            [Level::Inconclusive, Level::Warn].map(|level| name_verdicts(&results, level))
+        };
+        assert_eq!(["pass", "inconclusive", "warn"].map(reached), [[false, false], [true, false], [true, true]]);
     }
 }

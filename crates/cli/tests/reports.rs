@@ -29,8 +29,10 @@ fn run(folder: &TempDir, flags: &[&str]) -> Output {
     command.args(["run", "plan.json"]).args(flags).current_dir(folder).output().unwrap()
 }
 
-fn statuses(folder: &TempDir) -> [i32; 3] {
-    [&[][..], &["--fail-on", "fail"], &["--fail-on", "warn"]].map(|flags| run(folder, flags).status.code().unwrap())
+/// With no flag, and then on fail, warn and inconclusive.
+fn statuses(folder: &TempDir) -> [i32; 4] {
+    let flags = [&[][..], &["--fail-on", "fail"], &["--fail-on", "warn"], &["--fail-on", "inconclusive"]];
+    flags.map(|flags| run(folder, flags).status.code().unwrap())
 }
 
 #[test]
@@ -40,18 +42,20 @@ fn the_three_reports_are_written_and_the_output_stays_the_same() {
     assert_eq!(output, run(&folder, &[]));
     let has =
         |name: &str, text: &str| String::from_utf8_lossy(&fs::read(folder.path().join(name)).unwrap()).contains(text);
-    assert!(has("r.html", "<dd>0.750</dd>") && has("r.html", "The verdict is pass if"));
+    assert!(has("r.html", "<dd>0.750</dd>") && has("r.html", "A pass needs the AUC"));
     assert!(has("r.docx", "word/media/image") && has("r.xlsx", "xl/workbook.xml"));
 }
 
 #[test]
 fn a_verdict_changes_the_status_only_on_request() {
-    assert_eq!(statuses(&study("pd.discrimination", 0.7)), [0, 0, 0]);
-    assert_eq!(statuses(&study("pd.discrimination", 0.8)), [0, 0, 3]);
-    assert_eq!(statuses(&study("pd.nothing", 0.7)), [1, 1, 1]);
-    let inputs = json!({"main": {"data": "loans", "columns": {"default": "bad", "pd": "pd"}}});
-    let loans = "bad,pd\n".to_owned() + &"1,0.01\n0,0.01\n".repeat(10);
-    assert_eq!(statuses(&folder(&loans, json!({"id": "level", "method": "pd.jeffreys", "inputs": inputs}))), [0, 3, 3]);
+    let with_defaults = |defaults: u32| {
+        let inputs = json!({"main": {"data": "loans", "columns": {"default": "bad", "pd": "pd", "count": "loans"}}});
+        let analysis = json!({"id": "level", "method": "pd.jeffreys", "inputs": inputs});
+        statuses(&folder(&format!("loans,bad,pd\n5000,{defaults},0.02\n"), analysis))
+    };
+    assert_eq!([100, 115, 150].map(with_defaults), [[0, 0, 0, 0], [0, 0, 3, 3], [0, 3, 3, 3]]);
+    assert_eq!(statuses(&study("pd.discrimination", 0.7)), [0, 0, 0, 3]);
+    assert_eq!(statuses(&study("pd.nothing", 0.7)), [1, 1, 1, 1]);
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 mod data;
 mod declare;
+mod judge;
 mod methods;
 mod report;
 mod reviews;
@@ -26,7 +27,7 @@ pub mod steps {
     pub use crate::data::packed::{LongColumns, Packed};
     pub use crate::data::pauses::{Paused, Pauses};
     pub use crate::data::scored::scored_csv;
-    pub use crate::data::source::{Inflow, Source};
+    pub use crate::data::source::{Examined, Inflow, Source};
     pub use crate::run::job::{Job, Step, bind, groups};
     pub use crate::run::mailbox::Need;
 
@@ -34,6 +35,12 @@ pub mod steps {
     #[inline(never)]
     pub fn prepare() {
         crate::methods::all();
+    }
+
+    /// Whether the analysis's inputs, roles and options fit its method.
+    #[inline(never)]
+    pub fn check(analysis: &plumbline_schema::plan::Analysis) -> plumbline_schema::error::Result<()> {
+        crate::run::checks::method_of(analysis).map(drop)
     }
 
     pub mod study_file {
@@ -58,11 +65,12 @@ mod prelude {
 
     pub(crate) use crate::data::labels::Labels;
     pub(crate) use crate::declare::method::{About, Example, Help, Method};
-    pub(crate) use crate::declare::role::Role;
+    pub(crate) use crate::declare::role::{Role, Side};
     pub(crate) use crate::declare::setting::Setting;
     pub(crate) use crate::declare::{columns, options, tables};
+    pub(crate) use crate::judge::{Bound, Claim, Judgement, Test};
     pub(crate) use crate::report::as_given::as_given;
     pub(crate) use crate::report::record::Record;
-    pub(crate) use crate::report::{Converged, Report, charts, verdict};
+    pub(crate) use crate::report::{Converged, Report, charts};
     pub(crate) use crate::run::simulator::Simulator;
 }

@@ -1,11 +1,12 @@
 //! A study file: a ZIP archive of the plan, the results and the data, which any archiver opens too.
 
+use std::collections::HashSet;
 use std::io::{self, Read, Seek, Write};
 
 use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::Plan;
-use plumbline_schema::results;
+use plumbline_schema::{format, results};
 use serde::{Deserialize, Serialize};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -15,6 +16,31 @@ const INDEX: &str = "study.json";
 const PLAN: &str = "plan.json";
 const RESULTS: &str = "results.json";
 const LARGEST_JSON_BYTES: u64 = 400_000_000;
+/// A browser holds about this much outside its disk.
+const MOST_DATA_BYTES: u64 = 2_000_000_000;
+
+/// The limits of a study file, which writing and reading share so that whatever is written can be read.
+#[derive(Default)]
+struct Limits {
+    data_bytes: u64,
+}
+
+impl Limits {
+    /// Counts a part in. The error says which limit that passes.
+    fn admit(&mut self, path: &str, bytes: u64) -> Result<(), String> {
+        let megabytes = |bytes: u64| format!("{} MB", format::count((bytes / 1_000_000) as f64));
+        let is_json = [INDEX, PLAN, RESULTS].contains(&path);
+        let largest = if is_json { LARGEST_JSON_BYTES } else { plumbline_table::MAX_BYTES };
+        if bytes > largest {
+            return Err(format!("{path} is past the limit of {}", megabytes(largest)));
+        }
+        self.data_bytes += if is_json { 0 } else { bytes };
+        if self.data_bytes > MOST_DATA_BYTES {
+            return Err(format!("its data files together are past the limit of {}", megabytes(MOST_DATA_BYTES)));
+        }
+        Ok(())
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 struct Index {
@@ -55,13 +81,17 @@ pub fn write(contents: Contents<impl Read>, sink: impl Write) -> Result<()> {
 
     let mut archive = ZipWriter::new_stream(sink);
     let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated).compression_level(Some(1));
+    let mut limits = Limits::default();
     let mut add = |path: &str, content: &mut dyn Read| {
-        let added =
-            archive.start_file(path, options).map_err(io::Error::from).and_then(|()| io::copy(content, &mut archive));
-        added.map_err(|_| {
+        let mut content = content.take(plumbline_table::MAX_BYTES + 1);
+        let started = archive.start_file(path, options).map_err(io::Error::from);
+        let bytes = started.and_then(|()| io::copy(&mut content, &mut archive)).map_err(|_| {
             Error::unreadable_file(format!(
                 "The study was not saved, because {path} could not be read. If it has moved or changed, add it again."
             ))
+        })?;
+        limits.admit(path, bytes).map_err(|excess| {
+            Error::limit_exceeded(format!("The study was not saved, because {excess}. Remove what it does not need."))
         })
     };
     add(INDEX, &mut serde_json::to_string_pretty(&index).unwrap_or_default().as_bytes())?;
@@ -89,13 +119,23 @@ pub fn read<File: Write + Default>(name: &str, source: impl Read + Seek) -> Resu
         ))
     };
     let mut archive = ZipArchive::new(source).map_err(|_| damaged())?;
-    let mut unpack = |path: &str, limit: u64, sink: &mut dyn Write| {
-        let copied = io::copy(&mut archive.by_name(path).map_err(|_| damaged())?.take(limit + 1), sink);
-        copied.ok().filter(|&size| size <= limit).ok_or_else(damaged)
+    let mut limits = Limits::default();
+    for position in 0..archive.len() {
+        let part = archive.by_index_raw(position).map_err(|_| damaged())?;
+        limits.admit(&part.name().map_err(|_| damaged())?, part.size()).map_err(|excess| {
+            Error::limit_exceeded(format!(
+                "{name} was not opened, because {excess}. It is a ZIP archive: unpack it, and add the plan and the data that you need."
+            ))
+        })?;
+    }
+    let mut unpack = |path: &str, sink: &mut dyn Write| {
+        let part = archive.by_name(path).map_err(|_| damaged())?;
+        let stated = part.size();
+        io::copy(&mut part.take(stated + 1), sink).ok().filter(|&size| size <= stated).ok_or_else(damaged)
     };
     let mut text = |path: &str| {
         let mut bytes = Vec::new();
-        unpack(path, LARGEST_JSON_BYTES, &mut bytes)?;
+        unpack(path, &mut bytes)?;
         String::from_utf8(bytes).map_err(|_| damaged())
     };
 
@@ -112,8 +152,12 @@ pub fn read<File: Write + Default>(name: &str, source: impl Read + Seek) -> Resu
         format if format > results::FORMAT => return Err(newer(format)),
         _ => {}
     }
+    // One part under many names would unpack to more than the limits have counted.
+    if index.files.values().collect::<HashSet<_>>().len() < index.files.len() {
+        return Err(damaged());
+    }
     for (data, path) in index.files {
-        unpack(&path, plumbline_table::MAX_BYTES, contents.files.entry(data).or_default())?;
+        unpack(&path, contents.files.entry(data).or_default())?;
     }
     Ok(contents)
 }

@@ -1,19 +1,47 @@
 //! The groups of a split analysis in one table.
 
 use plumbline_schema::chart::{Chart, Mark, Point};
-use plumbline_schema::format::Unit;
-use plumbline_schema::results::{AnalysisResult, Cell, Field, Outcome, Row, Split, TableLayout, Verdict};
+use plumbline_schema::format::{self, Unit};
+use plumbline_schema::results::{AnalysisResult, Cell, Evidence, Field, Outcome, Row, Split, TableLayout, Verdict};
 
 /// The names of the columns that are not key figures. No method's value has a colon in its name.
 pub const GROUP: &str = "split:group";
-/// Holds `pass`, `warn`, `fail`, `info` or `error`.
+/// Holds a verdict's name, or `error`.
 pub const VERDICT: &str = "split:verdict";
 /// Holds the finding, or the error's message.
 pub const FINDING: &str = "split:finding";
 
 const MOST_CHARTS: usize = 12;
 
-pub(crate) const ALL_ROWS: &str = "All rows";
+/// So many failing groups have their findings told beside the verdict.
+const MOST_REASONS: usize = 3;
+
+pub const ALL_ROWS: &str = "All rows";
+
+/// "Region = South", for the group with this label in a split by this column.
+pub fn group_name(column: &str, label: &str) -> String {
+    format!("{column} = {label}")
+}
+
+/// The findings of the groups that fail, which are the reason for the analysis's verdict. None if no group fails.
+pub fn failures<'a>(column: &str, groups: impl Iterator<Item = (&'a str, &'a Evidence)>) -> Option<String> {
+    let mut failing = groups.filter(|(_, evidence)| evidence.verdict == Verdict::Fail);
+    let reason =
+        |(label, evidence): (&str, &Evidence)| format!("{} fails. {}", group_name(column, label), evidence.finding);
+    let mut sentences: Vec<String> = failing.by_ref().take(MOST_REASONS).map(reason).collect();
+    let others = format::list(failing.map(|(label, _)| label));
+    if !others.is_empty() {
+        sentences.push(format!("Also failing: {others}."));
+    }
+    (!sentences.is_empty()).then(|| sentences.join(" "))
+}
+
+/// A group's chart under the group's name, which then goes wherever the chart is saved or pasted.
+pub fn chart_of_group(label: &str, chart: &Chart) -> Chart {
+    let mut named = chart.clone();
+    named.title = format!("{label}: {}", chart.title);
+    named
+}
 
 /// One row for all rows together, then one per group. None if the analysis is not split.
 pub fn side_by_side(result: &AnalysisResult) -> Option<(TableLayout, Vec<Row>)> {
@@ -39,11 +67,8 @@ pub fn side_by_side(result: &AnalysisResult) -> Option<(TableLayout, Vec<Row>)> 
 
 /// Each group's first chart, under the group's name. None if they are too many to compare by eye.
 pub fn charts(result: &AnalysisResult) -> Vec<Chart> {
-    let first_chart = |split: &Split| {
-        let mut chart = split.outcome.as_result().ok()?.charts.first()?.clone();
-        chart.title = format!("{}: {}", split.label, chart.title);
-        Some(chart)
-    };
+    let first_chart =
+        |split: &Split| Some(chart_of_group(&split.label, split.outcome.as_result().ok()?.charts.first()?));
     let mut charts: Vec<Chart> =
         result.splits.iter().filter(|_| result.splits.len() <= MOST_CHARTS).filter_map(first_chart).collect();
     if let Some(range) = common_range(&charts) {
@@ -78,7 +103,7 @@ fn common_range(charts: &[Chart]) -> Option<(f64, f64)> {
 
 fn row(label: &str, outcome: &Outcome, figures: &[Field]) -> Row {
     let (verdict, finding) = match outcome.as_result() {
-        Ok(evidence) => (term(evidence.verdict), &evidence.finding),
+        Ok(evidence) => (evidence.verdict.name(), &evidence.finding),
         Err(error) => ("error", &error.message),
     };
     let figure = |column: &Field| {
@@ -92,20 +117,10 @@ fn row(label: &str, outcome: &Outcome, figures: &[Field]) -> Row {
     start.into_iter().chain(figures.iter().map(figure)).chain([text(FINDING, finding)]).collect()
 }
 
-fn term(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Info => "info",
-        Verdict::Pass => "pass",
-        Verdict::Warn => "warn",
-        Verdict::Fail => "fail",
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use plumbline_schema::error::Error;
     use plumbline_schema::plan::Analysis;
-    use plumbline_schema::results::Evidence;
 
     use super::*;
 

@@ -1,7 +1,9 @@
 //! Why an analysis or a file gave no result, where the cause lies, and what would mend it.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use crate::data::{ColumnSettings, ReadSettings};
 use crate::is_default;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -69,6 +71,37 @@ pub enum Remedy {
     Event(String),
     /// Set the separator, header row, encoding or sheet; only a person can say to what.
     Layout,
+    /// Set an option of the analysis. Here and below, `label` is the button's text.
+    SetOption { label: String, option: String, value: Value },
+    /// Choose the column of a role in the error's input, or none.
+    SetRole { label: String, role: String, column: Option<String> },
+    /// Merge these settings into the data's `read`.
+    SetRead { label: String, read: Box<ReadSettings> },
+}
+
+impl Remedy {
+    pub fn set_option(label: impl Into<String>, option: &str, value: impl Into<Value>) -> Self {
+        Self::SetOption { label: label.into(), option: option.to_owned(), value: value.into() }
+    }
+
+    pub fn set_role(label: impl Into<String>, role: &str, column: Option<&str>) -> Self {
+        Self::SetRole { label: label.into(), role: role.to_owned(), column: column.map(str::to_owned) }
+    }
+
+    pub fn set_read(label: impl Into<String>, set: impl FnOnce(&mut ReadSettings)) -> Self {
+        let mut read = Box::default();
+        set(&mut read);
+        Self::SetRead { label: label.into(), read }
+    }
+
+    pub fn set_column(label: impl Into<String>, column: &str, set: impl FnOnce(&mut ColumnSettings)) -> Self {
+        Self::set_read(label, |read| set(read.columns.entry(column.to_owned()).or_default()))
+    }
+
+    /// A scale of 1 says that the column is right as it is written.
+    pub fn set_scale(label: impl Into<String>, column: &str, scale: f64) -> Self {
+        Self::set_column(label, column, |column| column.scale = Some(scale))
+    }
 }
 
 macro_rules! constructors {

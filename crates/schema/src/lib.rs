@@ -9,6 +9,8 @@ pub mod data;
 pub mod error;
 pub mod format;
 #[doc(hidden)]
+pub mod grounds;
+#[doc(hidden)]
 pub mod link;
 #[doc(hidden)]
 pub mod message;
@@ -19,6 +21,9 @@ pub mod reference;
 pub mod results;
 #[doc(hidden)]
 pub mod review;
+#[doc(hidden)]
+pub mod search;
+mod verdict;
 
 /// The product's version, as recorded in results.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

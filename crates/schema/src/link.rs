@@ -31,6 +31,24 @@ fn too_large() -> Error {
     Error::limit_exceeded("This plan is too large for a link. Share it as a file, made with \"Save plan\".")
 }
 
+/// The fragment of a link to a plan, a demo or a method, in text as it comes from a mail or a chat.
+pub fn fragment_in(text: &str) -> Option<String> {
+    let (kind, rest) =
+        ["#plan=", "#demo=", "#method="].into_iter().find_map(|kind| Some((kind, text.split_once(kind)?.1)))?;
+    let (mut found, is_inside) =
+        (String::new(), |letter: char| letter.is_ascii_alphanumeric() || "-_.".contains(letter));
+    // Mail may have wrapped a plan and quoted its lines, so pieces are joined until they make a whole one.
+    for piece in rest.split_whitespace().map(|piece| piece.trim_start_matches('>')) {
+        let end = piece.find(|letter| !is_inside(letter));
+        found.push_str(&piece[..end.unwrap_or(piece.len())]);
+        let is_whole = || SharedPlan::unpack(found.trim_end_matches('.')).is_ok();
+        if kind != "#plan=" || end.is_some() || found.len() > MOST_CHARACTERS || is_whole() {
+            break;
+        }
+    }
+    Some(format!("{kind}{}", found.trim_end_matches('.')))
+}
+
 impl SharedPlan {
     /// The plan without its folders and, unless they are wanted, without anything that its author wrote.
     pub fn of(mut plan: Plan, with_notes: bool) -> Self {
@@ -97,6 +115,15 @@ mod tests {
             serde_json::to_string(&shared).unwrap().matches("secret").count()
         };
         assert_eq!((carried(false), carried(true)), (0, 4));
+    }
+
+    #[test]
+    fn a_link_is_found_among_words_brackets_and_line_breaks() {
+        let link = format!("#plan={}", SharedPlan::of(plan(), true).pack().unwrap());
+        let (start, end) = link.split_at(40);
+        let texts = [format!("({link})"), format!("See {link}."), format!("Hello,\n> {start}\n> {end}\nBest wishes")];
+        assert!(texts.iter().all(|text| fragment_in(text).as_ref() == Some(&link)));
+        assert_eq!(fragment_in("Try <x/#method=pd.jeffreys>. Or not").unwrap(), "#method=pd.jeffreys");
     }
 
     #[test]

@@ -32,6 +32,8 @@ pub enum Request {
         window: Window,
         is_patient: bool,
     },
+    /// Checks the analysis's settings, without its data.
+    Check(Analysis),
     /// The groups of the analysis's `split_by`.
     Groups(Analysis),
     /// Of the attached file.
@@ -78,7 +80,7 @@ pub enum Request {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reply {
     Catalogue(#[serde(with = "apart")] Vec<MethodDescription>),
-    /// The share of a file read so far. The real reply follows.
+    /// The share read so far of a file, or of all that go into a study file. The real reply follows.
     Reading(f64),
     /// How many bytes have been read of a file that other workers can help with. The buffers of the portions that
     /// have come are attached, to serve again. The real reply follows.
@@ -101,6 +103,7 @@ pub enum Reply {
     Fingerprint(String),
     Study(#[serde(with = "apart")] StudyParts),
     Interim(#[serde(with = "apart")] Option<Box<Chart>>),
+    Checked,
     Attached,
     Bound {
         long_columns: usize,
@@ -221,10 +224,9 @@ pub struct OpenedTable {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StudyParts {
-    /// As JSON, like `results`.
+    /// As JSON.
     pub plan: String,
-    pub results: String,
-    /// The plan's name for each attached file.
+    /// The plan's name for each attached file. The last attachment, after those, is the results as JSON.
     pub data: Vec<String>,
 }
 

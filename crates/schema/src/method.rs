@@ -38,6 +38,12 @@ impl MethodDescription {
         let is_set = |flag: &str| fit.options.get(flag).is_some_and(|value| *value == true);
         self.diagnostics_by_flag.iter().find(|(flag, _)| is_set(flag)).map_or(&self.diagnostics, |(_, ids)| ids)
     }
+
+    /// Whether both methods have this option. Under another label, one of the same name means something else.
+    pub fn shares_option(&self, other: &Self, name: &str) -> bool {
+        let own = self.options.iter().find(|option| option.name == name);
+        own.is_some_and(|own| other.options.iter().any(|option| option.name == name && option.label == own.label))
+    }
 }
 
 /// Paragraphs under one heading. Backticks enclose a formula or a name.

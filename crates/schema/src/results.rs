@@ -8,8 +8,10 @@ use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::{Error, Result};
 use crate::format::Unit;
+use crate::grounds::{self, Grounds};
 use crate::is_default;
-use crate::plan::Analysis;
+use crate::plan::{Analysis, ColumnChoice};
+pub use crate::verdict::{Superseded, Verdict};
 
 /// The results format that this release writes.
 pub const FORMAT: u32 = 1;
@@ -23,6 +25,9 @@ pub struct Results {
     pub version: String,
     #[serde(default)]
     pub seed: u64,
+    /// The study's verdict: the worst that any analysis counts for.
+    #[serde(default)]
+    pub verdict: Verdict,
     pub results: Vec<AnalysisResult>,
     /// Ids of analyses without a current result: cancelled, or changed since their last run.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -67,6 +72,9 @@ pub struct AnalysisResult {
     /// The version that computed it, where a reopened study keeps a result from another one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub version: String,
+    /// The stored result that this one took the place of, if that judged the same data and settings differently.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub superseded: Option<Superseded>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -91,6 +99,9 @@ pub struct Evidence {
     pub warnings: Vec<Warning>,
     /// The options in force, defaults included.
     pub options: IndexMap<String, Value>,
+    /// For each input, the column that filled each role.
+    #[serde(skip_serializing_if = "is_default")]
+    pub columns: IndexMap<String, IndexMap<String, ColumnChoice>>,
     /// How many rows of each input were used.
     #[serde(skip_serializing_if = "is_default")]
     pub rows: IndexMap<String, RowCounts>,
@@ -99,6 +110,10 @@ pub struct Evidence {
     /// What the engine needs to score rows with a fitted model. Its form may change between releases.
     #[serde(skip_serializing_if = "is_default")]
     pub scoring: Option<Value>,
+    /// Kept only until the result joins an [`AnalysisResult`], so that a group can be judged again among the others.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "is_default")]
+    pub grounds: Option<Grounds>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -169,16 +184,6 @@ impl serde::de::Visitor<'_> for CellVisitor {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Verdict {
-    #[default]
-    Info,
-    Pass,
-    Warn,
-    Fail,
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Warning {
@@ -234,15 +239,25 @@ impl Results {
             format: FORMAT,
             version: crate::VERSION.to_owned(),
             seed,
+            verdict: results.iter().map(AnalysisResult::counted_verdict).max().unwrap_or_default(),
             results,
             not_run: Vec::new(),
             data: IndexMap::new(),
         }
     }
+
+    /// Records the analyses that have no current result. A study with any of those cannot pass.
+    pub fn with_not_run(self, not_run: Vec<String>) -> Self {
+        let at_best = if not_run.is_empty() { Verdict::Info } else { Verdict::Inconclusive };
+        Self { verdict: self.verdict.max(at_best), not_run, ..self }
+    }
 }
 
 impl AnalysisResult {
-    pub fn new(analysis: &Analysis, outcome: Result<Evidence>) -> Self {
+    pub fn new(analysis: &Analysis, mut outcome: Result<Evidence>) -> Self {
+        if let Ok(evidence) = &mut outcome {
+            evidence.grounds = None;
+        }
         Self {
             id: analysis.id.clone(),
             method: analysis.method.clone(),
@@ -250,13 +265,25 @@ impl AnalysisResult {
             splits: Vec::new(),
             note: analysis.note.clone(),
             version: String::new(),
+            superseded: None,
         }
+    }
+
+    /// Adds the results of the groups, which have just run, and judges them together so that they spend alpha once.
+    pub fn with_splits(self, mut splits: Vec<Split>) -> Self {
+        grounds::judge_together(&mut splits);
+        Self { splits, ..self }
+    }
+
+    /// What it counts for in the study's verdict.
+    pub fn counted_verdict(&self) -> Verdict {
+        Verdict::with_groups(self.outcome.verdict(), self.splits.iter().filter_map(|split| split.outcome.verdict()))
     }
 
     /// The worst verdict of the whole and its groups. None if none of them gave one.
     pub fn worst_verdict(&self) -> Option<Verdict> {
         let outcomes = self.splits.iter().map(|split| &split.outcome).chain([&self.outcome]);
-        outcomes.filter_map(|outcome| Some(outcome.as_result().ok()?.verdict)).max()
+        outcomes.filter_map(Outcome::verdict).max()
     }
 }
 
@@ -279,6 +306,10 @@ impl From<Result<Evidence>> for Outcome {
 }
 
 impl Outcome {
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.as_result().ok().map(|evidence| evidence.verdict)
+    }
+
     pub fn as_result(&self) -> std::result::Result<&Evidence, &Error> {
         match self {
             Self::Ok(evidence) => Ok(evidence),
@@ -288,6 +319,22 @@ impl Outcome {
 }
 
 impl Evidence {
+    /// The warnings that belong beside the verdict wherever it is shown, and that the finding does not give already.
+    pub fn warnings_on_verdict(&self) -> impl Iterator<Item = &Warning> {
+        /// These concern only figures on which no verdict rests.
+        const ASIDES: [&str; 6] = [
+            "undefined_value",
+            "few_periods",
+            "normal_approximation_poor",
+            "few_patterns",
+            "small_expected",
+            "rejected_without_defaults",
+        ];
+        let bears =
+            |warning: &&Warning| !ASIDES.contains(&warning.code.as_str()) && !self.finding.contains(&warning.message);
+        self.warnings.iter().filter(|_| self.verdict != Verdict::Info).filter(bears)
+    }
+
     /// The value called `path`, or the table cell at `table.row.column`, with its label and unit.
     pub fn figure(&self, path: &str) -> Option<(&Field, &Cell)> {
         let (fields, row, name) = match path.split('.').collect::<Vec<_>>()[..] {

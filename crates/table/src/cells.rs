@@ -242,10 +242,21 @@ impl Cells {
         self.blocks.get(row / BLOCK_ROWS).map_or(Ok(""), |block| block.cell(row % BLOCK_ROWS))
     }
 
-    /// The first row that is no short number and passes the test.
-    pub(crate) fn find_text(&self, test: impl Fn(&str) -> bool) -> Option<usize> {
-        let start = BLOCK_ROWS * self.blocks.iter().position(|block| block.others.iter().any(&test))?;
-        (start..start + BLOCK_ROWS).find(|&row| self.cell(row).is_ok_and(&test))
+    /// How many cells are no short numbers.
+    pub(crate) fn count_of_texts(&self) -> usize {
+        self.blocks.iter().map(|block| block.others.count()).sum()
+    }
+
+    /// The rows that are no short numbers and pass the test.
+    pub(crate) fn rows_with_text(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
+        let mut rows = Vec::new();
+        for (block, start) in self.blocks.iter().zip((0..).step_by(BLOCK_ROWS)) {
+            if block.others.iter().any(&test) {
+                let indices = 0..block.codes.len().max(block.others.count());
+                rows.extend(indices.filter(|&index| block.cell(index).is_ok_and(&test)).map(|index| start + index));
+            }
+        }
+        rows
     }
 
     /// A short number's block keeps its text from then on, which takes memory. `peek` takes none.

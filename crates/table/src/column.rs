@@ -1,11 +1,11 @@
 //! One column: its cells as written, and each cell read as a number, a date or a label.
 
-use std::sync::Arc;
-
 use crate::cells::{BLOCK_ROWS, Cells};
 use crate::date::{self, DateOrder, Moment};
+use crate::missing::{MissingTokens, as_written, is_accounting_dash, is_bare_dash, is_usual_missing};
 use crate::number::{self, Decimal};
-use crate::short_number::{Code, Divisors, Spelling};
+use crate::short_number::{Divisors, Spelling};
+use crate::unit::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -26,14 +26,21 @@ pub enum Reading<T> {
 
 pub struct Column {
     pub(crate) name: String,
+    pub(crate) other_names: Vec<String>,
+    pub(crate) rows: usize,
     pub(crate) cells: Cells,
     pub(crate) kind: Kind,
     pub(crate) kind_is_set: bool,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) scale: Scale,
+    pub(crate) scale_is_set: bool,
     pub(crate) divisors: Divisors,
-    pub(crate) tokens: Arc<MissingTokens>,
+    pub(crate) tokens: MissingTokens,
+    pub(crate) date_format: Option<String>,
+    pub(crate) blank_is_zero: bool,
+    pub(crate) dash_is_zero: bool,
+    pub(crate) may_have_units: bool,
     pub(crate) missing: usize,
     pub(crate) first_unreadable: Option<usize>,
 }
@@ -56,61 +63,40 @@ impl Scale {
     }
 }
 
-/// The empty cell and the plan's own missing tokens.
-pub(crate) struct MissingTokens {
-    words: Vec<String>,
-    numbers: Vec<f64>,
-}
-
-impl MissingTokens {
-    pub(crate) fn new(tokens: &[String]) -> Self {
-        let words: Vec<String> = tokens.iter().map(|token| token.trim().to_owned()).collect();
-        Self { numbers: words.iter().filter_map(|word| code_value(word)).collect(), words }
-    }
-
-    /// A code such as `-999` also covers `-999.00`.
-    #[inline]
-    pub(crate) fn contains(&self, cell: &str) -> bool {
-        cell.is_empty() || (!self.words.is_empty() && self.lists(cell))
-    }
-
-    /// As `contains`, for a short number.
-    #[inline]
-    pub(crate) fn covers(&self, number: Code) -> bool {
-        self.has_codes() && self.numbers.contains(&number.value_preferring_point())
-    }
-
-    /// Whether any token is a number.
-    pub(crate) fn has_codes(&self) -> bool {
-        !self.numbers.is_empty()
-    }
-
-    fn lists(&self, cell: &str) -> bool {
-        self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
-            || (self.has_codes() && code_value(cell).is_some_and(|value| self.numbers.contains(&value)))
-    }
-}
-
-pub(crate) fn code_value(cell: &str) -> Option<f64> {
-    number::parse(cell, Decimal::Point, 0).or_else(|| number::parse(cell, Decimal::Comma, 0))
-}
-
-/// The tokens that mean "no value" in a number or date column.
-pub(crate) fn is_usual_missing(cell: &str) -> bool {
-    const WORDS: [&str; 11] = ["NA", "N/A", "NaN", "NaT", "NULL", "<NA>", "\\N", ".", "-", "–", "—"];
-    const SPREADSHEET_ERRORS: [&str; 9] =
-        ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
-    match cell.as_bytes() {
-        [b'0'..=b'9', ..] => false,
-        [b'.', b'A'..=b'Z' | b'a'..=b'z' | b'_'] => true,
-        [b'#', ..] => SPREADSHEET_ERRORS.iter().any(|error| cell.starts_with(error)),
-        _ => WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)),
-    }
-}
-
 impl Column {
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The fraction that its header names: beside the name, or in a row of units.
+    pub fn unit_in_header(&self) -> Option<Unit> {
+        Unit::beside_name(&self.name).or_else(|| self.other_names.iter().find_map(|other| Unit::named_in(other)))
+    }
+
+    /// False if no cell has a unit.
+    pub fn may_have_units(&self) -> bool {
+        self.may_have_units
+    }
+
+    /// The unit that is written in the cell.
+    pub fn unit(&self, row: usize) -> Option<Unit> {
+        self.cells.cell(row).ok().and_then(number::unit_of)
+    }
+
+    /// The rows that pass the test, among those that hold more than a short number such as `-12.5`.
+    pub fn rows_with_text(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
+        let mut rows = self.cells.rows_with_text(|cell| test(as_written(cell)));
+        rows.retain(|&row| row < self.rows);
+        rows
+    }
+
+    /// The rows whose dash has padding or a currency, as an accounting format's zero has, and if asked those with any
+    /// dash. A dash that the plan calls missing is not among them.
+    pub fn rows_with_dash(&self, any_dash: bool) -> Vec<usize> {
+        let is_dash = |cell: &str| is_accounting_dash(cell) || (any_dash && is_bare_dash(cell));
+        let mut rows = self.cells.rows_with_text(|cell| is_dash(cell) && !self.tokens.contains(cell));
+        rows.retain(|&row| row < self.rows);
+        rows
     }
 
     pub fn kind(&self) -> Kind {
@@ -120,6 +106,10 @@ impl Column {
     /// Whether the settings, not the cells, decided the kind.
     pub fn kind_is_set(&self) -> bool {
         self.kind_is_set
+    }
+
+    pub fn scale_is_set(&self) -> bool {
+        self.scale_is_set
     }
 
     /// None while the cells leave it open.
@@ -138,12 +128,12 @@ impl Column {
 
     /// The cell as written, without padding.
     pub fn text(&self, row: usize) -> &str {
-        self.cells.get(row)
+        as_written(self.cells.get(row))
     }
 
     /// Visits the cell's text. Unlike [`Self::text`], this never makes the column take more memory.
     pub fn with_text<T>(&self, row: usize, visit: impl FnOnce(&str) -> T) -> T {
-        visit(self.cells.peek(row, &mut Spelling::default()))
+        visit(as_written(self.cells.peek(row, &mut Spelling::default())))
     }
 
     /// The cell as written, unless it is missing.
@@ -153,7 +143,21 @@ impl Column {
 
     /// `NA` is missing among numbers, and a label among labels.
     pub fn has_value(&self, row: usize) -> bool {
-        !(self.is_blank(row) || (self.kind != Kind::Text && self.cells.cell(row).is_ok_and(is_usual_missing)))
+        let is_missing =
+            self.is_blank(row) || (self.kind != Kind::Text && self.cells.cell(row).is_ok_and(is_usual_missing));
+        !is_missing || self.stands_for_zero(row)
+    }
+
+    /// Whether the cell is blank in a way that may stand for zero, or for no.
+    pub fn could_be_zero(&self, row: usize) -> bool {
+        // A spreadsheet's error is a failure, never a zero.
+        let is_token = |cell: &str| is_usual_missing(cell) && !cell.starts_with('#') && !self.tokens.contains(cell);
+        self.cells.cell(row).is_ok_and(|cell| cell.is_empty() || is_token(cell))
+    }
+
+    fn stands_for_zero(&self, row: usize) -> bool {
+        let is_dash = || self.cells.cell(row).is_ok_and(|cell| is_bare_dash(cell) || is_accounting_dash(cell));
+        (self.blank_is_zero || (self.dash_is_zero && is_dash())) && self.could_be_zero(row)
     }
 
     /// Whether the cell is missing whatever the column's kind: empty, or one of the plan's own tokens.
@@ -216,6 +220,9 @@ impl Column {
 
     #[inline(never)]
     fn number_in_any_form(&self, row: usize) -> Reading<f64> {
+        if self.stands_for_zero(row) {
+            return Reading::Value(0.0);
+        }
         let read = |cell: &str, decimal: Decimal| {
             number::parse(cell, decimal, self.scale.shift)
                 .map(|value| value * self.scale.factor)
@@ -227,10 +234,16 @@ impl Column {
     /// Also reads `20251231` and, if the column is set to hold dates, a spreadsheet's serial numbers.
     pub fn date(&self, row: usize) -> Reading<Moment> {
         let serial = |cell: &str| date::parse_serial(cell).filter(|_| self.kind_is_set);
-        let read = |cell: &str, order: DateOrder| {
-            date::parse(cell, order).or_else(|| date::parse_compact(cell)).or_else(|| serial(cell))
+        let read = |cell: &str, order: DateOrder| match &self.date_format {
+            Some(format) => date::parse_with_format(cell, format),
+            None => date::parse(cell, order).or_else(|| date::parse_compact(cell)).or_else(|| serial(cell)),
         };
         self.reading(row, self.date_order, [DateOrder::DayMonthYear, DateOrder::MonthDayYear], read)
+    }
+
+    /// The cell as a date with its year first, where a year of two digits would otherwise be taken to come last.
+    pub fn date_with_year_first(&self, row: usize) -> Option<Moment> {
+        self.with_text(row, |cell| date::parse(cell, DateOrder::YearMonthDay))
     }
 
     fn reading<Way: Copy, T: PartialEq>(

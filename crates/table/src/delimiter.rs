@@ -1,7 +1,8 @@
 //! Chooses the character that separates cells.
 
-use crate::encoding::lines;
+use crate::lines::lines;
 use crate::number::{self, Decimal};
+use crate::spaces;
 
 /// On a tie the rarer character wins: a comma is also a decimal mark and a part of names.
 const CANDIDATES: [u8; 4] = *b"\t;|,";
@@ -20,10 +21,20 @@ pub(crate) fn declared(line: &str) -> Option<u8> {
 /// The delimiter that cuts most lines into the same number of cells, or none for a single column.
 #[inline(never)]
 pub(crate) fn detect(text: &str) -> Option<u8> {
-    let sample: Vec<&str> = lines(text).filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).collect();
+    let sample = sample(text);
     let usable = CANDIDATES.into_iter().filter(|&delimiter| delimiter != b',' || !is_column_of_numbers(&sample));
     let scored = usable.filter_map(|delimiter| Some((regular_records(&sample, delimiter)?, delimiter)));
-    scored.rev().max_by_key(|&(records, _)| records).map(|(_, delimiter)| delimiter)
+    let best = scored.rev().max_by_key(|&(records, _)| records).map(|(_, delimiter)| delimiter);
+    // Commas that the first line lacks may be decimal marks.
+    let is_open =
+        best.is_none_or(|delimiter| delimiter == b',' && sample.first().is_some_and(|first| !first.contains(',')));
+    if is_open && spaces::separate_cells(&sample) { Some(b' ') } else { best }
+}
+
+/// The first lines that are neither blank nor a rule.
+pub(crate) fn sample(text: &str) -> Vec<&str> {
+    let is_rule = |line: &str| line.len() > 2 && line.bytes().all(|byte| b"-+= ".contains(&byte));
+    lines(text).filter(|line| !line.trim().is_empty() && !is_rule(line)).take(SAMPLE_LINES).collect()
 }
 
 /// How many records have the commonest width above one cell, if at least as many are split as are not.

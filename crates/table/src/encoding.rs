@@ -1,30 +1,79 @@
-//! Finds a text file's encoding and turns its bytes into lines.
+//! Chooses a text file's encoding, once and before it is read.
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::{ReadError, too_large};
+use crate::{Notice, ReadError, Settings};
 
-const BLOCK_BYTES: u64 = 1 << 20;
-/// The delimiter is detected from this much text.
-const OPENING_BYTES: usize = 1 << 20;
-const MAX_LINE_BYTES: usize = 64 << 20;
+/// A longer file is judged by excerpts, which are spread from its start to its end.
+const WHOLLY_EXAMINED_BYTES: u64 = 4 << 20;
+const EXCERPTS: u64 = 5;
+const EXCERPT_BYTES: u64 = 128 << 10;
 
-/// The encoding that a byte-order mark, or the zero bytes of UTF-16 without one, give away.
-pub(crate) fn marked(start: &[u8]) -> Option<&'static Encoding> {
-    let mostly_zero =
-        |offset: usize| 4 * start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > start.len();
-    match (Encoding::for_bom(start), mostly_zero(0), mostly_zero(1)) {
-        (Some((encoding, _)), ..) => Some(encoding),
-        (None, false, true) => Some(UTF_16LE),
-        (None, true, false) => Some(UTF_16BE),
-        _ => None,
+#[derive(Clone, Copy)]
+pub(crate) struct TextEncoding {
+    pub(crate) encoding: &'static Encoding,
+    /// Where the text starts in the file, which is after any byte-order mark.
+    pub(crate) text_start: u64,
+    pub(crate) basis: Basis,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Basis {
+    /// A mark, the settings or valid UTF-8.
+    Known,
+    Guessed,
+    /// Nothing but ASCII was seen, which every encoding shares.
+    NoEvidence,
+}
+
+impl TextEncoding {
+    /// What a byte-order mark, the settings or the zero bytes of UTF-16 say.
+    pub(crate) fn declared(start: &[u8], settings: &Settings) -> Result<Option<Self>, ReadError> {
+        let set = settings.encoding.as_deref().map(named).transpose()?;
+        let unmarked = || Some((set.or_else(|| utf_16_by_its_zeros(start))?, 0));
+        let known = |(encoding, mark)| Self { encoding, text_start: mark as u64, basis: Basis::Known };
+        Ok(Encoding::for_bom(start).or_else(unmarked).map(known))
+    }
+
+    /// UTF-8 if nearly every letter outside ASCII is valid in it, and else the likeliest code page.
+    pub(crate) fn detected(source: &mut (impl Read + Seek), size: u64) -> Result<Self, ReadError> {
+        let evidence = lines_beyond_ascii(source, size)?;
+        let (mut valid, mut invalid) = (0, 0);
+        for chunk in evidence.utf8_chunks() {
+            valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+            invalid += usize::from(!chunk.invalid().is_empty());
+        }
+        // Text in an East Asian code page is valid UTF-8 here and there by chance.
+        let (encoding, basis) = if evidence.is_empty() {
+            (UTF_8, Basis::NoEvidence)
+        } else if valid + 1 >= 2 * invalid {
+            (UTF_8, Basis::Known)
+        } else {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&evidence[..evidence.len().min(2 * EXCERPT_BYTES as usize)], false);
+            (detector.guess(None, Utf8Detection::Deny), Basis::Guessed)
+        };
+        Ok(Self { encoding, text_start: 0, basis })
+    }
+
+    /// `source` stands at [`Self::text_start`]. UTF-8 passes through as it is.
+    pub(crate) fn in_utf_8(self, source: impl Read) -> impl Read {
+        let other = (self.encoding != UTF_8).then_some(self.encoding);
+        DecodeReaderBytesBuilder::new().encoding(other).bom_sniffing(false).build(source)
+    }
+
+    pub(crate) fn notice(self) -> Option<Notice> {
+        let name = self.encoding.name();
+        let message = format!("The file is not UTF-8 and was read as {name}. If letters look wrong, set its encoding.");
+        (self.basis == Basis::Guessed).then_some(Notice { code: "encoding_assumed", message })
     }
 }
 
-pub(crate) fn named(label: &str) -> Result<&'static Encoding, ReadError> {
+fn named(label: &str) -> Result<&'static Encoding, ReadError> {
     let usual = label.to_ascii_lowercase().replace("latin-", "latin").replace("-sig", "");
     Encoding::for_label_no_replacement(usual.as_bytes()).ok_or_else(|| {
         ReadError::Setting(format!(
@@ -33,112 +82,36 @@ pub(crate) fn named(label: &str) -> Result<&'static Encoding, ReadError> {
     })
 }
 
-/// The likeliest code page of a file that is not UTF-8.
-pub(crate) fn guess(source: &mut (impl Read + Seek)) -> Result<&'static Encoding, ReadError> {
-    const ENOUGH_EVIDENCE: usize = 256 << 10;
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut block, mut evidence) = (Vec::new(), 0);
-    source.rewind()?;
-    while evidence < ENOUGH_EVIDENCE && next_block(source, &mut block)? {
-        for line in block.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
-            detector.feed(line, false);
-            evidence += line.len();
+fn utf_16_by_its_zeros(start: &[u8]) -> Option<&'static Encoding> {
+    let mostly_zero =
+        |offset: usize| 4 * start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > start.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The examined lines that tell one encoding from another.
+fn lines_beyond_ascii(source: &mut (impl Read + Seek), size: u64) -> std::io::Result<Vec<u8>> {
+    let (count, length) = if size <= WHOLLY_EXAMINED_BYTES { (1, size) } else { (EXCERPTS, EXCERPT_BYTES) };
+    let (mut excerpt, mut evidence) = (vec![0; length as usize], Vec::new());
+    for number in 0..count {
+        let start = (size - length) * number / (EXCERPTS - 1);
+        source.seek(SeekFrom::Start(start))?;
+        source.read_exact(&mut excerpt)?;
+        if excerpt.is_ascii() {
+            continue;
         }
-    }
-    Ok(detector.guess(None, Utf8Detection::Deny))
-}
-
-pub(crate) fn next_block(source: &mut impl Read, block: &mut Vec<u8>) -> std::io::Result<bool> {
-    block.clear();
-    block.reserve(BLOCK_BYTES as usize);
-    Ok(source.take(BLOCK_BYTES).read_to_end(block)? > 0)
-}
-
-/// Turns bytes, in pieces of any size, into text that ends at line ends.
-pub(crate) struct Decoder {
-    /// None for UTF-8, which needs only to be checked.
-    converter: Option<encoding_rs::Decoder>,
-    /// In UTF-8, not yet checked.
-    pending: Vec<u8>,
-    /// How much of `pending` is known to end with a line, and how much was handed out last time.
-    settled: usize,
-    handed_out: usize,
-    has_begun: bool,
-}
-
-impl Decoder {
-    pub(crate) fn new(encoding: &'static Encoding) -> Self {
-        let converter = (encoding != UTF_8).then(|| encoding.new_decoder());
-        Self { converter, pending: Vec::new(), settled: 0, handed_out: 0, has_begun: false }
-    }
-
-    /// For UTF-8 from the start of a line in the middle of a file.
-    pub(crate) fn continuing() -> Self {
-        Self { has_begun: true, ..Self::new(UTF_8) }
-    }
-
-    /// What has not been handed out.
-    pub(crate) fn unfinished_line(&self) -> &[u8] {
-        &self.pending[self.handed_out..]
-    }
-
-    /// The lines that these bytes complete, or nothing if they are not in the encoding. The first lines are held back
-    /// until they make a whole [`opening`].
-    pub(crate) fn whole_lines(&mut self, bytes: &[u8], is_last: bool) -> Result<Option<&str>, ReadError> {
-        self.pending.drain(..self.handed_out);
-        self.settled -= std::mem::take(&mut self.handed_out);
-        let before = self.pending.len();
-        if before > MAX_LINE_BYTES {
-            return Err(too_large("has a line of over 64 MB"));
+        // A line that the excerpt cuts through may hold half a letter.
+        let mut lines = excerpt.split_inclusive(|byte| b"\r\n".contains(byte));
+        if start > 0 {
+            lines.next();
         }
-        if let Some(converter) = &mut self.converter {
-            self.pending.resize(before + 3 * bytes.len() + 16, 0);
-            let (result, _, written) =
-                converter.decode_to_utf8_without_replacement(bytes, &mut self.pending[before..], is_last);
-            self.pending.truncate(before + written);
-            if result != DecoderResult::InputEmpty {
-                return Ok(None);
-            }
-        } else {
-            self.pending.extend_from_slice(bytes);
+        if start + length < size {
+            lines.next_back();
         }
-
-        let unseen = before.saturating_sub(1);
-        self.settled = end_of_whole_lines(&self.pending[unseen..]).map_or(self.settled, |end| unseen + end);
-        if is_last {
-            self.settled = self.pending.len();
-        } else if !self.has_begun && self.settled <= OPENING_BYTES {
-            return Ok(Some(""));
-        }
-        self.handed_out = self.settled;
-        let Ok(text) = simdutf8::basic::from_utf8(&self.pending[..self.settled]) else { return Ok(None) };
-        let is_first = !std::mem::replace(&mut self.has_begun, true);
-        Ok(Some(text.strip_prefix('\u{feff}').filter(|_| is_first && self.converter.is_none()).unwrap_or(text)))
+        lines.filter(|line| !line.is_ascii()).for_each(|line| evidence.extend_from_slice(line));
     }
-}
-
-fn end_of_whole_lines(bytes: &[u8]) -> Option<usize> {
-    // A final carriage return may be the first half of a line end.
-    memchr::memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map(|position| position + 1)
-}
-
-/// The whole lines in the first megabyte of a text, and at least one line.
-pub(crate) fn opening(text: &str) -> &str {
-    let end = |start| end_of_whole_lines(start).unwrap_or_else(|| first_line(text).0.len());
-    // A byte-order mark may have been taken off.
-    text.as_bytes().get(..OPENING_BYTES - 3).and_then(|start| text.get(..end(start))).unwrap_or(text)
-}
-
-/// The first line without its end, which may be LF, CR LF or CR, and the text after that.
-pub(crate) fn first_line(text: &str) -> (&str, &str) {
-    let (line, rest) = text.split_at(memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len()));
-    (line, rest.strip_prefix("\r\n").or_else(|| rest.get(1..)).unwrap_or_default())
-}
-
-pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let (line, rest) = (!text.is_empty()).then(|| first_line(text))?;
-        text = rest;
-        Some(line)
-    })
+    Ok(evidence)
 }

@@ -1,5 +1,7 @@
 //! Recognises the rows under a table that are not data.
 
+use std::sync::LazyLock;
+
 use crate::header::is_value;
 
 const TOTAL_WORDS: [&str; 15] = [
@@ -20,9 +22,58 @@ const TOTAL_WORDS: [&str; 15] = [
     "suma",
 ];
 
-pub(crate) fn is_total_label(cell: &str) -> bool {
+fn is_total_label(cell: &str) -> bool {
     let is_total = |label: &str| TOTAL_WORDS.iter().any(|word| label.eq_ignore_ascii_case(word));
     cell.as_bytes().get(1).is_some_and(u8::is_ascii_alphabetic) && is_total(cell.trim_end_matches([':', ' ']))
+}
+
+/// More words for a total. They could also name a row of data, so a row is never left out for one of them alone.
+const LIKELY_TOTAL_WORDS: [&str; 17] = [
+    "overall",
+    "insgesamt",
+    "ergebnis",
+    "zwischensumme",
+    "sous-total",
+    "razem",
+    "ogółem",
+    "celkem",
+    "összesen",
+    "yhteensä",
+    "totalt",
+    "summa",
+    "toplam",
+    "Итого",
+    "Всего",
+    "合计",
+    "合計",
+];
+
+fn is_total_word(word: &str) -> bool {
+    TOTAL_WORDS.iter().chain(&LIKELY_TOTAL_WORDS).any(|known| word.eq_ignore_ascii_case(known))
+}
+
+fn ending_of(label: &str) -> Option<u16> {
+    label.as_bytes().last_chunk().map(|ending| u16::from_le_bytes(ending.map(|byte| byte.to_ascii_lowercase())))
+}
+
+/// `Total`, `Razem`, or `Retail Total` as a pivot table writes it, but not `Total Energies`.
+pub fn is_total_name(label: &str) -> bool {
+    // Every cell of a long column passes through here, and its last two bytes turn nearly all away.
+    static ENDINGS: LazyLock<Vec<u16>> =
+        LazyLock::new(|| TOTAL_WORDS.iter().chain(&LIKELY_TOTAL_WORDS).filter_map(|word| ending_of(word)).collect());
+    if !label.ends_with([':', '*']) && !ending_of(label).is_some_and(|ending| ENDINGS.contains(&ending)) {
+        return false;
+    }
+    let label = label.trim_matches([':', ' ', '*']);
+    let last_word = label.rsplit_once(' ').map(|(_, last)| last);
+    is_total_word(label)
+        || last_word
+            .is_some_and(|last| ["total", "subtotal", "ergebnis"].iter().any(|word| last.eq_ignore_ascii_case(word)))
+}
+
+/// Whether any word of the label means a total.
+pub fn mentions_total(label: &str) -> bool {
+    label.split(|letter: char| !letter.is_alphabetic()).any(is_total_word)
 }
 
 /// A remark such as `Source: finance, risk`, which its commas may have cut into cells.

@@ -10,40 +10,49 @@ mod date;
 mod delimited;
 mod delimiter;
 mod encoding;
+mod examined;
 mod footer;
 mod grid;
+mod grid_builder;
 mod header;
-mod inflow;
+mod lines;
+mod missing;
 mod number;
+mod period;
 mod portion;
 mod separators;
 mod settings;
 mod short_number;
 mod signature;
+mod spaces;
 mod splitter;
+mod stacked;
 mod survey;
 mod table;
+mod titles;
+mod unit;
 mod workbook;
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
 pub use column::{Column, Kind, Reading};
-pub use date::{DateOrder, Moment, period_start};
-pub use inflow::Inflow;
+pub use date::{DateOrder, Moment, parse_with_format, period_start};
+pub use delimited::TextReader;
+pub use examined::{Examined, ReadSeek};
+pub use footer::{is_total_name, mentions_total};
+pub use missing::UNCALCULATED;
 pub use number::Decimal;
+pub use period::period_rank;
 pub use portion::{Portion, RowShape};
 pub use settings::{ColumnSettings, Settings};
 pub use table::{Layout, Notice, Table, plain_name};
-
-use signature::Format;
+pub use unit::{Unit, may_be_one_currency};
 
 /// The most bytes of a text file, or of a workbook once unpacked.
 pub const MAX_BYTES: u64 = 1_500_000_000;
 pub const MAX_ROWS: usize = 20_000_000;
 pub const MAX_COLUMNS: usize = 16_384;
 pub const MAX_CELLS: usize = 300_000_000;
-/// A file's format and any mark of its encoding are told from this much of it.
-const START_BYTES: usize = 4096;
 
 /// Why a file gave no table. Each message is a sentence that follows the file's name.
 #[derive(Debug, thiserror::Error)]
@@ -69,36 +78,7 @@ pub fn read(
     settings: &Settings,
     progress: &mut dyn FnMut(f64),
 ) -> Result<Table, ReadError> {
-    read_any(&mut source, settings, progress)
-}
-
-trait ReadSeek: Read + Seek {}
-
-impl<Source: Read + Seek> ReadSeek for Source {}
-
-/// Compiled once for all kinds of source, with the readers of workbooks.
-fn read_any(
-    mut source: &mut dyn ReadSeek,
-    settings: &Settings,
-    progress: &mut dyn FnMut(f64),
-) -> Result<Table, ReadError> {
-    let size = source.seek(SeekFrom::End(0))?;
-    if size > MAX_BYTES {
-        return Err(too_large("is over 1.5 GB"));
-    }
-    source.rewind()?;
-    let mut start = Vec::new();
-    (&mut source).take(START_BYTES as u64).read_to_end(&mut start)?;
-    source.rewind()?;
-
-    const SPLITTING_SHARE: f64 = 0.9;
-    let mut splitting = |share: f64| progress(SPLITTING_SHARE * share);
-    let grid = match signature::identify(&start, settings.encoding.is_some())? {
-        Format::Text => delimited::read(source, &start, size, settings, &mut splitting)?,
-        Format::Zip => workbook::read_zipped(source, settings, &mut splitting)?,
-        Format::OldExcel => workbook::read_old_excel(source, settings)?,
-    };
-    Table::interpret(grid, settings, &mut |share| progress(SPLITTING_SHARE + (1.0 - SPLITTING_SHARE) * share))
+    Examined::of(&mut source, settings.clone())?.read(&mut source, progress)
 }
 
 fn too_large(excess: &str) -> ReadError {

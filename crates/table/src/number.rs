@@ -1,16 +1,13 @@
 //! Reads a number in the forms that spreadsheets and statistics packages write.
 
+use crate::unit::{self, Unit};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decimal {
     Point,
     Comma,
 }
 
-const CURRENCY_SIGNS: [char; 7] = ['$', '€', '£', '¥', '₹', '₩', '₽'];
-const CURRENCY_WORDS: [&str; 18] = [
-    "EUR", "USD", "GBP", "CHF", "JPY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CZK", "CNY", "US$", "R$", "kr.",
-    "kr", "zł",
-];
 const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
 const MAX_NUMBER_BYTES: usize = 400;
 
@@ -35,8 +32,7 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
         return finite(value);
     }
     // An identifier such as L0001 is turned away before the costly search for ornaments.
-    let is_word = cell.starts_with(|first: char| first.is_ascii_alphabetic())
-        && !CURRENCY_WORDS.iter().any(|word| cell.starts_with(word));
+    let is_word = cell.starts_with(|first: char| first.is_ascii_alphabetic()) && !unit::starts_with_currency(cell);
     if is_word || cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
@@ -58,7 +54,9 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
     plain.extend(whole.chars().filter(char::is_ascii_digit));
     plain.push('.');
     plain.push_str(fraction);
-    let exponent = exponent + bare.shift + shift;
+    // A cell that says `%` is not made per cent a second time by its column's scale.
+    let own_shift = bare.unit.map_or(0, Unit::shift);
+    let exponent = exponent + own_shift + if own_shift < 0 { shift.max(0) } else { shift };
     if exponent != 0 {
         plain.push('e');
         plain.push_str(&exponent.to_string());
@@ -79,12 +77,16 @@ fn is_digits(text: &str) -> bool {
 struct Bare<'a> {
     digits: &'a str,
     negative: bool,
-    shift: i32,
+    unit: Option<Unit>,
+}
+
+pub(crate) fn unit_of(cell: &str) -> Option<Unit> {
+    strip_ornaments(cell)?.unit
 }
 
 /// Takes off a sign, a currency and a per cent sign, each at most once and in any order.
 fn strip_ornaments(cell: &str) -> Option<Bare<'_>> {
-    let (mut text, mut sign, mut shift, mut has_unit) = (cell, None, 0, false);
+    let (mut text, mut sign, mut unit) = (cell, None, None);
     loop {
         let bytes = text.as_bytes();
         if bytes.first()?.is_ascii_digit() && bytes.last()?.is_ascii_digit() {
@@ -96,23 +98,13 @@ fn strip_ornaments(cell: &str) -> Option<Bare<'_>> {
             bracketed().or_else(minus).map(|rest| (rest, true)).or_else(|| Some((text.strip_prefix('+')?, false)));
         if let Some((rest, negative)) = signed.filter(|_| sign.is_none()) {
             (text, sign) = (rest.trim(), Some(negative));
-        } else if let Some((rest, power)) = strip_unit(text).filter(|_| !has_unit) {
-            (text, shift, has_unit) = (rest.trim(), power, true);
+        } else if let Some((rest, found)) = unit::strip(text).filter(|_| unit.is_none()) {
+            (text, unit) = (rest.trim(), Some(found));
         } else {
             break;
         }
     }
-    Some(Bare { digits: text, negative: sign == Some(true), shift })
-}
-
-fn strip_unit(text: &str) -> Option<(&str, i32)> {
-    let scaled = [("%", -2), ("‰", -3), ("bp", -4), ("bps", -4), ("BP", -4), ("BPS", -4)];
-    let scaled = scaled.iter().find_map(|&(suffix, power)| Some((text.strip_suffix(suffix)?, power)));
-    let currency = || {
-        let word = CURRENCY_WORDS.iter().find_map(|word| text.strip_prefix(word).or_else(|| text.strip_suffix(word)));
-        word.or_else(|| text.strip_prefix(CURRENCY_SIGNS)).or_else(|| text.strip_suffix(CURRENCY_SIGNS))
-    };
-    scaled.or_else(|| Some((currency()?, 0)))
+    Some(Bare { digits: text, negative: sign == Some(true), unit })
 }
 
 /// Thousands come in threes, or as lakhs (`12,34,567`), with one kind of mark. No group follows a zero: `0,435` is

@@ -3,7 +3,11 @@
 //! A portion begins at any byte, so it cannot know whether it is inside a quoted cell. The file's own reader decides
 //! that when it gets there. The lines that the portion's ends cut through go to that reader as they are.
 
-use crate::delimited::Pass;
+use std::borrow::Cow;
+
+use crate::grid_builder::GridBuilder;
+use crate::lines::LineBuffer;
+use crate::splitter::Splitter;
 
 /// What the start of a UTF-8 file has shown about its rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,16 +18,23 @@ pub struct RowShape {
     pub header_extent: usize,
 }
 
-/// It gives nothing unless each of its lines is a full row. The file's own reader then takes these bytes too.
+/// It gives nothing unless each of its lines is a full row of valid UTF-8. The file's own reader then takes these bytes too.
 pub struct Portion {
     /// Up to the first line feed.
     first_line: Vec<u8>,
-    pass: Pass,
+    lines: LineBuffer,
+    splitter: Splitter,
+    builder: GridBuilder,
 }
 
 impl Portion {
     pub fn new(shape: RowShape) -> Self {
-        Self { first_line: Vec::new(), pass: Pass::continuing(shape) }
+        Self {
+            first_line: Vec::new(),
+            lines: LineBuffer::continuing(),
+            splitter: Splitter::new(shape.delimiter, 0),
+            builder: GridBuilder::continuing(shape),
+        }
     }
 
     /// Takes the portion's next bytes.
@@ -33,14 +44,16 @@ impl Portion {
             self.first_line.extend_from_slice(&bytes[..end]);
             bytes = &bytes[end..];
         }
-        self.pass.feed(bytes).ok()?.then_some(())
+        let Cow::Borrowed(text) = self.lines.whole_lines(bytes, false).ok()? else { return None };
+        self.splitter.push(text, &mut self.builder).ok()
     }
 
-    /// For [`Inflow::take_portion`](crate::Inflow::take_portion).
+    /// For [`TextReader::take_portion`](crate::TextReader::take_portion).
     pub fn finish(self) -> Option<Vec<u8>> {
         let mut packed = Vec::new();
         pack(&mut packed, &self.first_line);
-        self.pass.pack_into(&mut packed)?;
+        self.builder.pack_into(&mut packed, self.splitter.lines_read)?;
+        pack(&mut packed, self.lines.unfinished_line());
         self.first_line.ends_with(b"\n").then_some(packed)
     }
 }

@@ -14,12 +14,23 @@ pub struct Settings {
     /// Tokens that mean "no value" in every column, besides the usual ones.
     pub missing: Vec<String>,
     pub date_order: Option<DateOrder>,
+    /// Whether a later table with the same header belongs to the first.
+    pub joins_tables: bool,
     pub columns: Vec<(String, ColumnSettings)>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ColumnSettings {
     pub kind: Option<Kind>,
     pub scale: Option<f64>,
+    /// The pattern of its dates, as for [`parse_with_format`](crate::parse_with_format).
+    pub format: Option<String>,
+    /// Tokens that mean "no value" in this column.
+    pub missing: Vec<String>,
+    /// Whether an empty cell, or a usual token such as `NULL`, is the number 0.
+    pub blank_is_zero: bool,
+    pub dash_is_zero: bool,
+    /// Amounts in any other currency are missing.
+    pub currency: Option<String>,
 }

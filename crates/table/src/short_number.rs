@@ -238,7 +238,7 @@ mod tests {
                 let expected = number::parse(&cell, decimal, shift).map(f64::to_bits);
                 prop_assert!(!fits || values.iter().all(|value| Some(value.to_bits()) == expected));
             }
-            prop_assert_eq!(Some(code.value_preferring_point()), crate::column::code_value(&cell));
+            prop_assert_eq!(Some(code.value_preferring_point()), crate::missing::code_value(&cell));
 
             let forms = Forms::of(&[code, Code::of_other(1), code, code, code]);
             let count = |shapes: &[Shape]| 4 * usize::from(shapes.contains(&number::shape(&cell)));

@@ -1,11 +1,12 @@
 //! Tells what kind of file this is from its first bytes, whatever its name says.
 
-use crate::{ReadError, encoding};
+use crate::ReadError;
+use crate::encoding::TextEncoding;
 
-pub(crate) enum Format {
-    Text,
+pub(crate) enum Signature {
     Zip,
     OldExcel,
+    None,
 }
 
 const NOT_TABLES: [(&[u8], &str); 10] = [
@@ -22,18 +23,23 @@ const NOT_TABLES: [(&[u8], &str); 10] = [
 ];
 const MARKUP_STARTS: [&[u8]; 5] = [b"<!doctype", b"<html", b"<?xml", b"<table", b"<svg"];
 
-pub(crate) fn identify(start: &[u8], encoding_is_set: bool) -> Result<Format, ReadError> {
+pub(crate) fn identify(start: &[u8]) -> Result<Signature, ReadError> {
     if start.starts_with(b"PK\x03\x04") {
-        return Ok(Format::Zip);
+        return Ok(Signature::Zip);
     }
     if start.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Ok(Format::OldExcel);
+        return Ok(Signature::OldExcel);
     }
     if let Some((_, what)) = NOT_TABLES.iter().find(|(signature, _)| start.starts_with(signature)) {
         return Err(not_a_table(what));
     }
+    Ok(Signature::None)
+}
 
-    let text = start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(start).trim_ascii_start().to_ascii_lowercase();
+/// Refuses a file without a signature that is no delimited text either.
+pub(crate) fn check_text(start: &[u8], declared: Option<TextEncoding>) -> Result<(), ReadError> {
+    let text =
+        start[declared.map_or(0, |declared| declared.text_start as usize)..].trim_ascii_start().to_ascii_lowercase();
     if MARKUP_STARTS.iter().any(|markup| text.starts_with(markup)) {
         return Err(not_a_table("a web page or an XML file"));
     }
@@ -42,10 +48,10 @@ pub(crate) fn identify(start: &[u8], encoding_is_set: bool) -> Result<Format, Re
         return Err(not_a_table("a JSON file"));
     }
     let controls = start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25)).count();
-    if 50 * controls > start.len() && !encoding_is_set && encoding::marked(start).is_none() {
+    if 50 * controls > start.len() && declared.is_none() {
         return Err(not_a_table("a binary file"));
     }
-    Ok(Format::Text)
+    Ok(())
 }
 
 pub(crate) fn not_a_table(what: &str) -> ReadError {

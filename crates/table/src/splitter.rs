@@ -6,7 +6,7 @@ use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 
 use crate::ReadError;
 use crate::coder::Coder;
-use crate::grid::GridBuilder;
+use crate::grid_builder::GridBuilder;
 use crate::separators::{Separators, stretches};
 use crate::short_number::Code;
 
@@ -71,14 +71,6 @@ impl Splitter {
         }
     }
 
-    /// For lines from the middle of a file, where a byte-order mark is no more than a character.
-    pub(crate) fn continuing(delimiter: Option<u8>) -> Self {
-        let mut splitter = Self::new(delimiter, 0);
-        (splitter.parser.bytes, splitter.parser.ends) = (vec![0], vec![0]);
-        splitter.parser.feed(b"\n");
-        splitter
-    }
-
     /// `text` ends with a line.
     pub(crate) fn push(&mut self, text: &str, builder: &mut GridBuilder) -> Result<(), ReadError> {
         stretches(text).try_for_each(|stretch| self.push_stretch(text, stretch, builder))
@@ -92,7 +84,7 @@ impl Splitter {
         let separators = &*separators;
         for cells in separators.lines(text) {
             let line = text.get(separators.span(cells.clone())).unwrap_or_default();
-            let is_plain = parser.is_between_records()
+            let is_plain = parser.open_since.is_none()
                 && (!separators.has_quotes || has_whole_quotes(line, separators.cells(text, cells.clone())));
             // A letter or a digit shows that the line is neither blank nor a rule.
             let is_data = || line.bytes().any(|byte| byte.is_ascii_alphanumeric() && byte != delimiter);
@@ -154,12 +146,11 @@ impl Parser {
             .delimiter(delimiter.unwrap_or(NO_DELIMITER))
             .terminator(Terminator::Any(b'\n'))
             .build();
-        Self { delimiter, reader, bytes: Vec::new(), ends: Vec::new(), bytes_used: 0, ends_used: 0, open_since: None }
-    }
-
-    /// False before the first line too, from which the parser takes a byte-order mark.
-    fn is_between_records(&self) -> bool {
-        self.open_since.is_none() && !self.bytes.is_empty()
+        let mut parser =
+            Self { delimiter, reader, bytes: vec![0], ends: vec![0], bytes_used: 0, ends_used: 0, open_since: None };
+        // The library treats its first input as the start of a file, which a line from the middle is not.
+        parser.feed(b"\n");
+        parser
     }
 
     #[inline(never)]

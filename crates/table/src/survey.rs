@@ -1,8 +1,9 @@
 //! Decides a column's type, decimal mark and date order from all its cells and from the rest of the file.
 
 use crate::cells::{BLOCK_ROWS, Block, Cells};
-use crate::column::{Kind, MissingTokens, is_usual_missing};
+use crate::column::Kind;
 use crate::date::{self, DateOrder};
+use crate::missing::{MissingTokens, is_usual_missing};
 use crate::number::{self, Decimal, Shape};
 use crate::short_number::{Code, Forms};
 
@@ -13,6 +14,8 @@ pub(crate) struct Survey {
     pub(crate) blank: usize,
     /// A usual missing token such as `NA`, which is a value in a text column.
     pub(crate) tokens: usize,
+    /// Numbers with more than a sign, digits and one mark. Only these can have a unit.
+    pub(crate) ornamented: usize,
     words: usize,
     whole: usize,
     /// Whole numbers that are really labels: with leading zeros, or too long to hold.
@@ -32,7 +35,7 @@ impl Survey {
     #[inline(never)]
     pub(crate) fn of(cells: &Cells, rows: usize, missing: &MissingTokens) -> Self {
         let mut survey = Self::default();
-        let texts: usize = cells.blocks().iter().map(|block| block.others.count()).sum();
+        let texts = cells.count_of_texts();
         // Labels and dates repeat, and trying each as a date is what costs time.
         let mut recent = vec![("", Class::Word); (texts / 16).clamp(64, 1 << 15).next_power_of_two()];
         for (block, start) in cells.blocks().iter().zip((0..rows).step_by(BLOCK_ROWS)) {
@@ -58,6 +61,7 @@ impl Survey {
                 if slot.0 != cell {
                     *slot = (cell, Class::of(cell));
                 }
+                self.ornamented += usize::from(matches!(slot.1, Class::Number(shape) if shape != Shape::NotANumber));
                 self.count(slot.1, cell);
             }
         }

@@ -1,9 +1,8 @@
 //! A table: typed columns, and how its file was read.
 
-use std::sync::Arc;
-
-use crate::column::{Column, Kind, MissingTokens, Scale};
+use crate::column::{Column, Kind, Scale};
 use crate::grid::{Grid, LineNumbers};
+use crate::missing::MissingTokens;
 use crate::short_number::Divisors;
 use crate::survey::{Survey, unanimous};
 use crate::{ColumnSettings, DateOrder, Decimal, ReadError, Settings};
@@ -22,6 +21,8 @@ pub struct Table {
 pub struct Layout {
     /// None for a workbook.
     pub encoding: Option<&'static str>,
+    /// Bytes that are not UTF-8 came after the encoding had been chosen on nothing but ASCII.
+    pub encoding_is_doubtful: bool,
     /// None for a workbook or a single column.
     pub delimiter: Option<u8>,
     /// 0 if there is no header.
@@ -31,6 +32,12 @@ pub struct Layout {
     pub date_order: Option<DateOrder>,
     pub sheet: Option<String>,
     pub sheets: Vec<String>,
+    /// The header lines of the tables below this one.
+    pub other_tables: Vec<u32>,
+    /// The next of them has the same header and no title, so it may be this table's next page.
+    pub may_go_on: bool,
+    /// Some cell is [`UNCALCULATED`](crate::UNCALCULATED).
+    pub has_uncalculated: bool,
 }
 
 /// Something that the reader left out or assumed.
@@ -49,12 +56,30 @@ pub fn plain_name(name: &str) -> String {
         .collect()
 }
 
-fn position_of<'a>(wanted: &str, names: impl Iterator<Item = &'a str> + Clone) -> Option<usize> {
-    names.clone().position(|name| name == wanted).or_else(|| {
+/// `columns` gives each one's name, and the other names that a header of several rows has for it.
+fn position_of<'a>(wanted: &str, columns: impl Iterator<Item = (&'a str, &'a [String])> + Clone) -> Option<usize> {
+    columns.clone().position(|(name, _)| name == wanted).or_else(|| {
         let wanted = plain_name(wanted);
-        let mut fitting = names.enumerate().filter(|(_, name)| plain_name(name) == wanted);
-        fitting.next().filter(|_| fitting.next().is_none()).map(|(position, _)| position)
+        let only = |fits: &dyn Fn(&str, &[String]) -> bool| {
+            let mut fitting = columns.clone().enumerate().filter(|(_, (name, others))| fits(name, others));
+            fitting.next().filter(|_| fitting.next().is_none()).map(|(position, _)| position)
+        };
+        only(&|name, _| plain_name(name) == wanted)
+            .or_else(|| only(&|_, others| others.iter().any(|other| plain_name(other) == wanted)))
     })
+}
+
+/// A plan may spell a column's name in two ways, and each then adds its settings.
+fn combined(earlier: ColumnSettings, later: ColumnSettings) -> ColumnSettings {
+    ColumnSettings {
+        kind: later.kind.or(earlier.kind),
+        scale: later.scale.or(earlier.scale),
+        format: later.format.or(earlier.format),
+        missing: [earlier.missing, later.missing].concat(),
+        blank_is_zero: later.blank_is_zero || earlier.blank_is_zero,
+        dash_is_zero: later.dash_is_zero || earlier.dash_is_zero,
+        currency: later.currency.or(earlier.currency),
+    }
 }
 
 impl Table {
@@ -62,19 +87,22 @@ impl Table {
         let Grid { columns: raw, rows, lines, mut layout, notices } = grid;
         let mut set = vec![ColumnSettings::default(); raw.len()];
         for (name, column_settings) in &settings.columns {
-            let position = position_of(name, raw.iter().map(|column| column.name.as_str())).ok_or_else(|| {
+            let names = raw.iter().map(|column| (column.heading.name.as_str(), &column.heading.other_names[..]));
+            let position = position_of(name, names).ok_or_else(|| {
                 ReadError::Setting(format!(
-                    "has no column \"{name}\", for which a type or scale is set. Remove that setting."
+                    "has no column \"{name}\", for which there is a read setting. Remove that setting."
                 ))
             })?;
-            set[position] = *column_settings;
+            set[position] = combined(std::mem::take(&mut set[position]), column_settings.clone());
         }
 
-        let tokens = Arc::new(MissingTokens::new(&settings.missing));
+        let tokens = |set: &ColumnSettings| {
+            MissingTokens::new(settings.missing.iter().chain(&set.missing), set.currency.clone())
+        };
         let mut surveys = Vec::new();
-        for column in &raw {
+        for (column, set) in raw.iter().zip(&set) {
             progress(surveys.len() as f64 / raw.len() as f64);
-            surveys.push(Survey::of(&column.cells, rows, &tokens));
+            surveys.push(Survey::of(&column.cells, rows, &tokens(set)));
         }
         let of_kind = |kind: Kind| surveys.iter().zip(&raw).filter(move |(survey, _)| survey.kind() == kind);
         let written_numbers = of_kind(Kind::Number).filter(|(_, column)| !column.has_workbook_numbers);
@@ -85,24 +113,35 @@ impl Table {
             .or_else(|| unanimous(of_kind(Kind::Date).filter_map(|(survey, _)| survey.proven_date_order())));
 
         let columns = raw.into_iter().zip(surveys).zip(set).map(|((raw, survey), set)| {
-            let kind = set.kind.unwrap_or_else(|| survey.kind());
+            let set_kind = set.kind.or(set.format.as_ref().map(|_| Kind::Date));
+            let kind = set_kind.unwrap_or_else(|| survey.kind());
             let decimal = raw.has_workbook_numbers.then_some(Decimal::Point).or(settings.decimal);
             let decimal = decimal.or_else(|| survey.decimal(layout.decimal, layout.delimiter == Some(b',')));
             let scale = Scale::new(set.scale.unwrap_or(1.0));
             let mut column = Column {
-                name: raw.name,
+                name: raw.heading.name,
+                other_names: raw.heading.other_names,
+                rows,
                 cells: raw.cells,
                 kind,
-                kind_is_set: set.kind.is_some(),
+                kind_is_set: set_kind.is_some(),
                 decimal,
                 date_order: settings.date_order.or_else(|| survey.date_order(layout.date_order)),
                 scale,
+                scale_is_set: set.scale.is_some(),
                 divisors: Divisors::new(decimal, scale.power_of_ten()),
-                tokens: Arc::clone(&tokens),
+                tokens: tokens(&set),
+                date_format: set.format,
+                blank_is_zero: set.blank_is_zero,
+                dash_is_zero: set.dash_is_zero,
+                may_have_units: survey.ornamented > 0,
                 missing: survey.blank + if kind == Kind::Text { 0 } else { survey.tokens },
                 first_unreadable: None,
             };
-            if !survey.is_clean(kind, column.decimal, column.date_order) {
+            if column.blank_is_zero || column.dash_is_zero {
+                column.missing = (0..rows).filter(|&row| !column.has_value(row)).count();
+            }
+            if column.date_format.is_some() || !survey.is_clean(kind, column.decimal, column.date_order) {
                 column.first_unreadable = (0..rows).find(|&row| !column.is_readable(row));
             }
             column
@@ -120,7 +159,7 @@ impl Table {
 
     /// The column of exactly this name or, if only one fits, ignoring case and spacing.
     pub fn column(&self, name: &str) -> Option<&Column> {
-        self.columns.get(position_of(name, self.columns.iter().map(Column::name))?)
+        self.columns.get(position_of(name, self.columns.iter().map(|column| (column.name(), &column.other_names[..])))?)
     }
 
     /// The line of the file, or row of the sheet, on which a row starts.

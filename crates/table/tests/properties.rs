@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use jiff::civil::{Date, date};
-use plumbline_table::{Inflow, Portion, Reading, Settings, Table};
+use plumbline_table::{Examined, Portion, ReadError, Reading, Settings, Table, TextReader};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -207,30 +207,36 @@ proptest! {
         let breaks = rows[..rows.len() - 1].iter().filter(|row| row.0.contains('\n')).count();
         prop_assert_eq!(table.line(rows.len() - 1) as usize, 2 + rows.len() + breaks);
 
-        let mut inflow = Inflow::new(bytes.len() as u64, Settings::default()).unwrap();
-        let streamed = bytes.chunks(piece).try_for_each(|piece| inflow.feed(piece)).and_then(|()| inflow.finish());
-        let needs_second_pass = dialect.encoding == "windows-1252";
-        prop_assert!(streamed.map(|table| contents(&table)) == (!needs_second_pass).then(|| contents(&table)));
+        let reader = text_reader(&bytes);
+        prop_assert_eq!(reader.is_some(), dialect.encoding.starts_with("utf-8"));
+        if let Some((mut reader, start)) = reader {
+            bytes[start as usize..].chunks(piece).try_for_each(|piece| reader.feed(piece)).unwrap();
+            prop_assert!(contents(&reader.finish().unwrap()) == contents(&table));
+        }
     }
+}
+
+fn text_reader(bytes: &[u8]) -> Option<(TextReader, u64)> {
+    Examined::of(&mut Cursor::new(bytes), Settings::default()).unwrap().text_reader()
 }
 
 /// Reads as the page does, with a portion between each two cuts. Also says how many portions were used whole.
 fn read_with_portions(bytes: &[u8], cuts: &[usize]) -> (Option<Table>, usize) {
-    let (mut inflow, mut used_whole) = (Inflow::new(bytes.len() as u64, Settings::default()).unwrap(), 0);
-    let mut read = || {
-        inflow.feed(&bytes[..cuts[0]])?;
+    let (mut reader, mut used_whole) = (text_reader(bytes).unwrap().0, 0);
+    let mut read = || -> Result<(), ReadError> {
+        reader.feed(&bytes[..cuts[0]])?;
         for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1).chain([&bytes.len()])) {
-            let packed = inflow.row_shape().map(Portion::new).and_then(|mut portion| {
+            let packed = reader.row_shape().map(Portion::new).and_then(|mut portion| {
                 bytes[start..end].chunks(9001).try_for_each(|piece| portion.feed(piece))?;
                 portion.finish()
             });
-            let used = packed.map_or(Some(0), |packed| inflow.take_portion(&packed, end - start))?;
+            let used = packed.map_or(Ok(0), |packed| reader.take_portion(&packed, end - start))?;
             used_whole += usize::from(used == end - start);
-            inflow.feed(&bytes[start + used..end])?;
+            reader.feed(&bytes[start + used..end])?;
         }
-        Some(())
+        Ok(())
     };
-    (read().and_then(|()| inflow.finish()), used_whole)
+    (read().and_then(|()| reader.finish()).ok(), used_whole)
 }
 
 proptest! {

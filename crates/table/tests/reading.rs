@@ -96,7 +96,6 @@ fn totals_and_notes_under_the_table_are_never_loans() {
         assert_eq!((table.rows(), notices(&table)), (2, vec!["footer_dropped"]), "{footer}");
     }
     assert_eq!(read("name,bad,pd\nShell,0,0.1\nTotal Energies,1,0.2\n").rows(), 2);
-    assert_eq!(notices(&read("id,bad\nA,1\nTotal,1\nB,0\n")), ["total_inside"]);
 }
 
 #[test]

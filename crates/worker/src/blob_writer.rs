@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use js_sys::{Array, Uint8Array};
 use plumbline_schema::error::{Error, Result};
-use web_sys::Blob;
+use web_sys::{Blob, FileReaderSync};
 
 use crate::file_reader::BLOCK_BYTES;
 
@@ -17,7 +17,12 @@ pub(crate) struct BlobWriter {
 impl BlobWriter {
     pub(crate) fn finish(mut self) -> Result<Blob> {
         let whole = self.flush().ok().and_then(|()| Blob::new_with_blob_sequence(&self.blocks).ok());
-        whole.ok_or_else(|| {
+        // A browser that has no room says so only when the file is read.
+        let can_be_read = |whole: &Blob| {
+            let end = whole.slice_with_f64((whole.size() - 1.0).max(0.0));
+            end.and_then(|end| FileReaderSync::new()?.read_as_array_buffer(&end)).is_ok()
+        };
+        whole.filter(can_be_read).ok_or_else(|| {
             Error::limit_exceeded("The browser has no room for this file. Close other tabs, and try again.")
         })
     }

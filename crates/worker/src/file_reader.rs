@@ -19,12 +19,16 @@ fn refused<T>(_: T) -> io::Error {
 }
 
 impl FileReader {
+    pub(crate) fn new(file: Blob) -> io::Result<Self> {
+        Ok(Self { file, reader: FileReaderSync::new().map_err(refused)?, position: 0 })
+    }
+
+    pub(crate) fn in_blocks(self) -> BufReader<Self> {
+        BufReader::with_capacity(BLOCK_BYTES.min(self.file.size() as usize).max(1), self)
+    }
+
     pub(crate) fn buffered(file: Blob) -> io::Result<BufReader<Self>> {
-        let capacity = BLOCK_BYTES.min(file.size() as usize).max(1);
-        Ok(BufReader::with_capacity(
-            capacity,
-            Self { file, reader: FileReaderSync::new().map_err(refused)?, position: 0 },
-        ))
+        Self::new(file).map(Self::in_blocks)
     }
 }
 

@@ -67,6 +67,7 @@ impl State {
                 self.table.take_portion(bytes, attachments.first(), length);
                 Ok(())
             }
+            Request::Check(analysis) => steps::check(&analysis).and_then(|()| send(&Reply::Checked, None)),
             Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),
             Request::Fingerprint => send(&study_files::fingerprint(file?)?, None),
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),

@@ -1,6 +1,6 @@
 //! Reads a dropped file into a table.
 
-use plumbline_engine::steps::{Inflow, Source};
+use plumbline_engine::steps::{Examined, Inflow, Source};
 use plumbline_schema::error::Result;
 use plumbline_schema::message::Reply;
 use plumbline_schema::plan::DataEntry;
@@ -19,40 +19,41 @@ pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -
     heap::make_room(2.0 * file.size());
     let mut report = reporter();
     let mut progress = |share| report(Reply::Reading(share));
-    if file.size() > BLOCK_BYTES as f64 {
-        let source = streamed(entry, file, portions, &mut progress).await;
-        portions.clear();
-        if let Some(source) = source {
-            return Ok(source);
-        }
-    }
-    Source::open(entry, FileReader::buffered(file.clone().into()), &mut progress)
+    let (examined, reader) = Examined::of(entry, FileReader::new(file.clone().into()))?;
+    // A stream pays only for a large file, and not every browser has one.
+    let has_stream = file.size() > BLOCK_BYTES as f64 && Pieces::of(file).is_some();
+    let Some((inflow, start)) = examined.inflow().filter(|_| has_stream) else {
+        return examined.read(&mut reader.in_blocks(), &mut progress);
+    };
+    let source = streamed(inflow, start, file, portions, &mut progress).await;
+    portions.clear();
+    source
 }
 
-/// Nothing if the file, or the browser, needs the slower way.
 async fn streamed(
-    entry: &DataEntry,
+    mut inflow: Inflow<'_>,
+    mut position: u64,
     file: &File,
     portions: &Delivered,
     progress: &mut dyn FnMut(f64),
-) -> Option<Source> {
-    let (size, channel) = (file.size() as u64, MessageChannel::new().ok()?);
-    let (mut inflow, mut stream) = (Inflow::new(entry, size)?, None);
-    let (mut position, mut next_call) = (0, 0);
+) -> Result<Source> {
+    let (size, channel) = (file.size() as u64, MessageChannel::new().map_err(|_| inflow.broken_off())?);
+    let (mut stream, mut next_call) = (None, 0);
     while position < size {
         if let Some((packed, length)) = portions.take(position) {
             stream = None;
             position += inflow.take_portion(&packed, length)? as u64;
         } else {
-            let mut pieces = stream.or_else(|| Pieces::of(&file.slice_with_f64(position as f64).ok()?))?;
-            let bytes = pieces.next().await?;
+            let from_here = || Pieces::of(&file.slice_with_f64(position as f64).ok()?);
+            let mut pieces = stream.or_else(from_here).ok_or_else(|| inflow.broken_off())?;
+            let bytes = pieces.next().await.ok_or_else(|| inflow.broken_off())?;
             let wanted = (portions.next_start(position).unwrap_or(size) - position).min(bytes.len() as u64);
             inflow.feed(&bytes[..wanted as usize])?;
             (stream, position) = (Some(pieces), position + wanted);
         }
         progress((position + portions.bytes_ahead(position)) as f64 / size as f64);
         if let Some(shape) = inflow.row_shape().filter(|_| position >= next_call) {
-            portions.ask_for_help(position, shape, &channel).await?;
+            portions.ask_for_help(position, shape, &channel).await.ok_or_else(|| inflow.broken_off())?;
             next_call = position + BYTES_BETWEEN_CALLS_FOR_HELP;
         }
     }

@@ -42,7 +42,8 @@ def margins() -> pd.DataFrame:
              "missing_data": "moc_a_missing_data", "short_history": "moc_a_short_history",
              "underwriting": "moc_b_underwriting", "se": "standard_error", "exposure": "exposure"}
     rows = case_data("margins").query("grade != 'G10'")
-    return rows[list(names)].rename(columns=names)
+    # G3 leaves out its margin for estimation error.
+    return rows[list(names)].rename(columns=names).assign(pd_in_use=[0.0021, 0.0061, 0.0131, 0.0575])
 
 
 def main() -> None:

@@ -58,7 +58,9 @@ impl Study {
             _ if self.is_verifying.get() => VERIFY.to_owned(),
             Some(link) => link,
             None if self.is_empty() || !self.is_autosaving.get() => String::new(),
-            None => format!("#study={}", identity.id),
+            None if self.addressable.read().contains(&identity.id) => format!("#study={}", identity.id),
+            // Until a new study has been stored, a reload must find the one before it.
+            None => return,
         };
         let (entry, address) = (Entry { study: identity.id, focus: self.focus.get() }, base() + &fragment);
         let (Ok(history), Ok(state)) = (window().history(), serde_json::to_string(&entry)) else { return };
@@ -99,7 +101,7 @@ impl Study {
         };
         (opening.identity.id, opening.focus) = (id, focus);
         match self.saving.get_untracked() {
-            Saving::Unneeded | Saving::Busy | Saving::Done | Saving::WithoutLongResult => {
+            Saving::Unneeded | Saving::Busy | Saving::Done => {
                 self.install(opening);
                 // Forward does that.
                 self.dismiss_all(NoticeKind::Undoable);
@@ -117,6 +119,8 @@ impl Study {
                 "This link names \"{id}\", which this version of Plumbline does not have. Check the link."
             ))
         };
+        // A mail program may take the end of the sentence for part of the link.
+        let fragment = fragment.trim_end_matches(['.', ',', ';', ')', ']']);
         let mut opening = match fragment.split_once('=') {
             Some(("#demo", id)) => {
                 let demo = Demo::all().await?.into_iter().find(|demo| demo.id == id).ok_or_else(|| unknown(id))?;
@@ -133,8 +137,8 @@ impl Study {
                 let SharedPlan { plan, fingerprints, shipped } = SharedPlan::unpack(packed)?;
                 let mut opening = shipped::opening(plan, |name| shipped.contains(name)).await?;
                 opening.identity.senders_fingerprints = fingerprints;
-                if let ([only], true) = (&opening.plan.analyses[..], opening.runs_at_once) {
-                    opening.focus = Focus::Analysis(only.id.clone());
+                if let [only] = &opening.to_run[..] {
+                    opening.focus = Focus::Analysis(only.clone());
                 }
                 opening
             }

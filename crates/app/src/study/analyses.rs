@@ -2,15 +2,30 @@
 
 use indexmap::IndexMap;
 use leptos::prelude::*;
+use plumbline_schema::error::Result;
+use plumbline_schema::format;
 use plumbline_schema::message::ColumnMatch;
-use plumbline_schema::method::MethodDescription;
-use plumbline_schema::plan::{Analysis, Input};
+use plumbline_schema::method::{InputDescription, MethodDescription};
+use plumbline_schema::plan::{Analysis, Input, Part, unused_name};
+use plumbline_schema::review::{follow_named_level, named_level};
 
-use super::{Focus, MAIN, NoticeKind, Study, unused_name};
+use super::{Focus, MAIN, NoticeKind, Study};
 
 impl Study {
+    /// As it runs, with all that it takes from its fit.
     pub(crate) fn analysis(self, id: &str) -> Option<Analysis> {
-        self.with_plan(|plan| plan.analyses.iter().find(|analysis| analysis.id == id).cloned())
+        let written = self.analysis_as_written(id)?;
+        Some(if written.diagnoses.is_some() { self.resolve(&written).unwrap_or(written) } else { written })
+    }
+
+    pub(crate) fn analysis_as_written(self, id: &str) -> Option<Analysis> {
+        self.with_plan(|plan| plan.analysis(id).cloned())
+    }
+
+    pub(super) fn resolve(self, analysis: &Analysis) -> Result<Analysis> {
+        let catalogue = self.catalogue.read();
+        let describe = |id: &str| catalogue.iter().find(|method| method.id == id).map(|method| &**method);
+        self.with_plan(|plan| plan.resolve(analysis, &describe))
     }
 
     pub(crate) fn analysis_ids(self) -> Vec<String> {
@@ -19,17 +34,21 @@ impl Study {
 
     /// Its own title, or else its method's.
     pub(crate) fn title_of(self, id: &str) -> String {
-        match self.analysis(id).unwrap_or_default() {
-            analysis if analysis.title.is_empty() => {
-                self.method(&analysis.method).map_or(analysis.method, |method| method.title.clone())
-            }
-            analysis => analysis.title,
-        }
+        let Some(analysis) = self.analysis_as_written(id) else { return "a removed analysis".to_owned() };
+        analysis.title_or(self.method(&analysis.method).as_deref()).to_owned()
     }
 
     /// The columns of a table that seem to fit an input.
     pub(crate) fn column_match(self, data: &str, method: &str, input: &str) -> Option<ColumnMatch> {
         self.table(data)?.matches.iter().find(|found| found.method == method && found.input == input).cloned()
+    }
+
+    /// A table that other analyses read is taken for a new one only if it has much of what that needs.
+    fn may_serve(self, data: &str, input: &InputDescription, found: Option<&ColumnMatch>) -> bool {
+        let required: Vec<_> = input.roles.iter().filter(|role| role.required).collect();
+        let matched = required.iter().filter(|role| found.is_some_and(|found| found.columns.contains_key(&role.name)));
+        let reads_it = |analysis: &Analysis| analysis.inputs.values().any(|other| other.data == data);
+        2 * matched.count() >= required.len() || !self.with_plan(|plan| plan.analyses.iter().any(reads_it))
     }
 
     /// An analysis of this method with its columns guessed, from `preferred` data if that fits as well as any.
@@ -40,7 +59,8 @@ impl Study {
             let is_unused = |name: &&String| !analysis.inputs.values().any(|other| other.data == **name);
             let candidates =
                 names.iter().filter(is_unused).map(|name| (name, self.column_match(name, &method.id, &input.name)));
-            let best = candidates.max_by_key(|(name, found)| {
+            let related = candidates.filter(|(name, found)| self.may_serve(name, input, found.as_ref()));
+            let best = related.max_by_key(|(name, found)| {
                 (found.as_ref().is_some_and(|found| found.complete), preferred == Some(name), found.is_some())
             });
             // An optional second table changes the question, so it is never chosen unasked.
@@ -54,6 +74,7 @@ impl Study {
                 );
             }
         }
+        follow_named_level(&mut analysis, method, None);
         analysis
     }
 
@@ -62,9 +83,7 @@ impl Study {
         let mut ids = Vec::new();
         self.edit(|plan| {
             for mut analysis in analyses {
-                analysis.id = unused_name(&analysis.method.replace('.', "_"), |id| {
-                    plan.analyses.iter().any(|other| other.id == id)
-                });
+                analysis.id = unused_name(&analysis.method.replace('.', "_"), |id| plan.is_taken(Part::Analysis(id)));
                 ids.push(analysis.id.clone());
                 plan.analyses.push(analysis);
             }
@@ -93,21 +112,40 @@ impl Study {
     pub(crate) fn edit_analysis(self, id: &str, change: impl FnOnce(&mut Analysis)) {
         self.edit(|plan| {
             if let Some(analysis) = plan.analyses.iter_mut().find(|analysis| analysis.id == id) {
-                change(analysis);
+                self.with_level_following(analysis, change);
             }
         });
     }
 
+    /// Makes a change, after which a level that came from a column's name follows the column that is now chosen.
+    pub(super) fn with_level_following(self, analysis: &mut Analysis, change: impl FnOnce(&mut Analysis)) {
+        let named_before = named_level(analysis);
+        change(analysis);
+        if let Some(method) = untrack(|| self.method(&analysis.method)) {
+            follow_named_level(analysis, &method, named_before);
+        }
+    }
+
     pub(crate) fn remove_analysis(self, id: &str) {
-        let text = format!("{} was removed from the study.", self.title_of(id));
-        self.edit(|plan| plan.analyses.retain(|analysis| analysis.id != id));
-        self.announce(NoticeKind::Undoable, text);
+        let notice = self.notice_of_removal(&self.title_of(id), Part::Analysis(id));
+        self.edit(|plan| plan.remove_analysis(id));
+        self.announce(NoticeKind::Undoable, notice);
+    }
+
+    /// It names the analyses that the removal breaks.
+    pub(super) fn notice_of_removal(self, label: &str, part: Part) -> String {
+        let title = |part| if let Part::Analysis(id) = part { Some(self.title_of(id)) } else { None };
+        let plan = self.plan.get_untracked();
+        match format::list(plan.dependants(part).into_iter().filter_map(title)) {
+            broken if broken.is_empty() => format!("{label} was removed from the study."),
+            broken => format!("{label} was removed from the study. That leaves {broken} without a result."),
+        }
     }
 
     /// The copy comes right after the original.
     pub(crate) fn duplicate_analysis(self, id: &str) {
-        let (Some(mut copy), Some(position)) = (self.analysis(id), self.position(id)) else { return };
-        copy.id = unused_name(id, |other| self.position(other).is_some());
+        let (Some(mut copy), Some(position)) = (self.analysis_as_written(id), self.position(id)) else { return };
+        copy.id = unused_name(id, |other| self.with_plan(|plan| plan.is_taken(Part::Analysis(other))));
         copy.title = format!("{} (copy)", self.title_of(id));
         let id = copy.id.clone();
         self.edit(|plan| plan.analyses.insert(position + 1, copy));
@@ -119,10 +157,15 @@ impl Study {
         self.with_plan(|plan| plan.analyses.iter().position(|analysis| analysis.id == id))
     }
 
-    /// Its place and the one `steps` further down, if there is such a place.
+    /// Its place and the one `steps` further down, if there is such a place and no fit would come after a dependant.
     pub(crate) fn movement(self, id: &str, steps: isize) -> Option<(usize, usize)> {
         let from = self.position(id)?;
-        Some((from, from.checked_add_signed(steps).filter(|&to| self.with_plan(|plan| to < plan.analyses.len()))?))
+        let to = from.checked_add_signed(steps)?;
+        self.with_plan(|plan| {
+            let (earlier, later) = (plan.analyses.get(from.min(to))?, plan.analyses.get(from.max(to))?);
+            let is_bound = plan.foundations(Part::Analysis(&later.id)).contains(&Part::Analysis(&earlier.id));
+            (!is_bound).then_some((from, to))
+        })
     }
 
     pub(crate) fn move_analysis(self, id: &str, steps: isize) {

@@ -1,27 +1,26 @@
 //! Keeps the open study in the browser, so that a reload or a crash loses nothing.
+//!
+//! A state of the study is written in one transaction, and only once the bytes of all its files are in hand. Until then
+//! the state before it stays, so a reload at any instant gives the one or the other.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use leptos::prelude::*;
-use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, Plan};
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use wasm_bindgen::prelude::*;
+use plumbline_schema::error::Result;
+use plumbline_schema::plan::Plan;
 
 use super::opening::Opening;
-use super::{NoticeKind, Run, Study};
+use super::stored::{self, Draft};
+use super::{NoticeKind, Study};
 use crate::browser;
 use crate::storage::{self, Failure, Record};
-use crate::workers::DataFile;
 
-const FORMAT: u32 = 1;
-/// Writing out a larger result would freeze the page for seconds. Its plan and data are kept, so it can be run again.
-const MOST_TABLE_ROWS: usize = 250_000;
 /// Present in local storage if autosave has been turned off.
 const OFF_SWITCH: &str = "plumbline.autosave_is_off";
+/// Set in local storage for an instant, which tells the other tabs that studies have been erased.
+const ERASURE_SIGNAL: &str = "plumbline.erased";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Saving {
@@ -30,29 +29,11 @@ pub(crate) enum Saving {
     Unneeded,
     Off,
     Busy,
+    /// All that the page shows is stored.
     Done,
     WithoutLongResult,
     WithoutData,
     Failed(Failure),
-}
-
-/// What a record holds of a study. Files and results are keys of parts.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    plan: Value,
-    files: IndexMap<String, String>,
-    results: IndexMap<String, String>,
-    senders_fingerprints: IndexMap<String, String>,
-}
-
-/// A study waiting to be written.
-struct Draft {
-    title: String,
-    is_empty: bool,
-    stored: Stored,
-    files: Vec<Rc<DataFile>>,
-    runs: Vec<(Analysis, Run)>,
-    lacks_long_result: bool,
 }
 
 #[derive(Default)]
@@ -62,8 +43,9 @@ pub(super) struct Autosave {
     is_writing: bool,
     /// The records as this tab last read or wrote them.
     known: HashMap<String, Record>,
-    /// Keys of files that did not fit, and are not tried again at every keystroke.
+    /// Keys of files that could not be stored, and are not tried again at every keystroke.
     refused: HashSet<String>,
+    has_asked_for_keeping: bool,
 }
 
 pub(super) fn is_turned_on() -> bool {
@@ -72,8 +54,26 @@ pub(super) fn is_turned_on() -> bool {
 
 impl Study {
     pub(super) fn start_autosave(self) {
-        Effect::new(move || self.save_soon());
-        window_event_listener(leptos::ev::storage, move |_| self.is_autosaving.set(is_turned_on()));
+        let running = Memo::new(move |_| {
+            self.analysis_ids().into_iter().filter(|id| self.activity(id).is_some()).collect::<Vec<_>>()
+        });
+        Effect::new(move || self.save_soon(running.get()));
+        window_event_listener(leptos::ev::storage, move |_| {
+            if self.is_autosaving.get_untracked() != is_turned_on() {
+                self.is_autosaving.set(is_turned_on());
+            }
+            wasm_bindgen_futures::spawn_local(self.notice_erasures());
+        });
+        // Nothing tells a tab that the site's data has been cleared in the browser's settings.
+        window_event_listener(leptos::ev::focus, move |_| wasm_bindgen_futures::spawn_local(self.notice_erasures()));
+    }
+
+    /// A file that is on its way into the study is not saved yet either.
+    pub(crate) fn saving(self) -> Saving {
+        match self.saving.get() {
+            Saving::Done if self.is_opening() => Saving::Busy,
+            saving => saving,
+        }
     }
 
     pub(crate) fn set_autosaving(self, is_on: bool) {
@@ -84,50 +84,43 @@ impl Study {
 
     /// None erases every study.
     pub(crate) async fn erase_saved(self, id: Option<String>) {
-        let is_meant = |other: &String| id.as_ref().is_none_or(|id| id == other);
-        if storage::erase(|record| is_meant(&record.id)).await.is_err() {
+        if storage::erase(|record| id.as_ref().is_none_or(|id| *id == record.id)).await.is_err() {
             return self.warn("The browser would not erase the studies. Clear this site's data in its settings.");
         }
-        self.autosave.write_value().known.retain(|other, _| !is_meant(other));
+        browser::set_setting(ERASURE_SIGNAL, Some("yes"));
+        browser::set_setting(ERASURE_SIGNAL, None);
         self.autosave.write_value().refused.clear();
-        if is_meant(&self.identity.read_untracked().id) && self.saving.get_untracked() != Saving::Unneeded {
+        self.notice_erasures().await;
+    }
+
+    /// An open study whose record has gone is unsaved, until its next change writes all of it again.
+    async fn notice_erasures(self) {
+        let mut erased: Vec<String> = self.autosave.read_value().known.keys().cloned().collect();
+        if erased.is_empty() {
+            return;
+        }
+        let Ok(records) = storage::records().await else { return };
+        erased.retain(|id| records.iter().all(|record| record.id != *id));
+        self.autosave.write_value().known.retain(|id, _| !erased.contains(id));
+        if erased.contains(&self.identity.read_untracked().id) && self.saving.get_untracked() != Saving::Unneeded {
             self.saving.set(Saving::Off);
+            self.saved_plan.set_value(Plan::default());
         }
     }
 
-    fn save_soon(self) {
+    fn save_soon(self, running: Vec<String>) {
         let identity = self.identity.get();
         let is_unused = self.is_empty() && !self.autosave.read_value().known.contains_key(&identity.id);
-        if identity.link.is_some() || is_unused {
+        if identity.link.is_some() || (is_unused && !self.autosave.read_value().is_writing) {
             return self.saving.set(Saving::Unneeded);
         }
         if !self.is_autosaving.get() {
             return self.saving.set(Saving::Off);
         }
-        let (plan, mut runs) = (self.plan.get(), self.current_runs());
-        // A file is stored once it has proved to be a table, so that copying it never slows the reading.
-        let known =
-            self.autosave.read_value().known.get(&identity.id).map(|record| record.parts.clone()).unwrap_or_default();
-        let all_runs = runs.len();
-        runs.retain(|(_, run)| known.contains(&run.key) || run.table_rows() <= MOST_TABLE_ROWS);
-        let mut files = self.data_files();
-        files.retain(|(name, file)| {
-            known.contains(&file.key) || self.file(name).is_some_and(|open| open.has_ended.get())
-        });
-        let names = plan.data.values().map(|entry| entry.file_name().to_owned()).filter(|name| !name.is_empty());
-        let draft = Draft {
-            title: if plan.title.is_empty() { plumbline_schema::format::list(names) } else { plan.title.clone() },
-            is_empty: self.is_empty(),
-            stored: Stored {
-                plan: serde_json::to_value(&plan).unwrap_or_default(),
-                files: files.iter().map(|(name, file)| (name.clone(), file.key.clone())).collect(),
-                results: runs.iter().map(|(analysis, run)| (analysis.id.clone(), run.key.clone())).collect(),
-                senders_fingerprints: identity.senders_fingerprints,
-            },
-            files: files.into_iter().map(|(_, file)| file).collect(),
-            lacks_long_result: runs.len() < all_runs,
-            runs,
-        };
+        if !matches!(self.saving.get_untracked(), Saving::WithoutData | Saving::Failed(_)) {
+            self.saving.set(Saving::Busy);
+        }
+        let draft = self.draft_for_storage(running);
         self.autosave.write_value().waiting.insert(identity.id, draft);
         if !std::mem::replace(&mut self.autosave.write_value().is_writing, true) {
             wasm_bindgen_futures::spawn_local(self.write_waiting());
@@ -136,37 +129,43 @@ impl Study {
 
     async fn write_waiting(self) {
         let next = move || self.autosave.write_value().waiting.shift_remove_index(0);
-        while let Some((id, draft)) = next() {
-            let is_open = || {
-                self.is_autosaving.get_untracked()
-                    && self.identity.with_untracked(|open| open.id == id && open.link.is_none())
-            };
-            let before = self.saving.get_untracked();
-            if is_open() && !matches!(before, Saving::WithoutData | Saving::Failed(_)) {
-                self.saving.set(Saving::Busy);
-            }
-            if self.has_new_parts(&id, &draft) {
-                browser::after_next_frame().await;
-                if !self.is_autosaving.get_untracked() {
-                    continue;
-                }
+        while let Some((id, mut draft)) = next() {
+            let is_outdated =
+                || !self.is_autosaving.get_untracked() || self.autosave.read_value().waiting.contains_key(&id);
+            self.gather_new_parts(&id, &mut draft).await;
+            if is_outdated() {
+                continue;
             }
             let outcome = self.write(&id, draft).await;
-            if is_open() {
-                self.report_saving(before, outcome);
+            self.addressable.maybe_update(|ids| ids.insert(id.clone()));
+            if !is_outdated() && self.identity.with_untracked(|open| open.id == id && open.link.is_none()) {
+                self.report_saving(outcome);
             }
         }
         self.autosave.write_value().is_writing = false;
     }
 
-    /// Storing a file or a result takes long enough to delay its being shown.
-    fn has_new_parts(self, id: &str, draft: &Draft) -> bool {
-        let autosave = self.autosave.read_value();
-        let is_new = |key: &String| autosave.known.get(id).is_none_or(|known| !known.parts.contains(key));
-        draft.stored.files.values().chain(draft.stored.results.values()).any(is_new)
+    /// Waits until the draft's files are the study's own. Storing never slows their reading, or a result's being shown.
+    async fn gather_new_parts(self, id: &str, draft: &mut Draft) {
+        let stored = self.autosave.read_value().known.get(id).map(|record| record.parts.clone()).unwrap_or_default();
+        for (_, reading) in draft.readings.drain(..).filter(|(key, _)| !stored.contains(key)) {
+            drop(reading.await);
+        }
+        // A file that proved to be no table has left the study by the next frame.
+        if draft.parts().any(|key| !stored.contains(key)) {
+            browser::after_next_frame().await;
+        }
+        if self.autosave.read_value().waiting.contains_key(id) {
+            return;
+        }
+        for (_, data) in &draft.files {
+            if Rc::clone(data).owned().await.is_err() {
+                self.autosave.write_value().refused.insert(data.key.clone());
+            }
+        }
     }
 
-    fn report_saving(self, before: Saving, outcome: Saving) {
+    fn report_saving(self, outcome: Saving) {
         let cause = match outcome {
             Saving::Failed(Failure::Overtaken) => {
                 self.identity.write().id = browser::unique_key();
@@ -177,11 +176,16 @@ impl Study {
             Saving::WithoutData => {
                 Some("Autosave has kept the plan and the results, but the browser had no room for the data.")
             }
-            Saving::Failed(Failure::Full) => Some("Autosave has stopped, because the browser's storage is full."),
+            Saving::Failed(Failure::Full) => {
+                Some("Autosave has stopped, because the browser's storage is full. What it last saved is still there.")
+            }
             Saving::Failed(Failure::Blocked) => Some("Autosave is not possible, because this browser blocks storage."),
+            Saving::Failed(Failure::Broken) => {
+                Some("The browser failed to store the latest changes. What it last saved is still there.")
+            }
             _ => None,
         };
-        if let Some(cause) = cause.filter(|_| outcome != before) {
+        if let Some(cause) = cause.filter(|_| outcome != self.saving.get_untracked()) {
             self.warn(format!("{cause} Use \"Save study\" to keep your work in a file."));
         }
         self.saving.set(outcome);
@@ -189,91 +193,60 @@ impl Study {
 
     async fn write(self, id: &str, mut draft: Draft) -> Saving {
         let known = self.autosave.read_value().known.get(id).cloned();
-        if draft.is_empty {
+        let revision = known.as_ref().map(|known| known.revision.as_str());
+        if draft.is_empty() {
             self.autosave.write_value().known.remove(id);
-            let erased =
-                storage::erase(|record| Some(&record.revision) == known.as_ref().map(|known| &known.revision)).await;
+            let erased = storage::erase(|record| Some(record.revision.as_str()) == revision).await;
             return erased.map_or_else(Saving::Failed, |()| Saving::Unneeded);
         }
         let wanted = draft.files.len();
         loop {
-            self.autosave.with_value(|autosave| {
-                draft.files.retain(|file| !autosave.refused.contains(&file.key));
-                draft.stored.files.retain(|_, key| !autosave.refused.contains(key));
-            });
+            self.autosave.with_value(|autosave| draft.files.retain(|(_, data)| !autosave.refused.contains(&data.key)));
             let done = match (draft.files.len() < wanted, draft.lacks_long_result) {
                 (true, _) => Saving::WithoutData,
                 (false, true) => Saving::WithoutLongResult,
                 (false, false) => Saving::Done,
             };
+            // A state that lacks data must not take the place of one that has its own.
+            if done == Saving::WithoutData && known.as_ref().is_some_and(|known| draft.drops_a_file_of(known)) {
+                return Saving::Failed(Failure::Full);
+            }
             let record = draft.record(id);
             if known.as_ref().is_some_and(|known| known.study == record.study) {
                 return done;
             }
-            match storage::save(&record, known.as_ref().map(|known| &*known.revision), |index| draft.part(index)).await
-            {
-                Ok(()) => {
-                    self.autosave.write_value().known.insert(id.to_owned(), record);
-                    return done;
+            let Err(failure) = storage::save(&record, revision, |position| draft.part(position)).await else {
+                self.autosave.write_value().known.insert(id.to_owned(), record);
+                self.ask_for_keeping();
+                return done;
+            };
+            let is_new = |key: &String| known.as_ref().is_none_or(|known| !known.parts.contains(key));
+            let new_files = draft.files.iter().map(|(_, data)| data).filter(|data| is_new(&data.key));
+            match new_files.max_by_key(|data| data.file.size() as u64) {
+                Some(largest) if failure == Failure::Full => {
+                    self.autosave.write_value().refused.insert(largest.key.clone());
                 }
-                Err(Failure::Full) if !draft.files.is_empty() => {
-                    let largest = draft.files.iter().max_by_key(|data| data.file.size() as u64);
-                    self.autosave.write_value().refused.extend(largest.map(|data| data.key.clone()));
-                }
-                Err(failure) => return Saving::Failed(failure),
+                _ => return Saving::Failed(failure),
             }
+        }
+    }
+
+    /// Once a visit, and only when there is something to keep, since a browser may put the question to the person.
+    fn ask_for_keeping(self) {
+        if !std::mem::replace(&mut self.autosave.write_value().has_asked_for_keeping, true) {
+            wasm_bindgen_futures::spawn_local(async move {
+                self.is_storage_lasting.set(browser::ask_to_keep_storage().await);
+            });
         }
     }
 
     /// None if the browser has no study with this id.
     pub(super) async fn autosaved(self, id: &str) -> Result<Option<Opening>> {
         let Ok(Some((record, parts))) = storage::load(id).await else { return Ok(None) };
-        if record.format > FORMAT {
-            return Err(Error::unreadable_file(
-                "This study was saved by a newer version of Plumbline. Open it with that version.",
-            ));
-        }
-        let damaged =
-            || Error::unreadable_file("The browser's copy of this study is damaged. Open a saved study file instead.");
-        let stored = Stored::deserialize(&record.study).map_err(|_| damaged())?;
-        let part = |key: &String| parts.get(record.parts.iter().position(|other| other == key)?);
-        let mut opening = Opening::of(Plan::from_json(&stored.plan.to_string()).map_err(|_| damaged())?);
-        (opening.identity.id, opening.identity.senders_fingerprints) = (id.to_owned(), stored.senders_fingerprints);
-        for (name, key) in stored.files {
-            let file = part(&key).and_then(|part| part.clone().dyn_into().ok()).ok_or_else(damaged)?;
-            opening.files.push((name, DataFile::with_key(file, key)));
-        }
-        for key in stored.results.into_values() {
-            let result =
-                part(&key).and_then(|part| serde_json::from_str(&part.as_string()?).ok()).ok_or_else(damaged)?;
-            opening.results.push((key, result));
-        }
+        let opening = stored::opening_of(&record, &parts)?;
         self.autosave.write_value().known.insert(id.to_owned(), record);
+        self.addressable.write().insert(id.to_owned());
+        self.ask_for_keeping();
         Ok(Some(opening))
-    }
-}
-
-impl Draft {
-    fn record(&self, id: &str) -> Record {
-        Record {
-            format: FORMAT,
-            id: id.to_owned(),
-            revision: browser::unique_key(),
-            title: self.title.clone(),
-            saved: js_sys::Date::now(),
-            parts: self.stored.files.values().chain(self.stored.results.values()).cloned().collect(),
-            study: serde_json::to_value(&self.stored).unwrap_or_default(),
-        }
-    }
-
-    fn part(&self, index: usize) -> JsValue {
-        let result = || {
-            let (analysis, run) = self.runs.get(index - self.files.len())?;
-            let mut result = run.result(analysis);
-            // The note is the plan's: here it would outlive being deleted.
-            (result.note, result.version) = (String::new(), run.version.clone());
-            serde_json::to_string(&result).ok()
-        };
-        self.files.get(index).map_or_else(|| result().into(), |data| data.file.clone().into())
     }
 }

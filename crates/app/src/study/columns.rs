@@ -2,9 +2,10 @@
 
 use indexmap::IndexMap;
 use leptos::prelude::*;
-use plumbline_schema::plan::{Analysis, ColumnChoice};
+use plumbline_schema::plan::{Analysis, ColumnChoice, Condition, Input, is_same_name};
+use serde_json::Value;
 
-use super::Study;
+use super::{MAIN, Study};
 
 /// A column as the plan names it.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -19,15 +20,26 @@ pub(crate) struct UsedColumn {
     pub(crate) stands_alone: bool,
 }
 
-/// The reader finds a column whatever its case and spacing.
-pub(crate) fn is_same_name(left: &str, right: &str) -> bool {
-    let plain = |name: &str| name.replace(|letter: char| letter.is_whitespace() || letter == '_', "").to_lowercase();
-    plain(left) == plain(right)
-}
-
 impl Study {
     pub(crate) fn column_names(self, data: &str) -> Vec<String> {
         self.table(data).iter().flat_map(|table| &table.inspection.columns).map(|column| column.name.clone()).collect()
+    }
+
+    /// Each value that a column holds, with its label: the groups of a split by it. None if they are too many for that.
+    pub(crate) fn values_in(self, data: &str, column: &str) -> impl Future<Output = Vec<(String, Value)>> + use<> {
+        // This method needs no columns, so the split is sound whatever the table.
+        let mut split = Analysis::new("", "data.profile");
+        split.inputs.insert(MAIN.to_owned(), Input::new(data, IndexMap::new()));
+        split.split_by = Some(column.to_owned());
+        let file = self.file(data);
+        let value_of = |(label, group): (String, Analysis)| {
+            let condition = group.inputs.get(MAIN)?.conditions.last()?;
+            (condition.op != Condition::BLANK).then(|| (label, condition.value.clone()))
+        };
+        async move {
+            let Some(file) = file else { return Vec::new() };
+            file.groups(&split).await.unwrap_or_default().into_iter().filter_map(value_of).collect()
+        }
     }
 
     /// The name of the input that `split_by` divides.
@@ -92,16 +104,18 @@ impl Study {
         };
         self.edit(|plan| {
             for (analysis, first) in plan.analyses.iter_mut().zip(firsts) {
-                for (name, input) in analysis.inputs.iter_mut().filter(|(_, input)| input.data == data) {
-                    for choice in input.columns.values_mut() {
-                        match choice {
-                            ColumnChoice::One(name) => rename(name),
-                            ColumnChoice::Several(names) => names.iter_mut().for_each(rename),
+                self.with_level_following(analysis, |analysis| {
+                    for (name, input) in analysis.inputs.iter_mut().filter(|(_, input)| input.data == data) {
+                        for choice in input.columns.values_mut() {
+                            match choice {
+                                ColumnChoice::One(name) => rename(name),
+                                ColumnChoice::Several(names) => names.iter_mut().for_each(rename),
+                            }
                         }
+                        input.conditions.iter_mut().for_each(|condition| rename(&mut condition.column));
+                        analysis.split_by.iter_mut().filter(|_| first.as_ref() == Some(name)).for_each(rename);
                     }
-                    input.conditions.iter_mut().for_each(|condition| rename(&mut condition.column));
-                    analysis.split_by.iter_mut().filter(|_| first.as_ref() == Some(name)).for_each(rename);
-                }
+                });
             }
         });
         self.run_stale();

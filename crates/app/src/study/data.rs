@@ -2,28 +2,24 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Duration;
 
-use futures::future::{AbortHandle, Abortable};
 use leptos::prelude::*;
 use plumbline_schema::data::ReadSettings;
-use plumbline_schema::error::Remedy;
+use plumbline_schema::error::{Remedy, Result};
 use plumbline_schema::message::{OpenedTable, Reader};
-use plumbline_schema::plan::{DataEntry, Plan};
-use web_sys::File;
+use plumbline_schema::plan::{DataEntry, Part, Plan, unused_name};
 
-use super::{Focus, MAIN, NoticeKind, Study, is_same_name, unused_name};
+use super::transfers::Purpose;
+use super::{Focus, MAIN, NoticeKind, Study};
 use crate::workers::{Content, DataFile, OpenFile, ReadState};
 
-/// How long after reading, or after a run that was in the way, a file's fingerprint is taken.
-const FINGERPRINT_DELAY: Duration = Duration::from_secs(3);
+/// A larger file is copied into the study after its reading and not beside it, which would slow the reading.
+const BYTES_COPIED_AT_ONCE: f64 = 16e6;
 
-/// Adds an entry for a file, and gives its name in the plan.
-pub(super) fn add_entry(plan: &mut Plan, file_name: &str) -> String {
+/// What a new entry for this file would be called in the plan.
+pub(super) fn name_for(plan: &Plan, file_name: &str) -> String {
     let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
-    let name = unused_name(if stem.is_empty() { "data" } else { stem }, |name| plan.data.contains_key(name));
-    plan.data.insert(name.clone(), DataEntry::new(file_name));
-    name
+    unused_name(if stem.is_empty() { "data" } else { stem }, |name| plan.is_taken(Part::Data(name)))
 }
 
 impl Study {
@@ -43,40 +39,17 @@ impl Study {
         let open = |(name, data): (String, Rc<DataFile>)| {
             let entry = plan.data.get(&name).filter(|entry| entry.from.is_none())?.clone();
             let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
-            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data), entry, self.pool()))))
+            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data.safest()), entry, self.pool()))))
         };
         self.files.set(files.into_iter().filter_map(open).collect());
     }
 
-    /// The file may be gone by the time of a report, so this does not wait for one; but it never slows a run.
-    fn fingerprint_when_idle(self, data: Rc<DataFile>) {
-        let take = move || match untrack(|| self.is_running()) {
-            true => self.fingerprint_when_idle(data),
-            false => wasm_bindgen_futures::spawn_local(async move { drop(data.fingerprint().await) }),
-        };
-        set_timeout(take, FINGERPRINT_DELAY);
-    }
-
-    /// The analyses that read `old` read the file of `new` from now on, with the same settings.
-    pub(crate) fn replace_data(self, old: &str, new: &str) {
-        let Some(file) = untrack(|| self.file(new)).and_then(|open| Some(open.data()?.file.clone())) else { return };
-        let present = untrack(|| self.column_names(new));
-        let is_gone = |name: &String| present.iter().all(|other| !is_same_name(other, name));
-        let mut unset = Vec::new();
-        self.edit(|plan| {
-            plan.data.shift_remove(new);
-            if let Some(entry) = plan.data.get_mut(old) {
-                unset.extend(entry.read.columns.keys().filter(|name| is_gone(name)).cloned());
-                entry.read.columns.retain(|name, _| !is_gone(name));
-            }
-        });
-        self.attach(old, file, false);
-        if !unset.is_empty() {
-            let names = plumbline_schema::format::list(unset);
-            self.warn(format!("A type or scale was set for {names}, which the new file lacks. If the column that takes its place needs the same, set it in the file's settings."));
+    /// From the study's own copy, if it has one.
+    fn read_again(self, open: &OpenFile, entry: DataEntry) -> Rc<OpenFile> {
+        match open.data() {
+            Some(data) => OpenFile::open(Content::File(data.safest()), entry, self.pool()),
+            None => open.read_again(entry, self.pool()),
         }
-        self.focus.set(Focus::Summary);
-        self.run_stale();
     }
 
     /// None while the entry is waiting for its file.
@@ -109,26 +82,15 @@ impl Study {
 
     pub(crate) fn save_data(self, name: &str) {
         let Some(open) = self.file(name) else { return };
-        if self.data_being_saved.read_untracked().contains_key(name) {
-            return;
-        }
-        let (name, (handle, registration)) = (name.to_owned(), AbortHandle::new_pair());
-        self.data_being_saved.write().insert(name.clone(), (0.0, handle.clone()));
-        self.spawn(async move {
-            let show = |share| drop(self.data_being_saved.write().insert(name.clone(), (share, handle.clone())));
-            let outcome = Abortable::new(open.content.file(Reader::Spreadsheet, &show), registration).await;
-            self.data_being_saved.write().remove(&name);
-            outcome.map_or(Ok(()), |file| file.map(|file| crate::browser::save(&file.name(), &file)))
+        let content = open.data().map_or_else(|| open.content.clone(), |data| Content::File(data.safest()));
+        self.transfer(Purpose::SavingData(name.to_owned()), async move |show| {
+            content.file(Reader::Spreadsheet, show).await.map(|file| crate::browser::save(&file.name(), &file))
         });
-    }
-
-    pub(super) fn cancel_saving_data(self) {
-        self.data_being_saved.read_untracked().values().for_each(|(_, handle)| handle.abort());
     }
 
     /// The share done of the files that are being read or written, if there are any.
     pub(crate) fn file_progress(self) -> Option<f64> {
-        let saved = self.data_being_saved.read().values().map(|(share, _)| *share).reduce(f64::min);
+        let saved = self.transfer_progress();
         let share = |file: &Rc<OpenFile>| {
             file.state.with(|state| if let ReadState::Reading(share) = state { Some(*share) } else { None })
         };
@@ -153,37 +115,42 @@ impl Study {
             }
             Remedy::Decimal(mark) => self.edit_reading(name, |read| read.decimal = Some(mark)),
             Remedy::DateOrder(order) => self.edit_reading(name, |read| read.date_order = Some(order)),
+            Remedy::SetRead { read: answer, .. } => self.edit_reading(name, |read| read.merge(*answer)),
             _ => self.focus.set(Focus::Data(name.to_owned())),
         }
     }
 
     pub(crate) fn remove_data(self, name: &str) {
-        let label = self.data_label(name);
+        let notice = self.notice_of_removal(&self.data_label(name), Part::Data(name));
         self.edit(|plan| drop(plan.data.shift_remove(name)));
-        self.announce(NoticeKind::Undoable, format!("{label} was removed from the study."));
+        self.announce(NoticeKind::Undoable, notice);
     }
 
-    /// Gives an entry its file. If that turns out to be no table at all, the entry goes back to how it was: to its
-    /// earlier file, or if it `is_new`, out of the plan.
-    pub(crate) fn attach(self, name: &str, file: File, is_new: bool) {
-        let Some(earlier_entry) = self.plan.with_untracked(|plan| plan.data.get(name).cloned()) else { return };
-        let mut entry = earlier_entry.clone();
-        entry.from = None;
-        if entry.file_name() != file.name() {
-            entry.file = file.name();
+    /// Gives a file an entry of its own, and gives that entry's name.
+    pub(super) fn add_entry(self, data: Rc<DataFile>) -> String {
+        let name = self.plan.with_untracked(|plan| name_for(plan, &data.file.name()));
+        self.attach(&name, data, ReadSettings::default());
+        name
+    }
+
+    /// Gives the entry with this name a file, and makes the entry if the plan has none. If that turns out to be no table
+    /// at all, the plan goes back to how it was.
+    pub(super) fn attach(self, name: &str, data: Rc<DataFile>, read: ReadSettings) {
+        let earlier_entry = self.plan.with_untracked(|plan| plan.data.get(name).cloned());
+        let mut entry = earlier_entry.clone().unwrap_or_default();
+        (entry.from, entry.read) = (None, read);
+        if entry.file_name() != data.file.name() {
+            entry.file = data.file.name();
         }
         self.begin_step();
-        let data = DataFile::new(file);
-        let opened = OpenFile::open(Content::File(Rc::clone(&data)), entry.clone(), self.pool());
+        let opened = OpenFile::open(Content::File(data.safest()), entry.clone(), self.pool());
+        self.take_copy(Rc::clone(&data), opened.finished());
         let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
         let earlier = self.files.write().insert(name.clone(), opened);
         self.edit(|plan| drop(plan.data.insert(name.clone(), entry)));
 
         self.spawn(async move {
-            let Err(error) = finished.await else {
-                self.fingerprint_when_idle(data);
-                return Ok(());
-            };
+            let Err(error) = finished.await else { return Ok(()) };
             let is_current = self.files.with_untracked(|files| {
                 files.get(&name).is_some_and(|open| {
                     open.data() == Some(&data)
@@ -194,7 +161,7 @@ impl Study {
                 return Ok(());
             }
             // An entry that had no file keeps the failed one, so that its analyses can name the cause.
-            if earlier.is_none() && !is_new {
+            if earlier.is_none() && earlier_entry.is_some() {
                 return Err(error);
             }
             self.files.update(|files| {
@@ -203,10 +170,23 @@ impl Study {
             if self.focus.get_untracked() == Focus::Data(name.clone()) {
                 self.focus.set(earlier_focus);
             }
-            self.edit(|plan| {
-                drop(if is_new { plan.data.shift_remove(&name) } else { plan.data.insert(name, earlier_entry) })
+            self.edit(|plan| match earlier_entry {
+                Some(entry) => drop(plan.data.insert(name, entry)),
+                None => drop(plan.data.shift_remove(&name)),
             });
             Err(error)
+        });
+    }
+
+    /// Makes a file's bytes the study's own, whether or not autosave is on.
+    fn take_copy(self, data: Rc<DataFile>, reading: impl Future<Output = Result<()>> + 'static) {
+        self.spawn(async move {
+            if data.file.size() > BYTES_COPIED_AT_ONCE {
+                drop(reading.await);
+                crate::browser::after_next_frame().await;
+            }
+            // By now nothing else holds a file that proved to be no table.
+            if Rc::strong_count(&data) == 1 { Ok(()) } else { data.owned().await.map(drop) }
         });
     }
 
@@ -218,8 +198,9 @@ impl Study {
             files.retain(|name, _| plan.data.contains_key(name));
             let mut has_changed = files.len() != before;
             for (name, open) in files.iter_mut() {
-                if let Some(entry) = plan.data.get(name).filter(|entry| **entry != open.entry) {
-                    (*open, has_changed) = (open.read_again(entry.clone(), self.pool()), true);
+                // Scored rows follow their fit, which has a say in their settings.
+                if let Some(entry) = plan.data.get(name).filter(|entry| entry.from.is_none() && **entry != open.entry) {
+                    (*open, has_changed) = (self.read_again(open, entry.clone()), true);
                 }
             }
             has_changed
@@ -232,7 +213,7 @@ impl Study {
         if !open.needs_reading_again() {
             return Some(open);
         }
-        let reopened = open.read_again(open.entry.clone(), self.pool());
+        let reopened = self.read_again(&open, open.entry.clone());
         self.files.write().insert(name.to_owned(), Rc::clone(&reopened));
         Some(reopened)
     }

@@ -4,15 +4,17 @@ use leptos::prelude::*;
 use plumbline_render::report::Report;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
+use plumbline_schema::format;
 use plumbline_schema::link::SharedPlan;
 use plumbline_schema::message::StudyParts;
-use plumbline_schema::plan::Plan;
+use plumbline_schema::plan::{Analysis, Plan};
 use plumbline_schema::results::{DataRecord, Results};
 use serde::Serialize;
-use wasm_bindgen::JsValue;
 
 use super::opening::STUDY_EXTENSION;
-use super::{Study, address};
+use super::run::{MOST_KEPT_CELLS, leave_out_longest};
+use super::transfers::Purpose;
+use super::{Run, Study, address};
 use crate::browser;
 use crate::workers::{ReadState, study_file};
 
@@ -33,12 +35,13 @@ fn file_name(plan: &Plan, ending: &str) -> String {
 }
 
 impl Study {
-    /// The plan and its current results as they stand now, though the fingerprints take a moment more.
-    fn evidence(self) -> impl Future<Output = (Plan, Results)> {
-        let (plan, runs) = untrack(|| (self.plan.get(), self.current_runs()));
-        let mut results = Results::new(plan.seed, runs.iter().map(|(analysis, run)| run.result(analysis)).collect());
+    /// The plan as it stands now with these results, though the fingerprints take a moment more.
+    fn evidence(self, runs: Vec<(Analysis, Run)>) -> impl Future<Output = (Plan, Results)> {
+        let plan = self.plan.get_untracked();
+        let results = Results::new(plan.seed, runs.iter().map(|(analysis, run)| run.result(analysis)).collect());
         let ids = plan.analyses.iter().map(|analysis| analysis.id.clone());
-        results.not_run = ids.filter(|id| runs.iter().all(|(analysis, _)| analysis.id != *id)).collect();
+        let not_run = ids.filter(|id| runs.iter().all(|(analysis, _)| analysis.id != *id)).collect();
+        let mut results = results.with_not_run(not_run);
         let files = self.files.get_untracked();
         async move {
             let is_used = |name: &String| {
@@ -76,7 +79,7 @@ impl Study {
     }
 
     pub(crate) fn is_exporting(self) -> bool {
-        self.exports.get() > 0
+        self.exports.get() > 0 || self.is_under_way(&Purpose::SavingStudy)
     }
 
     pub(crate) fn save_plan(self) {
@@ -84,8 +87,21 @@ impl Study {
         self.mark_plan_saved();
     }
 
+    /// The current results that a file can hold. A notice names any other.
+    fn runs_that_fit(self) -> Vec<(Analysis, Run)> {
+        let mut runs = untrack(|| self.current_runs());
+        let left_out = format::list(leave_out_longest(&mut runs).iter().map(|id| untrack(|| self.title_of(id))));
+        if !left_out.is_empty() {
+            self.warn(format!(
+                "The file lacks the result of {left_out}, because the tables of its results may have {} cells in all. List fewer rows there, and save again.",
+                format::count(MOST_KEPT_CELLS as f64)
+            ));
+        }
+        runs
+    }
+
     pub(crate) fn save_results(self) {
-        let evidence = self.evidence();
+        let evidence = self.evidence(self.runs_that_fit());
         self.export(async move {
             let (plan, results) = evidence.await;
             browser::save_text(&file_name(&plan, ".results.json"), "application/json", &json(&results));
@@ -94,7 +110,7 @@ impl Study {
     }
 
     pub(crate) fn save_report(self, kind: ReportKind) {
-        let evidence = self.evidence();
+        let evidence = self.evidence(untrack(|| self.current_runs()));
         self.export(async move {
             let (plan, results) = evidence.await;
             self.load_catalogue().await?;
@@ -115,13 +131,16 @@ impl Study {
     }
 
     pub(crate) fn save_study(self) {
-        let (evidence, files) = (self.evidence(), untrack(|| self.data_files()));
-        let (data, files): (Vec<String>, Vec<JsValue>) =
-            files.into_iter().map(|(name, data)| (name, data.file.clone().into())).unzip();
-        self.export(async move {
+        let (evidence, data_files) = (self.evidence(self.runs_that_fit()), untrack(|| self.data_files()));
+        self.transfer(Purpose::SavingStudy, async move |progress| {
             let (plan, results) = evidence.await;
-            let archive =
-                study_file::pack(StudyParts { plan: json(&plan), results: json(&results), data }, &files).await?;
+            let contents = study_file::Contents {
+                files: data_files.iter().map(|(_, data)| data.safest().file.clone().into()).collect(),
+                parts: StudyParts { plan: json(&plan), data: data_files.into_iter().map(|(name, _)| name).collect() },
+                results: serde_json::to_string(&results).unwrap_or_default(),
+            };
+            drop(results);
+            let archive = study_file::pack(contents, progress).await?;
             browser::save(&file_name(&plan, STUDY_EXTENSION), &archive);
             self.saved_plan.set_value(plan);
             Ok(())

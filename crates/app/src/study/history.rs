@@ -5,7 +5,6 @@ use std::rc::Rc;
 
 use leptos::prelude::*;
 use plumbline_schema::plan::Plan;
-use web_sys::Element;
 
 use super::{Focus, Identity, NoticeKind, Run, Study};
 use crate::workers::DataFile;
@@ -27,8 +26,10 @@ pub(super) struct History {
     future: Vec<Snapshot>,
     /// All the edits that one click makes are one step.
     is_step_open: bool,
-    /// So is all the typing in one box.
-    typing_in: Option<Element>,
+    /// So is all the typing in one field. This is the field whose typing made the latest step.
+    typing_in: Option<String>,
+    /// The field whose keystroke is being handled.
+    keystroke_in: Option<String>,
 }
 
 impl Study {
@@ -42,9 +43,16 @@ impl Study {
         }
     }
 
+    /// Makes a change that is one keystroke in the field with this id.
+    pub(crate) fn type_in(self, field: &str, change: impl FnOnce()) {
+        self.history.write_untracked().keystroke_in = Some(field.to_owned());
+        change();
+        self.history.write_untracked().keystroke_in = None;
+    }
+
     /// To be called before a change.
     pub(super) fn begin_step(self) {
-        let typing_in = document().active_element().filter(|element| element.tag_name() == "TEXTAREA");
+        let typing_in = self.history.read_untracked().keystroke_in.clone();
         let continues = self
             .history
             .with_untracked(|history| history.is_step_open || (typing_in.is_some() && history.typing_in == typing_in));

@@ -17,12 +17,14 @@ mod runs;
 mod scored;
 pub(crate) mod shipped;
 mod stand_in;
+mod stored;
+mod succession;
+mod transfers;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use futures::future::AbortHandle;
 use indexmap::IndexMap;
 use leptos::prelude::*;
 use plumbline_schema::chart::Chart;
@@ -33,10 +35,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::workers::{Activity, OpenFile, Pool};
 pub(crate) use autosave::Saving;
-pub(crate) use columns::{UsedColumn, is_same_name};
+pub(crate) use columns::UsedColumn;
 pub(crate) use exports::ReportKind;
 pub(crate) use notices::NoticeKind;
+pub(crate) use plumbline_schema::plan::is_same_name;
 pub(crate) use run::Run;
+pub(crate) use stored::files_of;
 
 /// The name of a method's only or principal input.
 pub(crate) const MAIN: &str = "main";
@@ -96,7 +100,6 @@ pub(crate) struct Study {
     /// Counts on, a few times a second, while anything is being computed or read.
     pub(crate) beat: RwSignal<u32>,
     has_run: RwSignal<bool>,
-    is_opening: RwSignal<bool>,
     tasks: StoredValue<runs::Tasks, LocalStorage>,
     pool: StoredValue<Rc<Pool>, LocalStorage>,
     workers: RwSignal<usize>,
@@ -104,13 +107,16 @@ pub(crate) struct Study {
     history: RwSignal<history::History, LocalStorage>,
     autosave: StoredValue<autosave::Autosave, LocalStorage>,
     pub(crate) is_autosaving: RwSignal<bool>,
-    pub(crate) saving: RwSignal<Saving>,
+    saving: RwSignal<Saving>,
+    /// The browser has agreed not to clear its storage by itself.
+    pub(crate) is_storage_lasting: RwSignal<bool>,
+    /// The studies that autosave has read or has tried to write, by id. The page's address names no other.
+    addressable: RwSignal<HashSet<String>>,
     /// A study that a link would open, if the person agrees.
     pending: RwSignal<Option<opening::Opening>, LocalStorage>,
     /// How many downloads are being prepared.
     exports: RwSignal<usize>,
-    /// The share written of each table that takes a while to save, and what cancels that.
-    data_being_saved: RwSignal<HashMap<String, (f64, AbortHandle)>>,
+    transfers: RwSignal<Vec<transfers::Transfer>>,
     /// The analyses whose columns the page has guessed.
     pub(crate) guessed: RwSignal<HashSet<String>>,
     pub(crate) focus: RwSignal<Focus>,
@@ -132,7 +138,6 @@ impl Study {
             activity: RwSignal::default(),
             beat: RwSignal::default(),
             has_run: RwSignal::default(),
-            is_opening: RwSignal::default(),
             tasks: StoredValue::new_local(runs::Tasks::new()),
             pool: StoredValue::new_local(Rc::new(Pool::new(workers))),
             workers: RwSignal::new(workers),
@@ -143,9 +148,11 @@ impl Study {
             autosave: StoredValue::new_local(autosave::Autosave::default()),
             is_autosaving: RwSignal::new(autosave::is_turned_on()),
             saving: RwSignal::default(),
+            is_storage_lasting: RwSignal::default(),
+            addressable: RwSignal::default(),
             pending: RwSignal::new_local(None),
             exports: RwSignal::default(),
-            data_being_saved: RwSignal::default(),
+            transfers: RwSignal::default(),
             is_verifying: RwSignal::default(),
             guessed: RwSignal::default(),
             focus: RwSignal::default(),
@@ -234,7 +241,7 @@ impl Study {
     }
 
     pub(crate) fn has_unsaved_plan(self) -> bool {
-        !matches!(self.saving.get(), Saving::Unneeded | Saving::Done | Saving::WithoutLongResult | Saving::WithoutData)
+        !matches!(self.saving.get(), Saving::Unneeded | Saving::Done)
             && self.with_plan(|plan| !plan.analyses.is_empty() && *plan != *self.saved_plan.read_value())
     }
 
@@ -257,10 +264,4 @@ impl Study {
             wasm_bindgen_futures::spawn_local(async move { drop(pool.prepare().await) });
         }
     }
-}
-
-/// `stem`, or `stem_2` and so on if that is taken.
-fn unused_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let numbered = (2..).map(|number| format!("{stem}_{number}"));
-    std::iter::once(stem.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
 }

@@ -8,7 +8,7 @@ use plumbline_schema::plan::Plan;
 use plumbline_schema::results::{AnalysisResult, Results};
 use web_sys::File;
 
-use super::data::add_entry;
+use super::transfers::Purpose;
 use super::{Focus, Identity, NoticeKind, Study, shipped};
 use crate::browser;
 use crate::workers::{DataFile, study_file};
@@ -26,7 +26,8 @@ pub(super) struct Opening {
     /// Each with its key.
     pub(super) results: Vec<(String, AnalysisResult)>,
     pub(super) focus: Focus,
-    pub(super) runs_at_once: bool,
+    /// The analyses that start as soon as it is open.
+    pub(super) to_run: Vec<String>,
 }
 
 impl Opening {
@@ -37,9 +38,13 @@ impl Opening {
             files: Vec::new(),
             results: Vec::new(),
             focus: Focus::Summary,
-            runs_at_once: false,
+            to_run: Vec::new(),
         }
     }
+}
+
+fn is_a(file: &File, extension: &str) -> bool {
+    file.name().to_lowercase().ends_with(extension)
 }
 
 pub(super) async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Plan> {
@@ -50,15 +55,15 @@ pub(super) async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Pla
     Plan::from_json(&text).map_err(|error| Error::invalid_plan(format!("{name}: {error}")))
 }
 
-async fn read_study(file: &File) -> Result<Opening> {
-    let (parts, contents) = study_file::unpack(file).await?;
+async fn read_study(file: &File, progress: &dyn Fn(f64)) -> Result<Opening> {
+    let study_file::Contents { parts, results, files: contents } = study_file::unpack(file, progress).await?;
     let lost = || Error::internal(format!("{} was read, but did not reach the page whole. Try again.", file.name()));
     let mut opening = Opening::of(Plan::from_json(&parts.plan).map_err(|_| lost())?);
     for (name, content) in parts.data.into_iter().zip(contents) {
         let Some(entry) = opening.plan.data.get(&name) else { continue };
         opening.files.push((name, DataFile::new(browser::file(&content, entry.file_name()).ok_or_else(lost)?)));
     }
-    let Results { version, results, .. } = serde_json::from_str(&parts.results).map_err(|_| {
+    let Results { version, results, .. } = serde_json::from_str(&results).map_err(|_| {
         Error::unreadable_file(format!(
             "{} is damaged: its results cannot be read. Open another copy of it.",
             file.name()
@@ -77,20 +82,18 @@ impl Study {
     /// Takes data files and at most one plan or study file, in any order.
     pub(crate) fn add_files(self, files: Vec<File>) {
         self.dismiss_all(NoticeKind::Problem);
-        let is_a = |file: &File, extension: &str| file.name().to_lowercase().ends_with(extension);
         let (plans, data): (Vec<File>, Vec<File>) =
             files.into_iter().partition(|file| is_a(file, ".json") || is_a(file, STUDY_EXTENSION));
+        let data: Vec<Rc<DataFile>> = data.into_iter().map(DataFile::from_disk).collect();
         let Some((first, others)) = plans.split_first().map(|(first, others)| (first.clone(), others)) else {
             return self.add_data(data);
         };
         if !others.is_empty() {
             self.warn(format!("One plan can be open at a time, so only {} was opened.", first.name()));
         }
-        // Until the plan is in place, the old one must not be run or saved in its stead.
-        self.is_opening.set(true);
-        self.spawn(async move {
+        self.transfer(Purpose::Opening, async move |progress| {
             let opened = match is_a(&first, STUDY_EXTENSION) {
-                true => read_study(&first).await.map(|opening| {
+                true => read_study(&first, progress).await.map(|opening| {
                     self.install(opening);
                     data.clone()
                 }),
@@ -100,17 +103,16 @@ impl Study {
                     files
                 }),
             };
-            self.is_opening.set(false);
             self.add_data(opened.clone().unwrap_or(data));
             opened.map(|_| self.focus.set(Focus::Summary))
         });
     }
 
     /// A file goes to the entries that name it, or else gets an entry of its own.
-    fn add_data(self, files: Vec<File>) {
+    fn add_data(self, files: Vec<Rc<DataFile>>) {
         let mut first_new = None;
         for file in files {
-            let name = file.name();
+            let name = file.file.name();
             let naming: Vec<(String, String)> = self.plan.with_untracked(|plan| {
                 plan.data
                     .iter()
@@ -121,12 +123,9 @@ impl Study {
             if naming.windows(2).any(|pair| pair[0].1 != pair[1].1) {
                 self.warn(format!("The plan has files called {name} in different folders. Select each on the left and choose its file there."));
             } else if naming.is_empty() {
-                let mut key = String::new();
-                self.edit(|plan| key = add_entry(plan, &name));
-                self.attach(&key, file, true);
-                first_new.get_or_insert(key);
+                first_new.get_or_insert(self.add_entry(file));
             } else {
-                naming.iter().for_each(|(key, _)| self.attach(key, file.clone(), false));
+                naming.iter().for_each(|(key, _)| self.give_file(key, Rc::clone(&file)));
             }
         }
         if let Some(key) = first_new {
@@ -135,11 +134,12 @@ impl Study {
     }
 
     /// A plan may use files that were added before it.
-    fn with_earlier_files(self, plan: &Plan, mut files: Vec<File>) -> Vec<File> {
+    fn with_earlier_files(self, plan: &Plan, mut files: Vec<Rc<DataFile>>) -> Vec<Rc<DataFile>> {
         let had_analyses = self.plan.with_untracked(|plan| !plan.analyses.is_empty());
-        for earlier in untrack(|| self.data_files()).into_iter().map(|(_, data)| data.file.clone()) {
-            let is_wanted = !had_analyses || plan.data.values().any(|entry| entry.file_name() == earlier.name());
-            if is_wanted && files.iter().all(|file| file.name() != earlier.name()) {
+        for (_, earlier) in untrack(|| self.data_files()) {
+            let name = earlier.file.name();
+            let is_wanted = !had_analyses || plan.data.values().any(|entry| entry.file_name() == name);
+            if is_wanted && files.iter().all(|data| data.file.name() != name) {
                 files.push(earlier);
             }
         }
@@ -147,7 +147,7 @@ impl Study {
     }
 
     /// Replaces the study.
-    pub(super) fn install(self, Opening { identity, plan, files, results, focus, runs_at_once }: Opening) {
+    pub(super) fn install(self, Opening { identity, plan, files, results, focus, to_run }: Opening) {
         let had_analyses = !self.plan.read_untracked().analyses.is_empty();
         if untrack(|| self.is_empty()) {
             self.open_step()
@@ -163,9 +163,7 @@ impl Study {
         results.into_iter().for_each(|(key, result)| self.adopt_result(key, result));
         self.focus.set(focus);
         self.follow_plan();
-        if runs_at_once {
-            self.run_all();
-        }
+        to_run.iter().for_each(|id| self.run(id));
         if had_analyses {
             let is_closing = untrack(|| self.is_empty());
             let text =
@@ -198,13 +196,8 @@ impl Study {
                 let is_same = |(key, open): &(String, Rc<DataFile>)| {
                     open.is_shipped() && self.plan.read_untracked().data.get(key) == plan.data.get(&name)
                 };
-                let key =
-                    untrack(|| self.data_files()).into_iter().find(is_same).map(|(key, _)| key).unwrap_or_else(|| {
-                        let mut key = String::new();
-                        self.edit(|plan| key = add_entry(plan, &data.file.name()));
-                        self.attach(&key, data.file.clone(), true);
-                        key
-                    });
+                let known = untrack(|| self.data_files()).into_iter().find(is_same);
+                let key = known.map_or_else(|| self.add_entry(data), |(key, _)| key);
                 keys.insert(name, key);
             }
             for input in plan.analyses.iter_mut().flat_map(|analysis| analysis.inputs.values_mut()) {

@@ -4,43 +4,60 @@ use std::sync::Arc;
 
 use plumbline_schema::VERSION;
 use plumbline_schema::error::Result;
-use plumbline_schema::plan::{Analysis, DataEntry, Plan};
-use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Split};
+use plumbline_schema::plan::{Analysis, DataEntry, Part, Plan};
+use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Split, Superseded, Verdict};
 
 use super::Files;
+
+/// A page has no memory to write out results with more cells than this in their tables, or to read them back.
+pub(super) const MOST_KEPT_CELLS: usize = 8_000_000;
+
+/// Takes out the longest results until the rest can be kept, and gives the ids of those.
+pub(super) fn leave_out_longest(runs: &mut Vec<(Analysis, Run)>) -> Vec<String> {
+    let mut left_out = Vec::new();
+    while runs.iter().map(|(_, run)| run.table_cells()).sum::<usize>() > MOST_KEPT_CELLS {
+        let longest = (0..runs.len()).max_by_key(|&position| runs[position].1.table_cells()).unwrap_or_default();
+        left_out.push(runs.remove(longest).0.id);
+    }
+    left_out
+}
 
 /// All that a result depends on.
 #[derive(Clone, PartialEq)]
 pub(super) struct Basis {
     pub(super) analysis: Analysis,
     pub(super) seed: u64,
-    /// Each input's entry, and what stands behind it.
-    data: Vec<(Option<DataEntry>, Option<Rows>)>,
+    foundations: Vec<Foundation>,
 }
 
+/// A part of the plan as it stands. It holds None if the plan lacks that part.
 #[derive(Clone, PartialEq)]
-enum Rows {
-    /// By its key.
-    File(String),
-    ScoredBy(Box<Basis>),
+enum Foundation {
+    Data { entry: Option<DataEntry>, file_key: Option<String> },
+    Analysis { analysis: Option<Analysis>, is_in_order: bool },
 }
 
-/// Scored rows must come from an earlier analysis, so that none can depend on itself.
-pub(super) fn is_earlier(plan: &Plan, first: &str, second: &str) -> bool {
-    plan.analyses.iter().take_while(|analysis| analysis.id != second).any(|analysis| analysis.id == first)
+/// A person's words change no result.
+pub(super) fn without_words(analysis: &Analysis) -> Analysis {
+    let mut analysis = analysis.clone();
+    (analysis.title, analysis.note, analysis.quoted) = Default::default();
+    analysis
 }
 
 impl Basis {
     pub(super) fn of(id: &str, plan: &Plan, files: &Files) -> Option<Self> {
-        let mut analysis = plan.analyses.iter().find(|analysis| analysis.id == id)?.clone();
-        (analysis.title, analysis.note, analysis.quoted) = Default::default();
-        let rows = |name: &str| match &plan.data.get(name)?.from {
-            Some(origin) if !is_earlier(plan, &origin.analysis, id) => None,
-            Some(origin) => Some(Rows::ScoredBy(Box::new(Self::of(&origin.analysis, plan, files)?))),
-            None => Some(Rows::File(files.get(name)?.data()?.key.clone())),
+        let as_it_stands = |part| match part {
+            Part::Data(name) => Foundation::Data {
+                entry: plan.data.get(name).cloned(),
+                file_key: files.get(name).and_then(|open| Some(open.data()?.key.clone())),
+            },
+            Part::Analysis(id) => Foundation::Analysis {
+                analysis: plan.analysis(id).map(without_words),
+                is_in_order: plan.is_in_order(id),
+            },
         };
-        let data = analysis.inputs.values().map(|input| (plan.data.get(&input.data).cloned(), rows(&input.data)));
-        Some(Self { data: data.collect(), analysis, seed: plan.seed })
+        let foundations = plan.foundations(Part::Analysis(id)).into_iter().map(as_it_stands).collect();
+        Some(Self { analysis: without_words(plan.analysis(id)?), seed: plan.seed, foundations })
     }
 }
 
@@ -51,6 +68,7 @@ pub(crate) struct Run {
     pub(crate) splits: Arc<[(String, Result<Arc<Evidence>>)]>,
     /// The version of Plumbline that computed it.
     pub(crate) version: String,
+    pub(crate) superseded: Option<Superseded>,
     /// Its own, also in storage, so that comparing never walks through a result.
     pub(super) key: String,
     pub(super) basis: Arc<Basis>,
@@ -70,19 +88,42 @@ impl Run {
         };
         let splits = result.splits.into_iter().map(|split| (split.label, shared(split.outcome))).collect();
         let version = if result.version.is_empty() { VERSION.to_owned() } else { result.version };
-        Self { outcome: shared(result.outcome), splits, version, key, basis }
+        Self { outcome: shared(result.outcome), splits, version, superseded: result.superseded, key, basis }
+    }
+
+    /// The groups that have a result, by their labels.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = (&str, &Evidence)> {
+        self.splits.iter().filter_map(|(label, outcome)| Some((label.as_str(), &**outcome.as_ref().ok()?)))
+    }
+
+    pub(crate) fn counted_verdict(&self) -> Verdict {
+        let verdict = |outcome: &Result<Arc<Evidence>>| outcome.as_ref().ok().map(|evidence| evidence.verdict);
+        Verdict::with_groups(verdict(&self.outcome), self.splits.iter().filter_map(|(_, outcome)| verdict(outcome)))
+    }
+
+    /// Remembers the verdict that another version gave on the same data and settings, if this run's differs.
+    pub(super) fn in_place_of(mut self, earlier: Option<&Self>) -> Self {
+        let stored = earlier.filter(|earlier| earlier.basis == self.basis).and_then(|earlier| {
+            let is_stored_verdict = earlier.version != VERSION && earlier.outcome.is_ok();
+            let own = || Superseded { version: earlier.version.clone(), verdict: earlier.counted_verdict() };
+            is_stored_verdict.then(own).or_else(|| earlier.superseded.clone())
+        });
+        self.superseded = stored.filter(|stored| stored.verdict != self.counted_verdict());
+        self
     }
 
     /// In all its tables, those of its groups too.
-    pub(super) fn table_rows(&self) -> usize {
+    fn table_cells(&self) -> usize {
         let outcomes = std::iter::once(&self.outcome).chain(self.splits.iter().map(|(_, outcome)| outcome));
-        outcomes.flatten().flat_map(|evidence| evidence.tables.values()).map(Vec::len).sum()
+        let tables = outcomes.flatten().flat_map(|evidence| evidence.tables.values());
+        tables.map(|rows| rows.len() * rows.first().map_or(0, |row| row.len())).sum()
     }
 
     pub(crate) fn result(&self, analysis: &Analysis) -> AnalysisResult {
         let owned = |outcome: &Result<Arc<Evidence>>| outcome.clone().map(Arc::unwrap_or_clone);
         let mut result = AnalysisResult::new(analysis, owned(&self.outcome));
         result.splits = self.splits.iter().map(|(label, outcome)| Split::new(label, owned(outcome))).collect();
+        result.superseded.clone_from(&self.superseded);
         if self.version != VERSION {
             result.version.clone_from(&self.version);
         }

@@ -128,9 +128,9 @@ impl Study {
         let ended = running.map(move |outcome| {
             if let Ok(outcome) = outcome {
                 let result = outcome.unwrap_or_else(|error| AnalysisResult::new(&finished_basis.analysis, Err(error)));
-                self.runs
-                    .write()
-                    .insert(finished_id.clone(), Run::new(crate::browser::unique_key(), result, finished_basis));
+                let run = Run::new(crate::browser::unique_key(), result, finished_basis);
+                let run = self.runs.with_untracked(|runs| run.in_place_of(runs.get(&finished_id)));
+                self.runs.write().insert(finished_id.clone(), run);
                 self.follow_fits();
                 self.end_task(&finished_id);
             }
@@ -145,12 +145,17 @@ impl Study {
     }
 
     async fn compute(self, basis: Arc<Basis>) -> Result<AnalysisResult> {
-        let (files, id) = (self.input_files(&basis.analysis).await?, &basis.analysis.id);
+        if basis.analysis.diagnoses.is_some() {
+            self.load_catalogue().await?;
+        }
+        let analysis = &untrack(|| self.resolve(&basis.analysis))?;
+        self.refuse_without_tables(analysis)?;
+        let (files, id) = (self.input_files(analysis).await?, &analysis.id);
         // Waiting for its files does not make an analysis slow.
         if let Some(task) = self.tasks.write_value().get_mut(id) {
             task.started = js_sys::Date::now();
         }
-        let (analysis, pool) = (&basis.analysis, self.pool());
+        let pool = self.pool();
         // The next beat shows it.
         let show_activity = |activity| _ = self.activity.write_untracked().insert(id.clone(), activity);
         let show = |progress| match progress {
@@ -187,9 +192,19 @@ impl Study {
         let split =
             async |(part, (label, group)): (usize, &(String, Analysis))| Split::new(label, run(part, group).await);
         let (whole, splits) = futures::join!(run(0, analysis), join_all((1..).zip(&groups).map(split)));
-        let mut result = AnalysisResult::new(analysis, whole);
-        result.splits = splits;
-        Ok(result)
+        Ok(AnalysisResult::new(analysis, whole).with_splits(splits))
+    }
+
+    /// The engine would refuse it too, but in the words of a plan and not of the form.
+    fn refuse_without_tables(self, analysis: &Analysis) -> Result<()> {
+        let Some(method) = untrack(|| self.method(&analysis.method)) else { return Ok(()) };
+        match method.inputs.iter().find(|input| input.required && !analysis.inputs.contains_key(&input.name)) {
+            Some(input) => {
+                let message = format!("Choose a file under \"{}\". {}", input.label, input.help);
+                Err(Error::invalid_plan(message).at_input(&input.name))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Waits for a current result, starting the analysis if it must.
@@ -206,10 +221,13 @@ impl Study {
     }
 
     /// In the order of the inputs, each read to its end.
-    async fn input_files(self, analysis: &Analysis) -> Result<Vec<Rc<OpenFile>>> {
+    pub(super) async fn input_files(self, analysis: &Analysis) -> Result<Vec<Rc<OpenFile>>> {
         let mut files = Vec::new();
         for (name, input) in &analysis.inputs {
-            let entry = self.plan.with_untracked(|plan| plan.entry_for(name, input).cloned())?;
+            let entry = self.plan.with_untracked(|plan| plan.data.get(&input.data).cloned()).ok_or_else(|| {
+                Error::invalid_plan("The table that this analysis reads is not in the study. Choose another.")
+                    .at_input(name)
+            })?;
             let missing = || {
                 Error::unreadable_file(format!(
                     "This analysis needs the file {}. Drop it on the page.",
@@ -217,7 +235,7 @@ impl Study {
                 ))
             };
             let file = match &entry.from {
-                Some(origin) => self.scored_file(&analysis.id, &input.data, origin).await,
+                Some(origin) => self.scored_file(&input.data, origin).await,
                 None => self.working_file(&input.data).ok_or_else(missing),
             };
             let file = file.map_err(|error| error.at_input(name))?;
@@ -251,7 +269,7 @@ impl Study {
 
     pub(crate) fn cancel(self) {
         self.stop_analyses();
-        self.cancel_saving_data();
+        self.cancel_transfers();
         self.files.with_untracked(|files| files.values().for_each(|file| file.cancel_reading()));
     }
 
@@ -274,7 +292,7 @@ impl Study {
     }
 
     pub(crate) fn can_run(self) -> bool {
-        !self.is_opening.get() && self.with_plan(|plan| !plan.analyses.is_empty())
+        !self.is_opening() && self.with_plan(|plan| !plan.analyses.is_empty())
     }
 
     pub(crate) fn has_results(self) -> bool {

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use futures::FutureExt;
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::method::MethodDescription;
-use plumbline_schema::plan::{Analysis, DataEntry, ScoredRows};
+use plumbline_schema::plan::{Analysis, DataEntry, Part, ScoredRows, unused_name};
 
-use super::{Focus, MAIN, Study, unused_name};
-use crate::workers::{Content, OpenFile};
+use super::run::without_words;
+use super::{Focus, Study};
+use crate::workers::{Content, OpenFile, ReadState};
 
 impl Study {
     /// Where an entry's rows come from, if not from a file.
@@ -24,8 +25,8 @@ impl Study {
         let mut name = String::new();
         self.edit(|plan| {
             let existing = plan.data.iter().find(|(_, other)| other.from == entry.from).map(|(name, _)| name.clone());
-            name =
-                existing.unwrap_or_else(|| unused_name(&format!("{id}_scored"), |name| plan.data.contains_key(name)));
+            name = existing
+                .unwrap_or_else(|| unused_name(&format!("{id}_scored"), |name| plan.is_taken(Part::Data(name))));
             plan.data.entry(name.clone()).or_insert(entry);
         });
         self.focus.set(Focus::Data(name));
@@ -34,67 +35,75 @@ impl Study {
     /// Keeps each table of scored rows in step with its fit: gone while the fit is stale, and made once it is current.
     pub(super) fn follow_fits(self) {
         for (name, entry) in self.plan.with_untracked(|plan| plan.data.clone()) {
-            let Some(origin) = &entry.from else { continue };
-            let (wanted, open) = untrack(|| (self.scored_content(origin), self.file(&name)));
+            if entry.from.is_none() {
+                continue;
+            }
+            let (wanted, open) = untrack(|| (self.scored_table(&entry), self.file(&name)));
             match wanted {
-                Some(content) if open.as_ref().is_some_and(|open| open.content == content) => {}
-                Some(content) => drop(self.files.write().insert(name, OpenFile::open(content, entry, self.pool()))),
+                Some((content, entry))
+                    if open.as_ref().is_some_and(|open| open.content == content && open.entry == entry) => {}
+                Some((content, entry)) => {
+                    drop(self.files.write().insert(name, OpenFile::open(content, entry, self.pool())))
+                }
                 None if open.is_some() => drop(self.files.write().remove(&name)),
                 None => {}
             }
         }
     }
 
-    fn scored_content(self, origin: &ScoredRows) -> Option<Content> {
+    /// What an entry of scored rows holds and how that is read, if its fit is current and the fit's table has been read.
+    fn scored_table(self, entry: &DataEntry) -> Option<(Content, DataEntry)> {
+        let origin = entry.from.as_ref()?;
         let evidence = self.last_run(&origin.analysis).filter(|_| !self.is_stale(&origin.analysis))?.outcome.ok()?;
-        let mut analysis = self.analysis(&origin.analysis)?;
-        (analysis.title, analysis.note) = Default::default();
+        let analysis = Box::new(without_words(&self.analysis(&origin.analysis)?));
         let source = self.file(&analysis.inputs.get(&origin.input)?.data)?;
-        Some(Content::Scored {
-            source,
-            analysis: Box::new(analysis),
-            input: origin.input.clone(),
-            scoring: evidence.scoring.clone()?,
-        })
+        let typed = match source.state.get() {
+            ReadState::Ready(table) => entry.typed_like(&table.inspection),
+            ReadState::Failed(_) => return None,
+            ReadState::Reading(_) => {
+                wasm_bindgen_futures::spawn_local(source.finished().map(move |_| self.follow_fits()));
+                return None;
+            }
+        };
+        let (input, scoring) = (origin.input.clone(), evidence.scoring.clone()?);
+        Some((Content::Scored { source, analysis, input, scoring }, typed))
     }
 
-    /// The table of scored rows that the analysis `id` reads, once its fit has run.
-    pub(super) async fn scored_file(self, id: &str, name: &str, origin: &ScoredRows) -> Result<Rc<OpenFile>> {
-        let (fit, title) = (&origin.analysis, untrack(|| self.title_of(&origin.analysis)));
-        if !self.plan.with_untracked(|plan| super::run::is_earlier(plan, fit, id)) {
-            return Err(Error::invalid_plan(format!(
-                "This data comes from the analysis \"{fit}\", but no earlier analysis has that id. Choose other data."
-            )));
+    /// The table of scored rows with this name, once its fit has run.
+    pub(super) async fn scored_file(self, name: &str, origin: &ScoredRows) -> Result<Rc<OpenFile>> {
+        self.bring_up_to_date(&origin.analysis).await;
+        // A fit whose result was stored may still be waiting for its own tables.
+        let has_result = untrack(|| self.last_run(&origin.analysis)).is_some_and(|run| run.outcome.is_ok());
+        if let Some(fit) = untrack(|| self.analysis(&origin.analysis)).filter(|_| has_result) {
+            Box::pin(self.input_files(&fit)).await?;
+            self.follow_fits();
         }
-        self.bring_up_to_date(fit).await;
         self.working_file(name).ok_or_else(|| {
             Error::invalid_plan(format!(
-                "This data comes from {title}, which has scored no rows of its input \"{}\". Mend that analysis first.",
-                origin.input
+                "This data comes from {}, which has not scored these rows. Mend that analysis first.",
+                untrack(|| self.title_of(&origin.analysis))
             ))
         })
     }
 
-    /// Adds the methods that diagnose a fit, on its columns and with its options.
+    /// Adds those of the methods that diagnose a fit which the study does not have yet, and shows them all.
     pub(crate) fn diagnose(self, id: &str) {
         let fit = self.analysis(id).unwrap_or_default();
         let Some(fitting) = self.method(&fit.method) else { return };
-        let diagnostics = fitting.diagnostics_of(&fit).iter().filter_map(|id| self.method(id)).map(|method| {
-            let mut analysis = Analysis::new("", &method.id);
-            analysis.options = fit.options.clone();
-            // Under another label, an option of the same name means something else.
-            let label_in = |method: &MethodDescription, name: &str| {
-                Some(method.options.iter().find(|option| option.name == name)?.label.clone())
-            };
+        let diagnostic = |method: &String| {
+            let mut analysis = Analysis::new("", method);
+            analysis.diagnoses = Some(id.to_owned());
             analysis
-                .options
-                .retain(|name, _| label_in(&method, name).is_some_and(|label| label_in(&fitting, name) == Some(label)));
-            if let Some((mut input, described)) = fit.inputs.get(MAIN).cloned().zip(method.inputs.first()) {
-                input.columns.retain(|name, _| described.roles.iter().any(|role| role.name == *name));
-                analysis.inputs.insert(MAIN.to_owned(), input);
-            }
-            analysis
-        });
-        self.add_analyses(diagnostics.collect());
+        };
+        let is_new = |wanted: &Analysis| {
+            let is_same = |other: &Analysis| other.diagnoses == wanted.diagnoses && other.method == wanted.method;
+            self.with_plan(|plan| !plan.analyses.iter().any(is_same))
+        };
+        let lacking: Vec<Analysis> = fitting.diagnostics_of(&fit).iter().map(diagnostic).filter(is_new).collect();
+        if lacking.is_empty() {
+            self.focus.set(Focus::Summary);
+        } else {
+            self.add_analyses(lacking);
+        }
     }
 }

@@ -52,5 +52,7 @@ pub(super) async fn opening(plan: Plan, is_shipped: impl Fn(&String) -> bool) ->
         .filter(|(name, _)| is_shipped(name))
         .map(async |(name, entry)| Ok::<_, Error>((name.clone(), DataFile::new(file(entry.file_name()).await?))));
     let files = try_join_all(fetches).await?;
-    Ok(Opening { runs_at_once: files.len() == needed().count(), files, ..Opening::of(plan) })
+    let has_all_files = files.len() == needed().count();
+    let to_run = plan.analyses.iter().filter(|_| has_all_files).map(|analysis| analysis.id.clone()).collect();
+    Ok(Opening { to_run, files, ..Opening::of(plan) })
 }

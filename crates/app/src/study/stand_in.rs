@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use leptos::prelude::*;
+use plumbline_schema::plan::DataEntry;
 
-use super::data::add_entry;
+use super::data::name_for;
 use super::{Focus, Study};
 use crate::browser;
 use crate::workers::{DataFile, Pool};
@@ -30,7 +31,8 @@ impl Study {
         is_free()?;
         self.pool.set_value(real.pool());
         let file = browser::file(&synthetic_loans().into(), "synthetic.csv")?;
-        let name = add_entry(&mut self.plan.write(), &file.name());
+        let name = name_for(&self.plan.read_untracked(), &file.name());
+        self.plan.write().data.insert(name.clone(), DataEntry::new(file.name()));
         self.set_files(vec![(name.clone(), DataFile::new(file))]);
         self.focus.set(Focus::Data(name.clone()));
         // The file has taken the worker that was waiting for the person's own.

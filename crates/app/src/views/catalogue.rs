@@ -4,20 +4,10 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use plumbline_schema::method::MethodDescription;
+use plumbline_schema::search::Index;
 
 use super::modal;
 use crate::study::Study;
-
-/// Lower is better; none if a word of the search is nowhere.
-fn rank(method: &MethodDescription, search: &str) -> Option<usize> {
-    let places = [
-        format!("{} {}", method.title, method.id),
-        method.keywords.join(" "),
-        format!("{} {}", method.family, method.question),
-    ];
-    let places = places.map(|place| place.to_lowercase());
-    search.to_lowercase().split_whitespace().map(|word| places.iter().position(|place| place.contains(word))).sum()
-}
 
 #[component]
 pub(super) fn Catalogue() -> impl IntoView {
@@ -29,15 +19,11 @@ pub(super) fn Catalogue() -> impl IntoView {
 fn content(study: Study) -> AnyView {
     let search = RwSignal::new(String::new());
     let close = move || study.is_choosing_method.set(false);
+    let index =
+        Memo::new_with_compare(move |_| Index::new(study.catalogue.read().iter().map(|method| &**method)), |_, _| true);
     let found = move || {
-        let mut ranked: Vec<_> = study
-            .catalogue
-            .get()
-            .into_iter()
-            .filter_map(|method| Some((rank(&method, &search.read())?, method)))
-            .collect();
-        ranked.sort_by_key(|(rank, _)| *rank);
-        ranked.into_iter().map(|(_, method)| method).collect::<Vec<_>>()
+        let (positions, catalogue) = (index.read().find(&search.read()), study.catalogue.read());
+        positions.into_iter().filter_map(|position| catalogue.get(position).cloned()).collect::<Vec<_>>()
     };
     let add = move |method: &MethodDescription| {
         close();

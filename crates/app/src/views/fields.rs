@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use leptos::prelude::*;
 
+use crate::study::Study;
+
 /// Values with their labels.
 pub(super) type Choices = Vec<(String, String)>;
 
@@ -71,14 +73,31 @@ impl Field {
         self.labelled(control.into_any())
     }
 
-    /// `change` is called at every keystroke, so that no words are lost.
+    fn on_keystroke(&self, change: Box<dyn Fn(String)>) -> impl Fn(leptos::ev::Event) + use<> {
+        let (study, id) = (Study::get(), self.id.clone());
+        move |event| study.type_in(&id, || change(event_target_value(&event)))
+    }
+
+    /// One line of a person's own words. `change` is called at every keystroke, so that none is lost.
+    pub(super) fn words(
+        self,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        change: impl Fn(String) + 'static,
+    ) -> AnyView {
+        let keystroke = self.on_keystroke(Box::new(change));
+        let control = view! { <input type="text" id=self.id.clone() aria-describedby=self.notes_id() autocomplete="off" spellcheck="false" placeholder=self.placeholder prop:value=value on:input=keystroke /> };
+        self.labelled(control.into_any())
+    }
+
+    /// As [`Self::words`], on several lines.
     pub(super) fn paragraphs(
         self,
         value: impl Fn() -> String + Send + Sync + 'static,
         change: impl Fn(String) + 'static,
     ) -> AnyView {
+        let keystroke = self.on_keystroke(Box::new(change));
         // A browser's spelling service may send the text away.
-        let control = view! { <textarea id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() rows="4" spellcheck="false" prop:value=value on:input=move |event| change(event_target_value(&event))></textarea> };
+        let control = view! { <textarea id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() rows="4" spellcheck="false" prop:value=value on:input=keystroke></textarea> };
         self.labelled(control.into_any())
     }
 

@@ -8,7 +8,7 @@ use crate::study::{Focus, ReportKind, Study};
 #[component]
 pub(super) fn Header() -> impl IntoView {
     let (study, is_sharing) = (Study::get(), RwSignal::new(false));
-    let title = Memo::new(move |_| study.with_plan(|plan| plan.title.clone()));
+    let title = Memo::new(move |_| study.with_plan(|plan| plan.title.trim().to_owned()));
     let has_study = Memo::new(move |_| !study.is_empty());
     let lacks_results = Memo::new(move |_| !study.has_results());
     Effect::new(move || {

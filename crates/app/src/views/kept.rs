@@ -5,13 +5,15 @@ use leptos::prelude::*;
 use super::modal;
 use crate::browser;
 use crate::storage::{self, Failure, Record};
-use crate::study::{Saving, Study};
+use crate::study::{Saving, Study, files_of};
+
+const MAY_BE_CLEARED: &str = "This browser has not agreed to keep its storage for good, and may clear it when space is short or after a week without a visit. Use \"Save study\" for work that must last.";
 
 /// In the header: whether the open study is safe. It opens the controls.
 #[component]
 pub(super) fn SavingState() -> impl IntoView {
     let (study, is_open) = (Study::get(), RwSignal::new(false));
-    let words = move || match study.saving.get() {
+    let words = move || match study.saving() {
         Saving::Unneeded => "",
         Saving::Off => "Not saved on this computer",
         Saving::Busy => "Saving…",
@@ -19,16 +21,19 @@ pub(super) fn SavingState() -> impl IntoView {
         Saving::WithoutLongResult => "Saved without a long result",
         Saving::WithoutData => "Saved without its data",
         Saving::Failed(Failure::Full) => "Not saved: storage is full",
-        Saving::Failed(_) => "Not saved: storage is blocked",
+        Saving::Failed(Failure::Blocked) => "Not saved: storage is blocked",
+        Saving::Failed(_) => "Not saved: storage has failed",
     };
-    let is_at_risk = move || matches!(study.saving.get(), Saving::WithoutData | Saving::Failed(_));
+    let is_at_risk =
+        move || matches!(study.saving(), Saving::WithoutLongResult | Saving::WithoutData | Saving::Failed(_));
+    let caution = move || (study.saving() == Saving::Done && !study.is_storage_lasting.get()).then_some(MAY_BE_CLEARED);
     let content = move || {
-        view! { <div><Kept is_dialog=true /><div class="dialog-actions"><button on:click=move |_| is_open.set(false)>"Close"</button></div></div> }.into_any()
+        view! { <div><Kept is_dialog=true /><p class="soft">{caution}</p><div class="dialog-actions"><button on:click=move |_| is_open.set(false)>"Close"</button></div></div> }.into_any()
     };
     let id = Memo::new(move |_| study.id());
     Effect::new(move || is_open.set(id.with(|_| false)));
     view! {
-        <button class="saving" class:at-risk=is_at_risk hidden=move || words().is_empty() on:click=move |_| is_open.set(true)>{words}</button>
+        <button class="saving" class:at-risk=is_at_risk title=caution hidden=move || words().is_empty() on:click=move |_| is_open.set(true)>{words}</button>
         {modal::view("Studies on this computer", "sheet", is_open.into(), Callback::new(move |()| is_open.set(false)), content)}
     }
 }
@@ -55,11 +60,14 @@ pub(super) fn Kept(is_dialog: bool) -> impl IntoView {
             });
         }
     };
-    let row = move |Record { id, title, saved, .. }| {
+    let row = move |record: Record| {
+        let files = Some(files_of(&record)).filter(|files| *files != record.title);
+        let Record { id, title, saved, .. } = record;
         let (id, title) = (StoredValue::new(id), if title.is_empty() { "Untitled study".to_owned() } else { title });
         view! {
             <li>
                 <button class="link name" on:click=move |_| study.open(format!("#study={}", id.get_value()))>{title.clone()}</button>
+                <small class="files">{files}</small>
                 <small>{browser::local_time(saved)}</small>
                 <button class="link" aria-label=format!("Erase {title}") on:click=move |_| erase(Some(id.get_value()))>"Erase"</button>
             </li>

@@ -19,6 +19,7 @@ mod welcome;
 
 use leptos::ev;
 use leptos::prelude::*;
+use plumbline_schema::link;
 use wasm_bindgen::JsCast;
 
 use crate::browser;
@@ -111,13 +112,8 @@ fn listen_for_files(study: Study) -> RwSignal<bool> {
             .clipboard_data()
             .and_then(|data| data.get_data("text/plain").ok());
         let Some(text) = text.filter(|_| !is_in_field(&event)) else { return };
-        if let Some(start) = ["#plan=", "#demo=", "#method="]
-            .into_iter()
-            .find_map(|kind| text.find(kind))
-            .filter(|_| !text.contains([',', ';', '\t']))
-        {
-            // Mail may have wrapped it.
-            study.follow_link(text[start..].split_whitespace().collect());
+        if let Some(fragment) = link::fragment_in(&text).filter(|_| !is_table(&text)) {
+            study.follow_link(fragment);
         } else if text.trim().contains('\n') {
             let is_taken =
                 |name: &String| study.with_plan(|plan| plan.data.values().any(|entry| entry.file_name() == name));
@@ -127,6 +123,16 @@ fn listen_for_files(study: Study) -> RwSignal<bool> {
         }
     });
     is_dragging
+}
+
+/// Cells may hold a link too. Unlike prose, they have as many separators on every line.
+fn is_table(text: &str) -> bool {
+    let lines: Vec<&str> = text.trim().lines().collect();
+    let is_even = |separator: char| {
+        let count = |line: &str| line.matches(separator).count();
+        count(lines[0]) > 0 && lines.iter().all(|line| count(line) == count(lines[0]))
+    };
+    lines.len() > 2 && ['\t', ',', ';'].into_iter().any(is_even)
 }
 
 fn is_in_field(event: &ev::Event) -> bool {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use plumbline_render::splits;
 use plumbline_schema::error::{ErrorCode, Result};
 use plumbline_schema::format;
 use plumbline_schema::results::{Evidence, Verdict};
@@ -31,13 +32,17 @@ impl Status {
         }
     }
 
-    /// A group that does worse than the whole must not hide behind it.
+    /// A group that fails must not hide behind the whole.
     pub(super) fn of_run(run: &Run) -> Self {
-        let groups = run.splits.iter().filter_map(|(_, outcome)| Some(outcome.as_ref().ok()?.verdict));
-        match Self::of_outcome(&run.outcome) {
-            Self::Judged(verdict) => Self::Judged(groups.fold(verdict, Ord::max)),
-            other => other,
+        match run.counted_verdict() {
+            Verdict::Fail => Self::Judged(Verdict::Fail),
+            _ => Self::of_outcome(&run.outcome),
         }
+    }
+
+    /// In the study's verdict, where an analysis without a current result leaves its question open.
+    pub(super) fn counts_for(self) -> Verdict {
+        if let Self::Judged(verdict) = self { verdict } else { Verdict::Inconclusive }
     }
 
     pub(super) fn of_outcome(outcome: &Result<Arc<Evidence>>) -> Self {
@@ -53,6 +58,9 @@ impl Status {
         const RING: &str = "M8 3a5 5 0 1 0 0 10A5 5 0 0 0 8 3z";
         match self {
             Self::Judged(Verdict::Pass) => ("Pass", "pass", "M3 8.5 6.5 12 13 4.5"),
+            Self::Judged(Verdict::Inconclusive) => {
+                ("Inconclusive", "inconclusive", "M5 5.6a3 3 0 1 1 4.6 2.5C8.6 8.7 8 9.2 8 10.3M8 13.2v.1")
+            }
             Self::Judged(Verdict::Warn) => ("Warn", "warn", "M8 3l5.5 10h-11z"),
             Self::Judged(Verdict::Fail) => ("Fail", "fail", "M4 4l8 8M12 4l-8 8"),
             Self::Judged(Verdict::Info) => ("Info", "info", RING),
@@ -111,22 +119,37 @@ pub(super) fn caption(study: Study, id: &str) -> String {
         (Some(Activity::Simulating(share, _)), _) => per_cent(share),
         // Here "pass" would read as a verdict.
         (Some(Activity::Passing(pass, share)), _) => format!("round {pass}: {}", per_cent(share)),
-        (_, Status::Judged(_)) => study
-            .last_run(id)
-            .and_then(|run| run.outcome.ok())
-            .map(|evidence| evidence.headline.clone())
-            .unwrap_or_default(),
+        (_, Status::Judged(_)) => study.last_run(id).map(|run| headline(&run)).unwrap_or_default(),
         (_, Status::Running) => String::new(),
         (_, status) => status.word().to_lowercase(),
     }
 }
 
+/// That of the whole, unless groups fail: beside their verdict it would mislead.
+fn headline(run: &Run) -> String {
+    let failing: Vec<_> = run.groups().filter(|(_, evidence)| evidence.verdict == Verdict::Fail).collect();
+    match failing[..] {
+        [] => run.outcome.as_ref().map(|evidence| evidence.headline.clone()).unwrap_or_default(),
+        [(label, _)] => format!("{} fails", format::shortened(label, 12)),
+        _ => format!("{} groups fail", failing.len()),
+    }
+}
+
+/// Why the failing groups of an analysis fail, if it has any.
+pub(super) fn failures(study: Study, id: &str, run: &Run) -> Option<String> {
+    splits::failures(&untrack(|| study.analysis(id))?.split_by?, run.groups())
+}
+
+/// The statuses that are worth counting, worst first.
+fn counted_kinds() -> impl Iterator<Item = Status> {
+    let judging = Verdict::WORST_FIRST.into_iter().filter(|&verdict| verdict != Verdict::Info);
+    judging.map(Status::Judged).chain([Status::Error])
+}
+
 /// "1 fail, 1 warn, 3 pass".
 pub(super) fn tally(study: Study) -> String {
     let statuses: Vec<Status> = study.analysis_ids().iter().map(|id| Status::of(study, id)).collect();
-    let kinds =
-        [Status::Error, Status::Judged(Verdict::Fail), Status::Judged(Verdict::Warn), Status::Judged(Verdict::Pass)];
-    let counts = kinds.into_iter().map(|kind| (statuses.iter().filter(|status| **status == kind).count(), kind));
+    let counts = counted_kinds().map(|kind| (statuses.iter().filter(|status| **status == kind).count(), kind));
     counts
         .filter(|(count, _)| *count > 0)
         .map(|(count, kind)| format!("{count} {}", kind.word().to_lowercase()))
@@ -141,7 +164,7 @@ pub(super) fn of_groups(run: &Run) -> Option<String> {
             run.splits.iter().filter(|(_, outcome)| Status::of_outcome(outcome) == kind).map(|(label, _)| label);
         Some(format::list(labels)).filter(|list| !list.is_empty()).map(|list| format!(" {}: {list}.", kind.word()))
     };
-    let kinds = [Verdict::Fail, Verdict::Warn, Verdict::Pass].map(Status::Judged).into_iter().chain([Status::Error]);
     let count = format::counted(run.splits.len() as f64, "group");
-    (!run.splits.is_empty()).then(|| format!("Split into {count}.{}", kinds.filter_map(named).collect::<String>()))
+    (!run.splits.is_empty())
+        .then(|| format!("Split into {count}.{}", counted_kinds().filter_map(named).collect::<String>()))
 }

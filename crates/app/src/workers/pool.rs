@@ -6,6 +6,7 @@ use futures::future::try_join_all;
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{Reply, Request};
 use plumbline_schema::method::MethodDescription;
+use plumbline_schema::plan::Analysis;
 
 use super::lender::{Lender, Loan};
 use super::worker::{Attached, Worker, unexpected};
@@ -67,6 +68,12 @@ impl Pool {
     /// Starts the first workers, so that the first analysis need not wait for them.
     pub(crate) async fn prepare(&self) -> Result<()> {
         try_join_all(self.free_places().take(WORKERS_IN_WAITING).map(started)).await.map(drop)
+    }
+
+    /// Finds what is wrong with an analysis's settings without running it.
+    pub(crate) async fn check(&self, analysis: Analysis) -> Result<()> {
+        let (worker, _loan) = self.lease().await?;
+        worker.ask(&Request::Check(analysis), Attached::Nothing).await.map(drop)
     }
 
     pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {

@@ -11,16 +11,19 @@ use plumbline_stats::data::moments;
 use plumbline_table::{Column, Kind, Moment, Reading, Table};
 
 use super::cell_errors::Cell;
+use super::doubts::{COUNT_ROLE, Chosen, blanks, extremes, groups, layout, newest_first, time_order, totals, units};
 use super::frame::{BoundColumn, Frame, Rows, Values, pick};
-use super::labels::Labels;
+use super::labels::{Keys, Labels};
+use super::left_out::{Numbers, Selected};
 use super::pauses::Pauses;
 use super::selection::{self, Selection};
 use super::source::Source;
 use super::yes_no;
 use crate::declare::inputs::InputSpec;
-use crate::declare::role::{Content, RoleSpec};
+use crate::declare::role::{Content, RoleSpec, Side};
 
-const COUNT_ROLE: &str = "count";
+/// The roles of a fit, in which one wild cell is named.
+const FITTED_ROLES: [&str; 2] = ["response", "predictors"];
 /// Far more than any portfolio, and low enough for sums of counts to stay exact.
 const MAX_TOTAL_COUNT: f64 = 1e12;
 
@@ -47,50 +50,58 @@ struct Bound<'a> {
 
 /// Plain numbers stay [`Values::Unread`].
 pub(crate) async fn bind(source: &Source, spec: &InputSpec, input: &Input, pauses: &Pauses) -> Result<Frame> {
-    let Selection { rows, warnings } =
-        selection::select(source, input).map_err(|error| error.at_input(spec.name).at_option("where"))?;
-    let mut frame = match spec.roles.iter().any(|role| role.content == Content::Any) {
-        true => super::whole::bind(source, spec, input, &rows, pauses).await?,
-        false => bind_roles(source, spec, input, &rows, pauses).await?,
+    layout::check_end_of_table(source).map_err(|error| error.at_input(spec.name))?;
+    // A filter on the outcome or the estimate must not take its blank rows out of sight of the check on rows left out.
+    let compared = spec.roles.iter().filter(|role| role.side.is_some() && !role.keeps_blanks);
+    let names = compared.filter_map(|role| input.columns.get(role.name)).flat_map(|choice| choice.names());
+    let spared: Vec<&str> = names.filter_map(|name| Some(source.table.column(name)?.name())).collect();
+    let Selection { mut rows, mut warnings } =
+        selection::select(source, input, &spared).map_err(|error| error.at_input(spec.name).at_option("where"))?;
+    let mut frame = if spec.roles.iter().any(|role| role.content == Content::Any) {
+        super::whole::bind(source, spec, input, &rows, pauses).await?
+    } else {
+        let chosen = chosen_columns(source, spec, input)?;
+        groups::check_count(source, spec, input, &chosen)?;
+        warnings.extend(totals::leave_out(source, &chosen, &mut rows).map_err(|error| error.at_input(spec.name))?);
+        newest_first::check(source, spec, &chosen, &rows)?;
+        bind_roles(source, spec, input, chosen, &rows, pauses).await?
     };
     frame.warnings.extend(warnings);
     Ok(frame)
+}
+
+/// As [`bind`], for rows that are passed on one by one. Whoever then adds them up looks for totals among them.
+pub(super) async fn bind_every_row(source: &Source, spec: &InputSpec, input: &Input, pauses: &Pauses) -> Result<Frame> {
+    let selection =
+        selection::select(source, input, &[]).map_err(|error| error.at_input(spec.name).at_option("where"))?;
+    bind_roles(source, spec, input, chosen_columns(source, spec, input)?, &selection.rows, pauses).await
+}
+
+/// A column that the file lacks is a fault of the plan, and is reported before any fault of a cell.
+fn chosen_columns<'a>(source: &'a Source, spec: &'a InputSpec, input: &Input) -> Result<Vec<Chosen<'a>>> {
+    let mut chosen = Vec::new();
+    for role in &spec.roles {
+        for name in input.columns.get(role.name).map_or(&[][..], |choice| choice.names()) {
+            chosen.push((role, find_column(source, name).map_err(|error| error.at_role(spec.name, role.name))?));
+        }
+    }
+    Ok(chosen)
 }
 
 async fn bind_roles(
     source: &Source,
     spec: &InputSpec,
     input: &Input,
+    chosen: Vec<Chosen<'_>>,
     rows: &[usize],
     pauses: &Pauses,
 ) -> Result<Frame> {
     let table = &source.table;
-    let names_in = |role: &str| input.columns.get(role).map_or(&[][..], |choice| choice.names());
-    let is_aggregated = !names_in(COUNT_ROLE).is_empty();
-
-    // A column that the file lacks is a fault of the plan, and is reported before any fault of a cell.
-    let mut chosen = Vec::new();
-    for role in &spec.roles {
-        for name in names_in(role.name) {
-            chosen.push((role, find_column(source, name).map_err(|error| error.at_role(spec.name, role.name))?));
-        }
-    }
+    let is_aggregated = chosen.iter().any(|(role, _)| role.name == COUNT_ROLE);
     let (mut bound, columns) = (Vec::new(), chosen.len());
     for (role, column) in chosen {
         pauses.part(0.0..0.4).after(bound.len(), columns).await;
-        let read = match role.content {
-            Content::Outcome if is_aggregated => read_numbers(table, column, rows, role, Content::Count),
-            Content::Outcome if input.event_label().is_none() && yes_no::is_plain(column, rows) => {
-                Ok(Read::Unread { has_gaps: false })
-            }
-            Content::Outcome => yes_no::read(table, column, rows, input.event_label().as_deref()).map(Read::Numbers),
-            Content::Label { .. } => {
-                Ok(read_dates(table, column, rows, column.kind() == Kind::Date).unwrap_or(Read::Text))
-            }
-            Content::Period { .. } => read_dates(table, column, rows, holds_dates(table, column)),
-            Content::Term { .. } => super::terms::read(table, column, rows).map(Read::Terms),
-            content => read_numbers(table, column, rows, role, content),
-        };
+        let read = read_column(source, (role, column), rows, is_aggregated, input.event_label().as_deref());
         bound.push(Bound { role, column, rows, read: read.map_err(|error| error.at_role(spec.name, role.name))? });
     }
     check_counts(table, &bound, spec.name)?;
@@ -104,6 +115,7 @@ async fn bind_roles(
         let mut names: Vec<&str> = with_gaps.iter().map(|bound| bound.column.name()).collect();
         names.dedup();
         warnings.extend(rows_dropped(source, rows.len(), complete.len(), &names));
+        warnings.extend(left_out_rows(&bound, complete).and_then(|selected| selected.warning()));
     }
     let first_columns =
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
@@ -113,7 +125,14 @@ async fn bind_roles(
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for (done, bound) in bound.into_iter().enumerate() {
         pauses.part(0.4..1.0).after(done, columns).await;
-        let (role, column) = (bound.role, bound.keep(complete.as_deref(), kept_rows));
+        let role = bound.role;
+        if role.reports_codes {
+            warnings.extend(extremes::code_warning(source, bound.column, kept_rows));
+        } else if FITTED_ROLES.contains(&role.name) && matches!(role.content, Content::Number(_)) {
+            warnings.extend(extremes::wild_cell_warning(source, bound.column, kept_rows));
+        }
+        let column =
+            bound.keep(source, complete.as_deref(), kept_rows).map_err(|error| error.at_role(spec.name, role.name))?;
         if role.content == (Content::Label { few: true }) {
             warnings.extend(similar_labels(&column));
         }
@@ -127,6 +146,57 @@ pub(super) fn find_column<'a>(source: &'a Source, name: &str) -> Result<&'a Colu
         let present = format::list(source.table.columns().iter().map(|column| format::shortened(column.name(), 40)));
         Error::invalid_plan(format!("{} has no column \"{name}\". Choose one of its columns: {present}.", source.name))
     })
+}
+
+/// Reads the column as its role needs it, and asks about whatever in it is in doubt.
+fn read_column(
+    source: &Source,
+    (role, column): Chosen,
+    rows: &[usize],
+    is_aggregated: bool,
+    event: Option<&str>,
+) -> Result<Read> {
+    let table = &source.table;
+    blanks::check_formulas(source, column, rows)?;
+    match role.content {
+        Content::Outcome if !is_aggregated && event.is_none() && yes_no::is_plain(column, rows) => {
+            Ok(Read::Unread { has_gaps: false })
+        }
+        Content::Outcome if is_aggregated => {
+            blanks::check_dashes(source, column, rows, true)?;
+            read_numbers(table, column, rows, role, Content::Count)
+        }
+        Content::Outcome => {
+            let flags = yes_no::read(table, column, rows, event)?;
+            if !role.keeps_blanks {
+                blanks::check_flags(source, column, rows, &flags, event)?;
+            }
+            Ok(Read::Numbers(flags))
+        }
+        Content::Label { .. } => {
+            layout::check_letters(source, column, rows)?;
+            Ok(read_dates(source, column, rows, column.kind() == Kind::Date && !role.is_key).unwrap_or(Read::Text))
+        }
+        Content::Period { .. } => {
+            let read = read_dates(source, column, rows, holds_dates(table, column))?;
+            if let Read::Dates(dates) = &read {
+                time_order::check_dates(source, column, rows, dates)?;
+            }
+            Ok(read)
+        }
+        Content::Term { .. } => super::terms::read(table, column, rows).map(Read::Terms),
+        content => {
+            let are_counts = content == Content::Count || role.name == COUNT_ROLE;
+            if column.kind() == Kind::Number {
+                blanks::check_dashes(source, column, rows, are_counts)?;
+                if !are_counts && !role.reports_codes {
+                    extremes::check_codes(source, column, rows)?;
+                }
+                units::check(source, role, column, rows)?;
+            }
+            read_numbers(table, column, rows, role, content)
+        }
+    }
 }
 
 fn read_numbers(table: &Table, column: &Column, rows: &[usize], role: &RoleSpec, content: Content) -> Result<Read> {
@@ -178,7 +248,7 @@ fn out_of_range(cell: Cell, value: f64, role: &RoleSpec, content: Content) -> Er
             .with_remedy(Remedy::PerCent(cell.column.name().to_owned())),
         _ if matches!(value.abs(), 99.0 | 999.0 | 9999.0 | 99999.0) || value == -1.0 => cell
             .error(&format!("{problem} If it is a code for no value, treat it as missing."))
-            .with_remedy(Remedy::Missing(cell.text().to_owned())),
+            .with_remedy(extremes::as_missing(cell)),
         _ => cell.error(&format!("{problem} Correct the cell, or choose another column.")),
     }
 }
@@ -190,13 +260,17 @@ fn holds_dates(table: &Table, column: &Column) -> bool {
         || (column.kind() == Kind::Number && !column.kind_is_set() && (0..table.rows()).all(is_date))
 }
 
-fn read_dates(table: &Table, column: &Column, rows: &[usize], holds_dates: bool) -> Result<Read> {
-    let date = |row| match column.date(row) {
+fn read_dates(source: &Source, column: &Column, rows: &[usize], holds_dates: bool) -> Result<Read> {
+    if !holds_dates {
+        return Ok(Read::Text);
+    }
+    let readings = source.coding_of(column).read_each(rows, |row| column.date(row));
+    let date = |(reading, &row)| match reading {
         Reading::Value(moment) => Ok(Some(moment)),
         Reading::Missing => Ok(None),
-        _ => Err(Cell { table, column, row }.not_a_date()),
+        _ => Err(Cell { table: &source.table, column, row }.not_a_date()),
     };
-    if holds_dates { rows.iter().copied().map(date).collect::<Result<_>>().map(Read::Dates) } else { Ok(Read::Text) }
+    readings.zip(rows).map(date).collect::<Result<_>>().map(Read::Dates)
 }
 
 /// No row may have more events than obligors.
@@ -237,6 +311,29 @@ pub(super) fn rows_dropped(source: &Source, rows: usize, complete: usize, names:
     Some(Warning::new("rows_dropped", message))
 }
 
+/// `None` for a method that has no outcome to compare.
+fn left_out_rows<'a>(bound: &'a [Bound], complete: &[usize]) -> Option<Selected<'a>> {
+    let on_side = |side| bound.iter().find(|bound| bound.role.side == Some(side));
+    let numbers = |bound: &'a Bound| Numbers {
+        name: bound.column.name(),
+        values: if let Read::Numbers(numbers) = &bound.read {
+            numbers.clone()
+        } else {
+            bound.column.numbers(bound.rows)
+        },
+    };
+    let outcome = on_side(Side::Outcome)?;
+    let mut is_kept = vec![false; outcome.rows.len()];
+    complete.iter().for_each(|&index| is_kept[index] = true);
+    Some(Selected {
+        outcome: numbers(outcome),
+        is_event: outcome.role.content == Content::Outcome,
+        estimate: on_side(Side::Estimate).map(numbers),
+        counts: bound.iter().find(|bound| bound.role.name == COUNT_ROLE).map_or(&[], Bound::numbers),
+        is_kept,
+    })
+}
+
 fn similar_labels(column: &BoundColumn) -> Option<Warning> {
     let Values::Labels(labels) = &column.values else { return None };
     let (first, second) = labels.near_twins()?;
@@ -273,7 +370,7 @@ impl Bound<'_> {
     }
 
     /// `complete` are places among its rows, or all of them, and `rows` the table's rows at those places.
-    fn keep(self, complete: Option<&[usize]>, rows: &[usize]) -> BoundColumn {
+    fn keep(self, source: &Source, complete: Option<&[usize]>, rows: &[usize]) -> Result<BoundColumn> {
         let timed = matches!(self.role.content, Content::Period { timed: true } | Content::Label { few: false });
         let values = match self.read {
             Read::Numbers(numbers) => Values::Numbers(only(numbers, complete)),
@@ -282,14 +379,39 @@ impl Bound<'_> {
             Read::Dates(dates) => {
                 let dates = only(dates, complete);
                 let labels = Labels::of_dates(dates.iter().flatten().copied(), timed);
+                if self.role.content == (Content::Label { few: true }) {
+                    let names: Vec<&str> = labels.names.iter().map(String::as_str).collect();
+                    groups::refuse_identifiers(source, (self.role, self.column), &names, labels.codes.len())?;
+                }
                 Values::Labels(labels.with_blanks(dates.iter().map(Option::is_some)))
             }
+            Read::Text if self.role.is_key => {
+                let coding = source.coding_of(self.column);
+                Values::Keys(Keys {
+                    codes: rows.iter().map(|&row| coding.code(row)).collect(),
+                    distinct: coding.distinct(),
+                })
+            }
             Read::Text => {
-                let labels = Labels::of_text(rows.iter().filter_map(|&row| self.column.label(row)));
-                Values::Labels(labels.with_blanks(rows.iter().map(|&row| self.column.has_value(row))))
+                let coding = source.coding_of(self.column);
+                let distinct = coding.labels(self.column, rows);
+                if self.role.content == (Content::Label { few: true }) {
+                    groups::refuse_identifiers(
+                        source,
+                        (self.role, self.column),
+                        &distinct.cells,
+                        distinct.codes.len(),
+                    )?;
+                }
+                let labels =
+                    Labels::of_distinct(distinct).with_blanks(rows.iter().map(|&row| coding.code(row).is_some()));
+                Values::Labels(match self.role.content {
+                    Content::Period { .. } => time_order::arrange(source, self.column, labels, rows)?,
+                    _ => labels,
+                })
             }
         };
-        BoundColumn { name: self.column.name().to_owned(), values }
+        Ok(BoundColumn { name: self.column.name().to_owned(), values })
     }
 }
 

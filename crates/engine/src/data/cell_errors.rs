@@ -1,5 +1,6 @@
 //! Words what is wrong with a cell, and offers the remedy.
 
+use plumbline_schema::data::ColumnKind;
 use plumbline_schema::error::{Error, Remedy};
 use plumbline_schema::format;
 use plumbline_table::{Column, Decimal, Kind, Reading, Table};
@@ -7,7 +8,8 @@ use plumbline_table::{Column, Decimal, Kind, Reading, Table};
 /// `row` counts from 0; people count rows from 1 and find them by the file's line.
 pub(super) fn at_cell(column: &str, row: usize, line: usize, value: &str, problem: &str) -> Error {
     let (value, number) = (format::shortened(value, 40), row + 1);
-    Error::invalid_data(format!("Column {column} has \"{value}\" in row {number} (line {line} of the file){problem}"))
+    let holds = if value.is_empty() { "is blank".to_owned() } else { format!("has \"{value}\"") };
+    Error::invalid_data(format!("Column {column} {holds} in row {number} (line {line} of the file){problem}"))
         .at_cell(column, number)
 }
 
@@ -18,8 +20,8 @@ pub(super) struct Cell<'a> {
     pub(super) row: usize,
 }
 
-impl Cell<'_> {
-    pub(super) fn text(&self) -> &str {
+impl<'a> Cell<'a> {
+    pub(super) fn text(&self) -> &'a str {
         self.column.text(self.row)
     }
 
@@ -48,6 +50,13 @@ impl Cell<'_> {
             Some(decimal) if is_digits_and_marks => {
                 let mark = if decimal == Decimal::Point { "point" } else { "comma" };
                 self.error(&format!(", which is not a number with a decimal {mark}, as the column is read. Correct the cell or the decimal mark."))
+            }
+            _ if self.text().starts_with(|first: char| first.is_ascii_digit()) && self.text().ends_with(['+', '-']) => {
+                let as_text = Remedy::set_column("Read the column as text", self.column.name(), |column| {
+                    column.kind = Some(ColumnKind::Text)
+                });
+                let error = self.error(", which is not a number. If the column holds grades, read it as text. If not, correct the cell, or treat this text as missing.");
+                error.with_remedy(as_text).with_remedy(Remedy::Missing(self.text().to_owned()))
             }
             _ => self.stray("a number"),
         }

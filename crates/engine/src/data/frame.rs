@@ -9,7 +9,7 @@ use plumbline_table::Table;
 use serde::{Deserialize, Serialize};
 
 use super::binding::find_column;
-use super::labels::Labels;
+use super::labels::{Keys, Labels};
 use super::source::Source;
 use super::terms::Terms;
 
@@ -34,6 +34,7 @@ pub(crate) enum Values {
     Labels(Labels),
     Whole(super::whole::WholeColumn),
     Terms(Terms),
+    Keys(Keys),
 }
 
 impl Frame {
@@ -56,6 +57,10 @@ impl Values {
         if let Self::Terms(terms) = self { Some(terms) } else { None }
     }
 
+    pub(crate) fn into_keys(self) -> Option<Keys> {
+        if let Self::Keys(keys) = self { Some(keys) } else { None }
+    }
+
     pub(crate) fn into_labels(self) -> Option<Labels> {
         if let Self::Labels(labels) = self { Some(labels) } else { None }
     }
@@ -72,6 +77,8 @@ pub(crate) struct Rows {
     runs: Vec<(usize, usize, usize)>,
     /// The first column of each role.
     columns: IndexMap<String, String>,
+    /// The columns whose scale the plan sets.
+    scaled: Vec<String>,
 }
 
 impl Rows {
@@ -88,7 +95,9 @@ impl Rows {
             runs.push((index, row, table.line(row) as usize));
             index += length_of_run(&complete[index..], table.next_skip(row) - row);
         }
-        Self { input: input.to_owned(), in_table: table.rows(), selected, count: complete.len(), runs, columns }
+        let scaled = table.columns().iter().filter(|column| column.scale_is_set());
+        let scaled = scaled.map(|column| column.name().to_owned()).collect();
+        Self { input: input.to_owned(), in_table: table.rows(), selected, count: complete.len(), runs, columns, scaled }
     }
 
     /// Each row's place in the table, from 0.
@@ -128,6 +137,11 @@ impl Rows {
     /// The name of the column in a role.
     pub(crate) fn column(&self, role: &str) -> &str {
         self.columns.get(role).map_or("", String::as_str)
+    }
+
+    /// Whether the plan gives the role's column a scale, if only of 1. That answers any question about its unit.
+    pub(crate) fn has_scale(&self, role: &str) -> bool {
+        self.scaled.iter().any(|name| name == self.column(role))
     }
 
     /// `insufficient_data` if there are fewer rows than this.

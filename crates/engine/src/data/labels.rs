@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashMapExt};
 use plumbline_schema::format;
 use plumbline_stats::data::order;
 use plumbline_stats::data::sorting::{Arrange, order_by_number};
-use plumbline_table::{Moment, period_start};
+use plumbline_table::{Moment, period_rank};
 use serde::{Deserialize, Serialize};
 
 /// The code of a missing cell, in a role that keeps blanks.
@@ -22,16 +22,43 @@ pub(crate) struct Labels {
     pub(crate) days: Option<Vec<i32>>,
 }
 
+/// A column of identifiers whose names and order do not matter, only which rows share one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Keys {
+    /// Each is below `distinct`. A blank cell has none.
+    pub(crate) codes: Vec<Option<u32>>,
+    pub(crate) distinct: usize,
+}
+
+impl Keys {
+    pub(crate) fn of<'a>(cells: impl ExactSizeIterator<Item = Option<&'a str>>) -> Self {
+        let mut first_seen = HashMap::with_capacity(cells.len());
+        let mut code_of = |cell| {
+            let next = first_seen.len() as u32;
+            *first_seen.entry(cell).or_insert(next)
+        };
+        Self { codes: cells.map(|cell| cell.map(&mut code_of)).collect(), distinct: first_seen.len() }
+    }
+}
+
 impl Labels {
     pub(crate) fn of_text<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let (names, codes) = encode(cells, |names| {
-            let mut order = order::natural(names);
-            if let Some(starts) = names.iter().map(|name| period_start(name)).collect::<Option<Vec<i32>>>() {
-                order.arrange_by_number(|&position| starts[position].into());
-            }
-            order
-        });
-        Self { names: names.into_iter().map(str::to_owned).collect(), codes, days: None }
+        Self::of_distinct(Distinct::of(cells))
+    }
+
+    pub(super) fn of_distinct(distinct: Distinct<&str>) -> Self {
+        let mut order = order::natural(&distinct.cells);
+        if let Some(ranks) = distinct.cells.iter().map(|name| period_rank(name)).collect::<Option<Vec<i32>>>() {
+            order.arrange_by_number(|&position| ranks[position].into());
+        }
+        let Distinct { cells, codes } = distinct.in_order(&order);
+        Self { names: cells.into_iter().map(str::to_owned).collect(), codes, days: None }
+    }
+
+    /// Labels that are no dates, with their names in another order, which is given by their present positions.
+    pub(super) fn in_order(self, order: &[usize]) -> Self {
+        let Distinct { cells, codes } = Distinct { cells: self.names, codes: self.codes }.in_order(order);
+        Self { names: cells, codes, days: None }
     }
 
     /// Each moment is a day from 1970-01-01 and a second of that day.
@@ -118,18 +145,36 @@ fn encode<T: Copy + Eq + Hash>(
     cells: impl Iterator<Item = T>,
     order_of: impl Fn(&[T]) -> Vec<usize>,
 ) -> (Vec<T>, Vec<u32>) {
-    let (mut first_seen, mut distinct) = (HashMap::new(), Vec::new());
-    let mut code_of = |cell: T| {
-        *first_seen.entry(cell).or_insert_with(|| {
-            distinct.push(cell);
-            distinct.len() as u32 - 1
-        })
-    };
-    let mut codes: Vec<u32> = cells.map(&mut code_of).collect();
+    let distinct = Distinct::of(cells);
+    let order = order_of(&distinct.cells);
+    let Distinct { cells, codes } = distinct.in_order(&order);
+    (cells, codes)
+}
 
-    let order = order_of(&distinct);
-    let mut place = vec![0; order.len()];
-    order.iter().zip(0..).for_each(|(&position, rank)| place[position] = rank);
-    codes.iter_mut().for_each(|code| *code = place[*code as usize]);
-    (order.into_iter().map(|position| distinct[position]).collect(), codes)
+/// A column's distinct cells, and each row's position among them.
+pub(super) struct Distinct<T> {
+    pub(super) cells: Vec<T>,
+    pub(super) codes: Vec<u32>,
+}
+
+impl<T: Clone + Eq + Hash> Distinct<T> {
+    /// In the order in which they first appear.
+    pub(super) fn of(cells: impl Iterator<Item = T>) -> Self {
+        let (mut first_seen, mut distinct) = (HashMap::new(), Vec::new());
+        let code_of = |cell: T| {
+            *first_seen.entry(cell.clone()).or_insert_with(|| {
+                distinct.push(cell);
+                distinct.len() as u32 - 1
+            })
+        };
+        let codes = cells.map(code_of).collect();
+        Self { cells: distinct, codes }
+    }
+
+    fn in_order(mut self, order: &[usize]) -> Self {
+        let mut place = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&position, rank)| place[position] = rank);
+        self.codes.iter_mut().for_each(|code| *code = place.get(*code as usize).copied().unwrap_or(BLANK));
+        Self { cells: order.iter().map(|&position| self.cells[position].clone()).collect(), codes: self.codes }
+    }
 }

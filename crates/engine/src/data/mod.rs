@@ -2,9 +2,12 @@
 
 pub(crate) mod binding;
 mod cell_errors;
+mod coding;
+mod doubts;
 pub(crate) mod fingerprint;
 pub(crate) mod frame;
 pub(crate) mod labels;
+mod left_out;
 pub(crate) mod matching;
 pub(crate) mod packed;
 pub(crate) mod pauses;
@@ -17,3 +20,5 @@ pub(crate) mod source;
 pub(crate) mod terms;
 pub(crate) mod whole;
 pub(crate) mod yes_no;
+
+pub(crate) use doubts::extremes::WILD_CELL;

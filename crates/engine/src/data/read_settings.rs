@@ -1,6 +1,6 @@
 //! Translates between a plan's `read` and the reader's own settings.
 
-use plumbline_schema::data::{ColumnKind, ReadSettings};
+use plumbline_schema::data::{ColumnKind, Meaning, ReadSettings};
 use plumbline_schema::error::{Error, Result};
 use plumbline_table::{ColumnSettings, DateOrder, Decimal, Kind, Layout, Settings};
 
@@ -21,6 +21,7 @@ pub(super) fn for_reader(read: &ReadSettings) -> Result<Settings> {
     settings.date_order = look_up("date_order", &read.date_order, &DATE_ORDERS)?;
     (settings.encoding, settings.sheet) = (read.encoding.clone(), read.sheet.clone());
     (settings.header_row, settings.missing) = (read.header_row, read.missing.clone());
+    settings.joins_tables = read.join_tables;
     for (name, given) in &read.columns {
         refuse_unknown_keys(&given.unknown, &format!("The read settings of column {name}"))?;
         if given.scale == Some(0.0) {
@@ -29,6 +30,11 @@ pub(super) fn for_reader(read: &ReadSettings) -> Result<Settings> {
         let mut column = ColumnSettings::default();
         column.kind = KINDS.iter().find(|(kind, _)| Some(*kind) == given.kind).map(|(_, kind)| *kind);
         column.scale = given.scale;
+        column.format.clone_from(&given.format);
+        column.missing.clone_from(&given.missing);
+        column.currency.clone_from(&given.currency);
+        column.blank_is_zero = given.blank == Some(Meaning::Zero);
+        column.dash_is_zero = given.dash == Some(Meaning::Zero);
         settings.columns.push((name.clone(), column));
     }
     Ok(settings)

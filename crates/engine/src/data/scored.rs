@@ -63,7 +63,7 @@ async fn predictions(
     })?;
     spec.roles.retain(|role| ROLES.contains(&role.name));
     spec.roles.iter_mut().for_each(|role| role.keeps_blanks = true);
-    let mut frame = binding::bind(source, &spec, given, pauses).await?;
+    let mut frame = binding::bind_every_row(source, &spec, given, pauses).await?;
     let [numbers, labels] = ROLES.map(|role| frame.roles.swap_remove(role).unwrap_or_default());
     if (numbers.len(), labels.len()) != (scorer.predictors.len(), scorer.categorical.len()) {
         return Err(stale());
@@ -131,6 +131,10 @@ fn cell<'a>(column: &Column, row: usize, text: &'a str) -> Cow<'a, str> {
     match column.kind() {
         _ if !column.has_value(row) => "".into(),
         Kind::Number => match column.number(row) {
+            // The unit in the cell keeps the one in the header from being asked about, or applied, a second time.
+            Reading::Value(value) if column.scale_is_set() && column.unit_in_header().is_some() => {
+                per_cent(value).into()
+            }
             // A number may serve as a label, so its spelling is kept where that reads the same.
             Reading::Value(value) if text.parse() != Ok(value) => number(value).into(),
             _ => text.into(),
@@ -148,6 +152,14 @@ fn cell<'a>(column: &Column, row: usize, text: &'a str) -> Cow<'a, str> {
 /// The shortest text that reads back as the same number. A long run of digits would be read as an identifier.
 fn number(value: f64) -> String {
     if value == 0.0 || (1e-5..1e14).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// Moves the decimal point, where multiplying by 100 would round.
+fn per_cent(value: f64) -> String {
+    let scientific = format!("{value:e}");
+    let (digits, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    let shifted = format!("{digits}e{}", exponent.parse::<i32>().unwrap_or(0) + 2);
+    format!("{}%", shifted.parse().map_or(shifted, number))
 }
 
 fn push_cell(csv: &mut String, text: &str, inert: bool) {

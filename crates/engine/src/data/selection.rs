@@ -7,12 +7,14 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
 use plumbline_schema::plan::{Condition, Input};
 use plumbline_schema::results::Warning;
+use plumbline_stats::credit::grade_order;
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading};
 use serde_json::Value;
 
 use super::binding::{find_column, rows_dropped};
 use super::cell_errors::Cell;
+use super::doubts::time_order;
 use super::labels::Labels;
 use super::source::Source;
 use super::yes_no;
@@ -20,6 +22,7 @@ use crate::run::checks::refuse_unknown_keys;
 
 /// Each group is a whole result, with its charts and tables.
 const MOST_GROUPS: usize = 200;
+const BLANK_GROUP: &str = "(blank)";
 
 pub(crate) struct Selection {
     /// Rows of the table, ascending.
@@ -36,11 +39,18 @@ enum Target {
 }
 
 /// Only these rows are read, so a faulty cell elsewhere does no harm.
-pub(crate) fn select(source: &Source, input: &Input) -> Result<Selection> {
+///
+/// A row that is blank in a filter's column is left out, unless that column is one of `spared`.
+pub(crate) fn select(source: &Source, input: &Input, spared: &[&str]) -> Result<Selection> {
     let mut rows = plumbline_stats::blocks::positions(source.table.rows());
     let (mut tested, mut warnings) = (Vec::new(), Vec::new());
     for condition in &input.conditions {
         let column = find_column(source, &condition.column)?;
+        refuse_unknown_keys(&condition.unknown, "The filter")?;
+        if condition.op == Condition::BLANK {
+            rows.retain(|&row| !column.has_value(row));
+            continue;
+        }
         let targets = targets(source, column, condition)?;
         warnings.extend(
             targets
@@ -53,7 +63,7 @@ pub(crate) fn select(source: &Source, input: &Input) -> Result<Selection> {
     }
     let candidates = rows.len();
     let mut with_gaps: Vec<&str> = Vec::new();
-    for column in tested {
+    for column in tested.into_iter().filter(|column| !spared.contains(&column.name())) {
         let before = rows.len();
         rows.retain(|&row| column.has_value(row));
         with_gaps.extend((rows.len() < before).then(|| column.name()));
@@ -91,9 +101,10 @@ fn passing(
         _ => order == Some(Ordering::Equal),
     };
     if let (true, [Target::Label(label)]) = (is_ordering(condition), targets) {
-        let ranked = Labels::of_text(rows.iter().map(|&row| column.label(row).unwrap_or(label)).chain([&**label]));
-        let passes =
-            |index, row| !column.has_value(row) || holds(Some(ranked.code(index).cmp(&ranked.code(rows.len()))));
+        let ranked = ranked_with(source, column, rows, label)?;
+        let is_exit: Vec<bool> = ranked.names.iter().map(|name| grade_order::is_exit(name)).collect();
+        let order = |code: usize| (!is_exit[code]).then(|| code.cmp(&ranked.code(rows.len())));
+        let passes = |index, row| !column.has_value(row) || holds(order(ranked.code(index)));
         return Ok(rows.iter().enumerate().filter(|&(index, &row)| passes(index, row)).map(|(_, &row)| row).collect());
     }
     let mut kept = Vec::new();
@@ -106,6 +117,43 @@ fn passing(
         kept.extend(passes.then_some(row));
     }
     Ok(kept)
+}
+
+/// The labels of these rows, and then the label that they are compared with, which also stands in for a blank.
+fn ranked_with(source: &Source, column: &Column, rows: &[usize], label: &str) -> Result<Labels> {
+    let ranked = Labels::of_text(rows.iter().map(|&row| column.label(row).unwrap_or(label)).chain([label]));
+    let mut own_row = (0..source.table.rows()).filter(|&row| column.text(row) == label);
+    if !time_order::holds_periods(source, column, &ranked) {
+        return in_grade_order(column, ranked, label);
+    }
+    match own_row.next() {
+        Some(own_row) => {
+            let stand_ins = rows.iter().map(|&row| if column.has_value(row) { row } else { own_row });
+            time_order::arrange(source, column, ranked, &stand_ins.chain([own_row]).collect::<Vec<_>>())
+        }
+        None if source.settings_of(column).order.is_none() && plumbline_table::period_rank(label).is_some() => {
+            Ok(ranked)
+        }
+        None => Err(Error::invalid_plan(format!(
+            "The filter compares {} with \"{label}\", which is nowhere in it and so has no place in its order. Give one of its periods.",
+            column.name()
+        ))),
+    }
+}
+
+/// By their spelling BBB would come after B, and High before Low. An order that is not understood is not used.
+fn in_grade_order(column: &Column, labels: Labels, compared: &str) -> Result<Labels> {
+    let (exits, rated): (Vec<usize>, Vec<usize>) =
+        (0..labels.names.len()).partition(|&place| grade_order::is_exit(&labels.names[place]));
+    let names: Vec<&str> = rated.iter().map(|&place| labels.names[place].as_str()).collect();
+    let order = grade_order::by_agency(&names).or_else(|| grade_order::by_numbering(&names));
+    let Some(order) = order.filter(|_| !grade_order::is_exit(compared)) else {
+        return Err(Error::invalid_plan(format!(
+            "The filter compares {} with \"{compared}\", but those labels have no known order. Use \"is one of\" (the op \"in\"), and list them.",
+            column.name()
+        )));
+    };
+    Ok(labels.in_order(&order.into_iter().map(|place| rated[place]).chain(exits).collect::<Vec<_>>()))
 }
 
 fn is_ordering(condition: &Condition) -> bool {
@@ -134,7 +182,6 @@ fn compare(cell: Cell, target: &Target, needs_order: bool) -> Result<Option<Orde
 }
 
 fn targets(source: &Source, column: &Column, condition: &Condition) -> Result<Vec<Target>> {
-    refuse_unknown_keys(&condition.unknown, "The filter")?;
     let refuse = |problem: &str| Error::invalid_plan(format!("The filter on {} {problem}", column.name()));
     let values = match (condition.op.as_str(), &condition.value) {
         (op, _) if !Condition::OPERATORS.contains(&op) => {
@@ -180,10 +227,13 @@ fn day_of(source: &Source, column: &Column, text: &str) -> Option<i32> {
 }
 
 /// Each value of a column among the input's rows, in the order of groups, with the condition that picks it out.
+/// The rows without a value come last, as a group of their own.
 pub(crate) fn groups(source: &Source, input: &Input, name: &str) -> Result<Vec<(String, Condition)>> {
     let column = find_column(source, name).map_err(|error| error.at_option("split_by"))?;
     let (mut spellings, mut groups) = (HashSet::new(), Vec::<(String, Value)>::new());
-    for row in select(source, input).map_err(|error| error.at_option("where"))?.rows {
+    let rows = select(source, input, &[]).map_err(|error| error.at_option("where"))?.rows;
+    let has_blanks = rows.iter().any(|&row| !column.has_value(row));
+    for row in rows {
         let Some(text) = column.label(row).filter(|text| spellings.insert(*text)) else { continue };
         let cell = Cell { table: &source.table, column, row };
         let (label, value) = match (column.kind(), column.number(row), column.date(row)) {
@@ -205,5 +255,7 @@ pub(crate) fn groups(source: &Source, input: &Input, name: &str) -> Result<Vec<(
     let order = Labels::of_text(groups.iter().map(|(label, _)| label.as_str()));
     let mut ranked: Vec<_> = order.codes.into_iter().zip(groups).collect();
     ranked.arrange_by_key(|(rank, _)| *rank);
-    Ok(ranked.into_iter().map(|(_, (label, value))| (label, Condition::new(name, "==", value))).collect())
+    let valued = ranked.into_iter().map(|(_, (label, value))| (label, Condition::new(name, "==", value)));
+    let blank = has_blanks.then(|| (BLANK_GROUP.to_owned(), Condition::new(name, Condition::BLANK, Value::Null)));
+    Ok(valued.chain(blank).collect())
 }

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::binding::find_column;
 use super::cell_errors::Cell;
+use super::doubts::{blanks, extremes, totals};
 use super::frame::{BoundColumn, Frame, Rows, Values};
 use super::pauses::Pauses;
 use super::source::Source;
@@ -68,7 +69,8 @@ pub(super) async fn bind(
     pauses.after(unclaimed.len(), unclaimed.len() + 2).await;
     let repeated = repeated_rows(&unclaimed.values().collect::<Vec<_>>());
 
-    let mut roles = IndexMap::new();
+    let (mut roles, mut warnings) = (IndexMap::new(), source.warnings());
+    warnings.extend(totals::warning_if_kept(source, rows));
     for (position, role) in spec.roles.iter().enumerate() {
         let names = input.columns.get(role.name).map_or(&[][..], |choice| choice.names());
         let columns: Result<Vec<&Column>> = match names {
@@ -77,6 +79,10 @@ pub(super) async fn bind(
         };
         let bound = |column: &Column| {
             refuse_ambiguity(source, column)?;
+            blanks::check_formulas(source, column, rows)?;
+            if column.kind() == Kind::Number && unclaimed.contains_key(column.name()) {
+                warnings.extend(extremes::code_warning(source, column, rows));
+            }
             let values = unclaimed.swap_remove(column.name()).map_or(Values::Numbers(Vec::new()), Values::Whole);
             Ok(BoundColumn { name: column.name().to_owned(), values })
         };
@@ -86,7 +92,7 @@ pub(super) async fn bind(
     let values = Values::Numbers(repeated.into_iter().map(|row| row as f64).collect());
     roles.insert(REPEATED_ROWS.to_owned(), vec![BoundColumn { name: String::new(), values }]);
     let rows = Rows::new(spec.name, IndexMap::new(), table, rows.len(), rows);
-    Ok(Frame { rows, roles, warnings: source.warnings() })
+    Ok(Frame { rows, roles, warnings })
 }
 
 /// The rows, from 1, that equal an earlier one in all of these columns.

@@ -7,6 +7,9 @@ use plumbline_table::{Column, Kind, Reading, Table};
 
 use super::cell_errors::Cell;
 
+/// A third label that is this many times rarer than the other two together is a slip, and not a third class.
+const RARITY: usize = 20;
+
 /// 1 or 0 for the usual words and numbers.
 pub(crate) fn usual(column: &Column, row: usize) -> Reading<f64> {
     let is_one_of = |words: [&str; 6]| words.iter().any(|word| word.eq_ignore_ascii_case(column.text(row)));
@@ -67,6 +70,10 @@ pub(super) fn read(table: &Table, column: &Column, rows: &[usize], event: Option
             labels @ ([_] | [_, _]) => {
                 let error = cell(row).error(", which is not 1/0, true/false, yes/no or Y/N. Say which label marks the event.");
                 labels.iter().rev().fold(error, |error, (label, _)| error.with_remedy(Remedy::Event((*label).to_owned())))
+            }
+            [(_, first), (_, second), (slip, count), ..] if column.kind() == Kind::Text && RARITY * count <= first + second => {
+                let slip_row = rows.iter().copied().find(|&row| is_same_label(column.text(row), slip));
+                cell(slip_row.unwrap_or(row)).stray("one of the column's two usual labels")
             }
             _ if column.kind() == Kind::Number => {
                 cell(row).error(", which is not 1 or 0. If each row stands for several obligors, also give the column that counts them.")

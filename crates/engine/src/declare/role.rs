@@ -4,7 +4,7 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::{Range, RoleDescription};
 
 use crate::data::frame::{BoundColumn, Frame, Values};
-use crate::data::labels::Labels;
+use crate::data::labels::{Keys, Labels};
 use crate::data::terms::Terms;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +32,13 @@ pub(crate) enum Content {
     Any,
 }
 
+/// What a role is to the check that rows left out are like those kept.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Side {
+    Outcome,
+    Estimate,
+}
+
 #[derive(Clone)]
 pub(crate) struct RoleSpec {
     pub(crate) name: &'static str,
@@ -47,6 +54,10 @@ pub(crate) struct RoleSpec {
     pub(crate) exact_hints: &'static [&'static str],
     pub(crate) needed_to_suggest: bool,
     pub(crate) keeps_blanks: bool,
+    pub(crate) side: Option<Side>,
+    /// It arrives as [`Keys`], which spares a million identifiers their sorting.
+    pub(crate) is_key: bool,
+    pub(crate) reports_codes: bool,
 }
 
 /// A role whose column arrives in the method as a `T`.
@@ -69,6 +80,9 @@ impl<T: 'static> Role<T> {
             exact_hints: &[],
             needed_to_suggest: false,
             keeps_blanks: false,
+            side: None,
+            is_key: false,
+            reports_codes: false,
         });
         Self { spec, convert: Box::new(move |mut columns| convert(columns.pop()?.values)) }
     }
@@ -99,6 +113,18 @@ impl<T: 'static> Role<T> {
     /// A missing cell keeps its row, and arrives as NaN or as a label that `Labels::get` gives as `None`.
     pub(crate) fn keeping_blanks(mut self) -> Self {
         self.spec.keeps_blanks = true;
+        self
+    }
+
+    /// Rows left out are compared with those kept on their outcome, or on their estimate if the outcome is blank.
+    pub(crate) fn on_side(mut self, side: Side) -> Self {
+        self.spec.side = Some(side);
+        self
+    }
+
+    /// For a method that reports a file's faults: a value such as -999 draws a warning, and no question.
+    pub(crate) fn reporting_codes(mut self) -> Self {
+        self.spec.reports_codes = true;
         self
     }
 
@@ -198,6 +224,15 @@ impl Role<Labels> {
     }
 }
 
+impl Role<Keys> {
+    /// An identifier that only says which rows belong together. A blank one keeps its row.
+    pub(crate) fn key(label: &'static str) -> Self {
+        let mut role = Self::new(label, Content::Label { few: false }, Values::into_keys).keeping_blanks();
+        role.spec.is_key = true;
+        role
+    }
+}
+
 impl Role<Terms> {
     pub(crate) fn term(label: &'static str) -> Self {
         Self::new(label, Content::Term { unique: false }, Values::into_terms)
@@ -219,7 +254,7 @@ impl Content {
             Self::Count => "a whole number, 0 or more".to_owned(),
             Self::Outcome => "yes or no (1/0, true/false, Y/N)".to_owned(),
             Self::Label { .. } => "a label".to_owned(),
-            Self::Period { .. } => "a date or a label".to_owned(),
+            Self::Period { .. } => "a date, a period such as 2024Q1, or a number".to_owned(),
             Self::Term { .. } => "a date, a tenor such as 6M or, on a curve, a number of years".to_owned(),
             Self::Any => "anything".to_owned(),
         }

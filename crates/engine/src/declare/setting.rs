@@ -154,7 +154,17 @@ impl Setting<f64> {
     }
 
     pub(crate) fn alpha() -> Self {
-        Self::fraction("Significance level").default(0.05).help("A test rejects when its p-value is below this.")
+        Self::fraction("Significance level")
+            .default(0.05)
+            .help("The chance of failing a sound model, over all the tests of this analysis.")
+    }
+
+    /// The option `material` as a ratio of the truth to the estimate.
+    pub(crate) fn material_ratio(default: f64) -> Self {
+        Self::number("Material ratio")
+            .above(1.0)
+            .default(default)
+            .help("A truth this many times the estimate is a material error, which a pass must exclude.")
     }
 
     pub(crate) fn confidence() -> Self {

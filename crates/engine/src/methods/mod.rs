@@ -3,7 +3,7 @@
 mod capital;
 mod common;
 mod conservatism;
-mod credit;
+pub(crate) mod credit;
 mod market;
 mod regression;
 mod valuation;

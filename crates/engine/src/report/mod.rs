@@ -4,30 +4,60 @@ pub(crate) mod as_given;
 pub(crate) mod charts;
 pub(crate) mod record;
 mod thinning;
-pub(crate) mod verdict;
 
 use indexmap::IndexMap;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
+use plumbline_schema::grounds::{ADJUSTED_P_VALUE, Conclusion, Grounds};
 use plumbline_schema::results::{Evidence, TableLayout, Verdict, Warning};
 use serde_json::Value;
 
 use record::Record;
 
+use crate::judge::{Bound, Judged, Judgement};
+
+/// The warning that the input is probably wrong, after which there is no colour.
+const INPUT_IN_DOUBT: &str = "input_in_doubt";
+/// The warning that being left out depends on the outcome, after which there is no pass.
+pub(crate) const INFORMATIVE_MISSING: &str = "informative_missing";
+
 #[derive(Default)]
 pub(crate) struct Report {
     evidence: Evidence,
+    grounds: Grounds,
+    /// The finding without a verdict, for an analysis that informs or whose input is in doubt.
+    informing: Option<String>,
     /// The labels of figures that came out NaN or infinite.
     undefined: Vec<String>,
     undefined_is_explained: bool,
 }
 
 impl Report {
+    /// For a method that measures, or compares with a fixed limit. One that tests a hypothesis uses `judge`.
+    ///
     /// `finding` is one or two plain sentences with the figures and the direction.
     pub(crate) fn conclude(&mut self, verdict: Verdict, finding: impl Into<String>) -> &mut Self {
-        (self.evidence.verdict, self.evidence.finding) = (verdict, finding.into());
+        self.grounds = Grounds { otherwise: Conclusion { verdict, finding: finding.into() }, ..Grounds::default() };
         self
+    }
+
+    /// Gives the verdict and the finding, and adds the values `adjusted_p_value` and `bound`.
+    pub(crate) fn judge(&mut self, judgement: Judgement) -> &mut Self {
+        let Judged { grounds, informing, adjusted_p_value, bound } = judgement.settle();
+        (self.grounds, self.informing) = (grounds, Some(informing));
+        let adjusted = adjusted_p_value.map(|least| Record::new().p_value(ADJUSTED_P_VALUE, "Adjusted p-value", least));
+        self.values(Record::new().and(adjusted).and(bound.as_ref().map(Bound::record)))
+    }
+
+    /// A scale or sign is probably wrong, so the verdict is inconclusive. The message opens the finding, remedy first.
+    pub(crate) fn doubt(&mut self, message: impl Into<String>) -> &mut Self {
+        self.warn(INPUT_IN_DOUBT, message)
+    }
+
+    /// Rows were left out in a way that could hide a fault, so there is no pass. The message opens the finding.
+    pub(crate) fn left_out_rows_matter(&mut self, message: impl Into<String>) -> &mut Self {
+        self.warn(INFORMATIVE_MISSING, message)
     }
 
     /// At most about 14 characters, for the outline.
@@ -85,6 +115,12 @@ impl Report {
         self
     }
 
+    /// Warnings that were raised before there was a report.
+    pub(crate) fn warn_of(&mut self, warnings: Vec<Warning>) -> &mut Self {
+        self.evidence.warnings.extend(warnings);
+        self
+    }
+
     /// A warning that says why figures are null. The code is `undefined_value` unless the method has its own.
     pub(crate) fn explain_undefined(&mut self, code: &str, message: impl Into<String>) -> &mut Self {
         self.undefined_is_explained = true;
@@ -107,7 +143,12 @@ impl Report {
         self
     }
 
-    pub(crate) fn finish(mut self, data_warnings: Vec<Warning>, mut options: IndexMap<String, Value>) -> Evidence {
+    pub(crate) fn finish(
+        mut self,
+        data_warnings: Vec<Warning>,
+        mut options: IndexMap<String, Value>,
+        informs: bool,
+    ) -> Evidence {
         if !self.undefined.is_empty() && !self.undefined_is_explained {
             let labels = self.undefined.iter().map(|label| format!("\"{label}\""));
             self.warn(
@@ -121,8 +162,32 @@ impl Report {
         options.extend(std::mem::take(&mut evidence.options));
         options.retain(|_, value| !value.is_null());
         evidence.options = options;
+
+        let grounds = with_caveats(self.grounds, self.informing, &evidence.warnings, informs);
+        let Conclusion { verdict, finding } = grounds.conclusion();
+        (evidence.verdict, evidence.finding, evidence.grounds) = (verdict, finding, Some(grounds));
         evidence
     }
+}
+
+/// What is left of a method's own grounds, once doubts about its input and the plan's `informs` are allowed for.
+fn with_caveats(mut grounds: Grounds, informing: Option<String>, warnings: &[Warning], informs: bool) -> Grounds {
+    let messages = |code: &str| -> Vec<String> {
+        warnings.iter().filter(|warning| warning.code == code).map(|warning| warning.message.clone()).collect()
+    };
+    let (doubts, gaps) = (messages(INPUT_IN_DOUBT), messages(INFORMATIVE_MISSING));
+    let own = grounds.conclusion();
+    let figures = informing.unwrap_or(own.finding);
+    let only = |verdict, finding| Grounds { otherwise: Conclusion { verdict, finding }, ..Grounds::default() };
+    if informs || own.verdict == Verdict::Info {
+        grounds = only(Verdict::Info, figures);
+    } else if !doubts.is_empty() {
+        grounds = only(Verdict::Inconclusive, figures);
+    } else if !gaps.is_empty() && grounds.otherwise.verdict == Verdict::Pass {
+        grounds.otherwise = Conclusion { verdict: Verdict::Inconclusive, finding: figures };
+    }
+    grounds.preface = [gaps, doubts].concat();
+    grounds
 }
 
 /// Turns a failed iteration into the contract's error.

@@ -1,195 +1,338 @@
 //! The reviews, in the order in which they are preferred when several fit.
+//!
+//! One step judges each question, and the others on it inform. A step that cannot apply to the chosen columns is left
+//! out, but never the one that answers the review's main question: without it a thin file could pass.
 
-use super::guesses::Guess;
+use plumbline_schema::review::{Condition, Filter, Relation, Trait};
 
-pub(super) struct Recipe {
-    pub(super) title: &'static str,
-    pub(super) holds: &'static str,
-    pub(super) slots: &'static [SlotRecipe],
-    pub(super) settings: &'static [Guess],
-    /// A method and its words: `role`, `role=slot`, `role?` if optional, `&slot` or `!slot` if that must be
-    /// filled or empty, and `+option`.
-    pub(super) steps: &'static [(&'static str, &'static str)],
+use super::recipe::{Recipe, StepRecipe, all, any, fewer_values, filled, has, slot, step};
+use super::settings;
+
+pub(super) fn recipes() -> Vec<Recipe> {
+    vec![
+        pd(),
+        lgd(),
+        var(),
+        expected_shortfall(),
+        attribution(),
+        prepayment(),
+        migration(),
+        valuation(),
+        credit_capital(),
+        estimation_error(),
+    ]
 }
 
-/// A slot takes its label, content and names from the role of the same name in a method.
-pub(super) struct SlotRecipe {
-    pub(super) role: &'static str,
-    pub(super) method: &'static str,
-    /// In place of the role's own label and names.
-    pub(super) own: Option<(&'static str, &'static [&'static str])>,
+fn profile() -> StepRecipe {
+    step("data.profile")
 }
 
-const fn slot(role: &'static str, method: &'static str) -> SlotRecipe {
-    SlotRecipe { role, method, own: None }
+fn related(slot: &str, relation: Relation, other: &str) -> Condition {
+    Condition::Related(slot.to_owned(), relation, other.to_owned())
 }
 
-const fn own(
-    role: &'static str,
-    method: &'static str,
-    label: &'static str,
-    names: &'static [&'static str],
-) -> SlotRecipe {
-    SlotRecipe { role, method, own: Some((label, names)) }
+/// A number of events says nothing without the number of obligors.
+fn is_countable(outcome: &str) -> Condition {
+    all([filled(outcome), any([!has(outcome, Trait::Counts), filled("count")])])
 }
 
-const PROFILE: (&str, &str) = ("data.profile", "");
+/// The period holds the dates of single loans, and not snapshots.
+fn has_loan_dates() -> Condition {
+    let by_obligor = related("period", Relation::OneDateForEachOf, "obligor");
+    let by_spacing = all([!filled("obligor"), !has("period", Trait::FarApart)]);
+    all([has("period", Trait::Dates), !has("period", Trait::Constant), any([by_obligor, by_spacing])])
+}
 
-pub(super) const RECIPES: &[Recipe] = &[
+fn pd() -> Recipe {
+    let on_loans = |id| step(id).offered_if(is_countable("default")).takes(&["count"]);
+    let on_cohorts =
+        |id| on_loans(id).needs(&["default"]).takes(&["period"]).takes_if("obligor", has("period", Trait::Dated));
+    let ranking = || {
+        let no_defaults = any([has("default", Trait::NoEvents), related("pd", Relation::OneAtAllEventsOf, "default")]);
+        let only_defaults = all([has("default", Trait::Constant), !filled("count")]);
+        on_cohorts("pd.discrimination")
+            .left_out_if(all([filled("pd"), no_defaults]), "there are no defaults to rank")
+            .left_out_if(all([filled("pd"), only_defaults]), "every obligor has defaulted")
+    };
+    let level = |id| on_cohorts(id).needs(&["pd"]);
+    let stability = || {
+        let one_year = all([has_loan_dates(), has("period", Trait::WithinOneYear)]);
+        on_loans("pd.stability")
+            .needs(&["period"])
+            .with_option_if(has_loan_dates(), "frequency", "year")
+            .left_out_if(any([has("period", Trait::Constant), one_year]), "there is only one period")
+    };
     Recipe {
         title: "PD model review",
         holds: "loans or grades with their defaults",
-        slots: &[
-            slot("default", "pd.jeffreys"),
-            slot("pd", "pd.jeffreys"),
+        slots: vec![
+            slot("default", "pd.jeffreys").needed(),
+            slot("pd", "pd.jeffreys").needed(),
             slot("grade", "pd.jeffreys"),
-            own("score", "pd.discrimination", "Score", &["score", "points", "fico"]),
-            slot("count", "pd.jeffreys"),
+            slot("score", "pd.discrimination").labelled("Score").named(&["score", "points", "fico"]),
+            slot("count", "pd.jeffreys").needed_if(has("default", Trait::Counts)),
             slot("period", "pd.backtest"),
+            slot("obligor", "pd.backtest"),
             slot("ead", "pd.concentration"),
         ],
-        settings: &[Guess::ScoreDirection],
-        steps: &[
-            PROFILE,
-            ("pd.discrimination", "default score=pd count?"),
-            ("pd.discrimination", "default score count? +direction"),
-            ("pd.discrimination", "default grade count?"),
-            ("pd.jeffreys", "default pd grade? count?"),
-            ("pd.chi_square", "default pd grade? count?"),
-            ("pd.brier", "default pd count?"),
-            ("pd.backtest", "default pd period grade? count?"),
-            ("pd.stability", "grade period count? &default"),
-            ("pd.stability", "score=pd period count? &default"),
-            ("pd.concentration", "grade ead? count? &default"),
+        settings: vec![settings::rating_philosophy(), settings::score_direction()],
+        filter: Some(Filter {
+            applied_if: has("pd", Trait::FractionsWithOnes),
+            slot: "pd".to_owned(),
+            below: 1,
+            notice: "Rows with a PD of 1 are left out, because they are in default already.".to_owned(),
+        }),
+        steps: vec![
+            profile(),
+            ranking().needs_as("pd", "score"),
+            ranking().needs(&["score"]).with_settings(&["direction"]),
+            ranking().needs(&["grade"]),
+            level("pd.backtest").takes(&["grade"]).with_settings(&["asset_correlation"]).with_option_if(
+                has_loan_dates(),
+                "frequency",
+                "year",
+            ),
+            level("pd.jeffreys").takes(&["grade"]).informing(),
+            level("pd.chi_square")
+                .takes(&["grade"])
+                .informing()
+                .left_out_if(has("pd", Trait::FractionsWithZeros), "a PD of 0 has no residual"),
+            level("pd.brier").informing(),
+            stability().needs(&["grade"]),
+            stability().needs_as("pd", "score").left_out_if(has("pd", Trait::Constant), "all the PDs are equal"),
+            on_loans("pd.concentration")
+                .needs(&["grade"])
+                .takes(&["ead"])
+                .left_out_if(has("grade", Trait::Constant), "there is only one grade"),
         ],
-    },
+        ..Recipe::default()
+    }
+}
+
+fn lgd() -> Recipe {
+    let on_outcomes = |id| step(id).needs(&["observed", "predicted"]);
+    let on_several = |id| on_outcomes(id).left_out_if(fewer_values("observed", 2), "it needs two rows");
+    let ranking = |id| {
+        on_several(id)
+            .left_out_if(has("predicted", Trait::Constant), "all the estimates are equal")
+            .left_out_if(has("observed", Trait::Constant), "all the outcomes are equal")
+    };
     Recipe {
         title: "LGD or CCF model review",
         holds: "estimates beside what was realised",
-        slots: &[
-            slot("observed", "lgd.outcomes"),
-            slot("predicted", "lgd.outcomes"),
+        slots: vec![
+            slot("observed", "lgd.outcomes").needed(),
+            slot("predicted", "lgd.outcomes").needed(),
             slot("ead", "lgd.outcomes"),
             slot("pool", "lgd.t_test"),
+            slot("period", "lgd.t_test"),
         ],
-        settings: &[],
-        steps: &[
-            PROFILE,
-            ("lgd.outcomes", "observed predicted ead?"),
-            ("lgd.t_test", "observed predicted pool?"),
-            ("lgd.generalised_auc", "observed predicted"),
-            ("lgd.loss_capture", "observed predicted ead?"),
-            ("rer.measure", "observed predicted"),
+        steps: vec![
+            profile(),
+            on_several("lgd.outcomes").takes(&["ead"]),
+            on_outcomes("lgd.t_test").takes(&["pool", "ead", "period"]),
+            ranking("lgd.generalised_auc").with_option_if(has("predicted", Trait::WithinOneBucket), "classes", "none"),
+            ranking("lgd.loss_capture").takes(&["ead"]),
+            on_several("rer.measure").informing(),
         ],
-    },
+        ..Recipe::default()
+    }
+}
+
+fn var() -> Recipe {
+    let is_short = Condition::FewerValues("pit".to_owned(), Some("desk".to_owned()), 30);
+    let has_backtest = || all([filled("pnl"), filled("var")]);
     Recipe {
         title: "VaR model review",
         holds: "daily P&L with its VaR",
-        slots: &[
-            slot("pnl", "var.backtest"),
-            slot("var", "var.backtest"),
+        slots: vec![
+            slot("pnl", "var.backtest").needed(),
+            slot("var", "var.backtest").needed(),
             slot("time", "var.backtest"),
             slot("desk", "var.backtest"),
             slot("pit", "var.distribution_backtest"),
         ],
-        settings: &[Guess::Level(0.99), Guess::VarSign, Guess::PnlSign],
-        steps: &[
-            PROFILE,
-            ("var.backtest", "pnl var time? desk? +level +var_sign +pnl_sign"),
-            ("var.distribution_backtest", "pit time? desk?"),
+        desk_slots: &["pnl", "var", "pit"],
+        settings: vec![settings::level(0.99), settings::var_sign(), settings::pnl_sign()],
+        steps: vec![
+            profile(),
+            step("var.backtest")
+                .needs(&["pnl", "var"])
+                .takes(&["time", "desk"])
+                .with_settings(&["level", "var_sign", "pnl_sign"]),
+            step("var.distribution_backtest")
+                .needs(&["pit"])
+                .takes(&["time", "desk"])
+                .left_out_if(all([has_backtest(), is_short]), "it needs 30 days on every desk")
+                .left_out_if(all([has_backtest(), has("pit", Trait::Constant)]), "all the probabilities are equal"),
         ],
-    },
+        ..Recipe::default()
+    }
+}
+
+fn expected_shortfall() -> Recipe {
+    const METHOD: &str = "var.es_backtest";
     Recipe {
         title: "Expected shortfall review",
         holds: "daily P&L with its VaR and expected shortfall",
-        slots: &[
-            slot("pnl", "var.es_backtest"),
-            slot("var", "var.es_backtest"),
-            slot("es", "var.es_backtest"),
-            slot("time", "var.es_backtest"),
-            slot("desk", "var.es_backtest"),
+        slots: vec![
+            slot("pnl", METHOD).needed(),
+            slot("var", METHOD).needed(),
+            slot("es", METHOD).needed(),
+            slot("time", METHOD),
+            slot("desk", METHOD),
         ],
-        settings: &[Guess::Level(0.975), Guess::VarSign, Guess::PnlSign],
-        steps: &[PROFILE, ("var.es_backtest", "pnl var es time? desk? +level +var_sign +pnl_sign")],
-    },
+        desk_slots: &["pnl", "var", "es"],
+        settings: vec![settings::level(0.975), settings::var_sign(), settings::pnl_sign()],
+        steps: vec![
+            profile(),
+            step(METHOD)
+                .needs(&["pnl", "var", "es"])
+                .takes(&["time", "desk"])
+                .with_settings(&["level", "var_sign", "pnl_sign"]),
+        ],
+        ..Recipe::default()
+    }
+}
+
+fn attribution() -> Recipe {
+    const METHOD: &str = "var.pnl_attribution";
     Recipe {
         title: "P&L attribution review",
         holds: "hypothetical beside risk-theoretical P&L",
-        slots: &[
-            slot("hypothetical", "var.pnl_attribution"),
-            slot("risk_theoretical", "var.pnl_attribution"),
-            slot("time", "var.pnl_attribution"),
-            slot("desk", "var.pnl_attribution"),
+        slots: vec![
+            slot("hypothetical", METHOD).needed(),
+            slot("risk_theoretical", METHOD).needed(),
+            slot("time", METHOD),
+            slot("desk", METHOD),
         ],
-        settings: &[],
-        steps: &[PROFILE, ("var.pnl_attribution", "hypothetical risk_theoretical time? desk?")],
-    },
+        desk_slots: &["hypothetical", "risk_theoretical"],
+        steps: vec![profile(), step(METHOD).needs(&["hypothetical", "risk_theoretical"]).takes(&["time", "desk"])],
+        ..Recipe::default()
+    }
+}
+
+fn prepayment() -> Recipe {
+    const METHOD: &str = "prepayment.speed";
     Recipe {
         title: "Prepayment model review",
         holds: "prepayments with their predicted rates",
-        slots: &[
-            slot("prepaid", "prepayment.speed"),
-            slot("probability", "prepayment.speed"),
-            slot("period", "prepayment.speed"),
-            slot("balance", "prepayment.speed"),
-            slot("count", "prepayment.speed"),
+        slots: vec![
+            slot("prepaid", METHOD).needed(),
+            slot("probability", METHOD).needed(),
+            slot("period", METHOD).needed(),
+            slot("balance", METHOD),
+            slot("count", METHOD).needed_if(has("prepaid", Trait::Counts)),
         ],
-        settings: &[],
-        steps: &[PROFILE, ("prepayment.speed", "prepaid probability period balance? count?")],
-    },
+        steps: vec![
+            profile(),
+            step(METHOD)
+                .offered_if(is_countable("prepaid"))
+                .needs(&["prepaid", "probability", "period"])
+                .takes(&["balance", "count"]),
+        ],
+        ..Recipe::default()
+    }
+}
+
+fn migration() -> Recipe {
+    const METHOD: &str = "pd.migration";
     Recipe {
         title: "Rating migration review",
         holds: "grades at the start and the end of a period",
-        slots: &[slot("from", "pd.migration"), slot("to", "pd.migration"), slot("count", "pd.migration")],
-        settings: &[],
-        steps: &[PROFILE, ("pd.migration", "from to count?")],
-    },
+        slots: vec![slot("from", METHOD).needed(), slot("to", METHOD).needed(), slot("count", METHOD)],
+        steps: vec![profile(), step(METHOD).needs(&["from", "to"]).takes(&["count"])],
+        ..Recipe::default()
+    }
+}
+
+fn valuation() -> Recipe {
+    const METHOD: &str = "capability.index";
     Recipe {
         title: "Valuation model review",
         holds: "model values beside a benchmark",
-        slots: &[
-            slot("model", "capability.index"),
-            slot("benchmark", "capability.index"),
-            slot("stratum", "capability.index"),
-            slot("trade", "capability.index"),
+        slots: vec![
+            slot("model", METHOD).needed(),
+            slot("benchmark", METHOD).needed(),
+            slot("scale", METHOD).labelled("DV01").named(&["dv_01", "pv_01", "bpv"]),
+            slot("stratum", METHOD),
+            slot("trade", METHOD),
         ],
-        settings: &[Guess::Tolerance],
-        steps: &[PROFILE, ("capability.index", "model benchmark stratum? trade? +tolerance")],
-    },
-];
+        settings: vec![settings::relative_tolerance(), settings::tolerance_in_dv01()],
+        steps: vec![
+            profile(),
+            step(METHOD)
+                .needs(&["model", "benchmark"])
+                .takes(&["scale", "stratum", "trade"])
+                .with_settings(&["tolerance"]),
+        ],
+        ..Recipe::default()
+    }
+}
 
-/// Many files have these columns beside others, so these come after any of the above that fits.
-pub(super) const GENERAL_RECIPES: &[Recipe] = &[
+fn credit_capital() -> Recipe {
+    let on_exposures = |id| step(id).needs(&["ead", "pd", "lgd"]);
     Recipe {
         title: "Credit capital review",
         holds: "exposures with their PDs and LGDs",
-        slots: &[
-            slot("ead", "ecap.simulate"),
-            slot("pd", "ecap.simulate"),
-            slot("lgd", "ecap.simulate"),
+        is_general: true,
+        slots: vec![
+            slot("ead", "ecap.simulate").needed(),
+            slot("pd", "ecap.simulate").needed(),
+            slot("lgd", "ecap.simulate").needed(),
             slot("obligor", "ecap.simulate"),
             slot("segment", "ecap.simulate"),
             slot("asset_class", "ecap.irb"),
             slot("maturity", "ecap.irb"),
+            slot("maturity_exempt", "ecap.irb"),
+            slot("sales", "ecap.irb"),
+            slot("elbe", "ecap.irb"),
+            slot("production_rwa", "ecap.irb"),
         ],
-        settings: &[],
-        steps: &[
-            ("ecap.exposures", "ead pd lgd obligor?"),
-            ("ecap.irb", "ead pd lgd asset_class? segment? maturity?"),
-            ("ecap.simulate", "ead pd lgd obligor? segment?"),
+        steps: vec![
+            on_exposures("ecap.exposures").takes(&["obligor"]),
+            on_exposures("ecap.irb").takes(&[
+                "asset_class",
+                "segment",
+                "maturity",
+                "maturity_exempt",
+                "sales",
+                "elbe",
+                "production_rwa",
+            ]),
+            on_exposures("ecap.simulate").takes(&["obligor", "segment", "asset_class"]),
         ],
-    },
+        ..Recipe::default()
+    }
+}
+
+fn estimation_error() -> Recipe {
+    // The days of several desks are no series.
+    let on_series = |id| step(id).offered_if(any([!filled("desk"), has("desk", Trait::Constant)])).takes(&["time"]);
+    let varying = |step: StepRecipe| step.left_out_if(has("pnl", Trait::Constant), "the P&L never changes");
+    let quantile = |id| {
+        varying(on_series(id))
+            .needs(&["pnl"])
+            .with_settings(&["pnl_sign"])
+            .left_out_if(fewer_values("pnl", 3), "it needs three days")
+    };
     Recipe {
         title: "Estimation error review",
         holds: "a history of P&L",
-        slots: &[slot("pnl", "var.backtest"), slot("time", "var.backtest"), slot("desk", "var.backtest")],
-        settings: &[Guess::PnlSign],
-        steps: &[
-            PROFILE,
-            ("sample.normality", "value=pnl time? !desk"),
-            ("series.autocorrelation", "value=pnl time? !desk"),
-            ("pivotal.order_statistic", "pnl time? !desk +pnl_sign"),
-            ("pivotal.location_scale", "pnl time? !desk +pnl_sign"),
+        is_general: true,
+        slots: vec![slot("pnl", "var.backtest").needed(), slot("time", "var.backtest"), slot("desk", "var.backtest")],
+        desk_slots: &["pnl"],
+        settings: vec![settings::pnl_sign()],
+        steps: vec![
+            profile(),
+            varying(on_series("sample.normality"))
+                .needs_as("pnl", "value")
+                .informing()
+                .left_out_if(fewer_values("pnl", 8), "it needs eight days"),
+            on_series("series.autocorrelation").needs_as("pnl", "value"),
+            quantile("pivotal.order_statistic"),
+            quantile("pivotal.location_scale"),
         ],
-    },
-];
+        ..Recipe::default()
+    }
+}

@@ -1,116 +1,144 @@
 //! Recognises what a table holds, and offers the fitting set of analyses.
 
 mod catalogue;
-mod guesses;
+mod dates;
+mod facts;
+mod recipe;
+mod settings;
 
-use plumbline_schema::review::{Need, Review, Slot, Step, StepRole};
+use indexmap::IndexMap;
+use plumbline_schema::review::{Review, Slot};
 use plumbline_stats::data::sorting::Arrange;
-use plumbline_table::Table;
+use plumbline_table::{Column, Table};
 
-use crate::data::matching::Candidates;
+use crate::data::matching::{Candidates, Fit, Guesses, in_english};
 use crate::declare::role::{Content, RoleSpec};
-use crate::methods;
-use catalogue::{GENERAL_RECIPES, RECIPES, Recipe, SlotRecipe};
+use recipe::{Recipe, SlotRecipe};
 
-/// The two labels of each column that could be an outcome once its event is named.
-type Events = Vec<(String, Vec<String>)>;
-
-/// Every review with its guesses: those that fit come first.
+/// Every review with its guesses, the likeliest first.
 #[inline(never)]
 pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
-    let events: Events = table
-        .columns()
-        .iter()
-        .filter_map(|column| Some((column.name().to_owned(), guesses::event_labels(column)?)))
-        .collect();
-    let review = |recipe| review(recipe, candidates, &events);
-    let mut reviews: Vec<Review> = [RECIPES, GENERAL_RECIPES]
-        .into_iter()
-        .flat_map(|recipes| ranked(recipes.iter().map(review).collect()))
-        .collect();
-    reviews.arrange_by_number(|review| f64::from(!review.fits()));
+    let mut obligors: Vec<&Column> = Vec::new();
+    let mut reviews = Vec::new();
+    for recipe in catalogue::recipes() {
+        let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(SlotRecipe::role).collect();
+        let mut guesses = candidates.guess(&roles);
+        keep_to_one_parameter(&mut guesses);
+        if guesses.contains_key("default") {
+            obligors.extend(guesses.get("obligor").into_iter().flat_map(|guess| &guess.fits).map(|fit| fit.column));
+        }
+        reviews.push(review(recipe, &roles, &guesses));
+    }
+    let facts = facts::of(table, &obligors);
+    for review in &mut reviews {
+        (review.rows, review.facts) = (table.rows(), facts.clone());
+    }
+    reviews.arrange_by_key(place);
     reviews
 }
 
-/// The one that explains the most columns comes first.
-fn ranked(mut reviews: Vec<Review>) -> Vec<Review> {
-    let columns_used = |review: &Review| {
-        let analyses = review.analyses("");
-        let used =
-            analyses.iter().flat_map(|analysis| analysis.inputs.values()).flat_map(|input| input.columns.values());
-        used.flat_map(|choice| choice.names()).collect::<std::collections::HashSet<_>>().len() as f64
-    };
-    reviews.arrange_by_number(|review| -columns_used(review));
-    reviews
+/// Those that fit come first, by how many columns they explain. Then come those that lack just one.
+fn place(review: &Review) -> (bool, bool, bool, std::cmp::Reverse<usize>) {
+    (!review.fits(), !review.is_near_miss(), review.is_general, std::cmp::Reverse(review.slots_in_use().len()))
 }
 
-fn review(recipe: &Recipe, candidates: &Candidates, events: &Events) -> Review {
-    let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(role).collect();
-    let guessed = candidates.guess(&roles);
-    let slot = |role: &RoleSpec| Slot {
-        name: role.name.to_owned(),
-        label: role.label.to_owned(),
-        is_outcome: role.content == Content::Outcome,
-        column: guessed.get(role.name).map(|column| column.name().to_owned()),
+fn review(recipe: Recipe, roles: &[RoleSpec], guesses: &Guesses) -> Review {
+    let desks = desks(recipe.desk_slots, guesses);
+    let slot = |(slot, role): (SlotRecipe, &RoleSpec)| {
+        let is_series = recipe.desk_slots.first() == Some(&role.name);
+        let best: Vec<String> = if is_series && !desks.is_empty() {
+            desks.iter().filter_map(|desk| desk.first()?.1.clone()).collect()
+        } else {
+            guesses.get(role.name).into_iter().flat_map(|guess| &guess.best).map(|it| it.name().to_owned()).collect()
+        };
+        Slot {
+            name: role.name.to_owned(),
+            label: role.label.to_owned(),
+            is_outcome: role.content == Content::Outcome,
+            is_series,
+            needed_if: slot.needed_if,
+            guess: best.first().cloned(),
+            rivals: if best.len() > 1 { best } else { Vec::new() },
+        }
     };
-    let has_outcome = roles.iter().any(|role| role.content == Content::Outcome);
     Review {
         title: recipe.title.to_owned(),
         holds: recipe.holds.to_owned(),
-        slots: roles.iter().map(slot).collect(),
-        settings: recipe.settings.iter().map(|guess| guess.setting(|slot| guessed.get(slot).copied())).collect(),
-        steps: recipe.steps.iter().map(|(method, words)| step(method, words)).collect(),
-        events: events.iter().filter(|_| has_outcome).cloned().collect(),
+        is_general: recipe.is_general,
+        slots: recipe.slots.into_iter().zip(roles).map(slot).collect(),
+        settings: recipe.settings,
+        filter: recipe.filter,
+        steps: recipe.steps.into_iter().map(|step| step.0).collect(),
+        desks,
+        ..Review::default()
     }
 }
 
-fn role(slot: &SlotRecipe) -> Option<RoleSpec> {
-    let method = methods::all().iter().find(|method| method.description.id == slot.method)?;
-    let mut role = method.inputs.first()?.roles.iter().find(|role| role.name == slot.role)?.clone();
-    role.instead_of = None;
-    if let Some(own) = slot.own {
-        (role.label, role.hints) = own;
-    }
-    Some(role)
+/// Desks that stand side by side share a word of their own in their columns' names: `FX PnL` and `FX VaR`.
+fn desks(slots: &[&str], guesses: &Guesses) -> Vec<IndexMap<String, Option<String>>> {
+    let fits = |slot: &str| guesses.get(slot).map_or(&[][..], |guess| &guess.fits);
+    let [series, partner, ..] = slots else { return Vec::new() };
+    let of_desk = |slot: &str, desk: &Fit| {
+        let own = fits(slot).iter().find(|fit| fit.unknown_words == desk.unknown_words);
+        own.map(|fit| fit.column.name().to_owned())
+    };
+    let columns = |desk: &Fit| {
+        let others = slots[1..].iter().map(|&slot| (slot.to_owned(), of_desk(slot, desk)));
+        std::iter::once(((*series).to_owned(), Some(desk.column.name().to_owned()))).chain(others).collect()
+    };
+    let desks: Vec<&Fit> =
+        fits(series).iter().filter(|desk| !desk.is_suspect() && of_desk(partner, desk).is_some()).collect();
+    let are_several = desks.iter().any(|desk| desk.unknown_words != desks[0].unknown_words);
+    desks.into_iter().filter(|_| are_several).map(columns).collect()
 }
 
-fn step(method: &str, words: &str) -> Step {
-    let mut step = Step { method: method.to_owned(), roles: Vec::new(), options: Vec::new() };
-    for word in words.split_whitespace() {
-        if let Some(option) = word.strip_prefix('+') {
-            step.options.push(option.to_owned());
-            continue;
-        }
-        let (word, need) = match (word.strip_suffix('?'), word.strip_prefix('!')) {
-            (Some(word), _) => (word, Need::Optional),
-            (_, Some(word)) => (word, Need::Absent),
-            _ => word.strip_prefix('&').map_or((word, Need::Required), |word| (word, Need::Present)),
-        };
-        let (role, slot) = word.split_once('=').unwrap_or((word, word));
-        step.roles.push(StepRole { role: role.to_owned(), slot: slot.to_owned(), need });
+/// A file may have both LGDs and CCFs, and an outcome of one must not be set against an estimate of the other.
+fn keep_to_one_parameter(guesses: &mut Guesses) {
+    let parameter = |column: &Column| in_english(column.name()).into_iter().find(|word| word == "lgd" || word == "ccf");
+    let Some(wanted) = guesses.get("observed").and_then(|guess| parameter(guess.best.first()?)) else { return };
+    let Some(predicted) = guesses.get_mut("predicted") else { return };
+    let agrees = |column: &&Column| parameter(column).is_none_or(|other| other == wanted);
+    if !predicted.best.iter().all(agrees) {
+        predicted.best = predicted.fits.iter().map(|fit| fit.column).filter(agrees).collect();
     }
-    step
 }
 
 #[cfg(test)]
 mod tests {
+    use plumbline_schema::review::Condition;
+
     use super::*;
+
+    fn slots_in(condition: &Condition) -> Vec<&String> {
+        match condition {
+            Condition::Filled(slot) | Condition::Has(slot, _) => vec![slot],
+            Condition::Related(slot, _, other) => vec![slot, other],
+            Condition::FewerValues(slot, group, _) => std::iter::once(slot).chain(group).collect(),
+            Condition::Not(inner) => slots_in(inner),
+            Condition::All(inner) | Condition::Any(inner) => inner.iter().flat_map(slots_in).collect(),
+        }
+    }
 
     #[test]
     fn every_recipe_names_real_slots_roles_and_options() {
-        for recipe in RECIPES.iter().chain(GENERAL_RECIPES) {
-            assert!(recipe.slots.iter().all(|slot| role(slot).is_some()), "{}", recipe.title);
-            for Step { method, roles, options } in recipe.steps.iter().map(|(method, words)| step(method, words)) {
-                let described =
-                    &methods::all().iter().find(|other| other.description.id == method).unwrap().description;
-                for StepRole { role, slot, need } in roles {
-                    assert!(recipe.slots.iter().any(|other| other.role == slot), "{method}: {slot}");
-                    assert!(
-                        matches!(need, Need::Absent | Need::Present)
-                            || described.inputs[0].roles.iter().any(|other| other.name == role)
-                    );
+        let methods = crate::catalogue();
+        for recipe in catalogue::recipes() {
+            let slots: Vec<&str> = recipe.slots.iter().map(|slot| slot.role().expect(recipe.title).name).collect();
+            assert!(recipe.desk_slots.iter().all(|slot| slots.contains(slot)));
+            for step in recipe.steps.iter().map(|step| &step.0) {
+                let method = methods.iter().find(|method| method.id == step.method).unwrap();
+                for role in &step.roles {
+                    let is_known = method.inputs[0].roles.iter().any(|other| other.name == role.role);
+                    assert!(is_known && slots.contains(&role.slot.as_str()), "{}: {}", method.id, role.role);
                 }
-                assert!(options.iter().all(|name| described.options.iter().any(|option| option.name == *name)));
+                for option in step.settings.iter().chain(step.options.iter().map(|(_, option, _)| option)) {
+                    assert!(method.options.iter().any(|other| other.name == *option), "{}: {option}", method.id);
+                }
+                let conditions = std::iter::once(&step.offered_if)
+                    .chain(step.roles.iter().map(|role| &role.passed_if))
+                    .chain(step.obstacles.iter().map(|(condition, _)| condition))
+                    .chain(step.options.iter().map(|(condition, ..)| condition));
+                assert!(conditions.flat_map(slots_in).all(|slot| slots.contains(&slot.as_str())), "{}", method.id);
             }
         }
     }

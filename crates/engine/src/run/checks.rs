@@ -16,6 +16,9 @@ pub(crate) fn refuse_unknown_keys(unknown: &UnknownKeys, owner: &str) -> Result<
         Some("split_by") => Err(Error::invalid_plan(format!(
             "{owner}: \"split_by\" belongs to an analysis, and is one column's name. Correct it."
         ))),
+        Some("informs") => Err(Error::invalid_plan(format!(
+            "{owner}: \"informs\" belongs to an analysis, and is true or false. Correct it."
+        ))),
         Some(key) => Err(Error::invalid_plan(format!(
             "{owner}: this version of Plumbline has no \"{key}\". Correct or remove it."
         ))),

@@ -6,9 +6,9 @@ use std::task::{Context, Poll, Waker};
 
 use indexmap::IndexMap;
 use plumbline_schema::chart::Chart;
-use plumbline_schema::error::{Error, Result};
+use plumbline_schema::error::{Error, ErrorCode, Result};
 use plumbline_schema::message::Share;
-use plumbline_schema::plan::Analysis;
+use plumbline_schema::plan::{Analysis, ColumnChoice};
 use plumbline_schema::results::{Evidence, RowCounts, Warning};
 use serde_json::Value;
 
@@ -19,7 +19,7 @@ use crate::data::frame::Frame;
 use crate::data::packed::{self, Packed};
 use crate::data::pauses::Pauses;
 use crate::data::source::Source;
-use crate::data::{binding, selection};
+use crate::data::{WILD_CELL, binding, selection};
 use crate::declare::inputs::{Frames, MAIN};
 use crate::declare::method::Running;
 
@@ -29,6 +29,8 @@ pub struct Job {
     data_warnings: Vec<Warning>,
     rows: IndexMap<String, RowCounts>,
     options: IndexMap<String, Value>,
+    columns: IndexMap<String, IndexMap<String, ColumnChoice>>,
+    informs: bool,
 }
 
 pub enum Step {
@@ -71,6 +73,15 @@ pub fn groups(analysis: &Analysis, source: &Source) -> Result<Vec<(String, Analy
         .collect())
 }
 
+/// A fit that fails beside one wild cell has most likely failed because of it.
+fn with_wild_cell(mut error: Error, warnings: &[Warning]) -> Error {
+    let is_of_the_fit = matches!(error.code, ErrorCode::NoConvergence | ErrorCode::DegenerateData);
+    if let Some(warning) = warnings.iter().find(|warning| is_of_the_fit && warning.code == WILD_CELL) {
+        error.message = format!("{} {}", error.message, warning.message);
+    }
+    error
+}
+
 impl Job {
     /// `heads` and `long_columns` are what [`bind`] gave, in the order of the analysis's inputs.
     pub fn start(
@@ -96,7 +107,9 @@ impl Job {
         });
         let mailbox = Rc::default();
         let running = (method.start)(&mut frames, &analysis.options, Simulator::new(seed, share, Rc::clone(&mailbox)))?;
-        Box::new(Self { running, mailbox, data_warnings, rows, options: in_force.collect() }).advance(None)
+        let columns = analysis.inputs.iter().map(|(name, input)| (name.clone(), input.columns.clone())).collect();
+        let (options, informs) = (in_force.collect(), analysis.informs);
+        Box::new(Self { running, mailbox, data_warnings, rows, options, columns, informs }).advance(None)
     }
 
     pub fn run_chunk(&mut self, chunk: u32) -> Result<Vec<u8>> {
@@ -136,8 +149,9 @@ impl Job {
     pub(super) fn advance(mut self: Box<Self>, order: Option<Order>) -> Result<Step> {
         match self.poll(order) {
             Poll::Ready(report) => {
-                let mut evidence = report?.finish(self.data_warnings, self.options);
-                evidence.rows = self.rows;
+                let report = report.map_err(|error| with_wild_cell(error, &self.data_warnings))?;
+                let mut evidence = report.finish(self.data_warnings, self.options, self.informs);
+                (evidence.rows, evidence.columns) = (self.rows, self.columns);
                 Ok(Step::Finished(Box::new(evidence)))
             }
             Poll::Pending => {

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::Share;
+use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, DataEntry, Plan};
 use plumbline_schema::results::{AnalysisResult, Evidence, Results, Split};
 
@@ -38,6 +39,13 @@ pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send +
         let progress = Arc::clone(&progress);
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
         report(0.0);
+        let analysis = &match plan.resolve(analysis, &describe) {
+            Ok(resolved) => resolved,
+            Err(error) => {
+                results.push(AnalysisResult::new(analysis, Err(error)));
+                continue;
+            }
+        };
         let groups = guarded(|| sources.groups(analysis, &results));
         let mut run = |analysis: &Analysis| {
             guarded(|| {
@@ -45,13 +53,17 @@ pub fn run_plan(plan: &Plan, folder: &Path, progress: impl Fn(Progress) + Send +
                 simulate(Job::start_on(analysis, plan.seed, Share::ALL, frames)?, report.clone())
             })
         };
-        let mut result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
-        result.splits = groups.into_iter().flatten().map(|(label, group)| Split::new(label, run(&group))).collect();
-        results.push(result);
+        let result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
+        let splits = groups.into_iter().flatten().map(|(label, group)| Split::new(label, run(&group))).collect();
+        results.push(result.with_splits(splits));
     }
     let mut results = Results::new(plan.seed, results);
     results.data = sources.records();
     results
+}
+
+fn describe(id: &str) -> Option<&'static MethodDescription> {
+    crate::methods::all().iter().map(|method| &method.description).find(|method| method.id == id)
 }
 
 fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Evidence> {

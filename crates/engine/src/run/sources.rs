@@ -27,7 +27,7 @@ pub(super) struct Sources<'a> {
 
 pub(super) fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
     if entry.from.is_some() {
-        let message = format!("{} exist only while the plan runs. Inspect the fit's own file.", name_of(entry)?);
+        let message = format!("{} exists only while the plan runs. Inspect the fit's own file.", name_of(entry)?);
         return Err(Error::invalid_plan(message));
     }
     Source::open(entry, File::open(folder.join(&entry.file)).map(BufReader::new), &mut |_| {})
@@ -77,23 +77,23 @@ impl<'a> Sources<'a> {
         let entry = self.plan.entry_for(name, input)?;
         name_of(entry)?;
         let opened = match &entry.from {
-            // A fit that has not run yet may have by the next use, so that error is not remembered.
-            Some(from) => Source::open(entry, Ok(Cursor::new(self.scored(from, earlier)?)), &mut |_| {}),
+            Some(from) => {
+                let (csv, source) = self.scored(from, earlier)?;
+                Source::open(&entry.typed_like(&source.inspection()), Ok(Cursor::new(csv)), &mut |_| {})
+            }
             None => open(entry, self.folder),
         };
         self.opened.entry(input.data.clone()).or_insert(opened.map(Rc::new)).clone()
     }
 
-    fn scored(&mut self, from: &ScoredRows, earlier: &[AnalysisResult]) -> Result<Vec<u8>> {
+    /// The scored rows as CSV, and the table that they are made from.
+    fn scored(&mut self, from: &ScoredRows, earlier: &[AnalysisResult]) -> Result<(Vec<u8>, Rc<Source>)> {
         let id = &from.analysis;
         let refuse =
             |problem: &str| Error::invalid_plan(format!("This data comes from the analysis \"{id}\", {problem}"));
-        let mut analyses = self.plan.analyses.iter().enumerate();
-        let (position, fit) = analyses
-            .find(|(_, analysis)| analysis.id == *id)
-            .ok_or_else(|| refuse("which is not in the plan. Give the id of an earlier fit."))?;
-        let result =
-            earlier.get(position).ok_or_else(|| refuse("which has not run yet. Put the fit before this analysis."))?;
+        let (fit, result) = (self.plan.analyses.iter().zip(earlier))
+            .find(|(fit, _)| fit.id == *id)
+            .ok_or_else(|| Error::internal("An analysis was run before its fit. Please report it."))?;
         let Outcome::Ok(evidence) = &result.outcome else {
             return Err(refuse("which failed. Mend that analysis first."));
         };
@@ -103,8 +103,10 @@ impl<'a> Sources<'a> {
         let input = fit.inputs.get(&from.input).ok_or_else(|| {
             refuse(&format!("which has no input \"{}\". Choose one of its inputs, or give it that one.", from.input))
         })?;
-        let source = self.source(&from.input, input, &earlier[..position])?;
-        Paused::new(async |pauses| scored_csv(fit, &from.input, &source, scoring, Reader::Plumbline, pauses).await)
-            .finish()
+        let source = self.source(&from.input, input, earlier)?;
+        let writing =
+            async |pauses: &_| scored_csv(fit, &from.input, &source, scoring, Reader::Plumbline, pauses).await;
+        let csv = Paused::new(writing).finish()?;
+        Ok((csv, source))
     }
 }

@@ -80,7 +80,7 @@ fn the_basel_table_counts_rows_as_the_file_does() {
     assert_eq!((rows.len(), rows[0], &result["values"]["n"]), (10_000, 2.0, &json!(10_001)));
     assert!(warns(&result, "table_truncated"));
     assert_error(
-        &run("ecap.irb", "ead,pd,lgd,asset_class\n1,0.1,0.4,bank", json!({})),
+        &run("ecap.irb", "ead,pd,lgd,asset_class\n1,0.1,0.4,shipping", json!({})),
         "invalid_data",
         &["bank", "hvcre"],
     );

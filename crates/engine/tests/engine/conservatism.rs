@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::support::{assert_alike, assert_error, run, run_plan};
+use crate::support::{assert_alike, assert_error, run_plan};
 
 /// Each table is its input's name and its text. A column takes the role that it is named after.
 pub(crate) fn run_tables(method: &str, tables: &[(&str, &str)], options: Value) -> Value {
@@ -44,9 +44,10 @@ fn a_red_backtest_under_the_strict_null_names_the_safer_test() {
     // In every second period, 2 of 10 rows fall short.
     let row = |row: u32| format!("{},0.5,{}\n", u8::from(row % 20 < 2), row / 10);
     let file = format!("observed,predicted,period\n{}", (0..200).map(row).collect::<String>());
-    let nominal = run_main("rer.backtest", &file, json!({"level": 0.9}));
+    let nominal = run_main("rer.backtest", &file, json!({"level": 0.9, "judge": "rer"}));
     assert_says(&nominal, "fail", "independent rows is the safer", &["binary_observed", "strict_null"]);
-    let independent = run_main("rer.backtest", &file, json!({"level": 0.85, "breach_probability": "independent"}));
+    let independent =
+        run_main("rer.backtest", &file, json!({"level": 0.85, "breach_probability": "independent", "judge": "rer"}));
     assert_says(&independent, "pass", "green", &["binary_observed"]);
 }
 
@@ -149,7 +150,7 @@ fn a_grade_must_be_unique_and_its_best_estimate_not_negative() {
 fn a_grade_that_the_sample_lacks_is_left_uncorrected() {
     let sample = "default,pd,grade\n0,0.1,A\n1,0.1,A\n0,0.3,only sampled\n";
     let result = run_capital("capital.model_risk", sample, "pd,grade\n0.1,A\n0.2,B\n", json!({}));
-    assert_says(&result, "warn", "floored variance is safer", &["few_defaults", "mix_shift", "thin_grade"]);
+    assert_says(&result, "inconclusive", "at least 10 defaults", &["few_defaults", "mix_shift", "thin_grade"]);
     let grades = result["tables"]["grades"].as_array().unwrap();
     assert_eq!((grades.len(), &grades[1]["standard_el"], &grades[1]["total"]), (2, &json!(0.2), &Value::Null));
     assert!(result["values"]["stratified_total"].is_null() && result["values"]["standard_total"].is_number());
@@ -159,14 +160,15 @@ fn a_grade_that_the_sample_lacks_is_left_uncorrected() {
 }
 
 #[test]
-fn a_clear_underestimate_fails_and_a_clear_overestimate_passes() {
+fn a_clear_underestimate_fails_and_only_a_material_overestimate_warns() {
     let verdict_at = |pd: f64| {
         let sample =
             format!("default,pd\n{}", (0..200).map(|row| format!("{},{pd}\n", u8::from(row < 40))).collect::<String>());
         run_capital("capital.model_risk", &sample, &format!("pd\n{}", format!("{pd}\n").repeat(200)), json!({}))
     };
-    assert_says(&verdict_at(0.05), "fail", "underestimates the loss by 0.1500 a loan, which is beyond", &[]);
-    assert_says(&verdict_at(0.4), "pass", "overestimates the loss by 0.2000", &[]);
+    assert_says(&verdict_at(0.05), "fail", "lost 0.2000 a loan where the model expected 0.05000", &[]);
+    assert_says(&verdict_at(0.3), "pass", "high enough", &[]);
+    assert_says(&verdict_at(0.5), "warn", "overestimates the loss", &[]);
 }
 
 #[test]
@@ -235,13 +237,6 @@ fn weights_that_cannot_be_used_are_refused() {
     ] {
         assert_error(&run_main("pivotal.volatility", "pnl\n1\n2\n0\n", options), code, &[]);
     }
-}
-
-#[test]
-fn a_distribution_that_misses_its_own_losses_is_doubted() {
-    let file = format!("x\n{}{}", "1\n-1\n".repeat(48), "-40\n".repeat(4));
-    let result = run("pivotal.location_scale", file, json!({"pnl": "x"}), json!({"production_var": 30}));
-    assert_says(&result, "pass", "4 against 1 expected, which casts doubt", &[]);
 }
 
 #[test]

@@ -24,15 +24,15 @@ fn pd_columns() -> Value {
 }
 
 #[test]
-fn a_rejection_without_defaults_does_not_call_the_pd_too_low() {
-    assert_says(&run("pd.jeffreys", "count,default,pd\n10,0,0.0001\n", pd_columns(), json!({})), "fail", "no evidence");
+fn ten_loans_without_a_default_settle_nothing() {
+    let result = run("pd.jeffreys", "count,default,pd\n10,0,0.0001\n", pd_columns(), json!({}));
+    assert_says(&result, "inconclusive", "0 defaults");
 }
 
 #[test]
-fn a_one_sided_pass_says_when_the_pds_are_far_too_prudent() {
-    let file = "count,default,pd\n10000,100,0.02\n";
-    assert_says(&run("pd.brier", file, pd_columns(), json!({})), "pass", "two-sided test would reject");
-    assert_says(&run("pd.brier", file, pd_columns(), json!({"alternative": "two_sided"})), "fail", "smaller");
+fn pds_that_are_far_too_prudent_warn() {
+    let file = "count,default,pd\n10000,80,0.02\n";
+    assert_says(&run("pd.brier", file, pd_columns(), json!({})), "warn", "prudent but material");
 }
 
 #[test]
@@ -40,7 +40,8 @@ fn a_challenger_that_gains_alike_on_every_obligor_has_no_test() {
     let file = "default,flat,perfect\n0,1,1\n0,1,2\n0,1,3\n1,1,4\n1,1,5\n1,1,6\n1,1,7\n";
     let result =
         run("pd.compare_auc", file, json!({"default": "default", "score": "flat", "challenger": "perfect"}), json!({}));
-    assert_says(&result, "info", "cannot be tested");
+    assert_says(&result, "inconclusive", "at least 10 non-defaulters");
+    assert!(result["values"]["p_value"].is_null() && is_warned(&result, "undefined_value"));
 }
 
 #[test]

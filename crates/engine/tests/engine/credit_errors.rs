@@ -27,8 +27,8 @@ fn assert_at_option(result: &Value, code: &str, option: &str) {
 }
 
 #[test]
-fn a_backtest_needs_periods_or_grades_and_pools_only_dates() {
-    assert_error(&on_grades("pd.backtest", "default pd", json!({})), "invalid_plan", &["period", "grade"]);
+fn a_backtest_needs_neither_periods_nor_grades_and_pools_only_dates() {
+    assert_eq!(on_grades("pd.backtest", "default pd", json!({}))["status"], "ok");
     for roles in ["default pd grade", "default pd period=year"] {
         assert_at_option(&on_grades("pd.backtest", roles, json!({"frequency": "year"})), "invalid_option", "frequency");
     }
@@ -111,7 +111,7 @@ fn identifiers_in_place_of_grades_are_refused() {
         ("pd.migration", "from=id to=default", json!({})),
         ("pd.low_default", "grade=id default", json!({"asset_correlation": 0.1})),
     ] {
-        assert_error(&run(method, &file, columns(roles), options), "limit_exceeded", &[]);
+        assert_error(&run(method, &file, columns(roles), options), "invalid_data", &["Column id", "identifier"]);
     }
 }
 
@@ -137,8 +137,8 @@ fn a_second_table_must_fit_the_first_and_the_options() {
     let with_table = |method: &str, input: &str, roles: &str, options: Value| {
         let inputs = json!({"main": {"data": "data", "columns": columns("grade")}, input: {"data": "data", "columns": columns(roles)}});
         let analysis = json!({"id": "test", "method": method, "inputs": inputs, "options": options});
-        run_plan(&json!({"format": 1, "data": {"data": {"file": "data.csv"}}, "analyses": [analysis]}), folder.path())
-            .remove(0)
+        let data = json!({"data": {"file": "data.csv", "read": {"single_obligors": true}}});
+        run_plan(&json!({"format": 1, "data": data, "analyses": [analysis]}), folder.path()).remove(0)
     };
     assert_error(&with_table("pd.stability", "base", "score=pd", json!({})), "invalid_plan", &["grade column"]);
     assert_at_option(

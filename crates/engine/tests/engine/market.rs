@@ -10,20 +10,20 @@ use crate::conservatism::run_tables;
 use crate::support::{assert_alike, assert_error, project_path};
 
 /// A header and a line for each of so many rows.
-fn table(header: &str, rows: usize, line: impl Fn(usize) -> String) -> String {
+pub(crate) fn table(header: &str, rows: usize, line: impl Fn(usize) -> String) -> String {
     [header.to_owned()].into_iter().chain((0..rows).map(line)).collect::<Vec<_>>().join("\n")
 }
 
 /// Scattered over −1 to 1, and the same on every run.
-fn noise(step: usize) -> f64 {
+pub(crate) fn noise(step: usize) -> f64 {
     ((step as f64 + 1.0).powi(2) * 0.754_877_666).sin()
 }
 
-fn warnings(result: &Value) -> Vec<&str> {
+pub(crate) fn warnings(result: &Value) -> Vec<&str> {
     result["warnings"].as_array().unwrap().iter().map(|warning| warning["code"].as_str().unwrap()).collect()
 }
 
-fn backtest(days: usize, is_exception: impl Fn(usize) -> bool) -> Value {
+pub(crate) fn backtest(days: usize, is_exception: impl Fn(usize) -> bool) -> Value {
     let file = table("pnl,var", days, |day| format!("{},1", if is_exception(day) { -2.0 } else { 0.5 }));
     run_tables("var.backtest", &[("main", &file)], json!({}))
 }
@@ -34,28 +34,6 @@ fn four_thousand_days_with_no_exception_or_one_on_the_last_day_are_ordinary() {
     assert_alike(&none["values"]["kupiec_statistic"], &json!(-8000.0 * 0.99_f64.ln()));
     assert_eq!(warnings(&none), ["no_exceptions", "too_conservative"]);
     assert!(last["values"].as_object().unwrap().values().all(|value| !value.is_null()), "{}", last["values"]);
-}
-
-#[test]
-fn a_finding_on_one_year_says_how_little_it_shows() {
-    let says = |result: Value, words: &str| assert!(result["finding"].as_str().unwrap().contains(words), "{result}");
-    says(backtest(250, |day| day % 100 == 7), "would still be green 44% of the time");
-    says(backtest(250, |day| day % 25 == 7), "the true rate is 1.93% to 7.23%");
-}
-
-#[test]
-fn a_bad_last_year_is_not_hidden_by_a_long_good_record() {
-    let result = backtest(2000, |day| day > 1750 && day % 20 == 0);
-    assert_eq!(result["values"]["zone"], "green");
-    assert!(result["finding"].as_str().unwrap().contains("The last 250 days alone are red, with 12 exceptions."));
-}
-
-#[test]
-fn a_reversed_pnl_is_doubted_in_the_finding_and_not_flipped() {
-    let file = table("pnl,var", 250, |day| format!("{},1", if day % 15 == 0 { 2.0 } else { -0.1 }));
-    let result = run_tables("var.backtest", &[("main", &file)], json!({}));
-    assert!(warnings(&result).contains(&"sign_suspect") && result["values"]["exceptions"] == 0);
-    assert!(result["finding"].as_str().unwrap().starts_with("A sign looks reversed"));
 }
 
 #[test]

@@ -82,6 +82,25 @@ proptest! {
     }
 
     #[test]
+    fn in_tests_of_a_reported_quantile(
+        cells in columns(SIGNED),
+        figure in select(SIGNED),
+        level in select(LEVELS),
+        alpha in select(ALPHAS),
+    ) {
+        let pnl = table("pnl", &cells);
+        for (method, mut options) in [
+            ("pivotal.order_statistic", json!({})),
+            ("pivotal.volatility", json!({"weights": "ewma"})),
+            ("pivotal.location_scale", json!({})),
+            ("pivotal.location_scale", json!({"distribution": "logistic", "simulations": 1000})),
+        ] {
+            (options["production_var"], options["level"], options["alpha"]) = (json!(figure), json!(level), json!(alpha));
+            check(method, &[("main", &pnl)], options);
+        }
+    }
+
+    #[test]
     fn in_stress_models(cells in columns(SIGNED), confidence in select(LEVELS)) {
         let (history, scenarios) = (table("response,intermediates,drivers", &cells), table("scenario,drivers", &cells[2..]));
         check("stress.chain", &[("main", &history), ("scenarios", &scenarios)], json!({"confidence": confidence, "relative_tolerance": 0.2}));

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, assert_sound, run, seeded};
+use crate::support::{assert_alike, assert_sound, run, run_with, seeded};
 
 /// Few distinct values in each column, so that ties abound.
 #[derive(Clone, Debug)]
@@ -106,7 +106,8 @@ proptest! {
     #[test]
     fn aggregated_rows_equal_written_out_rows(rows in portfolios()) {
         for (method, columns, options) in analyses() {
-            let expected = figures(run(method, file(&written_out(&rows)), columns.clone(), options.clone()));
+            let (read, input) = (json!({"single_obligors": true}), json!({"columns": columns}));
+            let expected = figures(run_with(method, file(&written_out(&rows)), read, input, options.clone()));
             assert_alike(&figures(run(method, file(&rows), with_count(columns), options)), &expected);
         }
     }

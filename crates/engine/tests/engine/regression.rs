@@ -6,19 +6,19 @@ use crate::conservatism::run_tables;
 use crate::support::{assert_alike, assert_error, run};
 
 /// A column of a fixed, irregular sequence from 0 to 1.
-fn noise(row: usize, column: usize) -> f64 {
+pub(crate) fn noise(row: usize, column: usize) -> f64 {
     (43_758.545 * ((row * 7 + column * 131 + 3) as f64).powi(2).sin()).rem_euclid(1.0)
 }
 
-fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String {
+pub(crate) fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String {
     std::iter::once(header.to_owned()).chain((0..rows).map(row)).collect::<Vec<_>>().join("\n")
 }
 
-fn event(row: usize) -> u8 {
+pub(crate) fn event(row: usize) -> u8 {
     u8::from(noise(row, 1) < 0.2 + 0.5 * noise(row, 0))
 }
 
-fn column(result: &Value, table: &str, name: &str) -> Value {
+pub(crate) fn column(result: &Value, table: &str, name: &str) -> Value {
     result["tables"][table].as_array().unwrap().iter().map(|row| row[name].clone()).collect()
 }
 
@@ -121,8 +121,8 @@ fn an_identifier_taken_for_a_category_is_named() {
     let file = table("y,id", 600, |row| format!("{},L{row}", event(row)));
     assert_error(
         &run("glm.fit", file, json!({"response": "y", "categorical": ["id"]}), json!({})),
-        "limit_exceeded",
-        &["id has 600 levels"],
+        "invalid_data",
+        &["id has 600 different labels"],
     );
 }
 
@@ -184,5 +184,35 @@ fn a_shortened_list_of_rows_says_so_and_changes_no_figure() {
         assert_eq!(column(&short, list, "row"), json!([1, 2, 3]));
         assert_eq!((says_so(&whole), says_so(&short), says_so(&roomy)), (false, true, false));
         assert_eq!((&short["values"], &roomy["tables"]), (&whole["values"], &whole["tables"]));
+    }
+}
+
+#[test]
+fn a_result_does_not_grow_with_the_data() {
+    let file = table("y,x", 12_000, |row| format!("{},{}", event(row), noise(row, 0)));
+    let result = run("glm.king_zeng", file, json!({"response": "y", "predictors": ["x"]}), json!({}));
+    assert_eq!(
+        (&result["values"]["n"], result["tables"]["probabilities"].as_array().unwrap().len()),
+        (&json!(12_000), 10_000)
+    );
+    assert_eq!(result["warnings"][0]["code"], "rows_not_listed");
+}
+
+#[test]
+fn a_total_that_differs_from_its_parts_in_the_ninth_digit_still_lets_a_logit_settle() {
+    for gap in [1e-7, 3e-8, 1e-8] {
+        let file = table("y,a,b,total,gap", 400, |row| {
+            let [a, b, rest] = [0, 2, 3].map(|column| noise(row, column));
+            format!("{},{a},{b},{},{rest}", event(row), a + b + gap * rest)
+        });
+        let fit = |method: &str, last: &str| {
+            run(method, &file, json!({"response": "y", "predictors": ["a", "b", last]}), json!({}))
+        };
+        let [near, plain] =
+            ["total", "gap"].map(|last| fit("glm.fit", last)["values"]["log_likelihood"].as_f64().unwrap());
+        assert!((near - plain).abs() < 1e-4, "{near} and {plain} at {gap}");
+        let [near, plain] = ["total", "gap"]
+            .map(|last| fit("glm.firth", last)["tables"]["coefficients"][3]["statistic"].as_f64().unwrap());
+        assert!((near - plain).abs() < 1e-4, "{near} and {plain} at {gap}");
     }
 }

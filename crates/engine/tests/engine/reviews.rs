@@ -15,7 +15,7 @@ fn best_review(file: &str) -> Review {
 }
 
 fn columns(review: &Review) -> Vec<String> {
-    review.slots.iter().filter_map(|slot| Some(format!("{}={}", slot.name, slot.column.as_ref()?))).collect()
+    review.slots.iter().filter_map(|slot| Some(format!("{}={}", slot.name, review.column(&slot.name)?))).collect()
 }
 
 /// Each analysis's result, by its method.
@@ -28,6 +28,19 @@ fn run(review: &Review, file: &str) -> Value {
     let results = run_plan(&plan, folder.path());
     results.iter().for_each(|result| assert_eq!(result["status"], "ok", "{}: {}", result["id"], result["error"]));
     results.into_iter().map(|result| (result["id"].as_str().unwrap().to_owned(), result)).collect()
+}
+
+/// The analyses as a plan has them, by method.
+fn planned(review: &Review) -> Value {
+    review.analyses("data").into_iter().map(|analysis| (analysis.method.clone(), json!(analysis))).collect()
+}
+
+fn choose(review: &mut Review, slot: &str, column: Option<&str>) {
+    review.choices.columns.insert(slot.to_owned(), column.map(str::to_owned));
+}
+
+fn judges(review: &Review) -> Vec<String> {
+    review.analyses("data").into_iter().filter(|analysis| !analysis.informs).map(|analysis| analysis.method).collect()
 }
 
 /// 400 rows, each made from its number and a scattered fraction.
@@ -46,7 +59,7 @@ fn loans_with_pds() {
     let review = best_review(&file);
     assert_eq!(
         columns(&review),
-        ["default=bad_flag", "pd=PD_12M", "grade=Rating", "period=Snapshot Date", "ead=EAD_EUR"]
+        ["default=bad_flag", "pd=PD_12M", "grade=Rating", "period=Snapshot Date", "obligor=AccountNo", "ead=EAD_EUR"]
     );
     assert_eq!(run(&review, &file).as_object().unwrap().len(), 8);
 }
@@ -99,13 +112,153 @@ fn an_unknown_file_fits_no_review() {
 }
 
 #[test]
-fn the_review_of_every_shipped_file_runs() {
+fn the_review_of_every_shipped_file_runs_without_a_question() {
     for entry in std::fs::read_dir(project_path("www/data")).unwrap().map(Result::unwrap) {
         let file = std::fs::read_to_string(entry.path()).unwrap();
         // This file has faults put in, which the methods after the check of exposures rightly refuse.
         let is_faulty = entry.file_name() == "exposure_extract.csv";
         if entry.path().extension().unwrap() == "csv" && !is_faulty && best_review(&file).fits() {
+            assert_eq!(best_review(&file).questions().len(), 0, "{}", entry.path().display());
             run(&best_review(&file), &file);
         }
     }
+}
+
+/// Loans with a PD and a flag, and whatever else `rest` gives for each row.
+fn loans(other_headers: &str, rest: impl Fn(usize) -> String) -> String {
+    file(&format!("grade,pd,default,{other_headers}"), |index, draw| {
+        let pd = 0.05 * (index % 5 + 1) as f64;
+        format!("R{},{pd:.2},{},{}", index % 5, u8::from(draw < pd), rest(index))
+    })
+}
+
+#[test]
+fn one_test_judges_each_question_about_pds() {
+    let review = best_review(&loans("year", |index| (2020 + index / 100).to_string()));
+    assert_eq!(
+        judges(&review),
+        ["data.profile", "pd.discrimination", "pd.backtest", "pd.stability", "pd.concentration"]
+    );
+    assert_eq!(planned(&review)["pd.backtest"]["options"], json!({"asset_correlation": 0.12}));
+}
+
+#[test]
+fn the_filter_on_defaulted_rows_follows_the_chosen_pd() {
+    let file = loans("forecast", |index| if index == 7 { "1" } else { "0.1" }.to_owned());
+    let mut review = best_review(&file);
+    assert_eq!(planned(&review)["pd.backtest"]["inputs"]["main"]["where"], Value::Null);
+
+    choose(&mut review, "pd", Some("forecast"));
+    let plan = planned(&review);
+    assert_eq!(plan["pd.backtest"]["inputs"]["main"]["where"], json!([{"column": "forecast", "op": "<", "value": 1}]));
+    assert_eq!(plan["data.profile"]["inputs"]["main"]["where"], Value::Null);
+    assert_eq!(run(&review, &file)["pd.backtest"]["rows"]["main"]["complete"], 399);
+}
+
+#[test]
+fn only_dates_that_are_not_snapshots_are_pooled_by_year() {
+    let file = loans("date,booked,year,customer_id,loan_id", |index| {
+        let (month, year) = (1 + index / 50, 2020 + index % 3);
+        format!("2023-{month:02}-28,{year}-{month:02}-{:02},{year},C{},L{index}", 1 + index % 28, index % 50)
+    });
+    let mut review = best_review(&file);
+    let mut backtest_with = |period, obligor| {
+        choose(&mut review, "period", Some(period));
+        choose(&mut review, "obligor", obligor);
+        let plan = planned(&review);
+        let has_obligor = plan["pd.backtest"]["inputs"]["main"]["columns"]["obligor"].is_string();
+        (plan["pd.backtest"]["options"]["frequency"] == "year", has_obligor, plan["pd.stability"].is_object())
+    };
+    assert_eq!(backtest_with("date", Some("customer_id")), (false, true, true));
+    assert_eq!(backtest_with("date", None), (false, false, true));
+    assert_eq!(backtest_with("date", Some("loan_id")), (true, true, false));
+    assert_eq!(backtest_with("booked", None), (true, false, true));
+    assert_eq!(backtest_with("booked", Some("customer_id")), (false, true, true));
+    assert_eq!(backtest_with("year", Some("customer_id")), (false, false, true));
+}
+
+#[test]
+fn an_obligor_on_two_dates_is_found_in_a_long_file() {
+    let row = |index: usize| {
+        format!("\nC{},2023-01-{:02},0.{},{}", index % 20_011, 2 + index / 20_011, 1 + index % 3, index % 2)
+    };
+    let file = "customer_id,date,pd,default".to_owned() + &(0..20_111).map(row).collect::<String>();
+    assert_eq!(planned(&best_review(&file))["pd.backtest"]["options"]["frequency"], Value::Null);
+}
+
+#[test]
+fn a_thin_file_leaves_out_what_cannot_apply_and_is_inconclusive() {
+    let days =
+        |count: usize, row: fn(usize) -> String| (0..count).map(|day| format!("\n{}", row(day))).collect::<String>();
+    let cases = [
+        ("grade,pd,default,year\nA,0.01,0,2024\nB,0.02,0,2024\nB,0.03,0,2024".to_owned(), "pd.discrimination"),
+        ("pd,default,year\n0.01,0,2024\n0.02,1,2024\n0.03,0,2024".to_owned(), "pd.stability"),
+        ("pd,default\n0.01,0\n0.02,0\n1,1".to_owned(), "pd.discrimination"),
+        ("pd,default\n0.01,0".to_owned(), "pd.discrimination"),
+        ("pd,default\n0,0\n0.02,0\n0.5,1".to_owned(), "pd.chi_square"),
+        ("realised_lgd,predicted_lgd\n0.1,0.4\n0.5,0.4\n0.7,0.4".to_owned(), "lgd.generalised_auc"),
+        ("realised_lgd,predicted_lgd\n0,0.3\n0,0.4\n0,0.5".to_owned(), "lgd.loss_capture"),
+        (
+            "pnl,var,pit".to_owned() + &days(20, |day| format!("{},{},0.{day:02}5", day % 7, 20 + day)),
+            "var.distribution_backtest",
+        ),
+    ];
+    for (file, left_out) in cases {
+        let review = best_review(&file);
+        let results = run(&review, &file);
+        let verdicts: Vec<&Value> = results.as_object().unwrap().values().map(|result| &result["verdict"]).collect();
+        assert!(results[left_out].is_null() && !review.omissions().is_empty(), "{file}");
+        assert!(
+            verdicts.contains(&&json!("inconclusive")) && !verdicts.contains(&&json!("fail")),
+            "{file}: {verdicts:?}"
+        );
+    }
+}
+
+#[test]
+fn lgd_estimates_within_one_bucket_are_still_ranked() {
+    let file = file("realised_lgd,predicted_lgd", |_, draw| format!("{draw:.3},{:.4}", 0.41 + 0.08 * draw));
+    assert!(run(&best_review(&file), &file)["lgd.generalised_auc"]["values"]["gauc"].as_f64().unwrap() > 0.95);
+}
+
+#[test]
+fn the_lgd_test_gets_the_exposure_and_the_period() {
+    let file = file("realised_lgd,predicted_lgd,ead,default_year", |index, draw| {
+        format!("{draw:.3},{:.3},{},{}", 0.3 + 0.4 * draw, 50 + index, 2015 + index % 8)
+    });
+    let review = best_review(&file);
+    let columns = &planned(&review)["lgd.t_test"]["inputs"]["main"]["columns"];
+    assert_eq!((&columns["ead"], &columns["period"]), (&json!("ead"), &json!("default_year")));
+    assert_eq!(run(&review, &file)["rer.measure"]["verdict"], "info");
+}
+
+#[test]
+fn a_level_follows_its_column_until_the_person_sets_it() {
+    let mut review =
+        best_review(&file("pnl,VaR99,VaR 98%", |index, draw| format!("{draw:.3},{},{index}", 900 + index)));
+    let level = |review: &Review| planned(review)["var.backtest"]["options"]["level"].clone();
+    choose(&mut review, "var", Some("VaR 98%"));
+    assert_eq!(level(&review), 0.98);
+
+    review.choices.settings.insert("Level of the VaR".to_owned(), json!(0.95));
+    choose(&mut review, "var", Some("VaR99"));
+    assert_eq!(level(&review), 0.95);
+}
+
+#[test]
+fn the_tolerance_is_in_dv01_only_while_there_is_one() {
+    let mut review = best_review(&file("model,benchmark,DV01", |index, draw| format!("{draw:.3},0.5,{}", 100 + index)));
+    assert_eq!(planned(&review)["capability.index"]["options"]["tolerance"], 3.0);
+    choose(&mut review, "scale", None);
+    assert_eq!(planned(&review)["capability.index"]["options"]["tolerance"], 0.01);
+}
+
+#[test]
+fn the_capital_review_finds_the_exposures_whose_rwa_differs() {
+    let file = std::fs::read_to_string(project_path("www/data/loan_book.csv")).unwrap();
+    let mut review = best_review(&file);
+    review.steps.retain(|step| step.method == "ecap.irb");
+    let result = &run(&review, &file)["ecap.irb"];
+    assert_eq!(result["verdict"], "fail");
+    assert!(result["finding"].as_str().unwrap().contains("140"), "{}", result["finding"]);
 }

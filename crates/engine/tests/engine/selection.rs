@@ -103,9 +103,12 @@ fn a_split_adds_one_result_for_each_value() {
     let result = split(&file(0..9), "region");
     assert_eq!(result["values"]["n"], 9);
     let splits = result["splits"].as_array().unwrap();
-    assert_eq!(splits.iter().map(|split| &split["label"]).collect::<Vec<_>>(), ["East", "North", "South"]);
+    assert_eq!(splits.iter().map(|split| &split["label"]).collect::<Vec<_>>(), ["East", "North", "South", "(blank)"]);
     assert_eq!(splits[0]["error"]["code"], "insufficient_data");
-    assert_eq!(splits[2]["values"], run("lgd.t_test", file([1, 3, 5]), columns(), json!({}))["values"]);
+    // Only its adjusted p-value knows of the other groups.
+    let mut alone = run("lgd.t_test", file([1, 3, 5]), columns(), json!({}))["values"].take();
+    alone["adjusted_p_value"] = splits[2]["values"]["adjusted_p_value"].clone();
+    assert_eq!(splits[2]["values"], alone);
 
     let years = split(&file(0..9), "year");
     assert_eq!((&years["splits"][1]["label"], &years["splits"][1]["values"]["n"]), (&json!("2024"), &json!(3)));
@@ -129,4 +132,20 @@ fn scored_rows_are_those_that_the_fit_selected() {
     assert_eq!(results[1]["rows"]["main"]["in_table"], 6);
     // Least squares leaves no mean error on the rows that it was fitted to.
     assert!(results[1]["values"]["mean_error"].as_f64().unwrap().abs() < 1e-12, "{}", results[1]["values"]);
+}
+
+#[test]
+fn a_filter_orders_grades_by_their_scale_and_refuses_to_order_words() {
+    let obligors = |labels: [&str; 5], most: &str| {
+        let rows: String = labels
+            .iter()
+            .zip([1, 20, 300, 4000, 50_000])
+            .map(|(label, count)| format!("{label},{count},0,0.001\n"))
+            .collect();
+        let columns = json!({"default": "defaults", "pd": "pd", "count": "obligors"});
+        let input = json!({"columns": columns, "where": [{"column": "grade", "op": "<=", "value": most}]});
+        run_with("pd.binomial", format!("grade,obligors,defaults,pd\n{rows}"), json!({}), input, json!({}))
+    };
+    assert_eq!(obligors(["AAA", "A", "BBB", "B", "NR"], "BBB")["values"]["obligors"], 321);
+    assert_error(&obligors(["Low", "Medium", "High", "Severe", "Lost"], "Medium"), "invalid_plan", &["no known order"]);
 }

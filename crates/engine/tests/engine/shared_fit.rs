@@ -13,7 +13,7 @@ use crate::steps::Bound;
 use crate::support::run_plan;
 
 const ROWS: usize = 200_003;
-const HEADER: &str = "size,age,close,twice,leak,branch,weight,chosen,default";
+const HEADER: &str = "size,age,close,twice,leak,wild,branch,weight,chosen,default";
 
 /// Synthetic. They repeat, so that they can also be given as few groups, which no worker shares.
 fn write_loans(folder: &Path) {
@@ -24,7 +24,9 @@ fn write_loans(folder: &Path) {
         let default = u32::from((row as u64).pow(2) % 1009 < (30 + 9 * size + 20 * branch) as u64);
         let close = size as f64 + [0.0, 1e-3, 3e-3][row % 3];
         let leak = u32::from(default == 1 && row % 5000 < 10);
-        let cells = format!("{size},{age},{close},{},{leak},B{branch},{},{}", 2 * size, 1 + row % 2, row % 4 / 3);
+        let wild = if row == 150_000 { 40_000 } else { size };
+        let cells =
+            format!("{size},{age},{close},{},{leak},{wild},B{branch},{},{}", 2 * size, 1 + row % 2, row % 4 / 3);
         writeln!(loans, "{cells},{default}").unwrap();
         let [events, count] = groups.entry(cells).or_default();
         (*events, *count) = (*events + default, *count + 1);
@@ -124,4 +126,27 @@ fn robust_errors_and_a_long_holdout_are_those_of_the_command_line() {
     let expected = &run_plan(&plan, folder.path())[0];
     assert_eq!((&shared["values"], &shared["tables"], has_fetched), (&expected["values"], &expected["tables"], false));
     assert_eq!(shared["values"]["holdout_n"], ROWS / 4);
+}
+
+#[test]
+fn a_wild_cell_and_clusters_make_the_leader_fetch_all_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    write_loans(folder.path());
+    let shared = |columns: Value| {
+        let plan = plan_of(json!({"data": "loans", "columns": columns}), None, &json!({}));
+        let (result, has_fetched) = fit_on(3, &Bound::of(&Plan::from_json(&plan.to_string()).unwrap(), folder.path()));
+        assert!(has_fetched);
+        assert_eq!(result["tables"], run_plan(&plan, folder.path())[0]["tables"]);
+        result
+    };
+    let wild = shared(json!({"response": "default", "predictors": ["wild"]}));
+    assert!(
+        wild["finding"].as_str().unwrap().starts_with("Column wild has 40,000 in row 150001"),
+        "{}",
+        wild["finding"]
+    );
+    assert_eq!(
+        shared(json!({"response": "default", "predictors": ["size"], "obligor": "age"}))["values"]["obligors"],
+        10
+    );
 }

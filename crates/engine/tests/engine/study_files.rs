@@ -50,6 +50,12 @@ fn no_changed_or_lost_byte_gives_another_study() {
 }
 
 #[test]
+fn results_that_could_not_be_read_again_are_not_written() {
+    let contents = Contents::<&[u8]> { plan: PLAN.into(), results: " ".repeat(400_000_001), files: [].into() };
+    assert!(write(contents, std::io::sink()).unwrap_err().message.contains("results.json is past the limit of 400 MB"));
+}
+
+#[test]
 fn a_newer_format_is_named_even_if_its_shape_has_changed() {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     archive.start_file("study.json", zip::write::SimpleFileOptions::DEFAULT).unwrap();

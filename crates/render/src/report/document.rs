@@ -73,6 +73,7 @@ pub(super) struct Figure {
 pub(super) enum Status {
     Fail,
     Warn,
+    Inconclusive,
     Pass,
     Info,
     Error,
@@ -184,7 +185,8 @@ impl Figure {
 }
 
 impl Status {
-    pub(super) const ALL: [Self; 6] = [Self::Fail, Self::Warn, Self::Pass, Self::Info, Self::Error, Self::NotRun];
+    pub(super) const ALL: [Self; 7] =
+        [Self::Fail, Self::Warn, Self::Inconclusive, Self::Pass, Self::Info, Self::Error, Self::NotRun];
 
     pub(super) fn of(outcome: &Outcome) -> Self {
         outcome.as_result().map_or(Self::Error, |evidence| evidence.verdict.into())
@@ -194,6 +196,7 @@ impl Status {
         match self {
             Self::Fail => "Fail",
             Self::Warn => "Warn",
+            Self::Inconclusive => "Inconclusive",
             Self::Pass => "Pass",
             Self::Info => "Info",
             Self::Error => "Error",
@@ -206,6 +209,7 @@ impl Status {
         match self {
             Self::Fail | Self::Error => ("B3261E", "FBEEED"),
             Self::Warn => ("8A5A00", "FDF5E1"),
+            Self::Inconclusive => ("6741A8", "F3EFFA"),
             Self::Pass => ("1B7347", "EAF5EF"),
             Self::Info => ("1F5FA8", "ECF2FA"),
             Self::NotRun => ("586573", "F2F4F6"),
@@ -218,6 +222,7 @@ impl From<Verdict> for Status {
         match verdict {
             Verdict::Fail => Self::Fail,
             Verdict::Warn => Self::Warn,
+            Verdict::Inconclusive => Self::Inconclusive,
             Verdict::Pass => Self::Pass,
             Verdict::Info => Self::Info,
         }

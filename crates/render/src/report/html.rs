@@ -140,6 +140,7 @@ fn look(status: Status) -> (&'static str, &'static str) {
     match status {
         Status::Fail => ("fail", "M4 4l8 8M12 4l-8 8"),
         Status::Warn => ("warn", "M8 3l5.5 10h-11z"),
+        Status::Inconclusive => ("inconclusive", "M5 5.6a3 3 0 1 1 4.6 2.5C8.6 8.7 8 9.2 8 10.3M8 13.2v.1"),
         Status::Pass => ("pass", "M3 8.5 6.5 12 13 4.5"),
         Status::Info => ("info", RING),
         Status::Error => ("error", "M8 1.5a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13zM8 4.8v3.8M8 11v.2"),

@@ -12,7 +12,7 @@ mod workbook;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Error;
 use plumbline_schema::method::MethodDescription;
-use plumbline_schema::plan::Plan;
+use plumbline_schema::plan::{Analysis, Plan};
 use plumbline_schema::results::Results;
 
 use document::Document;
@@ -30,7 +30,11 @@ pub struct Report {
 impl Report {
     /// An analysis of the plan that has no result is reported as not run. `date` is printed as it is given.
     pub fn new(plan: &Plan, results: &Results, catalogue: &[MethodDescription], date: &str) -> Self {
-        let study = compose::Study::new(plan, results, catalogue, date);
+        // A diagnostic is reported with the data and the settings that it took from its fit.
+        let describe = |id: &str| catalogue.iter().find(|method| method.id == id);
+        let as_run = |analysis: &Analysis| plan.resolve(analysis, &describe).unwrap_or_else(|_| analysis.clone());
+        let analyses: Vec<Analysis> = plan.analyses.iter().map(as_run).collect();
+        let study = compose::Study::new(plan, &analyses, results, catalogue, date);
         let workbook = compose::workbook(&study);
         Self { document: compose::document(&study, &workbook), workbook }
     }

@@ -1,5 +1,7 @@
 //! A plan says what to run. It names data files and never contains their rows.
 
+mod dependencies;
+mod succession;
 mod written;
 
 use indexmap::IndexMap;
@@ -10,6 +12,11 @@ use crate::assessment::Assessment;
 use crate::data::ReadSettings;
 use crate::error::Error;
 use crate::is_default;
+use crate::method::MethodDescription;
+#[doc(hidden)]
+pub use dependencies::{Describe, Part};
+#[doc(hidden)]
+pub use succession::{Misfits, TableSample};
 
 /// The newest plan format that this release reads.
 pub const FORMAT: u32 = 1;
@@ -32,6 +39,9 @@ pub struct Plan {
     pub analyses: Vec<Analysis>,
     #[serde(skip_serializing_if = "is_default")]
     pub assessment: Assessment,
+    /// The ids of analyses that have been removed, which the page never gives out again.
+    #[serde(skip_serializing_if = "is_default")]
+    pub retired_ids: Vec<String>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
@@ -59,6 +69,9 @@ pub struct Analysis {
     /// Shown in place of the method's title.
     #[serde(skip_serializing_if = "is_default")]
     pub title: String,
+    /// The id of an earlier fit, whose table, columns, filter, split and model this analysis takes in place of its own.
+    #[serde(skip_serializing_if = "is_default")]
+    pub diagnoses: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub inputs: IndexMap<String, Input>,
     #[serde(skip_serializing_if = "is_default")]
@@ -66,6 +79,9 @@ pub struct Analysis {
     /// A column of the first input. There is then one more result for each of its values.
     #[serde(skip_serializing_if = "is_default")]
     pub split_by: Option<String>,
+    /// It gives its figures with the verdict `info`, because another analysis judges its question.
+    #[serde(skip_serializing_if = "is_default")]
+    pub informs: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub note: String,
     #[serde(skip_serializing_if = "is_default")]
@@ -160,6 +176,7 @@ impl Default for Plan {
             data: IndexMap::new(),
             analyses: Vec::new(),
             assessment: Assessment::default(),
+            retired_ids: Vec::new(),
             unknown: UnknownKeys::new(),
         }
     }
@@ -213,6 +230,11 @@ impl Analysis {
     pub fn new(id: impl Into<String>, method: impl Into<String>) -> Self {
         Self { id: id.into(), method: method.into(), ..Self::default() }
     }
+
+    /// Its own title, or else that of its method.
+    pub fn title_or<'a>(&'a self, method: Option<&'a MethodDescription>) -> &'a str {
+        if self.title.trim().is_empty() { method.map_or(&self.method, |method| &method.title) } else { &self.title }
+    }
 }
 
 impl Input {
@@ -227,7 +249,9 @@ impl Input {
 }
 
 impl Condition {
-    pub const OPERATORS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in"];
+    pub const OPERATORS: &[&str] = &["==", "!=", "<", "<=", ">", ">=", "in", Self::BLANK];
+    /// The operator that picks the rows without a value. It takes none itself.
+    pub const BLANK: &str = "blank";
 
     pub fn new(column: impl Into<String>, op: impl Into<String>, value: Value) -> Self {
         Self { column: column.into(), op: op.into(), value, unknown: UnknownKeys::new() }
@@ -247,10 +271,25 @@ impl std::fmt::Display for Condition {
             "<=" => "≤",
             ">=" => "≥",
             "in" => "is one of",
+            Self::BLANK => return write!(formatter, "{} is blank", self.column),
             other => other,
         };
         write!(formatter, "{} {relation} {}", self.column, self.values().join(", "))
     }
+}
+
+/// The reader finds a column whatever its case and spacing.
+#[doc(hidden)]
+pub fn is_same_name(left: &str, right: &str) -> bool {
+    let plain = |name: &str| name.replace(|letter: char| letter.is_whitespace() || letter == '_', "").to_lowercase();
+    plain(left) == plain(right)
+}
+
+/// For an id or a data entry: `stem`, or `stem_2` and so on if that is taken.
+#[doc(hidden)]
+pub fn unused_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{stem}_{number}"));
+    std::iter::once(stem.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
 }
 
 fn text_of(value: &Value) -> String {

@@ -1,7 +1,8 @@
 //! A plan's parts as they are read.
 //!
-//! `assessment`, `split_by` and `where` came after the first plans of format 1, in which they could hold anything. So
-//! one of the wrong shape stays among the unknown keys: the plan opens whole, and at worst that analysis is refused.
+//! `assessment`, `retired_ids`, `diagnoses`, `informs`, `split_by` and `where` came after the first plans of format 1, in
+//! which they could hold anything. So one of the wrong shape stays among the unknown keys: the plan opens whole, and at
+//! worst that analysis is refused.
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -61,13 +62,17 @@ pub(super) struct Input {
 
 impl From<Plan> for super::Plan {
     fn from(Plan { format, title, description, seed, data, analyses, mut unknown }: Plan) -> Self {
-        Self { format, title, description, seed, data, analyses, assessment: lift(&mut unknown, "assessment"), unknown }
+        let assessment = lift(&mut unknown, "assessment");
+        let retired_ids = lift(&mut unknown, "retired_ids");
+        Self { format, title, description, seed, data, analyses, assessment, retired_ids, unknown }
     }
 }
 
 impl From<Analysis> for super::Analysis {
     fn from(Analysis { id, method, title, inputs, options, note, quoted, mut unknown }: Analysis) -> Self {
-        Self { id, method, title, inputs, options, note, quoted, split_by: lift(&mut unknown, "split_by"), unknown }
+        let (split_by, informs) = (lift(&mut unknown, "split_by"), lift(&mut unknown, "informs"));
+        let diagnoses = lift(&mut unknown, "diagnoses");
+        Self { id, method, title, diagnoses, inputs, options, note, quoted, split_by, informs, unknown }
     }
 }
 

@@ -7,6 +7,7 @@ mod bivariate;
 pub mod copula;
 pub mod copula_draws;
 pub mod copula_fit;
+pub mod correlation_change;
 pub mod correlation_matrix;
 pub mod default_simulation;
 pub mod diversification;

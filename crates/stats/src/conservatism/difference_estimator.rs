@@ -1,6 +1,8 @@
 //! Capital for model risk (Gourieroux and Tiomo): the model's expected loss, less its bias on a validation sample.
 
+use crate::data::estimate::Estimate;
 use crate::data::moments;
+use crate::data::ratio_test::RatioTest;
 
 /// A loan of the validation sample. `amount` is what is lost on default.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +58,11 @@ impl Errors {
             variance: empirical + gap,
             bias_variance: mean(&|loan| loan.weight / weight * (error(loan) - bias).powi(2)) + gap / count as f64,
         }
+    }
+
+    /// The test of the bias, as one of realised over predicted loss.
+    pub fn ratio_test(&self, alpha: f64) -> RatioTest {
+        RatioTest::of_losses(&Estimate::normal(-self.bias, self.bias_variance.sqrt()), self.predicted, alpha)
     }
 
     /// Undefined under two loans, since one shows nothing of the errors' spread.

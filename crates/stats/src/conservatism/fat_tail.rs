@@ -28,6 +28,11 @@ impl PowerLaw {
     pub fn at(&self, normal: f64) -> f64 {
         self.scale * normal.abs().powf(self.shape).copysign(normal)
     }
+
+    /// The standard normal value that stands for a return.
+    pub fn normal_of(&self, value: f64) -> f64 {
+        (value.abs() / self.scale).powf(self.shape.recip()).copysign(value)
+    }
 }
 
 /// The logarithms of a sample's sizes, less the largest so that no power of them overflows.
@@ -109,6 +114,14 @@ impl Family for Estimator {
     fn tail_and_density(&self, (scale, shape): Estimates, multiple: f64) -> (f64, f64) {
         let x = PowerLaw { scale, shape }.at(multiple);
         (normal::upper_tail(x), normal::density(x) * shape * x / multiple)
+    }
+
+    fn quantile(&self, level: f64) -> f64 {
+        normal::quantile(level)
+    }
+
+    fn multiple_at(&self, (scale, shape): Estimates, loss: f64) -> f64 {
+        PowerLaw { scale, shape }.normal_of(loss)
     }
 }
 

@@ -35,10 +35,11 @@ pub enum Shape {
 impl Shape {
     /// The quantile at mean 0 and variance 1.
     pub fn standardised_quantile(self, level: f64) -> f64 {
+        let quantile = self.quantile(level);
         match self {
-            Self::Student(df) => student::upper_quantile(1.0 - level, df) * ((df - 2.0) / df).sqrt(),
-            Self::Logistic => (level / (1.0 - level)).ln() * 3_f64.sqrt() / PI,
-            Self::Gumbel => (-(-level.ln()).ln() - EULER_GAMMA) * 24_f64.sqrt() / TAU,
+            Self::Student(df) => quantile * ((df - 2.0) / df).sqrt(),
+            Self::Logistic => quantile * 3_f64.sqrt() / PI,
+            Self::Gumbel => (quantile - EULER_GAMMA) * 24_f64.sqrt() / TAU,
         }
     }
 }
@@ -65,6 +66,18 @@ impl Family for Shape {
             Self::Gumbel => (-(-(-x).exp()).exp_m1(), (-x - (-x).exp()).exp()),
         };
         (tail, sd * density)
+    }
+
+    fn quantile(&self, level: f64) -> f64 {
+        match *self {
+            Self::Student(df) => student::upper_quantile(1.0 - level, df),
+            Self::Logistic => (level / (1.0 - level)).ln(),
+            Self::Gumbel => -(-level.ln()).ln(),
+        }
+    }
+
+    fn multiple_at(&self, (mean, sd): Estimates, loss: f64) -> f64 {
+        (loss - mean) / sd
     }
 }
 

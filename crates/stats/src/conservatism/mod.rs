@@ -13,6 +13,7 @@ pub mod marginal_likelihood;
 pub mod operational;
 pub mod order_statistic;
 pub mod panel;
+pub mod quantile_test;
 pub mod residual_risk;
 pub mod shortfall_series;
 pub mod simulated_pivot;

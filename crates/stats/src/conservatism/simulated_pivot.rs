@@ -18,6 +18,12 @@ pub trait Family: Sync {
 
     /// Given a sample's estimates, the upper tail and the density of the next standardised loss at `multiple`.
     fn tail_and_density(&self, estimates: Estimates, multiple: f64) -> (f64, f64);
+
+    /// The quantile of the standard member.
+    fn quantile(&self, level: f64) -> f64;
+
+    /// The multiple at which a sample's estimates give this loss.
+    fn multiple_at(&self, estimates: Estimates, loss: f64) -> f64;
 }
 
 /// The tails and densities of many samples at one multiple.

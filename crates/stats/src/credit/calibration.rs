@@ -8,6 +8,7 @@ use crate::Result;
 use crate::data::moments::sum;
 use crate::numerics::beta::Beta;
 use crate::numerics::binomial::Binomial;
+use crate::numerics::random::Stream;
 use crate::numerics::{normal, roots, stirling};
 
 /// An exact one-sided test that the PD is not too low.
@@ -59,6 +60,22 @@ pub fn jeffreys_interval(totals: &Totals, confidence: f64) -> (f64, f64) {
 /// Pearson's statistic over groups.
 pub fn chi_square(groups: &[Totals]) -> f64 {
     sum(groups.iter().map(|group| group.z().powi(2)))
+}
+
+/// Pearson's statistic over only those groups that had more defaults than expected.
+pub fn excess_chi_square(groups: impl IntoIterator<Item = Totals>) -> f64 {
+    sum(groups.into_iter().map(|group| group.z().max(0.0).powi(2)))
+}
+
+/// How many of `samples` draws of the groups' defaults, at their PDs, give an excess as large as theirs.
+pub fn excesses_as_large(groups: &[Totals], samples: u64, stream: &mut Stream) -> u64 {
+    // A draw that equals the sample must count, whatever the rounding of its sum.
+    let observed = excess_chi_square(groups.iter().copied()) * (1.0 - 1e-12);
+    let law = |group: &Totals| Some((*group, rand_distr::Binomial::new(group.obligors as u64, group.pd).ok()?));
+    let laws: Vec<(Totals, rand_distr::Binomial)> = groups.iter().filter_map(law).collect();
+    let mut draw =
+        || excess_chi_square(laws.iter().map(|(group, law)| Totals { defaults: stream.count(law), ..*group }));
+    (0..samples).filter(|_| draw() >= observed).count() as u64
 }
 
 /// The binomial deviance over groups.

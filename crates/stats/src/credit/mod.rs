@@ -2,8 +2,11 @@
 
 pub mod calibration;
 pub mod cap_curve;
+pub mod common_values;
 pub mod concentration;
+pub mod concentration_rise;
 pub mod cross_table;
+pub mod cycle;
 pub mod forecast_errors;
 pub mod generalised_auc;
 pub mod grade_order;

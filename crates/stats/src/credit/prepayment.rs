@@ -11,6 +11,8 @@ pub struct Speed {
     /// Single monthly mortality: the share that prepaid in one step.
     pub smm: f64,
     pub predicted_smm: f64,
+    /// Of the actual speed, were the model right and the loans independent.
+    pub standard_error: f64,
     /// How many standard deviations the actual speed lies above the predicted one.
     pub z: f64,
 }
@@ -55,6 +57,7 @@ pub fn speeds_by(
             expected_prepayments: totals.expected_defaults(),
             smm,
             predicted_smm,
+            standard_error: variance.value().sqrt() / at_risk.value(),
             z: ratio((smm - predicted_smm) * at_risk.value(), variance.value().sqrt()),
         }
     });

@@ -67,6 +67,20 @@ impl Shift {
         chi_square::upper_tail(self.statistic(), self.df())
     }
 
+    /// Pearson's test of the two rows of counts, which rejects less often by chance where bins are thin.
+    pub fn pearson_p_value(&self) -> f64 {
+        let term = |bin: &Bin| {
+            let pooled_share = (bin.count + bin.base_count) / (self.size + self.base_size);
+            (bin.count / self.size - bin.base_count / self.base_size).powi(2) / pooled_share
+        };
+        chi_square::upper_tail(sum(self.bins.iter().map(term)) / self.noise(), self.df())
+    }
+
+    /// The larger of the two p-values.
+    pub fn cautious_p_value(&self) -> f64 {
+        self.p_value().max(self.pearson_p_value())
+    }
+
     pub fn critical_psi(&self, alpha: f64) -> f64 {
         self.noise() * chi_square::upper_quantile(alpha, self.df())
     }

@@ -55,6 +55,20 @@ pub fn ljung_box(autocorrelations: &[f64], count: usize) -> Vec<f64> {
     autocorrelations.iter().zip(1..).map(add).collect()
 }
 
+/// Diebold's Ljung-Box statistic up to `lags`, which allows for clustered volatility. The variance of each
+/// autocorrelation comes from the products of the squares at its lag, and is not taken to be 1 / n.
+pub fn robust_ljung_box(series: &[f64], lags: usize) -> f64 {
+    let (centred, count) = (deviations(series), series.len() as f64);
+    let spread = moments::root_mean_square(centred.iter().copied());
+    let scores: Vec<f64> = centred.iter().map(|&value| moments::ratio(value, spread)).collect();
+    let squares: Vec<f64> = scores.iter().map(|score| score * score).collect();
+    let term = |lag| match lagged_product(&squares, lag) {
+        0.0 => 0.0,
+        variance => lagged_product(&scores, lag).powi(2) / variance,
+    };
+    (count + 2.0) / count * moments::sum((1..=lags).map(term))
+}
+
 /// The weight of `lag` in a Newey-West sum that stops after `lags`.
 pub fn bartlett_weight(lag: usize, lags: usize) -> f64 {
     (1.0 - lag as f64 / (lags as f64 + 1.0)).max(0.0)

@@ -2,7 +2,8 @@
 
 use crate::numerics::stirling::deviance;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// From best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Zone {
     Green,
     Yellow,

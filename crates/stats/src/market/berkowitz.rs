@@ -11,8 +11,24 @@ pub struct Autoregression {
     pub intercept: f64,
     pub slope: f64,
     pub sigma: f64,
+    /// The mean and the standard deviation of the scores that are regressed, which are all but the first.
+    pub mean: f64,
+    pub spread: f64,
     /// The likelihood ratio against independent standard normal scores.
     pub statistic: f64,
+    rows: f64,
+}
+
+/// Berkowitz's statistic by its causes, which add up to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Parts {
+    pub dependence: f64,
+    /// From a spread above 1.
+    pub wider: f64,
+    /// From a mean below 0.
+    pub lower: f64,
+    /// From a spread below 1 and a mean above 0, both of which make losses smaller than forecast.
+    pub prudent: f64,
 }
 
 impl Autoregression {
@@ -22,7 +38,19 @@ impl Autoregression {
         let rows = later.len() as f64;
         let sigma = (fit.sse / rows).sqrt();
         let statistic = lagged_product(later, 0) - rows - 2.0 * rows * sigma.ln();
-        Ok(Self { intercept: fit.coefficients[0], slope: fit.coefficients[1], sigma, statistic })
+        let (mean, spread) = (moments::mean(later), moments::population_variance(later).sqrt());
+        Ok(Self { intercept: fit.coefficients[0], slope: fit.coefficients[1], sigma, mean, spread, statistic, rows })
+    }
+
+    pub fn parts(&self) -> Parts {
+        let of_spread = |spread: f64| self.rows * (spread * spread - 1.0 - 2.0 * spread.ln());
+        let of_mean = |mean: f64| self.rows * mean * mean;
+        Parts {
+            dependence: 2.0 * self.rows * (self.spread / self.sigma).ln(),
+            wider: of_spread(self.spread.max(1.0)),
+            lower: of_mean(self.mean.min(0.0)),
+            prudent: of_spread(self.spread.min(1.0)) + of_mean(self.mean.max(0.0)),
+        }
     }
 }
 
@@ -35,6 +63,11 @@ pub struct TailFit {
 }
 
 impl TailFit {
+    /// The share of days that the fit puts in the forecast's worst `share`.
+    pub fn share_beyond(&self, share: f64) -> f64 {
+        normal::lower_tail((normal::quantile(share) - self.mean) / self.sigma)
+    }
+
     /// The normal that best fits the `tail` scores, two of which differ, and `others` known only to lie above `cut`.
     ///
     /// Newton's method runs on ((mean − centre) / sigma, 1 / sigma), in which the likelihood is concave.
@@ -70,5 +103,20 @@ impl TailFit {
             (shift, precision) = (shift + share * step.0, precision + share * step.1);
         }
         Err(NoConvergence("the normal that fits the tail"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_parts_add_up_to_the_statistic() {
+        for (shift, scale) in [(0.3, 0.5), (-0.3, 0.5), (0.3, 3.0), (-0.3, 3.0)] {
+            let scores: Vec<f64> = (0..60).map(|day| shift + scale * f64::from(day * day).sin()).collect();
+            let fit = Autoregression::fit(&scores).unwrap();
+            let Parts { dependence, wider, lower, prudent } = fit.parts();
+            crate::assert_close(dependence + wider + lower + prudent, fit.statistic, 1e-12);
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! What the number and the spacing of VaR exceptions say about the model.
 
+use super::series;
 use super::tail::floor;
 use crate::data::breaches::{Transitions, Zone, kupiec_statistic};
 use crate::data::moments;
-use crate::numerics::beta::Beta;
 use crate::numerics::binomial::Binomial;
 use crate::numerics::{chi_square, normal, roots};
 
@@ -70,13 +70,40 @@ impl Limits {
     }
 }
 
-/// Clopper and Pearson's interval for the true rate, given a count above 0 and below the number of days.
-pub fn rate_interval(exceptions: f64, days: f64, confidence: f64) -> [f64; 2] {
-    let (quiet, outside) = (days - exceptions, (1.0 - confidence) / 2.0);
-    [
-        Beta { a: exceptions, b: quiet + 1.0 }.quantile(outside),
-        Beta { a: exceptions + 1.0, b: quiet }.upper_quantile(outside),
-    ]
+/// The exceptions in a run of days.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tally {
+    pub days: usize,
+    pub exceptions: usize,
+    pub level: f64,
+}
+
+impl Tally {
+    pub fn of(hits: &[bool], level: f64) -> Self {
+        Self { days: hits.len(), exceptions: hits.iter().filter(|&&hit| hit).count(), level }
+    }
+
+    /// Of the last 250 days, if there are as many.
+    pub fn of_last_year(hits: &[bool], level: f64) -> Option<Self> {
+        (hits.len() >= BASEL_DAYS).then(|| Self::of(series::last(hits, BASEL_DAYS), level))
+    }
+
+    pub fn law(self) -> Binomial {
+        Binomial { trials: self.days as f64, chance: 1.0 - self.level }
+    }
+
+    pub fn expected(self) -> f64 {
+        self.days as f64 * (1.0 - self.level)
+    }
+
+    pub fn zone(self) -> Zone {
+        zone(self.law())(self.exceptions)
+    }
+
+    /// The chance of as many exceptions or more.
+    pub fn p_value(self) -> f64 {
+        self.law().at_least(self.exceptions as f64)
+    }
 }
 
 /// The factor that would lift a normal VaR from the observed cover to the promised one, times 3.

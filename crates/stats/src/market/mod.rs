@@ -3,6 +3,7 @@
 pub mod berkowitz;
 pub mod block_bootstrap;
 pub mod chain;
+pub mod engle_granger;
 pub mod exceptions;
 pub mod kolmogorov;
 pub mod mackinnon;

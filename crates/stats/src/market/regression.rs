@@ -99,6 +99,21 @@ pub fn chow_test(training: &Regression, response: &[f64], predictors: Vec<Vec<f6
     training.test_against(pooled.sse, response.len() as f64 - training.residuals.len() as f64)
 }
 
+/// The p-value of `chow_test` once errors that follow an AR(1) with this coefficient are made independent. The first
+/// `training` rows are those of the fit.
+pub fn prais_winsten_chow_p_value(response: &[f64], predictors: &[Vec<f64>], training: usize, coefficient: f64) -> f64 {
+    let whiten = |column: &[f64]| -> Vec<f64> {
+        let first = column.first().map(|first| first * (1.0 - coefficient * coefficient).sqrt());
+        first.into_iter().chain(column.windows(2).map(|pair| pair[1] - coefficient * pair[0])).collect()
+    };
+    let constant = vec![1.0; response.len()];
+    let design: Vec<Vec<f64>> = [&constant].into_iter().chain(predictors).map(|column| whiten(column)).collect();
+    let response = whiten(response);
+    let early = design.iter().map(|column| column[..training].to_vec()).collect();
+    let Ok(fit) = Regression::fit(&response[..training], false, early) else { return f64::NAN };
+    fit.test_against(Qr::new(design).fit(&response).sse, (response.len() - training) as f64).1
+}
+
 /// The mean of |error / observed| over the rows where that exists.
 pub fn mean_absolute_percentage_error(observed: &[f64], errors: &[f64]) -> f64 {
     let usable = observed.iter().zip(errors).filter(|(observed, _)| **observed != 0.0);

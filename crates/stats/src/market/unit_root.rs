@@ -1,5 +1,7 @@
 //! The statistics of Dickey and Fuller, of Phillips and Perron, and of KPSS. Each needs at least 12 values.
 
+use std::f64::consts::{PI, TAU};
+
 use super::regression::{Regression, Unfit};
 use super::series::{self, Transform};
 use super::tail::{ceil, floor};
@@ -134,6 +136,19 @@ pub fn kpss_statistic(residuals: &[f64], lags: usize) -> f64 {
     lagged_product(&totals, 0) / ((residuals.len() as f64).powi(2) * long_run_variance(residuals, lags))
 }
 
+/// The KPSS statistic with the long-run variance of Sul, Phillips and Choi. Without the limit on the coefficient, the
+/// filter would take a unit root out as well, and the test could never find one.
+pub fn prewhitened_kpss_statistic(residuals: &[f64], lags: usize) -> f64 {
+    let [earlier @ .., _] = residuals else { return f64::NAN };
+    let count = residuals.len() as f64;
+    let coefficient = moments::ratio(lagged_product(residuals, 1), lagged_product(earlier, 0));
+    let coefficient = coefficient.min(1.0 - count.sqrt().recip());
+    let filtered: Vec<f64> = residuals.windows(2).map(|pair| pair[1] - coefficient * pair[0]).collect();
+    let variance = long_run_variance(&filtered, lags) / (1.0 - coefficient).powi(2);
+    let totals = series::running_totals(residuals.iter().copied());
+    moments::ratio(lagged_product(&totals, 0), count * count * variance)
+}
+
 const KPSS_LEVELS: [f64; 4] = [0.1, 0.05, 0.025, 0.01];
 
 /// Table 1 of Kwiatkowski, Phillips, Schmidt and Shin (1992), at `KPSS_LEVELS`.
@@ -156,6 +171,28 @@ pub fn kpss_p_value(statistic: f64, model: Model) -> (f64, bool) {
     (interpolate(statistic, points, KPSS_LEVELS), statistic < points[0] || statistic > points[3])
 }
 
+/// As `kpss_p_value`, but going on below 1%, so that it can be adjusted for many tests. The limiting law is a weighted
+/// sum of squared normals, whose far tail is that of the term with the largest weight.
+pub fn kpss_tail(statistic: f64, model: Model) -> f64 {
+    let last = kpss_points(model)[3];
+    if statistic <= last {
+        return kpss_p_value(statistic, model).0;
+    }
+    let largest_weight = if model == Model::Trend { TAU } else { PI }.powi(-2);
+    KPSS_LEVELS[3] * (last / statistic).sqrt() * ((last - statistic) / (2.0 * largest_weight)).exp()
+}
+
 pub fn kpss_critical_value(alpha: f64, model: Model) -> f64 {
     interpolate(-alpha, KPSS_LEVELS.map(|level| -level), kpss_points(model))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With a constant, the limiting law is Cramér and von Mises's, whose 0.1% point is 1.168.
+    #[test]
+    fn the_tail_beyond_the_table_meets_the_limiting_law() {
+        crate::assert_close(1000.0 * kpss_tail(1.168, Model::Constant), 1.0, 0.05);
+    }
 }

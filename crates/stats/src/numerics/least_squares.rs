@@ -9,8 +9,9 @@ use wide::f64x8;
 use crate::blocks::combine;
 use crate::passes;
 
-/// A column is aliased if the earlier ones leave no more than this share of its norm.
-pub const ALIASING_TOLERANCE: f64 = 1e-7;
+/// A column is aliased if the earlier ones leave no more than this share of its norm. Rounding leaves about 1e-16 of it,
+/// so a column that is kept has some seven digits of its own.
+pub const ALIASING_TOLERANCE: f64 = 1e-9;
 
 /// X = QR for the kept columns of X. Every result about columns is in the order of `kept`.
 #[derive(Clone, Debug)]

@@ -49,6 +49,11 @@ impl Stream {
         distribution.sample(&mut self.0)
     }
 
+    /// A draw of a whole number, such as a binomial one.
+    pub(crate) fn count(&mut self, distribution: &impl Distribution<u64>) -> f64 {
+        distribution.sample(&mut self.0) as f64
+    }
+
     pub(super) fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }

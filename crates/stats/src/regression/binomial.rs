@@ -4,7 +4,6 @@ use super::design::{Design, Estimates};
 use super::fisher_scoring::{Goal, Totals, climb, rough_start};
 use super::link::Link;
 use super::separation::Separation;
-use super::strip::Weights;
 use super::strips::{Strips, on_the_spot};
 use super::{Matrix, Vector};
 use crate::blocks::{combine, in_blocks};
@@ -180,18 +179,6 @@ impl Fit {
 
     pub fn estimates(&self, design: &Design) -> Estimates {
         Estimates::new(design, &self.coefficients, &self.root)
-    }
-
-    /// With sandwich errors from each row's own gradient.
-    pub fn robust_estimates(&self, design: &Design, outcomes: &Outcomes) -> Estimates {
-        on_the_spot(design, outcomes, async |strips| self.robust_estimates_over(strips).await)
-    }
-
-    pub async fn robust_estimates_over(&self, strips: &Strips<'_>) -> Estimates {
-        let squares = Weights::SquaredGradients(self.link, self.coefficients.as_slice().into());
-        let triangle = strips.triangle(strips.cross_products(squares.clone()).await, squares).await;
-        let root = &self.root * self.root.tr_mul(&triangle.transpose());
-        Estimates::new(strips.outline(), &self.coefficients, &root)
     }
 }
 

@@ -93,6 +93,12 @@ impl<'a> Design<'a> {
         self.scalings().zip(coefficients).map(|(scaling, size)| size.abs() * scaling.reach_from(scaling.centre)).sum()
     }
 
+    /// How far rounding the scores can move a log-likelihood. It matters where nearly collinear terms have huge
+    /// coefficients that cancel.
+    pub(super) fn likelihood_rounding(&self, coefficients: &Vector, trials: f64) -> f64 {
+        f64::EPSILON * self.bound_on(coefficients) * trials
+    }
+
     pub fn width(&self) -> usize {
         self.terms.len()
     }
@@ -132,6 +138,11 @@ impl<'a> Design<'a> {
     /// A number's standard deviation over all rows of its column, with divisor n.
     pub fn spread(&self, position: usize) -> f64 {
         self.terms[position].1.spread
+    }
+
+    /// False if no term of so many rows has a wild value. It reads no row.
+    pub fn may_have_wild_value(&self, rows: usize) -> bool {
+        self.scalings().any(|scaling| scaling.is_dominated(rows))
     }
 
     /// Scaled but not centred, so that zeros stay zeros and a term keeps its norm.

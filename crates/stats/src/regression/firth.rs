@@ -109,7 +109,8 @@ impl State {
                 let next = Self::at(design, outcomes, &self.coefficients + share * &step)?;
                 Some((next.objective, next))
             };
-            let next = halving(self.objective, attempt).ok_or(FAILURE)?;
+            let rounding = design.likelihood_rounding(&self.coefficients, outcomes.total_trials());
+            let next = halving(self.objective - rounding, attempt).ok_or(FAILURE)?;
             let moved = largest_move(&self.scores, &next.scores);
             self = next;
             // A profile needs only the height of the maximum, which settles long before its place.

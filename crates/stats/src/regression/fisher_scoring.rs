@@ -93,10 +93,11 @@ pub(super) async fn climb(
         }
         // So small a step is almost surely the last, after which no derivative is needed.
         let (goes_on, mut next) = (step.amax() > 1e-11, None);
+        let rounding = strips.outline.likelihood_rounding(&coefficients, totals.trials);
         for share in step_shares() {
             let tried = &coefficients + share * &step;
             let there = strips.likelihood(link, &tried, goes_on).await;
-            if is_no_lower(there.logarithm, at.logarithm) {
+            if is_no_lower(there.logarithm, at.logarithm - rounding) {
                 next = Some((tried, there));
                 break;
             }

@@ -17,12 +17,15 @@ mod normal_equations;
 pub mod ordinal;
 pub mod patterns;
 mod row_terms;
+pub mod sandwich;
 mod scaled_runs;
 mod scaling;
 pub mod separation;
+pub mod shift;
 pub mod strip;
 pub mod strips;
 pub mod variance_inflation;
+pub mod wild_value;
 
 use crate::blocks::{BLOCK, combine, in_blocks};
 use crate::data::moments::extremes_of;

@@ -58,6 +58,12 @@ impl Scaling {
         (point - self.ends[0]).max(self.ends[1] - point) / self.scale
     }
 
+    /// Whether one of so many values holds over half of their sum of squares about the mean.
+    pub(super) fn is_dominated(&self, rows: usize) -> bool {
+        2.0 * self.reach_from(self.centre).powi(2) > rows as f64 * (self.spread / self.scale).powi(2)
+            && self.spread > 0.0
+    }
+
     pub(super) fn to_numbers(self) -> [f64; 5] {
         [self.centre, self.scale, self.ends[0], self.ends[1], self.spread]
     }

@@ -1,6 +1,7 @@
 //! How a sample of errors sits between two tolerances.
 
 use crate::data::moments;
+use crate::numerics::binomial::Binomial;
 use crate::numerics::{normal, roots};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +16,11 @@ pub struct Capability {
     pub outside: usize,
 }
 
+/// The greatest share of normal errors that can lie outside the tolerances at this index.
+pub fn defect_bound(index: f64) -> f64 {
+    (2.0 * normal::upper_tail(3.0 * index)).clamp(0.0, 1.0)
+}
+
 impl Capability {
     /// Errors are tolerated from `-lower` to `upper`.
     pub fn of(errors: &[f64], lower: f64, upper: f64) -> Self {
@@ -26,16 +32,17 @@ impl Capability {
 
     /// Bissell's half-width of the index, were the sample of this size.
     pub fn half_width(&self, count: f64, confidence: f64) -> f64 {
-        let variance = 1.0 / (9.0 * count) + self.index.powi(2) / (2.0 * (count - 1.0));
-        normal::interval(0.0, variance.sqrt(), confidence).1
+        let standard_error = (9.0 * count).sqrt().recip().hypot(self.index / (2.0 * (count - 1.0)).sqrt());
+        normal::interval(0.0, standard_error, confidence).1
+    }
+
+    /// The chance of so many errors outside the tolerances, if they were centred and normal with this index.
+    pub fn outside_p_value(&self, index: f64) -> f64 {
+        Binomial { trials: self.count as f64, chance: defect_bound(index) }.at_least(self.outside as f64)
     }
 
     pub fn defect_rate(&self) -> f64 {
         normal::upper_tail(3.0 * self.lower_side) + normal::upper_tail(3.0 * self.upper_side)
-    }
-
-    pub fn defect_bound(&self) -> f64 {
-        (2.0 * normal::upper_tail(3.0 * self.index)).clamp(0.0, 1.0)
     }
 
     /// The least size at which the half-width is within `precision` times the index; NaN if there is none.

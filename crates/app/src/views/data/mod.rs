@@ -1,7 +1,9 @@
 //! A data file: how it was read, what might be done with it, and its cells.
 
+mod choices;
 mod preview;
 mod review;
+mod rivals;
 mod settings;
 mod suggestions;
 
@@ -80,7 +82,7 @@ pub(super) fn DataView(name: String) -> impl IntoView {
 }
 
 fn choose_file(study: Study, name: String) {
-    browser::pick_file(move |file| study.attach(&name, file, false));
+    browser::pick_file(move |file| study.give_file(&name, crate::workers::DataFile::from_disk(file)));
 }
 
 /// "1,000 rows and 8 columns. Read as UTF-8, separated by commas, with a decimal point and the header on line 1."

@@ -2,120 +2,197 @@
 
 use leptos::prelude::*;
 use plumbline_schema::format;
-use plumbline_schema::review::{Review, Setting, Slot};
+use plumbline_schema::review::{Choices, Review, SettingInForce, Slot, near_misses};
 
+use super::choices::{self, FileChoices};
+use super::rivals;
 use crate::study::Study;
-use crate::views::fields::{Choices, Field};
+use crate::views::fields::Field;
 
-fn numbered(labels: impl Iterator<Item = String>) -> Choices {
-    labels.enumerate().map(|(index, label)| (index.to_string(), label)).collect()
+/// What a slot shows while its question is open.
+const UNDECIDED: &str = "To be chosen below";
+
+/// The chosen review of one file, with the person's choices applied.
+#[derive(Clone, Copy)]
+struct Offer {
+    study: Study,
+    data: StoredValue<String>,
+    /// As the engine guessed them, the likeliest first.
+    reviews: StoredValue<Vec<Review>>,
+    choices: RwSignal<FileChoices>,
+    review: Memo<Review>,
+}
+
+impl Offer {
+    fn new(study: Study, data: String, reviews: Vec<Review>) -> Self {
+        let (choices, columns) = (choices::of_file(study, &data), study.column_names(&data));
+        let reviews = StoredValue::new(reviews);
+        let review = Memo::new(move |_| {
+            let (reviews, choices) = (reviews.read_value(), choices.read());
+            let chosen = reviews.iter().find(|review| Some(&review.title) == choices.review.as_ref());
+            let mut review = chosen.or(reviews.first()).cloned().unwrap_or_default();
+            review.choices = choices.within_review.get(&review.title).cloned().unwrap_or_default();
+            // A reading setting can take a column away. The choice counts again once it is back.
+            review.choices.columns.retain(|_, column| column.as_ref().is_none_or(|column| columns.contains(column)));
+            review
+        });
+        Self { study, data: StoredValue::new(data), reviews, choices, review }
+    }
+
+    /// A choice within a review is also a choice of that review.
+    fn choose(self, change: impl FnOnce(&mut Choices)) {
+        let title = self.review.read_untracked().title.clone();
+        self.choices.update(|choices| {
+            change(choices.within_review.entry(title.clone()).or_default());
+            choices.review = Some(title);
+        });
+    }
+
+    fn choose_column(self, slot: &str, column: String) {
+        self.choose(|choices| drop(choices.columns.insert(slot.to_owned(), (!column.is_empty()).then_some(column))));
+    }
+
+    fn review_field(self) -> AnyView {
+        let titles = move || self.reviews.read_value().iter().map(|it| (it.title.clone(), it.title.clone())).collect();
+        let choose = move |title| self.choices.write().review = Some(title);
+        Field::new("Review").select(titles, move || self.review.read().title.clone(), choose)
+    }
+
+    fn slot_field(self, slot: Slot) -> AnyView {
+        let name = StoredValue::new(slot.name);
+        let columns = move || {
+            let names = self.study.column_names(&self.data.read_value()).into_iter().map(|name| (name.clone(), name));
+            std::iter::once((String::new(), "None".to_owned())).chain(names).collect()
+        };
+        let column = move || {
+            let (review, name) = (self.review.read(), name.read_value());
+            let shown = if review.is_undecided(&name) { Some(UNDECIDED) } else { review.column(&name) };
+            shown.unwrap_or_default().to_owned()
+        };
+        let choose = move |column: String| {
+            if column != UNDECIDED {
+                self.choose_column(&name.read_value(), column);
+            }
+        };
+        Field::new(slot.label).select(columns, column, choose)
+    }
+
+    fn event_field(self) -> impl IntoView {
+        let column = Memo::new(move |_| self.review.read().event().map(|event| (event.column, event.labels)));
+        move || {
+            let (column, mut labels) = column.get()?;
+            labels.sort();
+            let choices = move || labels.iter().map(|label| (label.clone(), label.clone())).collect();
+            let chosen = move || self.review.read().event().map(|event| event.label).unwrap_or_default();
+            let choose = move |label| self.choose(|choices| drop(choices.events.insert(column.clone(), label)));
+            Some(Field::new("Label that means yes").select(choices, chosen, choose))
+        }
+    }
+
+    fn setting_fields(self) -> impl IntoView {
+        let settings = Memo::new(move |_| self.review.read().settings());
+        let field = move |label: String| {
+            let label = StoredValue::new(label);
+            let setting = move || settings.get().into_iter().find(|setting| setting.label == *label.read_value());
+            let offered = move || setting().map(|setting| setting.choices).unwrap_or_default();
+            let choices = move || offered().into_iter().map(|(value, label)| (value.to_string(), label)).collect();
+            let chosen = move || setting().map(|SettingInForce { value, .. }| value.to_string()).unwrap_or_default();
+            let choose = move |chosen: String| {
+                if let Some((value, _)) = untrack(offered).into_iter().find(|(value, _)| *value.to_string() == chosen) {
+                    self.choose(|choices| drop(choices.settings.insert(label.get_value(), value)));
+                }
+            };
+            Field::new(label.get_value()).select(choices, chosen, choose)
+        };
+        let labels = move || settings.get().into_iter().map(|setting| setting.label);
+        view! { <For each=labels key=Clone::clone children=field /> }
+    }
+
+    fn questions(self) -> impl IntoView {
+        let open = Memo::new(move |_| self.review.read().questions().into_iter().cloned().collect::<Vec<Slot>>());
+        let ask = move |slot: Slot| {
+            let (name, doubt) = (slot.name.clone(), self.review.read_untracked().doubt_about(&slot));
+            let choose = Callback::new(move |column| self.choose_column(&name, column));
+            rivals::question(self.study, &self.data.get_value(), &slot.label, doubt, &slot.rivals, choose)
+        };
+        move || open.get().into_iter().map(ask).collect_view()
+    }
+
+    /// What the review lacks or leaves out.
+    fn remarks(self) -> impl IntoView {
+        move || {
+            let review = self.review.read();
+            let is_likeliest = self.choices.read().review.is_none();
+            let others = if is_likeliest { near_misses(&self.reviews.read_value(), &review) } else { Vec::new() };
+            let remarks = review.lack_in_words().into_iter().chain(others).chain(review.omissions());
+            let items: Vec<_> = remarks.map(|remark| view! { <li>{remark}</li> }).collect();
+            (!items.is_empty()).then(|| view! { <ul class="review-remarks" aria-label="Not covered">{items}</ul> })
+        }
+    }
+
+    fn contents(self) -> String {
+        let review = self.review.read();
+        if !review.fits() {
+            return "Choose more columns to see what can be run.".to_owned();
+        }
+        let analyses = review.analyses("");
+        let titles: Vec<String> =
+            analyses.iter().filter_map(|analysis| Some(self.study.method(&analysis.method)?.title.clone())).collect();
+        format!("{}: {}.", format::counted(titles.len() as f64, "check"), titles.join(", "))
+    }
+
+    fn can_run(self) -> bool {
+        let review = self.review.read();
+        review.fits() && review.questions().is_empty()
+    }
+
+    fn run(self) {
+        let (study, review) = (self.study, self.review.get_untracked());
+        let analyses = review.analyses(&self.data.read_value());
+        if study.with_plan(|plan| plan.title.is_empty() && plan.analyses.is_empty()) {
+            study.edit(|plan| plan.title = review.title);
+        }
+        study.add_analyses(analyses);
+    }
 }
 
 /// `reviews` has the likeliest first.
 pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<AnyView> {
-    let likeliest = reviews.first()?.clone();
-    let opening = match likeliest.fits() {
-        true => format!("This looks like {}. Check the guesses below.", likeliest.holds),
-        false => "No column names were recognised. Choose a review and its columns, or browse the methods.".to_owned(),
+    let likeliest = reviews.first()?;
+    let is_recognised = likeliest.fits() || likeliest.is_near_miss();
+    let opening = if likeliest.fits() {
+        format!("This looks like {}. Check the guesses below.", likeliest.holds)
+    } else if likeliest.is_near_miss() {
+        "One column is missing for a review. Choose it below, or browse the methods.".to_owned()
+    } else {
+        "No review was recognised. Choose one and its columns, or browse the methods.".to_owned()
     };
-    let is_new = untrack(|| {
-        study.with_plan(|plan| {
-            !plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == data)
-        })
+    let is_new = study.with_plan(|plan| {
+        !plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == data)
     });
-    let is_open = likeliest.fits() && is_new;
-    let (data, reviews, review, chosen) =
-        (StoredValue::new(data), StoredValue::new(reviews), RwSignal::new(likeliest), RwSignal::new(0));
-    let analyses = Memo::new(move |_| review.read().analyses(&data.read_value()));
 
-    let choose = move |index: String| {
-        chosen.set(index.parse().unwrap_or(0));
-        reviews.read_value().get(chosen.get()).into_iter().for_each(|other| review.set(other.clone()));
-    };
-    let titles = move || numbered(reviews.read_value().iter().map(|review| review.title.clone()));
-    let slot = move |(index, slot): (usize, Slot)| {
-        let columns = move || {
-            let names = study.column_names(&data.read_value()).into_iter().map(|name| (name.clone(), name));
-            std::iter::once((String::new(), "None".to_owned())).chain(names).collect()
-        };
-        let column = move || review.read().slots.get(index).and_then(|slot| slot.column.clone()).unwrap_or_default();
-        let set = move |name: String| {
-            review
-                .write()
-                .slots
-                .get_mut(index)
-                .into_iter()
-                .for_each(|slot| slot.column = (!name.is_empty()).then(|| name.clone()));
-        };
-        Field::new(slot.label).select(columns, column, set)
-    };
-    let setting = move |(index, Setting { option, label, choices, .. }): (usize, Setting)| {
-        let is_used = Memo::new(move |_| analyses.read().iter().any(|analysis| analysis.options.contains_key(&option)));
-        let value = move || review.read().settings.get(index).map_or(0, |setting| setting.chosen).to_string();
-        let set = move |choice: String| {
-            review
-                .write()
-                .settings
-                .get_mut(index)
-                .into_iter()
-                .for_each(|setting| setting.chosen = choice.parse().unwrap_or(0))
-        };
-        let choices = StoredValue::new(numbered(choices.into_iter().map(|(_, label)| label)));
-        move || is_used.get().then(|| Field::new(&label).select(move || choices.get_value(), value, set))
-    };
-    let labelled_column = Memo::new(move |_| review.read().event().map(|(column, _)| column.clone()));
-    let event = move || {
-        let column = StoredValue::new(labelled_column.get()?);
-        let labels = move || review.read().events.get(&*column.read_value()).cloned().unwrap_or_default();
-        let choices = move || {
-            let mut choices: Choices = labels().into_iter().map(|label| (label.clone(), label)).collect();
-            choices.sort();
-            choices
-        };
-        let set = move |label: String| {
-            review
-                .write()
-                .events
-                .get_mut(&*column.read_value())
-                .into_iter()
-                .for_each(|labels| labels.sort_by_key(|other| *other != label));
-        };
-        Some(Field::new("Label that means yes").select(
-            choices,
-            move || labels().first().cloned().unwrap_or_default(),
-            set,
-        ))
-    };
-    let fields = move || {
-        let Review { slots, settings, .. } = reviews.read_value().get(chosen.get())?.clone();
-        Some(
-            view! { {slots.into_iter().enumerate().map(slot).collect_view()} {event} {settings.into_iter().enumerate().map(setting).collect_view()} },
-        )
-    };
-    let fits = Memo::new(move |_| review.read().fits());
-    let contents = move || {
-        let titles: Vec<String> =
-            analyses.read().iter().filter_map(|analysis| Some(study.method(&analysis.method)?.title.clone())).collect();
-        if fits.get() {
-            format!("{}: {}.", format::counted(titles.len() as f64, "check"), titles.join(", "))
-        } else {
-            "Choose more columns to see what can be run.".to_owned()
-        }
-    };
-    let run = move |_| {
-        if study.with_plan(|plan| plan.title.is_empty() && plan.analyses.is_empty()) {
-            study.edit(|plan| plan.title = review.get().title);
-        }
-        study.add_analyses(analyses.get());
-    };
-    Some(view! {
+    let offer = Offer::new(study, data, reviews);
+    let is_open = is_new && (is_recognised || offer.choices.read().review.is_some());
+    let slots = Memo::new(move |_| offer.review.read().slots.clone());
+    view! {
         <details class="review" open=is_open>
             <summary>{opening}</summary>
-            <div class="field-grid">{Field::new("Review").select(titles, move || chosen.get().to_string(), choose)}{fields}</div>
-            <div class="review-start"><small>{contents}</small><button class="primary" disabled=move || !fits.get() on:click=run>"Run the review"</button></div>
+            <div class="field-grid">
+                {offer.review_field()}
+                {move || slots.get().into_iter().map(|slot| offer.slot_field(slot)).collect_view()}
+                {offer.event_field()}
+                {offer.setting_fields()}
+            </div>
+            {offer.questions()}
+            {offer.remarks()}
+            <div class="review-start">
+                <small>{move || offer.contents()}</small>
+                <button class="primary" disabled=move || !offer.can_run() on:click=move |_| offer.run()>"Run the review"</button>
+            </div>
         </details>
     }
-    .into_any())
+    .into_any()
+    .into()
 }
 
 /// Offers a file that nothing uses as the successor of one that analyses read, such as last quarter's.
@@ -129,7 +206,7 @@ pub(super) fn succession(study: Study, name: String) -> impl IntoView {
             let is_here = |wanted: &str| own.iter().any(|own| crate::study::is_same_name(own, wanted));
             study.origin(other).is_none() && used.iter().any(|column| column.data == *other && is_here(&column.name))
         };
-        study.data_labels().into_iter().filter(|(other, _)| is_unused && shares_columns(other)).collect::<Vec<_>>()
+        study.replaceable_data().into_iter().filter(|(other, _)| is_unused && shares_columns(other)).collect::<Vec<_>>()
     });
     let button = move |(other, label): (String, String)| {
         view! { <button on:click=move |_| study.replace_data(&other, &name.get_value())>"Use it in place of "{label}</button> }

@@ -1,7 +1,7 @@
 //! The controls for how a file is read. Each lands in the plan's `read`.
 
 use leptos::prelude::*;
-use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, ReadSettings};
+use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, Meaning, ReadSettings, TimeOrder};
 
 use crate::study::{Study, is_same_name};
 use crate::views::fields::{Choices, Field, choices};
@@ -24,15 +24,18 @@ const ENCODINGS: Named = &[
     ("gbk", "Chinese (GBK)"),
     ("euc-kr", "Korean (EUC-KR)"),
 ];
+const MOST_OFFERED_TABLES: usize = 10;
 const KINDS: [(ColumnKind, &str); 3] =
     [(ColumnKind::Number, "Number"), (ColumnKind::Date, "Date"), (ColumnKind::Text, "Text")];
 const SCALES: Named = &[
     ("", "As written"),
     ("0.01", "Per cent (× 0.01)"),
+    ("0.001", "Per mille (× 0.001)"),
     ("0.0001", "Basis points (× 0.0001)"),
     ("1000", "Thousands"),
     ("1000000", "Millions"),
     ("-1", "Opposite sign"),
+    ("1", "As written, whatever its header says"),
 ];
 
 pub(super) fn name_of(known: Named, value: &str) -> String {
@@ -47,6 +50,51 @@ pub(super) fn kind_name(kind: ColumnKind) -> &'static str {
 fn with_automatic(found: Option<String>, mut offered: Choices) -> Choices {
     offered.insert(0, (String::new(), found.map_or("Automatic".to_owned(), |found| format!("Automatic: {found}"))));
     offered
+}
+
+/// Takes one answer out of the settings.
+type Forget = Box<dyn Fn(&mut ReadSettings)>;
+
+/// The answers to questions about the file that no control shows, each in words.
+fn answers(read: &ReadSettings) -> Vec<(String, Forget)> {
+    let mut answers: Vec<(String, Forget)> = Vec::new();
+    for (label, &is_total) in &read.totals {
+        let (words, label) = (format!("\"{label}\" is {} total.", if is_total { "a" } else { "no" }), label.clone());
+        answers.push((words, Box::new(move |read| _ = read.totals.shift_remove(&label))));
+    }
+    if read.single_obligors {
+        answers.push(("Each row is one obligor.".to_owned(), Box::new(|read| read.single_obligors = false)));
+    }
+    if read.join_tables {
+        answers.push(("Tables with one header are one table.".to_owned(), Box::new(|read| read.join_tables = false)));
+    }
+    for (name, column) in &read.columns {
+        let mut add = |words: Option<String>, forget: fn(&mut ColumnSettings)| {
+            let Some(words) = words else { return };
+            let key = name.clone();
+            answers.push((
+                format!("{name}: {words}."),
+                Box::new(move |read| read.columns.get_mut(&key).into_iter().for_each(forget)),
+            ));
+        };
+        let meaning = |meaning| if meaning == Meaning::Zero { "zero or no" } else { "missing" };
+        let order = |order| match order {
+            TimeOrder::File => "time runs as the file does",
+            TimeOrder::Reversed => "time runs against the file's order",
+            _ => "time runs as its numbers do",
+        };
+        let listed =
+            |values: &[String], words: &str| (!values.is_empty()).then(|| format!("{} {words}", values.join(" or ")));
+        add(column.order.map(|given| order(given).to_owned()), |column| column.order = None);
+        add(listed(&column.missing, "means missing"), |column| column.missing.clear());
+        add(listed(&column.not_missing, "is a real value"), |column| column.not_missing.clear());
+        add(column.blank.map(|given| format!("a blank means {}", meaning(given))), |column| column.blank = None);
+        add(column.dash.map(|given| format!("a dash means {}", meaning(given))), |column| column.dash = None);
+        add(column.currency.as_ref().map(|code| format!("only amounts in {code} count")), |column| {
+            column.currency = None
+        });
+    }
+    answers
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +151,25 @@ impl EditedFile {
             .text(move || self.set.read().header_row.map(|line| line.to_string()).unwrap_or_default(), choose)
     }
 
+    fn other_tables(self) -> AnyView {
+        let button = |line: u32| {
+            let choose = move |_| self.change(|read| read.header_row = Some(line));
+            view! { <button class="link" on:click=choose>{format!("Read the table on line {line}")}</button> }
+        };
+        let buttons: Vec<_> =
+            self.found.read().other_tables.iter().copied().take(MOST_OFFERED_TABLES).map(button).collect();
+        (!buttons.is_empty()).then(|| view! { <div class="remedies">{buttons}</div> }).into_any()
+    }
+
+    fn answers(self) -> AnyView {
+        let item = |(words, forget): (String, Forget)| {
+            let label = format!("Ask again: {words}");
+            view! { <p>{words}" "<button class="link" aria-label=label on:click=move |_| self.change(&*forget)>"Ask again"</button></p> }
+        };
+        let items: Vec<_> = answers(&self.set.read()).into_iter().map(item).collect();
+        (!items.is_empty()).then(|| view! { <h2>"Your answers"</h2>{items} }).into_any()
+    }
+
     fn missing_tokens(self) -> AnyView {
         let tokens = |text: String| {
             text.split(';').map(str::trim).filter(|token| !token.is_empty()).map(str::to_owned).collect()
@@ -146,10 +213,14 @@ impl EditedFile {
             change(&|column| column.kind = KINDS.iter().find(|(_, other)| *other == name).map(|(kind, _)| *kind))
         };
         let scale = move || given().scale.map(|scale| scale.to_string()).unwrap_or_default();
+        let set_format = move |text: String| {
+            change(&|column| column.format = (!text.trim().is_empty()).then(|| text.trim().to_owned()))
+        };
         view! {
             <h2>"One column"</h2>
             {Field::new("Column").select(names, move || selected.get().to_string(), move |index| selected.set(index.parse().unwrap_or(0)))}
             {Field::new("Type").select(kinds, move || given().kind.map_or("", kind_name).to_owned(), set_kind)}
+            {Field::new("Date format").help("Only for an unusual one, such as %d%m%Y or %y-%b.").text(move || given().format.unwrap_or_default(), set_format)}
             {Field::new("Scale").select(|| choices(SCALES), scale, move |scale| change(&|column| column.scale = scale.parse().ok()))}
         }
         .into_any()
@@ -188,11 +259,13 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl I
                 <h2>"How it is read"</h2>
                 {source}
                 {file.header_row()}
+                {move || file.other_tables()}
                 {file.setting("Decimal mark", || choices(DECIMALS), |read| &mut read.decimal)}
                 {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}
                 {file.missing_tokens()}
             </Show>
             {move || has_columns.get().then(|| file.column(selected_column))}
+            {move || file.answers()}
             <div class="panel-actions">
                 <Show when=move || set.get() != ReadSettings::default()>
                     <button class="link" on:click=move |_| file.change(|read| *read = ReadSettings::default())>"Make everything automatic"</button>

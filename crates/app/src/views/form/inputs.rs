@@ -56,18 +56,29 @@ impl EditedInput {
             .unwrap_or_default()
     }
 
-    /// Keeps the columns if the new table has them all, and otherwise guesses afresh.
+    /// Keeps the columns that the person chose if the new table has them all, and guesses the others afresh. The filter
+    /// stays in any case: if its column has gone, the analysis says so.
     fn choose_table(self, data: String) {
         let (study, name) = (self.edited.study, self.name());
+        let guess = |data: &str| {
+            let found = study.column_match(data, &self.edited.analysis.read().method, &name);
+            found.map(|found| found.columns).unwrap_or_default()
+        };
         let has = |column: &String| {
             study.table(&data).is_none_or(|table| table.inspection.columns.iter().any(|other| other.name == *column))
         };
-        let kept = self
-            .given
-            .get()
-            .filter(|given| !given.columns.is_empty() && given.columns.values().flat_map(ColumnChoice::names).all(has));
-        let guessed = study.column_match(&data, &self.edited.analysis.read().method, &name).map(|found| found.columns);
-        let mut input = kept.unwrap_or_else(|| Input::new("", guessed.unwrap_or_default()));
+        let mut input = self.given.get().unwrap_or_default();
+        let roles = self.description.get_value().roles;
+        let is_complete = roles.iter().all(|role| !role.required || input.columns.contains_key(&role.name));
+        let is_chosen = !input.columns.is_empty() && (is_complete || input.columns != guess(&input.data));
+        if !(is_chosen && input.columns.values().flat_map(ColumnChoice::names).all(has)) {
+            (input.columns, input.event) = (guess(&data), None);
+        }
+        for (role, choice) in guess(&data) {
+            if roles.iter().any(|other| other.name == role && other.required) {
+                input.columns.entry(role).or_insert(choice);
+            }
+        }
         input.data = data;
         study.guessed.write().insert(self.edited.id.get_value());
         self.edited.change(|analysis| {

@@ -8,13 +8,13 @@ mod order;
 mod rows;
 
 use leptos::prelude::*;
-use plumbline_schema::error::Place;
+use plumbline_schema::error::{Error, Place};
 use plumbline_schema::method::InputDescription;
 use plumbline_schema::plan::Analysis;
 
-use super::fields::Field;
+use super::fields::{self, Field};
 use super::result::HELP_ID;
-use crate::study::Study;
+use crate::study::{Focus, Study};
 
 /// The analysis that a form edits.
 #[derive(Clone, Copy)]
@@ -22,6 +22,8 @@ struct Edited {
     study: Study,
     id: StoredValue<String>,
     analysis: Memo<Analysis>,
+    /// What is wrong with settings that have not been run.
+    objection: RwSignal<Option<Error>>,
 }
 
 impl Edited {
@@ -34,22 +36,56 @@ impl Edited {
         }
     }
 
+    /// Whether the option is one that a diagnostic takes from its fit.
+    fn follows_fit_in(self, option: &str) -> bool {
+        let (study, analysis) = (self.study, self.analysis.read());
+        let fit = analysis.diagnoses.as_ref().and_then(|fit| study.analysis_as_written(fit));
+        let methods = fit.and_then(|fit| study.method(&fit.method)).zip(study.method(&analysis.method));
+        methods.is_some_and(|(fitting, own)| own.shares_option(&fitting, option))
+    }
+
     /// The current error's message, if it belongs at this place.
     fn problem(self, is_here: impl Fn(&Place) -> bool) -> Option<String> {
         let id = self.id.read_value();
-        let error = self.study.last_run(&id).filter(|_| !self.study.is_stale(&id))?.outcome.err()?;
+        let error = match self.study.last_run(&id).filter(|_| !self.study.is_stale(&id)) {
+            Some(run) => run.outcome.err()?,
+            None => self.objection.get()?,
+        };
         is_here(&error.place).then_some(error.message)
+    }
+
+    /// A slow analysis does not run again by itself, so its settings are checked as they change.
+    fn check_while_stale(self) {
+        let (study, id) = (self.study, self.id.get_value());
+        let waiting =
+            Memo::new(move |_| study.analysis(&id).filter(|_| study.is_stale(&id) && study.activity(&id).is_none()));
+        Effect::new(move || {
+            let Some(analysis) = waiting.get() else { return self.objection.set(None) };
+            wasm_bindgen_futures::spawn_local(async move {
+                let objection = study.pool().check(analysis.clone()).await.err();
+                if waiting.try_get_untracked() == Some(Some(analysis)) {
+                    self.objection.set(objection);
+                }
+            });
+        });
     }
 }
 
 #[component]
 pub(super) fn Form(id: String) -> impl IntoView {
     let (study, id) = (Study::get(), StoredValue::new(id));
-    let analysis = Memo::new(move |_| study.analysis(&id.read_value()).unwrap_or_default());
-    let edited = Edited { study, id, analysis };
+    let analysis = Memo::new(move |_| study.analysis_as_written(&id.read_value()).unwrap_or_default());
+    let edited = Edited { study, id, analysis, objection: RwSignal::new(None) };
+    edited.check_while_stale();
     let method = Memo::new(move |_| study.method(&analysis.read().method));
+    let fit = Memo::new(move |_| analysis.read().diagnoses.clone());
     let settings = move || {
-        method.get().map(|method| view! { {method.inputs.iter().map(|input| inputs::fields(edited, input)).collect_view()} {options::fields(edited, &method)} })
+        let method = method.get()?;
+        let data = match fit.get() {
+            Some(fit) => diagnosed_fit(study, fit),
+            None => method.inputs.iter().map(|input| inputs::fields(edited, input)).collect_view().into_any(),
+        };
+        Some(view! { {data} {options::fields(edited, &method)} })
     };
     let given = Memo::new(move |_| {
         let inputs = method.get().map(|method| method.inputs.clone()).unwrap_or_default();
@@ -76,12 +112,13 @@ pub(super) fn Form(id: String) -> impl IntoView {
     view! {
         <aside aria-label="Settings">
             {settings}
+            {informs(edited)}
             {rows}
             {unknown_settings(edited, method)}
             <h2>"Your words"</h2>
             {Field::new("Name")
                 .placeholder(move || method.get().map(|method| method.title.clone()).unwrap_or_default())
-                .text(move || analysis.read().title.clone(), move |title| study.edit_analysis(&id.get_value(), |analysis| analysis.title = title))}
+                .words(move || analysis.read().title.clone(), move |title| study.edit_analysis(&id.get_value(), |analysis| analysis.title = title))}
             {Field::new("Note")
                 .paragraphs(move || analysis.read().note.clone(), move |note| study.edit_analysis(&id.get_value(), |analysis| analysis.note = note))}
             <div class="panel-actions">
@@ -95,6 +132,32 @@ pub(super) fn Form(id: String) -> impl IntoView {
             </div>
         </aside>
     }
+}
+
+/// A diagnostic has no columns of its own to choose.
+fn diagnosed_fit(study: Study, fit: String) -> AnyView {
+    let fit = StoredValue::new(fit);
+    let is_gone = move || study.analysis_as_written(&fit.read_value()).is_none();
+    view! {
+        <h2>"Model"</h2>
+        <div class="field">
+            <button class="link" disabled=is_gone on:click=move |_| study.focus.set(Focus::Analysis(fit.get_value()))>
+                {move || format!("Diagnoses {}", study.title_of(&fit.read_value()))}
+            </button>
+            <small class="remark">"The file, columns, rows and model are those of the fit, and change with it."</small>
+        </div>
+    }
+    .into_any()
+}
+
+/// In a review, one analysis judges each question and the others inform.
+fn informs(edited: Edited) -> AnyView {
+    let choices = || fields::choices(&[("judges", "Counts in the study"), ("informs", "None: it only informs")]);
+    Field::new("Verdict").select(
+        choices,
+        move || if edited.analysis.read().informs { "informs" } else { "judges" }.to_owned(),
+        move |choice| edited.change(|analysis| analysis.informs = choice == "informs"),
+    )
 }
 
 /// A plan may hold settings for which the form has no field, so it must offer another way to be rid of them.

@@ -13,7 +13,7 @@ pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
             let item = |item: &Value| {
                 if item.is_array() { show(option, item).replace(", ", " + ") } else { show(option, item) }
             };
-            items.iter().map(item).collect::<Vec<_>>().join(", ")
+            joined(&items.iter().map(item).collect::<Vec<_>>())
         }
         // Per cent only where that loses nothing.
         (_, Some(number))
@@ -39,12 +39,9 @@ pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
 /// no result is ever shown for a value that the field does not hold.
 pub(super) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
     let text = text.trim();
-    let number = |text: &str| match read_number(text, option) {
-        Some(whole) if whole.fract() == 0.0 && whole.abs() < 9e15 => Value::from(whole as i64),
-        Some(number) => Value::from(number),
-        None => Value::from(text),
-    };
-    let items = || text.split([',', ';']).map(str::trim).filter(|item| !item.is_empty());
+    let number = |text: &str| read_number(text, option).map_or_else(|| Value::from(text), number_value);
+    let separator = if text.contains(';') { ';' } else { ',' };
+    let items = || text.split(separator).map(str::trim).filter(|item| !item.is_empty());
     match option.kind {
         _ if text.is_empty() => None,
         OptionKind::Number | OptionKind::Whole => Some(number(text)),
@@ -54,17 +51,42 @@ pub(super) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
     }
 }
 
-/// Takes `5%`, `0.05`, `0,05`, `1,000,000` and `1e6`. In a field of per cent, a bare number above 1 is per cent.
+/// In a field of per cent, a bare number above 1 is per cent.
 fn read_number(text: &str, option: &OptionDescription) -> Option<f64> {
+    if option.unit != Unit::Percent {
+        return typed_number(text);
+    }
+    let number = typed_number(&text.replace(',', "."))?;
+    if !text.contains('%') && number > 1.0 && !option.range.contains(number) { per_cent(number) } else { Some(number) }
+}
+
+/// Takes `5%`, `0.05`, `0,05`, `1,000,000` and `1e6`.
+pub(super) fn typed_number(text: &str) -> Option<f64> {
     let text = text.replace('−', "-").replace([' ', '\u{a0}', '_', '\''], "");
     let (digits, has_sign) = text.strip_suffix('%').map_or((text.as_str(), false), |digits| (digits, true));
     let whole = digits.split('.').next()?;
-    let is_grouped = !whole.trim_start_matches('-').starts_with('0')
-        && option.unit != Unit::Percent
-        && whole.split(',').skip(1).all(|group| group.len() == 3);
+    let is_grouped =
+        !whole.trim_start_matches('-').starts_with('0') && whole.split(',').skip(1).all(|group| group.len() == 3);
     let digits = digits.replace(',', if is_grouped { "" } else { "." });
     let number = digits.parse::<f64>().ok().filter(|number| number.is_finite())?;
-    let is_per_cent = has_sign || (option.unit == Unit::Percent && number > 1.0 && !option.range.contains(number));
-    // Moving the exponent makes 7% exactly 0.07.
-    if is_per_cent { format!("{number}e-2").parse().ok() } else { Some(number) }
+    if has_sign { per_cent(number) } else { Some(number) }
+}
+
+/// Moving the exponent makes 7% exactly 0.07.
+fn per_cent(number: f64) -> Option<f64> {
+    format!("{number}e-2").parse().ok()
+}
+
+/// A whole number is written without a fraction.
+pub(super) fn number_value(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 9e15 { Value::from(number as i64) } else { Value::from(number) }
+}
+
+/// Labels that hold a comma are kept apart by semicolons.
+pub(super) fn joined(labels: &[String]) -> String {
+    match labels {
+        [only] if only.contains(',') => format!("{only};"),
+        _ if labels.iter().any(|label| label.contains(',')) => labels.join("; "),
+        _ => labels.join(", "),
+    }
 }

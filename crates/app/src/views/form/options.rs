@@ -57,7 +57,7 @@ fn field_when_it_applies(
             }
             _ => true,
         };
-        applies
+        (applies && !edited.follows_fit_in(&option.name))
             || analysis.options.contains_key(&option.name)
             || edited.problem(|place| place.option.as_ref() == Some(&option.name)).is_some()
     });

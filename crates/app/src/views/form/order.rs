@@ -59,8 +59,9 @@ pub(super) fn editor(
         <input
             type="text"
             aria-label="Labels in order, separated by commas"
+            title="Use semicolons instead if a label holds a comma"
             spellcheck="false"
-            prop:value=move || labels.read().join(", ")
+            prop:value=move || option_text::joined(&labels.read())
             on:change=move |event| set.run(option_text::read(&option.get_value(), &event_target_value(&event)))
         />
         <details class="more order">

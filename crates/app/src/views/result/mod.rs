@@ -10,11 +10,13 @@ mod table;
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use plumbline_render::splits::{chart_of_group, group_name};
 use plumbline_schema::VERSION;
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Error;
 use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
-use plumbline_schema::results::Evidence;
+use plumbline_schema::results::{Evidence, TableLayout, Verdict};
 
 use super::status::{self, Status};
 use crate::study::{MAIN, Study};
@@ -57,19 +59,24 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         let run = run.get()?;
         let shown = RwSignal::new(None);
         let groups = splits::view(&run, &analysis.read_untracked(), shown);
+        let failures = status::failures(study, &id.read_value(), &run).map(|words| {
+            view! { <div class="finding fail">{Status::Judged(Verdict::Fail).badge()}<p>{words}</p></div> }
+        });
         let age = (run.version != VERSION)
-            .then(|| format!("Computed by Plumbline {}. Run it again to use this version.", run.version));
+            .then(|| format!("Computed and judged by Plumbline {}. Run it again to use this version.", run.version))
+            .or_else(|| run.superseded.as_ref().map(ToString::to_string));
         let in_full = move || {
             let group = shown.get().and_then(|index| run.splits.get(index));
             untrack(|| match group.map_or(&run.outcome, |(_, outcome)| outcome) {
                 Ok(evidence) => {
                     let tables_wait = std::mem::take(&mut *is_first.write_value()) && !evidence.charts.is_empty();
-                    evidence_view(evidence, analysis, is_stale, Showing { is_whole: group.is_none(), tables_wait })
+                    let group = group.map(|(label, _)| label.clone());
+                    evidence_view(evidence, analysis, is_stale, Showing { group, tables_wait })
                 }
                 outcome @ Err(error) => error_view(study, error, Status::of_outcome(outcome), analysis),
             })
         };
-        Some(view! { {age.map(|age| view! { <p class="question">{age}</p> })} {groups} {in_full} })
+        Some(view! { {age.map(|age| view! { <p class="question">{age}</p> })} {failures} {groups} {in_full} })
     };
     let estimate = move || {
         let first = is_watched.get().then(|| interim.get_untracked()).flatten()?;
@@ -100,8 +107,8 @@ fn error_view(study: Study, error: &Error, status: Status, analysis: Memo<Analys
 }
 
 struct Showing {
-    /// Quoted figures and scored rows belong to the result for all rows.
-    is_whole: bool,
+    /// The group's label, or None for all rows.
+    group: Option<String>,
     tables_wait: bool,
 }
 
@@ -111,7 +118,9 @@ fn evidence_view(
     is_stale: Memo<bool>,
     showing: Showing,
 ) -> AnyView {
-    let Showing { is_whole, tables_wait } = showing;
+    let Showing { group, tables_wait } = showing;
+    // Quoted figures and scored rows belong to the result for all rows.
+    let is_whole = group.is_none();
     let status = Status::Judged(evidence.verdict);
     let warnings = evidence.warnings.iter().map(|warning| view! { <li>{warning.message.clone()}</li> }).collect_view();
     let note = move || {
@@ -122,18 +131,25 @@ fn evidence_view(
     let filtered = Arc::clone(evidence);
     let (quoting, quoted) =
         (Arc::clone(evidence), Memo::new(move |_| if is_whole { analysis.read().quoted.clone() } else { Vec::new() }));
-    let charts =
-        evidence.charts.iter().map(|chart| view! { <chart::ChartView chart=Arc::new(chart.clone()) /> }).collect_view();
-    let tables = |folded: bool| {
-        let layouts = evidence.layout.tables.iter().filter(|layout| layout.folded == folded);
-        layouts
-            .map(|layout| view! { <table::TableView evidence=Arc::clone(evidence) layout=layout.clone() is_late=tables_wait /> })
-            .collect_view()
+    let chart = |chart: &Chart| {
+        let named = group.as_ref().map_or_else(|| chart.clone(), |label| chart_of_group(label, chart));
+        view! { <chart::ChartView chart=Arc::new(named) /> }
     };
+    let charts = evidence.charts.iter().map(chart).collect_view();
+    let table = |mut layout: TableLayout| {
+        if let Some(label) = &group {
+            layout.title = format!("{label}: {}", layout.title);
+        }
+        view! { <table::TableView evidence=Arc::clone(evidence) layout is_late=tables_wait /> }
+    };
+    let tables = |folded: bool| {
+        evidence.layout.tables.iter().filter(|layout| layout.folded == folded).cloned().map(table).collect_view()
+    };
+    let (label, study) = (group.clone(), Study::get());
     view! {
         <div class=format!("finding {}", status.class()) role="status">{status.badge()}<p>{evidence.finding.clone()}</p></div>
         {(!evidence.warnings.is_empty()).then(|| view! { <ul class="warnings" aria-label="Warnings">{warnings}</ul> })}
-        {move || filters(&analysis.read(), &filtered)}
+        {move || filters(study, &analysis.read(), label.as_deref(), &filtered)}
         {figures::key_figures(evidence)}
         {next_steps(analysis, is_whole && evidence.scoring.is_some(), is_stale)}
         {note}
@@ -146,13 +162,15 @@ fn evidence_view(
     .into_any()
 }
 
-/// A result that rests on some of the rows says so.
-fn filters(analysis: &Analysis, evidence: &Evidence) -> impl IntoView + use<> {
-    let filtered = analysis.inputs.iter().filter(|(_, input)| !input.conditions.is_empty());
-    let sentences = filtered.filter_map(|(name, input)| {
-        let [selected, all] =
-            evidence.rows.get(name).map(|rows| [rows.selected, rows.in_table])?.map(|rows| format::count(rows as f64));
-        let conditions = format::list(input.conditions.iter().map(ToString::to_string));
+/// A result that rests on some of the rows says so. `group` is the label of the group whose result it is.
+fn filters(study: Study, analysis: &Analysis, group: Option<&str>, evidence: &Evidence) -> impl IntoView + use<> {
+    let split_input = study.first_input(analysis);
+    let sentences = analysis.inputs.iter().filter_map(|(name, input)| {
+        let of_group = analysis.split_by.as_ref().zip(group).filter(|_| split_input.as_ref() == Some(name));
+        let of_group = of_group.map(|(column, label)| group_name(column, label));
+        let conditions = format::list(input.conditions.iter().map(ToString::to_string).chain(of_group));
+        let rows = evidence.rows.get(name).filter(|_| !conditions.is_empty())?;
+        let [selected, all] = [rows.selected, rows.in_table].map(|rows| format::count(rows as f64));
         Some(view! { <p class="question">{format!("Uses {selected} of {all} rows, where {conditions}.")}</p> })
     });
     sentences.collect_view()

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Remedy};
 use plumbline_schema::format;
+use plumbline_schema::plan::{Analysis, ColumnChoice};
 
 use crate::study::{CellPlace, Focus, Study};
 use crate::views::status::Status;
@@ -12,8 +13,12 @@ fn label(remedy: &Remedy) -> String {
         Remedy::Missing(token) => format!("Treat \"{}\" as missing", format::shortened(token, 30)),
         Remedy::PerCent(column) => format!("Read {} as per cent", format::shortened(column, 30)),
         Remedy::Decimal(mark) => format!("Read with a decimal {}", if mark == "," { "comma" } else { "point" }),
+        Remedy::DateOrder(order) if order == "ymd" => "Read the year first".to_owned(),
         Remedy::DateOrder(order) => format!("Read the {} first", if order == "dmy" { "day" } else { "month" }),
         Remedy::Event(label) => format!("\"{}\" is the event", format::shortened(label, 30)),
+        Remedy::SetOption { label, .. } | Remedy::SetRole { label, .. } | Remedy::SetRead { label, .. } => {
+            label.clone()
+        }
         _ => "Change how the file is read".to_owned(),
     }
 }
@@ -26,12 +31,32 @@ pub(in crate::views) fn mending(study: Study, id: &str, error: &Error) -> (Strin
         .and_then(|(mut analysis, name)| analysis.inputs.swap_remove(name));
     let (data, id, column) =
         (input.unwrap_or_default().data, id.to_owned(), error.place.column.clone().unwrap_or_default());
-    let mended = data.clone();
+    let (mended, input_name) = (data.clone(), error.place.input.clone().unwrap_or_default());
     let mend = move |remedy: Remedy| match remedy {
         Remedy::Event(label) => study.set_event(&id, &mended, &column, &label),
+        Remedy::SetOption { ref option, ref value, .. } => answer_alike(study, &id, &mended, &remedy, &|analysis| {
+            analysis.options.insert(option.clone(), value.clone());
+        }),
+        Remedy::SetRole { ref role, ref column, .. } => answer_alike(study, &id, &mended, &remedy, &|analysis| {
+            let Some(input) = analysis.inputs.get_mut(&input_name) else { return };
+            match column {
+                Some(column) => input.columns.insert(role.clone(), ColumnChoice::One(column.clone())),
+                None => input.columns.shift_remove(role),
+            };
+        }),
         remedy => study.mend_reading(&mended, &remedy),
     };
     (data, Callback::new(mend))
+}
+
+/// Changes this analysis, and each other one of the same table that offers the same remedy, so that a review asks once.
+fn answer_alike(study: Study, id: &str, data: &str, remedy: &Remedy, change: &dyn Fn(&mut Analysis)) {
+    let offers_it = |analysis: &Analysis| {
+        let error = untrack(|| study.last_run(&analysis.id)).and_then(|run| run.outcome.err());
+        let reads_table = analysis.inputs.values().any(|input| input.data == data);
+        analysis.id == id || (reads_table && error.is_some_and(|error| error.remedies.contains(remedy)))
+    };
+    study.edit(|plan| plan.analyses.iter_mut().filter(|analysis| offers_it(analysis)).for_each(change));
 }
 
 /// `data` names the table that the error's cell is in.

@@ -19,11 +19,11 @@ pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>
     let mut table = Evidence::default();
     table.tables.insert(layout.name.clone(), rows);
     let column = analysis.split_by.clone().unwrap_or_default();
-    let named = |label: &String| format!("{column} = {label}");
+    let named = |label: &String| splits::group_name(&column, label);
 
     let charts = splits::charts(&result).into_iter().map(|chart| view! { <ChartView chart=Arc::new(chart) /> });
     let groups = run.splits.iter().enumerate().map(|(index, (label, _))| (index.to_string(), named(label)));
-    let groups: Vec<_> = std::iter::once(("all".to_owned(), "All rows".to_owned())).chain(groups).collect();
+    let groups: Vec<_> = std::iter::once(("all".to_owned(), splits::ALL_ROWS.to_owned())).chain(groups).collect();
     let choice = Field::new("Full result for").select(
         move || groups.clone(),
         move || shown.get().map_or("all".to_owned(), |index| index.to_string()),

@@ -47,7 +47,7 @@ fn decimals(field: &Field, rows: &[&Row]) -> usize {
 }
 
 fn status_named(word: &str) -> Option<Status> {
-    let verdicts = [Verdict::Pass, Verdict::Warn, Verdict::Fail, Verdict::Info].map(Status::Judged);
+    let verdicts = Verdict::WORST_FIRST.map(Status::Judged);
     verdicts.into_iter().chain([Status::Error]).find(|status| status.class() == word)
 }
 
@@ -57,8 +57,12 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
         (Cell::Flag(false), Unit::Rejection) if row.get("p_value") == Some(&Cell::Null) => {
             view! { <td class="text soft">"Not tested"</td> }.into_any()
         }
-        (cell @ Cell::Flag(rejected), Unit::Rejection) => {
-            let status = Status::Judged(if *rejected { Verdict::Fail } else { Verdict::Pass });
+        // Nor is a test that does not reject a pass, which needs a material error excluded.
+        (cell @ Cell::Flag(false), Unit::Rejection) => {
+            view! { <td class="text soft">{field.unit.cell(cell)}</td> }.into_any()
+        }
+        (cell @ Cell::Flag(true), Unit::Rejection) => {
+            let status = Status::Judged(Verdict::Fail);
             view! { <td class="text"><span class=format!("badge plain {}", status.class())>{status.mark()}{field.unit.cell(cell)}</span></td> }.into_any()
         }
         (Cell::Text(word), Unit::Term) if status_named(word).is_some() => {

@@ -3,8 +3,10 @@
 mod assessment;
 mod data_checks;
 mod settings;
+mod verdict;
 
 use leptos::prelude::*;
+use plumbline_render::splits::ALL_ROWS;
 
 use super::result::problem;
 use super::status::{self, Status};
@@ -24,6 +26,7 @@ pub(super) fn Summary() -> impl IntoView {
             {data_checks::needed_files(study)}
             {data_checks::fingerprints(study)}
             {gone_columns(study)}
+            {verdict::view(study)}
             <ul class="summary"><For each=move || ids.get() key=Clone::clone let:id><SummaryRow id /></For></ul>
             <Show when=move || ids.read().is_empty()>
                 <p class="soft">"There is no analysis yet."</p>
@@ -49,11 +52,20 @@ fn SummaryRow(id: String) -> impl IntoView {
             (_, Some(run)) => run,
         };
         let groups = status::of_groups(&run).map(|words| view! { <p>{words}</p> });
+        let failures = status::failures(study, &id.read_value(), &run).map(|words| view! { <p>{words}</p> });
+        let whole = (!run.splits.is_empty()).then(|| format!("{ALL_ROWS}: "));
+        let superseded = run.superseded.as_ref().map(|stored| view! { <p class="note">{stored.to_string()}</p> });
         match run.outcome {
-            Ok(evidence) => view! { <p>{evidence.finding.clone()}</p>{groups} }.into_any(),
+            Ok(evidence) => {
+                let warnings: Vec<_> =
+                    evidence.warnings_on_verdict().map(|warning| view! { <p>{warning.message.clone()}</p> }).collect();
+                let warnings = (!warnings.is_empty()).then(|| view! { <div class="warnings">{warnings}</div> });
+                view! { {failures}<p>{whole}{evidence.finding.clone()}</p>{groups}{warnings}{superseded} }.into_any()
+            }
             Err(error) => {
                 let (data, mend) = untrack(|| problem::mending(study, &id.read_value(), &error));
-                view! { <p>{error.message.clone()}</p>{problem::remedies(&error, data, mend)}{groups} }.into_any()
+                view! { {failures}<p>{whole}{error.message.clone()}</p>{problem::remedies(&error, data, mend)}{groups}{superseded} }
+                    .into_any()
             }
         }
     };

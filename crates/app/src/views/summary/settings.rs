@@ -45,7 +45,7 @@ pub(in crate::views) fn StudySettings() -> impl IntoView {
     view! {
         <aside aria-label="Settings">
             <h2>"Study"</h2>
-            {Field::new("Title").text(move || study.with_plan(|plan| plan.title.clone()), move |title| study.edit(|plan| plan.title = title))}
+            {Field::new("Title").words(move || study.with_plan(|plan| plan.title.clone()), move |title| study.edit(|plan| plan.title = title))}
             {Field::new("Description")
                 .paragraphs(move || study.with_plan(|plan| plan.description.clone()), move |text| study.edit(|plan| plan.description = text))}
             {columns(study)}

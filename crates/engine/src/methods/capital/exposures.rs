@@ -17,7 +17,7 @@ pub(super) fn method() -> Method {
 
 columns! {
     struct Exposures as "One row per facility. Rows with blank or impossible cells are kept and reported." {
-        ead: Vec<f64> = Role::number("Exposure (EAD)")
+        ead: Vec<f64> = Role::number("Exposure (EAD)").reporting_codes()
             .named(roles::EAD_NAMES)
             .named_exactly(&["balance", "outstanding", "amount"])
             .keeping_blanks(),
@@ -27,8 +27,8 @@ columns! {
             .keeping_blanks()
             .optional(),
         obligor: Option<Labels> = roles::obligor().help("Its rows add up to one name.").keeping_blanks().optional(),
-        pd: Option<Vec<f64>> = Role::number("PD").named(roles::PD_NAMES).needed_to_suggest().keeping_blanks().optional(),
-        lgd: Option<Vec<f64>> = Role::number("LGD").named(roles::LGD_NAMES).needed_to_suggest().keeping_blanks().optional(),
+        pd: Option<Vec<f64>> = Role::number("PD").reporting_codes().named(roles::PD_NAMES).needed_to_suggest().keeping_blanks().optional(),
+        lgd: Option<Vec<f64>> = Role::number("LGD").reporting_codes().named(roles::LGD_NAMES).needed_to_suggest().keeping_blanks().optional(),
     }
 }
 

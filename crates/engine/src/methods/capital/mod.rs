@@ -1,6 +1,7 @@
 //! Economic capital, and the dependence between risks that it rests on.
 
 mod allocation;
+mod asset_classes;
 mod checks;
 mod copula;
 mod dependence;

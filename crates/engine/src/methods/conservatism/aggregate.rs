@@ -2,6 +2,7 @@ use plumbline_stats::conservatism::aggregation::{self, Aggregate, Rule};
 use plumbline_stats::data::moments;
 use plumbline_stats::numerics::normal;
 
+use super::estimate_in_use::InUse;
 use super::{figures, groups, margin, waterfall};
 use crate::methods::credit::grades::{self, Scale};
 use crate::methods::credit::loans;
@@ -22,10 +23,13 @@ pub(super) fn method() -> Method {
         ("a", "moc_a_short_history"),
         ("b", "moc_b_underwriting"),
         ("standard_error", "standard_error"),
+        ("production_estimate", "pd_in_use"),
         ("weight", "exposure"),
     ];
-    Method::new(ABOUT, run)
-        .example(Example::new("Synthetic PDs and margins of four grades.").main("margins.csv", &roles))
+    Method::new(ABOUT, run).example(
+        Example::new("Synthetic PDs and margins of four grades. One PD in use lacks a margin.")
+            .main("margins.csv", &roles),
+    )
 }
 
 /// Any number of named columns, one for each finding.
@@ -52,6 +56,11 @@ columns! {
             .help("Adds one more margin to category C.")
             .named(&["standard_error", "se"])
             .optional(),
+        production_estimate: Option<Vec<f64>> = Role::number("Estimate in use")
+            .help("The parameter that the bank applies. It must reach the final value.")
+            .named(&["in_use", "production_estimate"])
+            .keeping_blanks()
+            .optional(),
         weight: Option<Vec<f64>> = Role::not_negative("Weight")
             .help("For the means over grades.")
             .named(&["weight", "exposure"])
@@ -65,6 +74,11 @@ options! {
         within: Rule = Setting::choice("Within a category", RULES),
         across: Rule = Setting::choice("Across categories", RULES),
         level: f64 = margin::level_option().applies(Applies::WithRole("standard_error".into())),
+        tolerance: f64 = Setting::fraction("Tolerance")
+            .at_least(0.0)
+            .default(0.001)
+            .help("How far an estimate in use may be below its final value, as a share of it, to allow for rounding.")
+            .applies(Applies::WithRole("production_estimate".into())),
         floor: f64 = Setting::number("Floor")
             .at_least(-figures::LARGEST)
             .at_most(figures::LARGEST)
@@ -90,10 +104,21 @@ fn run(data: Grades, options: Options) -> Result<Report> {
     let weights: Vec<f64> = rows.iter().map(|&row| data.weight.as_ref().map_or(1.0, |weights| weights[row])).collect();
     let mean = Aggregate::mean(&grades, &weights);
 
+    let in_use = data.production_estimate.as_ref().map(|estimates| InUse {
+        names: &names,
+        grades: &grades,
+        estimates: rows.iter().map(|&row| estimates[row]).collect(),
+        tolerance: options.tolerance,
+    });
+
     let mut report = Report::default();
-    let (verdict, judgement) = judge(&names, &grades, options.across, &mut report);
-    let table =
-        names.iter().zip(&grades).map(|(&name, grade)| Record::new().text("grade", "Grade", name).and(record(grade)));
+    let of_margins = judge(&names, &grades, options.across, &mut report);
+    let (verdict, judgement) = with_estimates_in_use(of_margins, in_use.as_ref());
+    let table = names.iter().zip(&grades).enumerate().map(|(place, (&name, grade))| {
+        let used = in_use.as_ref().map(|in_use| in_use.record(place));
+        Record::new().text("grade", "Grade", name).and(record(grade)).and(used)
+    });
+    let marks = in_use.iter().flat_map(InUse::marks);
     report
         .conclude(verdict, format!("{judgement} {}", summary(&mean, grades.len())))
         .headline(if mean.relative_margin().is_finite() {
@@ -101,10 +126,12 @@ fn run(data: Grades, options: Options) -> Result<Report> {
         } else {
             format::counted(grades.len() as f64, "grade")
         })
-        .values(Record::new().count("n", "Grades", grades.len()).and(record(&mean)))
+        .values(
+            Record::new().count("n", "Grades", grades.len()).and(record(&mean)).and(in_use.as_ref().map(InUse::values)),
+        )
         .key_figures(&["estimate", "best_estimate", "moc", "final", "relative_moc"])
         .table("grades", "By grade", table)
-        .chart(stack_chart(&names, &grades, options.across));
+        .chart(stack_chart(&names, &grades, options.across).layer("In use", Mark::Dots, Tone::Muted, marks));
     if mean.estimate.is_finite() {
         report.chart(waterfall_chart(&mean, &grades, options.across));
     }
@@ -133,6 +160,7 @@ fn check(data: &Grades, options: &Options) -> Result<()> {
     let single = [
         ("estimate", Some(&data.estimate)),
         ("standard_error", data.standard_error.as_ref()),
+        ("production_estimate", data.production_estimate.as_ref()),
         ("weight", data.weight.as_ref()),
     ];
     for (role, values) in single {
@@ -208,6 +236,15 @@ fn judge(names: &[&str], grades: &[Aggregate], across: Rule, report: &mut Report
          estimates."
             .to_owned(),
     ))
+}
+
+/// The graver of the two conclusions comes first.
+fn with_estimates_in_use((verdict, margins): (Verdict, String), in_use: Option<&InUse>) -> (Verdict, String) {
+    match in_use.map(InUse::conclusion) {
+        None => (verdict, format!("{margins} No estimate in use was given, so none is checked.")),
+        Some((own, finding)) if own >= verdict => (own, format!("{finding} {margins}")),
+        Some((_, finding)) => (verdict, format!("{margins} {finding}")),
+    }
 }
 
 fn summary(mean: &Aggregate, grades: usize) -> String {
@@ -321,9 +358,11 @@ const ABOUT: About = About {
              over the mean best estimate.",
         ],
         reading: &[
-            "The verdict is fail if a grade has no margin in category C. It is warn if the margins put a grade \
-                    above one with a higher best estimate, or if the categories are not added. A pass says that the \
-                    margins are well formed, not that they are large enough.",
+            "The verdict is fail if a grade's estimate in use is below its final value by more than the tolerance, or if \
+             a grade has no margin in category C. It is warn if the margins put a grade above one with a higher best \
+             estimate, or if the categories are not added. A blank estimate in use makes it inconclusive.",
+            "A pass says that the margins are well formed and, if the estimates in use are given, that they are \
+             applied. It does not say that they are large enough.",
         ],
         limits: &[
             "The root of the sum of squares treats its items as independent errors. Findings that share a cause \

@@ -7,6 +7,7 @@ use plumbline_stats::data::order;
 
 use super::{figures, groups, pivotal};
 use crate::data::frame::Rows;
+use crate::judge::{Claim, Level};
 use crate::methods::credit::grades::{self, Scale};
 use crate::methods::credit::loans;
 use crate::prelude::*;
@@ -17,7 +18,24 @@ pub(super) const PORTFOLIO: &str = "portfolio";
 pub(super) const FEW_DEFAULTS: f64 = 10.0;
 
 const VARIANCES: &[(&str, &str, Variance)] =
-    &[("empirical", "As measured", Variance::Empirical), ("floored", "Floored at the model's", Variance::Floored)];
+    &[("floored", "Floored at the model's", Variance::Floored), ("empirical", "As measured", Variance::Empirical)];
+
+pub(super) const CLAIM: Claim =
+    Claim { wrong: "the model underestimates the loss", sound: "the model's expected loss is high enough" };
+
+pub(super) fn loss_level(material: f64) -> Level {
+    Level {
+        truth: "the true mean loss",
+        estimate: "the model's",
+        too_prudent: "the model overestimates the loss",
+        material,
+    }
+}
+
+/// "lost 12.0 a loan where the model expected 9.00", to follow a subject.
+pub(super) fn lost(realised: f64, predicted: f64) -> String {
+    format!("lost {} a loan where the model expected {}", format::number(realised), format::number(predicted))
+}
 
 /// Both tables of the examples. `shared` are the roles that both take, beside the amounts.
 pub(super) fn example(shared: &[(&str, &str)], in_sample: &[(&str, &str)]) -> Example {
@@ -256,3 +274,7 @@ pub(super) fn few_defaults_caveat(defaults: f64, variance: Variance) -> String {
 
 pub(super) const MEANING: &str = "Capital is the source's word for an upper bound on next period's mean loss per \
                                   loan. It is not the regulatory unexpected loss.";
+
+pub(super) const BOUND_HELP: &str = "The value `bound` is the upper confidence bound of `R`, the ratio of realised to \
+    predicted loss. Losses lean to the right, so the test's margin `m` is taken on a logarithmic scale: the bound is \
+    `R + b (exp(m / b) − 1)`, where `b` is the greater of `R` and 1.";

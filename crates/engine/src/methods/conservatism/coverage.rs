@@ -90,7 +90,8 @@ async fn run(_: (), options: Options, simulator: Simulator) -> Result<Report> {
                 level,
                 plug_in_factor: normal::quantile(level),
             };
-            let pivot = simulation.run(&options.estimator, &simulator, &mut report).await?.pivot;
+            let (found, _) = simulation.run(&options.estimator, &simulator, &mut report).await?;
+            let pivot = found.pivot;
             let experiment =
                 FatTails { window: window as usize, shape: options.shape, estimator: options.estimator, level, pivot };
             let scores = trials(options.simulations, window, &simulator, |count, stream| experiment.run(count, stream));

@@ -3,7 +3,7 @@ use plumbline_stats::data::quantile;
 use plumbline_stats::numerics::normal;
 
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
-use super::pivotal;
+use super::pivotal::{self, Reported};
 use super::simulated_pivot::{self, Simulation};
 use crate::prelude::*;
 
@@ -20,6 +20,8 @@ options! {
         window: Option<u64> = loss_window::window_option(),
         pnl_sign: f64 = loss_window::sign_option(),
         production_var: Option<f64> = pivotal::production_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pivotal::material_option(),
         simulations: u64 = simulated_pivot::simulations_option(20_000),
     }
 }
@@ -50,10 +52,16 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
     let mut report = Report::default();
     let simulation =
         Simulation { size: sorted.len() as u64, simulations: options.simulations, level, plug_in_factor: factor };
-    let found = simulation.run(&options.estimator, &simulator, &mut report).await?;
+    let (found, samples) = simulation.run(&options.estimator, &simulator, &mut report).await?;
+    let tested = Reported::of(options.production_var, options.level, options.alpha, options.material).map(|reported| {
+        let on_normal_scale = reported.hypothesis.at(law.normal_of(reported.hypothesis.figure));
+        let test = on_normal_scale.by_simulation(&options.estimator, &samples);
+        (reported, test.with_bound_through(|normal| law.at(normal)))
+    });
     let quantiles = Quantiles {
         level,
-        production: options.production_var,
+        tested,
+        is_fitted_law: true,
         plug_in: law.at(factor),
         pivotal: law.at(found.pivot),
         plug_in_exceedance: found.plug_in_exceedance,
@@ -64,10 +72,10 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
         .number("scale", "Scale", law.scale)
         .number("normal_plug_in", "Normal plug-in quantile", normal_law.at(factor))
         .and(simulated_pivot::record(found.pivot, found.standard_error));
-    report
-        .values(values)
-        .key_figures(&["plug_in", "pivotal", "add_on", "normal_plug_in", "shape"])
-        .chart(quantile_plot(&sorted, law, normal_law));
+    report.values(values).chart(quantile_plot(&sorted, law, normal_law));
+    if tested.is_none() {
+        report.key_figures(&["plug_in", "pivotal", "add_on", "normal_plug_in", "shape"]);
+    }
 
     if sorted.len() < losses.window().len() {
         let (zeros, all) = (losses.window().len() - sorted.len(), losses.window().len());
@@ -117,7 +125,10 @@ const ABOUT: About = About {
             simulated_pivot::HELP,
         ],
         reading: &[
-            loss_window::VERDICT_HELP,
+            pivotal::HELP,
+            "The p-value and the bound come from where the true quantile lies in each simulated sample's fit.",
+            loss_window::MISFIT_HELP,
+            loss_window::DOUBT_HELP,
             "A second parameter lessens the bias of the normal model but adds estimation error, so the add-on is \
              larger than for a volatility alone.",
         ],

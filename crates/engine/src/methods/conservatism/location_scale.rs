@@ -3,7 +3,7 @@ use plumbline_stats::data::moments;
 use plumbline_stats::numerics::normal;
 
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
-use super::pivotal;
+use super::pivotal::{self, Reported};
 use super::simulated_pivot::{self, Simulation};
 use crate::prelude::*;
 
@@ -36,6 +36,8 @@ options! {
         window: Option<u64> = loss_window::window_option(),
         pnl_sign: f64 = loss_window::sign_option(),
         production_var: Option<f64> = pivotal::production_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pivotal::material_option(),
         simulations: u64 = simulated_pivot::simulations_option(20_000)
             .when("distribution", &["t", "logistic", "gumbel"]),
     }
@@ -63,13 +65,15 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
     };
     let plug_in_factor = shape.map_or(normal::quantile(level), |shape| shape.standardised_quantile(level));
     let mut report = Report::default();
+    let mut samples = Vec::new();
     let (pivot, standard_error, plug_in_exceedance) = match shape {
         None => {
             (location_scale::normal_pivot(size, level), 0.0, location_scale::normal_plug_in_exceedance(size, level))
         }
         Some(shape) => {
             let simulation = Simulation { size: size as u64, simulations: options.simulations, level, plug_in_factor };
-            let found = simulation.run(&shape, &simulator, &mut report).await?;
+            let (found, simulated) = simulation.run(&shape, &simulator, &mut report).await?;
+            samples = simulated;
             (found.pivot, found.standard_error, found.plug_in_exceedance)
         }
     };
@@ -77,7 +81,19 @@ async fn run(data: ProfitAndLoss, options: Options, simulator: Simulator) -> Res
     let loss_at =
         |multiple: f64| if logarithms.is_some() { (mean + multiple * sd).exp() } else { mean + multiple * sd };
     let (plug_in, pivotal) = (loss_at(plug_in_factor), loss_at(pivot));
-    let quantiles = Quantiles { level, production: options.production_var, plug_in, pivotal, plug_in_exceedance };
+    let test = |reported: Reported| {
+        let figure = reported.hypothesis.figure;
+        let on_scale = if logarithms.is_some() { figure.max(f64::MIN_POSITIVE).ln() } else { figure };
+        let standardised = reported.hypothesis.at((on_scale - mean) / sd);
+        let test = match shape {
+            None => standardised.by_normal_sample(size).converged()?,
+            Some(shape) => standardised.by_simulation(&shape, &samples),
+        };
+        Ok((reported, test.with_bound_through(loss_at)))
+    };
+    let tested =
+        Reported::of(options.production_var, options.level, options.alpha, options.material).map(test).transpose()?;
+    let quantiles = Quantiles { level, tested, is_fitted_law: true, plug_in, pivotal, plug_in_exceedance };
     quantiles.conclude(&mut report, losses.window(), &quantiles.misfit(losses.window()))?;
     let (mean_label, sd_label) = if logarithms.is_some() {
         ("Mean of logarithms", "Standard deviation of logarithms")
@@ -126,7 +142,13 @@ const ABOUT: About = About {
              does the same on the logarithms of the losses. The Gumbel has its long tail towards large losses.",
             simulated_pivot::HELP,
         ],
-        reading: &[loss_window::VERDICT_HELP],
+        reading: &[
+            pivotal::HELP,
+            "For the normal and the lognormal, the p-value and the bound are exact, from the noncentral t. For the \
+             others they come from where the true quantile lies in each simulated sample.",
+            loss_window::MISFIT_HELP,
+            loss_window::DOUBT_HELP,
+        ],
         limits: &["The losses must be independent draws from the chosen distribution, and its degrees of freedom are \
                    taken as known. The pivot allows for estimating two parameters, not for a wrong distribution: \
                    compare several. Rows with a missing cell are left out and the rest close up."],

@@ -1,15 +1,23 @@
 //! What the pivotal quantiles of a P&L series share: the window of losses, the finding and the histogram.
 
+use plumbline_stats::conservatism::quantile_test::QuantileTest;
+use plumbline_stats::data::moments;
 use plumbline_stats::numerics::binomial::Binomial;
 
-use super::{figures, pivotal};
+use super::figures;
+use super::pivotal::{Comparison, Reported};
 use crate::prelude::*;
 
 const SIGNS: &[(&str, &str, f64)] = &[("profit", "A profit", -1.0), ("loss", "A loss", 1.0)];
 
-pub(super) const VERDICT_HELP: &str = "The bank's own figure fails if it is below the plug-in quantile, draws a \
-                                       warning if it is below the pivotal one, and passes otherwise. Both are \
-                                       losses, so positive means money lost.";
+/// A figure this many times the largest P&L is probably in another unit.
+const SUSPECT_SCALE: f64 = 10.0;
+
+pub(super) const DOUBT_HELP: &str = "The figure and the quantiles are losses, so positive means money lost. The verdict \
+    is inconclusive if either is not positive, or if the figure is ten times the largest P&L.";
+
+pub(super) const MISFIT_HELP: &str = "A model that the losses contradict cannot give a pass: the verdict is at best \
+    inconclusive if significantly too many of the window's own losses exceed the bank's figure.";
 
 /// The oil returns, with a window of this many days.
 pub(super) fn example(window: u32) -> Example {
@@ -100,7 +108,10 @@ pub(super) fn against_expected(exceptions: usize, rows: usize, level: f64) -> (S
 
 pub(super) struct Quantiles {
     pub(super) level: f64,
-    pub(super) production: Option<f64>,
+    /// The bank's own figure with its test, if there is one.
+    pub(super) tested: Option<(Reported, QuantileTest)>,
+    /// Whether the model says that every loss in the window has the same law, which a count can then check.
+    pub(super) is_fitted_law: bool,
     pub(super) plug_in: f64,
     /// NaN if the sample is too small to have one.
     pub(super) pivotal: f64,
@@ -127,19 +138,54 @@ impl Quantiles {
             )
             .vertical("Plug-in", Tone::Third, self.plug_in)
             .vertical("Pivotal", Tone::Second, self.pivotal)
-            .vertical("The bank's figure", Tone::Muted, self.production);
-        let (verdict, opening) = pivotal::judge(self.production, self.plug_in, self.pivotal);
+            .vertical("The bank's figure", Tone::Muted, self.tested.map(|(reported, _)| reported.hypothesis.figure));
         report
-            .conclude(verdict, opening + &self.finding(losses.len()) + remark)
             .headline(if self.pivotal.is_nan() {
                 "too few rows".to_owned()
             } else {
                 format!("VaR {}", format::number(self.pivotal))
             })
             .values(values)
-            .key_figures(&["plug_in", "pivotal", "add_on", "plug_in_exceedance", "n"])
+            .key_figures(if self.tested.is_some() {
+                &["plug_in", "pivotal", "p_value", "bound", "n"]
+            } else {
+                &["plug_in", "pivotal", "add_on", "plug_in_exceedance", "n"]
+            })
             .chart(histogram);
+        let measured = self.finding(losses.len()) + remark;
+        match self.tested {
+            Some((reported, test)) => self.judge(reported, test, losses, &measured, report),
+            None => {
+                report.conclude(Verdict::Info, measured);
+            }
+        }
         Ok(())
+    }
+
+    fn judge(&self, reported: Reported, test: QuantileTest, losses: &[f64], measured: &str, report: &mut Report) {
+        let (hypothesis, size) = (reported.hypothesis, losses.len() as f64);
+        let comparison = Comparison { reported, test, plug_in: self.plug_in, pivotal: self.pivotal, size };
+        let mut judgement = comparison.judgement(measured, report);
+
+        let (_, largest) = moments::extremes(losses.iter().map(|loss| loss.abs()));
+        if hypothesis.figure >= SUSPECT_SCALE * largest {
+            report.doubt(format!(
+                "Check that the bank's figure is in the unit of the P&L, in which no profit or loss is over {}.",
+                format::number(largest)
+            ));
+        }
+        let beyond = losses.iter().filter(|&&loss| loss > hypothesis.figure).count() as f64;
+        let law = Binomial { trials: size, chance: 1.0 - self.level };
+        if self.is_fitted_law && law.at_least(beyond) < hypothesis.alpha {
+            judgement.unsettled(format!(
+                "The fitted law may hide a fatter tail: {} of the losses exceed the figure, against {} expected ({}). \
+                 Try another law, or the order statistics, which assume none.",
+                format::count(beyond),
+                figures::roughly(size * law.chance),
+                format::p_clause(law.at_least(beyond))
+            ));
+        }
+        report.judge(judgement);
     }
 
     /// A remark if the fitted distribution fails on the very losses that it was fitted to; empty otherwise.

@@ -5,6 +5,7 @@ mod capital;
 mod compare_models;
 mod coverage;
 mod effective_size;
+mod estimate_in_use;
 mod fat_tail;
 mod figures;
 mod location_scale;

@@ -5,6 +5,7 @@ use plumbline_stats::numerics::normal;
 use super::capital::{self, FEW_DEFAULTS, GradeRows, Loans, PORTFOLIO, exposures};
 use super::model_risk_sources::{self as sources, Estimation};
 use super::{groups, margin, model_risk_charts};
+use crate::judge::{Judgement, Observed};
 use crate::methods::credit::loans;
 use crate::prelude::*;
 
@@ -55,6 +56,8 @@ options! {
     struct Options {
         level: f64 = capital::level_option(),
         variance: Variance = capital::variance_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = Setting::material_ratio(2.0),
         lgd: f64 = capital::rate_option("LGD"),
         ccf: f64 = capital::rate_option("CCF"),
         factor: Option<f64> = margin::factor_option(),
@@ -63,7 +66,7 @@ options! {
 }
 
 /// The whole portfolio, or one of its grades.
-struct Bound<'a> {
+struct LossBound<'a> {
     label: &'a str,
     parts: Decomposition,
     standard_add_on: f64,
@@ -103,10 +106,10 @@ fn run(Tables { main: sample, portfolio, estimation }: Tables, options: Options)
     };
 
     let held = || grade_rows.iter().zip(&sources).filter(|(grade, _)| !grade.portfolio.is_empty());
-    let grades: Vec<Bound> = held()
+    let grades: Vec<LossBound> = held()
         .map(|(grade, source)| {
             let parts = decompose(Some(grade));
-            Bound {
+            LossBound {
                 label: &grade.label,
                 parts,
                 standard_add_on: parts.book.standard_add_on(source.pd_variance(parts.book.pd), factor),
@@ -114,18 +117,19 @@ fn run(Tables { main: sample, portfolio, estimation }: Tables, options: Options)
         })
         .collect();
     let parts = decompose(None);
-    let share = |grade: &Bound| grade.parts.book.loans / parts.book.loans;
-    let diversified = |add_on: fn(&Bound) -> f64| {
+    let share = |grade: &LossBound| grade.parts.book.loans / parts.book.loans;
+    let diversified = |add_on: fn(&LossBound) -> f64| {
         difference_estimator::diversified(grades.iter().map(|grade| (share(grade), add_on(grade))))
     };
-    let overall = Bound { label: "", parts, standard_add_on: diversified(|grade| grade.standard_add_on) };
+    let overall = LossBound { label: "", parts, standard_add_on: diversified(|grade| grade.standard_add_on) };
 
-    let (verdict, finding) = overall.judge(&options, !has_pds && !has_estimation);
+    let p_value = parts.errors.ratio_test(options.alpha).p_value;
     report
-        .conclude(verdict, finding)
         .headline(format!("{} a loan", format::number(parts.total())))
         .values(overall.record().number("model_risk_buffer", "Buffer for model risk", overall.buffer()))
-        .key_figures(&["standard_el", "bias", "total", "standard_total", "model_risk_buffer"])
+        .values(Record::new().p_value("p_value", "p-value of the bias", p_value))
+        .judge(overall.judgement(&options, !has_pds && !has_estimation))
+        .key_figures(&["standard_el", "bias", "p_value", "total", "model_risk_buffer"])
         .chart(model_risk_charts::decomposition(&parts, overall.standard_total()));
     if let Some(scale) = scale {
         let corrected = moments::sum(grades.iter().map(|grade| share(grade) * grade.parts.difference_estimate()));
@@ -182,7 +186,7 @@ fn run(Tables { main: sample, portfolio, estimation }: Tables, options: Options)
     Ok(report)
 }
 
-fn warn_of_weak_evidence(overall: &Bound, grades: &[Bound], variance: Variance, report: &mut Report) {
+fn warn_of_weak_evidence(overall: &LossBound, grades: &[LossBound], variance: Variance, report: &mut Report) {
     let which = |holds: fn(&Decomposition) -> bool| {
         let labels: Vec<&str> = grades.iter().filter(|grade| holds(&grade.parts)).map(|grade| grade.label).collect();
         match labels[..] {
@@ -205,7 +209,7 @@ fn warn_of_weak_evidence(overall: &Bound, grades: &[Bound], variance: Variance, 
         );
     }
     // Both mixes add up to 1, so half their distance is the sum of the excesses alone.
-    let excess = |grade: &Bound| {
+    let excess = |grade: &LossBound| {
         grade.parts.book.loans / overall.parts.book.loans - grade.parts.errors.weight / overall.parts.errors.weight
     };
     let shift = moments::sum(grades.iter().map(|grade| excess(grade).max(0.0)));
@@ -219,7 +223,7 @@ fn warn_of_weak_evidence(overall: &Bound, grades: &[Bound], variance: Variance, 
     }
 }
 
-impl Bound<'_> {
+impl LossBound<'_> {
     fn standard_total(&self) -> f64 {
         self.parts.book.expected_loss + self.standard_add_on
     }
@@ -251,46 +255,29 @@ impl Bound<'_> {
             .number("standard_total", "Standard total", self.standard_total())
     }
 
-    fn judge(&self, options: &Options, is_in_sample: bool) -> (Verdict, String) {
-        let errors = &self.parts.errors;
-        let is_underestimate = -errors.bias > self.parts.estimation_risk();
-        let verdict = match () {
-            () if is_underestimate => Verdict::Fail,
-            () if self.buffer() > 0.0 || errors.defaults < FEW_DEFAULTS => Verdict::Warn,
-            () => Verdict::Pass,
-        };
-        let bias = match errors.bias {
-            bias if bias.abs() <= 1e-12 * errors.predicted => "The model shows no bias on the sample".to_owned(),
-            bias => format!(
-                "The model {} the loss by {} a loan{}",
-                if bias < 0.0 { "underestimates" } else { "overestimates" },
-                format::number(bias.abs()),
-                match bias.abs() > self.parts.estimation_risk() {
-                    false => ", which is within sampling error",
-                    // So few defaults understate the sampling error of an overestimate.
-                    true if bias > 0.0 && errors.defaults < FEW_DEFAULTS => "",
-                    true => ", which is beyond sampling error",
-                },
-            ),
-        };
-        let origin = if is_in_sample { ", though its PDs come from that very sample" } else { "" };
-        let (total, standard) = (format::number(self.parts.total()), format::number(self.standard_total()));
-        let comparison =
-            if self.buffer() > 0.0 { format!("above the {standard}") } else { format!("no more than the {standard}") };
-        let caveat = match capital::few_defaults_caveat(errors.defaults, options.variance) {
-            none if none.is_empty() && self.parts.is_negative() => {
-                " The corrected expected loss is below 0, so do not rely on this bound.".to_owned()
-            }
-            caveat => caveat,
-        };
-        let basis = margin::basis(options.level, options.factor);
-        (
-            verdict,
-            format!(
-                "{bias}{origin}. Allowing for model risk {basis} bounds the mean loss at {total} a loan, {comparison} \
-                 from trusting the model.{caveat}"
-            ),
-        )
+    fn judgement(&self, options: &Options, is_in_sample: bool) -> Judgement {
+        let (errors, level) = (&self.parts.errors, capital::loss_level(options.material));
+        let evidence = format!("the sample {}", capital::lost(errors.realised, errors.predicted));
+        let mut judgement = Judgement::new(options.alpha, capital::CLAIM, &evidence);
+        let whole = Observed { test: errors.ratio_test(options.alpha), place: String::new(), evidence };
+        judgement.whole(&level, &whole, None);
+        judgement.bound(level.bound(&whole.test).resting_on(errors.loans as f64, "loan"));
+        judgement.floor(errors.defaults, FEW_DEFAULTS, "default");
+        if is_in_sample {
+            judgement
+                .remark("The PDs come from that very sample, so only an error that goes with a loan's size can show.");
+        }
+        judgement.remark(format!(
+            "Allowing for model risk {} bounds the portfolio's mean loss at {} a loan, {} the {} from trusting the model.",
+            margin::basis(options.level, options.factor),
+            format::number(self.parts.total()),
+            if self.buffer() > 0.0 { "above" } else { "no more than" },
+            format::number(self.standard_total()),
+        ));
+        if self.parts.is_negative() {
+            judgement.remark("The corrected expected loss is below 0, so do not rely on that figure.");
+        }
+        judgement
     }
 }
 
@@ -309,18 +296,22 @@ const ABOUT: About = About {
              √(V / N)` and the estimation risk `z √U`, where `z` is the normal quantile of the level. The total is \
              the corrected EL plus the add-on. The ratio estimate instead scales the standard EL by the sample's \
              realised over predicted loss.",
-            "The floored variance raises `V` to the sample's mean of `a² PD (1 − PD)` if that is larger, and `U` by \
+            "The floored variance, which is the default, raises `V` to the sample's mean of `a² PD (1 − PD)` if that is larger, and `U` by \
              the same amount over the number of rows.",
             "The standard approach trusts the model. A grade's add-on is `z` times its mean `a` times `√(p (1 − p) / \
              m)`, where `m` counts its obligors in the estimation data, or else in the sample. PDs taken from a \
              weighted sample use that rate's own variance. Grades are combined as independent, by their shares of \
              the portfolio, and so are the grades' own totals.",
+            "The test of the bias compares `−B / √U` with the upper tail of the normal distribution.",
+            capital::BOUND_HELP,
         ],
         reading: &[
             capital::MEANING,
-            "A negative bias means that the model underestimates. The verdict is fail if it does so by more than the \
-             estimation risk. It is warn if the total exceeds the standard total, or the sample has under 10 \
-             defaults, and pass otherwise.",
+            "A negative bias means that the model underestimates. The verdict is fail if the p-value is below `alpha`, and \
+             warn if it is below twice that, or if the model overestimates both significantly and materially. A pass \
+             needs the bound below `material`. Otherwise, and with under 10 defaults, the verdict is inconclusive.",
+            "The buffer for model risk informs and does not judge: a right model needs one too, since the sample is \
+             finite.",
         ],
         limits: &[
             "The sample and the portfolio must be drawn alike, and defaults are taken as independent. When the \

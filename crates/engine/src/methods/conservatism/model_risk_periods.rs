@@ -2,13 +2,18 @@ use plumbline_stats::conservatism::difference_estimator::{Errors, Variance};
 use plumbline_stats::conservatism::order_statistic;
 use plumbline_stats::conservatism::shortfall_series::{Approach, LEAST_PERIODS_FOR_AUTOREGRESSION, ShortfallSeries};
 use plumbline_stats::data::autocorrelation;
+use plumbline_stats::data::estimate::Estimate;
 use plumbline_stats::data::mean_test::Alternative;
+use plumbline_stats::data::moments;
+use plumbline_stats::data::ratio_test::RatioTest;
 
 use super::capital::{self, Loans, SAMPLE, exposures};
 use super::groups::{self, FEW_PERIODS};
+use crate::judge::{Judgement, Observed};
 use crate::methods::credit::loans;
 use crate::prelude::*;
 
+const LEAST_PERIODS: f64 = 3.0;
 const APPROACHES: &[(&str, &str, Approach)] = &[
     ("student", "Student's t", Approach::Student),
     ("empirical", "Empirical quantile", Approach::Empirical),
@@ -52,6 +57,8 @@ options! {
     struct Options {
         approach: Approach = Setting::choice("Bound on the next shortfall", APPROACHES),
         level: f64 = capital::level_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = Setting::material_ratio(2.0),
         lgd: f64 = capital::rate_option("LGD"),
         ccf: f64 = capital::rate_option("CCF"),
     }
@@ -63,8 +70,9 @@ fn run(Tables { main: sample, portfolio }: Tables, options: Options) -> Result<R
     let loans =
         Loans::new((exposures!(sample), exposures!(portfolio)), outcomes, (options.lgd, options.ccf), &mut report)?;
     groups::check_periods(&sample.rows, &sample.period)?;
-    let errors_of = |rows: Vec<usize>| loans.errors(Some(&rows), &sample.pd, Variance::Empirical);
-    let periods: Vec<Errors> = groups::rows_by_label(&sample.period).into_iter().map(errors_of).collect();
+    let errors_of = |rows: &Vec<usize>| loans.errors(Some(rows), &sample.pd, Variance::Empirical);
+    let rows_by_period = groups::rows_by_label(&sample.period);
+    let periods: Vec<Errors> = rows_by_period.iter().map(errors_of).collect();
     let (series, book, names) = (ShortfallSeries::new(&periods), loans.book(None, &portfolio.pd), &sample.period.names);
     if !series.varies() {
         let message = "The model's bias is the same in every period, so its spread cannot be measured. Add periods \
@@ -104,18 +112,26 @@ fn run(Tables { main: sample, portfolio }: Tables, options: Options) -> Result<R
     });
 
     let is_persistent = autocorrelation > 2.0 / (periods.len() as f64).sqrt();
-    let (verdict, opening) = judge(mean, p_value, periods.len(), options.level);
-    let finding = format!(
-        "{opening} The {} bound on next period's mean loss is {} a loan, where the model expects {}.{}",
+    let history = History {
+        periods: &periods,
+        shortfalls: &series.shortfalls,
+        pooled: loans.errors(None, &sample.pd, Variance::Floored),
+        latest: loans.errors(rows_by_period.last().map(Vec::as_slice), &sample.pd, Variance::Floored),
+        mean_amount: moments::mean(&loans.sample_amounts),
+        latest_name: names.last().map_or("", String::as_str),
+    };
+    let mut judgement = history.judgement(&options);
+    judgement.remark(format!(
+        "The {} bound on the portfolio's mean loss next period is {} a loan, where the model expects {}.{}",
         format::level(options.level),
         format::number(total),
         format::number(book.expected_loss),
         caveat(options.approach, &periods, is_persistent, total),
-    );
+    ));
     report
-        .conclude(verdict, finding)
         .headline(format!("{} a loan", format::number(total)))
         .values(values)
+        .judge(judgement)
         .key_figures(&["standard_el", "bias", "add_on", "total", "p_value"])
         .chart(shortfall_chart(names, &periods, mean, bound))
         .chart(approach_chart(|approach| book.expected_loss + bound_by(approach), options.approach, book.expected_loss))
@@ -169,20 +185,54 @@ fn why_undefined(approach: Approach, periods: usize, level: f64) -> String {
     }
 }
 
-fn judge(shortfall: f64, p_value: f64, periods: usize, level: f64) -> (Verdict, String) {
-    let over = format!("Over {} periods the model", format::count(periods as f64));
-    let (size, p_clause) = (format::number(shortfall.abs()), format::p_clause(p_value));
-    match shortfall {
-        _ if p_value < 1.0 - level => (
-            Verdict::Fail,
-            format!("{over} underestimated the loss by {size} a loan, more than chance explains ({p_clause})."),
-        ),
-        _ if shortfall > 0.0 => (
-            Verdict::Warn,
-            format!("{over} underestimated the loss by {size} a loan, which could be chance ({p_clause})."),
-        ),
-        0.0 => (Verdict::Pass, format!("{over} was right on average.")),
-        _ => (Verdict::Pass, format!("{over} overestimated the loss by {size} a loan.")),
+/// What the verdict rests on.
+struct History<'a> {
+    periods: &'a [Errors],
+    shortfalls: &'a [f64],
+    /// This and `latest` take defaults as independent, and floor the variance.
+    pooled: Errors,
+    latest: Errors,
+    latest_name: &'a str,
+    /// What the average loan of the samples loses on default.
+    mean_amount: f64,
+}
+
+impl History<'_> {
+    fn judgement(&self, options: &Options) -> Judgement {
+        let (alpha, level, count) = (options.alpha, capital::loss_level(options.material), self.periods.len() as f64);
+        let mean = |figure: fn(&Errors) -> f64| moments::sum(self.periods.iter().map(figure)) / count;
+        let (realised, predicted) = (mean(|period| period.realised), mean(|period| period.predicted));
+        let evidence =
+            format!("over {} the samples {}", format::counted(count, "period"), capital::lost(realised, predicted));
+        let mut judgement = Judgement::new(alpha, capital::CLAIM, &evidence);
+
+        // Periods can agree by luck, and a short history often lacks its bad years. So the widest bound counts.
+        let between = RatioTest::of_losses(&Estimate::of_mean(self.shortfalls), predicted, alpha);
+        let tempered = between.tempered_by(&self.pooled.ratio_test(alpha));
+        let bound = tempered.bound.max(self.lognormal_bound(alpha));
+        let test = RatioTest { p_value: between.p_value, bound, ..tempered };
+        judgement.whole(&level, &Observed { test, place: String::new(), evidence }, None);
+        let latest = Observed {
+            test: self.latest.ratio_test(alpha),
+            place: format!("in the latest period, {}", format::shortened(self.latest_name, 40)),
+            evidence: format!("its sample {}", capital::lost(self.latest.realised, self.latest.predicted)),
+        };
+        judgement.latest(&level, &latest, self.shortfalls);
+        judgement
+            .bound(level.bound(&test).resting_on(count, "period"))
+            .floor(count, LEAST_PERIODS, "period")
+            .floor_to_pass(self.pooled.defaults, capital::FEW_DEFAULTS, "default");
+        judgement
+    }
+
+    /// On the long-run ratio of realised to predicted loss, if the periods' ratios are lognormal.
+    fn lognormal_bound(&self, alpha: f64) -> f64 {
+        let log_ratio = |period: &Errors| {
+            let half_a_default = 0.5 * self.mean_amount / period.loans as f64;
+            ((period.realised + half_a_default) / (period.predicted + half_a_default)).ln()
+        };
+        let log_ratios: Vec<f64> = self.periods.iter().map(log_ratio).collect();
+        RatioTest::of_logarithm(&Estimate::of_log_mean(&log_ratios), alpha).bound
     }
 }
 
@@ -197,7 +247,7 @@ fn caveat(approach: Approach, periods: &[Errors], is_persistent: bool, total: f6
         Approach::Student | Approach::Empirical if is_persistent => {
             " Shortfalls persist from one period to the next, so prefer the autoregression."
         }
-        _ if periods.len() < FEW_PERIODS => " So few periods are weak evidence.",
+        _ if periods.len() < FEW_PERIODS => " So few periods may not span a cycle.",
         _ => "",
     }
 }
@@ -271,12 +321,20 @@ const ABOUT: About = About {
             "Independent defaults give `H = M + z √(mean V / N + Σ U / T²)`, where `V` and `U` are a period's \
              variances of one error and of its bias, and `N` counts the portfolio. This ignores the economy and is \
              there for comparison.",
-            "The p-value is that of a one-sided t test that the mean shortfall is above 0.",
+            "The p-value is that of a one-sided t test that the mean shortfall is above 0. The latest period is \
+             tested too. Its p-value is the larger of two: that of its own bias, and that of its shortfall over the \
+             standard deviation of the earlier ones, with `T − 2` degrees of freedom. The two tests share `alpha`.",
+            capital::BOUND_HELP,
+            "The widest of three bounds counts: that one between the periods, the same for all loans pooled, and one that \
+             takes the periods' ratios as lognormal, with half an average default added to both losses.",
         ],
         reading: &[
             capital::MEANING,
-            "The verdict is fail if the p-value is below one less the level, warn if the model underestimates on \
-             average without that, and pass otherwise.",
+            "The verdict is fail if either adjusted p-value is below `alpha`, and warn if it is below twice that. A latest \
+             period that is significantly and materially above the model warns even if earlier periods varied as much, \
+             and so does a significant and material overestimate. A shortfall that is not significant only informs.",
+            "A pass needs 10 defaults and the bound below `material`. Otherwise, and with under 3 periods, the verdict \
+             is inconclusive.",
         ],
         limits: &[
             "Periods are taken as consecutive and the economy as stationary: no bound covers a downturn of a kind \

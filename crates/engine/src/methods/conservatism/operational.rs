@@ -4,7 +4,8 @@ use plumbline_stats::conservatism::compound_loss;
 use plumbline_stats::conservatism::operational::{self, Pivot, PivotSimulation};
 use plumbline_stats::data::quantile;
 
-use super::{figures, pivotal};
+use super::figures;
+use super::pivotal::{self, Comparison, Reported};
 use crate::prelude::*;
 
 const LEAST_LOSSES: usize = 10;
@@ -51,6 +52,8 @@ options! {
             .optional(),
         level: f64 = pivotal::level_option(0.999),
         production_var: Option<f64> = pivotal::production_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pivotal::material_option(),
         simulations: u64 = Setting::whole("Simulations")
             .default(1_000_000)
             .help("A check on the exact pivot. 0 for none."),
@@ -121,14 +124,29 @@ async fn run(data: Option<Losses>, options: Options, simulator: Simulator) -> Re
         .percent("plug_in_exceedance", "Plug-in really exceeded", exceedance)
         .number("pivot", "Pivot, exact", log_pivot.exp())
         .and(simulated.map(|pivot| Record::new().number("pivot_simulated", "Pivot, simulated", pivot)));
-    let (verdict, opening) = pivotal::judge(options.production_var, compound, quantiles.pivotal_compound);
     report
-        .conclude(verdict, opening + &finding(&quantiles, &model, level))
         .headline(format!("{:+.1}%", 100.0 * (pivotal - plug_in) / compound).replace('-', "−"))
         .values(values)
         .key_figures(&["compound", "add_on", "pivotal_compound", "tail"])
         .chart(quantile_chart(&quantiles, &options))
         .chart(tail_chart(&model, plug_in));
+    let measured = finding(&quantiles, &model, level);
+    match Reported::of(options.production_var, options.level, options.alpha, options.material) {
+        Some(reported) => {
+            let in_thresholds = reported.hypothesis.at(reported.hypothesis.figure.max(0.0) / model.threshold);
+            let test = in_thresholds.by_pareto_tail(pivot, tail).converged()?;
+            let comparison = Comparison {
+                reported,
+                test: test.with_bound_through(|total| model.threshold * total),
+                plug_in: compound,
+                pivotal: quantiles.pivotal_compound,
+                size: pivot.sample_size,
+            };
+            let judgement = comparison.judgement(&measured, &mut report);
+            report.judge(judgement).key_figures(&["compound", "pivotal_compound", "p_value", "bound", "tail"])
+        }
+        None => report.conclude(Verdict::Info, measured),
+    };
 
     if tail >= 1.0 {
         report.warn(
@@ -360,8 +378,9 @@ const ABOUT: About = About {
         reading: &[
             "A plug-in quantile is exceeded more often than it claims, because the tail is an estimate. The pivotal \
              one is exceeded with exactly the stated probability, over samples and years together.",
-            "The bank's own figure fails if it is below the plug-in total, draws a warning if it is below the pivotal \
-             total, and passes otherwise.",
+            pivotal::HELP,
+            "The figure is for the year's total. Its p-value is the gamma chance of so high an estimated tail, were \
+             the true tail the one that makes the figure right. The bound is the total at the tail's own upper bound.",
         ],
         limits: &[
             "The losses must be Pareto above the threshold: check that the tail chart is straight. The frequency is \

@@ -2,7 +2,7 @@ use plumbline_stats::conservatism::order_statistic;
 use plumbline_stats::data::quantile;
 
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
-use super::pivotal;
+use super::pivotal::{self, Reported};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -15,6 +15,8 @@ options! {
         window: Option<u64> = loss_window::window_option(),
         pnl_sign: f64 = loss_window::sign_option(),
         production_var: Option<f64> = pivotal::production_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pivotal::material_option(),
     }
 }
 
@@ -23,9 +25,11 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
     let sorted = quantile::sorted(losses.window().iter().copied());
     let (size, level) = (sorted.len() as f64, options.level);
     let (rank, required) = (order_statistic::pivotal_rank(size, level), order_statistic::required_size(level));
+    let reported = Reported::of(options.production_var, options.level, options.alpha, options.material);
     let quantiles = Quantiles {
         level,
-        production: options.production_var,
+        tested: reported.map(|reported| (reported, reported.hypothesis.by_ranks(&sorted))),
+        is_fitted_law: false,
         plug_in: quantile::by_rank(&sorted, level),
         pivotal: order_statistic::pivotal(&sorted, level),
         plug_in_exceedance: order_statistic::exceedance(quantile::rank(size * level), size),
@@ -85,7 +89,10 @@ const ABOUT: About = About {
              1)`.",
         ],
         reading: &[
-            loss_window::VERDICT_HELP,
+            pivotal::HELP,
+            "The p-value is the binomial chance of as many losses beyond the figure. The bound is one of the largest \
+             losses, and at 99% with 95% confidence it takes 299 rows to have one.",
+            loss_window::DOUBT_HELP,
             "The probabilities hold over samples and outcomes together. This one window can still be too mild, as the \
              chance of covering the true quantile shows.",
         ],

@@ -1,6 +1,19 @@
-//! What the pivotal methods share: the bank's own figure, judged against a plug-in and a pivotal quantile.
+//! What the pivotal methods share: the test of the bank's own figure against the true quantile.
+
+use plumbline_stats::conservatism::quantile_test::{Hypothesis, QuantileTest};
 
 use crate::prelude::*;
+
+/// No model can be checked on fewer.
+const LEAST_TO_PASS: f64 = 10.0;
+
+const CLAIM: Claim = Claim { wrong: "the bank's figure is too low", sound: "the bank's figure is high enough" };
+
+pub(super) const HELP: &str = "Given the bank's own figure, the method tests under its own model whether the true \
+    quantile is above it. The verdict is fail if the p-value is below `alpha`, and warn if it is below twice that. \
+    Otherwise it is pass if the figure reaches the pivotal one, or if the true quantile's upper confidence bound is \
+    under `material` times the figure, and inconclusive if neither holds. A pass needs at least 10 losses. Without \
+    the bank's figure the method only measures.";
 
 pub(super) fn level_option(default: f64) -> Setting<f64> {
     Setting::fraction("Level").above(0.5).default(default).help("The probability that the figure is not exceeded.")
@@ -8,21 +21,79 @@ pub(super) fn level_option(default: f64) -> Setting<f64> {
 
 pub(super) fn production_option() -> Setting<Option<f64>> {
     Setting::number("The bank's own figure")
-        .help("To be judged against ours. Without it there is no verdict.")
+        .help("A positive amount of loss, to be judged. Without it there is no verdict.")
         .optional()
 }
 
-/// The verdict, and a sentence on the bank's figure to open the finding. `pivotal` may be NaN.
-pub(super) fn judge(production: Option<f64>, plug_in: f64, pivotal: f64) -> (Verdict, String) {
-    let Some(production) = production else { return (Verdict::Info, String::new()) };
-    let (verdict, judgement) = match production {
-        _ if production < plug_in => (Verdict::Fail, "is too low even before estimation error"),
-        _ if production >= pivotal => (Verdict::Pass, "is high enough to cover estimation error"),
-        _ if pivotal.is_nan() => (Verdict::Warn, "cannot be shown to cover estimation error"),
-        _ => (Verdict::Warn, "leaves too little room for estimation error"),
-    };
-    (
-        verdict,
-        format!("The bank's figure of {} {judgement}. ", format::without_trailing_zeros(format::number(production))),
-    )
+pub(super) fn material_option() -> Setting<f64> {
+    Setting::material_ratio(1.25)
+}
+
+/// The bank's own figure, and the standards that it is held to.
+#[derive(Clone, Copy)]
+pub(super) struct Reported {
+    pub(super) hypothesis: Hypothesis,
+    pub(super) material: f64,
+}
+
+impl Reported {
+    /// `None` without a figure.
+    pub(super) fn of(figure: Option<f64>, level: f64, alpha: f64, material: f64) -> Option<Self> {
+        figure.map(|figure| Self { hypothesis: Hypothesis { figure, level, alpha }, material })
+    }
+}
+
+/// The bank's figure beside what the method found.
+pub(super) struct Comparison {
+    pub(super) reported: Reported,
+    pub(super) test: QuantileTest,
+    pub(super) plug_in: f64,
+    /// NaN if the sample is too small to have one.
+    pub(super) pivotal: f64,
+    pub(super) size: f64,
+}
+
+impl Comparison {
+    /// `measured` is the finding that the method gives without a figure to judge. The caller hands the judgement to
+    /// the report, once it has added anything of its own.
+    pub(super) fn judgement(&self, measured: &str, report: &mut Report) -> Judgement {
+        let Hypothesis { figure, level, alpha } = self.reported.hypothesis;
+        let (shown, estimate) = (format::without_trailing_zeros(format::number(figure)), format::number(self.plug_in));
+        let figures = format!("it is {shown}, against an estimated {} quantile of {estimate}", format::level(level));
+        let mut judgement = Judgement::new(alpha, CLAIM, figures);
+        judgement.remark(measured).when_informing(format!("The bank's figure is {shown}. {measured}"));
+        if figure <= 0.0 || self.plug_in <= 0.0 {
+            report
+                .doubt("Check the signs: the bank's figure and the estimated quantile should both be losses above 0.");
+            return judgement;
+        }
+
+        judgement.test(self.test.p_value);
+        judgement.floor_to_pass(self.size, LEAST_TO_PASS, "row");
+        let bound = self.bound();
+        report.values(Record::new().p_value("p_value", "p-value of the bank's figure", self.test.p_value));
+        if figure >= self.pivotal && self.test.upper_bound >= self.reported.material * figure {
+            report.values(bound.record());
+            judgement.remark("The bank's figure reaches the pivotal one, so it covers the error of estimation.");
+        } else {
+            judgement.bound(bound);
+        }
+        judgement
+    }
+
+    fn bound(&self) -> Bound {
+        let hypothesis = self.reported.hypothesis;
+        let bound = Bound::new(
+            "the true quantile",
+            self.plug_in / hypothesis.figure,
+            self.test.upper_bound / hypothesis.figure,
+        )
+        .times("the bank's figure", self.reported.material);
+        let for_a_bound = hypothesis.size_for_rank_bound();
+        if self.test.upper_bound.is_infinite() && self.size < for_a_bound {
+            bound.settled_by(format!("It takes at least {} to have one.", format::counted(for_a_bound, "row")))
+        } else {
+            bound.resting_on(self.size, "observation")
+        }
+    }
 }

@@ -5,8 +5,10 @@ use plumbline_stats::data::breaches::{self, Transitions, Zone};
 use plumbline_stats::data::{moments, quantile};
 use plumbline_stats::numerics::chi_square;
 
-use super::residual_risk::{self, MeasureKind, Pairs};
+use super::residual_risk::{self, Basis, MeasureKind, Pairs, SingleRows};
 use super::{figures, groups};
+use crate::judge::mean::{self, Parts};
+use crate::methods::credit::periods;
 use crate::prelude::*;
 
 const MOST_LEVELS: usize = 100;
@@ -35,6 +37,9 @@ options! {
         measure: MeasureKind = residual_risk::measure_option(),
         level: f64 = residual_risk::level_option(),
         upper_level: f64 = residual_risk::upper_level_option(),
+        judge: Basis = residual_risk::basis_option(),
+        alpha: f64 = residual_risk::alpha_option(),
+        material: f64 = residual_risk::material_option(),
         breach_probability: Null = Setting::choice("Chance of a breach", NULLS)
             .help("One less the level suits one row a period, or rows that move together."),
         levels: Vec<f64> = Setting::fraction("Further levels").list().default([0.51, 0.9, 0.95]).advanced(),
@@ -56,6 +61,12 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
     let (measure, level) = (options.measure.measure(options.level, options.upper_level)?, options.level);
     let levels = checked_levels(&options, measure)?;
     groups::check_periods(&data.rows, &data.period)?;
+    let single = SingleRows { observed: &data.observed, predicted: &data.predicted };
+    let mut report = single.report();
+    let mean_test = (options.judge == Basis::Mean).then(|| {
+        let periods = periods::for_mean_test(&data.period);
+        single.mean_test(Some(&periods), &Parts::default(), options.alpha, options.material)
+    });
     let pairs = Pairs::new(data.observed, data.predicted, Some(&data.period), data.pool.as_ref())?;
     let (names, rows) = (&data.period.names, pairs.observed.len());
     let periods = pairs.sorted_errors_by_group(names.len());
@@ -86,16 +97,29 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
         judged.iter().map(|judged| Record::new().percent("level", "Level", judged.test.level).and(judged.record()));
 
     let strictness = strictness(&periods, measure, &options);
-    let (verdict, finding) = chosen.conclusion(strictness.is_some().then_some(measure));
-    let mut report = Report::default();
+    report.values(
+        Record::new().count("n", "Rows used", rows).count("periods", "Periods", names.len()).and(chosen.record()),
+    );
+    if let Some(mut answer) = mean_test {
+        answer.judgement.remark(
+            chosen.count_in_words() + " That count follows single outcomes, not their mean, and does not judge.",
+        );
+        report.headline(answer.headline()).values(answer.values).judge(answer.judgement).key_figures(&[
+            "ratio",
+            "bound",
+            "latest_ratio",
+            "breaches",
+            "zone",
+        ]);
+    } else {
+        let (verdict, finding) = chosen.conclusion(strictness.is_some().then_some(measure));
+        report
+            .conclude(verdict, finding)
+            .headline(format!("{} of {}", format::count(chosen.breaches as f64), format::count(names.len() as f64)))
+            .key_figures(&["periods", "breaches", "expected_breaches", "p_value", "zone"]);
+    }
     report
-        .conclude(verdict, finding)
-        .headline(format!("{} of {}", format::count(chosen.breaches as f64), format::count(names.len() as f64)))
-        .values(
-            Record::new().count("n", "Rows used", rows).count("periods", "Periods", names.len()).and(chosen.record()),
-        )
-        .key_figures(&["periods", "breaches", "expected_breaches", "p_value", "zone"])
-        .chart(risk_chart(names, &risks, level))
+        .chart(risk_chart(names, &risks, level, options.judge))
         .chart(optimal_level_chart(names, &optimal_levels, level))
         .chart(chosen.law_chart())
         .table("levels", "By level", level_rows)
@@ -203,19 +227,23 @@ impl<'a> Judged<'a> {
             .minor()
     }
 
-    /// `strict_for` is the measure, if the nominal chance of a breach is too strict for it.
-    fn conclusion(&self, strict_for: Option<Measure>) -> (Verdict, String) {
-        let (zone, periods) = (self.zone(self.breaches), self.test.is_breach.len());
-        let mut finding = format!(
+    fn count_in_words(&self) -> String {
+        format!(
             "The estimates fell short at the {} level in {} of {} periods, against {} expected ({}), which is in the \
              {} zone.",
             format::level(self.test.level),
             format::count(self.breaches as f64),
-            format::count(periods as f64),
+            format::count(self.test.is_breach.len() as f64),
             figures::roughly(self.test.expected),
             format::p_clause(self.test.law.at_least(self.breaches)),
-            zone_name(zone),
-        );
+            zone_name(self.zone(self.breaches)),
+        )
+    }
+
+    /// The verdict by the zone. `strict_for` is the measure, if the nominal chance of a breach is too strict for it.
+    fn conclusion(&self, strict_for: Option<Measure>) -> (Verdict, String) {
+        let (zone, periods) = (self.zone(self.breaches), self.test.is_breach.len());
+        let mut finding = self.count_in_words();
         let clustering = chi_square::upper_tail(self.transitions.independence_statistic(), 1.0);
         let latest_run = self.test.is_breach.iter().rev().take_while(|&&is_breach| is_breach).count();
         match (zone, strict_for) {
@@ -279,14 +307,15 @@ fn zone_name(zone: Zone) -> &'static str {
     }
 }
 
-fn risk_chart(names: &[String], risks: &[f64], level: f64) -> Chart {
+fn risk_chart(names: &[String], risks: &[f64], level: f64, basis: Basis) -> Chart {
+    let breach_tone = if basis == Basis::ResidualRisk { Tone::Fail } else { Tone::Second };
     let dots = |is_breach: bool| risks.iter().copied().enumerate().filter(move |&(_, risk)| (risk > 0.0) == is_breach);
     let up = Axis::linear(format!("RER at {}", format::level(level)), Unit::Number);
     Chart::new("Residual risk by period", Axis::categories("Period", names), up)
         .described("Each period's residual risk. One above zero is a breach.")
         .layer("", Mark::Line, Tone::Muted, risks.iter().copied().enumerate())
         .layer("Covered", Mark::Dots, Tone::Primary, dots(false))
-        .layer("Breach", Mark::Dots, Tone::Fail, dots(true))
+        .layer("Breach", Mark::Dots, breach_tone, dots(true))
         .horizontal("No residual risk", Tone::Muted, 0.0)
 }
 
@@ -315,10 +344,14 @@ const ABOUT: About = About {
             "Kupiec's likelihood ratio compares the rate of breaches with their mean chance, in either direction. \
              Christoffersen's asks whether a breach depends on the one before. Each is chi-square with one degree of \
              freedom, and their sum tests both with two.",
+            "By default the verdict rests on the one-sided t test of the rows' errors, before any pooling.",
+            mean::PERIODS_HELP,
         ],
         reading: &[
-            "Green is a pass, yellow a warning and red a failure, at the chosen level. The further levels show how \
-             far the verdict rests on that choice.",
+            mean::VERDICT_HELP,
+            "For estimates of a quantile, set `judge` to `rer`. Green is then a pass, yellow a warning and red a failure, at the \
+             chosen level, and the further levels show how far that rests on the choice. The zones do not suit estimates of a \
+             mean: right means of LGDs that crowd near 0 and 1 can be red, and halved ones green.",
             "The zones count breaches and ignore their order and size. A run of breaches in the latest periods is a \
              finding even in green, so look at the first chart.",
         ],

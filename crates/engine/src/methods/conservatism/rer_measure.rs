@@ -1,7 +1,9 @@
 use plumbline_stats::conservatism::residual_risk::{Measure, MomentBounds};
 use plumbline_stats::data::{moments, quantile};
 
-use super::residual_risk::{self, MeasureKind, Pairs};
+use super::groups;
+use super::residual_risk::{self, Basis, MeasureKind, Pairs, SingleRows};
+use crate::judge::mean::{self, Parts};
 use crate::prelude::*;
 
 const LEAST_RESAMPLES: u64 = 100;
@@ -33,6 +35,9 @@ options! {
         measure: MeasureKind = residual_risk::measure_option(),
         level: f64 = residual_risk::level_option(),
         upper_level: f64 = residual_risk::upper_level_option(),
+        judge: Basis = residual_risk::basis_option(),
+        alpha: f64 = residual_risk::alpha_option(),
+        material: f64 = residual_risk::material_option(),
         confidence: f64 = Setting::confidence().advanced(),
         resamples: u64 = Setting::whole("Bootstrap resamples")
             .default(1000)
@@ -55,6 +60,17 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
         return Err(Error::invalid_option("Give at least 100 resamples, or 0 for no bootstrap.").at_option("resamples"));
     }
     data.rows.require(2)?;
+    let single = SingleRows { observed: &data.observed, predicted: &data.predicted };
+    let mut report = single.report();
+    let mean_test = (options.judge == Basis::Mean).then(|| {
+        let by_segment = |labels: &Labels| Parts {
+            noun: "segment",
+            names: labels.names.clone(),
+            rows: groups::rows_by_label(labels),
+        };
+        let segments = data.segment.as_ref().map(by_segment).unwrap_or_default();
+        single.mean_test(None, &segments, options.alpha, options.material)
+    });
     let pairs = Pairs::new(data.observed, data.predicted, data.segment.as_ref(), data.pool.as_ref())?;
     let errors = quantile::sorted(pairs.errors());
     if errors.len() < 2 {
@@ -67,7 +83,6 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
     let by_segment = pairs.sorted_errors_by_group(names.len());
     let samples: Vec<&[f64]> = std::iter::once(&errors).chain(&by_segment).map(Vec::as_slice).collect();
 
-    let mut report = Report::default();
     let resamples = affordable_resamples(options.resamples, errors.len(), names.len(), &mut report)?;
     let resampled = bootstrap(&samples, measure, level, resamples, &simulator).await?;
     let summaries: Vec<Summary> = samples
@@ -88,12 +103,28 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
         .percent("chebyshev_level", "Level guaranteed by Chebyshev", bounds.chebyshev_level())
         .percent("cantelli_level", "Level guaranteed by Cantelli", bounds.cantelli_level());
 
-    let (verdict, finding) = judge(overall, &options);
+    report.values(values);
+    let mut segment_tests = Vec::new();
+    if let Some(mut answer) = mean_test {
+        let figure = figure(overall, &options);
+        answer
+            .judgement
+            .remark(format!("For single outcomes, {figure}. That measures their scatter too, and does not judge."));
+        answer.judgement.when_informing(format!("{}. {}", format::capitalised(&figure), coverage(overall)));
+        segment_tests = answer.part_records();
+        report.values(answer.values).judge(answer.judgement).key_figures(&[
+            "ratio",
+            "bound",
+            "rer",
+            "optimal_level",
+            "n",
+        ]);
+    } else {
+        let (verdict, finding) = judge_by_risk(overall, &options);
+        report.conclude(verdict, finding).key_figures(&["rer", "buffer", "multiplier", "optimal_level", "n"]);
+    }
     report
-        .conclude(verdict, finding)
         .headline(format!("RER {}", format::number(overall.rer)))
-        .values(values)
-        .key_figures(&["rer", "buffer", "multiplier", "optimal_level", "n"])
         .chart(level_chart(&errors, &bounds, measure, overall, level))
         .chart(
             charts::histogram(
@@ -108,10 +139,12 @@ async fn run(data: Estimates, options: Options, simulator: Simulator) -> Result<
             .vertical(format!("RER at {}", format::level(level)), Tone::Second, overall.rer),
         );
     if !names.is_empty() {
-        let rows = names
-            .iter()
-            .zip(segments)
-            .map(|(name, summary)| Record::new().text("segment", "Segment", name).and(summary.record.clone()));
+        let rows = names.iter().zip(segments).enumerate().map(|(place, (name, summary))| {
+            Record::new()
+                .text("segment", "Segment", name)
+                .and(summary.record.clone())
+                .and(segment_tests.get(place).cloned())
+        });
         report.table("segments", "By segment", rows).chart(segment_chart(&names, segments, options.confidence));
     }
     let curve = curve_levels()
@@ -211,7 +244,8 @@ fn curve_levels() -> impl Iterator<Item = f64> {
     (1..100).map(|step| f64::from(step) / 100.0)
 }
 
-fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
+/// "the 51% quantile of the errors is 0.012 (95% interval 0.004 to 0.021)".
+fn figure(overall: &Summary, options: &Options) -> String {
     let interval = overall.interval.map_or(String::new(), |(lower, upper)| {
         format!(
             " ({} interval {} to {})",
@@ -220,11 +254,23 @@ fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
             format::number(upper)
         )
     });
-    let (rer, level, optimal) =
-        (format::number(overall.rer), format::level(options.level), format::percent(overall.optimal_level));
-    let figure = format!("the {level} {} of the errors is {rer}{interval}", options.measure.name());
-    let covers =
-        if overall.optimal_level > 0.0 { format!("up to a level of {optimal}") } else { "at no level".to_owned() };
+    let (level, rer) = (format::level(options.level), format::number(overall.rer));
+    format!("the {level} {} of the errors is {rer}{interval}", options.measure.name())
+}
+
+fn coverage(overall: &Summary) -> String {
+    if overall.optimal_level > 0.0 {
+        format!(
+            "As they stand, the estimates cover the outcomes up to a level of {}.",
+            format::percent(overall.optimal_level)
+        )
+    } else {
+        "As they stand, the estimates cover the outcomes at no level.".to_owned()
+    }
+}
+
+fn judge_by_risk(overall: &Summary, options: &Options) -> (Verdict, String) {
+    let (rer, figure, coverage) = (format::number(overall.rer), figure(overall, options), coverage(overall));
     match (overall.rer > 0.0, overall.interval) {
         (false, Some((_, upper))) if upper > 0.0 => (
             Verdict::Pass,
@@ -233,9 +279,7 @@ fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
                  is not certain."
             ),
         ),
-        (false, _) => {
-            (Verdict::Pass, format!("The estimates need no buffer: {figure}. They cover the outcomes {covers}."))
-        }
+        (false, _) => (Verdict::Pass, format!("The estimates need no buffer: {figure}. {coverage}")),
         (true, Some((..=0.0, _))) => (
             Verdict::Warn,
             format!(
@@ -243,13 +287,9 @@ fn judge(overall: &Summary, options: &Options) -> (Verdict, String) {
                  sampling noise."
             ),
         ),
-        (true, _) => (
-            Verdict::Fail,
-            format!(
-                "The estimates are too low and need a buffer of {rer}: {figure}. As they stand, they cover the \
-                 outcomes {covers}."
-            ),
-        ),
+        (true, _) => {
+            (Verdict::Fail, format!("The estimates are too low and need a buffer of {rer}: {figure}. {coverage}"))
+        }
     }
 }
 
@@ -328,15 +368,21 @@ const ABOUT: About = About {
              residual risk up to the levels `1 − 1 / k*²` and `k*² / (1 + k*²)`.",
             "The interval is the percentile bootstrap of the errors. Rows times resamples are held to 500 million, \
              with at least 100 resamples.",
+            "By default the verdict rests on the one-sided t test of the rows' errors, before any pooling. The whole is one \
+             family, and the segments of at least 20 rows are another. Outcomes of 0 and 1 need 10 events, seen or expected.",
+            mean::PARTS_HELP,
         ],
         reading: &[
-            "A positive RER is the buffer to add to every estimate. The verdict is pass if the RER is not above 0, \
-             warn if it is but its interval reaches down to 0, and fail otherwise.",
+            "A positive RER is the buffer that would make the estimates cover that share of single outcomes. It does not show a \
+             bias: right means of LGDs that crowd near 0 and 1 can have a large RER, and halved ones none.",
+            mean::VERDICT_HELP,
+            "For estimates of a quantile, set `judge` to `rer`. The verdict is then pass if the RER is not above 0, warn if it is \
+             but its interval reaches down to 0, and fail otherwise.",
             "Where low values are the danger, swap the two columns.",
         ],
         limits: &[
             "At a high level the RER measures the scatter of single outcomes, not bias: sound estimates of a widely \
-             spread LGD have a large RER. Pool the rows to judge means.",
+             spread LGD have a large RER. Pool the rows to measure the risk of means.",
             "The bootstrap takes errors as independent, and the RER is itself an estimate. The pivotal quantiles \
              allow for that.",
         ],

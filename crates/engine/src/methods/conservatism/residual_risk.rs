@@ -1,18 +1,26 @@
-//! What the methods on residual estimation risk share: the measure, and errors by pool.
+//! What the methods on residual estimation risk share: the measure, errors by pool, and the mean test.
 
 use std::collections::BTreeMap;
 
 use plumbline_stats::conservatism::residual_risk::Measure;
-use plumbline_stats::data::moments::Mean;
+use plumbline_stats::data::mean_test::Alternative;
+use plumbline_stats::data::moments::{self, Mean};
 
+use crate::judge::mean::{self, MeanAnswer, MeanQuestion, Parts};
 use crate::prelude::*;
 
+/// The mean of fewer events among outcomes of 0 and 1 is too skewed for a t test.
+const LEAST_EVENTS: f64 = 10.0;
+
 pub(super) fn observed_role() -> Role<Vec<f64>> {
-    Role::number("Observed").help("The outcome.").named(&["observed", "realised", "realized", "actual", "outcome"])
+    Role::number("Observed")
+        .help("The outcome.")
+        .on_side(Side::Outcome)
+        .named(&["observed", "realised", "realized", "actual", "outcome"])
 }
 
 pub(super) fn predicted_role() -> Role<Vec<f64>> {
-    Role::number("Predicted").help("Its estimate.").named(&[
+    Role::number("Predicted").help("Its estimate.").on_side(Side::Estimate).named(&[
         "predicted",
         "estimate",
         "estimated",
@@ -25,6 +33,67 @@ pub(super) fn pool_role() -> Role<Option<Labels>> {
     Role::identifier("Pool")
         .help("Replaces each pool's rows by their means. Use it to test default flags against PDs.")
         .optional()
+}
+
+/// What the verdict rests on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    Mean,
+    ResidualRisk,
+}
+
+const BASES: &[(&str, &str, Basis)] =
+    &[("mean", "The mean error", Basis::Mean), ("rer", "The residual risk", Basis::ResidualRisk)];
+
+pub(super) fn basis_option() -> Setting<Basis> {
+    Setting::choice("Judge by", BASES)
+        .help("The mean suits estimates of an average, such as LGDs. The residual risk suits estimates of a quantile.")
+}
+
+pub(super) fn alpha_option() -> Setting<f64> {
+    Setting::alpha().when("judge", &["mean"])
+}
+
+pub(super) fn material_option() -> Setting<f64> {
+    mean::material_option().when("judge", &["mean"])
+}
+
+/// The rows as they are before any pooling.
+pub(super) struct SingleRows<'a> {
+    pub(super) observed: &'a [f64],
+    pub(super) predicted: &'a [f64],
+}
+
+impl SingleRows<'_> {
+    /// An empty report, but for any doubt about the scales.
+    pub(super) fn report(&self) -> Report {
+        let mut report = Report::default();
+        if let Some(doubt) = mean::doubt_about_scale(self.observed, self.predicted) {
+            report.doubt(doubt);
+        }
+        report
+    }
+
+    pub(super) fn mean_test(&self, periods: Option<&Labels>, parts: &Parts, alpha: f64, material: f64) -> MeanAnswer {
+        let question = MeanQuestion {
+            observed: self.observed,
+            predicted: self.predicted,
+            exposures: None,
+            periods,
+            parts,
+            subject: format!("the {}", format::counted(self.observed.len() as f64, "row")),
+            unit: Unit::Number,
+            alternative: Alternative::Greater,
+            alpha,
+            material,
+        };
+        let mut answer = question.answer();
+        if moments::are_flags(self.observed) {
+            let events = moments::sum_of(self.observed).max(moments::sum_of(self.predicted));
+            answer.judgement.floor(events, LEAST_EVENTS, "seen or expected event");
+        }
+        answer
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -40,12 +40,13 @@ pub(super) struct Simulation {
 }
 
 impl Simulation {
+    /// Also gives each simulated sample's estimates.
     pub(super) async fn run(
         &self,
         family: &impl Family,
         simulator: &Simulator,
         report: &mut Report,
-    ) -> Result<SimulatedPivot> {
+    ) -> Result<(SimulatedPivot, Vec<Estimates>)> {
         if self.simulations > MOST_SIMULATIONS || self.simulations.saturating_mul(self.size) > MOST_DRAWS {
             let message = format!(
                 "The limits are 200 million for rows times simulations and 5 million simulations, but {} samples of \
@@ -76,7 +77,7 @@ impl Simulation {
                  standard error shows. Raise the simulations.",
             );
         }
-        Ok(pivot)
+        Ok((pivot, samples))
     }
 }
 

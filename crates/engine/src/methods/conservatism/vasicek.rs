@@ -68,6 +68,8 @@ struct Bounds {
     zero_default: f64,
     conservative: f64,
     beta: f64,
+    /// NaN without defaults.
+    likelihood: f64,
 }
 
 async fn run(data: Option<Defaults>, options: Options, simulator: Simulator) -> Result<Report> {
@@ -95,6 +97,7 @@ async fn run(data: Option<Defaults>, options: Options, simulator: Simulator) -> 
         zero_default,
         conservative: (pd + factor * standard_error).max(zero_default).min(1.0),
         beta: Beta { a: pd * effective_size + 1.0, b: (1.0 - pd) * effective_size }.quantile(options.level),
+        likelihood: peak.upper_pd,
     };
     let limit = history.limit();
     let values = Record::new()
@@ -113,14 +116,15 @@ async fn run(data: Option<Defaults>, options: Options, simulator: Simulator) -> 
             limit.map_or(f64::NAN, |limit| limit.equivalent_size()),
         );
 
+    let leading_figure = if pd > 0.0 { "likelihood_pd_upper" } else { "zero_default_pd" };
     let mut report = Report::default();
     report
         .conclude(Verdict::Info, bounds.finding(total.obligors, options.level))
-        .headline(format!("PD {}", format::percent(bounds.conservative)))
+        .headline(format!("PD {}", format::percent(bounds.leading())))
         .values(values)
-        .key_figures(&["pd", "conservative_pd", "beta_pd", "effective_size", "cap"]);
+        .key_figures(&["pd", leading_figure, "beta_pd", "effective_size", "cap"]);
     let grid = options.pd_grid.unwrap_or_else(|| vasicek_curves::usual_grid(base));
-    vasicek_curves::add_likelihood(&mut report, &history, &grid, peak.height, bounds.conservative, &simulator).await?;
+    vasicek_curves::add_likelihood(&mut report, &history, &grid, peak.height, bounds.leading(), &simulator).await?;
     vasicek_curves::add_sizes(&mut report, &correlations, &obligors);
 
     if pd == 0.0 {
@@ -138,8 +142,8 @@ async fn run(data: Option<Defaults>, options: Options, simulator: Simulator) -> 
     if bounds.has_few_defaults() {
         report.warn(
             "few_defaults",
-            "The history is worth under 5 independent defaults, too few for a margin from the standard error. Prefer \
-             the beta bound.",
+            "The history is worth under 5 independent defaults, too few for a margin from the standard error. Use the \
+             higher of the likelihood bound and the beta bound.",
         );
     }
     Ok(report)
@@ -196,6 +200,11 @@ fn observed_years(data: &Defaults, options: &Options) -> Result<Vec<Year>> {
 }
 
 impl Bounds {
+    /// The bound to use. Default rates lean to the right, so a margin from the standard error covers too seldom.
+    fn leading(&self) -> f64 {
+        if self.pd > 0.0 { self.likelihood } else { self.zero_default }
+    }
+
     fn has_few_defaults(&self) -> bool {
         self.pd > 0.0 && self.pd * self.effective_size < FEW_DEFAULTS
     }
@@ -219,21 +228,15 @@ impl Bounds {
                 "No default was observed, yet at the {level} level the PD could be as high as {conservative}. {worth}"
             );
         }
-        let floor = if self.conservative == self.zero_default {
-            ", which even a history without defaults would call for"
-        } else {
-            ""
-        };
-        let advice = if self.has_few_defaults() && self.beta > self.conservative {
-            format!(
-                " That makes under 5 defaults, too few for a standard error: the beta bound of {} is safer.",
-                format::percent(self.beta)
-            )
+        let advice = if self.has_few_defaults() && self.beta > self.likelihood {
+            format!(" That makes under 5 defaults, so the beta bound of {} is safer.", format::percent(self.beta))
         } else {
             String::new()
         };
         format!(
-            "At the {level} level the default rate of {} calls for a PD of {conservative}{floor}. {worth}{advice}",
+            "At the {level} level the likelihood bounds the PD at {}. The default rate is {}, and a margin from its \
+             standard error gives {conservative}. {worth}{advice}",
+            format::percent(self.likelihood),
             format::percent(self.pd)
         )
     }
@@ -272,8 +275,10 @@ const ABOUT: About = About {
              is the number of independent obligors that would give the same curvature.",
         ],
         reading: &[
-            "The method measures and does not judge. The three bounds agree when defaults are plentiful. When the \
-             history is worth under 5 independent defaults, use the beta bound.",
+            "The method measures and does not judge. Use the likelihood bound. Correlated default rates lean to the right, \
+             so the conservative PD, which adds standard errors, covers the true PD less often than its level says, \
+             though on one history it may be the higher. \
+             When the history is worth under 5 independent defaults, use the beta bound if that is higher.",
             "Once the effective size nears its cap, more obligors add nothing. Only more years do.",
         ],
         limits: &[

@@ -20,7 +20,7 @@ pub(super) async fn add_likelihood(
     history: &History,
     grid: &[f64],
     peak: f64,
-    conservative_pd: f64,
+    upper_bound: f64,
     simulator: &Simulator,
 ) -> Result<()> {
     let marginal_at = |place: u64| history.log_likelihood(normal::quantile(grid[place as usize])).ok();
@@ -63,7 +63,7 @@ pub(super) async fn add_likelihood(
             Tone::Second,
             fine.iter().filter(|_| limit.is_some()).map(|&pd| (pd, in_the_limit(pd))),
         )
-        .vertical("Conservative PD", Tone::Muted, conservative_pd);
+        .vertical("Upper bound", Tone::Muted, upper_bound);
     report.chart(chart);
     Ok(())
 }

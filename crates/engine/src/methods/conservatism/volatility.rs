@@ -1,8 +1,9 @@
 use plumbline_stats::conservatism::volatility::{Ratio, Weights};
 use plumbline_stats::numerics::normal;
 
+use super::figures;
 use super::loss_window::{self, Losses, ProfitAndLoss, Quantiles};
-use super::{figures, pivotal};
+use super::pivotal::{self, Reported};
 use crate::prelude::*;
 
 /// Listed weights times the days that they are tested on.
@@ -51,6 +52,8 @@ options! {
         window: Option<u64> = loss_window::window_option().when("weights", &["equal", "ewma", "garch"]),
         pnl_sign: f64 = loss_window::sign_option(),
         production_var: Option<f64> = pivotal::production_option(),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pivotal::material_option(),
     }
 }
 
@@ -66,9 +69,11 @@ fn run(data: ProfitAndLoss, options: Options) -> Result<Report> {
     };
     let (ratio, factor) = (Ratio::new(&weights), normal::quantile(options.level));
     let pivot = ratio.quantile(options.level).converged()?;
+    let reported = Reported::of(options.production_var, options.level, options.alpha, options.material);
     let quantiles = Quantiles {
         level: options.level,
-        production: options.production_var,
+        tested: reported.map(|reported| (reported, reported.hypothesis.by_volatility(sigma, ratio.effective_size))),
+        is_fitted_law: options.weights == Scheme::Equal,
         plug_in: factor * sigma,
         pivotal: pivot * sigma,
         plug_in_exceedance: ratio.upper_tail(factor).converged()?,
@@ -182,7 +187,7 @@ fn time_chart(
         .layer("Loss", Mark::Line, Tone::Muted, charts::long_line(losses.all.len(), loss_at))
         .layer("Plug-in", Mark::Line, Tone::Third, line(factor))
         .layer("Pivotal", Mark::Line, Tone::Second, line(pivot))
-        .layer("Beyond both", Mark::Dots, Tone::Fail, beyond.map(|(place, _)| loss_at(place)));
+        .layer("Beyond both", Mark::Dots, Tone::Fourth, beyond.map(|(place, _)| loss_at(place)));
     if !sigmas.is_empty() {
         return chart;
     }
@@ -208,7 +213,11 @@ const ABOUT: About = About {
              is a loss strictly above the VaR.",
         ],
         reading: &[
-            loss_window::VERDICT_HELP,
+            pivotal::HELP,
+            "The test takes `σ²` over the true variance as chi-square over its degrees of freedom, which are the \
+             effective size. That is exact for equal weights, and Satterthwaite's approximation for others. With \
+             equal weights, significantly too many of the window's losses beyond the figure withhold a pass.",
+            loss_window::DOUBT_HELP,
             "The pivot repairs estimation error only. If the pivotal VaR still has too many exceptions, the returns \
              are not normal or their volatility moves within the window.",
         ],

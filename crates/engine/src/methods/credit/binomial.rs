@@ -3,25 +3,14 @@ use plumbline_stats::credit::obligors::Totals;
 use plumbline_stats::numerics::normal;
 use serde::{Deserialize, Serialize};
 
-use super::by_grade::{ByGrade, Test};
-use super::loans::{self, RatedLoans};
-use super::{grades, wording};
+use super::by_grade::{self, ByGrade, Options, OwnTest};
+use super::pd_level::{self, DatedLoans};
+use super::{loans, wording};
 use crate::prelude::*;
-
-/// Each correlated test takes dozens of integrals.
-const MOST_CORRELATED_GRADES: usize = 500;
 
 pub(super) fn method() -> Method {
     let roles = [("default", "defaults"), ("pd", "pd"), ("grade", "grade"), ("count", "obligors")];
     Method::simulating(ABOUT, run).example(Example::new(loans::CORPORATE_GRADES).main("corporate_grades.csv", &roles))
-}
-
-options! {
-    struct Options {
-        alpha: f64 = Setting::alpha(),
-        asset_correlation: f64 = loans::asset_correlation_option(),
-        grade_order: Option<Vec<String>> = grades::order_option(),
-    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +33,9 @@ impl Binomial {
     }
 }
 
-impl Test for Binomial {
+impl OwnTest for Binomial {
+    const NAME: &str = "binomial";
+
     fn p_value(&self) -> f64 {
         self.deciding().p_value
     }
@@ -83,15 +74,9 @@ impl Test for Binomial {
     }
 }
 
-async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
-    let is_correlated = options.asset_correlation > 0.0;
-    if is_correlated && loans.grade.as_ref().is_some_and(|grade| grade.names.len() > MOST_CORRELATED_GRADES) {
-        let message = "The correlated test takes at most 500 grades. Merge grades, or set the asset correlation to 0.";
-        return Err(Error::limit_exceeded(message).at_role("main", "grade"));
-    }
+async fn run(loans: DatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
     let test = |totals: &Totals| Binomial::of(totals, options.alpha, options.asset_correlation);
-    let chunks = (&simulator, if is_correlated { 8 } else { 1000 });
-    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, chunks, test).await?;
+    let (tests, mut report) = ByGrade::test(&loans, &options, &simulator, test).await?;
 
     let shown = || tests.shown().iter().enumerate();
     let can_reject = shown().filter(|(_, shown)| shown.test.deciding().critical_value <= shown.totals.obligors);
@@ -99,12 +84,11 @@ async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Resul
         can_reject.map(|(place, shown)| (place, shown.test.deciding().critical_value / shown.totals.obligors));
     let chart = tests
         .chart()
-        .described("The observed default rate of each grade beside its PD and the rate from which the test rejects. Rejected grades are red.")
+        .described("The observed default rate of each grade beside its PD and the rate from which the test rejects. A grade that fails is red, and one that is rejected only on its own is amber.")
         .layer(format!("Critical rate at {}", format::level(options.alpha)), Mark::Ticks, Tone::Warn, critical_rates)
         .layer("Observed", Mark::Dots, Tone::Primary, shown().map(|(place, shown)| shown.rate_point(place)));
 
-    let mut report = tests.report();
-    let deciding = if is_correlated { "correlated_p_value" } else { "p_value" };
+    let deciding = if options.asset_correlation > 0.0 { "correlated_p_value" } else { "p_value" };
     report.key_figures(&["obligors", "pd", "default_rate", deciding, "grades_rejected"]).chart(chart);
     if let Some(names) = tests.named_where(|tested| tested.totals.least_expected() <= 5.0) {
         let message = format!(
@@ -134,11 +118,12 @@ const ABOUT: About = About {
             "The normal approximation, without a continuity correction, is `z = (D − N p) / √(N p (1 − p))`.",
             "With an asset correlation `ρ`, the PD given a standard normal factor `y` is `Φ((Φ⁻¹(p) − √ρ y) / √(1 − ρ))`. The \
              binomial tail is then integrated over `y`, adaptively and to eight digits, and this correlated p-value decides.",
+            pd_level::LATEST_COHORT,
         ],
         reading: &[
             "A small p-value says that the PD is too low. \"Rejects from\" is the number of defaults at which the test would reject.",
-            "The verdict is fail if the portfolio is rejected, or if one of `m` grades has a p-value below `alpha / m`. It is warn \
-             if a grade is rejected at `alpha` only, which among many grades can be chance.",
+            by_grade::VERDICT,
+            pd_level::BOUND,
         ],
         limits: &[
             "Every obligor of a grade is given the grade's mean PD. Where their PDs differ widely, as across a whole portfolio, the \

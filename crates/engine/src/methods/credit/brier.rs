@@ -1,11 +1,17 @@
 use plumbline_stats::credit::grouping;
-use plumbline_stats::credit::obligors::Totals;
 use plumbline_stats::credit::spiegelhalter::SquaredError;
 use plumbline_stats::data::mean_test::Alternative;
+use plumbline_stats::data::ratio_test::RatioTest;
 use plumbline_stats::numerics::normal;
 
+use super::cohorts::{self, Dating};
+use super::pd_level::{self, LatestCohort};
 use super::{loans, pd_groups, wording};
+use crate::data::labels::Keys;
 use crate::prelude::*;
+
+/// With fewer expected defaults, z is far from normal.
+const FLOOR: f64 = 10.0;
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run)
@@ -17,6 +23,8 @@ columns! {
         default: Vec<f64> = loans::default_role(),
         pd: Vec<f64> = loans::pd_role(),
         count: Option<Vec<f64>> = loans::count_role(),
+        period: Option<Labels> = cohorts::period_role(),
+        obligor: Option<Keys> = cohorts::obligor_role(),
     }
 }
 
@@ -28,20 +36,23 @@ const ALTERNATIVES: &[(&str, &str, Alternative)] = &[
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = pd_level::material_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
         alternative: Alternative = Setting::choice("Test whether", ALTERNATIVES)
             .help("Small PDs that are too high give an error that is too small, which only two sides catch."),
     }
 }
 
 fn run(loans: Loans, options: Options) -> Result<Report> {
-    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), Some(&loans.pd))?;
+    let (period, obligor, count) = (loans.period.as_ref(), loans.obligor.as_ref(), loans.count.as_deref());
+    let dating = Dating { period, obligor, count, horizon_months: options.horizon_months };
+    let cohort = LatestCohort::of(&loans.rows, &loans.default, &loans.pd, dating)?;
+    let obligors = cohort.obligors();
     let (totals, patterns) = (obligors.totals(), obligors.tally(&loans.pd));
     let error = SquaredError::of(&patterns);
     let p_value = options.alternative.p_value(error.z, normal::upper_tail);
 
-    let values = Record::new()
-        .count("n", "Rows used", loans.rows.count())
-        .and(loans::totals_record(&totals))
+    let values = loans::totals_record(&totals)
         .number("brier", "Brier score", error.brier)
         .number("expected_brier", "Expected score", error.expected)
         .decimal("skill", "Skill", error.skill)
@@ -53,11 +64,32 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
         .p_value("grouped_p_value", "Grouped p-value", normal::upper_tail(error.grouped_z));
     let deciles = pd_groups::between_cuts(&obligors, &loans.pd, &grouping::quantile_cuts(&patterns, 10));
 
-    let mut report = Report::default();
+    let scores = format!(
+        "the Brier score is {} against an expected {}",
+        format::number(error.brier),
+        format::number(error.expected)
+    );
+    let figures = format!("{}, and {scores}", cohort.figures(&totals));
+    let mut judgement = Judgement::new(options.alpha, pd_level::CLAIM, &figures);
+    let side = if error.z > 0.0 { "larger" } else { "smaller" };
+    judgement.family([
+        Test::new(p_value, &figures).showing(format!("the squared error is {side} than correct PDs would give"))
+    ]);
+    judgement.floor(totals.expected_defaults(), FLOOR, "expected default");
+    let count = RatioTest::of_count(&totals, 0.0, options.alpha).converged()?;
+    pd_level::bound_by_count(&mut judgement, &totals, &count, options.material);
+    if p_value.is_nan() {
+        judgement
+            .unsettled("Every PD is 0, one half or 1, which leaves nothing to test. The binomial test takes such PDs.");
+    } else {
+        judgement.when_informing(format!("{} ({}).", format::capitalised(&figures), format::p_clause(p_value)));
+    }
+
+    let mut report = cohort.report(&totals);
     report
-        .conclude(verdict::standard(options.alpha, p_value, []), finding(&error, p_value, options.alpha, &totals))
-        .headline(wording::p_headline(p_value))
         .values(values)
+        .judge(judgement)
+        .headline(wording::p_headline(p_value))
         .key_figures(&["brier", "expected_brier", "skill", "z", "p_value"])
         .chart(pd_groups::chart(&deciles, "group"));
     if patterns.len() < 30 {
@@ -79,36 +111,6 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     Ok(report)
 }
 
-fn finding(error: &SquaredError, p_value: f64, alpha: f64, totals: &Totals) -> String {
-    let figures = format!(
-        "the Brier score is {} against an expected {}",
-        format::number(error.brier),
-        format::number(error.expected)
-    );
-    let (test, portfolio) =
-        (format::p_clause(p_value), format!("The portfolio had {}.", loans::against_expected(totals)));
-    match p_value < alpha {
-        _ if p_value.is_nan() => {
-            format!("There is no test, because every PD is 0, one half or 1: {figures}. {portfolio}")
-        }
-        true if error.z > 0.0 => {
-            format!("The squared error is larger than correct PDs would give: {figures} ({test}). {portfolio}")
-        }
-        true => format!(
-            "The squared error is smaller than correct PDs would give, as happens when they lie too close to one half: {figures} \
-             ({test}). {portfolio}"
-        ),
-        false if normal::lower_tail(error.z) < alpha / 2.0 => format!(
-            "The squared error is not too large: {figures} ({test}). It is so small that the two-sided test would reject the PDs. \
-             {portfolio}"
-        ),
-        false => format!(
-            "The squared error is in line with correct PDs: {figures} ({test}). {portfolio}{}",
-            loans::weak_evidence(totals)
-        ),
-    }
-}
-
 const ABOUT: About = About {
     id: "pd.brier",
     title: "Brier score",
@@ -121,16 +123,18 @@ const ABOUT: About = About {
             "Spiegelhalter's statistic is `z = Σ (y − p)(1 − 2p) / √(Σ p (1 − p)(1 − 2p)²)`, with a normal p-value.",
             "The grouped form has one group per distinct PD, with `N` obligors, `D` defaults and `v = N p (1 − p)`. Its statistic is \
              `S = Σ (D − N p)²`, and `z = (S − Σ v) / √(Σ v (1 + 2v − 6p (1 − p)))` is always tested on the upper side.",
+            pd_level::LATEST_COHORT,
         ],
         reading: &[
-            "The verdict is fail if Spiegelhalter's p-value is below `alpha`. With small PDs, a positive z means mainly that they are \
-             too low.",
+            "The verdict is fail if Spiegelhalter's p-value is below `alpha`, and warn if it is below twice that. With small PDs, a \
+             positive z means mainly that they are too low. With under 10 expected defaults the verdict is inconclusive.",
+            pd_level::BOUND,
             "A skill of 0 is no better than giving everyone the default rate, and 1 is perfect. Where defaults are rare, even a good \
              model has little skill.",
         ],
         limits: &[
             "The test needs no grouping, but errors in opposite directions can cancel in it: look at the chart, which shows up to ten \
-             groups of equal size. Defaults are taken as independent, and the normal p-value is rough when few are expected.",
+             groups of equal size. Defaults are taken as independent.",
             "Brier scores of portfolios with different default rates cannot be compared.",
         ],
         departures: &[

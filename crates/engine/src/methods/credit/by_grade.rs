@@ -1,17 +1,40 @@
-//! What the binomial and Jeffreys tests share: one test of the portfolio and one of each grade, judged together.
+//! What the binomial and Jeffreys tests share: their own test of the portfolio and of each grade, which is shown, and
+//! the count test, which judges.
 
 use plumbline_stats::credit::obligors::Totals;
+use plumbline_stats::credit::one_factor::OneFactor;
+use plumbline_stats::data::ratio_test::RatioTest;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::grades::{self, Scale};
-use super::loans::{self, RatedLoans};
-use super::wording;
+use super::pd_level::{self, DatedLoans};
+use super::{cohorts, loans, wording};
+use crate::judge::Observed;
 use crate::prelude::*;
 
-/// A test of whether one set of obligors had more defaults than its PD allows.
-pub(super) trait Test: Serialize + DeserializeOwned + Send {
-    /// The p-value that decides.
+/// Each correlated test takes dozens of integrals.
+const MOST_CORRELATED_GRADES: usize = 500;
+
+pub(super) const VERDICT: &str = "The verdict rests on exact binomial tails, correlated if an asset correlation is set. The portfolio and the \
+     grades are two families, each with half of `alpha`, and the grades are adjusted by Holm's method. An adjusted p-value below `alpha` \
+     fails, and one below twice that warns. A grade's own result is not adjusted, so among many grades one may be rejected by chance.";
+
+options! {
+    pub(super) struct Options {
+        alpha: f64 = Setting::alpha(),
+        material: f64 = pd_level::material_option(),
+        asset_correlation: f64 = loans::asset_correlation_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
+        grade_order: Option<Vec<String>> = grades::order_option(),
+    }
+}
+
+/// A method's own test of whether one set of obligors had more defaults than its PD allows.
+pub(super) trait OwnTest: Serialize + DeserializeOwned + Send {
+    /// "Jeffreys".
+    const NAME: &str;
+    /// The p-value by which a set is called rejected.
     fn p_value(&self) -> f64;
     /// The figures beside the totals.
     fn figures(&self, totals: &Totals) -> Record;
@@ -22,62 +45,94 @@ pub(super) struct Tested<T> {
     pub(super) totals: Totals,
     pub(super) test: T,
     pub(super) rejected: bool,
+    /// The count test's.
+    adjusted_p_value: Option<f64>,
+    tone: Option<Tone>,
 }
 
 pub(super) struct ByGrade<T> {
     pub(super) portfolio: Tested<T>,
     /// Empty without the role.
     pub(super) grades: Vec<Tested<T>>,
-    scale: Option<Scale>,
-    rows: usize,
-    alpha: f64,
+    noun: &'static str,
 }
 
-impl<T: Test> Tested<T> {
+impl<T: OwnTest> Tested<T> {
+    fn new(label: String, totals: Totals, test: T, adjusted_p_value: Option<f64>, alpha: f64) -> Self {
+        let rejected = test.p_value() < alpha;
+        let fails = adjusted_p_value.is_some_and(|adjusted| adjusted < alpha);
+        let tone = if fails { Some(Tone::Fail) } else { rejected.then_some(Tone::Warn) };
+        Self { label, totals, test, rejected, adjusted_p_value, tone }
+    }
+
     fn record(&self) -> Record {
         loans::totals_record(&self.totals).and(self.test.figures(&self.totals)).rejection(self.rejected)
     }
 
-    /// "74 defaults where 45 were expected (p < 0.001)".
-    fn evidence(&self) -> String {
-        format!("{} ({})", loans::against_expected(&self.totals), format::p_clause(self.test.p_value()))
-    }
-
-    /// The default rate at a place on the category axis, red if rejected.
+    /// The default rate at a place on the category axis: red if it fails, and amber if it is rejected only on its own.
     pub(super) fn rate_point(&self, place: usize) -> Point {
-        Point::from((place, self.totals.default_rate()))
-            .with_tone(self.rejected.then_some(Tone::Fail))
-            .with_label(self.evidence())
+        let label = format!("{} ({})", loans::against_expected(&self.totals), format::p_clause(self.test.p_value()));
+        Point::from((place, self.totals.default_rate())).with_tone(self.tone).with_label(label)
     }
 }
 
-impl<T: Test> ByGrade<T> {
-    /// `per_chunk` is how many tests make a chunk of work.
+impl<T: OwnTest> ByGrade<T> {
+    /// The tests, and a report with their verdict, values and table.
     pub(super) async fn test(
-        loans: &RatedLoans,
-        order: Option<&[String]>,
-        alpha: f64,
-        (simulator, per_chunk): (&Simulator, u64),
-        test: impl Fn(&Totals) -> plumbline_stats::Result<T> + Sync,
-    ) -> Result<Self> {
-        let obligors = loans.obligors()?;
+        loans: &DatedLoans,
+        options: &Options,
+        simulator: &Simulator,
+        own_test: impl Fn(&Totals) -> plumbline_stats::Result<T> + Sync,
+    ) -> Result<(Self, Report)> {
+        let Options { alpha, material, asset_correlation, .. } = *options;
+        let cohort = loans.latest_cohort(options.horizon_months)?;
+        let (obligors, order) = (cohort.obligors(), options.grade_order.as_deref());
         let graded = loans.grade.as_ref().map(|labels| grades::graded(&loans.rows, &obligors, labels, order));
         let (grades, scale) = graded.transpose()?.unzip();
-        let (grades, portfolio) = (grades.unwrap_or_default(), obligors.totals());
+        let (grades, totals) = (grades.unwrap_or_default(), obligors.totals());
+        if asset_correlation > 0.0 && grades.len() > MOST_CORRELATED_GRADES {
+            let message =
+                "The correlated test takes at most 500 grades. Merge grades, or set the asset correlation to 0.";
+            return Err(Error::limit_exceeded(message).at_role("main", "grade"));
+        }
 
-        let tests = simulator.each(&grades, per_chunk, |grade| test(&grade.totals)).await?;
-        let tested = |label, totals, test: T| Tested { label, totals, rejected: test.p_value() < alpha, test };
-        Ok(Self {
-            portfolio: tested("Portfolio".to_owned(), portfolio, test(&portfolio).converged()?),
-            grades: grades
-                .into_iter()
-                .zip(tests)
-                .map(|(grade, test)| tested(grade.label, grade.totals, test))
-                .collect(),
-            scale,
-            rows: loans.rows.count(),
-            alpha,
-        })
+        let noun = grades::noun(grades.iter().map(|grade| &grade.label));
+        let both_tests = |grade: &grades::Grade| {
+            let Totals { obligors, defaults, pd } = grade.totals;
+            Ok((own_test(&grade.totals)?, OneFactor::new(pd, asset_correlation).at_least(defaults, obligors)?))
+        };
+        let tests = simulator.each(&grades, if asset_correlation > 0.0 { 8 } else { 1000 }, both_tests).await?;
+
+        let (figures, level) = (cohort.figures(&totals), pd_level::level(material));
+        let mut judgement = Judgement::new(alpha, pd_level::CLAIM, &figures);
+        let count = RatioTest::of_count(&totals, asset_correlation, alpha).converged()?;
+        let (whole, _) =
+            judgement.whole(&level, &Observed { test: count, place: String::new(), evidence: figures.clone() }, None);
+        let parts = judgement.family(grades.iter().zip(&tests).map(|(grade, &(_, p_value))| {
+            let evidence = format!("it had {}", loans::against_expected(&grade.totals));
+            Test::new(p_value, evidence).of_part(noun, &grade.label).with_strength(grade.totals.z())
+        }));
+        judgement.bound(match asset_correlation {
+            0.0 => level.bound(&count).resting_on(totals.obligors, "obligor"),
+            _ => level
+                .bound(&count)
+                .settled_by("With correlated defaults that takes several years, and the backtest over time."),
+        });
+
+        let tested = |((grade, (test, _)), adjusted): ((grades::Grade, (T, f64)), _)| {
+            Tested::new(grade.label, grade.totals, test, adjusted, alpha)
+        };
+        let portfolio = own_test(&totals).converged()?;
+        let by_grade = Self {
+            noun,
+            portfolio: Tested::new("Portfolio".to_owned(), totals, portfolio, judgement.adjusted(whole)[0], alpha),
+            grades: grades.into_iter().zip(tests).zip(judgement.adjusted(parts)).map(tested).collect(),
+        };
+        judgement.when_informing(by_grade.own_results(&figures));
+        let mut report = cohort.report(&totals);
+        by_grade.record_in(&mut report, scale.as_ref());
+        report.judge(judgement);
+        Ok((by_grade, report))
     }
 
     /// The grades, or without them the portfolio: what a chart shows.
@@ -87,14 +142,14 @@ impl<T: Test> ByGrade<T> {
 
     /// Names the sets of obligors, grades and portfolio, of which `holds` is true.
     pub(super) fn named_where(&self, holds: impl Fn(&Tested<T>) -> bool) -> Option<String> {
-        wording::named("grade", self.grades.iter().filter(|grade| holds(grade)).map(|grade| &grade.label))
+        wording::named(self.noun, self.grades.iter().filter(|grade| holds(grade)).map(|grade| &grade.label))
             .or_else(|| holds(&self.portfolio).then(|| "the portfolio".to_owned()))
     }
 
     /// Axes and PDs, to which a method adds the default rates.
     pub(super) fn chart(&self) -> Chart {
         let axis = Axis::categories(
-            if self.grades.is_empty() { "" } else { "Grade" },
+            if self.grades.is_empty() { String::new() } else { format::capitalised(self.noun) },
             self.shown().iter().map(|shown| &shown.label),
         );
         let pds = self.shown().iter().map(|shown| shown.totals.pd).enumerate();
@@ -107,76 +162,39 @@ impl<T: Test> ByGrade<T> {
         )
     }
 
-    /// Verdict, finding, values and the table of grades.
-    pub(super) fn report(&self) -> Report {
-        let mut rejected: Vec<&Tested<T>> = self.grades.iter().filter(|grade| grade.rejected).collect();
-        // In large grades several p-values round to 0, and z then decides.
-        rejected.arrange_by(|left, right| {
-            left.test.p_value().total_cmp(&right.test.p_value()).then(right.totals.z().total_cmp(&left.totals.z()))
-        });
-        let verdict = verdict::standard(
-            self.alpha,
-            self.portfolio.test.p_value(),
-            self.grades.iter().map(|grade| grade.test.p_value()),
+    fn record_in(&self, report: &mut Report, scale: Option<&Scale>) {
+        let failing = self.grades.iter().filter(|grade| grade.tone == Some(Tone::Fail));
+        let headline = wording::rejected_headline(self.noun, failing.map(|grade| &grade.label));
+        report
+            .headline(headline.unwrap_or_else(|| format::p_clause(self.portfolio.test.p_value())))
+            .values(self.portfolio.record());
+        let Some(scale) = scale else { return };
+        let row = |grade: &Tested<T>| {
+            let label = Record::new().text("grade", if self.noun == "grade" { "Grade" } else { "Group" }, &grade.label);
+            label.and(grade.record()).p_value("adjusted_p_value", "Adjusted p-value", grade.adjusted_p_value)
+        };
+        let rejected = self.grades.iter().filter(|grade| grade.rejected).count();
+        report.values(Record::new().count("grades_rejected", "Grades rejected on their own", rejected)).table(
+            "grades",
+            &format!("By {}", self.noun),
+            self.grades.iter().map(row),
         );
-
-        let mut report = Report::default();
-        report
-            .conclude(verdict, self.finding(verdict, &rejected))
-            .headline(
-                wording::rejected_headline("grade", rejected.iter().map(|grade| &grade.label))
-                    .unwrap_or_else(|| format::p_clause(self.portfolio.test.p_value())),
-            )
-            .values(Record::new().count("n", "Rows used", self.rows).and(self.portfolio.record()));
-        if let Some(scale) = &self.scale {
-            let rows =
-                self.grades.iter().map(|grade| Record::new().text("grade", "Grade", &grade.label).and(grade.record()));
-            report
-                .values(Record::new().count("grades_rejected", "Grades rejected", rejected.len()))
-                .table("grades", "By grade", rows);
-            scale.record_in(&mut report);
-        }
-        report
+        scale.record_in(report);
     }
 
-    /// `rejected` has the most significant grade first.
-    fn finding(&self, verdict: Verdict, rejected: &[&Tested<T>]) -> String {
-        let (portfolio, count) = (self.portfolio.evidence(), self.grades.len());
-        let of_grades =
-            rejected.first().map(|worst| match self.named_where(|grade| grade.rejected).unwrap_or_default() {
-                name if rejected.len() == 1 => format!("{name} had {}", worst.evidence()),
-                names => format!("{names} are rejected, most clearly {} with {}", worst.label, worst.evidence()),
-            });
-        let mut all_rejected = rejected.iter().copied().chain(Some(&self.portfolio).filter(|whole| whole.rejected));
-        if verdict != Verdict::Pass && all_rejected.all(|tested| tested.totals.defaults == 0.0) {
-            return format!(
-                "The test rejects {} without a single default, which is no evidence against the PD. The portfolio had {portfolio}.",
-                self.named_where(|tested| tested.rejected).unwrap_or_default()
-            );
-        }
-        match (self.portfolio.rejected, of_grades) {
-            (true, None) if count > 1 => {
-                format!("The PD is too low overall: the portfolio had {portfolio}. No grade is rejected on its own.")
+    /// The method's own p-values, in words that take no side.
+    fn own_results(&self, figures: &str) -> String {
+        let (name, test) = (T::NAME, format::p_clause(self.portfolio.test.p_value()));
+        let whole = format!("{} ({name} {test}).", format::capitalised(figures));
+        let rejected = self.grades.iter().filter(|grade| grade.rejected).map(|grade| &grade.label);
+        match wording::named(self.noun, rejected) {
+            Some(names) => {
+                format!("{whole} Before any allowance for the number of tests, the p-value is below alpha in {names}.")
             }
-            (true, None) => format!("The PD is too low: the portfolio had {portfolio}."),
-            (true, Some(grades)) => format!(
-                "The PD is too low overall: the portfolio had {portfolio}. Of the {}, {grades}.",
-                format::counted(count as f64, "grade")
-            ),
-            (false, Some(grades)) if verdict == Verdict::Fail => {
-                format!(
-                    "The PD is too low in part of the scale: {grades}. The portfolio as a whole is not rejected, with {portfolio}."
-                )
+            None if self.grades.len() > 1 => {
+                format!("{whole} It is below alpha in none of the {} {}s.", self.grades.len(), self.noun)
             }
-            (false, Some(grades)) => format!(
-                "The PD may be too low in part of the scale: {grades}. Among {count} grades this can happen by chance, and the portfolio as a \
-                 whole is not rejected."
-            ),
-            (false, None) => format!(
-                "There is no sign that the PD is too low: the portfolio had {portfolio}{}.{}",
-                if count > 1 { format!(", and none of the {count} grades is rejected") } else { String::new() },
-                loans::weak_evidence(&self.portfolio.totals),
-            ),
+            None => whole,
         }
     }
 }

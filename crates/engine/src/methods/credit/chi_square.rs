@@ -1,15 +1,20 @@
 use plumbline_stats::credit::obligors::{Obligors, Totals};
 use plumbline_stats::credit::{calibration, grouping};
-use plumbline_stats::data::moments;
+use plumbline_stats::data::ratio_test::RatioTest;
 use plumbline_stats::numerics::{chi_square, normal};
 
 use super::grades::{self, Grade, MOST_GROUPS};
-use super::loans::{self, RatedLoans};
-use super::{pd_groups, wording};
+use super::pd_level::{self, DatedLoans};
+use super::{cohorts, loans, pd_groups, wording};
+use crate::methods::common::limits;
 use crate::prelude::*;
 
+/// Binomial draws: some tens of milliseconds, and some tens of seconds.
+const DRAWS_PER_CHUNK: u64 = 400_000;
+const MOST_DRAWS: f64 = 1e9;
+
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run)
+    Method::simulating(ABOUT, run)
         .example(Example::new(loans::GERMAN_CREDIT).main("german_credit.csv", &[("default", "bad"), ("pd", "pd")]))
 }
 
@@ -29,58 +34,75 @@ const GROUPINGS: &[(&str, &str, Grouping)] = &[
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = pd_level::material_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
         grouping: Grouping = Setting::choice("Grouping", GROUPINGS).applies(Applies::WithoutRole("grade".into())),
         groups: u64 = Setting::whole("Groups").at_least(2.0).default(10).applies(Applies::WithoutRole("grade".into())),
         fitted_parameters: u64 = Setting::whole("Parameters fitted to this data")
             .default(0)
             .help("0 for PDs fixed before the outcomes were seen, 1 if they were scaled to this sample, 2 for an in-sample fit."),
+        simulations: u64 = Setting::whole("Simulations").at_least(1000.0).default(10_000).help("Samples of the null distribution.").advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
 
-fn run(loans: RatedLoans, options: Options) -> Result<Report> {
-    let obligors = loans.obligors()?;
+async fn run(loans: DatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
+    let cohort = loans.latest_cohort(options.horizon_months)?;
+    let obligors = cohort.obligors();
     let (groups, scale) = match &loans.grade {
         Some(labels) => grades::graded(&loans.rows, &obligors, labels, options.grade_order.as_deref())
             .map(|(groups, scale)| (groups, Some(scale)))?,
         None => (grouped_by_pd(&obligors, &loans.pd, &options)?, None),
     };
-    let noun = if scale.is_some() { "grade" } else { "group" };
+    let noun = scale.as_ref().map_or("group", |scale| grades::noun(&scale.labels));
     let df = degrees_of_freedom(&groups, noun, options.fitted_parameters)?;
 
     let totals: Vec<Totals> = groups.iter().map(|group| group.totals).collect();
     let (statistic, deviance) = (calibration::chi_square(&totals), calibration::deviance(&totals));
     let p_value = chi_square::upper_tail(statistic, df);
-    let values = Record::new()
-        .count("n", "Rows used", loans.rows.count())
-        .and(loans::totals_record(&obligors.totals()))
+    let simulated_p_value = simulated_p_value(&totals, options.simulations, &simulator).await?;
+    let portfolio = obligors.totals();
+    let values = loans::totals_record(&portfolio)
         .count("groups", "Groups", groups.len())
         .count("df", "Degrees of freedom", df)
         .number("statistic", "Chi-square", statistic)
-        .p_value("p_value", "p-value", p_value)
+        .p_value("p_value", "Chi-square p-value", p_value)
+        .number(
+            "excess_statistic",
+            "Sum over the positive residuals",
+            calibration::excess_chi_square(totals.iter().copied()),
+        )
+        .p_value("simulated_p_value", "Simulated p-value of that sum", simulated_p_value)
         .number("deviance", "Deviance", deviance)
         .p_value("deviance_p_value", "Deviance p-value", chi_square::upper_tail(deviance, df));
     let row = |group: &Grade| {
         Record::new()
-            .text("group", if scale.is_some() { "Grade" } else { "Group" }, &group.label)
+            .text("group", if noun == "grade" { "Grade" } else { "Group" }, &group.label)
             .and(loans::totals_record(&group.totals))
             .number("expected_defaults", "Expected defaults", group.totals.expected_defaults())
             .decimal("residual", "Residual", group.totals.z())
     };
 
-    let verdict = verdict::standard(options.alpha, p_value, []);
-    let test = format!(
-        "chi-square {} on {} of freedom, {}",
+    let figures = cohort.figures(&portfolio);
+    let widest = widest_excess(&groups, noun);
+    let mut judgement = Judgement::new(options.alpha, pd_level::CLAIM, &figures);
+    judgement.family([Test::new(simulated_p_value, format!("{figures}{widest}"))]);
+    let count = RatioTest::of_count(&portfolio, 0.0, options.alpha).converged()?;
+    pd_level::bound_by_count(&mut judgement, &portfolio, &count, options.material);
+    judgement.when_informing(format!(
+        "Chi-square is {} on {} of freedom ({}, or {} for the excesses alone): {figures}{widest}.",
         if statistic.is_finite() { format::fixed(statistic, 1) } else { "beyond measure".to_owned() },
         format::counted(df, "degree"),
-        format::p_clause(p_value)
-    );
-    let mut report = Report::default();
+        format::p_clause(p_value),
+        format::p_clause(simulated_p_value)
+    ));
+
+    let mut report = cohort.report(&portfolio);
     report
-        .conclude(verdict, finding(verdict, &groups, &obligors.totals(), noun, &test))
-        .headline(format::p_clause(p_value))
         .values(values)
-        .key_figures(&["obligors", "pd", "default_rate", "statistic", "p_value"])
+        .judge(judgement)
+        .headline(format::p_clause(simulated_p_value))
+        .key_figures(&["obligors", "pd", "default_rate", "p_value", "simulated_p_value"])
         .table("groups", &format!("By {noun}"), groups.iter().map(row))
         .chart(pd_groups::chart(&groups, noun))
         .chart(residual_chart(&groups, noun, options.alpha));
@@ -89,7 +111,7 @@ fn run(loans: RatedLoans, options: Options) -> Result<Report> {
     }
     let small = groups.iter().filter(|group| group.totals.least_expected() < 5.0);
     if let Some(names) = wording::named(noun, small.map(|group| &group.label)) {
-        report.warn("small_expected", format!("Under 5 defaults or survivors are expected in {names}, so the p-value is approximate. Larger groups would firm it up."));
+        report.warn("small_expected", format!("Under 5 defaults or survivors are expected in {names}, so the chi-square p-value is approximate. The verdict uses the simulated one."));
     }
     Ok(report)
 }
@@ -133,27 +155,23 @@ fn degrees_of_freedom(groups: &[Grade], noun: &str, fitted_parameters: u64) -> R
     }
 }
 
-fn finding(verdict: Verdict, groups: &[Grade], portfolio: &Totals, noun: &str, test: &str) -> String {
-    let across = format!("across the {} ({test})", format::counted(groups.len() as f64, noun));
-    let worst = groups.iter().max_by(|left, right| left.totals.z().abs().total_cmp(&right.totals.z().abs()));
-    let Some(worst) = worst.filter(|_| verdict == Verdict::Fail) else {
-        return format!(
-            "The PDs are consistent with the defaults {across}. The portfolio had {}.{}",
-            loans::against_expected(portfolio),
-            loans::weak_evidence(portfolio)
-        );
-    };
-    let squares = |sign: f64| moments::sum(groups.iter().map(|group| (sign * group.totals.z()).max(0.0).powi(2)));
-    let direction = match (squares(1.0), squares(-1.0)) {
-        (above, below) if above >= 3.0 * below => "They are mostly too low",
-        (above, below) if below >= 3.0 * above => "They are mostly too high, which is the prudent side",
-        _ => "Some are too low and some too high",
-    };
-    format!(
-        "The PDs do not fit {across}. {direction}; the widest gap is in {noun} {}, with {}.",
-        worst.label,
-        loans::against_expected(&worst.totals)
-    )
+async fn simulated_p_value(groups: &[Totals], simulations: u64, simulator: &Simulator) -> Result<f64> {
+    let draws = simulations as f64 * groups.len() as f64;
+    limits::affordable(draws, MOST_DRAWS, "simulations", "Use fewer simulations or fewer groups.")?;
+    let as_large = simulator.repeat(simulations, DRAWS_PER_CHUNK / groups.len() as u64, |samples, stream| {
+        calibration::excesses_as_large(groups, samples.end - samples.start, stream)
+    });
+    Ok((as_large.await?.into_iter().sum::<u64>() + 1) as f64 / (simulations + 1) as f64)
+}
+
+/// A clause to follow the portfolio's figures. It is empty if there is one group, or none had too many defaults.
+fn widest_excess(groups: &[Grade], noun: &str) -> String {
+    match groups.iter().max_by(|left, right| left.totals.z().total_cmp(&right.totals.z())) {
+        Some(Grade { label, totals }) if totals.z() > 0.0 && groups.len() > 1 => {
+            format!(", and the clearest excess is in {noun} {label}, with {}", loans::against_expected(totals))
+        }
+        _ => String::new(),
+    }
 }
 
 fn residual_chart(groups: &[Grade], noun: &str, alpha: f64) -> Chart {
@@ -161,7 +179,7 @@ fn residual_chart(groups: &[Grade], noun: &str, alpha: f64) -> Chart {
     let bar = |(place, group): (usize, &Grade)| {
         let residual = group.totals.z();
         Point::from((place, residual))
-            .with_tone((residual.abs() > limit).then_some(Tone::Fail))
+            .with_tone((residual > limit).then_some(Tone::Warn))
             .with_label(loans::against_expected(&group.totals))
     };
     let labels = Axis::categories(format::capitalised(noun), groups.iter().map(|group| &group.label));
@@ -189,13 +207,18 @@ const ABOUT: About = About {
              the sum of their squares. The deviance is `2 Σ [D ln(D / (N p)) + (N − D) ln((N − D) / (N (1 − p)))]`.",
             "Both are compared with the chi-square distribution, whose degrees of freedom are the number of groups less the \
              parameters fitted to this data.",
+            "The verdict uses the sum of squares of the positive residuals alone, so that a prudent margin is no fault. Its p-value is \
+             `(1 + k) / (1 + simulations)`, where `k` simulated samples of binomial defaults at the groups' PDs give a sum as large.",
+            pd_level::LATEST_COHORT,
         ],
         reading: &[
-            "The verdict is fail if the chi-square p-value is below `alpha`. The test is two-sided, so PDs that are too prudent fail \
-             too: the finding and the residuals say which way.",
+            "The verdict is fail if the simulated p-value is below `alpha`, and warn if it is below twice that. The chi-square p-value \
+             counts gaps in both directions, so it is small for prudent PDs too. The residuals say which way they go.",
+            pd_level::BOUND,
         ],
         limits: &[
-            "The p-value is approximate where a group expects under 5 defaults or survivors. Defaults are taken as independent.",
+            "The chi-square p-value is approximate where a group expects under 5 defaults or survivors. Defaults are taken as \
+             independent. The simulation takes the PDs as fixed, so it is lenient for PDs that were fitted to this data.",
             "In a very large sample, gaps too small to matter are significant. The result also moves with the grouping.",
         ],
         departures: &[

@@ -1,11 +1,15 @@
 use plumbline_stats::credit::obligors::Obligors;
 use plumbline_stats::credit::ranking::{self, Ranking};
+use plumbline_stats::data::estimate::Estimate;
 use plumbline_stats::data::mean_test::Alternative;
 use plumbline_stats::data::moments::ratio;
 use plumbline_stats::numerics::normal;
 
-use super::initial_test::InitialTest;
-use super::{grades, loans, scores, wording};
+use super::cohorts::{self, Cohorts, Dating};
+use super::initial_test::{self, InitialTest};
+use super::unrated::Unrated;
+use super::{grades, loans, ranking_power, scores, wording};
+use crate::data::labels::Keys;
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -25,6 +29,8 @@ columns! {
             .needed_to_suggest()
             .optional(),
         count: Option<Vec<f64>> = loans::count_role(),
+        period: Option<Labels> = cohorts::period_role(),
+        obligor: Option<Keys> = cohorts::obligor_role(),
     }
 }
 
@@ -34,11 +40,17 @@ options! {
         challenger_direction: f64 = Setting::choice("Direction of the challenger", scores::DIRECTIONS)
             .applies(Applies::WithRole("challenger".into())),
         initial_auc: Option<f64> = InitialTest::option("Initial AUC"),
+        initial_auc_standard_error: Option<f64> = InitialTest::standard_error_option("Initial AUC's standard error"),
         alpha: f64 = Setting::alpha(),
+        material: f64 = ranking_power::material_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
         confidence: f64 = Setting::confidence().advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
+
+const AGAINST_CHALLENGER: Claim =
+    Claim { wrong: "the challenger ranks better", sound: "the model ranks about as well as the challenger, or better" };
 
 /// The challenger, and DeLong's paired test of it against the model.
 struct Challenge {
@@ -70,29 +82,42 @@ impl Challenge {
             .p_value("p_value", "p-value of the gain", self.p_value)
     }
 
-    fn sentence(&self, auc: f64, alpha: f64) -> String {
-        let figures =
+    /// "the challenger's AUC is 0.812 against the model's 0.790".
+    fn figures(&self, auc: f64) -> String {
+        format!(
+            "the challenger's AUC is {} against the model's {}",
+            format::decimal(self.ranking.auc()),
+            format::decimal(auc)
+        )
+    }
+
+    /// A better challenger warns, and no more, since it is no fault of the model.
+    fn warning(&self, auc: f64, alpha: f64) -> Option<String> {
+        let (claim, test) = (format::capitalised(AGAINST_CHALLENGER.wrong), format::p_clause(self.p_value));
+        let gain =
             format!("its AUC is {} against the model's {}", format::decimal(self.ranking.auc()), format::decimal(auc));
-        let test = format::p_clause(self.p_value);
-        match self.p_value < alpha {
-            _ if self.p_value.is_nan() => {
-                format!("The challenger cannot be tested, as the difference has no variance: {figures}.")
-            }
-            true if self.difference > 0.0 => format!("The challenger ranks better: {figures} ({test})."),
-            true => format!("The challenger ranks worse: {figures} ({test})."),
-            false => format!("The challenger ranks neither clearly better nor clearly worse: {figures} ({test})."),
-        }
+        (self.p_value < alpha && self.difference > 0.0).then(|| format!("{claim}: {gain} ({test})."))
+    }
+
+    fn bound(&self, alpha: f64, material: f64) -> Bound {
+        let gain = Estimate::normal(self.difference, self.standard_error);
+        Bound::new("the challenger's true gain", gain.value, gain.upper_bound(alpha)).between(0.0, material)
     }
 }
 
-fn run(loans: Loans, options: Options) -> Result<Report> {
+fn run(mut loans: Loans, options: Options) -> Result<Report> {
     if loans.challenger.is_none() && options.initial_auc.is_none() {
         let message =
             "There is nothing to compare the model with. Choose a column for the challenger, or give the initial AUC.";
         return Err(Error::invalid_plan(message).at_role("main", "challenger"));
     }
     let mut report = Report::default();
-    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), None)?;
+    let unrated = Unrated::of(&loans.rows, &loans.grade, options.grade_order.as_deref());
+    report.warn_of(unrated.leave_out(&mut loans.count, Some(&mut loans.default))?);
+    let (period, obligor, count) = (loans.period.as_ref(), loans.obligor.as_ref(), loans.count.as_deref());
+    let cohorts = Cohorts::of(&loans.rows, Dating { period, obligor, count, horizon_months: options.horizon_months })?;
+    let members = cohorts.all(&loans.default);
+    let obligors = members.obligors(None);
     let source = scores::Source {
         score: loans.score.as_deref(),
         direction: options.direction,
@@ -103,23 +128,28 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     let model = scores::rank(&loans.rows, &obligors, &risks)?;
     let (auc, alpha) = (model.auc(), options.alpha);
 
-    let initial = options.initial_auc.map(|initial| InitialTest::new(initial, auc, model.auc_standard_error()));
+    let against_initial =
+        |current| Some(InitialTest::new("AUC", options.initial_auc?, options.initial_auc_standard_error, current));
+    let initial = against_initial(scores::auc(&model));
     let challenge = loans.challenger.map(|mut scores| {
         scores.iter_mut().for_each(|score| *score *= options.challenger_direction);
         Challenge::new(&obligors, (&model, &risks), &scores)
     });
-    let initial_p_value = initial.as_ref().map_or(f64::NAN, |test| test.p_value);
-    let (difference, p_value) = challenge.as_ref().map_or((0.0, f64::NAN), |test| (test.difference, test.p_value));
-    let verdict = match () {
-        () if initial_p_value < alpha => Verdict::Fail,
-        () if p_value < alpha && difference > 0.0 => Verdict::Warn,
-        () if initial_p_value.is_nan() && p_value.is_nan() => Verdict::Info,
-        () => Verdict::Pass,
-    };
-    let mut sentences: Vec<String> = initial.iter().map(|test| test.sentence("AUC", alpha)).collect();
-    let place = if verdict == Verdict::Warn { 0 } else { sentences.len() };
-    sentences.splice(place..place, challenge.iter().map(|test| test.sentence(auc, alpha)));
-    scores::conclude(&mut report, &model, verdict, sentences.join(" "));
+    let figures = initial.iter().map(InitialTest::figures).chain(challenge.iter().map(|test| test.figures(auc)));
+    let claim = if initial.is_some() { initial_test::FALL } else { AGAINST_CHALLENGER };
+    let mut judgement = Judgement::new(alpha, claim, figures.collect::<Vec<_>>().join(", and "));
+    if let Some(initial) = &initial {
+        let latest = scores::latest_auc(&cohorts, &loans.default, &risks);
+        judgement.family([initial.test()]);
+        judgement.family(latest.and_then(|(latest, place)| Some(against_initial(latest)?.test().at(place))));
+        judgement.bound(initial.bound(alpha, options.material));
+    } else if let Some(challenge) = &challenge {
+        let (size, noun) = scores::smaller_class(&model);
+        judgement.bound(challenge.bound(alpha, options.material).resting_on(size, noun));
+    }
+    if let Some(warning) = challenge.as_ref().and_then(|test| test.warning(auc, alpha)) {
+        judgement.concern(Verdict::Warn, warning);
+    }
 
     let challenger = challenge.as_ref().map(|test| &test.ranking);
     let roc = |ranking: Option<&Ranking>| ranking.map(|ranking| ranking.thinned_roc().0).unwrap_or_default();
@@ -129,13 +159,15 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     report
         .headline(format!("AUC {}", format::decimal(auc)))
         .values(
-            scores::record(&loans.rows, &model)
+            scores::record(&members, &model)
                 .and(challenge.as_ref().map(|test| test.record(options.confidence)))
                 .and(initial.as_ref().map(InitialTest::record)),
         )
         .key_figures(&["auc", "initial_p_value", "challenger_auc", "p_value", "defaults"])
         .chart(curves)
         .chart(auc_chart(&model, challenger, options.initial_auc, options.confidence));
+    cohorts.record_in(&mut report);
+    scores::judge(&mut report, &model, judgement);
     if challenger.is_some_and(|ranking| ranking.auc() < 0.5) {
         report.warn(
             "score_reversed",
@@ -180,16 +212,21 @@ const ABOUT: About = About {
             "Each AUC and its standard error are those of the ranking power method. Give a challenger, an initial AUC, or both.",
             "The challenger is scored on the same obligors, so the test is paired: DeLong's standard error is computed from each \
              obligor's difference of placements, and `z = (challenger's AUC − AUC) / standard error` has a two-sided normal p-value.",
-            "The initial AUC is taken as a constant: `z = (initial AUC − AUC) / standard error`, with the p-value `1 − Φ(z)`.",
+            "The ECB's test takes the initial AUC as a constant: `z = (initial AUC − AUC) / standard error`, with the p-value \
+             `1 − Φ(z)`. The test that judges adds the initial AUC's own variance, which is taken to be today's unless it is given.",
+            scores::COHORTS,
         ],
         reading: &[
-            "The verdict is fail if the AUC is significantly below the initial one. It is warn if the challenger is significantly \
-             better, which is a reason to look at what it knows and not a fault of the model.",
+            "The verdict is fail if the AUC is significantly below the initial one, and warn if that test's adjusted p-value is below \
+             twice `alpha`. It is also warn if the challenger is significantly better, which is a reason to look at what it knows and \
+             not a fault of the model.",
+            "A pass needs the upper bound of the fall, or without an initial AUC that of the challenger's gain, to be under `material`. \
+             Otherwise, and with under 10 defaulters or non-defaulters, the verdict is inconclusive.",
             "ECB reporting ranks by final grade, so choose the grade column for it.",
         ],
         limits: &[
-            "The initial AUC was itself an estimate, and an optimistic one if it was measured on the development sample. Ignoring \
-             that makes the test strict. The AUC also moves when the mix of obligors does.",
+            "An initial AUC that was measured on the development sample is optimistic, which makes the test \
+             strict. The AUC also moves when the mix of obligors does.",
             "Both tests take obligors as independent and need about 20 in each class. Rows without a challenger's score are left \
              out of both.",
         ],

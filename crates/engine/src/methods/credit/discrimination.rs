@@ -1,7 +1,11 @@
 use plumbline_stats::credit::ranking::{self, RocPoint};
 
+use super::cohorts::{self, Cohorts, Dating};
+use super::ranking_power::{self, Band};
+use super::unrated::Unrated;
 use super::wording::{self, share_axis};
 use super::{grades, loans, scores};
+use crate::data::labels::Keys;
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -15,6 +19,8 @@ columns! {
         score: Option<Vec<f64>> = scores::score_role(),
         grade: Option<Labels> = scores::grade_role(),
         count: Option<Vec<f64>> = loans::count_role(),
+        period: Option<Labels> = cohorts::period_role(),
+        obligor: Option<Keys> = cohorts::obligor_role(),
     }
 }
 
@@ -29,13 +35,16 @@ options! {
             .list()
             .default([0.7, 0.8, 0.9])
             .help("From where an AUC is acceptable, excellent and outstanding."),
+        alpha: f64 = Setting::alpha(),
+        material: f64 = ranking_power::material_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
         confidence: f64 = Setting::confidence().advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
 
-fn run(loans: Loans, options: Options) -> Result<Report> {
-    let floor = match options.bands[..] {
+fn run(mut loans: Loans, options: Options) -> Result<Report> {
+    let least = match options.bands[..] {
         [first, second, third] if first < second && second < third => first,
         _ => {
             return Err(Error::invalid_option("The AUC bands must be three rising numbers, such as 0.7, 0.8, 0.9.")
@@ -43,27 +52,39 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
         }
     };
     let mut report = Report::default();
-    let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), None)?;
+    let unrated = Unrated::of(&loans.rows, &loans.grade, options.grade_order.as_deref());
+    report.warn_of(unrated.leave_out(&mut loans.count, Some(&mut loans.default))?);
+    let (period, obligor, count) = (loans.period.as_ref(), loans.obligor.as_ref(), loans.count.as_deref());
+    let cohorts = Cohorts::of(&loans.rows, Dating { period, obligor, count, horizon_months: options.horizon_months })?;
+    let members = cohorts.all(&loans.default);
+    let obligors = members.obligors(None);
     let source = scores::Source {
         score: loans.score.as_deref(),
         direction: options.direction,
         grade: loans.grade.as_ref(),
         grade_order: options.grade_order.as_deref(),
     };
-    let ranking = scores::rank(&loans.rows, &obligors, &source.risks(&loans.rows, &obligors, &mut report)?)?;
-    let auc = ranking.auc();
-    let (lower, upper) = ranking::auc_interval(auc, ranking.auc_standard_error(), options.confidence);
+    let risks = source.risks(&loans.rows, &obligors, &mut report)?;
+    let ranking = scores::rank(&loans.rows, &obligors, &risks)?;
+    let (power, latest) = (scores::auc(&ranking), scores::latest_auc(&cohorts, &loans.default, &risks));
+    let auc = power.value;
+    let (lower, upper) = ranking::auc_interval(auc, power.standard_error, options.confidence);
     let rating = RATINGS[options.bands.iter().filter(|&&band| auc >= band).count()];
     let (roc, widest) = ranking.thinned_roc();
 
-    let values = scores::record(&loans.rows, &ranking)
+    let values = scores::record(&members, &ranking)
         .decimal("auc_lower", "AUC, lower", lower)
         .decimal("auc_upper", "AUC, upper", upper)
         .decimal("accuracy_ratio", "Accuracy ratio (Gini)", 2.0 * auc - 1.0)
         .decimal("accuracy_ratio_lower", "Accuracy ratio, lower", 2.0 * lower - 1.0)
         .decimal("accuracy_ratio_upper", "Accuracy ratio, upper", 2.0 * upper - 1.0)
         .decimal("ks", "KS distance", widest.gap())
-        .term("rating", "Rating", rating);
+        .term("rating", "Rating", rating)
+        .and(
+            latest
+                .as_ref()
+                .map(|(latest, _)| Record::new().decimal("latest_auc", "AUC of the latest cohort", latest.value)),
+        );
     let row = |point: &RocPoint| {
         Record::new()
             .percent("false_positive_rate", "Non-defaulters flagged", point.false_positive_rate)
@@ -71,37 +92,22 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
             .percent("population_share", "Obligors flagged", point.population_share)
     };
 
-    let (verdict, finding) = judge(auc, (lower, upper), floor, rating, options.confidence);
-    scores::conclude(&mut report, &ranking, verdict, finding);
+    let band = Band { measure: "AUC", least, material: options.material, alpha: options.alpha };
+    let interval = wording::interval(options.confidence, (lower, upper));
+    let mut judgement = Judgement::new(options.alpha, ranking_power::CLAIM, band.figures(&power));
+    band.judge(&mut judgement, &power, scores::smaller_class(&ranking));
+    judgement.family(latest.map(|(latest, place)| band.test(&latest).at(place)));
+    judgement.when_informing(format!("The AUC is {}{interval}.", format::decimal(auc)));
+    report.values(values);
+    cohorts.record_in(&mut report);
+    scores::judge(&mut report, &ranking, judgement);
     report
         .headline(format!("AUC {}", format::decimal(auc)))
-        .values(values)
         .key_figures(&["auc", "accuracy_ratio", "ks", "obligors", "defaults"])
         .folded_table("roc", "Points of the curves", roc.iter().map(row))
         .chart(roc_chart(&roc, &widest))
         .chart(cap_chart(&roc, ranking.defaults / (ranking.defaults + ranking.survivors)));
     Ok(report)
-}
-
-fn judge(auc: f64, (lower, upper): (f64, f64), floor: f64, rating: &str, confidence: f64) -> (Verdict, String) {
-    let figure = format!("the AUC is {}{}", format::decimal(auc), wording::interval(confidence, (lower, upper)));
-    match auc >= floor {
-        true if lower >= floor => (
-            Verdict::Pass,
-            format!("Ranking power is {rating}: {figure}, clear of the lowest acceptable value of {floor}."),
-        ),
-        true => (
-            Verdict::Pass,
-            format!("Ranking power is {rating}: {figure}, though a true value below {floor} cannot be ruled out."),
-        ),
-        false if upper < floor => (
-            Verdict::Fail,
-            format!("Ranking power is poor: {figure}, clearly short of the lowest acceptable value of {floor}."),
-        ),
-        false => {
-            (Verdict::Warn, format!("Ranking power looks poor: {figure}, short of {floor}, but the gap may be chance."))
-        }
-    }
 }
 
 fn roc_chart(roc: &[RocPoint], widest: &RocPoint) -> Chart {
@@ -142,10 +148,13 @@ const ABOUT: About = About {
              of the `D` defaulters and of the others. The interval is normal, cut to 0 to 1.",
             "The KS distance is the widest gap between the shares of defaulters and of non-defaulters flagged. A curve of more than \
              1,000 steps is tabulated at 1,001 points, but every statistic uses all of them.",
+            scores::COHORTS,
         ],
         reading: &[
-            "An AUC of 0.5 is a coin toss and 1 is perfect. The verdict is pass if the AUC reaches the first band, fail if its whole \
-             interval is below that band, and warn otherwise.",
+            "An AUC of 0.5 is a coin toss and 1 is perfect. The verdict is fail if the AUC is significantly below the first band, by a \
+             one-sided normal test, and warn if that test's adjusted p-value is below twice `alpha`.",
+            "A pass needs the AUC at the first band, and its lower bound at `1 − alpha` within `material` of that band. Otherwise, and \
+             with under 10 defaulters or non-defaulters, the verdict is inconclusive.",
         ],
         limits: &[
             "The AUC says nothing about the level of the PDs, and depends on the portfolio: a uniform one gives a low AUC with any \

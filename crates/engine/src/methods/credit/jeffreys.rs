@@ -2,9 +2,9 @@ use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
 use serde::{Deserialize, Serialize};
 
-use super::by_grade::{ByGrade, Test};
-use super::grades;
-use super::loans::{self, RatedLoans};
+use super::by_grade::{self, ByGrade, OwnTest};
+use super::pd_level::{self, DatedLoans};
+use super::{cohorts, grades, loans};
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -15,6 +15,9 @@ pub(super) fn method() -> Method {
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = pd_level::material_option(),
+        asset_correlation: f64 = loans::asset_correlation_option(),
+        horizon_months: u64 = cohorts::horizon_option(),
         confidence: f64 = Setting::confidence().advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
@@ -26,24 +29,28 @@ struct Jeffreys {
     interval: (f64, f64),
 }
 
-impl Test for Jeffreys {
+impl OwnTest for Jeffreys {
+    const NAME: &str = "Jeffreys";
+
     fn p_value(&self) -> f64 {
         self.p_value
     }
 
     fn figures(&self, _: &Totals) -> Record {
-        loans::interval_record(self.interval).p_value("p_value", "p-value", self.p_value)
+        loans::interval_record(self.interval).p_value("p_value", "Jeffreys p-value", self.p_value)
     }
 }
 
-async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
+async fn run(loans: DatedLoans, options: Options, simulator: Simulator) -> Result<Report> {
+    let Options { alpha, material, asset_correlation, horizon_months, confidence, grade_order } = options;
     let test = |totals: &Totals| {
         Ok(Jeffreys {
             p_value: calibration::jeffreys_p_value(totals),
-            interval: calibration::jeffreys_interval(totals, options.confidence),
+            interval: calibration::jeffreys_interval(totals, confidence),
         })
     };
-    let tests = ByGrade::test(&loans, options.grade_order.as_deref(), options.alpha, (&simulator, 1000), test).await?;
+    let judging = by_grade::Options { alpha, material, asset_correlation, horizon_months, grade_order };
+    let (tests, mut report) = ByGrade::test(&loans, &judging, &simulator, test).await?;
 
     let rates = tests
         .shown()
@@ -52,15 +59,14 @@ async fn run(loans: RatedLoans, options: Options, simulator: Simulator) -> Resul
         .map(|(place, shown)| shown.rate_point(place).with_interval(shown.test.interval.0, shown.test.interval.1));
     let chart = tests
         .chart()
-        .described("The observed default rate of each grade with its Jeffreys interval, beside the grade's PD. Rejected grades are red.")
-        .layer(format!("Observed, with {} interval", format::level(options.confidence)), Mark::Dots, Tone::Primary, rates);
+        .described("The observed default rate of each grade with its Jeffreys interval, beside the grade's PD. A grade that fails is red, and one that is rejected only on its own is amber.")
+        .layer(format!("Observed, with {} interval", format::level(confidence)), Mark::Dots, Tone::Primary, rates);
 
-    let mut report = tests.report();
     report.key_figures(&["obligors", "pd", "default_rate", "p_value", "grades_rejected"]).chart(chart);
     if let Some(names) = tests.named_where(|tested| tested.rejected && tested.totals.defaults == 0.0) {
         let message = format!(
             "The test rejects {names} without a single default. That comes from the prior when almost no default is expected, and \
-             is no evidence against the PD: see the binomial test."
+             is no evidence against the PD. The verdict does not use it."
         );
         report.warn("rejected_without_defaults", message);
     }
@@ -78,18 +84,21 @@ const ABOUT: About = About {
              with shapes `D + ½` and `N − D + ½`. The p-value is `B`'s distribution function at `p`.",
             "The interval runs between `B`'s quantiles at `(1 − confidence) / 2` and `(1 + confidence) / 2`, with no special case \
              for `D = 0` or `D = N`.",
+            pd_level::LATEST_COHORT,
         ],
         reading: &[
             "A small p-value says that the PD is too low. The test is one-sided: a PD that is too prudent never fails.",
-            "The verdict is fail if the portfolio is rejected, or if one of `m` grades has a p-value below `alpha / m`. It is warn \
-             if a grade is rejected at `alpha` only, which among many grades can be chance.",
+            by_grade::VERDICT,
+            pd_level::BOUND,
         ],
         limits: &[
-            "Defaults are taken as independent. In a bad year they are not, and the test then rejects sound through-the-cycle PDs. \
-             The binomial test can allow for correlation.",
-            "When `N p` is below about 0.002 the test rejects at 5% even without a default.",
+            "The Jeffreys p-values take defaults as independent. In a bad year they are not, and the test then rejects sound \
+             through-the-cycle PDs. An asset correlation allows for that in the verdict, and leaves those p-values as they are.",
+            "When `N p` is below about 0.002 the Jeffreys test rejects at 5% even without a default.",
         ],
-        departures: &[],
+        departures: &[
+            "The ECB's p-values are shown as it defines them. The verdict uses exact tails, which keep their level with few defaults.",
+        ],
         literature: &[
             "ECB (2019), Instructions for reporting the validation results of internal models, section 2.5.3.",
         ],

@@ -27,6 +27,7 @@ pub(crate) fn default_role() -> Role<Vec<f64>> {
             "event",
         ])
         .named_exactly(&["loan_status", "outcome"])
+        .on_side(Side::Outcome)
 }
 
 pub(crate) fn count_role() -> Role<Option<Vec<f64>>> {
@@ -47,7 +48,7 @@ pub(crate) fn count_role() -> Role<Option<Vec<f64>>> {
 }
 
 pub(crate) fn pd_role() -> Role<Vec<f64>> {
-    Role::probability("Predicted PD").named_exactly(&["predicted"]).named(&[
+    Role::probability("Predicted PD").on_side(Side::Estimate).named_exactly(&["predicted"]).named(&[
         "pd",
         "probability_of_default",
         "default_probability",
@@ -65,21 +66,6 @@ pub(super) fn asset_correlation_option() -> Setting<f64> {
         .at_least(0.0)
         .default(0.0)
         .help("0 takes defaults as independent. Above 0, they follow the one-factor model.")
-}
-
-columns! {
-    pub(crate) struct RatedLoans as "One row per obligor, or per group of obligors with a count." {
-        default: Vec<f64> = default_role(),
-        pd: Vec<f64> = pd_role(),
-        grade: Option<Labels> = grade_role().optional(),
-        count: Option<Vec<f64>> = count_role(),
-    }
-}
-
-impl RatedLoans {
-    pub(crate) fn obligors(&self) -> Result<Obligors<'_>> {
-        obligors(&self.rows, self.count.as_deref(), Some(&self.default), Some(&self.pd))
-    }
 }
 
 /// `insufficient_data` if there is no obligor at all.
@@ -128,13 +114,4 @@ pub(crate) fn against_expected(totals: &Totals) -> String {
     };
     let verb = if expected == "1" { "was" } else { "were" };
     format!("{} where {expected} {verb} expected", format::counted(totals.defaults, "default"))
-}
-
-/// A sentence to follow a pass that rests on few expected defaults; empty otherwise.
-pub(crate) fn weak_evidence(totals: &Totals) -> &'static str {
-    if totals.expected_defaults() < 10.0 {
-        " With so few defaults expected, only a large error could have shown."
-    } else {
-        ""
-    }
 }

@@ -2,15 +2,13 @@
 
 use plumbline_stats::valuation::dates;
 
-use super::grades;
+use super::{cohorts, grades};
 use crate::data::frame::Rows;
 use crate::prelude::*;
 
 const MOST_PERIODS: usize = 10_000;
 /// Under this many periods a test over them says little.
 pub(super) const FEW: usize = 5;
-pub(super) const INDEPENDENCE: &str =
-    "Periods are taken as independent: overlapping one-year windows would overstate significance.";
 
 #[derive(Clone, Copy)]
 pub(super) enum Frequency {
@@ -36,7 +34,6 @@ pub(super) fn role() -> Role<Labels> {
         .help("A date, or a label such as 2024Q1.")
         .named(&["period", "reporting_date", "reference_date", "observation_date", "snapshot", "as_of", "cohort"])
         .named_exactly(&["year", "quarter", "month", "date"])
-        .needed_to_suggest()
 }
 
 impl Frequency {
@@ -50,15 +47,15 @@ impl Frequency {
         dates::period_start(day, months)
     }
 
-    /// "2024-04", "2024Q2" or "2024" for the period that starts on 2024-04-01.
-    fn name(self, start: &str) -> Option<String> {
-        let number = dates::month_number(dates::parse(start)?);
+    /// "2024-04", "2024Q2" or "2024" for the period that holds 2024-04-01.
+    pub(super) fn name_of(self, day: i32) -> String {
+        let number = dates::month_number(day);
         let (year, month) = (number / 12, number % 12);
-        Some(match self {
+        match self {
             Self::Month => format!("{year}-{:02}", month + 1),
             Self::Quarter => format!("{year}Q{}", month / 3 + 1),
             Self::Year => year.to_string(),
-        })
+        }
     }
 }
 
@@ -94,7 +91,8 @@ impl Periods {
     /// A period's name for a sentence or an axis, where a first day would be mistaken for that day alone.
     pub(super) fn shown(&self, period: usize) -> String {
         let name = &self.labels.names[period];
-        self.frequency.and_then(|frequency| frequency.name(name)).unwrap_or_else(|| format::shortened(name, 40))
+        let pooled = self.frequency.zip(dates::parse(name)).map(|(frequency, start)| frequency.name_of(start));
+        pooled.unwrap_or_else(|| format::shortened(name, 40))
     }
 
     pub(super) fn axis(&self, periods: impl Iterator<Item = usize>) -> Axis {
@@ -105,6 +103,17 @@ impl Periods {
     pub(super) fn record(&self, period: usize) -> Record {
         Record::new().text("period", "Period", &self.labels.names[period])
     }
+}
+
+/// The periods of a mean test. The dates of single facilities are no periods, so they are pooled by calendar year.
+pub(crate) fn for_mean_test(labels: &Labels) -> Labels {
+    let Some(days) = labels.days.as_ref().filter(|days| !cohorts::are_snapshots(days, None)) else {
+        return labels.clone();
+    };
+    let starts: Vec<i32> = days.iter().map(|&day| Frequency::Year.start(day)).collect();
+    let mut years = Labels::of_moments(labels.codes.iter().map(|&code| (starts[code as usize], 0)));
+    years.names = years.days.iter().flatten().map(|&day| Frequency::Year.name_of(day)).collect();
+    years
 }
 
 fn without_dates(problem: &str) -> Error {
@@ -122,9 +131,4 @@ pub(super) fn warn_if_few(report: &mut Report, periods: usize) {
             format!("With {periods}, a test over periods has little or no power. It needs at least {FEW}."),
         );
     }
-}
-
-/// A sentence to follow a pass over few periods; empty otherwise.
-pub(super) fn weak_evidence(periods: usize) -> &'static str {
-    if periods < FEW { " With so few periods, only a large error could have shown." } else { "" }
 }

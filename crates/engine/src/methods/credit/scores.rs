@@ -4,10 +4,19 @@ use std::borrow::Cow;
 
 use plumbline_stats::credit::obligors::Obligors;
 use plumbline_stats::credit::ranking::{Ranking, RocPoint};
+use plumbline_stats::data::estimate::Estimate;
+use plumbline_stats::data::moments;
 
-use super::{grades, wording};
+use super::cohorts::{Cohorts, Members};
+use super::{grades, pd_level, wording};
 use crate::data::frame::Rows;
 use crate::prelude::*;
+
+/// With fewer in a class, DeLong's standard error cannot be trusted.
+const FLOOR: f64 = 10.0;
+
+pub(super) const COHORTS: &str = "With a period, snapshots that overlap are thinned to one a horizon, as in the backtest over time. The figures \
+     use those cohorts together, and the latest is also tested alone if it has 10 in each class, with half of `alpha`.";
 
 /// The value is the sign that makes a higher score riskier.
 pub(super) const DIRECTIONS: &[(&str, &str, f64)] =
@@ -21,6 +30,7 @@ pub(super) fn direction_option() -> Setting<f64> {
 
 pub(super) fn score_role() -> Role<Option<Vec<f64>>> {
     Role::number("Score or PD")
+        .on_side(Side::Estimate)
         .named(&["pd", "probability", "prob", "score", "points"])
         .named_exactly(&["predicted"])
         .optional()
@@ -43,14 +53,28 @@ impl<'a> Source<'a> {
     pub(super) fn risks(&self, rows: &Rows, obligors: &Obligors, report: &mut Report) -> Result<Cow<'a, [f64]>> {
         let Some(labels) = self.grade else {
             let scores = self.score.unwrap_or_default();
+            if let Some(certain) = already_in_default(obligors, scores).filter(|_| self.direction > 0.0) {
+                report.doubt(pd_level::already_in_default(certain));
+            }
             return Ok(if self.direction > 0.0 { scores.into() } else { scores.iter().map(|score| -score).collect() });
         };
-        let (_, scale) = grades::graded(rows, obligors, labels, self.grade_order)?;
+        let (graded, scale) = grades::graded(rows, obligors, labels, self.grade_order)?;
+        scale.require_order(rows, "grade", labels, &graded)?;
         scale.record_in(report);
         scale.warn_if_assumed(report);
         let place_of = scale.place_of_row(labels);
         Ok((0..rows.count()).map(|row| place_of(row).unwrap_or_default() as f64).collect())
     }
+}
+
+/// How many obligors have a score of exactly 1, if the scores are PDs and all of those, more than one, have defaulted.
+fn already_in_default(obligors: &Obligors, scores: &[f64]) -> Option<f64> {
+    let (least, greatest) = moments::extremes_of(scores);
+    if least < 0.0 || greatest != 1.0 || moments::are_flags(scores) {
+        return None;
+    }
+    let certain = obligors.totals_by(2, |row| usize::from(scores[row] == 1.0))[1];
+    (certain.obligors > 1.0 && certain.defaults == certain.obligors).then_some(certain.obligors)
 }
 
 /// `degenerate_data` unless there are both defaulters and non-defaulters.
@@ -68,25 +92,45 @@ pub(super) fn rank(rows: &Rows, obligors: &Obligors, risks: &[f64]) -> Result<Ra
     Err(Error::degenerate_data(message).at_role("main", "default"))
 }
 
-pub(super) fn record(rows: &Rows, ranking: &Ranking) -> Record {
+pub(super) fn auc(ranking: &Ranking) -> Estimate {
+    Estimate::normal(ranking.auc(), ranking.auc_standard_error())
+}
+
+/// The size and the noun of the smaller class, which sets the AUC's standard error.
+pub(super) fn smaller_class(ranking: &Ranking) -> (f64, &'static str) {
+    if ranking.defaults <= ranking.survivors {
+        (ranking.defaults, "defaulter")
+    } else {
+        (ranking.survivors, "non-defaulter")
+    }
+}
+
+/// The AUC of the latest cohort with the words for its place, if there are several and it is large enough to test.
+pub(super) fn latest_auc(cohorts: &Cohorts, default: &[f64], risks: &[f64]) -> Option<(Estimate, String)> {
+    let place = cohorts.latest_place()?;
+    let ranking = Ranking::new(cohorts.latest(default).obligors(None).tally(risks));
+    (smaller_class(&ranking).0 >= FLOOR).then(|| (auc(&ranking), place))
+}
+
+pub(super) fn record(members: &Members, ranking: &Ranking) -> Record {
     Record::new()
-        .count("n", "Rows used", rows.count())
+        .count("n", "Rows used", members.rows)
         .count("obligors", "Obligors", ranking.defaults + ranking.survivors)
         .count("defaults", "Defaults", ranking.defaults)
         .decimal("auc", "AUC", ranking.auc())
         .number("auc_standard_error", "AUC, standard error", ranking.auc_standard_error())
 }
 
-/// Gives the verdict and the finding, with the caveats and warnings that any AUC may need.
-pub(super) fn conclude(report: &mut Report, ranking: &Ranking, verdict: Verdict, mut finding: String) {
-    let smaller_class = ranking.defaults.min(ranking.survivors);
+/// Gives the verdict, with the floor and the warnings that any AUC needs.
+pub(super) fn judge(report: &mut Report, ranking: &Ranking, mut judgement: Judgement) {
+    let (smaller_class, noun) = smaller_class(ranking);
+    judgement.floor(smaller_class, FLOOR, noun);
     if smaller_class < 20.0 {
         let classes = format!(
             "{} and {}",
             format::counted(ranking.defaults, "defaulter"),
             format::counted(ranking.survivors, "non-defaulter")
         );
-        finding += &wording::if_few(smaller_class, &classes);
         report.warn(
             "few_defaults",
             format!("With {classes}, the standard error is unreliable. It needs about 20 of each."),
@@ -104,7 +148,7 @@ pub(super) fn conclude(report: &mut Report, ranking: &Ranking, verdict: Verdict,
             "The AUC is below 0.5, so defaulters rank as safer. Check the direction of the score, or the grade order.",
         );
     }
-    report.conclude(verdict, finding);
+    report.judge(judgement);
 }
 
 /// The axes and the diagonal, to which a method adds its curves.

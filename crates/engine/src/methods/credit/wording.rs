@@ -1,6 +1,6 @@
 //! Phrases and citations that the credit methods share.
 
-pub(super) use crate::methods::common::wording::{CHO, if_few, named, p_headline};
+pub(super) use crate::methods::common::wording::{CHO, named, p_headline};
 use crate::prelude::*;
 
 pub(super) const DELONG: &str = "DeLong, DeLong and Clarke-Pearson (1988), Comparing the areas under two or more correlated receiver operating characteristic curves.";
@@ -38,6 +38,22 @@ pub(super) fn against_minimum(figure: f64, minimum: Option<f64>, show: fn(f64) -
         }
         Some(minimum) => (Verdict::Fail, format!(", short of the minimum of {}", show(minimum))),
     }
+}
+
+/// A figure on fewer cases keeps to a limit by luck too often for that to be a pass.
+const FLOOR_TO_PASS: f64 = 20.0;
+pub(super) const FLOOR_TO_PASS_HELP: &str =
+    "A pass needs at least 20 cases, and a limit that they could have broken. Otherwise it is inconclusive.";
+
+/// Withholds a pass that rests on few cases, with a sentence to end the finding. `counted` is their number and noun.
+pub(super) fn unless_few(verdict: Verdict, size: f64, counted: &str) -> (Verdict, String) {
+    if verdict == Verdict::Pass && size < FLOOR_TO_PASS {
+        let why = format!(
+            " With only {counted}, a breach of the limit cannot be excluded. It takes at least {FLOOR_TO_PASS}."
+        );
+        return (Verdict::Inconclusive, why);
+    }
+    (verdict, crate::methods::common::wording::if_few(size, counted))
 }
 
 pub(super) fn share_axis(label: &str) -> Axis {

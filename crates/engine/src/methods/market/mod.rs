@@ -6,7 +6,7 @@ mod examples;
 mod history;
 mod measures;
 mod portfolio;
-mod sample;
+pub(super) mod sample;
 pub(super) mod sample_charts;
 mod series;
 mod series_input;

@@ -25,7 +25,7 @@ const GAPS: &[(&str, &str, Gaps)] = &[
     ("skip", "Skip it, as for a holiday", Gaps::Skip),
 ];
 
-const RULES: &[(&str, &str, Rule)] = &[
+pub(super) const RULES: &[(&str, &str, Rule)] = &[
     ("empirical", "Empirical", Rule::Empirical),
     ("kth_worst", "k-th worst loss", Rule::KthWorst),
     ("inclusive", "As Excel's PERCENTILE.INC", Rule::Inclusive),

@@ -158,10 +158,3 @@ pub(super) fn chi_square_p_value(statistic: f64, df: usize) -> f64 {
 pub(super) fn likelihood_ratio(larger: f64, smaller: f64) -> f64 {
     (2.0 * (larger - smaller)).max(0.0)
 }
-
-/// A sentence to follow a pass that rests on few of the rarer outcome; empty otherwise.
-pub(super) fn weak_evidence(outcomes: &Outcomes) -> String {
-    let (events, others) = (outcomes.total_events(), outcomes.total_trials() - outcomes.total_events());
-    let (fewer, noun) = if events <= others { (events, "event") } else { (others, "non-event") };
-    crate::methods::common::wording::if_few(fewer, &format::counted(fewer, noun))
-}

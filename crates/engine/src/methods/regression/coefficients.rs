@@ -27,6 +27,11 @@ impl Coefficient {
         Self { estimate, standard_error, p_value: 2.0 * upper_tail, interval }
     }
 
+    /// Of a fit without error, which has no test.
+    pub(super) fn exact(estimate: f64) -> Self {
+        Self { estimate, standard_error: 0.0, p_value: f64::NAN, interval: (estimate, estimate) }
+    }
+
     pub(super) fn all(estimates: &Estimates, confidence: f64, df: Option<f64>) -> Vec<Self> {
         let pairs = estimates.values.iter().zip(&estimates.standard_errors);
         pairs.map(|(&estimate, &standard_error)| Self::new(estimate, standard_error, confidence, df)).collect()
@@ -110,7 +115,7 @@ impl<'a> Coefficients<'a> {
         aliased.into_iter().chain(signs).collect()
     }
 
-    /// A sentence on the term with the largest statistic, after a space; empty if there is none.
+    /// A sentence on the term with the largest statistic; empty if there is none.
     pub(super) fn strongest(&self, raised: &str) -> String {
         let slopes = self.kept.iter().enumerate().skip(1).filter_map(|(place, it)| Some((place, (*it)?)));
         let slopes = slopes.filter(|(_, it)| it.p_value.is_finite());
@@ -118,7 +123,7 @@ impl<'a> Coefficients<'a> {
         best.map_or(String::new(), |(place, it)| {
             let direction = if it.estimate > 0.0 { "higher" } else { "lower" };
             let (name, test) = (self.model.name(place), format::p_clause(it.p_value));
-            format!(" The clearest term is {name}, which goes with a {direction} {raised} ({test}).")
+            format!("The clearest term is {name}, which goes with a {direction} {raised} ({test}).")
         })
     }
 
@@ -211,8 +216,7 @@ impl Shifts {
     pub(super) fn conclude(&self, report: &mut Report, model: &Model, limit: f64, remedy: &str, closing: &str) {
         let largest = self.largest();
         let place = self.0.iter().position(|shift| shift.abs() == largest).unwrap_or(0);
-        let name =
-            if place == 0 { "the intercept".to_owned() } else { format!("the coefficient of {}", model.name(place)) };
+        let name = model.coefficient_in_words(place);
         let size = format::fixed(largest, 2);
         let (direction, shown_limit) =
             (if self.0[place] > 0.0 { "up" } else { "down" }, format::without_trailing_zeros(format::number(limit)));
@@ -233,9 +237,4 @@ impl Shifts {
         };
         report.conclude(verdict, finding + closing).headline(format!("shift {size} SE"));
     }
-}
-
-/// A sentence that lists concerns, after a space; empty without any.
-pub(super) fn but(concerns: &[String]) -> String {
-    if concerns.is_empty() { String::new() } else { format!(" But {}.", concerns.join("; ")) }
 }

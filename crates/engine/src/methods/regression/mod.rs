@@ -13,6 +13,8 @@ mod roles;
 mod row_lists;
 mod selection;
 mod shared_fit;
+mod soundness;
+mod wild_cells;
 
 use super::Family;
 

@@ -9,6 +9,15 @@ use crate::prelude::*;
 /// A chart for each of more predictors or columns than this would bury the result.
 pub(super) const MOST_CHARTS: usize = 24;
 
+/// The tone of a point that lies outside its band. It stays plain unless the verdict has a colour.
+pub(super) fn tone_of(verdict: Verdict) -> Option<Tone> {
+    match verdict {
+        Verdict::Fail => Some(Tone::Fail),
+        Verdict::Warn => Some(Tone::Warn),
+        _ => None,
+    }
+}
+
 /// A dot for each row that a screen can tell apart, named by its row in the file.
 pub(super) fn row_dots(
     count: usize,

@@ -37,6 +37,27 @@ pub(super) struct Layout<'a> {
     pub(super) terms: Vec<Term<'a>>,
 }
 
+impl<'a> Layout<'a> {
+    pub(super) fn of(numbers: &'a Numbers, labels: &'a Categories) -> Self {
+        let (mut named, mut of_column) = (vec![("intercept".to_owned(), Term::Intercept)], Vec::new());
+        for (name, values) in numbers {
+            of_column.push(named.len()..named.len() + 1);
+            named.push((name.clone(), Term::Number(values)));
+        }
+        for (name, labels) in labels {
+            of_column.push(named.len()..named.len() + dummies(labels));
+            let levels = labels.names.iter().zip(0..).skip(1);
+            named.extend(levels.map(|(level, code)| (format!("{name}={level}"), Term::Level(&labels.codes, code))));
+        }
+        let (names, terms): (Vec<String>, Vec<Term>) = named.into_iter().unzip();
+        Self { names, of_column, terms }
+    }
+}
+
+fn dummies(labels: &Labels) -> usize {
+    labels.names.len().saturating_sub(1)
+}
+
 /// The terms that are not aliased.
 pub(super) struct Model<'a> {
     pub(super) predictors: &'a Predictors,
@@ -139,7 +160,6 @@ impl Predictors {
     /// Reads no row.
     pub(super) fn layout(&self) -> Result<Layout<'_>> {
         self.require(1)?;
-        let dummies = |labels: &Labels| labels.names.len().saturating_sub(1);
         let width = 1 + self.numbers.len() + self.labels.iter().map(|(_, labels)| dummies(labels)).sum::<usize>();
         if width > MOST_TERMS || self.count() as f64 * (width as f64).powi(2) > MOST_WORK {
             let widest = self
@@ -162,18 +182,7 @@ impl Predictors {
             return Err(Error::limit_exceeded(message).at_role(self.rows.input(), role));
         }
 
-        let (mut named, mut of_column) = (vec![("intercept".to_owned(), Term::Intercept)], Vec::new());
-        for (name, values) in &self.numbers {
-            of_column.push(named.len()..named.len() + 1);
-            named.push((name.clone(), Term::Number(values)));
-        }
-        for (name, labels) in &self.labels {
-            of_column.push(named.len()..named.len() + dummies(labels));
-            let levels = labels.names.iter().zip(0..).skip(1);
-            named.extend(levels.map(|(level, code)| (format!("{name}={level}"), Term::Level(&labels.codes, code))));
-        }
-        let (names, terms): (Vec<String>, Vec<Term>) = named.into_iter().unzip();
-        Ok(Layout { names, of_column, terms })
+        Ok(Layout::of(&self.numbers, &self.labels))
     }
 
     pub(super) fn require(&self, least: usize) -> Result<()> {
@@ -227,6 +236,10 @@ impl Model<'_> {
     /// The name of the kept term at this place.
     pub(super) fn name(&self, place: usize) -> &str {
         &self.terms.names[self.kept[place]]
+    }
+
+    pub(super) fn coefficient_in_words(&self, place: usize) -> String {
+        if place == 0 { "the intercept".to_owned() } else { format!("the coefficient of {}", self.name(place)) }
     }
 
     /// A term's place among those kept.

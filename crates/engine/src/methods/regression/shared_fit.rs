@@ -1,12 +1,13 @@
 //! A binomial fit on several workers, each of which holds a share of the numeric predictors' rows.
 //!
-//! Leaving out rows and examining separation need all of them, which the leading worker then fetches.
+//! Leaving out rows, clustering them, and examining separation or a wild cell need all of them, which the leading worker then fetches.
 
 use std::ops::Range;
 
 use plumbline_stats::regression::binomial::{self, Attempt, Solution};
-use plumbline_stats::regression::design::{Design, Estimates, Term};
+use plumbline_stats::regression::design::{Design, Term};
 use plumbline_stats::regression::link::Link;
+use plumbline_stats::regression::sandwich::Sandwich;
 use plumbline_stats::regression::strip::Strip;
 use plumbline_stats::regression::strips::Strips;
 
@@ -23,8 +24,8 @@ pub(super) struct SharedFit {
     outline: Design<'static>,
     kept: Vec<usize>,
     attempt: Attempt,
-    /// If they were asked for and the attempt succeeded.
-    pub(super) robust: Option<Estimates>,
+    /// If it was asked for and the attempt succeeded.
+    pub(super) sandwich: Option<Sandwich>,
 }
 
 impl Sample {
@@ -42,16 +43,16 @@ impl Sample {
         Ok(sample.keeping(fewer_rows))
     }
 
-    async fn fetch_all_rows(&mut self, sharing: &Sharing) {
+    pub(super) async fn fetch_all_rows(&mut self, sharing: &Sharing) {
         let columns = sharing.whole_columns().await.into_iter().flatten();
         self.predictors.numbers.iter_mut().zip(columns).for_each(|((_, values), whole)| *values = whole);
     }
 
-    /// If the attempt succeeds, the numeric predictors keep only their names.
+    /// If the attempt succeeds and no cell is wild, the numeric predictors keep only their names.
     pub(super) async fn shared_fit(&mut self, link: Link, is_robust: bool, sharing: &Sharing) -> Result<SharedFit> {
         let fit = self.attempt(link, is_robust, sharing).await?;
         // Their memory then serves what follows.
-        if fit.attempt.is_ok() {
+        if fit.attempt.is_ok() && !fit.outline.may_have_wild_value(self.predictors.count()) {
             self.predictors.numbers.iter_mut().for_each(|(_, values)| *values = Vec::new());
         } else {
             self.fetch_all_rows(sharing).await;
@@ -72,23 +73,27 @@ impl Sample {
         require_more_than_terms(self.outcomes.total_trials(), kept.len())?;
         let strips = all.with_terms(&kept);
         let attempt = binomial::attempt(&strips, &self.outcomes, link).await;
-        let robust = match &attempt {
-            Ok(fit) if is_robust => Some(fit.robust_estimates_over(&strips).await),
+        let sandwich = match &attempt {
+            Ok(fit) if is_robust => Some(fit.sandwich_over(&strips).await),
             _ => None,
         };
-        Ok(SharedFit { link, outline: all.outline().clone(), kept, attempt, robust })
+        Ok(SharedFit { link, outline: all.outline().clone(), kept, attempt, sandwich })
     }
 }
 
 impl SharedFit {
     /// If the attempt succeeded, the model's design has no rows.
-    pub(super) fn solved<'a>(self, sample: &'a Sample, report: &mut Report) -> Result<(Model<'a>, Solution)> {
+    pub(super) fn solved<'a>(
+        self,
+        sample: &'a Sample,
+        report: &mut Report,
+    ) -> Result<(Model<'a>, plumbline_stats::Result<Solution>)> {
         let predictors = &sample.predictors;
         let terms = if self.attempt.is_ok() { predictors.terms_with(|_| self.outline)? } else { predictors.terms()? };
         let model = predictors.model_keeping(terms, self.kept, report);
         let solution = match self.attempt {
-            Ok(fit) => Solution::Finite(fit),
-            Err(scores) => binomial::after_failure(&model.design, &sample.outcomes, self.link, scores).converged()?,
+            Ok(fit) => Ok(Solution::Finite(fit)),
+            Err(scores) => binomial::after_failure(&model.design, &sample.outcomes, self.link, scores),
         };
         Ok((model, solution))
     }

@@ -94,6 +94,11 @@ impl Limits {
         }
     }
 
+    /// An error's size as a multiple of the tolerance on its side.
+    pub(super) fn usage(self, error: f64) -> f64 {
+        if error < 0.0 { -error / self.lower } else { error / self.upper }
+    }
+
     pub(super) fn tone(self, error: f64) -> Option<Tone> {
         (error < -self.lower || error > self.upper).then_some(Tone::Fail)
     }
@@ -127,14 +132,16 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// Bissell's, for the index.
+    pub(super) fn interval(&self) -> (f64, f64) {
+        let half_width = self.figures.half_width(self.figures.count as f64, self.limits.confidence);
+        (self.figures.index - half_width, self.figures.index + half_width)
+    }
+
     /// The block's values, or the same names with nothing in them.
     pub(super) fn record(block: Option<&Self>) -> Record {
         let figure = |pick: fn(&Capability) -> f64| block.map(|block| pick(&block.figures));
-        let end = |sign: f64| {
-            block.map(|Self { figures, limits, .. }| {
-                figures.index + sign * figures.half_width(figures.count as f64, limits.confidence)
-            })
-        };
+        let interval = block.map(Self::interval);
         let unit = block.map_or(Unit::Number, |block| block.limits.unit);
         Record::new()
             .in_unit(unit, "mean_error", "Mean error", figure(|figures| figures.mean))
@@ -142,8 +149,8 @@ impl Block {
             .decimal("lower_side_index", "Index, lower side", figure(|figures| figures.lower_side))
             .decimal("upper_side_index", "Index, upper side", figure(|figures| figures.upper_side))
             .decimal("index", "Capability index", figure(|figures| figures.index))
-            .decimal("index_lower", "Index, interval from", end(-1.0))
-            .decimal("index_upper", "Index, interval to", end(1.0))
+            .decimal("index_lower", "Index, interval from", interval.map(|ends| ends.0))
+            .decimal("index_upper", "Index, interval to", interval.map(|ends| ends.1))
             .count("outside", "Outside the tolerance", figure(|figures| figures.outside as f64))
     }
 
@@ -195,13 +202,4 @@ impl Block {
 
 pub(super) fn short(index: f64) -> String {
     if index.abs() < 1000.0 { format::fixed(index, 2) } else { format::number(index) }
-}
-
-pub(super) fn verdict_name(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Info => "info",
-        Verdict::Pass => "pass",
-        Verdict::Warn => "warn",
-        Verdict::Fail => "fail",
-    }
 }

@@ -1,5 +1,6 @@
 //! Valuation and CVA.
 
+mod agreement;
 mod block;
 mod capability;
 mod cells;

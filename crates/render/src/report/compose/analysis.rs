@@ -4,7 +4,7 @@ use plumbline_schema::format;
 use plumbline_schema::results::{AnalysisResult, Evidence, Field};
 
 use super::{Item, Study, fact, settings, tables};
-use crate::report::document::{Block, Document, Style};
+use crate::report::document::{Block, Document, Status, Style};
 use crate::report::workbook::{Sheet, Workbook};
 use crate::splits;
 
@@ -13,6 +13,7 @@ pub(super) fn write(study: &Study, item: &Item, workbook: &Workbook, document: &
     if let Some(method) = item.method {
         document.text(Style::Question, &method.question);
     }
+    document.blocks.extend(item.failures().map(|failures| Block::Finding(Status::Fail, failures)));
     let (status, finding) = item.finding();
     let finding = if item.is_split() { format!("{}: {finding}", splits::ALL_ROWS) } else { finding.to_owned() };
     document.blocks.push(Block::Finding(status, finding));
@@ -28,6 +29,9 @@ pub(super) fn write(study: &Study, item: &Item, workbook: &Workbook, document: &
         if !result.version.is_empty() {
             document.text(Style::Remark, &format!("This result was computed with Plumbline {}.", result.version));
         }
+        if let Some(superseded) = &result.superseded {
+            document.text(Style::Remark, &superseded.to_string());
+        }
         groups(item, result, document);
     }
     if !item.analysis.note.trim().is_empty() {
@@ -41,7 +45,9 @@ pub(super) fn write(study: &Study, item: &Item, workbook: &Workbook, document: &
     let mut options = settings::options(item, item.evidence().or(first_evidence));
     // What one group found for itself need not hold for the others.
     options.retain(|(_, value)| item.evidence().is_some() || !value.ends_with(settings::AUTOMATIC));
-    let thresholds = settings::thresholds(item).map(|rule| fact(settings::READING, rule));
+    let informs = "It informs and gives no verdict, so that one test alone judges each question.".to_owned();
+    let rule = if item.analysis.informs { Some(informs) } else { settings::thresholds(item) };
+    let thresholds = rule.map(|rule| fact(settings::READING, rule));
     document.facts([method, settings::inputs(study, item), options, Vec::from_iter(thresholds)].concat());
 
     if let Some(evidence) = item.evidence() {

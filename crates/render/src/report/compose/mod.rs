@@ -10,11 +10,11 @@ mod tables;
 
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Plan};
-use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Results};
+use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Results, Split, Verdict};
 
 use super::document::{Document, Status, Style};
 use super::workbook::Workbook;
-use crate::splits::ALL_ROWS;
+use crate::splits::{self, ALL_ROWS};
 pub(super) use sheets::workbook;
 
 /// The analyses follow the summary and the data.
@@ -54,7 +54,14 @@ pub(super) fn document(study: &Study, workbook: &Workbook) -> Document {
 }
 
 impl<'a> Study<'a> {
-    pub(super) fn new(plan: &'a Plan, results: &'a Results, catalogue: &'a [MethodDescription], date: &'a str) -> Self {
+    /// `analyses` are the plan's, as they were run.
+    pub(super) fn new(
+        plan: &'a Plan,
+        analyses: &'a [Analysis],
+        results: &'a Results,
+        catalogue: &'a [MethodDescription],
+        date: &'a str,
+    ) -> Self {
         let item = |(place, analysis): (usize, &'a Analysis)| {
             let is_its_own = |result: &&AnalysisResult| result.id == analysis.id && result.method == analysis.method;
             Item {
@@ -64,7 +71,7 @@ impl<'a> Study<'a> {
                 result: results.results.iter().find(is_its_own).filter(|_| !results.not_run.contains(&analysis.id)),
             }
         };
-        Self { plan, results, date, items: plan.analyses.iter().enumerate().map(item).collect() }
+        Self { plan, results, date, items: analyses.iter().enumerate().map(item).collect() }
     }
 
     fn title(&self) -> &str {
@@ -93,7 +100,7 @@ impl<'a> Item<'a> {
     }
 
     fn title(&self) -> &'a str {
-        if self.analysis.title.trim().is_empty() { self.method_title() } else { &self.analysis.title }
+        self.analysis.title_or(self.method)
     }
 
     /// For all rows together.
@@ -112,9 +119,24 @@ impl<'a> Item<'a> {
         std::iter::once((if self.is_split() { ALL_ROWS } else { "" }, &result.outcome)).chain(groups).collect()
     }
 
-    /// The worst verdict of the whole and its groups.
+    /// Why its failing groups fail, if it has any.
+    fn failures(&self) -> Option<String> {
+        let evidence = |split: &'a Split| Some((split.label.as_str(), split.outcome.as_result().ok()?));
+        let column = self.analysis.split_by.as_deref().unwrap_or("group");
+        splits::failures(column, self.result?.splits.iter().filter_map(evidence))
+    }
+
+    /// That of the whole, unless a group fails.
     fn status(&self) -> Status {
-        self.result.map_or(Status::NotRun, |result| result.worst_verdict().map_or(Status::Error, Status::from))
+        match self.finding().0 {
+            _ if self.counts_for() == Verdict::Fail => Status::Fail,
+            own => own,
+        }
+    }
+
+    /// In the study's verdict.
+    fn counts_for(&self) -> Verdict {
+        self.result.map_or(Verdict::Inconclusive, AnalysisResult::counted_verdict)
     }
 
     /// The status and the finding for all rows together.

@@ -14,7 +14,8 @@ pub(super) const READING: &str = "How to read it";
 pub(super) const AUTOMATIC: &str = " (automatic)";
 
 pub(super) fn inputs(study: &Study, item: &Item) -> Vec<(String, String)> {
-    let mut facts = Vec::new();
+    let fit = study.items.iter().find(|other| item.analysis.diagnoses.as_ref() == Some(&other.analysis.id));
+    let mut facts = Vec::from_iter(fit.map(|fit| fact("Diagnoses", format!("{} ({})", fit.title(), fit.number))));
     for (name, input) in &item.analysis.inputs {
         let described = item.method.and_then(|method| method.inputs.iter().find(|input| input.name == *name));
         let column = |role: &String| {
@@ -57,6 +58,8 @@ pub(super) fn options(item: &Item, evidence: Option<&Evidence>) -> Vec<(String, 
 
 /// The rule behind the verdict, with the value in force after each option that it names.
 pub(super) fn thresholds(item: &Item) -> Option<String> {
+    // The help gives this version's rule, which need not be the one that judged a stored result.
+    item.result.filter(|result| result.version.is_empty())?;
     let section = item.method?.help.iter().find(|section| section.heading == READING)?;
     let evidence = item.outcomes().into_iter().find_map(|(_, outcome)| outcome.as_result().ok())?;
     // Every second piece stood between backticks.

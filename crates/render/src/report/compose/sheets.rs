@@ -79,10 +79,14 @@ fn about(study: &Study) -> Rows {
         fact("Scope", &assessment.scope),
         fact("The validator's opinion", &assessment.opinion),
     ];
-    for (place, finding) in summary::findings(study).enumerate() {
+    for (place, finding) in summary::findings(study) {
         facts.push(fact(&format!("Finding F{} ({})", place + 1, finding.severity.label()), &finding.text));
     }
-    facts.extend([fact("Limitations", &assessment.limitations), fact("Verdicts", summary::MEANING)]);
+    facts.extend([
+        fact("Limitations", &assessment.limitations),
+        fact("The study's verdict", summary::verdict(study).1),
+        fact("Verdicts", summary::MEANING),
+    ]);
     facts.extend(appendix::record(study));
     for (name, entry) in &study.plan.data {
         let labelled = |(label, text)| (format!("{}: {label}", study.data_label(name)), text);

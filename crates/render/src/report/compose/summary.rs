@@ -4,11 +4,12 @@ use plumbline_schema::assessment::Finding;
 use plumbline_schema::format;
 
 use super::{Item, Study};
-use crate::report::document::{Document, Status, Style};
+use crate::report::document::{Block, Document, Status, Style};
 use crate::report::table::{Entry, Table};
 
-pub(super) const MEANING: &str = "A verdict compares one result with the thresholds in its settings, and Info marks \
-    a result that measures and does not judge. Verdicts are evidence: the opinion on the model is the validator's.";
+pub(super) const MEANING: &str = "Fail is evidence of a harmful error, or a broken rule. Warn is worth a look. Pass means that \
+    nothing is rejected and a material error is excluded. Inconclusive means that nothing is rejected, but the data cannot exclude a \
+    material error. Info measures and does not judge. Verdicts are evidence: the opinion on the model is the validator's.";
 
 pub(super) fn write(study: &Study, document: &mut Document) {
     let assessment = &study.plan.assessment;
@@ -18,7 +19,7 @@ pub(super) fn write(study: &Study, document: &mut Document) {
     own_words("Scope", &assessment.scope, document);
     own_words("The validator's opinion", &assessment.opinion, document);
 
-    let findings: Vec<_> = findings(study).enumerate().map(finding_row).collect();
+    let findings: Vec<_> = findings(study).map(finding_row).collect();
     if !findings.is_empty() {
         document.section("The validator's findings");
         document.table("Findings and their severity", Table::of_text(&["No.", "Severity", "Finding"], findings));
@@ -27,6 +28,8 @@ pub(super) fn write(study: &Study, document: &mut Document) {
 
     if !study.items.is_empty() {
         document.section("Results");
+        let (status, sentence) = verdict(study);
+        document.blocks.push(Block::Finding(status, sentence));
         document.text(Style::Body, &tally(study));
         let rows = study.items.iter().map(result_row).collect();
         let table = Table::of_text(&["No.", "Analysis", "Verdict", "Finding"], rows);
@@ -34,8 +37,17 @@ pub(super) fn write(study: &Study, document: &mut Document) {
     }
 }
 
-pub(super) fn findings<'a>(study: &Study<'a>) -> impl Iterator<Item = &'a Finding> {
-    study.plan.assessment.findings.iter().filter(|finding| !finding.text.trim().is_empty())
+/// Each with its place in the plan, so that an empty one changes no other's number.
+pub(super) fn findings<'a>(study: &Study<'a>) -> impl Iterator<Item = (usize, &'a Finding)> {
+    study.plan.assessment.findings.iter().enumerate().filter(|(_, finding)| !finding.text.trim().is_empty())
+}
+
+/// The verdict of the study as a whole, and the sentence that says which analyses decide it.
+pub(super) fn verdict(study: &Study) -> (Status, String) {
+    let verdict = study.items.iter().map(Item::counts_for).max().unwrap_or_default();
+    let deciding = study.items.iter().filter(|item| item.counts_for() == verdict);
+    let named = deciding.map(|item| format!("{} ({})", item.title(), item.number));
+    (verdict.into(), verdict.of_study(&format::list(named)))
 }
 
 fn own_words(heading: &str, text: &str, document: &mut Document) {
@@ -63,7 +75,7 @@ fn tally(study: &Study) -> String {
     let mut text = format!("The study has {count} {}: {counts}.", if count == 1 { "analysis" } else { "analyses" });
     let split = || study.items.iter().filter(|item| item.is_split());
     if split().next().is_some() {
-        text += " A split analysis counts with the worst verdict of the whole and its groups.";
+        text += " A split analysis counts with the verdict of all its rows, unless one of its groups fails.";
     }
     let partial = split().filter(|item| item.outcomes().iter().any(|(_, outcome)| outcome.as_result().is_err()));
     match format::list(partial.map(|item| &item.number)) {
@@ -74,8 +86,11 @@ fn tally(study: &Study) -> String {
 
 fn result_row(item: &Item) -> Vec<Entry> {
     let (status, finding) = item.finding();
+    let warnings = item.evidence().into_iter().flat_map(|evidence| evidence.warnings_on_verdict());
+    let finding: String =
+        warnings.fold(finding.to_owned(), |text, warning| format!("{text}\nWarning: {}", warning.message));
     let text = match item.result.filter(|_| item.is_split()) {
-        None => finding.to_owned(),
+        None => finding,
         Some(result) => {
             let groups = |status: Status| {
                 let groups = result.splits.iter().filter(|split| Status::of(&split.outcome) == status);
@@ -84,7 +99,8 @@ fn result_row(item: &Item) -> Vec<Entry> {
             };
             let groups = Status::ALL.into_iter().filter_map(groups).collect::<Vec<_>>().join("; ");
             let column = item.analysis.split_by.as_deref().unwrap_or("group");
-            format!("All rows: {}. {finding}\nBy {column}: {groups}.", status.word())
+            let failures = item.failures().map(|failures| failures + "\n").unwrap_or_default();
+            format!("{failures}All rows: {}. {finding}\nBy {column}: {groups}.", status.word())
         }
     };
     vec![Entry::reference(&item.number), Entry::plain(item.title()), Entry::status(item.status()), Entry::plain(text)]

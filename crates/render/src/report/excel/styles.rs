@@ -27,13 +27,14 @@ pub(super) enum Style {
     Date,
     Fail,
     Warn,
+    Inconclusive,
     Pass,
 }
 
 use Style::*;
 
 impl Style {
-    const ALL: [Self; 19] = [
+    const ALL: [Self; 20] = [
         General,
         Text,
         GuardedText,
@@ -52,6 +53,7 @@ impl Style {
         Date,
         Fail,
         Warn,
+        Inconclusive,
         Pass,
     ];
 
@@ -80,6 +82,7 @@ impl Style {
         match status {
             Status::Fail | Status::Error => Fail,
             Status::Warn => Warn,
+            Status::Inconclusive => Inconclusive,
             Status::Pass => Pass,
             Status::Info | Status::NotRun => Text,
         }
@@ -107,6 +110,7 @@ impl Style {
             Link => ("<u/>", 10, "1F5FA8"),
             Fail => ("<b/>", 10, Status::Fail.colours().0),
             Warn => ("<b/>", 10, Status::Warn.colours().0),
+            Inconclusive => ("<b/>", 10, Status::Inconclusive.colours().0),
             Pass => ("<b/>", 10, Status::Pass.colours().0),
             _ => ("", 10, "000000"),
         };
@@ -119,7 +123,7 @@ impl Style {
         let alignment = match self {
             // The indent keeps text clear of the numbers on its left.
             Heading => r#"horizontal="left" indent="1" wrapText="1""#,
-            Link | Fail | Warn | Pass => r#"horizontal="left" indent="1" vertical="top""#,
+            Link | Fail | Warn | Inconclusive | Pass => r#"horizontal="left" indent="1" vertical="top""#,
             NumberHeading => r#"horizontal="right" wrapText="1""#,
             Text | GuardedText => r#"horizontal="left" indent="1" vertical="top" wrapText="1""#,
             _ => r#"vertical="top""#,

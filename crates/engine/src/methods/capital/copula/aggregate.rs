@@ -157,7 +157,7 @@ async fn run(Tables { main, margins }: Tables, options: Options, simulator: Simu
         )
     });
 
-    let (verdict, finding) = judge(&ranked, spread, base, &options);
+    let (verdict, finding) = judge(&ranked, spread, base, main.rows.count(), &options);
     report
         .conclude(verdict, finding)
         .headline(if spread.is_finite() {
@@ -277,7 +277,13 @@ fn row(approach: &Approach, base: Baseline) -> Record {
 }
 
 /// `ranked` holds the simulated families, by rising VaR.
-fn judge(ranked: &[(&str, Estimate)], spread: f64, base: Baseline, options: &Options) -> (Verdict, String) {
+fn judge(
+    ranked: &[(&str, Estimate)],
+    spread: f64,
+    base: Baseline,
+    rows: usize,
+    options: &Options,
+) -> (Verdict, String) {
     let (level, capital) = (format::level(options.level), |var: f64| format::number(var - base.expected_loss));
     let summed = capital(base.summed_var);
     let under = |one: &(&str, Estimate)| format!("{} under the {} copula", capital(one.1.var), one.0);
@@ -312,6 +318,14 @@ fn judge(ranked: &[(&str, Estimate)], spread: f64, base: Baseline, options: &Opt
         () if spread > options.max_spread => (
             Verdict::Warn,
             format!("{figures} The choice of copula matters: the spread of {shown} is above the {limit} tolerated."),
+        ),
+        () if rows < super::LEAST_ROWS_TO_PASS => (
+            Verdict::Inconclusive,
+            format!(
+                "{figures} The dependence rests on {}, and could be far stronger. It takes at least {} to rely on it.",
+                format::counted(rows as f64, "row"),
+                super::LEAST_ROWS_TO_PASS,
+            ),
         ),
         () if ranked.len() == 1 => (Verdict::Pass, figures),
         () => (Verdict::Pass, format!("{figures} The spread of {shown} is within the {limit} tolerated.")),
@@ -383,7 +397,7 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The verdict is fail if a copula's whole interval lies above the summed VaR, warn if the spread is undefined or \
-             above its limit, and pass otherwise.",
+             above its limit, and pass otherwise. Under 50 joint observations a pass becomes inconclusive.",
             "The copulas agree on the strength of dependence and differ in the tail, so the spread is model risk that the \
              taus cannot settle. Use `copula.fit` to see which families the data rejects.",
         ],

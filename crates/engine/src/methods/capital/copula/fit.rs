@@ -86,7 +86,7 @@ async fn run(data: Series, options: Options, simulator: Simulator) -> Result<Rep
         .decimal("kendall", "Kendall's tau", sample.tau)
         .count("n", "Rows used", size);
     let rows = chosen.iter().map(|named| row(named, fits.iter().find(|fit| fit.named == *named)));
-    let (mut report, (verdict, finding)) = (Report::default(), judge(best, &ranked, options.alpha));
+    let (mut report, (verdict, finding)) = (Report::default(), judge(best, &ranked, size, options.alpha));
     report
         .conclude(verdict, finding)
         .headline(best.named.label.replace("survival", "Surv."))
@@ -169,7 +169,7 @@ fn row(named: &Named, fit: Option<&Fit>) -> Record {
         .minor()
 }
 
-fn judge(best: &Fit, ranked: &[&Fit], alpha: f64) -> (Verdict, String) {
+fn judge(best: &Fit, ranked: &[&Fit], size: usize, alpha: f64) -> (Verdict, String) {
     let lead = format!("The {} copula fits best (AIC {})", best.named.label, format::number(best.aic()));
     let tails = match best.best.tails() {
         (0.0, 0.0) => "It has no tail dependence: in it, joint extremes grow ever rarer.".to_owned(),
@@ -188,7 +188,15 @@ fn judge(best: &Fit, ranked: &[&Fit], alpha: f64) -> (Verdict, String) {
         format::list(alike.map(|fit| fit.named.label))
     };
     let (clause, kept, rejected) = (format::p_clause(p_value), labels(true), labels(false));
-    if p_value >= alpha {
+    if p_value >= alpha && size < super::LEAST_ROWS_TO_PASS {
+        let finding = format!(
+            "{lead} and is not rejected ({clause}), but {} cannot tell a wrong family from the right one. It takes at \
+             least {}. {tails}",
+            format::counted(size as f64, "row"),
+            super::LEAST_ROWS_TO_PASS,
+        );
+        (Verdict::Inconclusive, finding)
+    } else if p_value >= alpha {
         let others = if rejected.is_empty() { String::new() } else { format!(", unlike the {rejected}") };
         (Verdict::Pass, format!("{lead} and passes the test of fit ({clause}){others}. {tails}"))
     } else if kept.is_empty() {
@@ -294,7 +302,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The best family has the lowest AIC. By the Cramér-von Mises test, the verdict is pass if that family is not \
-             rejected, warn if only another is not, and fail if all are. Without a bootstrap there is no verdict.",
+             rejected, warn if only another is not, and fail if all are. Under 50 rows a pass \
+             becomes inconclusive. Without a bootstrap there is no verdict.",
             "Tail dependence is the chance that one series is extreme given that the other is, in the limit. For losses the \
              upper tail matters, and the Gaussian, Frank and Clayton copulas have none there.",
         ],

@@ -6,6 +6,9 @@ mod fit;
 
 use crate::prelude::*;
 
+/// Fewer rows say next to nothing about how two series move together.
+const LEAST_ROWS_TO_PASS: usize = 50;
+
 pub(super) fn methods() -> Vec<Method> {
     vec![fit::method(), aggregate::method()]
 }

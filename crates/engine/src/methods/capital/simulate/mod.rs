@@ -53,7 +53,7 @@ options! {
             .applies(Applies::WithoutInput("factors".into()))
             .optional(),
         asset_correlation: Option<f64> = settings::correlation("Asset correlation")
-            .help("If left out, the Basel corporate correlation of each PD.")
+            .help("If left out, the Basel correlation of each name's PD and asset class.")
             .applies(Applies::WithoutRole("asset_correlation".into()))
             .optional(),
         recovery_volatility: f64 = settings::recovery_volatility()
@@ -372,6 +372,9 @@ const ABOUT: About = About {
             "Each scenario draws a standard normal factor `z` for every sector. A name defaults within the year if `√ρ z \
              + √(1 − ρ) e < G(PD)`, where `e` is its own shock and `G` the normal quantile function. The loss is the sum \
              of `EAD × LGD` over the defaults. An obligor's rows are one name, with LGDs weighted by exposure.",
+            "The asset correlation `ρ` comes from its column, or else from its option. Without either it is the Basel \
+             correlation of the name's PD and asset class, as in `ecap.irb` but with no SME adjustment. A name without a \
+             class is a corporate.",
             "With a recovery volatility `s` and correlation `q`, an LGD is `max(0, 1 − exp(m + s (√q z + √(1 − q) f)))` \
              for another own shock `f`. The location `m` makes its mean over all years the LGD on file. An LGD of 0 or 1 \
              stays fixed.",

@@ -1,11 +1,11 @@
 //! Turns a loan book's rows into the names, sectors and factors that are simulated.
 
-use plumbline_stats::capital::basel;
+use plumbline_stats::capital::basel::{AssetClass, LARGE_SALES};
 use plumbline_stats::capital::correlation_matrix::Factors;
 use plumbline_stats::capital::default_simulation::Obligor;
 
 use super::super::matrix::MatrixTable;
-use super::super::{checks, roles};
+use super::super::{asset_classes, checks, roles};
 use crate::methods::common::limits::check_column_size;
 use crate::prelude::*;
 
@@ -29,6 +29,9 @@ columns! {
             .named(&["asset_correlation"])
             .named_exactly(&["rho", "rsq", "r_squared"])
             .optional(),
+        asset_class: Option<Labels> = asset_classes::role()
+            .help("Gives each name the Basel correlation of its class, unless a correlation is given. Blank is corporate.")
+            .optional(),
         count: Option<Vec<f64>> = Role::count("Names in the pool")
             .help("The row is so many like names, which share its exposure equally.")
             .named(&["count", "obligors", "names", "number_of_obligors"])
@@ -47,7 +50,8 @@ impl Portfolio {
     pub(super) fn of(book: Book, correlation: Option<f64>) -> Result<Self> {
         book.rows.require(1)?;
         check_column_size(book.rows.column("ead"), "ead", &book.ead)?;
-        let rows = (0..book.rows.count()).map(|row| read_row(&book, row, correlation));
+        let correlations = asset_correlations(&book, correlation)?;
+        let rows = correlations.iter().enumerate().map(|(row, &correlation)| read_row(&book, row, correlation));
         let obligors = match &book.obligor {
             Some(labels) => merged(&book, labels, rows)?,
             None => rows.collect::<Result<_>>()?,
@@ -96,10 +100,21 @@ impl Portfolio {
     }
 }
 
-fn read_row(book: &Book, row: usize, correlation: Option<f64>) -> Result<Obligor> {
+/// The book's own come first, then the one for all names, and then Basel's for each row's class and PD.
+fn asset_correlations(book: &Book, for_all: Option<f64>) -> Result<Vec<f64>> {
+    if let Some(own) = &book.asset_correlation {
+        return Ok(own.clone());
+    }
+    if let Some(correlation) = for_all {
+        return Ok(vec![correlation; book.rows.count()]);
+    }
+    let classes = asset_classes::of_rows(&book.rows, book.asset_class.as_ref(), AssetClass::Corporate)?;
+    Ok(classes.iter().zip(&book.pd).map(|(class, &pd)| class.correlation(pd, LARGE_SALES)).collect())
+}
+
+fn read_row(book: &Book, row: usize, correlation: f64) -> Result<Obligor> {
     let (pd, count) = (book.pd[row], book.count.as_ref().map_or(1.0, |counts| counts[row]));
-    let correlation = book.asset_correlation.as_ref().map(|cells| cells[row]).or(correlation);
-    if correlation == Some(1.0) {
+    if correlation == 1.0 {
         return Err(book.rows.invalid(
             "asset_correlation",
             row,
@@ -120,7 +135,7 @@ fn read_row(book: &Book, row: usize, correlation: Option<f64>) -> Result<Obligor
         ead: book.ead[row],
         pd,
         lgd: book.lgd[row],
-        correlation: correlation.unwrap_or_else(|| basel::corporate_correlation(pd)),
+        correlation,
         count,
         sector,
         segment: book.segment.as_ref().map_or(sector, |labels| labels.codes[row]),
@@ -137,10 +152,13 @@ fn merged(book: &Book, labels: &Labels, rows: impl Iterator<Item = Result<Obligo
             continue;
         };
         let label = |labels: &Option<Labels>| {
-            labels.as_ref().map(|labels| labels.names[labels.code(row)].clone()).unwrap_or_default()
+            labels.as_ref().and_then(|labels| Some(labels.names[labels.get(row)?].clone())).unwrap_or_default()
         };
         let clash = match () {
             () if name.pd != facility.pd => Some(("pd", facility.pd.to_string())),
+            () if name.correlation != facility.correlation && book.asset_correlation.is_none() => {
+                Some(("asset_class", label(&book.asset_class)))
+            }
             () if name.correlation != facility.correlation => {
                 Some(("asset_correlation", facility.correlation.to_string()))
             }

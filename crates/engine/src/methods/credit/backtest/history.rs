@@ -7,7 +7,7 @@ use plumbline_stats::data::mean_test::{self, Alternative, MeanTest};
 use plumbline_stats::numerics::normal;
 
 use crate::methods::credit::grades::MOST_GROUPS;
-use crate::methods::credit::{loans, wording};
+use crate::methods::credit::loans;
 use crate::prelude::*;
 
 /// A set of obligors. Where it spans all grades or all periods, that place is 0.
@@ -29,6 +29,25 @@ impl Observation {
     }
 }
 
+/// The totals of each pair of places that has obligors, in the order of the pairs.
+pub(super) fn totals_by_place(
+    obligors: &Obligors,
+    place_of: impl Fn(usize) -> (usize, usize),
+) -> Result<Vec<((usize, usize), Totals)>> {
+    let mut places = IndexSet::new();
+    let set_of = |row| (obligors.count(row) > 0.0).then(|| places.insert_full(place_of(row)).0 as u32);
+    let sets: Vec<Option<u32>> = (0..obligors.rows).map(set_of).collect();
+    if places.len() > MOST_GROUPS {
+        let message =
+            "Over 100,000 pairs of a grade and a period occur, which is the limit. Pool the dates, or merge grades.";
+        return Err(Error::limit_exceeded(message).at_role("main", "period"));
+    }
+    let totals = obligors.totals_by(places.len(), |row| sets[row].unwrap_or_default() as usize);
+    let mut sets: Vec<_> = places.into_iter().zip(totals).collect();
+    sets.arrange_by_key(|set| set.0);
+    Ok(sets)
+}
+
 pub(super) struct Observer<'a> {
     pub(super) obligors: Obligors<'a>,
     pub(super) confidence: f64,
@@ -38,17 +57,7 @@ pub(super) struct Observer<'a> {
 impl Observer<'_> {
     /// The sets that have obligors, by grade and then period. `place_of` gives a row's grade and period.
     pub(super) async fn by(&self, place_of: impl Fn(usize) -> (usize, usize)) -> Result<Vec<Observation>> {
-        let mut places = IndexSet::new();
-        let set_of = |row| (self.obligors.count(row) > 0.0).then(|| places.insert_full(place_of(row)).0 as u32);
-        let sets: Vec<Option<u32>> = (0..self.obligors.rows).map(set_of).collect();
-        if places.len() > MOST_GROUPS {
-            let message = "Over 100,000 pairs of a grade and a period occur, which is the limit. Pool the dates, or merge grades.";
-            return Err(Error::limit_exceeded(message).at_role("main", "period"));
-        }
-        let totals = self.obligors.totals_by(places.len(), |row| sets[row].unwrap_or_default() as usize);
-        let mut sets: Vec<_> = places.into_iter().zip(totals).collect();
-        sets.arrange_by_key(|set| set.0);
-
+        let sets = totals_by_place(&self.obligors, place_of)?;
         let confidence = self.confidence;
         let intervals =
             self.simulator.each(&sets, 1000, |set| Ok(calibration::jeffreys_interval(&set.1, confidence))).await?;
@@ -74,29 +83,17 @@ impl OverTime {
         Self { periods: periods.len(), test, p_value: test.p_value(Alternative::Greater) }
     }
 
-    pub(super) fn record(&self, p_value_label: &'static str) -> Record {
+    pub(super) fn record(&self) -> Record {
         Record::new()
             .count("periods", "Periods", self.periods)
             .minor()
             .percent("mean_error", "Mean excess", self.test.mean)
+            .minor()
             .decimal("t", "t", self.test.t)
             .minor()
-            .p_value("p_value", p_value_label, self.p_value)
+            .p_value("p_value", "p-value of t over periods", self.p_value)
+            .minor()
             .p_value("normal_p_value", "Normal p-value", normal::upper_tail(self.test.t))
             .minor()
-    }
-
-    /// "exceeded the PD by 0.31 percentage points on average over 8 periods (p = 0.012)".
-    pub(super) fn evidence(&self) -> String {
-        let gap = match self.test.mean {
-            0.0 => "equalled the PD".to_owned(),
-            mean @ 0.0.. => format!("exceeded the PD by {}", wording::points(mean)),
-            mean => format!("was below the PD by {}", wording::points(mean)),
-        };
-        format!(
-            "{gap} on average over {}{}",
-            format::counted(self.periods as f64, "period"),
-            if self.p_value.is_nan() { String::new() } else { format!(" ({})", format::p_clause(self.p_value)) },
-        )
     }
 }

@@ -1,14 +1,18 @@
 mod charts;
 mod history;
+mod verdict;
 
 use plumbline_schema::results::Cell;
 use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
 
 use self::history::{Observation, Observer, OverTime};
+use self::verdict::Graded;
+use super::cohorts::{self, Cohorts, Dating};
 use super::grades::{self, Scale};
 use super::periods::{self, Frequency, Periods};
-use super::{loans, wording};
+use super::{loans, pd_level, wording};
+use crate::data::labels::Keys;
 use crate::prelude::*;
 
 pub(super) fn method() -> Method {
@@ -20,15 +24,21 @@ columns! {
     struct Loans as "One row per obligor and period, or per group of obligors with a count." {
         default: Vec<f64> = loans::default_role(),
         pd: Vec<f64> = loans::pd_role(),
-        period: Option<Labels> = periods::role().optional(),
+        period: Option<Labels> = cohorts::period_role().needed_to_suggest(),
         grade: Option<Labels> = loans::grade_role().optional(),
         count: Option<Vec<f64>> = loans::count_role(),
+        obligor: Option<Keys> = cohorts::obligor_role(),
     }
 }
 
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = pd_level::material_option(),
+        asset_correlation: f64 = loans::asset_correlation_option()
+            .default(0.12)
+            .help("The credit cycle that is assumed with under three cohorts. Set it to 0 for point-in-time PDs."),
+        horizon_months: u64 = cohorts::horizon_option(),
         frequency: Option<Frequency> = periods::frequency_option(),
         confidence: f64 = Setting::confidence().advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
@@ -44,15 +54,13 @@ struct Backtest {
     cells: Vec<Observation>,
     overall: Option<OverTime>,
     grade_tests: Vec<OverTime>,
+    /// By place on the scale: the p-value that judges, and the adjusted one.
+    grade_p_values: Vec<Option<(f64, f64)>>,
 }
 
 async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Report> {
-    if loans.period.is_none() && loans.grade.is_none() {
-        let message = "A backtest compares periods or grades. Choose a column for the period, the grade or both.";
-        return Err(Error::invalid_plan(message).at_role("main", "period"));
-    }
     let obligors = loans::obligors(&loans.rows, loans.count.as_deref(), Some(&loans.default), Some(&loans.pd))?;
-    let periods = Periods::optional(&loans.rows, loans.period, options.frequency)?;
+    let periods = Periods::optional(&loans.rows, loans.period.clone(), options.frequency)?;
     let graded = loans
         .grade
         .as_ref()
@@ -71,7 +79,18 @@ async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Rep
     if let Some(grade_of) = &grade_of {
         by_grade = observer.by(|row| (grade_of(row).unwrap_or_default(), 0)).await?;
     }
+
+    let (period, obligor, count) = (loans.period.as_ref(), loans.obligor.as_ref(), loans.count.as_deref());
+    let cohorts = Cohorts::of(&loans.rows, Dating { period, obligor, count, horizon_months: options.horizon_months })?;
+    let members = cohorts.all(&loans.default);
+    let in_cohorts = members.obligors(Some(&loans.pd));
+    let graded = scale
+        .as_ref()
+        .zip(grade_of.as_ref())
+        .map(|(scale, place_of_row)| Graded { labels: &scale.labels, place_of_row });
+    let judged = verdict::judge(&in_cohorts, &cohorts, graded, &options)?;
     let backtest = Backtest {
+        grade_p_values: judged.grades,
         overall: periods.is_some().then(|| OverTime::of(&by_period)),
         grade_tests: cells.chunk_by(|left, right| left.grade == right.grade).map(OverTime::of).collect(),
         periods,
@@ -87,13 +106,19 @@ async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Rep
         .count("n", "Rows used", loans.rows.count())
         .and(loans::totals_record(&totals))
         .and(loans::interval_record(interval))
-        .and(backtest.overall.as_ref().map(|test| test.record("Portfolio's p-value")));
+        .and(backtest.overall.as_ref().map(OverTime::record))
+        .and(judged.values);
     let mut report = Report::default();
-    report.values(values).key_figures(&["obligors", "pd", "default_rate", "periods", "p_value"]);
-    match &backtest.overall {
-        Some(overall) => backtest.judge(&mut report, overall, options.alpha),
-        None => backtest.describe(&mut report, &totals, options.confidence),
-    }
+    pd_level::raise_doubts(&mut report, &in_cohorts, &judged.totals);
+    cohorts.record_in(report.values(values));
+    report.judge(judged.judgement).headline(backtest.headline(&judged.totals, options.alpha)).key_figures(&[
+        "pd",
+        "default_rate",
+        "cohorts",
+        "adjusted_p_value",
+        "bound",
+    ]);
+    backtest.explain_missing_tests(&mut report);
     backtest.show(&mut report, &options);
     Ok(report)
 }
@@ -103,73 +128,36 @@ impl Backtest {
         self.scale.as_ref().and_then(|scale| scale.labels.get(set.grade)).map_or("", String::as_str)
     }
 
-    /// Without periods there is no test.
-    fn describe(&self, report: &mut Report, totals: &Totals, confidence: f64) {
-        let above = self.by_grade.iter().filter(|grade| grade.is_clearly_above_pd());
-        let interval = format!("{} interval of the default rate", format::level(confidence));
-        let grades = match wording::named("grade", above.map(|grade| self.grade_label(grade))) {
-            Some(names) => format!("The whole {interval} lies above the PD in {names}"),
-            None => format!("No grade with defaults has its whole {interval} above its PD"),
-        };
-        let finding = format!(
-            "The portfolio had {}. {grades}. Choose a column for the period to test the PDs over time.",
-            loans::against_expected(totals),
-        );
-        report.conclude(Verdict::Info, finding).headline(format!("rate {}", format::percent(totals.default_rate())));
+    fn p_values_of(&self, grade: &Observation) -> Option<(f64, f64)> {
+        self.grade_p_values.get(grade.grade).copied().flatten()
     }
 
-    fn judge(&self, report: &mut Report, overall: &OverTime, alpha: f64) {
-        let grades = || self.by_grade.iter().map(|grade| self.grade_label(grade)).zip(&self.grade_tests);
-        let rejected = || grades().filter(|(_, test)| test.p_value < alpha);
-        let tested = grades().filter(|(_, test)| !test.p_value.is_nan()).count();
-        let verdict = verdict::standard(alpha, overall.p_value, self.grade_tests.iter().map(|test| test.p_value));
+    fn fails(&self, grade: &Observation, alpha: f64) -> bool {
+        self.p_values_of(grade).is_some_and(|(_, adjusted)| adjusted < alpha)
+    }
 
-        let whole = format!("the portfolio's default rate {}", overall.evidence());
-        let worst = rejected().min_by(|left, right| left.1.p_value.total_cmp(&right.1.p_value));
-        let of_grades =
-            wording::named("grade", rejected().map(|grade| grade.0)).zip(worst).map(|(names, (label, test))| {
-                let whose = if rejected().count() == 1 { "its".to_owned() } else { format!("grade {label}'s") };
-                format!("{names}: {whose} default rate {}", test.evidence())
-            });
-        let finding = match (overall.p_value < alpha, of_grades) {
-            (true, None) => format!("The PD is too low over time: {whole}."),
-            (true, Some(grades)) => format!("The PD is too low over time: {whole}. It is rejected in {grades}."),
-            (false, Some(grades)) if verdict == Verdict::Fail => {
-                format!("The PD is too low over time in {grades}. The portfolio as a whole is not rejected.")
-            }
-            (false, Some(grades)) => format!(
-                "The PD may be too low over time in {grades}. Among {tested} grades this can happen by chance, and the portfolio as a \
-                 whole is not rejected."
-            ),
-            (false, None) if overall.p_value.is_nan() => format!(
-                "The portfolio cannot be tested, which takes two periods whose errors differ: {whole}.{}",
-                if tested > 0 { " No grade that can be tested is rejected." } else { "" }
-            ),
-            (false, None) => format!(
-                "The test does not find the PD too low over time: {whole}{}.{}",
-                if tested > 1 {
-                    format!(", and none of the {tested} grades tested is rejected")
-                } else {
-                    String::new()
-                },
-                periods::weak_evidence(overall.periods),
-            ),
-        };
-        let headline = wording::rejected_headline("grade", rejected().map(|grade| grade.0));
-        report
-            .conclude(
-                verdict,
-                if verdict == Verdict::Info { finding } else { format!("{finding} {}", periods::INDEPENDENCE) },
-            )
-            .headline(headline.unwrap_or_else(|| wording::p_headline(overall.p_value)));
+    fn headline(&self, cohorts: &Totals, alpha: f64) -> String {
+        let failing = self.by_grade.iter().filter(|grade| self.fails(grade, alpha));
+        let ratio = cohorts.default_rate() / cohorts.pd;
+        let noun = grades::noun(self.by_grade.iter().map(|grade| self.grade_label(grade)));
+        match wording::rejected_headline(noun, failing.map(|grade| self.grade_label(grade))) {
+            Some(grades) => grades,
+            None if ratio.is_finite() => format!("{} × PD", format::fixed(ratio, 2)),
+            None => format!("rate {}", format::percent(cohorts.default_rate())),
+        }
+    }
 
+    /// The t test over periods informs, and is often undefined.
+    fn explain_missing_tests(&self, report: &mut Report) {
+        let Some(overall) = &self.overall else { return };
         periods::warn_if_few(report, overall.periods);
-        let untested = wording::named("grade", grades().filter(|(_, test)| test.p_value.is_nan()).map(|grade| grade.0));
+        let untested = self.by_grade.iter().zip(&self.grade_tests).filter(|(_, test)| test.p_value.is_nan());
+        let grades = wording::named("grade", untested.map(|(grade, _)| self.grade_label(grade)));
         let untested: Vec<String> =
-            overall.p_value.is_nan().then(|| "the portfolio".to_owned()).into_iter().chain(untested).collect();
+            overall.p_value.is_nan().then(|| "the portfolio".to_owned()).into_iter().chain(grades).collect();
         if !untested.is_empty() {
             let message = format!(
-                "There is no t test for {}. It needs two periods with different errors, which a fixed PD without defaults never gives.",
+                "There is no t test over periods for {}, as it needs two periods with different errors. The verdict does not use it.",
                 untested.join(" or for ")
             );
             report.explain_undefined("undefined_value", message);
@@ -197,12 +185,16 @@ impl Backtest {
                 let tested = |test: &OverTime| {
                     let result =
                         if test.p_value.is_nan() { Cell::Null } else { Cell::Flag(test.p_value < options.alpha) };
-                    test.record("p-value").cell(Unit::Rejection, "reject", "Result", result)
+                    test.record().cell(Unit::Rejection, "reject", "Result of t", result).minor()
                 };
-                grade_record(grade).and(grade.record()).and(self.grade_tests.get(place).map(tested))
+                let (p_value, adjusted) = self.p_values_of(grade).unzip();
+                grade_record(grade)
+                    .and(grade.record())
+                    .and(self.grade_tests.get(place).map(tested))
+                    .p_value("level_p_value", "p-value, cycle taken out", p_value)
+                    .p_value("adjusted_p_value", "Adjusted p-value", adjusted)
             };
-            let is_rejected =
-                |place: usize| self.grade_tests.get(place).is_some_and(|test| test.p_value < options.alpha);
+            let is_rejected = |place: usize| self.fails(&self.by_grade[place], options.alpha);
             let y = Axis::logarithmic("Default rate", Unit::Percent);
             report.table("grades", "By grade", self.by_grade.iter().enumerate().map(row)).chart(charts::rates(
                 grade_axis(),
@@ -233,28 +225,43 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             "The default rate, its Jeffreys interval and the mean PD are given for the portfolio, each period, each grade and each \
-             pair of the two. Choose a period, a grade or both.",
-            "With periods, let `e` be a period's default rate less its mean PD. Over the `T` periods that have obligors, unweighted, \
-             `t = mean(e) √T / s`, where `s` is the sample standard deviation of `e`. The p-value is the upper tail of Student's t \
-             with `T − 1` degrees of freedom. The portfolio and each grade are tested.",
+             pair of the two. These figures use every period.",
+            "The verdict uses cohorts, so that no default counts twice. Dates, months and quarters are snapshots if an obligor is on \
+             several or, without that column, if they are at least 28 days apart. The cohorts are then the latest snapshot and, \
+             stepping back, each that is a horizon (less a week) earlier. Other dates are pooled by calendar year, and any other \
+             period is a cohort. The whole, the latest cohort and the grades are three families of tests, which share `alpha`.",
+            "With `T ≥ 3` cohorts, they show the cycle themselves. The whole has an exact binomial test, and a t test on \
+             `y = ln((D + ½) / (E + ½))` for each cohort's `D` defaults seen and `E` expected. With `v` the variance of `y`, the \
+             long-run log ratio is `mean(y) + v / 2`, and its squared standard error is `v / T + v² / (2 (T − 1))`. The larger \
+             p-value and the wider bound count. The latest cohort has its own exact test, and a t test of its `y` over the standard \
+             deviation of the earlier ones; again the larger p-value counts.",
+            "With fewer cohorts the cycle is assumed. The p-values and the bound then use the correlated tail of the binomial test, \
+             at `asset_correlation` for the latest cohort and at `asset_correlation / T` for the whole.",
+            "Grades are tested with the cycle taken out. Each cohort's probits are shifted alike so that they give its total. A \
+             grade's p-value is the exact tail of its defaults at 1.2 times the larger of its shifted and its own expectation.",
+            "Working paper 14's test is given too, and does not judge: with `e` a period's default rate less its mean PD, and `s` \
+             the sample standard deviation of `e` over the periods, `t = mean(e) √periods / s`.",
         ],
         reading: &[
-            "A small p-value says that the PD is too low on average over time. The spread between periods is the yardstick, so this \
-             test allows for defaults that cluster in bad years, as the binomial and Jeffreys tests do not.",
-            "The verdict is fail if the portfolio is rejected, or if one of `m` grades has a p-value below `alpha / m`. It is warn \
-             if a grade is rejected at `alpha` only. Without periods nothing is tested.",
+            "The verdict is fail if an adjusted p-value is below `alpha`, and warn if one is below twice that. It is also warn if the \
+             whole or the latest cohort had significantly too many defaults, and `material` times those expected, even where the \
+             cycle could explain it; if a grade is rejected in the latest cohort alone, by Holm's method; and if the PDs are \
+             significantly too high by more than the material ratio.",
+            "A pass needs the upper bound of the long-run default rate to be under `material` times the PD. With under three cohorts, \
+             too many defaults that the assumed cycle could explain are a warn: a bad year or a bad model. One ordinary year is \
+             inconclusive, because it cannot be told from a good year of a model that is wrong by half. Add earlier years, or set \
+             the asset correlation to 0 if the PDs are meant to follow the cycle.",
         ],
         limits: &[
-            "Periods must be independent. One-year default rates taken every quarter overlap, and so overstate significance: use one \
-             date a year. Pooling those dates by year does not remove all of the overlap.",
-            "The test has little power under five periods, and a fault that began lately is diluted by the years before it. The \
-             intervals take defaults as independent.",
+            "The cohorts are taken as independent, though bad years tend to follow each other. The intervals in the tables and \
+             charts take defaults as independent.",
             "At most 10,000 periods and 100,000 occupied pairs of a grade and a period are taken. The heat map is left out past \
              40,000 cells.",
         ],
         departures: &[
             "Working paper 14 compares `t` with the normal distribution, which with five periods rejects sound PDs about 9% of the \
-             time at a level of 5%. Its p-value is shown, but Student's t decides.",
+             time at a level of 5%, and Student's t is given beside it. Neither judges, because overlapping periods overstate \
+             significance and good years hide a model that has just broken.",
         ],
         literature: &[wording::BASEL_STUDIES, wording::CHO],
     },

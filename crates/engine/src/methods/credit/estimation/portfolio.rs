@@ -1,10 +1,12 @@
 //! A portfolio by grade, and the table, chart and words for the PDs that a method gives it.
 
+use plumbline_schema::results::Warning;
 use plumbline_stats::credit::obligors::{Obligors, Totals};
 use plumbline_stats::numerics::binomial::Binomial;
 
 use crate::data::frame::Rows;
 use crate::methods::credit::grades::{self, Scale};
+use crate::methods::credit::unrated::Unrated;
 use crate::methods::credit::{loans, wording};
 use crate::prelude::*;
 
@@ -67,12 +69,19 @@ pub(super) struct Portfolio {
     has_defaults: bool,
     scale: Scale,
     rows: usize,
+    /// What was said of obligors without a rating.
+    warnings: Vec<Warning>,
 }
 
 impl Portfolio {
     pub(super) fn new(rows: &Rows, obligors: &Obligors, labels: &Labels, order: Option<&[String]>) -> Result<Self> {
         grades::limit_labels(rows, "grade", labels, MOST_GRADES)?;
+        let (mut count, mut default) = (obligors.count.map(<[f64]>::to_vec), obligors.default.map(<[f64]>::to_vec));
+        let unrated = Unrated::of(rows, [labels], order);
+        let warnings = unrated.leave_out(&mut count, default.as_deref_mut())?;
+        let obligors = &loans::obligors(rows, count.as_deref(), default.as_deref(), obligors.pd)?;
         let (graded, scale) = grades::graded(rows, obligors, labels, order)?;
+        scale.require_order(rows, "grade", labels, &graded)?;
         let (labels, grades) = graded.into_iter().map(|grade| (grade.label, grade.totals)).unzip();
         Ok(Self {
             labels,
@@ -80,7 +89,8 @@ impl Portfolio {
             whole: obligors.totals(),
             has_defaults: obligors.default.is_some(),
             scale,
-            rows: rows.count(),
+            rows: rows.count() - unrated.rows(),
+            warnings,
         })
     }
 
@@ -96,6 +106,7 @@ impl Portfolio {
             "By grade",
             self.labels.iter().zip(&self.grades).enumerate().map(row),
         );
+        report.warn_of(self.warnings.clone());
         self.scale.record_in(&mut report);
         self.scale.warn_if_assumed(&mut report);
         report

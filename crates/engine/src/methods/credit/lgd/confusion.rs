@@ -106,7 +106,16 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
     let within_one = count.share(|gap| gap.abs() <= 1);
     let (verdict, judged) = wording::against_minimum(within_one, options.min_within_one, format::level);
     let [matched, higher, lower] = [0, -1, 1].map(|sign| format::percent(count.share(|gap| gap.signum() == sign)));
-    let detail = match count.cells().find(|cell| cell.0 == cell.1 && cell.2 == count.total()) {
+    let only_cell = count.cells().find(|cell| cell.0 == cell.1 && cell.2 == count.total());
+    let (verdict, caveat) = if verdict == Verdict::Pass && (only_cell.is_some() || buckets.count() <= 2) {
+        (
+            Verdict::Inconclusive,
+            " With these buckets no estimate could miss by more than one. Finer edges would settle it.".to_owned(),
+        )
+    } else {
+        facilities.unless_few(verdict)
+    };
+    let detail = match only_cell {
         Some((only, ..)) => format!(
             "That says nothing about the model, because every value is in one bucket ({}).",
             buckets.range(only)
@@ -114,9 +123,8 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
         None => format!("The estimate was in too low a bucket for {higher} and in too high a one for {lower}."),
     };
     let finding = format!(
-        "{matched} of the facilities landed in their predicted bucket and {} within one of it{judged}. {detail}{}",
+        "{matched} of the facilities landed in their predicted bucket and {} within one of it{judged}. {detail}{caveat}",
         format::percent(within_one),
-        facilities.if_few(),
     );
     let mut report = facilities.report();
     report
@@ -169,6 +177,7 @@ const ABOUT: About = About {
             "Compare the count and exposure bases: if more exposure than facilities is underestimated, the large ones are. The loss basis \
              always leans to underestimates, because it weights the facilities that turned out badly.",
             "With a least share within one bucket, the verdict is pass if that share of facilities is reached and fail if not.",
+            wording::FLOOR_TO_PASS_HELP,
         ],
         limits: &[
             "Every figure depends on the edges. Workout LGDs pile up near 0 and 1 while estimates are averages, so with narrow buckets \

@@ -4,6 +4,7 @@ use plumbline_stats::data::moments;
 
 use super::buckets::Buckets;
 use crate::data::frame::Rows;
+use crate::judge::mean;
 use crate::methods::credit::wording;
 use crate::prelude::*;
 
@@ -18,6 +19,7 @@ pub(super) fn example(more_roles: &[(&str, &str)]) -> Example {
 pub(super) fn observed_role() -> Role<Vec<f64>> {
     Role::number("Observed")
         .help("The realised LGD, CCF or EAD.")
+        .on_side(Side::Outcome)
         .named(&[
             "realised_lgd",
             "realized_lgd",
@@ -41,6 +43,7 @@ pub(super) fn observed_role() -> Role<Vec<f64>> {
 pub(super) fn predicted_role() -> Role<Vec<f64>> {
     Role::number("Predicted")
         .help("The estimate made before the default.")
+        .on_side(Side::Estimate)
         .named(&[
             "predicted_lgd",
             "estimated_lgd",
@@ -60,6 +63,10 @@ pub(super) fn predicted_role() -> Role<Vec<f64>> {
         .named_exactly(&["predicted", "estimate", "estimated", "lgd", "ccf"])
 }
 
+pub(super) fn exposure_role() -> Role<Vec<f64>> {
+    Role::positive("Exposure at default").named(super::EXPOSURE_NAMES)
+}
+
 pub(super) fn clip_option() -> Setting<bool> {
     Setting::flag("Clip values to 0 to 1")
         .help("Workout LGDs can lie outside, and are otherwise used as they are.")
@@ -70,7 +77,7 @@ columns! {
     pub(super) struct ExposedFacilities as "One row per defaulted facility." {
         observed: Vec<f64> = observed_role(),
         predicted: Vec<f64> = predicted_role(),
-        ead: Option<Vec<f64>> = Role::positive("Exposure at default").help("Without it, every facility counts as 1.").named(super::EXPOSURE_NAMES).optional(),
+        ead: Option<Vec<f64>> = exposure_role().help("Without it, every facility counts as 1.").optional(),
     }
 }
 
@@ -92,6 +99,7 @@ pub(super) struct Facilities {
     /// Per cent for LGDs and CCFs, plain numbers for amounts.
     pub(super) unit: Unit,
     clipped: usize,
+    doubt: Option<String>,
 }
 
 impl Facilities {
@@ -102,6 +110,8 @@ impl Facilities {
         clip: bool,
         edges: &[f64],
     ) -> Result<Self> {
+        // Clipping would hide a column in per cent, so the scales are compared first.
+        let doubt = mean::doubt_about_scale(&observed, &predicted);
         let mut clipped = 0;
         for value in observed.iter_mut().chain(&mut predicted).filter(|value| clip && !(0.0..=1.0).contains(*value)) {
             *value = value.clamp(0.0, 1.0);
@@ -114,15 +124,24 @@ impl Facilities {
         rows.require(2)?;
         check_size(rows, "observed", &observed)?;
         check_size(rows, "predicted", &predicted)?;
-        Ok(Self { observed, predicted, buckets, unit, clipped })
+        Ok(Self { observed, predicted, buckets, unit, clipped, doubt })
     }
 
     pub(super) fn count(&self) -> usize {
         self.observed.len()
     }
 
-    /// An empty report, but for the warning about clipping.
+    /// An empty report, but for the warning about clipping and any doubt about the scales.
     pub(super) fn report(&self) -> Report {
+        let mut report = self.report_on_ranks();
+        if let Some(doubt) = &self.doubt {
+            report.doubt(doubt);
+        }
+        report
+    }
+
+    /// As `report`, for a measure that only ranks, and so takes estimates on any scale.
+    pub(super) fn report_on_ranks(&self) -> Report {
         let mut report = Report::default();
         if self.clipped > 0 {
             let values = format::counted(self.clipped as f64, "value");
@@ -151,7 +170,7 @@ impl Facilities {
 
     /// "a mean of 41.20% observed against 38.00% predicted".
     pub(super) fn against_predicted(&self, (observed, predicted): (f64, f64)) -> String {
-        format!("a mean of {} observed against {} predicted", self.unit.number(observed), self.unit.number(predicted))
+        mean::against_predicted(self.unit, observed, predicted)
     }
 
     /// The size of a difference between two values.
@@ -159,9 +178,9 @@ impl Facilities {
         if self.unit == Unit::Percent { wording::points(difference) } else { format::number(difference.abs()) }
     }
 
-    /// A sentence to follow a finding that rests on few facilities; empty otherwise.
-    pub(super) fn if_few(&self) -> String {
-        wording::if_few(self.count() as f64, &counted(self.count()))
+    /// Withholds a pass that rests on few facilities, with a sentence to end the finding.
+    pub(super) fn unless_few(&self, verdict: Verdict) -> (Verdict, String) {
+        wording::unless_few(verdict, self.count() as f64, &counted(self.count()))
     }
 }
 
@@ -169,7 +188,7 @@ pub(super) fn counted(facilities: usize) -> String {
     format!("{} {}", format::count(facilities as f64), if facilities == 1 { "facility" } else { "facilities" })
 }
 
-fn check_size(rows: &Rows, role: &str, values: &[f64]) -> Result<()> {
+pub(super) fn check_size(rows: &Rows, role: &str, values: &[f64]) -> Result<()> {
     let Some((row, value)) = values.iter().enumerate().find(|(_, value)| value.abs() > LARGEST_VALUE) else {
         return Ok(());
     };

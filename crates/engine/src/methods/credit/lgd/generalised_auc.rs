@@ -1,6 +1,8 @@
 use plumbline_stats::credit::cross_table::CrossTable;
 use plumbline_stats::credit::generalised_auc::GeneralisedAuc;
 use plumbline_stats::credit::ranking;
+use plumbline_stats::data::estimate::Estimate;
+use plumbline_stats::data::moments;
 use plumbline_stats::data::pairs::Cell;
 use plumbline_stats::data::ranks::Ranks;
 
@@ -8,13 +10,18 @@ use super::buckets;
 use super::facilities::{self, Facilities};
 use crate::methods::credit::grades::MOST_GROUPS;
 use crate::methods::credit::initial_test::InitialTest;
+use crate::methods::credit::ranking_power::{self, Band};
 use crate::methods::credit::{heat, wording};
 use crate::prelude::*;
 
+const MEASURE: &str = "generalised AUC";
 /// Up to this many distinct estimates, the ECB takes a model as one of pools.
 const MOST_AUTOMATIC_POOLS: usize = 20;
 /// Past this many pools the heat map shows tenths instead.
 const MOST_DRAWN_POOLS: usize = 50;
+/// The standard error needs this many facilities, of which this many lie outside the commonest predicted class.
+const FLOOR: f64 = 20.0;
+const FLOOR_OF_OTHER_CLASSES: f64 = 10.0;
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(facilities::example(&[]).option("initial_gauc", 0.76))
@@ -43,9 +50,12 @@ const CLASSES: &[(&str, &str, Option<Classes>)] = &[
 
 options! {
     struct Options {
+        min_gauc: f64 = Setting::number("Lowest acceptable generalised AUC").at_least(0.0).at_most(1.0).default(0.55).help("0.5 is chance."),
         initial_gauc: Option<f64> = InitialTest::option("Initial generalised AUC"),
+        initial_gauc_standard_error: Option<f64> = InitialTest::standard_error_option("Initial value's standard error"),
         classes: Option<Classes> = Setting::choice("Classes", CLASSES).help("Automatic means pools for up to 20 distinct estimates, and buckets for more."),
         alpha: f64 = Setting::alpha(),
+        material: f64 = ranking_power::material_option(),
         confidence: f64 = Setting::confidence().advanced(),
         clip: bool = facilities::clip_option(),
         edges: Vec<f64> = buckets::edges_option(),
@@ -161,7 +171,10 @@ fn run(data: Outcomes, options: Options) -> Result<Report> {
     }
     let (gauc, standard_error) = (measure.value(), measure.standard_error);
     let (lower, upper) = ranking::auc_interval(gauc, standard_error, options.confidence);
-    let initial = options.initial_gauc.map(|initial| InitialTest::new(initial, gauc, standard_error));
+    let power = Estimate::normal(gauc, standard_error);
+    let initial = options
+        .initial_gauc
+        .map(|initial| InitialTest::new(MEASURE, initial, options.initial_gauc_standard_error, power));
 
     let rule = CLASSES.iter().find(|choice| choice.2 == Some(classified.classes)).map_or("", |choice| choice.0);
     let values = Record::new()
@@ -175,26 +188,17 @@ fn run(data: Outcomes, options: Options) -> Result<Report> {
         .number("somers_d_standard_error", "Somers' D, standard error", 2.0 * standard_error)
         .and(initial.as_ref().map(InitialTest::record));
 
-    let ranks = match () {
-        () if classified.observed.distinct.len() < 2 => "All outcomes are in one class, which leaves nothing to rank",
-        () if lower > 0.5 => "The model ranks better than chance",
-        () if upper < 0.5 => "The model ranks the wrong way round",
-        () => "The model does not clearly rank better than chance",
-    };
+    let mut judgement = judge(&classified, &measure.cells, &power, initial.as_ref(), &options);
     let interval = wording::interval(options.confidence, (lower, upper));
-    let finding = match &initial {
-        Some(test) => format!("{} {ranks}{interval}.", test.sentence("generalised AUC", options.alpha)),
-        None => format!(
-            "{ranks}: the generalised AUC is {}{interval}, where 0.5 is chance and 1 is perfect.",
-            format::decimal(gauc)
-        ),
-    };
-    let p_value = initial.as_ref().map_or(f64::NAN, |test| test.p_value);
-    let mut report = facilities.report();
+    judgement.when_informing(format!(
+        "The {MEASURE} is {}{interval}, where 0.5 is chance and 1 is perfect.",
+        format::decimal(gauc)
+    ));
+    let mut report = if has_matrix { facilities.report() } else { facilities.report_on_ranks() };
     report
-        .conclude(verdict::standard(options.alpha, p_value, []), finding + &facilities.if_few())
         .headline(format!("gAUC {}", format::decimal(gauc)))
         .values(values)
+        .judge(judgement)
         .key_figures(&["gauc", "somers_d", "initial_p_value", "n", "classes"])
         .chart(classified.heat_map(&facilities, &measure.cells));
     if has_matrix {
@@ -216,6 +220,38 @@ fn run(data: Outcomes, options: Options) -> Result<Report> {
     Ok(report)
 }
 
+fn judge(
+    classified: &Classified,
+    cells: &[Cell],
+    power: &Estimate,
+    initial: Option<&InitialTest>,
+    options: &Options,
+) -> Judgement {
+    let band = Band { measure: MEASURE, least: options.min_gauc, material: options.material, alpha: options.alpha };
+    let mut judgement = Judgement::new(options.alpha, ranking_power::CLAIM, band.figures(power));
+    if classified.observed.distinct.len() < 2 {
+        judgement.unsettled("All outcomes are in one class, which leaves nothing to rank. Finer classes or more facilities would settle it.");
+        return judgement;
+    }
+    let mut by_class = vec![0.0; classified.predicted.distinct.len()];
+    cells.iter().for_each(|cell| by_class[cell.first] += cell.count);
+    let (facilities, (_, commonest)) = (moments::sum_of(&by_class), moments::extremes_of(&by_class));
+
+    band.judge(&mut judgement, power, (facilities, "row"));
+    judgement.family(initial.map(InitialTest::test));
+    judgement.floor(facilities, FLOOR, "row");
+    if facilities >= FLOOR {
+        judgement.floor(facilities - commonest, FLOOR_OF_OTHER_CLASSES, "differently ranked row");
+    }
+    if let Some(initial) = options.initial_gauc.filter(|initial| initial - power.value >= options.material) {
+        judgement.unsettled(format!(
+            "The fall from an initial {} may be chance, but it is of material size. A larger sample would settle it.",
+            format::decimal(initial)
+        ));
+    }
+    judgement
+}
+
 const ABOUT: About = About {
     id: "lgd.generalised_auc",
     title: "Generalised AUC",
@@ -228,11 +264,17 @@ const ABOUT: About = About {
             "For facility `i` with predicted class `x` and observed class `y`, `cᵢ = Σⱼ sign(xᵢ − xⱼ) sign(yᵢ − yⱼ)`, and `uᵢ` counts the \
              facilities in other predicted classes. Somers' `D = Σ cᵢ / Σ uᵢ`, and the generalised AUC is `(D + 1) / 2`, with the standard \
              error `√(Σ (cᵢ − D uᵢ)²) / Σ uᵢ`. The interval is normal, cut to 0 to 1.",
-            "The initial value is taken as a constant: `z = (initial − current) / standard error`, with the p-value `1 − Φ(z)`.",
+            "The ECB's test takes the initial value as a constant: `z = (initial − current) / standard error`, with the p-value \
+             `1 − Φ(z)`. The test that judges adds the initial value's own variance, which is taken to be today's unless it is given.",
         ],
         reading: &[
             "The generalised AUC is the chance that, of two facilities predicted in different classes, the one predicted higher turns out \
-             higher, with a tie counting half. With an initial value, the verdict is fail if it has fallen significantly and pass if not.",
+             higher, with a tie counting half.",
+            "The verdict is fail if it is significantly below `min_gauc`, or significantly below the initial value, and warn if an \
+             adjusted p-value is below twice `alpha`.",
+            "A pass needs the generalised AUC at `min_gauc`, its lower bound at `1 − alpha` within `material` of that, and any fall to be \
+             less than `material`. Otherwise the verdict is inconclusive, as it is with under 20 facilities, or under 10 outside the \
+             commonest predicted class.",
         ],
         limits: &[
             "Pairs tied on the estimate are left out, so unlike the AUC this measure does not punish a coarse model. Compare only figures \

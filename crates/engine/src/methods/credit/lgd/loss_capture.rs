@@ -90,18 +90,18 @@ fn run(data: ExposedFacilities, options: Options) -> Result<Report> {
             format::percent(loss_capture::height_at(&ideal, 0.25)),
         ),
     };
+    let (verdict, caveat) = facilities.unless_few(verdict);
     let finding = format!(
-        "On a scale from 0 for a random order to 1 for the ideal one, the loss capture ratio is {}{}{judged}. {detail}{}",
+        "On a scale from 0 for a random order to 1 for the ideal one, the loss capture ratio is {}{}{judged}. {detail}{caveat}",
         format::decimal(ratio),
         if ratio < -0.0005 { " (worse than random)" } else { "" },
-        facilities.if_few(),
     );
 
     let (model, ideal) = (thinned(model.iter().copied()), thinned(ideal.iter().copied()));
     let row = |&(across, up): &(f64, f64)| {
         Record::new().percent("population_share", "Share taken", across).percent("loss_share", "Share captured", up)
     };
-    let mut report = facilities.report();
+    let mut report = facilities.report_on_ranks();
     report
         .conclude(verdict, finding)
         .headline(format!("ratio {}", format::decimal(ratio)))
@@ -185,6 +185,7 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The ratio is 0 for a random order and 1 for the ideal one. With a least ratio, the verdict is pass if it is reached and fail if not.",
+            wording::FLOOR_TO_PASS_HELP,
             "CLAR does not start at 0: by rank, a random model scores about two thirds. Estimates that are too low raise the CLAR by \
              bucket, so use the one by rank to judge ranking alone.",
         ],

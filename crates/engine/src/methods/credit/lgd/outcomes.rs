@@ -133,12 +133,12 @@ fn judge(
         0.0.. => format!("{loss} falls {} short of the observed loss", format::percent(shortfall)),
         _ => format!("{loss} exceeds the observed loss by {}", format::percent(-shortfall)),
     };
+    let (verdict, caveat) = facilities.unless_few(verdict);
     let finding = format!(
-        "{total}{judged}. The {} have {}, and a single estimate misses by {} on average.{}",
+        "{total}{judged}. The {} have {}, and a single estimate misses by {} on average.{caveat}",
         facilities::counted(facilities.count()),
         facilities.against_predicted(means),
         facilities.gap(errors.mean_absolute),
-        if verdict == Verdict::Pass { facilities.if_few() } else { String::new() },
     );
     (verdict, finding)
 }
@@ -244,6 +244,7 @@ const ABOUT: About = About {
             "Workout LGDs pile up near 0 and 1 while estimates are averages, so even a sound model has large single errors, a low R² and \
              a narrower histogram. Its bucket means should still follow the diagonal. R² is negative if the observed mean would have done better.",
             "With a largest shortfall, the verdict is fail if the shortfall exceeds it and pass if not.",
+            wording::FLOOR_TO_PASS_HELP,
         ],
         limits: &[
             "Nothing here is a significance test, and a few large exposures can decide the shortfall. Closed workouts alone lean towards \

@@ -3,14 +3,15 @@ use plumbline_stats::numerics::student;
 
 use super::buckets;
 use super::facilities::{self, Facilities};
-use crate::methods::credit::{grades, wording};
+use crate::judge::mean::{self, MeanAnswer, MeanQuestion, Parts};
+use crate::methods::common::groups;
+use crate::methods::credit::{grades, periods, wording};
 use crate::prelude::*;
 
 const MOST_POOLS: usize = 10_000;
-const SMALL_SAMPLE: usize = 20;
 
 pub(super) fn method() -> Method {
-    Method::new(ABOUT, run).example(facilities::example(&[("pool", "collateral")]))
+    Method::new(ABOUT, run).example(facilities::example(&[("pool", "collateral"), ("ead", "ead")]))
 }
 
 columns! {
@@ -20,6 +21,11 @@ columns! {
         pool: Option<Labels> = Role::group("Pool")
             .help("A facility grade or any segment, each tested on its own.")
             .named(&["pool", "facility_grade", "lgd_grade", "segment", "collateral"])
+            .optional(),
+        ead: Option<Vec<f64>> = facilities::exposure_role().help("With it, the mean weighted by exposure is tested too.").optional(),
+        period: Option<Labels> = periods::role()
+            .help("The year or date of default. With it, the test allows for good and bad years, and tests the latest alone.")
+            .named(&["period", "default_year", "year_of_default", "default_date", "date_of_default", "cohort", "reference_date", "reporting_date"])
             .optional(),
     }
 }
@@ -33,6 +39,7 @@ const ALTERNATIVES: &[(&str, &str, Alternative)] = &[
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = mean::material_option(),
         alternative: Alternative = Setting::choice("Test whether estimates are", ALTERNATIVES).help("Use both sides for best estimates."),
         by_bucket: bool = Setting::flag("Test each predicted bucket").help("For a continuous model, in place of a pool column."),
         confidence: f64 = Setting::confidence().advanced(),
@@ -41,7 +48,7 @@ options! {
     }
 }
 
-/// The test of one pool, or of the portfolio.
+/// The ECB's test of one pool, or of the portfolio.
 struct Tested {
     label: String,
     /// The estimates that it holds, if it is a bucket.
@@ -51,6 +58,8 @@ struct Tested {
     test: MeanTest,
     p_value: f64,
     rejected: bool,
+    /// Of a pool that is large enough to count towards the verdict.
+    adjusted_p_value: Option<f64>,
 }
 
 impl Tested {
@@ -71,6 +80,7 @@ impl Tested {
             test,
             p_value,
             rejected: p_value < options.alpha,
+            adjusted_p_value: None,
         }
     }
 
@@ -86,20 +96,14 @@ impl Tested {
             .decimal("t", "t", self.test.t)
             .minor()
             .p_value("p_value", "p-value", self.p_value)
-            .rejection(self.rejected)
     }
 
     fn name(&self) -> &str {
         self.range.as_ref().unwrap_or(&self.label)
     }
 
-    fn fault(&self) -> &'static str {
-        if self.test.mean > 0.0 { "too low" } else { "too high" }
-    }
-
-    fn evidence(&self, facilities: &Facilities) -> String {
-        let test = if self.p_value.is_nan() { String::new() } else { format!(" ({})", format::p_clause(self.p_value)) };
-        facilities.against_predicted(self.means) + &test
+    fn fails(&self, alpha: f64) -> bool {
+        self.adjusted_p_value.is_some_and(|p_value| p_value < alpha)
     }
 }
 
@@ -109,27 +113,46 @@ fn run(data: PooledFacilities, options: Options) -> Result<Report> {
         return Err(Error::invalid_plan(message).at_option("by_bucket"));
     }
     let facilities = Facilities::new(&data.rows, data.observed, data.predicted, options.clip, &options.edges)?;
-    let test = |label: String, rows: Vec<usize>| Tested::new(&facilities, label, rows.iter().copied(), &options);
-    let portfolio = Tested::new(&facilities, "Portfolio".to_owned(), 0..facilities.count(), &options);
-    let pools: Vec<Tested> = match data.pool {
+    if let Some(exposures) = &data.ead {
+        facilities::check_size(&data.rows, "ead", exposures)?;
+    }
+    let test = |label: String, rows: &[usize]| Tested::new(&facilities, label, rows.iter().copied(), &options);
+    let (mut pools, rows): (Vec<Tested>, Vec<Vec<usize>>) = match &data.pool {
         Some(labels) => {
-            grades::limit_labels(&data.rows, "pool", &labels, MOST_POOLS)?;
-            let mut rows = vec![Vec::new(); labels.names.len()];
-            (0..facilities.count()).for_each(|row| rows[labels.code(row)].push(row));
-            labels.names.into_iter().zip(rows).map(|(label, rows)| test(label, rows)).collect()
+            grades::limit_labels(&data.rows, "pool", labels, MOST_POOLS)?;
+            let tested = |(label, rows): (&String, Vec<usize>)| (test(label.clone(), &rows), rows);
+            labels.names.iter().zip(groups::rows_by_label(labels)).map(tested).unzip()
         }
         None if options.by_bucket => {
-            let tested = |(bucket, rows): (usize, _)| Tested {
-                range: Some(facilities.buckets.range(bucket)),
-                ..test((bucket + 1).to_string(), rows)
+            let tested = |(bucket, rows): (usize, Vec<usize>)| {
+                let range = Some(facilities.buckets.range(bucket));
+                (Tested { range, ..test((bucket + 1).to_string(), &rows) }, rows)
             };
-            facilities.buckets.rows_by(&facilities.predicted).into_iter().map(tested).collect()
+            facilities.buckets.rows_by(&facilities.predicted).into_iter().map(tested).unzip()
         }
-        None => Vec::new(),
+        None => Default::default(),
     };
-    let tests =
-        Tests { facilities: &facilities, noun: if options.by_bucket { "bucket" } else { "pool" }, portfolio, pools };
-    Ok(tests.report(&options))
+
+    let noun = if options.by_bucket { "bucket" } else { "pool" };
+    let periods = data.period.as_ref().map(periods::for_mean_test);
+    let question = MeanQuestion {
+        observed: &facilities.observed,
+        predicted: &facilities.predicted,
+        exposures: data.ead.as_deref(),
+        periods: periods.as_ref(),
+        parts: &Parts { noun, names: pools.iter().map(|pool| pool.name().to_owned()).collect(), rows },
+        subject: format!("the {}", facilities::counted(facilities.count())),
+        unit: facilities.unit,
+        alternative: options.alternative,
+        alpha: options.alpha,
+        material: options.material,
+    };
+    let answer = question.answer();
+    for (pool, &adjusted) in pools.iter_mut().zip(&answer.adjusted_parts) {
+        pool.adjusted_p_value = adjusted;
+    }
+    let portfolio = Tested::new(&facilities, "Portfolio".to_owned(), 0..facilities.count(), &options);
+    Ok(Tests { facilities: &facilities, noun, portfolio, pools }.report(answer, &options))
 }
 
 struct Tests<'a> {
@@ -140,10 +163,6 @@ struct Tests<'a> {
 }
 
 impl Tests<'_> {
-    fn rejected(&self) -> impl Iterator<Item = &Tested> {
-        self.pools.iter().filter(|pool| pool.rejected)
-    }
-
     /// Names the portfolio and the pools of which `holds` is true.
     fn named_where(&self, holds: impl Fn(&Tested) -> bool) -> Option<String> {
         let pools = wording::named(self.noun, self.pools.iter().filter(|pool| holds(pool)).map(Tested::name));
@@ -153,23 +172,29 @@ impl Tests<'_> {
         }
     }
 
-    fn report(&self, options: &Options) -> Report {
-        let verdict =
-            verdict::standard(options.alpha, self.portfolio.p_value, self.pools.iter().map(|pool| pool.p_value));
-        let headline = wording::rejected_headline(self.noun, self.rejected().map(Tested::name));
+    fn report(&self, answer: MeanAnswer, options: &Options) -> Report {
+        let failing = self.pools.iter().filter(|pool| pool.fails(options.alpha));
+        let headline = wording::rejected_headline(self.noun, failing.map(Tested::name));
         let mut report = self.facilities.report();
         report
-            .conclude(verdict, self.finding(verdict, options.alternative))
-            .headline(headline.unwrap_or_else(|| wording::p_headline(self.portfolio.p_value)))
-            .values(self.portfolio.record(self.facilities))
-            .key_figures(&["n", "mean_observed", "mean_predicted", "p_value", "pools_rejected"])
-            .chart(self.chart(options.confidence));
+            .headline(headline.unwrap_or_else(|| answer.headline()))
+            .values(self.portfolio.record(self.facilities).rejection(self.portfolio.rejected))
+            .values(answer.values)
+            .judge(answer.judgement)
+            .key_figures(&["mean_observed", "mean_predicted", "weighted_ratio", "p_value", "adjusted_p_value"])
+            .chart(self.chart(options));
         if !self.pools.is_empty() {
             let row = |pool: &Tested| {
                 let range = pool.range.as_ref().map(|range| Record::new().text("range", "Estimates", range));
-                Record::new().text("pool", "Pool", &pool.label).and(range).and(pool.record(self.facilities))
+                Record::new()
+                    .text("pool", "Pool", &pool.label)
+                    .and(range)
+                    .and(pool.record(self.facilities))
+                    .p_value("adjusted_p_value", "Adjusted p-value", pool.adjusted_p_value)
+                    .rejection(pool.rejected)
             };
-            report.values(Record::new().count("pools_rejected", "Pools rejected", self.rejected().count())).table(
+            let rejected = self.pools.iter().filter(|pool| pool.rejected).count();
+            report.values(Record::new().count("pools_rejected", "Pools rejected, each taken alone", rejected)).table(
                 "pools",
                 &format!("By {}", self.noun),
                 self.pools.iter().map(row),
@@ -178,8 +203,8 @@ impl Tests<'_> {
         if options.by_bucket {
             self.facilities.buckets.warn_if_unsuited(&mut report);
         }
-        if let Some(names) = self.named_where(|tested| tested.count < SMALL_SAMPLE) {
-            report.warn("small_sample", format!("There are under {SMALL_SAMPLE} facilities in {names}. Errors are seldom normal, so the p-value is rough there."));
+        if let Some(names) = self.named_where(|tested| tested.count < mean::FLOOR) {
+            report.warn("small_sample", format!("There are under {} facilities in {names}. Errors are seldom normal, so the p-value is rough there, and does not count towards the verdict.", mean::FLOOR));
         }
         if let Some(names) = self.named_where(|tested| tested.p_value.is_nan()) {
             report.explain_undefined(
@@ -190,67 +215,15 @@ impl Tests<'_> {
         report
     }
 
-    fn finding(&self, verdict: Verdict, alternative: Alternative) -> String {
-        let (noun, whole) = (self.noun, self.portfolio.evidence(self.facilities));
-        let tested = self.pools.iter().filter(|pool| !pool.p_value.is_nan()).count();
-        // In large pools several p-values round to 0, and t then decides.
-        let worst = self.rejected().min_by(|left, right| {
-            left.p_value.total_cmp(&right.p_value).then(right.test.t.abs().total_cmp(&left.test.t.abs()))
-        });
-        let of_pools = wording::named(noun, self.rejected().map(Tested::name)).zip(worst).map(|(names, worst)| {
-            let is_one_way = self.rejected().all(|pool| pool.fault() == worst.fault());
-            let clearest = if self.rejected().count() == 1 {
-                String::new()
-            } else {
-                format!(" most clearly in {},", worst.name())
-            };
-            format!(
-                "{} in {names},{clearest} with {}",
-                if is_one_way { worst.fault() } else { "off in both directions" },
-                worst.evidence(self.facilities)
-            )
-        });
-
-        match (self.portfolio.rejected, of_pools) {
-            (true, pools) => format!(
-                "The estimates are {} overall, with {whole}.{}",
-                self.portfolio.fault(),
-                pools.map(|pools| format!(" They are {pools}.")).unwrap_or_default()
-            ),
-            (false, Some(pools)) if verdict == Verdict::Fail => {
-                format!("The estimates are {pools}. The portfolio as a whole is not rejected, with {whole}.")
-            }
-            (false, Some(pools)) => format!(
-                "The estimates may be {pools}. Among {tested} {noun}s this can happen by chance, and the portfolio as a whole is not rejected."
-            ),
-            (false, None) if self.portfolio.p_value.is_nan() => {
-                format!("The portfolio cannot be tested, because every facility has the same error. It has {whole}.")
-            }
-            (false, None) => format!(
-                "The test does not find the estimates {}: the portfolio has {whole}{}.{}",
-                match alternative {
-                    Alternative::Greater => "too low",
-                    Alternative::Less => "too high",
-                    Alternative::TwoSided => "too low or too high",
-                },
-                if tested > 1 {
-                    format!(", and none of the {tested} {noun}s tested is rejected")
-                } else {
-                    String::new()
-                },
-                self.facilities.if_few(),
-            ),
-        }
-    }
-
-    fn chart(&self, confidence: f64) -> Chart {
+    fn chart(&self, options: &Options) -> Chart {
+        let confidence = options.confidence;
         let shown = if self.pools.is_empty() { std::slice::from_ref(&self.portfolio) } else { &self.pools };
         let dot = |(place, pool): (usize, &Tested)| {
             let quantile = student::upper_quantile((1.0 - confidence) / 2.0, pool.test.df);
             let half_width = quantile * (pool.test.variance / pool.count as f64).sqrt();
             Point::from((place, pool.means.0))
                 .with_interval(pool.means.0 - half_width, pool.means.0 + half_width)
-                .with_tone(pool.rejected.then_some(Tone::Fail))
+                .with_tone(pool.fails(options.alpha).then_some(Tone::Fail))
                 .with_label(facilities::counted(pool.count))
         };
         let x = Axis::categories(
@@ -258,7 +231,7 @@ impl Tests<'_> {
             shown.iter().map(Tested::name),
         );
         Chart::new("Mean observed against mean predicted", x, Axis::linear("Mean", self.facilities.unit))
-            .described("The mean outcome beside the mean estimate. The interval is as wide as the t interval of the mean error, and rejected means are red.")
+            .described("The mean outcome beside the mean estimate. The interval is as wide as the t interval of the mean error, and pools that fail are red.")
             .layer("Predicted", Mark::Ticks, Tone::Muted, shown.iter().map(|pool| pool.means.1).enumerate())
             .layer(format!("Observed, with {} interval", format::level(confidence)), Mark::Dots, Tone::Primary, shown.iter().enumerate().map(dot))
     }
@@ -273,19 +246,26 @@ const ABOUT: About = About {
         method: &[
             "With `e` the observed less the predicted value of each of `n` facilities, unweighted, and `s` its sample standard deviation, \
              `t = mean(e) √n / s` is compared with Student's t on `n − 1` degrees of freedom. The portfolio and each pool are tested.",
+            "That is the ECB's test, which gives `p_value` and `reject`. The verdict spends `alpha` once over up to four families: the \
+             portfolio, the portfolio weighted by exposure, the latest period, and the pools of at least 20 facilities.",
+            "The weighted mean has the sandwich standard error. That overlooks the error of a facility with much of the exposure, so it \
+             is raised, if need be, to what it would be were all facilities equally uncertain.",
+            mean::PERIODS_HELP,
+            mean::PARTS_HELP,
             "For a continuous model the ECB tests the 12 buckets of the estimate, which `by_bucket` does.",
             "The chart puts the t interval of the mean error around the observed mean. It is two-sided, so a one-sided test can reject \
              while the interval still just covers the estimate.",
         ],
         reading: &[
             "By default a small p-value says that the estimates are too low, and prudent estimates never fail.",
-            "The verdict is fail if the portfolio is rejected, or if one of `m` pools has a p-value below `alpha / m`. It is warn if a \
-             pool is rejected at `alpha` only, which among many pools can be chance.",
+            mean::VERDICT_HELP,
+            "With exposures, the weighted mean needs its bound too. With `less` the ratio is that of the estimate to the truth, and with \
+             `two_sided` both ratios are tested and bounded.",
         ],
         limits: &[
-            "Errors are far from normal, so the test needs about 20 facilities, and more for EAD amounts or CCFs with outliers. It takes \
-             facilities as independent, which those of one obligor or one bad year are not.",
-            "Every facility counts once, so a shortfall on a few large ones can pass. At most 10,000 pools are taken.",
+            "Errors are far from normal, so 20 facilities are a minimum, and EAD amounts or CCFs with outliers need more. Without a period \
+             the test takes facilities as independent, which those of one bad year are not.",
+            "Without exposures every facility counts once, so a shortfall on a few large ones can pass. At most 10,000 pools are taken.",
         ],
         departures: &[
             "The ECB prints its CCF statistic with the sum of the errors in place of their mean, which makes it `n` times too large. We \

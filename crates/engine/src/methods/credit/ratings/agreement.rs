@@ -1,6 +1,7 @@
 use plumbline_stats::credit::cross_table::CrossTable;
 
 use super::shared_scale::{self, GradeColumn, MOST_MATRIX_GRADES};
+use crate::methods::credit::unrated::Unrated;
 use crate::methods::credit::{grades, heat, loans, wording};
 use crate::prelude::*;
 
@@ -33,12 +34,16 @@ options! {
     }
 }
 
-fn run(ratings: Ratings, options: Options) -> Result<Report> {
+fn run(mut ratings: Ratings, options: Options) -> Result<Report> {
     let rows = &ratings.rows;
+    let mut report = Report::default();
+    let unrated = Unrated::of(rows, [&ratings.first, &ratings.second], options.grade_order.as_deref());
+    report.warn_of(unrated.leave_out(&mut ratings.count, None)?);
     let obligors = loans::obligors(rows, ratings.count.as_deref(), None, None)?;
     let columns = [("first", &ratings.first), ("second", &ratings.second)]
-        .map(|(role, labels)| GradeColumn::new(rows, role, labels, |_| true));
+        .map(|(role, labels)| GradeColumn::new(rows, role, labels, |row| !unrated.holds(row)));
     let scale = shared_scale::of(&columns, options.grade_order.as_deref(), MOST_MATRIX_GRADES)?;
+    scale.require_order(rows, "first", &ratings.first, &[])?;
     let (labels, first_of, second_of) =
         (&scale.labels, scale.place_of_row(&ratings.first), scale.place_of_row(&ratings.second));
     let entries = (0..rows.count()).filter_map(|row| Some((first_of(row)?, second_of(row)?, obligors.count(row))));
@@ -49,7 +54,7 @@ fn run(ratings: Ratings, options: Options) -> Result<Report> {
     let mean_gap = table.mean(|first, second| second as f64 - first as f64);
     let kappa = table.kappa(|distance| distance.min(1.0));
     let values = Record::new()
-        .count("n", "Rows used", rows.count())
+        .count("n", "Rows used", rows.count() - unrated.rows())
         .count("obligors", "Obligors", table.total())
         .count("grades", "Grades", labels.len())
         .percent("matched", "Same grade", matched)
@@ -81,13 +86,17 @@ fn run(ratings: Ratings, options: Options) -> Result<Report> {
             }
         ),
     };
+    let (verdict, caveat) = if verdict == Verdict::Pass && labels.len() <= 2 {
+        let why = " On so short a scale all ratings are within one notch. List the whole scale in the grade order.";
+        (Verdict::Inconclusive, why.to_owned())
+    } else {
+        wording::unless_few(verdict, table.total(), &format::counted(table.total(), "obligor"))
+    };
     let finding = format!(
-        "The two ratings are the same for {} of obligors and within one notch for {}{judged}.{lean}{}",
+        "The two ratings are the same for {} of obligors and within one notch for {}{judged}.{lean}{caveat}",
         format::percent(matched),
         format::percent(within_one),
-        wording::if_few(table.total(), &format::counted(table.total(), "obligor")),
     );
-    let mut report = Report::default();
     report
         .conclude(verdict, finding)
         .headline(format!("{}% within 1", format::count((100.0 * within_one).floor())))
@@ -156,6 +165,7 @@ const ABOUT: About = About {
         reading: &[
             "Kappa is 1 for full agreement and 0 for what chance would give. The mean gap shows whether one rating is harsher.",
             "With a least share within one notch, the verdict is pass if that share is reached and fail if not.",
+            wording::FLOOR_TO_PASS_HELP,
         ],
         limits: &[
             "A notch is one step on the scale in use. A grade that occurs in neither column is not on it unless the grade order lists \

@@ -1,19 +1,31 @@
 use plumbline_stats::credit::concentration::Concentration;
+use plumbline_stats::credit::concentration_rise::{self, Rise};
+use plumbline_stats::data::estimate::Estimate;
 use plumbline_stats::data::moments::{self, Sum};
 use plumbline_stats::numerics::normal;
 
 use super::shared_scale::{self, GradeColumn};
 use crate::data::frame::Rows;
 use crate::methods::credit::grades::{self, MOST_GROUPS, Scale};
-use crate::methods::credit::{lgd, loans, wording};
+use crate::methods::credit::unrated::Unrated;
+use crate::methods::credit::{lgd, loans};
 use crate::prelude::*;
+
+const FLOOR: f64 = 100.0;
+/// Enough to give a standard error to about 2%.
+const RESAMPLES: u64 = 1000;
+const DRAWS_PER_CHUNK: u64 = 500_000;
+
+const CROWDING: Claim = Claim { wrong: "obligors crowd into one grade", sound: "obligors are spread over the grades" };
+const RISE: Claim =
+    Claim { wrong: "concentration has risen materially", sound: "concentration has not risen materially" };
 
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("ead", "exposure"), ("count", "obligors")];
     let example = Example::new("A synthetic corporate portfolio now and when its model was built, one row per grade.")
         .main("corporate_grades.csv", &roles)
         .table("initial", "corporate_grades_initial.csv", &[("grade", "grade"), ("count", "obligors")]);
-    Method::new(ABOUT, run).example(example)
+    Method::simulating(ABOUT, run).example(example)
 }
 
 columns! {
@@ -50,35 +62,48 @@ options! {
             .help("Its value when the model was built, in place of an initial portfolio.")
             .optional(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = Setting::material_ratio(1.25).help("A coefficient of variation this many times the initial one is a material rise."),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
 
 /// The ECB's test of a rise in the coefficient of variation.
-struct Rise {
+struct EcbTest {
     initial_cv: f64,
     z: f64,
     p_value: f64,
     can_reject: bool,
 }
 
-fn run(Portfolios { main, initial }: Portfolios, options: Options) -> Result<Report> {
+async fn run(
+    Portfolios { mut main, mut initial }: Portfolios,
+    options: Options,
+    simulator: Simulator,
+) -> Result<Report> {
     if initial.is_some() && options.initial_cv.is_some() {
         let message = "Both an initial portfolio and an initial coefficient of variation are given. Keep one of them.";
         return Err(Error::invalid_plan(message).at_option("initial_cv"));
     }
-    let mut columns = vec![GradeColumn::new(&main.rows, "grade", &main.grade, |_| true)];
-    columns.extend(initial.iter().map(|initial| GradeColumn::new(&initial.rows, "grade", &initial.grade, |_| true)));
-    let scale = shared_scale::of(&columns, options.grade_order.as_deref(), MOST_GROUPS)?;
+    let mut report = Report::default();
+    let order = options.grade_order.as_deref();
+    let unrated = Unrated::of(&main.rows, [&main.grade], order);
+    report.warn_of(unrated.leave_out(&mut main.count, None)?);
+    let mut columns = vec![GradeColumn::new(&main.rows, "grade", &main.grade, |row| !unrated.holds(row))];
+    if let Some(initial) = &mut initial {
+        let unrated = Unrated::of(&initial.rows, [&initial.grade], order);
+        report.warn_of(unrated.leave_out(&mut initial.count, None)?);
+        columns.push(GradeColumn::new(&initial.rows, "grade", &initial.grade, |row| !unrated.holds(row)));
+    }
+    let scale = shared_scale::of(&columns, order, MOST_GROUPS)?;
     let counts = counts_on(&scale, &main.rows, &main.grade, main.count.as_deref())?;
-    let before = initial
+    let initial_counts = initial
         .map(|initial| counts_on(&scale, &initial.rows, &initial.grade, initial.count.as_deref()))
         .transpose()?;
     shared_scale::require_two(&scale, "grade", "concentration has no meaning")?;
 
-    let (now, before) = (Concentration::of(&counts), before.as_deref().map(Concentration::of));
+    let (now, before) = (Concentration::of(&counts), initial_counts.as_deref().map(Concentration::of));
     let by_exposure = main.ead.as_deref().map(|ead| by_exposure(&main, ead, &scale)).transpose()?;
-    let rise = options.initial_cv.or(before.as_ref().map(|before| before.cv)).map(|initial_cv| Rise {
+    let rise = options.initial_cv.or(before.as_ref().map(|before| before.cv)).map(|initial_cv| EcbTest {
         initial_cv,
         z: now.z(initial_cv),
         p_value: normal::upper_tail(now.z(initial_cv)),
@@ -92,14 +117,14 @@ fn run(Portfolios { main, initial }: Portfolios, options: Options) -> Result<Rep
             .decimal("ead_hhi", "Sum of squared shares, by exposure", spread.hhi())
             .decimal("ead_herfindahl", "Herfindahl index, by exposure", spread.herfindahl())
     };
-    let rise_values = |rise: &Rise| {
+    let rise_values = |rise: &EcbTest| {
         Record::new()
             .decimal("initial_cv", "Initial coefficient of variation", rise.initial_cv)
-            .decimal("z", "z", rise.z)
-            .p_value("p_value", "p-value", rise.p_value)
+            .decimal("z", "z, by the ECB's test", rise.z)
+            .p_value("p_value", "p-value, by the ECB's test", rise.p_value)
     };
     let values = Record::new()
-        .count("n", "Rows used", main.rows.count())
+        .count("n", "Rows used", main.rows.count() - unrated.rows())
         .count("obligors", "Obligors", obligors)
         .count("grades", "Grades", counts.len())
         .percent("largest_share", "Largest share", largest)
@@ -126,20 +151,41 @@ fn run(Portfolios { main, initial }: Portfolios, options: Options) -> Result<Rep
         chart.layer(label, Mark::Bars, Tone::series(index), shares.iter().copied().enumerate())
     });
 
-    let (verdict, finding) = judge(&scale, &now, largest, rise.as_ref(), &options);
-    let mut report = Report::default();
+    let initial_square = match &initial_counts {
+        Some(counts) => Some(bootstrapped_square(counts, &simulator).await?),
+        None => options.initial_cv.map(|cv| Estimate::normal(cv * cv, 0.0)),
+    };
+    let crowding = crowding(&scale, &now, largest, options.max_share);
+    let mut judgement = match initial_square.zip(rise.as_ref()) {
+        Some((initial, ecb)) => {
+            let rise = Rise { current: bootstrapped_square(&counts, &simulator).await?, initial };
+            if !rise.upper_bound(options.alpha).is_finite() {
+                let message = "The ratio has no bound, because the initial coefficient of variation could be 0.";
+                report.explain_undefined("undefined_value", message);
+            }
+            judge_rise(&rise, now.cv, ecb.initial_cv, &options)
+        }
+        None => Judgement::new(options.alpha, CROWDING, &crowding),
+    };
+    judgement.floor(obligors, FLOOR, "obligor");
+    if let Some(counts) = &initial_counts {
+        judgement.floor(moments::sum_of(counts), FLOOR, "initial obligor");
+    }
+    if largest > options.max_share {
+        judgement.concern(Verdict::Warn, format!("{}: {crowding}.", format::capitalised(CROWDING.wrong)));
+    }
     report
-        .conclude(verdict, finding + &wording::if_few(obligors, &format::counted(obligors, "obligor")))
         .headline(format!("top {}", format::percent(largest)))
         .values(values)
+        .judge(judgement)
         .key_figures(&["largest_share", "herfindahl", "cv", "initial_cv", "p_value"])
         .table("grades", "By grade", scale.labels.iter().enumerate().map(row))
         .chart(chart);
     scale.record_in(&mut report);
     if let Some(rise) = rise.as_ref().filter(|rise| !rise.can_reject) {
         let message = format!(
-            "With {} grades and an initial coefficient of variation of {}, no spread of obligors could make this test reject. Population \
-             stability is the sharper test.",
+            "With {} grades and an initial coefficient of variation of {}, no spread of obligors could make the ECB's test reject. The \
+             verdict does not rest on it.",
             format::count(counts.len() as f64),
             format::decimal(rise.initial_cv),
         );
@@ -148,7 +194,7 @@ fn run(Portfolios { main, initial }: Portfolios, options: Options) -> Result<Rep
     if rise.is_some() && now.cv == 0.0 {
         report.explain_undefined(
             "undefined_value",
-            "All grades have the same number of obligors, so the test's statistic is undefined.",
+            "All grades have the same number of obligors, so the ECB's statistic is undefined.",
         );
     }
     Ok(report)
@@ -176,47 +222,50 @@ fn by_exposure(main: &Current, ead: &[f64], scale: &Scale) -> Result<Concentrati
     Ok(Concentration::of(&sums.into_iter().map(Sum::value).collect::<Vec<_>>()))
 }
 
-fn judge(
-    scale: &Scale,
-    now: &Concentration,
-    largest: f64,
-    rise: Option<&Rise>,
-    options: &Options,
-) -> (Verdict, String) {
-    let is_crowded = largest > options.max_share;
+/// The squared coefficient of variation, with its bootstrap standard error.
+async fn bootstrapped_square(counts: &[f64], simulator: &Simulator) -> Result<Estimate> {
+    let chunks = simulator
+        .repeat(RESAMPLES, DRAWS_PER_CHUNK / counts.len() as u64, |repeats, stream| {
+            repeats.map(|_| concentration_rise::resampled_square(counts, stream)).collect::<Vec<f64>>()
+        })
+        .await?;
+    let variance = moments::sample_variance(&chunks.concat());
+    Ok(Estimate::normal(concentration_rise::unbiased_square(counts), variance.sqrt()))
+}
+
+/// "grade 4, the fullest of the 9, holds 21% of the obligors, within the limit of 30%".
+fn crowding(scale: &Scale, now: &Concentration, largest: f64, max_share: f64) -> String {
     let fullest = scale.labels.iter().zip(&now.shares).find(|grade| *grade.1 == largest).map_or("", |grade| grade.0);
-    let crowding = format!(
-        "Grade {}, the fullest of the {}, holds {} of the obligors, {} the limit of {}.",
+    format!(
+        "grade {}, the fullest of the {}, holds {} of the obligors, {} the limit of {}",
         format::shortened(fullest, 40),
         format::count(scale.labels.len() as f64),
         format::percent(largest),
-        if is_crowded { "above" } else { "within" },
-        format::level(options.max_share),
-    );
-    let otherwise = if is_crowded { Verdict::Warn } else { Verdict::Pass };
-    let Some(rise) = rise else { return (otherwise, crowding) };
+        if largest > max_share { "above" } else { "within" },
+        format::level(max_share),
+    )
+}
 
+fn judge_rise(rise: &Rise, cv: f64, initial_cv: f64, options: &Options) -> Judgement {
+    let Options { alpha, material, .. } = *options;
     let figures = format!(
         "the coefficient of variation is {} against an initial {}",
-        format::decimal(now.cv),
-        format::decimal(rise.initial_cv)
+        format::decimal(cv),
+        format::decimal(initial_cv)
     );
-    let test = format::p_clause(rise.p_value);
-    match rise.p_value < options.alpha {
-        true => (Verdict::Fail, format!("The test finds that concentration has risen: {figures} ({test}). {crowding}")),
-        false if now.cv <= rise.initial_cv => {
-            (otherwise, format!("{crowding} Concentration has not risen: {figures}."))
-        }
-        false if rise.can_reject => {
-            (otherwise, format!("{crowding} Concentration has risen, but not significantly: {figures} ({test})."))
-        }
-        false => (
-            otherwise,
-            format!(
-                "{crowding} Concentration has risen: {figures}. The test does not reject ({test}), but here it never could."
-            ),
-        ),
+    let mut judgement = Judgement::new(alpha, RISE, &figures);
+    let evidence = format!("{figures}, where {} times that is material", as_given(material));
+    judgement.family([Test::new(rise.p_value_above(material), evidence)]);
+
+    let limit = rise.upper_bound(alpha);
+    let mut bound = Bound::new("the true coefficient", cv / initial_cv, limit).times("the initial one", material);
+    if limit.is_infinite() {
+        bound = bound.settled_by(
+            "The initial grades were too even for a ratio to them to mean much. Use population stability instead.",
+        );
     }
+    judgement.bound(bound);
+    judgement
 }
 
 const ABOUT: About = About {
@@ -229,17 +278,24 @@ const ABOUT: About = About {
             "With `K` grades whose shares of obligors are `Rᵢ`, the coefficient of variation is `CV = √(K Σ (Rᵢ − 1/K)²)` and the HHI is \
              `Σ Rᵢ²`. The ECB's Herfindahl index is `1 + ln((CV² + 1) / K) / ln K`. With exposures, all three are also given for their shares.",
             "Against an initial coefficient `CV₀`, given or taken from an initial portfolio, \
-             `z = √(K − 1) (CV − CV₀) / √(CV² (0.5 + CV²))`, with the p-value `1 − Φ(z)`.",
+             `z = √(K − 1) (CV − CV₀) / √(CV² (0.5 + CV²))`, with the p-value `1 − Φ(z)`. That is the ECB's test.",
+            "The test that judges asks whether `CV` is above `material` times `CV₀`. Each squared coefficient is estimated without bias, \
+             and gets its standard error from 1,000 multinomial resamples. A given `CV₀` is a constant. The test is normal, and the \
+             bound of the ratio is Fieller's.",
         ],
         reading: &[
-            "The Herfindahl index is 0 for equal shares and 1 if one grade holds everyone. The verdict is fail if the test finds a rise, \
-             and warn if one grade holds more than the largest share allowed.",
+            "The Herfindahl index is 0 for equal shares and 1 if one grade holds everyone. The verdict is fail if the rise is \
+             significantly more than material. It is warn if that test's p-value is below twice `alpha`, or if one grade holds more \
+             than the largest share allowed.",
+            "With an initial coefficient, a pass needs the upper bound of the ratio to be under `material`. Otherwise, and with under 100 \
+             obligors, the verdict is inconclusive.",
             "The ECB's `K` counts every non-default grade of the model, occupied or not, so give the grade order for its reporting.",
         ],
         limits: &[
-            "The test takes no account of the number of obligors, and its statistic has a ceiling: with an initial coefficient of 0.6 it \
-             never exceeds 1.09 for 10 grades or 1.59 for 20. A warning says when no data could make it reject. Population stability \
-             is the sharper test.",
+            "The ECB's test takes no account of the number of obligors, and its statistic has a ceiling: with an initial coefficient of 0.6 it \
+             never exceeds 1.09 for 10 grades or 1.59 for 20. A warning says when no data could make it reject.",
+            "Grades that were nearly even at first have a coefficient near 0, so that any rise is a large ratio. Obligors marked NR, WR or \
+             the like are left out, unless the grade order lists the mark.",
             "Both portfolios are put on one scale. If the scale has changed since the model was built, give the initial coefficient instead.",
         ],
         departures: &[

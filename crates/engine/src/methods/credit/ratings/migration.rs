@@ -2,6 +2,7 @@ use std::collections::{HashMap, HashSet};
 
 use plumbline_stats::credit::cross_table::{CrossTable, DecayTest};
 use plumbline_stats::data::order;
+use plumbline_stats::numerics::binomial::Binomial;
 use plumbline_stats::numerics::normal;
 
 use super::shared_scale::{self, GradeColumn, MOST_MATRIX_GRADES};
@@ -10,6 +11,10 @@ use crate::methods::credit::loans;
 use crate::prelude::*;
 
 const EXITS: &str = "exit_states";
+const FLOOR: f64 = 100.0;
+/// The z test rejects too often in a grade where fewer obligors start.
+const SMALL_GRADE: f64 = 50.0;
+const CLAIM: Claim = Claim { wrong: "moves do not thin out with distance", sound: "moves thin out with distance" };
 
 pub(super) fn method() -> Method {
     let roles = [("from", "grade_start"), ("to", "grade_end"), ("count", "obligors")];
@@ -36,7 +41,7 @@ options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
         exit_states: Option<Vec<String>> = Setting::labels("Exit states")
-            .help("Labels that are not grades, such as default or repaid. Without it: those that occur only at the end and are not in the grade order.")
+            .help("Labels that are not grades, such as default or repaid. Without it: those that occur only at the end and are not in the grade order. NR, WR and the like are exits unless the grade order lists them.")
             .optional(),
         grade_order: Option<Vec<String>> = grades::order_option().applies(Applies::Always),
     }
@@ -63,7 +68,21 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
     let Migration { scale, states, table, starts, tests, rows } = &migration;
 
     let defined = tests.iter().filter(|test| !test.z.is_nan()).count();
-    let rejected: Vec<&DecayTest> = tests.iter().filter(|test| p_value_of(test) < options.alpha).collect();
+    let rejected = tests.iter().filter(|test| p_value_of(test) < options.alpha).count();
+    let mut judgement = Judgement::new(options.alpha, CLAIM, migration.figures());
+    let cell_family = judgement.family(tests.iter().map(|test| migration.judged(test)));
+    judgement.floor(table.total(), FLOOR, "obligor");
+    let adjusted = judgement.adjusted(cell_family);
+    let fails =
+        |adjusted: &Option<f64>| table.total() >= FLOOR && adjusted.is_some_and(|p_value| p_value < options.alpha);
+    let failing: Vec<&DecayTest> =
+        tests.iter().zip(&adjusted).filter(|(_, adjusted)| fails(adjusted)).map(|(test, _)| test).collect();
+    if failing.len() > 1 {
+        judgement.remark(format!(
+            "The matrix outlines all {} that are rejected.",
+            format::counted(failing.len() as f64, "cell")
+        ));
+    }
     let (upper, lower) = (table.bandwidth(|gap| gap > 0), table.bandwidth(|gap| gap < 0));
     let values = Record::new()
         .count("n", "Rows used", *rows)
@@ -76,7 +95,7 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
         .decimal("upper_bandwidth", "Bandwidth of downgrades", upper)
         .decimal("lower_bandwidth", "Bandwidth of upgrades", lower)
         .count("tests", "Cells tested", defined)
-        .count("tests_rejected", "Cells rejected", rejected.len());
+        .count("tests_rejected", "Cells rejected, each taken alone", rejected);
     let pair = |from: usize, to: usize| Record::new().text("from", "From", &states[from]).text("to", "To", &states[to]);
     let cells = starts.iter().flat_map(|&(from, started)| {
         let cell = move |(to, &count): (usize, &f64)| {
@@ -84,29 +103,32 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
         };
         table.row(from).iter().enumerate().map(cell)
     });
-    let test_row = |test: &DecayTest| {
-        pair(test.row, test.column).decimal("z", "z", test.z).p_value("p_value", "p-value", p_value_of(test))
+    let test_row = |(test, &adjusted): (&DecayTest, &Option<f64>)| {
+        pair(test.row, test.column).decimal("z", "z", test.z).p_value("p_value", "p-value", p_value_of(test)).p_value(
+            "adjusted_p_value",
+            "Adjusted p-value",
+            adjusted,
+        )
     };
 
-    let verdict = verdict::standard(options.alpha, f64::NAN, tests.iter().map(p_value_of));
     let mut report = Report::default();
     report
-        .conclude(verdict, migration.finding(verdict, &rejected, defined))
-        .headline(match rejected.len() {
+        .headline(match failing.len() {
             0 => format!("{}% stay", format::count(100.0 * table.share(|gap| gap == 0))),
             cells => format::counted(cells as f64, "cell"),
         })
         .values(values)
-        .key_figures(&["obligors", "stable_share", "upper_bandwidth", "lower_bandwidth", "tests_rejected"])
+        .judge(judgement)
+        .key_figures(&["obligors", "stable_share", "upper_bandwidth", "lower_bandwidth", "adjusted_p_value"])
         .folded_table("matrix", "Obligors in each cell", cells)
-        .folded_table("z_tests", "Tests of each cell", tests.iter().map(test_row))
-        .chart(migration.heat_map(&rejected));
+        .folded_table("z_tests", "Tests of each cell", tests.iter().zip(&adjusted).map(test_row))
+        .chart(migration.heat_map(&failing));
     scale.record_in(&mut report);
     scale.warn_if_assumed(&mut report);
 
     if options.exit_states.is_none() && !exits.is_empty() {
         let message = format!(
-            "No obligor starts in {}, so this was taken as leaving the scale. If a grade is among them, set the exit states or the grade order.",
+            "Taken as leaving the scale, because it marks no rating or no obligor starts there: {}. If a grade is among them, set the exit states or the grade order.",
             format::list(&exits)
         );
         report.warn("exit_states_assumed", message).resolved(EXITS, exits);
@@ -117,7 +139,7 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
     }
     if defined < tests.len() {
         let message = format!(
-            "There is no test for {}. A cell has none if it and its neighbour are both empty, or if one of them holds the whole grade.",
+            "There is no z test for {}. A cell has none if it and its neighbour are both empty, or if one of them holds the whole grade.",
             format::counted((tests.len() - defined) as f64, "cell")
         );
         report.explain_undefined("undefined_value", message);
@@ -130,12 +152,17 @@ fn run(moves: Moves, options: Options) -> Result<Report> {
 
 fn exit_states(moves: &Moves, options: &Options) -> Result<Vec<String>> {
     grades::limit_labels(&moves.rows, "to", &moves.to, 2 * MOST_MATRIX_GRADES)?;
-    let exits = options.exit_states.clone().unwrap_or_else(|| {
+    let mut exits = options.exit_states.clone().unwrap_or_else(|| {
         let grades: HashSet<&String> = moves.from.names.iter().chain(options.grade_order.iter().flatten()).collect();
         let others: Vec<&str> =
             moves.to.names.iter().filter(|name| !grades.contains(name)).map(String::as_str).collect();
         order::natural(&others).into_iter().map(|position| others[position].to_owned()).collect()
     });
+    for name in moves.to.names.iter().chain(&moves.from.names) {
+        if grades::is_exit(name, options.grade_order.as_deref()) && !exits.contains(name) {
+            exits.push(name.clone());
+        }
+    }
     if exits.len() > MOST_MATRIX_GRADES {
         let message = "There are over 200 exit states, which is the limit. Check that both columns use one scale, or merge the exit states.";
         return Err(Error::limit_exceeded(message).at_option(EXITS));
@@ -170,6 +197,7 @@ impl Migration {
             order.map(|order| order.iter().filter(|label| !exit_places.contains_key(label)).cloned().collect());
         let scale = shared_scale::of(&columns, order.as_deref(), MOST_MATRIX_GRADES)?;
         shared_scale::require_two(&scale, "from", "there is no move to measure")?;
+        scale.require_order(rows, "from", &moves.from, &[])?;
 
         let (grades, from_of, to_of) =
             (scale.labels.len(), scale.place_of_row(&moves.from), scale.place_of_row(&moves.to));
@@ -192,7 +220,8 @@ impl Migration {
         self.table.mean(|_, to| f64::from(to >= self.scale.labels.len()))
     }
 
-    fn finding(&self, verdict: Verdict, rejected: &[&DecayTest], defined: usize) -> String {
+    /// "of 900 obligors, 70% kept their grade, 12% were upgraded and 18% were downgraded".
+    fn figures(&self) -> String {
         let [stayed, rose, fell] = [0, -1, 1].map(|sign| format::percent(self.table.share(|gap| gap.signum() == sign)));
         let mut shares = vec![
             format!("{stayed} kept their grade"),
@@ -202,41 +231,29 @@ impl Migration {
         shares.extend(
             (self.exit_share() > 0.0).then(|| format!("{} left the scale", format::percent(self.exit_share()))),
         );
-        let shares = format!("Of {}, {}.", format::counted(self.table.total(), "obligor"), format::list(shares));
+        format!("of {}, {}", format::counted(self.table.total(), "obligor"), format::list(shares))
+    }
 
-        let cells = format::counted(defined as f64, "cell");
-        let Some(worst) = rejected.iter().min_by(|left, right| left.z.total_cmp(&right.z)) else {
-            let is_thin = self.table.total() < 30.0 * self.starts.len() as f64;
-            return match verdict {
-                Verdict::Info => format!("{shares} No cell can be tested for whether moves thin out with distance."),
-                _ => format!(
-                    "Far moves do not significantly outnumber nearer ones in the {cells} tested. {shares}{}",
-                    if is_thin { " With so few obligors to a grade, only a large bulge could have shown." } else { "" }
-                ),
-            };
-        };
-        let (counts, states) = (self.table.row(worst.row), &self.states);
-        let bulge = format!(
-            "{} moved from grade {} to grade {} but {} {} ({})",
-            format::counted(counts[worst.column], "obligor"),
-            states[worst.row],
-            states[worst.column],
-            format::count(counts[worst.nearer]),
-            if worst.nearer == worst.row {
-                "stayed".to_owned()
-            } else {
-                format!("to the nearer grade {}", states[worst.nearer])
-            },
-            format::p_clause(p_value_of(worst)),
-        );
-        let extent = format!("in {} of the {cells} tested", format::count(rejected.len() as f64));
-        let lead = if rejected.len() == 1 { ":" } else { ". Most clearly," };
-        match verdict {
-            Verdict::Fail => format!("Moves do not thin out with distance {extent}{lead} {bulge}. {shares}"),
-            _ => format!(
-                "Moves may not thin out with distance {extent}, though among so many this can be chance{lead} {bulge}. {shares}"
-            ),
+    /// The z test, held to the exact sign test where the grade is small or all of it made this move.
+    fn judged(&self, test: &DecayTest) -> Test {
+        let (counts, states) = (self.table.row(test.row), &self.states);
+        let (further, nearer) = (counts[test.column], counts[test.nearer]);
+        let mut p_value = p_value_of(test);
+        if further > 0.0 && (test.z.is_nan() || counts.iter().sum::<f64>() < SMALL_GRADE) {
+            p_value = p_value.max(Binomial { trials: further + nearer, chance: 0.5 }.at_least(further));
         }
+        let others = if test.nearer == test.row {
+            "stayed".to_owned()
+        } else {
+            format!("to the nearer grade {}", states[test.nearer])
+        };
+        let evidence = format!(
+            "{} moved to grade {} but {} {others}",
+            format::counted(further, "obligor"),
+            states[test.column],
+            format::count(nearer)
+        );
+        Test::new(p_value, evidence).at(format!("from grade {}", states[test.row])).with_strength(-test.z)
     }
 
     fn heat_map(&self, rejected: &[&DecayTest]) -> Chart {
@@ -253,7 +270,7 @@ impl Migration {
         let title =
             if rejected.is_empty() { "Migration matrix" } else { "Migration matrix, with rejected cells outlined" };
         Chart::new(title, Axis::categories("State at the end", &self.states), from)
-            .described("The share of each grade's obligors that ended in each state. A cell is outlined if it holds significantly more than its neighbour towards the diagonal.")
+            .described("The share of each grade's obligors that ended in each state. A cell is outlined if it holds significantly more than its neighbour towards the diagonal, after adjusting for all cells.")
             .second_axis(Axis::linear("Share of the starting grade", Unit::Percent))
             .layer("", Mark::Heat, Tone::Primary, cells)
     }
@@ -271,12 +288,15 @@ const ABOUT: About = About {
             "The matrix weighted bandwidth is `Σ |i − j| Nᵢⱼ / Σ max(i − 1, K − i) Nᵢⱼ`, over the downgrades (upper) or the upgrades (lower).",
             "Each cell off the diagonal, with probability `a`, is compared with the next cell towards the diagonal, with probability `b`: \
              `z = (b − a) / √((a (1 − a) + b (1 − b) + 2ab) / Nᵢ)`, and the p-value is `Φ(z)`.",
+            "The cells are one family, adjusted by Holm's method. In a grade where under 50 obligors start, or all make one move, what \
+             is adjusted is the larger of that p-value and the exact sign test's.",
         ],
         reading: &[
             "A bandwidth near 0 means that moves are short, and 1 that they are as long as the scale allows. It does not say how many \
              obligors move.",
             "A small p-value says that a far move is more common than a nearer one, which often traces to an override rule or to one \
-             heavy driver. The verdict is fail if one of `m` cells has a p-value below `alpha / m`, and warn if one is below `alpha` only.",
+             heavy driver. The verdict is fail if a cell's adjusted p-value is below `alpha`, and warn if one is below twice that. With \
+             under 100 obligors it is inconclusive.",
             "The ECB's `K` counts every non-default grade of the model, occupied or not, so give the grade order for its reporting.",
         ],
         limits: &[

@@ -21,7 +21,10 @@ impl<'a> GradeColumn<'a> {
     /// With the labels of those rows of which `counts` is true.
     pub(super) fn new(rows: &'a Rows, role: &'a str, labels: &'a Labels, counts: impl Fn(usize) -> bool) -> Self {
         let mut is_used = vec![false; labels.names.len()];
-        (0..rows.count()).filter(|&row| counts(row)).for_each(|row| is_used[labels.code(row)] = true);
+        (0..rows.count())
+            .filter(|&row| counts(row))
+            .filter_map(|row| labels.get(row))
+            .for_each(|code| is_used[code] = true);
         Self { rows, role, labels, is_used }
     }
 

@@ -5,10 +5,23 @@ use plumbline_stats::market::exceptions::BASEL_DAYS;
 use plumbline_stats::market::kolmogorov::TwoSamples;
 use plumbline_stats::market::series;
 
-use super::desks::{self, Desk, Outcome, zone_style};
+use super::desk_verdicts::{self, Concern, Outcome, Rule};
+use super::desks::{self, Desk, zone_style};
 use super::forecasts::LEAST_DAYS;
 use crate::methods::market::{checks, sample_charts, settings, timeline, wording};
 use crate::prelude::*;
+
+/// The zones are fixed limits, so there are no tests and the significance level plays no part.
+const RULE: Rule = Rule {
+    alpha: 0.0,
+    claim: Claim {
+        wrong: "the risk model does not track the front office",
+        sound: "the risk model tracks the front office",
+    },
+    families: &[],
+    rates: None,
+    key_figures: &["zone", "spearman", "ks", "unexplained_sd", "n"],
+};
 
 pub(super) fn method() -> Method {
     let roles = [
@@ -93,7 +106,7 @@ fn run(mut data: Days, options: Options) -> Result<Report> {
     let mut desks = Desk::split(&data.rows, data.desk.as_ref(), data.time.take(), &mut report)?;
     let (metrics, outcomes): (Vec<Metrics>, Vec<Outcome>) =
         Desk::each(&mut desks, |desk| test(desk, &data, &options))?.into_iter().unzip();
-    let drawn = desks::conclude(&desks, outcomes, &["zone", "spearman", "ks", "unexplained_sd", "n"], &mut report);
+    let drawn = desk_verdicts::conclude(&desks, outcomes, &RULE, &mut report);
     report.chart(zone_chart(&desks, &metrics, &options));
     for desk in drawn.into_iter().map(|index| &desks[index]) {
         let (front, model) = (desk.timeline.pick(&data.hypothetical), desk.timeline.pick(&data.risk_theoretical));
@@ -127,12 +140,13 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         distance: TwoSamples::new(&front, &model).statistic(),
     };
     let unexplained: Vec<f64> = front.iter().zip(&model).map(|(front, model)| front - model).collect();
-    if desk.days() < BASEL_DAYS {
+    let is_short = desk.days() < BASEL_DAYS;
+    if is_short {
         desk.warn(
             "short_window",
             format!(
                 "The test has {}, and Basel's thresholds are set for 250. On fewer, chance \
-            alone moves the metrics more.",
+            alone moves the metrics so much that the zone does not count.",
                 wording::days(desk.days())
             ),
         );
@@ -152,25 +166,36 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         Zone::Red => format!("{bad} the red limit of {}", wording::plain(red)),
     };
     let [by_rank, by_distance] = metrics.zones(options);
-    let finding = format!(
-        "Over {} the risk model's P&L is in the {zone} zone. Its rank correlation with the hypothetical P&L is {}, \
-         {}; the distance between their distributions is {}, {}.",
+    let summary = format!(
+        "the two P&Ls of {} are in the {zone} zone, with a rank correlation of {} ({}) and a distance between the distributions of \
+         {} ({})",
         wording::days(desk.days()),
         format::decimal(metrics.spearman),
         standing(by_rank, ["above", "below"], options.spearman_green, options.spearman_red),
         format::decimal(metrics.distance),
         standing(by_distance, ["below", "above"], options.ks_green, options.ks_red),
     );
-    Ok((
-        metrics,
-        Outcome {
-            verdict,
-            severity: metrics.distance - metrics.spearman,
-            finding,
-            headline: format!("{zone} zone"),
-            figures,
+    let concern = (verdict > Verdict::Pass && !is_short).then(|| Concern {
+        verdict,
+        claim: if verdict == Verdict::Fail {
+            RULE.claim.wrong
+        } else {
+            "the risk model tracks the front office only loosely"
         },
-    ))
+        evidence: summary.clone(),
+        repeats_family: None,
+    });
+    let outcome = Outcome {
+        summary,
+        tests: Vec::new(),
+        p_value: None,
+        concerns: concern.into_iter().collect(),
+        remarks: Vec::new(),
+        weakness: metrics.distance - metrics.spearman,
+        headline: if is_short { format!("only {}", wording::days(desk.days())) } else { format!("{zone} zone") },
+        figures,
+    };
+    Ok((metrics, outcome))
 }
 
 fn zone_chart(desks: &[Desk], metrics: &[Metrics], options: &Options) -> Chart {
@@ -227,8 +252,9 @@ const ABOUT: About = About {
         reading: &[
             "With Basel's thresholds, a desk is red if the correlation is below 0.70 or the distance above 0.12, and \
              green if the correlation is above 0.80 and the distance below 0.09. Otherwise it is yellow, which Basel \
-             calls amber. Red fails, yellow warns and green passes.",
-            desks::HELP,
+             calls amber. Red fails, yellow warns and green passes. On under 250 days a desk is inconclusive, \
+             whatever its zone.",
+            desk_verdicts::HELP,
         ],
         limits: &[
             "The thresholds are rules and not significance levels, and they are set for 250 days. A well-hedged desk \

@@ -1,6 +1,8 @@
 use super::coverage::{self, Coverage};
+use super::coverage_verdict::{self, Standards};
 use super::desks::{self, Desk};
 use super::forecasts::{self, Alignment};
+use super::{desk_verdicts, doubts, exception_rate};
 use crate::methods::market::{checks, examples, history, settings, timeline, wording};
 use crate::prelude::*;
 
@@ -29,22 +31,23 @@ options! {
         missing: bool = Setting::choice("A day without P&L or VaR", MISSING),
         window: Option<u64> = settings::window(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = exception_rate::material_option(),
     }
 }
 
 fn run(data: Days, options: Options) -> Result<Report> {
-    let Options { level, pnl_sign, var_sign, var_lag: lag, missing: keeps_missing_days, window, alpha } = options;
+    let Options { level, pnl_sign, var_sign, var_lag: lag, missing: keeps_missing_days, window, alpha, material } =
+        options;
     let (alignment, mut report) =
         (Alignment { pnl_sign, var_sign, lag, keeps_missing_days, window, level }, Report::default());
     checks::size(data.rows.column("pnl"), "pnl", &data.pnl)?;
     checks::size(data.rows.column("var"), "var", &data.var)?;
     let mut desks = Desk::split(&data.rows, data.desk.as_ref(), data.time, &mut report)?;
-    let tested = Desk::each(&mut desks, |desk| {
-        let coverage = Coverage::of(alignment.apply(desk, &data.pnl, &data.var, None)?.0, level, alpha)?;
-        Ok((coverage.outcome(desk, alignment.caution(&coverage.forecasts))?, coverage))
+    let coverages = Desk::each(&mut desks, |desk| {
+        let aligned = alignment.apply(desk, &data.pnl, &data.var, None)?;
+        Coverage::of(aligned.forecasts, &aligned.regulatory_hits, level, alpha)
     })?;
-    let (outcomes, coverages): (Vec<_>, Vec<_>) = tested.into_iter().unzip();
-    coverage::conclude(&desks, &coverages, outcomes, &mut report);
+    coverage_verdict::conclude(&mut desks, &coverages, Standards { level, alpha, material }, None, &mut report)?;
     Ok(report)
 }
 
@@ -80,12 +83,16 @@ const ABOUT: About = About {
              and 2 under FRTB. A desk breaches its FRTB limit with over 12 at 99%, or over 30 at 97.5%. The implied \
              multiplier is no regulatory figure: it is 3 in green, 4 in red, and in yellow `3 z(level) / z(1 − x / \
              n)` held between the two.",
+            "As the rules require, `recent_exceptions`, the multipliers and the desk limit always count a day that \
+             lacks just its P&L or just its VaR, both among the 250 days and as an exception.",
         ],
         reading: &[
-            coverage::READING_HELP,
-            "The zone is that of all tested days. For Basel's own, set the window to 250. Basel counts exceptions on \
-             both actual and hypothetical P&L and takes the greater number, so run both.",
-            desks::HELP,
+            coverage_verdict::HELP,
+            exception_rate::HELP,
+            forecasts::MISSING_HELP,
+            doubts::HELP,
+            desk_verdicts::HELP,
+            "Basel counts exceptions on both actual and hypothetical P&L and takes the greater number, so run both.",
         ],
         limits: &[
             "A year shows little: in 250 days, a 99% VaR that is truly exceeded 2% of the time stays green 44% of the \
@@ -93,8 +100,8 @@ const ABOUT: About = About {
              days.",
             "Haas's tests do not enter the verdict, since at the 5% level they reject about 10% of correct models \
              over 1,000 days. Check the multipliers against the rules of your own supervisor.",
-            "Over 250 days at 99%, Kupiec's test at the 5% level rejects 9.5% of correct models, mostly for having no \
-             exception. The tests of independence and conditional coverage reject only about 1%.",
+            "Basel's yellow zone takes 11% of correct models over 250 days. Among many desks the bound is on their \
+             pooled rate, so a pass says less about any one of them.",
         ],
         departures: &[
             "Equation 9 of Cho et al. is inverted and swaps the level with its complement, which gives −2242.5 for 3 \

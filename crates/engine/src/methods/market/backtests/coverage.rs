@@ -1,25 +1,18 @@
-//! Judges a run of exceptions by their number and their spacing.
+//! The figures of a run of exceptions: their number, their spacing, and what the regulator makes of them.
 
 use plumbline_schema::results::Cell;
-use plumbline_stats::data::breaches::{Transitions, Zone, kupiec_statistic};
-use plumbline_stats::market::exceptions::{self, BASEL_DAYS, Limits};
-use plumbline_stats::market::series;
+use plumbline_stats::data::breaches::{Transitions, kupiec_statistic};
+use plumbline_stats::market::exceptions::{self, BASEL_DAYS, Limits, Tally};
 use plumbline_stats::numerics::binomial::Binomial;
 use plumbline_stats::numerics::chi_square;
 
-use super::coverage_charts;
-use super::desks::{self, Desk, Outcome, zone_style};
+use super::desks::{Desk, zone_style};
 use super::forecasts::Forecasts;
-use crate::methods::market::wording;
 use crate::prelude::*;
 
 pub(super) const KUPIEC_HELP: &str = "With `p = 1 − level`, Kupiec's statistic for `x` exceptions in `n` days is `2 \
     [x ln(x / (n p)) + (n − x) ln((n − x) / (n (1 − p)))]`, on one degree of freedom. The yellow zone starts at the \
     count where the binomial distribution function reaches 95%, and the red one where it reaches 99.99%.";
-
-pub(super) const READING_HELP: &str = "The verdict is fail in the red zone. It is warn in the yellow zone, or if \
-    Kupiec's test or the exact independence test rejects, and pass otherwise. Kupiec's test is two-sided, so a VaR \
-    that is too high draws a warning too.";
 
 pub(super) const KUPIEC_1995: &str = "Kupiec (1995), Techniques for verifying the accuracy of risk measurement \
     models.";
@@ -30,15 +23,18 @@ pub(super) const BASEL_1996: &str = "Basel Committee (1996), Supervisory framewo
 pub(super) struct Coverage {
     pub(super) forecasts: Forecasts,
     pub(super) hits: Vec<bool>,
-    pub(super) count: usize,
     pub(super) level: f64,
-    pub(super) zone: Zone,
+    pub(super) all: Tally,
+    /// The last 250 tested days, if there are as many.
+    pub(super) last_year: Option<Tally>,
+    /// The last 250 days as the rules count them.
+    pub(super) regulatory_year: Option<Tally>,
+    pub(super) pairs: Transitions,
+    pub(super) independence_exact: f64,
     alpha: f64,
     law: Binomial,
     limits: Limits,
-    pairs: Transitions,
     kupiec: f64,
-    independence_exact: f64,
 }
 
 /// The fields of the limits that a backtest shares with the table of limits.
@@ -60,32 +56,33 @@ pub(super) fn limits_record(limits: &Limits, is_minor: bool) -> Record {
 }
 
 impl Coverage {
-    pub(super) fn of(forecasts: Forecasts, level: f64, alpha: f64) -> Result<Self> {
+    pub(super) fn of(forecasts: Forecasts, regulatory_hits: &[bool], level: f64, alpha: f64) -> Result<Self> {
         let hits = forecasts.exceptions();
-        let (count, law) =
-            (hits.iter().filter(|&&hit| hit).count(), Binomial { trials: hits.len() as f64, chance: 1.0 - level });
-        let (limits, pairs) = (Limits::of(law, alpha).converged()?, Transitions::of(&hits));
+        let (all, pairs) = (Tally::of(&hits, level), Transitions::of(&hits));
+        let law = all.law();
         Ok(Self {
-            kupiec: kupiec_statistic(count as f64, law.trials, law.chance),
+            kupiec: kupiec_statistic(all.exceptions as f64, law.trials, law.chance),
             independence_exact: exceptions::independence_exact_p_value(
-                count,
-                hits.len(),
+                all.exceptions,
+                all.days,
                 pairs.independence_statistic(),
             ),
-            zone: exceptions::zone(law)(count),
+            limits: Limits::of(law, alpha).converged()?,
+            last_year: Tally::of_last_year(&hits, level),
+            regulatory_year: Tally::of_last_year(regulatory_hits, level),
             forecasts,
             hits,
-            count,
             level,
+            all,
+            pairs,
             alpha,
             law,
-            limits,
-            pairs,
         })
     }
 
-    fn expected(&self) -> f64 {
-        self.law.trials * self.law.chance
+    /// The last 250 days, unless they are all the days.
+    pub(super) fn separate_last_year(&self) -> Option<Tally> {
+        self.last_year.filter(|_| self.all.days > BASEL_DAYS)
     }
 
     fn kupiec_p_value(&self) -> f64 {
@@ -93,17 +90,15 @@ impl Coverage {
     }
 
     fn is_too_conservative(&self) -> bool {
-        self.kupiec_p_value() < self.alpha && (self.count as f64) < self.expected()
+        self.kupiec_p_value() < self.alpha && (self.all.exceptions as f64) < self.all.expected()
     }
 
     fn is_dependent(&self) -> bool {
         self.independence_exact < self.alpha
     }
 
-    /// `opening` goes before the finding.
-    pub(super) fn outcome(&self, desk: &mut Desk, opening: &str) -> Result<Outcome> {
-        let (zone, _, by_zone) = zone_style(self.zone);
-        let is_doubtful = self.kupiec_p_value() < self.alpha || self.is_dependent();
+    /// Gives the desk the warnings that go with the figures.
+    pub(super) fn record(&self, desk: &mut Desk) -> Result<Record> {
         let figures = self
             .count_record()?
             .and(self.spacing_record(desk))
@@ -115,7 +110,7 @@ impl Coverage {
             desk.warn(
                 "exceptions_clustered",
                 format!(
-                    "Exceptions {pattern} than independent days would allow (exact {}).",
+                    "Exceptions {pattern} than on independent days (exact {}, before any adjustment).",
                     format::p_clause(self.independence_exact)
                 ),
             );
@@ -123,27 +118,23 @@ impl Coverage {
         if self.is_too_conservative() {
             desk.warn(
                 "too_conservative",
-                "There are too few exceptions for the level, so the VaR is probably higher than the risk.",
+                "Kupiec's test finds too few exceptions for the level, so the VaR may be higher than it need be.",
             );
         }
-        Ok(Outcome {
-            verdict: by_zone.max(if is_doubtful { Verdict::Warn } else { Verdict::Pass }),
-            severity: -self.law.at_least(self.count as f64),
-            finding: format!("{opening}{}", self.finding()),
-            headline: format!("{}, {zone}", format::count(self.count as f64)),
-            figures,
-        })
+        Ok(figures)
     }
 
     fn count_record(&self) -> Result<Record> {
-        let count = self.count as f64;
+        let count = self.all.exceptions as f64;
+        let recent_zone = self.last_year.map_or(Cell::Null, |year| Cell::Text(zone_style(year.zone()).0.to_owned()));
         Ok(Record::new()
             .count("n", "Days", self.hits.len())
             .count("exceptions", "Exceptions", count)
-            .number("expected", "Expected", self.expected())
+            .number("expected", "Expected", self.all.expected())
             .percent("rate", "Exception rate", count / self.law.trials)
             .minor()
-            .term("zone", "Zone", zone_style(self.zone).0)
+            .term("zone", "Zone", zone_style(self.all.zone()).0)
+            .cell(Unit::Term, "recent_zone", "Zone of the last 250 days", recent_zone)
             .percent("cumulative_probability", "Chance of this many or fewer", self.law.at_most(count))
             .minor()
             .p_value("binomial_p_value", "Binomial p-value", self.law.at_least(count))
@@ -160,8 +151,8 @@ impl Coverage {
     }
 
     fn spacing_record(&self, desk: &mut Desk) -> Record {
-        let (independence, count) = (self.pairs.independence_statistic(), self.count as f64);
-        let haas = (self.count > 0).then(|| exceptions::haas_statistic(&self.hits, self.law.chance));
+        let (independence, count) = (self.pairs.independence_statistic(), self.all.exceptions as f64);
+        let haas = (self.all.exceptions > 0).then(|| exceptions::haas_statistic(&self.hits, self.law.chance));
         if haas.is_none() {
             desk.warn(
                 "no_exceptions",
@@ -200,20 +191,16 @@ impl Coverage {
             .minor()
     }
 
-    /// The exceptions in the last 250 days, if there are as many.
-    fn recent(&self) -> Option<usize> {
-        (self.hits.len() >= BASEL_DAYS).then(|| series::last(&self.hits, BASEL_DAYS).iter().filter(|&&hit| hit).count())
-    }
-
     fn basel_record(&self, desk: &mut Desk) -> Record {
-        let recent = self.recent();
+        let recent = self.regulatory_year.map(|year| year.exceptions);
         let (multiplier, frtb) =
             recent.filter(|_| (self.level - 0.99).abs() < 1e-12).map(exceptions::basel_multipliers).unzip();
         if multiplier.is_none() {
             desk.warn("no_multiplier", "Basel's multipliers are defined for 250 days at 99%, so they are left empty.");
         }
         let is_breached = recent.zip(exceptions::desk_limit(self.level)).map(|(recent, limit)| recent > limit);
-        let implied = exceptions::implied_multiplier(self.zone, self.count as f64 / self.law.trials, self.level);
+        let implied =
+            exceptions::implied_multiplier(self.all.zone(), self.all.exceptions as f64 / self.law.trials, self.level);
         Record::new()
             .count("recent_exceptions", "Exceptions in the last 250 days", recent)
             .minor()
@@ -231,109 +218,4 @@ impl Coverage {
             )
             .minor()
     }
-
-    fn finding(&self) -> String {
-        let (count, kupiec) = (self.count as f64, format::p_clause(self.kupiec_p_value()));
-        let binomial = format::p_clause(self.law.at_least(count));
-        let meaning = match self.zone {
-            Zone::Red => format!("The VaR is too low (binomial {binomial})."),
-            Zone::Yellow if self.law.at_least(count) < self.alpha => {
-                format!("The VaR is probably too low (binomial {binomial}).")
-            }
-            Zone::Yellow => {
-                format!("The VaR may be too low, though chance could explain so many (binomial {binomial}).")
-            }
-            _ if self.is_too_conservative() => {
-                format!("That is too few: the VaR is probably too high (Kupiec {kupiec}).")
-            }
-            _ if self.kupiec_p_value() < self.alpha => format!("Kupiec's test still finds that too many ({kupiec})."),
-            _ => format!("The count fits the level (Kupiec {kupiec})."),
-        };
-        let days = self.forecasts.losses.iter().zip(&self.forecasts.var);
-        let missing = match days.filter(|(loss, var)| loss.is_nan() || var.is_nan()).count() {
-            0 => String::new(),
-            missing => format!(" (counting {} with a missing value)", format::count(missing as f64)),
-        };
-        let spacing = match (self.is_dependent(), self.pairs.is_clustered()) {
-            (false, _) => String::new(),
-            (true, true) => format!(
-                " Exceptions cluster, with {} on the day after another ({}).",
-                format::count(self.pairs.0[1][1]),
-                format::p_clause(self.independence_exact)
-            ),
-            (true, false) => format!(
-                " Their spacing is unlike that of independent days ({}).",
-                format::p_clause(self.independence_exact)
-            ),
-        };
-        format!(
-            "Losses exceeded the {} VaR on {} of {}{missing}, against {} expected: the {} zone. \
-             {meaning}{spacing}{}{}",
-            format::level(self.level),
-            format::count(count),
-            wording::days(self.hits.len()),
-            wording::roughly(self.expected()),
-            zone_style(self.zone).0,
-            self.last_year(),
-            self.weakness()
-        )
-    }
-
-    /// A sentence if the last 250 days, which are Basel's, lie in another zone than the whole sample; empty otherwise.
-    fn last_year(&self) -> String {
-        let Some(recent) = self.recent() else { return String::new() };
-        match exceptions::zone(Binomial { trials: BASEL_DAYS as f64, ..self.law })(recent) {
-            zone if zone == self.zone => String::new(),
-            zone => format!(
-                " The last 250 days alone are {}, with {}.",
-                zone_style(zone).0,
-                format::counted(recent as f64, "exception")
-            ),
-        }
-    }
-
-    /// How little a short sample can show; empty for a long one.
-    fn weakness(&self) -> String {
-        let (doubled, days) = (Binomial { chance: 2.0 * self.law.chance, ..self.law }, wording::days(self.hits.len()));
-        let stays_green = doubled.at_most(self.limits.yellow_from - 1.0);
-        let per_cent = |chance: f64, decimals| format::fixed(100.0 * chance, decimals) + "%";
-        match self.zone {
-            _ if stays_green < 0.1 || self.count == self.hits.len() => String::new(),
-            Zone::Green => format!(
-                " But {days} show little: a VaR exceeded twice as often as it should be would still be green {} of \
-                 the time.",
-                per_cent(stays_green, 0)
-            ),
-            Zone::Yellow | Zone::Red => {
-                let [least, most] = exceptions::rate_interval(self.count as f64, self.law.trials, 0.95);
-                let (least, most) = (per_cent(least, 2), per_cent(most, 2));
-                format!(
-                    " But {days} say little about how much: the 95% interval for the true rate is {least} to {most}."
-                )
-            }
-        }
-    }
-}
-
-/// Fills in the report: the figures, the list of exceptions and the charts.
-pub(super) fn conclude(desks: &[Desk], coverages: &[Coverage], outcomes: Vec<Outcome>, report: &mut Report) {
-    let key_figures = ["exceptions", "expected", "zone", "kupiec_p_value", "independence_exact_p_value"];
-    let drawn = desks::conclude(desks, outcomes, &key_figures, report);
-    let listed = desks.iter().zip(coverages).flat_map(|(desk, coverage)| {
-        (0..coverage.hits.len()).filter(|&day| coverage.hits[day]).map(move |day| {
-            let (loss, var) = (coverage.forecasts.losses[day], coverage.forecasts.var[day]);
-            desk.record()
-                .and(desk.timeline.record(day))
-                .count("position", "Day number", day + 1)
-                .number("loss", "Loss", wording::if_defined(loss))
-                .number("var", "VaR", wording::if_defined(var))
-                .number("excess", "Excess", wording::if_defined(loss - var))
-        })
-    });
-    report.table("exceptions", "Exceptions", listed);
-    let drawn: Vec<(&Desk, &Coverage)> = drawn.into_iter().map(|index| (&desks[index], &coverages[index])).collect();
-    for (desk, coverage) in &drawn {
-        report.chart(coverage_charts::against_var(desk, coverage));
-    }
-    report.chart(coverage_charts::running_count(&drawn));
 }

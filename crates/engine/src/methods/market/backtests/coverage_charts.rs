@@ -49,11 +49,13 @@ pub(super) fn pnl_and_var(title: &str, desk: &Desk, forecasts: &Forecasts, level
 }
 
 pub(super) fn against_var(desk: &Desk, coverage: &Coverage) -> Chart {
-    let exceptions = format::counted(coverage.count as f64, "exception");
+    let exceptions = format::counted(coverage.all.exceptions as f64, "exception");
+    let last_year = coverage.last_year.filter(|year| year.zone() != coverage.all.zone());
+    let last_year = last_year.map_or_else(String::new, |year| format!(", the last 250 {}", zone_style(year.zone()).0));
     let title = format!(
-        "P&L against the VaR, {exceptions} in {} ({} zone)",
+        "P&L against the VaR, {exceptions} in {} ({} zone{last_year})",
         wording::days(desk.days()),
-        zone_style(coverage.zone).0
+        zone_style(coverage.all.zone()).0
     );
     let chart = pnl_and_var(&title, desk, &coverage.forecasts, coverage.level).described(
         "Each day's P&L as a bar, with the VaR as a line below zero and each exception marked. The ribbon \

@@ -1,4 +1,4 @@
-//! Runs a backtest desk by desk, and gathers the desks' results into one report.
+//! Runs a backtest desk by desk, and gathers what each has to say about its input.
 
 use indexmap::IndexMap;
 use plumbline_stats::data::breaches::Zone;
@@ -10,17 +10,12 @@ use crate::methods::market::timeline::Timeline;
 use crate::methods::market::wording;
 use crate::prelude::*;
 
-/// Charts are drawn for this many desks, the worst first.
-const MOST_DRAWN: usize = 4;
 /// Past this many desks, a warning that they share is given once.
 const MOST_REPEATS: usize = 3;
 
-pub(super) const HELP: &str = "With a desk column each desk is tested alone, with no correction for their number, and \
-    the verdict is the worst. Charts are drawn for the four worst desks.";
-
 pub(super) fn role() -> Role<Option<Labels>> {
     Role::group("Desk")
-        .help("Each desk is tested alone.")
+        .help("Each desk gets a verdict of its own.")
         .named(&["desk"])
         .named_exactly(&["book", "portfolio"])
         .optional()
@@ -34,17 +29,25 @@ pub(super) fn zone_style(zone: Zone) -> (&'static str, Tone, Verdict) {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Notice {
+    /// With its code.
+    Warning(&'static str),
+    Doubt,
+    LeftOutDaysMatter,
+}
+
 pub(super) struct Desk {
     /// `None` if the data has no desks.
     pub(super) name: Option<String>,
     /// The days that are tested.
     pub(super) timeline: Timeline,
-    warnings: Vec<(&'static str, String)>,
+    notices: Vec<(Notice, String)>,
 }
 
 impl Desk {
     pub(super) fn whole(timeline: Timeline) -> Self {
-        Self { name: None, timeline, warnings: Vec::new() }
+        Self { name: None, timeline, notices: Vec::new() }
     }
 
     /// Each desk with its rows in time order.
@@ -76,14 +79,35 @@ impl Desk {
     }
 
     pub(super) fn warn(&mut self, code: &'static str, message: impl Into<String>) {
-        self.warnings.push((code, message.into()));
+        self.notices.push((Notice::Warning(code), message.into()));
+    }
+
+    /// A scale or a sign is probably wrong. The message opens with the remedy.
+    pub(super) fn doubt(&mut self, message: String) {
+        self.notices.push((Notice::Doubt, message));
+    }
+
+    /// The days that were left out could hide a fault.
+    pub(super) fn note_left_out_days(&mut self, message: String) {
+        self.notices.push((Notice::LeftOutDaysMatter, message));
+    }
+
+    pub(super) fn is_in_doubt(&self) -> bool {
+        self.notices.iter().any(|(notice, _)| *notice == Notice::Doubt)
+    }
+
+    pub(super) fn left_out_days_matter(&self) -> bool {
+        self.notices.iter().any(|(notice, _)| *notice == Notice::LeftOutDaysMatter)
+    }
+
+    /// For a sentence.
+    pub(super) fn short_name(&self) -> Option<String> {
+        self.name.as_ref().map(|name| format::shortened(name, 40))
     }
 
     /// The text, after the desk's name if there is one.
     pub(super) fn titled(&self, text: &str) -> String {
-        self.name
-            .as_ref()
-            .map_or_else(|| text.to_owned(), |name| format!("Desk {}: {text}", format::shortened(name, 40)))
+        self.short_name().map_or_else(|| text.to_owned(), |name| format!("Desk {name}: {text}"))
     }
 
     pub(super) fn blame(&self, mut error: Error) -> Error {
@@ -102,94 +126,24 @@ impl Desk {
     }
 }
 
-/// What a test found on one desk.
-pub(super) struct Outcome {
-    pub(super) verdict: Verdict,
-    /// Tells apart desks with one verdict: the higher, the worse.
-    pub(super) severity: f64,
-    pub(super) finding: String,
-    pub(super) headline: String,
-    pub(super) figures: Record,
-}
-
-/// Fills in all but the charts, and gives the positions of the desks to draw. `key_figures` are those of one desk.
-pub(super) fn conclude(
-    desks: &[Desk],
-    outcomes: Vec<Outcome>,
-    key_figures: &[&str],
-    report: &mut Report,
-) -> Vec<usize> {
-    pass_on_warnings(desks, report);
-    let mut worst_first: Vec<usize> = (0..outcomes.len()).collect();
-    worst_first.arrange_by(|&left, &right| {
-        let (left, right) = (&outcomes[left], &outcomes[right]);
-        right.verdict.cmp(&left.verdict).then(right.severity.total_cmp(&left.severity))
-    });
-    worst_first.truncate(MOST_DRAWN);
-    let Some((desk, worst)) = worst_first.first().map(|&first| (&desks[first], &outcomes[first])) else {
-        return worst_first;
-    };
-    let Some(name) = &desk.name else {
-        report
-            .conclude(worst.verdict, &worst.finding)
-            .headline(&worst.headline)
-            .values(worst.figures.clone())
-            .key_figures(key_figures);
-        return worst_first;
-    };
-
-    let with = |verdict: Verdict| outcomes.iter().filter(|outcome| outcome.verdict == verdict).count();
-    let (failed, warned) = (with(Verdict::Fail), with(Verdict::Warn));
-    let tally = [
-        (failed, "fails", "fail"),
-        (warned, "draws a warning", "draw a warning"),
-        (with(Verdict::Pass), "passes", "pass"),
-    ];
-    let tally = tally
-        .iter()
-        .filter(|part| part.0 > 0)
-        .map(|&(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }));
-    let opening = format!("Of {}, {}.", format::counted(desks.len() as f64, "desk"), format::list(tally));
-    let values = Record::new()
-        .count("n", "Days, all desks", desks.iter().map(Desk::days).sum::<usize>())
-        .count("desks", "Desks", desks.len())
-        .count("desks_failed", "Desks that fail", failed);
-    let headline = match (failed, warned) {
-        (0, 0) => "all pass".to_owned(),
-        (0, _) => format!("{warned} of {} warn", desks.len()),
-        _ => format!("{failed} of {} fail", desks.len()),
-    };
-    report.conclude(
-        worst.verdict,
-        format!("{opening} The weakest is {}. {}", format::shortened(name, 40), worst.finding),
-    );
-    let row = |(desk, outcome): (&Desk, Outcome)| {
-        let verdict = match outcome.verdict {
-            Verdict::Fail => "fail",
-            Verdict::Warn => "warn",
-            _ => "pass",
-        };
-        desk.record().and(outcome.figures).term("verdict", "Verdict", verdict)
-    };
-    report.headline(headline).values(values).key_figures(&["desks", "desks_failed", "n"]).table(
-        "desks",
-        "By desk",
-        desks.iter().zip(outcomes).map(row),
-    );
-    worst_first
-}
-
-fn pass_on_warnings(desks: &[Desk], report: &mut Report) {
-    let mut by_code: IndexMap<&str, Vec<(&Desk, &str)>> = IndexMap::new();
+pub(super) fn pass_on_notices(desks: &[Desk], report: &mut Report) {
+    let mut by_kind: IndexMap<Notice, Vec<(&Desk, &str)>> = IndexMap::new();
     for desk in desks {
-        desk.warnings.iter().for_each(|(code, message)| by_code.entry(code).or_default().push((desk, message)));
+        desk.notices.iter().for_each(|(notice, message)| by_kind.entry(*notice).or_default().push((desk, message)));
     }
-    for (code, found) in by_code {
-        let (shown, rest) = found.split_at(if found.len() > MOST_REPEATS { 1 } else { found.len() });
+    for (notice, found) in by_kind {
+        // What opens the finding is said once.
+        let most = if matches!(notice, Notice::Warning(_)) { MOST_REPEATS } else { 1 };
+        let (shown, rest) = found.split_at(if found.len() > most { 1 } else { found.len() });
         let others = wording::named("desk", rest.iter().filter_map(|(desk, _)| desk.name.as_ref()));
         let likewise = others.map_or_else(String::new, |others| format!(" Likewise for {others}."));
         for (desk, message) in shown {
-            report.warn(code, desk.titled(message) + &likewise);
+            let whose = desk.short_name().map_or_else(String::new, |name| format!(" That is for desk {name}."));
+            match notice {
+                Notice::Warning(code) => report.warn(code, desk.titled(message) + &likewise),
+                Notice::Doubt => report.doubt(format!("{message}{whose}{likewise}")),
+                Notice::LeftOutDaysMatter => report.left_out_rows_matter(desk.titled(message) + &likewise),
+            };
         }
     }
 }

@@ -4,7 +4,9 @@ use plumbline_stats::market::{kolmogorov, tail};
 use plumbline_stats::numerics::binomial::Binomial;
 use plumbline_stats::numerics::{chi_square, normal};
 
-use super::desks::{self, Desk, Outcome};
+use super::desk_verdicts::{self, Rule};
+use super::desks::{self, Desk};
+use super::distribution_verdict::{self, Fits};
 use crate::methods::market::{checks, examples, sample_charts, settings, timeline, wording};
 use crate::prelude::*;
 
@@ -26,18 +28,16 @@ options! {
     struct Options {
         tail_level: f64 = settings::level_named("Level at which the tail starts").default(0.95),
         bins: u64 = Setting::whole("Bins").at_least(2.0).default(10),
-        clamp: f64 = Setting::number("Nearest approach to 0 or 1").above(0.0).below(0.5).default(1e-6).advanced(),
+        clamp: f64 = Setting::number("Nearest approach to 0 or 1").above(0.0).below(0.5).default(0.002).help("About one over twice the number of scenarios of a historical simulation.").advanced(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = distribution_verdict::material_option(),
     }
 }
 
 struct Tests {
-    days: usize,
     distance: f64,
     chi_square: f64,
-    whole: Autoregression,
-    tail_count: usize,
-    tail: Option<TailFit>,
+    fits: Fits,
 }
 
 fn run(data: Days, options: Options) -> Result<Report> {
@@ -46,14 +46,16 @@ fn run(data: Days, options: Options) -> Result<Report> {
     let mut desks = Desk::split(&data.rows, data.desk.as_ref(), data.time, &mut report)?;
     let outcomes = Desk::each(&mut desks, |desk| {
         let tests = test(desk, &desk.timeline.pick(&data.pit), data.rows.column("pit"), &options)?;
-        Ok(judge(&tests, &options))
+        Ok(tests.fits.outcome(record(&tests, options.bins), options.alpha, options.material))
     })?;
-    for index in desks::conclude(
-        &desks,
-        outcomes,
-        &["berkowitz_p_value", "tail_p_value", "ks_p_value", "sigma", "n"],
-        &mut report,
-    ) {
+    let rule = Rule {
+        alpha: options.alpha,
+        claim: distribution_verdict::CLAIM,
+        families: &distribution_verdict::FAMILIES,
+        rates: None,
+        key_figures: &["berkowitz_p_value", "tail_p_value", "adjusted_p_value", "sigma", "n"],
+    };
+    for index in desk_verdicts::conclude(&desks, outcomes, &rule, &mut report) {
         let desk = &desks[index];
         let probabilities = desk.timeline.pick(&data.pit);
         let scores = scores(&probabilities, options.clamp);
@@ -64,7 +66,7 @@ fn run(data: Days, options: Options) -> Result<Report> {
                 "Each day's probability as a normal score. A correct model gives independent standard normal scores.",
             )
             .layer("", Mark::Bars, Tone::Primary, desk.timeline.line(&scores))
-            .horizontal("Start of the tail", Tone::Fail, normal::quantile(1.0 - options.tail_level));
+            .horizontal("Start of the tail", Tone::Second, normal::quantile(1.0 - options.tail_level));
         report
             .chart(histogram(desk, &probabilities, &options))
             .chart(sample_charts::quantile_plot(
@@ -111,10 +113,10 @@ fn test(desk: &mut Desk, probabilities: &[f64], column: &str, options: &Options)
         desk.warn(
             "pit_clamped",
             format!(
-                "On {} the probability was within {:e} of 0 or 1, and was moved to that \
-            distance. The model thought those days all but impossible.",
+                "On {} the probability was within {} of 0 or 1, and was moved to that \
+            distance. The tests do not see how far beyond it a day lay.",
                 wording::days(clamped),
-                options.clamp
+                wording::plain(options.clamp)
             ),
         );
     }
@@ -132,26 +134,22 @@ fn test(desk: &mut Desk, probabilities: &[f64], column: &str, options: &Options)
     }
     let cut = normal::quantile(1.0 - options.tail_level);
     let expected = days as f64 / options.bins as f64;
+    let tail = is_spread.then(|| TailFit::of(&in_tail, days - in_tail.len(), cut)).transpose().converged()?;
     Ok(Tests {
-        days,
         distance: kolmogorov::from_uniform(&quantile::sorted(probabilities.iter().copied())),
         chi_square: moments::sum(
             bin_counts(probabilities, options.bins).iter().map(|count| (count - expected).powi(2) / expected),
         ),
-        whole,
-        tail_count: in_tail.len(),
-        tail: is_spread.then(|| TailFit::of(&in_tail, days - in_tail.len(), cut)).transpose().converged()?,
+        fits: Fits { days, whole, tail_level: options.tail_level, tail_count: in_tail.len(), tail },
     })
 }
 
-fn judge(tests: &Tests, options: &Options) -> Outcome {
-    let (whole, tail) = (tests.whole, tests.tail);
-    let ks_p_value = kolmogorov::upper_tail(tests.distance * (tests.days as f64).sqrt());
-    let bins_p_value = chi_square::upper_tail(tests.chi_square, options.bins as f64 - 1.0);
-    let (whole_p_value, tail_p_value) =
-        (chi_square::upper_tail(whole.statistic, 3.0), tail.map(|tail| chi_square::upper_tail(tail.statistic, 2.0)));
-    let figures = Record::new()
-        .count("n", "Days", tests.days)
+fn record(tests: &Tests, bins: u64) -> Record {
+    let Fits { days, whole, tail, tail_count, .. } = tests.fits;
+    let ks_p_value = kolmogorov::upper_tail(tests.distance * (days as f64).sqrt());
+    let bins_p_value = chi_square::upper_tail(tests.chi_square, bins as f64 - 1.0);
+    Record::new()
+        .count("n", "Days", days)
         .decimal("intercept", "Intercept of the scores", whole.intercept)
         .minor()
         .decimal("slope", "Slope on the day before", whole.slope)
@@ -159,8 +157,8 @@ fn judge(tests: &Tests, options: &Options) -> Outcome {
         .decimal("sigma", "Spread of the scores", whole.sigma)
         .decimal("berkowitz_statistic", "Berkowitz statistic", whole.statistic)
         .minor()
-        .p_value("berkowitz_p_value", "Berkowitz p-value", whole_p_value)
-        .count("tail_count", "Days in the tail", tests.tail_count)
+        .p_value("berkowitz_p_value", "Berkowitz p-value", tests.fits.whole_p_value())
+        .count("tail_count", "Days in the tail", tail_count)
         .minor()
         .decimal("tail_mean", "Mean fitted to the tail", tail.map(|tail| tail.mean))
         .minor()
@@ -168,98 +166,13 @@ fn judge(tests: &Tests, options: &Options) -> Outcome {
         .minor()
         .decimal("tail_statistic", "Tail statistic", tail.map(|tail| tail.statistic))
         .minor()
-        .p_value("tail_p_value", "Tail p-value", tail_p_value)
+        .p_value("tail_p_value", "Tail p-value", tests.fits.tail_p_value())
         .decimal("ks", "Kolmogorov-Smirnov distance", tests.distance)
         .minor()
         .p_value("ks_p_value", "KS p-value", ks_p_value)
         .decimal("chi_square", "Chi-square", tests.chi_square)
         .minor()
-        .p_value("chi_square_p_value", "Chi-square p-value", bins_p_value);
-
-    let rejects = |p_value: f64| p_value < options.alpha;
-    let main_tests = format!(
-        "Berkowitz {}{}",
-        format::p_clause(whole_p_value),
-        tail_p_value.map_or_else(String::new, |p_value| format!(", tail {}", format::p_clause(p_value)))
-    );
-    let least = whole_p_value.min(tail_p_value.unwrap_or(1.0));
-    let (verdict, finding) = if rejects(least) {
-        let causes = [
-            rejects(whole_p_value).then(|| main_departure(whole)),
-            tail.filter(|_| tail_p_value.is_some_and(rejects))
-                .map(|tail| tail_departure(tests, tail, options.tail_level)),
-        ];
-        (
-            Verdict::Fail,
-            format!(
-                "The forecast distribution is rejected ({main_tests}).{}",
-                causes.into_iter().flatten().collect::<String>()
-            ),
-        )
-    } else if rejects(ks_p_value.min(bins_p_value)) {
-        let uniformity = format!(
-            "Kolmogorov-Smirnov {}, chi-square {}",
-            format::p_clause(ks_p_value),
-            format::p_clause(bins_p_value)
-        );
-        (
-            Verdict::Warn,
-            format!(
-                "The forecasts' mean and spread are not rejected ({main_tests}), but their shape is: the \
-                 probabilities are not uniform ({uniformity})."
-            ),
-        )
-    } else {
-        let tail_days = wording::days(tests.tail_count);
-        (
-            Verdict::Pass,
-            format!(
-                "No test rejects the forecast distribution over {} ({main_tests}). What that says about large losses \
-                 rests on the {tail_days} in the tail.",
-                wording::days(tests.days)
-            ),
-        )
-    };
-    let shown = if verdict == Verdict::Warn { ks_p_value.min(bins_p_value) } else { least };
-    Outcome { verdict, severity: -least, finding, headline: format::p_clause(shown), figures }
-}
-
-/// A sentence on whichever of spread, dependence and bias adds most to the statistic.
-fn main_departure(Autoregression { intercept, slope, sigma, .. }: Autoregression) -> String {
-    let spread = sigma * sigma - 1.0 - 2.0 * sigma.ln();
-    let dependence = (slope * sigma).powi(2) / (1.0 - slope * slope).max(1e-9);
-    let mean = intercept / (1.0 - slope).max(1e-9);
-    match spread.max(dependence).max(mean * mean) {
-        largest if largest == dependence => {
-            format!(" Each day's surprise depends on the one before, with a slope of {}.", format::decimal(slope))
-        }
-        largest if largest == spread => {
-            format!(
-                " The P&L varies {} times as much as forecast, so risk is {}.",
-                format::fixed(sigma, 2),
-                if sigma > 1.0 { "understated" } else { "overstated" }
-            )
-        }
-        _ => format!(
-            " The P&L runs {} standard deviations {} its forecast.",
-            format::fixed(mean.abs(), 2),
-            if mean < 0.0 { "below" } else { "above" }
-        ),
-    }
-}
-
-fn tail_departure(tests: &Tests, tail: TailFit, level: f64) -> String {
-    let (share, far) = (1.0 - level, normal::quantile((1.0 - level) / 5.0));
-    let fitted = normal::lower_tail((far - tail.mean) / tail.sigma);
-    format!(
-        " The forecast's worst {} was reached on {} against {} expected; the fit to those puts its worst {} at {} of \
-         days.",
-        format::level(share),
-        wording::days(tests.tail_count),
-        wording::roughly(tests.days as f64 * share),
-        format::level(share / 5.0),
-        if fitted < 1e-5 { "almost none".to_owned() } else { format::percent(fitted) }
-    )
+        .p_value("chi_square_p_value", "Chi-square p-value", bins_p_value)
 }
 
 fn histogram(desk: &Desk, probabilities: &[f64], options: &Options) -> Chart {
@@ -269,7 +182,7 @@ fn histogram(desk: &Desk, probabilities: &[f64], options: &Options) -> Chart {
         let (from, to) = (bin as f64 * law.chance, (bin + 1) as f64 * law.chance);
         Point::new((from + to) / 2.0, count)
             .with_span(from, to)
-            .with_tone((count < least || count > most).then_some(Tone::Fail))
+            .with_tone((count < least || count > most).then_some(Tone::Second))
     };
     let band = [0.0, 1.0].map(|end| Point::new(end, law.trials * law.chance).with_interval(least, most));
     let axis = Axis::linear("Probability (losses on the left)", Unit::Percent).between(0.0, 1.0);
@@ -304,15 +217,14 @@ const ABOUT: About = About {
              has two degrees of freedom.",
         ],
         reading: &[
-            "The verdict is fail if Berkowitz's test or the tail test rejects, warn if only a test of uniformity \
-             does, and pass otherwise. A spread above 1, or a U-shaped histogram, means that risk is understated. The \
-             tests are two-sided, so a model that overstates risk fails too.",
-            desks::HELP,
+            distribution_verdict::HELP,
+            "A spread above 1, or a U-shaped histogram, means that risk is understated.",
+            desk_verdicts::HELP,
         ],
         limits: &[
             "At least 30 days are needed, and missing days are left out. A historical simulation gives probabilities \
-             of exactly 0 or 1 on a new extreme, and the statistics then depend on `clamp`: set it near one over \
-             twice the number of scenarios. Berkowitz's test does not see clustered volatility.",
+             of exactly 0 or 1 on a new extreme, and the statistics then depend on `clamp`. Its default suits \
+             250 scenarios; lower it for a parametric model, whose far tail it hides. Berkowitz's test does not see clustered volatility.",
         ],
         departures: &[
             "We take the first day as given and use the conditional likelihood, so the fit is a plain regression. \

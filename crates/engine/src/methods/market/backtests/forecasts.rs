@@ -1,9 +1,10 @@
 //! Lines up each day's loss with the VaR that was forecast for it.
 
+use plumbline_stats::market::exceptions::Tally;
 use plumbline_stats::market::series;
-use plumbline_stats::numerics::binomial::Binomial;
 
-use super::desks::Desk;
+use super::desks::{Desk, zone_style};
+use super::doubts;
 use crate::methods::market::{checks, settings, wording};
 use crate::prelude::*;
 
@@ -11,8 +12,11 @@ pub(super) const LEAST_DAYS: usize = 10;
 
 pub(super) const HELP: &str = "Within each desk the rows are put in time order, the forecasts are moved by `var_lag`, \
     days with a missing value are dealt with, and the window is taken, in that order. At least 10 days must remain. \
-    An exception is a loss strictly above the VaR. Signs are never changed unasked, but a warning says when they look \
-    reversed.";
+    An exception is a loss strictly above the VaR.";
+
+pub(super) const MISSING_HELP: &str = "A VaR that is blank on its bad days cannot buy a pass. If days that were left \
+    out for lacking just their P&L or just their forecast would worsen a zone as exceptions, the verdict is at best \
+    inconclusive. A day that lacks both is taken for a holiday.";
 
 const VAR_SIGNS: &[(&str, &str, f64)] =
     &[("positive", "A positive amount", 1.0), ("negative", "A negative amount", -1.0)];
@@ -57,23 +61,36 @@ impl Forecasts {
     pub(super) fn exceptions(&self) -> Vec<bool> {
         self.losses.iter().zip(&self.var).map(|(loss, var)| loss > var || loss.is_nan() || var.is_nan()).collect()
     }
+
+    pub(super) fn exception_count(&self) -> usize {
+        self.exceptions().iter().filter(|&&hit| hit).count()
+    }
+}
+
+pub(super) struct Aligned {
+    pub(super) forecasts: Forecasts,
+    /// The row that holds each tested day's forecast.
+    pub(super) forecast_rows: Vec<usize>,
+    /// The exceptions as the rules count them, among which is every day that lacks just its P&L or just its forecast.
+    pub(super) regulatory_hits: Vec<bool>,
 }
 
 impl Alignment {
-    /// Cuts the desk's timeline down to the tested days. Also gives the row that holds each one's forecast.
-    pub(super) fn apply(
-        self,
-        desk: &mut Desk,
-        pnl: &[f64],
-        var: &[f64],
-        es: Option<&[f64]>,
-    ) -> Result<(Forecasts, Vec<usize>)> {
+    /// Cuts the desk's timeline down to the tested days.
+    pub(super) fn apply(self, desk: &mut Desk, pnl: &[f64], var: &[f64], es: Option<&[f64]>) -> Result<Aligned> {
         let rows = &desk.timeline.rows;
         let mut pairs: Vec<(usize, usize)> =
             rows.iter().copied().skip(self.lag as usize).zip(rows.iter().copied()).collect();
         let is_complete = |&(day, made): &(usize, usize)| {
             !(pnl[day].is_nan() || var[made].is_nan() || es.is_some_and(|es| es[made].is_nan()))
         };
+        let window = self.window.map_or(usize::MAX, settings::size);
+        let is_holiday = |&(day, made): &(usize, usize)| pnl[day].is_nan() && var[made].is_nan();
+        let counted = pairs.iter().filter(|pair| self.keeps_missing_days || !is_holiday(pair));
+        let is_hit =
+            |pair: &(usize, usize)| !is_complete(pair) || self.pnl_sign * pnl[pair.0] > self.var_sign * var[pair.1];
+        let regulatory_hits = series::last(&counted.map(is_hit).collect::<Vec<bool>>(), window).to_vec();
+
         let all = pairs.len();
         pairs.retain(|pair| self.keeps_missing_days || is_complete(pair));
         if pairs.len() < all {
@@ -82,7 +99,7 @@ impl Alignment {
                 format!("Left out for a missing P&L or forecast: {}.", wording::days(all - pairs.len())),
             );
         }
-        let pairs = series::last(&pairs, self.window.map_or(usize::MAX, settings::size));
+        let pairs = series::last(&pairs, window);
         checks::enough(pairs.len(), LEAST_DAYS, "usable day")?;
         let missing = pairs.iter().filter(|pair| !is_complete(pair)).count();
         if missing > 0 {
@@ -97,33 +114,30 @@ impl Alignment {
             |sign: f64, column: &[f64], rows: &[usize]| rows.iter().map(|&row| sign * column[row] + 0.0).collect();
         let forecasts = Forecasts { losses: signed(self.pnl_sign, pnl, &days), var: signed(self.var_sign, var, &made) };
         desk.timeline.rows = days;
-        if let Some(doubt) = self.doubt_about_signs(&forecasts) {
-            desk.warn("sign_suspect", doubt);
+        doubts::raise(desk, &forecasts, self.level);
+        if let Some(message) = self.hidden_by_gaps(&forecasts.exceptions(), &regulatory_hits) {
+            desk.note_left_out_days(message);
         }
-        Ok((forecasts, made))
+        Ok(Aligned { forecasts, forecast_rows: made, regulatory_hits })
     }
 
-    /// A sentence, if the signs look reversed.
-    pub(super) fn doubt_about_signs(self, forecasts: &Forecasts) -> Option<String> {
-        let days = forecasts.var.len();
-        if 2 * forecasts.var.iter().filter(|&&var| var < 0.0).count() > days {
-            return Some("Most VaRs are negative as read, so check how the VaR is written (var_sign).".to_owned());
-        }
-        let gains = forecasts.losses.iter().zip(&forecasts.var).filter(|&(&loss, &var)| -loss > var).count();
-        let exceptions = forecasts.exceptions().iter().filter(|&&hit| hit).count();
-        let chance = Binomial { trials: days as f64, chance: 1.0 - self.level }.at_least(gains as f64);
-        (gains > 3 * exceptions && chance < 0.001).then(|| {
-            format!(
-                "The profit exceeds the VaR on {}, far more often than the loss does, so check what a positive \
-                P&L means (pnl_sign).",
-                wording::days(gains)
-            )
-        })
-    }
-
-    /// A sentence to open a finding that may rest on a reversed sign; empty otherwise.
-    pub(super) fn caution(self, forecasts: &Forecasts) -> &'static str {
-        self.doubt_about_signs(forecasts)
-            .map_or("", |_| "A sign looks reversed, so check the P&L and VaR conventions before relying on this. ")
+    /// Sentences, if the days that were left out would worsen the zone of all days or that of the last 250.
+    fn hidden_by_gaps(self, tested: &[bool], regulatory: &[bool]) -> Option<String> {
+        let all = Tally::of(tested, self.level);
+        let last_year = Tally::of_last_year(tested, self.level).unwrap_or(all);
+        let comparisons =
+            [(all, Some(Tally::of(regulatory, self.level))), (last_year, Tally::of_last_year(regulatory, self.level))];
+        let (own, counted) = comparisons
+            .into_iter()
+            .find_map(|(own, counted)| Some((own, counted.filter(|counted| counted.zone() > own.zone())?)))?;
+        Some(format!(
+            "Days that lack just their P&L or just their forecast were left out, and could hide a fault. Counted as \
+             exceptions, they make {} in {}, which is the {} zone and not the {} one. Fill them in, or filter out any \
+             from before the model ran.",
+            format::count(counted.exceptions as f64),
+            wording::days(counted.days),
+            zone_style(counted.zone()).0,
+            zone_style(own.zone()).0
+        ))
     }
 }

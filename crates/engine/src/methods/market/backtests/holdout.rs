@@ -4,7 +4,9 @@ use plumbline_stats::market::tail::Rule;
 use plumbline_stats::numerics::normal;
 
 use super::coverage::{self, Coverage};
+use super::coverage_verdict::{self, Standards};
 use super::desks::Desk;
+use super::exception_rate;
 use super::forecasts::{Forecasts, LEAST_DAYS};
 use crate::data::series::Gaps;
 use crate::methods::market::history::{History, HistoryTables};
@@ -35,6 +37,7 @@ options! {
         quantile: Rule = settings::quantile().when("estimator", &["historical"]),
         window: Option<u64> = settings::window().help("The last so many days, training days included. Otherwise all."),
         alpha: f64 = Setting::alpha(),
+        material: f64 = exception_rate::material_option(),
         gaps: Gaps = settings::gaps(),
     }
 }
@@ -75,17 +78,18 @@ async fn run(tables: HistoryTables, options: Options, simulator: Simulator) -> R
         .number("last_var", "Last VaR", var.last().copied())
         .number("mean_var", "Mean VaR", moments::mean(&var));
 
-    let opening = format!(
-        "The benchmark is a {} VaR from the {} {}. ",
+    let benchmark = format!(
+        "That VaR is not the bank's, but a {} benchmark from the {} {}.",
         if is_normal { "normal" } else { "historical" },
         if is_rolling { "previous" } else { "first" },
         wording::days(training)
     );
-    let mut desk = Desk::whole(timeline.last(tested));
-    let coverage =
-        Coverage::of(Forecasts { losses: series::last(&losses, tested).to_vec(), var }, level, options.alpha)?;
-    let outcome = coverage.outcome(&mut desk, &opening)?;
-    coverage::conclude(&[desk], &[coverage], vec![outcome], &mut report);
+    let forecasts = Forecasts { losses: series::last(&losses, tested).to_vec(), var };
+    let hits = forecasts.exceptions();
+    let coverage = Coverage::of(forecasts, &hits, level, options.alpha)?;
+    let standards = Standards { level, alpha: options.alpha, material: options.material };
+    let mut desks = [Desk::whole(timeline.last(tested))];
+    coverage_verdict::conclude(&mut desks, &[coverage], standards, Some(benchmark), &mut report)?;
     report.values(figures);
     Ok(report)
 }
@@ -105,13 +109,15 @@ const ABOUT: About = About {
             wording::QUANTILE_HELP,
         ],
         reading: &[
-            coverage::READING_HELP,
+            coverage_verdict::HELP,
+            exception_rate::HELP,
             "The verdict is on the benchmark and not on the bank's model. A model that does worse than the benchmark \
              on the same days has something to explain.",
         ],
         limits: &[
             "An estimated quantile is exceeded more often than its level says, even on steady data: the third worst \
-             of 250 days is beaten with probability 3/251, or 1.2%. At least 10 days must be left to test.",
+             of 250 days is beaten with probability 3/251, or 1.2%. At least 10 days must be left to test, and 250 \
+             to pass.",
         ],
         departures: &[],
         literature: &[coverage::KUPIEC_1995, coverage::CHRISTOFFERSEN_1998, wording::CHO],

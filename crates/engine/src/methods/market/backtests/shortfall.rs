@@ -1,13 +1,20 @@
 use plumbline_stats::data::quantile;
+use plumbline_stats::market::exceptions::Tally;
 use plumbline_stats::market::shortfall_test::{CorrectModel, Statistics, lower_p_value};
 
-use super::coverage_charts;
-use super::desks::{self, Desk, Outcome};
-use super::forecasts::{self, Alignment, Forecasts};
+use super::desk_verdicts::{self, Concern, Outcome, Rule, Severity};
+use super::desks::{self, Desk};
+use super::exception_rate::{self, ExceptionRates};
+use super::forecasts::{self, Aligned, Alignment, Forecasts};
+use super::{coverage_charts, doubts};
 use crate::methods::market::{checks, examples, history, settings, timeline, wording};
 use crate::prelude::*;
 
 const DRAWS_PER_CHUNK: f64 = 100_000.0;
+/// Exceptions that average one and a half times the ES. Z1's p-value alone leans too much on the assumed tail.
+const DEEP_Z1: f64 = -0.5;
+
+const CLAIM: Claim = Claim { wrong: "the ES is too low", sound: "the ES is high enough" };
 
 pub(super) fn method() -> Method {
     Method::simulating(ABOUT, run).example(examples::rates_desk(&[("pnl", "pnl"), ("var", "var975"), ("es", "es975")]))
@@ -34,13 +41,14 @@ options! {
         df: f64 = settings::df(),
         simulations: u64 = Setting::whole("Simulated backtests").at_least(100.0).default(20_000).advanced(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = exception_rate::material_option(),
     }
 }
 
 struct Tested {
     forecasts: Forecasts,
     es: Vec<f64>,
-    exceptions: usize,
+    tally: Tally,
     observed: Statistics,
 }
 
@@ -69,10 +77,17 @@ async fn run(mut data: Days, options: Options, simulator: Simulator) -> Result<R
     let outcomes = desks
         .iter_mut()
         .zip(&tested)
-        .map(|(desk, tested)| judge(simulated_for(desk), desk, tested, alignment, &options))
+        .map(|(desk, tested)| outcome(simulated_for(desk), desk, tested, &options))
         .collect();
-    for index in desks::conclude(&desks, outcomes, &["z2", "z2_p_value", "z1", "z1_p_value", "exceptions"], &mut report)
-    {
+    let tallies: Vec<Tally> = tested.iter().map(|tested| tested.tally).collect();
+    let rule = Rule {
+        alpha: options.alpha,
+        claim: CLAIM,
+        families: &[Severity::Fails],
+        rates: Some(ExceptionRates::of(&tallies, level, options.material, options.alpha)?),
+        key_figures: &["z2", "z2_p_value", "z1", "z1_p_value", "exceptions"],
+    };
+    for index in desk_verdicts::conclude(&desks, outcomes, &rule, &mut report) {
         let (desk, tested, sorted) = (&desks[index], &tested[index], &simulated_for(&desks[index]).sorted_z2);
         let es_line = desk.timeline.line(&history::negated(&tested.es));
         let over_time = coverage_charts::pnl_and_var("P&L against the VaR and the ES", desk, &tested.forecasts, level)
@@ -92,7 +107,7 @@ async fn run(mut data: Days, options: Options, simulator: Simulator) -> Result<R
 }
 
 fn measure(desk: &mut Desk, data: &Days, alignment: Alignment) -> Result<Tested> {
-    let (forecasts, rows) = alignment.apply(desk, &data.pnl, &data.var, Some(&data.es))?;
+    let Aligned { forecasts, forecast_rows: rows, .. } = alignment.apply(desk, &data.pnl, &data.var, Some(&data.es))?;
     let es: Vec<f64> = rows.iter().map(|&row| alignment.var_sign * data.es[row]).collect();
     if let Some(day) = (0..es.len()).find(|&day| es[day] <= 0.0 || es[day] < forecasts.var[day]) {
         let problem = match es[day] > 0.0 {
@@ -109,7 +124,7 @@ fn measure(desk: &mut Desk, data: &Days, alignment: Alignment) -> Result<Tested>
     let depths: Vec<f64> = (0..es.len()).filter(|&day| hits[day]).map(|day| forecasts.losses[day] / es[day]).collect();
     checks::size(data.rows.column("es"), "es", &depths)?;
     Ok(Tested {
-        exceptions: depths.len(),
+        tally: Tally::of(&hits, alignment.level),
         observed: Statistics::of(depths.into_iter(), es.len(), alignment.level),
         forecasts,
         es,
@@ -117,6 +132,15 @@ fn measure(desk: &mut Desk, data: &Days, alignment: Alignment) -> Result<Tested>
 }
 
 async fn simulate(lengths: &[usize], desks: usize, options: &Options, simulator: &Simulator) -> Result<Vec<Simulated>> {
+    // Adjusting multiplies the least p-value that a simulation can give by the number of desks.
+    if desks > 1 && desks as f64 / (options.simulations as f64 + 1.0) >= options.alpha {
+        let message = format!(
+            "With {} simulated backtests, none of the {} could ever fail at this significance level. Simulate more.",
+            format::count(options.simulations as f64),
+            format::counted(desks as f64, "desk")
+        );
+        return Err(Error::invalid_option(message).at_option("simulations"));
+    }
     let draws_per_run: f64 = lengths.iter().map(|&days| 1.0 + days as f64 * (1.0 - options.level)).sum();
     let per_run = [draws_per_run / 2e9, lengths.len() as f64 / 1e7, desks as f64 / 2e8].into_iter().fold(0.0, f64::max);
     checks::affordable(
@@ -138,13 +162,13 @@ async fn simulate(lengths: &[usize], desks: usize, options: &Options, simulator:
     Ok((0..lengths.len()).map(gather).collect())
 }
 
-fn judge(simulated: &Simulated, desk: &mut Desk, tested: &Tested, alignment: Alignment, options: &Options) -> Outcome {
+fn outcome(simulated: &Simulated, desk: &mut Desk, tested: &Tested, options: &Options) -> Outcome {
     let Statistics { z1, z2 } = tested.observed;
     let z1_p_value = lower_p_value(z1, simulated.runs.iter().map(|run| run.z1));
     let z2_p_value = lower_p_value(z2, simulated.sorted_z2.iter().copied());
     let figures = Record::new()
         .count("n", "Days", desk.days())
-        .count("exceptions", "Exceptions", tested.exceptions)
+        .count("exceptions", "Exceptions", tested.tally.exceptions)
         .decimal("z2", "Z2, depth and number", z2)
         .p_value("z2_p_value", "Z2 p-value", z2_p_value)
         .decimal("z2_critical_value", "Z2 critical value", quantile::inclusive(&simulated.sorted_z2, options.alpha))
@@ -152,38 +176,39 @@ fn judge(simulated: &Simulated, desk: &mut Desk, tested: &Tested, alignment: Ali
         .decimal("z1", "Z1, depth alone", wording::if_defined(z1))
         .p_value("z1_p_value", "Z1 p-value", wording::if_defined(z1_p_value));
 
-    let (verdict, opening) = match () {
-        () if z2_p_value < options.alpha => (Verdict::Fail, "The ES understates the losses in the tail"),
-        () if z1_p_value < options.alpha => {
-            (Verdict::Warn, "The exceptions are deeper than the ES said, though the tail as a whole is not rejected")
-        }
-        () => (Verdict::Pass, "The ES is not shown to be too low"),
-    };
-    let expected = desk.days() as f64 * (1.0 - options.level);
-    let depth = if tested.exceptions == 0 {
-        desk.warn("no_exceptions", "With no exception there is no depth to measure, so Z1 is left empty.");
-        String::new()
-    } else {
-        let law = settings::law(options.distribution, options.df).1;
-        format!(
-            ", with an average loss of {} times the ES ({} if the tail is {law})",
-            format::fixed(1.0 - z1, 2),
-            format::p_clause(z1_p_value)
-        )
-    };
-    let weakness =
-        if verdict == Verdict::Pass && expected < 20.0 { " So thin a tail can show only a large error." } else { "" };
-    let finding = format!(
-        "{}{opening} (Z2 = {}, {}). In {} there {} {} against {} expected{depth}.{weakness}",
-        alignment.caution(&tested.forecasts),
+    let mut summary = format!(
+        "Z2 is {}, from {} in {} against {} expected",
         format::decimal(z2),
-        format::p_clause(z2_p_value),
+        format::counted(tested.tally.exceptions as f64, "exception"),
         wording::days(desk.days()),
-        if tested.exceptions == 1 { "was" } else { "were" },
-        format::counted(tested.exceptions as f64, "exception"),
-        wording::roughly(expected),
+        wording::roughly(tested.tally.expected())
     );
-    Outcome { verdict, severity: -z2, finding, headline: format!("Z2 {}", format::fixed(z2, 2)), figures }
+    let depth = format::fixed(1.0 - z1, 2);
+    if tested.tally.exceptions == 0 {
+        desk.warn("no_exceptions", "With no exception there is no depth to measure, so Z1 is left empty.");
+    } else {
+        summary += &format!(", with an average loss of {depth} times the ES");
+    }
+    let too_deep = (z1_p_value < options.alpha && z1 < DEEP_Z1).then(|| Concern {
+        verdict: Verdict::Warn,
+        claim: "the exceptions are deeper than the ES said",
+        evidence: format!(
+            "their average loss is {depth} times the ES, where 1.5 is material ({} if the tail is {})",
+            format::p_clause(z1_p_value),
+            settings::law(options.distribution, options.df).1
+        ),
+        repeats_family: None,
+    });
+    Outcome {
+        tests: vec![Test::new(z2_p_value, &summary).with_strength(-z2)],
+        summary,
+        p_value: Some(z2_p_value),
+        concerns: too_deep.into_iter().collect(),
+        remarks: Vec::new(),
+        weakness: -z2,
+        headline: format!("Z2 {}", format::fixed(z2, 2)),
+        figures,
+    }
 }
 
 const ABOUT: About = About {
@@ -202,9 +227,13 @@ const ABOUT: About = About {
              with an exception count.",
         ],
         reading: &[
-            "The verdict is fail if Z2 rejects, warn if only Z1 does, and pass otherwise. Both tests are one-sided, \
-             so an ES that is too high passes. For 250 days at 97.5%, Z2 rejects at 5% below about −0.70.",
-            desks::HELP,
+            "Z2 judges: an adjusted p-value below `alpha` fails, and one below twice that warns. For one desk over 250 \
+             days at 97.5%, Z2 rejects at 5% below about −0.70. Z1 warns only if it rejects and is below −0.5, since \
+             a sound model with a fatter tail than the assumed one often makes it reject.",
+            exception_rate::HELP,
+            forecasts::MISSING_HELP,
+            doubts::HELP,
+            desk_verdicts::HELP,
         ],
         limits: &[
             "Z1's p-value depends heavily on the assumed tail, and Z2's much less. A year holds about six exceptions \

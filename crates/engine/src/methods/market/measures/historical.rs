@@ -4,7 +4,7 @@ use plumbline_stats::market::block_bootstrap::{BlockLengths, Blocks};
 use plumbline_stats::market::series::{self, Transform};
 use plumbline_stats::market::tail::{self, Rule};
 
-use super::replication;
+use super::replication::{self, Closer};
 use super::tail::OrderInterval;
 use crate::data::series::Gaps;
 use crate::methods::market::history::{self, History, HistoryTables};
@@ -102,9 +102,9 @@ async fn run(tables: HistoryTables, options: Options, simulator: Simulator) -> R
     report
         .values(values)
         .key_figures(if resampled.is_some() {
-            &["var", "gap", "var_lower", "var_upper", "es"]
+            &["var", "matching_gap", "var_lower", "var_upper", "es"]
         } else {
-            &["var", "gap", "order_lower", "order_upper", "es"]
+            &["var", "matching_gap", "order_lower", "order_upper", "es"]
         })
         .table("block_lengths", "Suggested block lengths, in days", lengths.map(row));
 
@@ -131,9 +131,35 @@ async fn run(tables: HistoryTables, options: Options, simulator: Simulator) -> R
         format::number(es),
         wording::days(tail::size(count, options.level) as usize),
     );
-    replication::conclude(var, options.production_var, options.tolerance, &finding, &mut report);
+    let closer = options.production_var.and_then(|production| closest_rule(losses, production, &options, &mut report));
+    replication::conclude(var, closer, options.production_var, options.tolerance, &finding, &mut report);
     draw(&history, (var, es), order, resampled.as_ref(), &options, &mut report);
     Ok(report)
+}
+
+/// Records the rule whose VaR is closest to the bank's, and gives it unless it is the chosen one, which wins a tie.
+fn closest_rule(losses: &[f64], production: f64, options: &Options, report: &mut Report) -> Option<Closer> {
+    let mut scratch = losses.to_vec();
+    let candidates = settings::RULES.iter().map(|&(name, _, rule)| {
+        let var = rule.var(&mut scratch, options.level);
+        (name, rule, var, if var > 0.0 { production / var - 1.0 } else { f64::INFINITY })
+    });
+    let (name, rule, var, gap) = candidates.min_by(|(_, left_rule, _, left_gap), (_, right_rule, _, right_gap)| {
+        let by_choice = (*right_rule == options.quantile).cmp(&(*left_rule == options.quantile));
+        left_gap.abs().total_cmp(&right_gap.abs()).then(by_choice)
+    })?;
+    report.values(Record::new().term("matching_quantile", "Closest quantile rule", name).percent(
+        "matching_gap",
+        "The bank's VaR against that rule's",
+        gap,
+    ));
+    let in_words = match rule {
+        Rule::Empirical => "the empirical quantile",
+        Rule::KthWorst => "the k-th worst loss",
+        Rule::Inclusive => "Excel's PERCENTILE.INC",
+        Rule::Exclusive => "Excel's PERCENTILE.EXC",
+    };
+    (rule != options.quantile).then_some(Closer { var, rule: in_words })
 }
 
 async fn resample(
@@ -276,7 +302,10 @@ const ABOUT: About = About {
              Lahiri et al. is shown for comparison.",
         ],
         reading: &[
-            replication::HELP,
+            "Given the bank's own figure, the gap is `production_var / VaR − 1`. Systems differ in how they take a \
+             quantile, which on a year's data can move the VaR by more than the tolerance. So the verdict is pass if \
+             the gap by any of the four rules is within `tolerance`, and fail otherwise. `matching_quantile` names the \
+             closest rule. Without the bank's figure the method only measures.",
             "A gap well inside the interval may still fail: replication compares two calculations on the same days, \
              and sampling error does not excuse a difference between them.",
         ],

@@ -133,7 +133,7 @@ fn run(tables: PortfolioTables, options: Options) -> Result<Report> {
         .chart(contribution_chart(&book, &drawn))
         .chart(correlation_chart(&book, &drawn, &covariance))
         .chart(histogram);
-    replication::conclude(var, options.production_var, options.tolerance, &finding, &mut report);
+    replication::conclude(var, None, options.production_var, options.tolerance, &finding, &mut report);
     Ok(report)
 }
 

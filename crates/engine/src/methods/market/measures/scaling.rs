@@ -11,6 +11,10 @@ use crate::methods::market::portfolio::Reading;
 use crate::methods::market::{checks, examples, sample_charts, settings, wording};
 use crate::prelude::*;
 
+/// A pass needs so many separate periods, and so many days.
+const LEAST_PERIODS: usize = 10;
+const LEAST_DAYS: usize = 200;
+
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::bond_book(&["gamma"]))
 }
@@ -122,13 +126,23 @@ fn run(tables: HistoryTables, options: Options) -> Result<Report> {
             format::p_clause(ratio_p_value)
         );
     }
+    let days_to_pass = LEAST_DAYS.max(LEAST_PERIODS * horizon);
     let (verdict, headline) = match (by_time.p_value < options.alpha, by_level.p_value < options.alpha) {
         (true, true) => (Verdict::Fail, "both too low"),
         (true, false) => (Verdict::Fail, "time rule low"),
         (false, true) => (Verdict::Fail, "level rule low"),
         _ if ratio_p_value < options.alpha => (Verdict::Warn, "days depend"),
+        _ if count < days_to_pass => (Verdict::Inconclusive, "too few days"),
         _ => (Verdict::Pass, "not rejected"),
     };
+    if verdict == Verdict::Inconclusive {
+        finding = format!(
+            "The data do not settle whether the VaR may be scaled: {} could hide even a gross understatement, and it \
+             takes at least {} to pass. {finding}",
+            wording::days(count),
+            format::count(days_to_pass as f64)
+        );
+    }
     if tail::size(periods.len(), level) < 1.0 {
         report.warn(
             "few_periods",
@@ -188,7 +202,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The verdict is fail if either count is too high, warn if only the variance ratio rejects, and pass \
-             otherwise. An observed-over-scaled ratio above 1 means that the rule gives too little.",
+             otherwise. On a history with under 10 separate periods, or under 200 days, a pass \
+             becomes inconclusive. An observed-over-scaled ratio above 1 means that the rule gives too little.",
         ],
         limits: &[
             "Both counts are tested against limits taken from the same data, so their p-values are approximate. \

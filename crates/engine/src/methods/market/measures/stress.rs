@@ -153,6 +153,11 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
             .cell(Unit::Text, "remote", "Remote", Cell::Flag(rated.is_remote))
     };
     let (verdict, finding) = judge(&own, worst, &model, &options);
+    if !own.is_empty() && own.iter().all(|rated| rated.scenario.loss <= 0.0) {
+        report.doubt(
+            "Check the signs of your scenarios: none of them loses money, so they put the model's tail to no test.",
+        );
+    }
     if let Some(names) = wording::named(
         "scenario",
         rated.iter().filter(|rated| rated.years.is_none()).map(|rated| rated.scenario.label()),
@@ -212,7 +217,7 @@ fn judge(own: &[&Rated], worst: &Rated, model: &Model, options: &Options) -> (Ve
                 model.name,
                 rated.rarity()
             ),
-            false => format!("{name}, loses nothing ({}), so check the signs.", format::number(loss)),
+            false => format!("{name}, loses nothing ({}).", format::number(loss)),
         }
     };
     let Some(worst_own) = worst_of(own.iter().copied()) else {
@@ -318,7 +323,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "Your scenarios are taken to be recent or plausible events. The verdict is pass if none is remote, fail if \
-             `fail_count` or more are, and warn otherwise. The standard shocks are shown but not judged.",
+             `fail_count` or more are, and warn otherwise. If none of them loses money, it is \
+             inconclusive. The standard shocks are shown but not judged.",
         ],
         limits: &[
             "A return period of thousands of years describes the model's tail and not the market. The empirical model \

@@ -5,6 +5,11 @@ use crate::prelude::*;
 
 /// The largest product of the two sizes for which the exact p-value is computed.
 const MOST_EXACT: f64 = 25e6;
+/// With fewer values in a sample, only distributions that hardly overlap are told apart.
+const LEAST_TO_PASS: usize = 5;
+
+const CLAIM: Claim = Claim { wrong: "the two distributions differ", sound: "no difference is found" };
+const CLAIM_ON_FEW: Claim = Claim { sound: "the two distributions are alike", ..CLAIM };
 
 pub(super) fn method() -> Method {
     let example = Example::new(
@@ -64,40 +69,32 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         .p_value("exact_p_value", "Exact p-value", exact)
         .p_value("asymptotic_p_value", "Asymptotic p-value", samples.asymptotic_p_value());
 
-    let test = format!(
-        "D = {}, {} {}",
-        format::decimal(samples.statistic()),
-        if exact.is_some() { "exact" } else { "asymptotic" },
-        format::p_clause(p_value)
-    );
-    let (verdict, finding) = match samples.widest_step().filter(|_| p_value < options.alpha) {
-        Some(step) => {
-            let ([own, other], value) = (samples.shares(step).map(format::percent), wording::plain(step.value));
-            (
-                Verdict::Fail,
-                format!(
-                    "The two distributions differ ({test}). The gap is widest at {value}: {own} of {first_name} is at \
-                     or below it, against {other} of {second_name}."
-                ),
-            )
-        }
-        None => {
-            let sizes = format!("{} and {}", format::count(first.len() as f64), format::count(second.len() as f64));
-            (
-                Verdict::Pass,
-                format!(
-                    "No difference is found between {first_name} and {second_name} ({test}). On {sizes} values that \
-                     does not show them to be the same, least of all in the tails."
-                ),
-            )
-        }
-    };
+    let widest = samples.widest_step().map_or_else(String::new, |step| {
+        let ([own, other], value) = (samples.shares(step).map(format::percent), wording::plain(step.value));
+        format!(", at {value}, which {own} of {first_name} and {other} of {second_name} do not exceed")
+    });
+    let evidence = format!("the widest gap is {}{widest}", format::decimal(samples.statistic()));
+    let kind = if exact.is_some() { "exact" } else { "asymptotic" };
+    let is_too_few = first.len().min(second.len()) < LEAST_TO_PASS;
+    let claim = if is_too_few { CLAIM_ON_FEW } else { CLAIM };
+    let mut judgement =
+        Judgement::new(options.alpha, claim, format!("{evidence} ({kind} {})", format::p_clause(p_value)));
+    judgement.family([Test::new(p_value, evidence)]);
+    if is_too_few {
+        judgement.unsettled(
+            "Even a gross difference cannot be excluded. It takes at least 5 values in each sample to pass.",
+        );
+    } else if p_value >= options.alpha {
+        let sizes = format!("{} and {}", format::count(first.len() as f64), format::count(second.len() as f64));
+        judgement
+            .remark(format!("On {sizes} values that does not show them to be the same, least of all in the tails."));
+    }
     let names = [&first_name, &second_name].map(|name| format::capitalised(name.trim_start_matches("the ")));
     let mut report = Report::default();
     report
-        .conclude(verdict, finding)
         .headline(format::p_clause(p_value))
         .values(values)
+        .judge_by_rejections(judgement)
         .key_figures(&["statistic", "p_value", "n_first", "n_second"])
         .chart(sample_charts::distribution_functions(
             "Distribution functions",
@@ -171,8 +168,8 @@ const ABOUT: About = About {
              ties as they are, whose gap is at least `D`. It is computed while `a b` is at most 25 million.",
         ],
         reading: &[
-            "The verdict is fail if the p-value, exact where there is one, is below `alpha`. A high p-value is no \
-             evidence that the distributions are equal.",
+            "The verdict is fail if the p-value, exact where there is one, is below `alpha`. Otherwise it is pass, \
+             or inconclusive if a sample has under 5 values. A high p-value is no evidence that the distributions are equal.",
         ],
         limits: &[
             "The values are taken as independent. The test is most sensitive in the middle of the distributions and \

@@ -2,6 +2,7 @@
 
 mod kolmogorov_smirnov;
 mod normality;
+pub(crate) mod normality_rule;
 
 use crate::prelude::*;
 

@@ -4,6 +4,7 @@ use plumbline_stats::market::kolmogorov;
 use plumbline_stats::market::series::{Transform, sd};
 use plumbline_stats::numerics::normal;
 
+use super::normality_rule::{self, Departure, Subject};
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{OneSeries, Series};
 use crate::methods::market::wording::{self, if_defined};
@@ -20,6 +21,7 @@ options! {
     struct Options {
         transform: Transform = settings::transform(),
         alpha: f64 = Setting::alpha().at_most(0.1),
+        material: f64 = normality_rule::material_option(),
         gaps: Gaps = settings::gaps().when("transform", &["difference", "relative", "log_difference"]),
     }
 }
@@ -57,42 +59,7 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
             if lilliefors < 0.1 { "Lilliefors p-value" } else { "Lilliefors p-value is at least" },
             lilliefors,
         );
-    let others = [
-        ("Shapiro-Wilk", shapiro.p_value),
-        ("Ryan-Joiner", ryan.p_value),
-        ("Jarque-Bera", shape.jarque_bera_p_value()),
-        ("Lilliefors", lilliefors),
-    ];
-    let rejecting: Vec<&str> = others.iter().filter(|test| test.1 < options.alpha).map(|test| test.0).collect();
-
-    let (name, test) = (&series.name, format!("Anderson-Darling {}", format::p_clause(anderson.p_value)));
-    let (verdict, finding) = match () {
-        () if anderson.p_value < options.alpha => {
-            (Verdict::Fail, format!("Normality is rejected for {name} ({test}). {}", describe(shape, count)))
-        }
-        () if !rejecting.is_empty() => (
-            Verdict::Warn,
-            format!(
-                "The main test does not reject normality for {name} ({test}), but it is rejected by {}. {}",
-                format::list(rejecting),
-                describe(shape, count)
-            ),
-        ),
-        () => {
-            let doubt = if count < 50 {
-                "So few values can show only a gross departure"
-            } else {
-                "That says little about the far tails"
-            };
-            (
-                Verdict::Pass,
-                format!(
-                    "No test rejects normality for the {} values of {name} ({test}). {doubt}.",
-                    format::count(count as f64)
-                ),
-            )
-        }
-    };
+    let departure = Departure { subject: Subject::Values, count, shape, p_value: anderson.p_value };
     let row = |index: usize| {
         Record::new().decimal("theoretical", "Normal quantile", normality::score(index + 1, count)).number(
             "sample",
@@ -101,9 +68,9 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
         )
     };
     report
-        .conclude(verdict, finding)
-        .headline(format::p_clause(anderson.p_value))
         .values(values)
+        .judge(normality_rule::judgement(&departure, options.alpha, options.material))
+        .headline(format!("Kurtosis {}", format::fixed(shape.excess_kurtosis + 3.0, 1)))
         .key_figures(&["anderson_darling_p_value", "shapiro_wilk_p_value", "skewness", "excess_kurtosis", "n"])
         .folded_table("qq", "Points of the QQ plot", sample_charts::spaced(count, MOST_TABLE_ROWS).map(row))
         .chart(sample_charts::quantile_plot("QQ plot", &series.label(), &sorted, (mean, sd)))
@@ -130,32 +97,10 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     Ok(report)
 }
 
-/// Names a feature only if it lies two standard errors from the normal's.
-fn describe(shape: Shape, count: usize) -> String {
-    let (error, kurtosis, skewness) =
-        ((6.0 / count as f64).sqrt(), format::decimal(shape.excess_kurtosis), format::decimal(shape.skewness));
-    let tails = (shape.excess_kurtosis.abs() > 4.0 * error).then(|| {
-        format!(
-            "has {} tails than the normal (excess kurtosis {kurtosis})",
-            if shape.excess_kurtosis > 0.0 { "fatter" } else { "thinner" }
-        )
-    });
-    let lean = (shape.skewness.abs() > 2.0 * error).then(|| {
-        format!("is skewed to the {} (skewness {skewness})", if shape.skewness > 0.0 { "right" } else { "left" })
-    });
-    match format::list(tails.into_iter().chain(lean)) {
-        features if features.is_empty() => format!(
-            "Neither its skewness of {skewness} nor its excess kurtosis of {kurtosis} stands out, so look at the QQ \
-             plot."
-        ),
-        features => format!("The sample {features}."),
-    }
-}
-
 const ABOUT: About = About {
     id: "sample.normality",
     title: "Normality tests",
-    question: "Could the sample come from a normal distribution?",
+    question: "Is the sample near enough to a normal distribution?",
     keywords: &["Anderson-Darling", "Shapiro-Wilk", "Ryan-Joiner", "Jarque-Bera", "Lilliefors", "QQ plot", "fat tails"],
     help: Help {
         method: &[
@@ -171,8 +116,8 @@ const ABOUT: About = About {
              `gaps` is `skip`.",
         ],
         reading: &[
-            "The verdict is fail if Anderson-Darling rejects, warn if only another test does, and pass otherwise. The \
-             QQ plot shows where the departure lies.",
+            normality_rule::HELP,
+            "The QQ plot shows where a departure lies. A pass says little about the far tails, where a VaR lies.",
         ],
         limits: &[
             "The values are taken as independent, and at least 8 are needed. Quotes rounded to a few levels inflate \

@@ -1,6 +1,7 @@
 use plumbline_stats::market::series::Transform;
 use plumbline_stats::market::unit_root::Model;
 
+use super::stationarity;
 use super::unit_root::{self, LEAST_VALUES, LagChoice, LagRule};
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{OneSeries, Series};
@@ -28,7 +29,7 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     let series = Series::read(data, options.transform, options.gaps, LEAST_VALUES, &mut report)?;
     let choice = LagChoice { fixed: options.lags, rule: options.lag_rule, most: options.max_lags };
     let test = unit_root::dickey_fuller(&series.values, &series.name, options.model, choice)?;
-    unit_root::conclude(&series, &test, options.model, options.alpha, &mut report);
+    unit_root::conclude(&series, "Dickey-Fuller", &test, options.model, options.alpha, &mut report)?;
     report.values(Record::new().number("gamma", "Coefficient of the last level", test.gamma));
     Ok(report)
 }
@@ -47,12 +48,10 @@ const ABOUT: About = About {
             "AIC and BIC compare 0 to `max_lags` lags (by default `⌈12 (n / 100)^¼⌉`) on the same rows, and the best \
              is fitted again on all of its own. The cube root rule takes `⌊(n − 1)^⅓⌋`. With `d` fixed terms, `L` is \
              never more than `⌊n / 2⌋ − d − 3`.",
+            stationarity::METHOD_HELP,
             wording::SERIES_HELP,
         ],
-        reading: &[
-            "The null hypothesis is a unit root. The verdict is pass if the p-value of tau is below `alpha`, and fail \
-             otherwise. Run `series.kpss` too: its null is the reverse, and if neither rejects the data cannot tell.",
-        ],
+        reading: &[stationarity::READING_HELP],
         limits: &[
             "At least 12 values are needed, and under 50 the test has little power. Slow reversion, or a shift in the \
              mean, looks like a unit root. The p-value is asymptotic while the critical values allow for `T`, so the \
@@ -70,6 +69,7 @@ const ABOUT: About = About {
         literature: &[
             "Dickey and Fuller (1979), Distribution of the estimators for autoregressive time series with a unit \
              root.",
+            stationarity::SUL_PHILLIPS_CHOI,
             wording::MACKINNON_1994,
             wording::MACKINNON_2010,
             wording::CHO,

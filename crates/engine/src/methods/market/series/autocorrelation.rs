@@ -12,6 +12,11 @@ use crate::methods::market::series_input::{self, Column, Series};
 use crate::methods::market::{checks, examples, settings, timeline, wording};
 use crate::prelude::*;
 
+const FLOOR: f64 = 50.0;
+
+const CLAIM: Claim =
+    Claim { wrong: "successive values are correlated", sound: "successive values can be taken as uncorrelated" };
+
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::yield_changes())
 }
@@ -80,12 +85,16 @@ fn run(data: Data, options: Options) -> Result<Report> {
     let partial = autocorrelation::partial(&plain.correlations);
     let p_value = chi_square::upper_tail(plain.statistic(), lags as f64 - fitted);
     let squares_p_value = chi_square::upper_tail(squared.statistic(), lags as f64);
+    let robust = autocorrelation::robust_ljung_box(&series.values, lags);
+    let robust_p_value = chi_square::upper_tail(robust, lags as f64 - fitted);
     let outside = plain.correlations.iter().zip(&plain.bounds).filter(|(value, bound)| value.abs() > **bound).count();
     let values = Record::new()
         .count("n", "Values", count)
         .count("lags", "Lags", lags)
         .number("ljung_box", "Ljung-Box", plain.statistic())
-        .p_value("p_value", "p-value", p_value)
+        .p_value("p_value", "Ljung-Box p-value", p_value)
+        .number("robust_ljung_box", "Robust Ljung-Box", robust)
+        .p_value("robust_p_value", "Robust p-value", robust_p_value)
         .count("lags_outside", "Lags outside the bound", outside)
         .number("ljung_box_squares", "Ljung-Box of the squares", squared.statistic())
         .p_value("ljung_box_squares_p_value", "p-value of the squares", squares_p_value);
@@ -100,12 +109,12 @@ fn run(data: Data, options: Options) -> Result<Report> {
             .p_value("p_value", "p-value", df.map(|df| chi_square::upper_tail(plain.ljung_box[index], df)))
             .decimal("autocorrelation_squares", "Of the squares", squared.correlations[index])
     };
-    let (verdict, finding) = judge(&series.name, &plain.correlations, p_value, squares_p_value, options.alpha);
+    let p_values = PValues { plain: p_value, robust: robust_p_value, squares: squares_p_value };
     report
-        .conclude(verdict, finding)
-        .headline(if verdict == Verdict::Warn { "clustering".to_owned() } else { format::p_clause(p_value) })
         .values(values)
-        .key_figures(&["ljung_box", "p_value", "ljung_box_squares_p_value", "lags_outside", "n"])
+        .judge(judgement(&series, &plain.correlations, p_values, options.alpha))
+        .headline(format::p_clause(robust_p_value))
+        .key_figures(&["robust_p_value", "p_value", "ljung_box_squares_p_value", "lags_outside", "n"])
         .table("lags", "By lag", (0..lags).map(row))
         .chart(bars("Autocorrelation", &plain.correlations, &plain.bounds).square())
         .chart(bars("Partial autocorrelation", &partial, &vec![z / (count as f64).sqrt(); lags]).square());
@@ -139,29 +148,38 @@ fn read(data: Data, options: &Options, report: &mut Report) -> Result<Series> {
     Ok(series)
 }
 
-fn judge(name: &str, correlations: &[f64], p_value: f64, squares_p_value: f64, alpha: f64) -> (Verdict, String) {
-    let test =
-        format!("Ljung-Box over {}, {}", format::counted(correlations.len() as f64, "lag"), format::p_clause(p_value));
-    let sizes = match format::p_clause(squares_p_value) {
-        _ if squares_p_value.is_nan() => String::new(),
-        clause if squares_p_value < alpha => format!(
-            " Its volatility is not steady: the size of a move depends on the sizes before it ({clause} on the \
-             squares)."
-        ),
-        clause => format!(" There is no sign that its volatility clusters ({clause} on the squares)."),
-    };
+#[derive(Clone, Copy)]
+struct PValues {
+    plain: f64,
+    robust: f64,
+    squares: f64,
+}
+
+fn judgement(series: &Series, correlations: &[f64], p_values: PValues, alpha: f64) -> Judgement {
     let strongest = correlations.iter().zip(1..).max_by(|left, right| left.0.abs().total_cmp(&right.0.abs()));
-    match strongest.filter(|_| p_value < alpha) {
-        Some((&correlation, lag)) => {
-            let strongest =
-                format!("most of all at lag {lag}, where the correlation is {}", format::decimal(correlation));
-            (Verdict::Fail, format!("There is autocorrelation in {name} ({test}), {strongest}.{sizes}"))
-        }
-        None => {
-            let verdict = if squares_p_value < alpha { Verdict::Warn } else { Verdict::Pass };
-            (verdict, format!("No autocorrelation is found in {name} ({test}).{sizes}"))
-        }
+    let (&correlation, lag) = strongest.unwrap_or((&0.0, 1));
+    let evidence = format!(
+        "over {}, the strongest correlation in {} is {}, at lag {lag}",
+        format::counted(correlations.len() as f64, "lag"),
+        series.name,
+        format::decimal(correlation)
+    );
+    let figures = format!("{evidence} (robust Ljung-Box {})", format::p_clause(p_values.robust));
+    let mut judgement = Judgement::new(alpha, CLAIM, &figures);
+    judgement.family([Test::new(p_values.robust, evidence)]);
+    judgement.floor(series.values.len() as f64, FLOOR, "value");
+    if p_values.plain < alpha && p_values.robust >= alpha {
+        let plain = format::p_clause(p_values.plain);
+        judgement.remark(format!("The plain Ljung-Box test rejects ({plain}), but it assumes a steady volatility."));
     }
+    if p_values.squares < alpha {
+        let squares = format::p_clause(p_values.squares);
+        let clustering = format!("The size of a move depends on the sizes before it ({squares} on the squares)");
+        judgement
+            .remark(format!("{clustering}, which is not judged here."))
+            .when_informing(format!("{}. {clustering}.", format::capitalised(&figures)));
+    }
+    judgement
 }
 
 fn bars(title: &str, correlations: &[f64], bounds: &[f64]) -> Chart {
@@ -170,7 +188,7 @@ fn bars(title: &str, correlations: &[f64], bounds: &[f64]) -> Chart {
         [-0.5, 0.5].map(|side| Point::new(lag as f64 + side, 0.0).with_interval(-bound, bound))
     });
     let bars = lags().map(|((&value, &bound), lag)| {
-        Point::from((lag, value)).with_tone((value.abs() > bound).then_some(Tone::Fail))
+        Point::from((lag, value)).with_tone((value.abs() > bound).then_some(Tone::Second))
     });
     Chart::new(title, Axis::linear("Lag", Unit::Count), Axis::linear("Correlation", Unit::Decimal))
         .described("The correlation at each lag, over the range that chance alone would give.")
@@ -244,25 +262,28 @@ const ABOUT: About = About {
             "The Ljung-Box statistic `n (n + 2) Σ r(j)² / (n − j)` is compared with the chi-square distribution on as \
              many degrees of freedom as lags, less the ARMA terms already fitted. It is repeated, with no deduction, \
              on the squared deviations from the mean.",
+            "Diebold's robust statistic allows for clustered volatility. With `x` the deviations from the mean, it is \
+             `(n + 2) / n` times the sum over the lags of `(Σ x[t] x[t−k])² / Σ x[t]² x[t−k]²`, on the same degrees \
+             of freedom.",
             "With predictors, every column is transformed and the residuals of a regression with a constant are \
              tested. The rolling variance goes through `series.adf` with a trend and the cube root rule.",
             wording::SERIES_HELP,
         ],
         reading: &[
-            "The verdict is fail if the test of the values rejects, warn if only that of the squares does, and pass \
-             otherwise. About one lag in twenty lies outside a 5% bound by chance.",
+            "The robust test judges: the verdict is fail if its p-value is below `alpha`, warn if it is below twice \
+             that, and otherwise pass. Under 50 values it is inconclusive. The plain test and that of the squares \
+             inform. About one lag in twenty lies outside a 5% bound by chance.",
         ],
-        limits: &[
-            "When volatility clusters, the test of the values rejects too often. Levels such as yields always fail: \
-             test their changes. At least 12 values are needed, and two for each lag.",
-        ],
+        limits: &["When volatility clusters, the plain test rejects too often. Levels such as yields always fail: \
+             test their changes. At least 12 values are needed, and two for each lag."],
         departures: &[
             "Cho et al. read a unit root in the rolling variance as a changing variance. Overlapping windows make that \
              series persistent whatever the data: at their sample size the test fails to reject on 35% of independent \
-             normal samples. We report it, but judge by the squares.",
+             normal samples. We report it, but look for clustering in the squares.",
         ],
         literature: &[
             "Ljung and Box (1978), On a measure of lack of fit in time series models.",
+            "Diebold (1986), Testing for serial correlation in the presence of ARCH.",
             "McLeod and Li (1983), Diagnostic checking ARMA time series models using squared-residual \
              autocorrelations.",
             wording::CHO,

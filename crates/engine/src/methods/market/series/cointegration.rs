@@ -3,6 +3,7 @@ use plumbline_stats::market::regression::Regression;
 use plumbline_stats::market::series::Transform;
 use plumbline_stats::market::unit_root::Model;
 
+use super::stationarity::{self, Pair, Prewhitened};
 use super::unit_root::{self, LagChoice, LagRule};
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{self, Column, Series};
@@ -11,6 +12,8 @@ use crate::prelude::*;
 
 /// MacKinnon's tables stop at six variables.
 const MOST_PREDICTORS: usize = 5;
+
+const CLAIM: Claim = Claim { wrong: "the regression is spurious", sound: "the series are cointegrated" };
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run)
@@ -71,29 +74,22 @@ fn run(data: Levels, options: Options) -> Result<Report> {
             .is_ok_and(|test| mackinnon::tau_p_value(test.tau, model, 1) < options.alpha)
     };
     let stationary = wording::named("column", all.iter().filter(is_stationary).map(|series| &series.name));
-    let (evidence, r_squared) = (unit_root::evidence(&test, p_value), format::decimal(fit.r_squared));
-    let (verdict, mut finding) = match p_value < options.alpha {
-        true => (
-            Verdict::Pass,
-            format!(
-                "The residuals are stationary ({evidence}), so {} is cointegrated with {}: the regression is not \
-                 spurious.",
-                response.name,
-                format::list(predictors.iter().map(|series| &series.name))
-            ),
+    let pair = Pair {
+        claim: CLAIM,
+        subject: format!(
+            "the residuals of {} on {}",
+            response.name,
+            format::list(predictors.iter().map(|series| &series.name))
         ),
-        false => (
-            Verdict::Fail,
-            format!(
-                "A unit root in the residuals cannot be rejected ({evidence}), so there is no evidence of \
-                 cointegration. The regression may be spurious, whatever its R² of {r_squared}."
-            ),
-        ),
+        count,
+        unit_root_test: "Engle-Granger",
+        unit_root_p_value: p_value,
+        kpss: Prewhitened::of(&fit.residuals, model, unit_root::short_bandwidth(count)),
     };
+    let caution = stationary.as_ref().map(|names| {
+        format!("Read this with care: the test assumes a unit root in each series, and that is rejected for {names}.")
+    });
     if let Some(names) = stationary {
-        finding += &format!(
-            " Read this with care: the test assumes a unit root in each series, and that is rejected for {names}."
-        );
         report.warn(
             "already_stationary",
             format!(
@@ -122,10 +118,9 @@ fn run(data: Levels, options: Options) -> Result<Report> {
         .layer("", Mark::Line, Tone::Primary, timeline.line(&fit.residuals))
         .horizontal("", Tone::Muted, 0.0);
     report
-        .conclude(verdict, finding)
         .headline(format::p_clause(p_value))
         .values(values)
-        .key_figures(&["tau", "critical_5", "p_value", "r_squared", "n"])
+        .key_figures(&["tau", "critical_5", "p_value", "prewhitened_kpss_p_value", "r_squared"])
         .table(
             "coefficients",
             "Long-run coefficients",
@@ -133,6 +128,7 @@ fn run(data: Levels, options: Options) -> Result<Report> {
         )
         .chart(fitted)
         .chart(residuals);
+    pair.conclude(options.alpha, caution, &mut report);
     Ok(report)
 }
 
@@ -146,13 +142,14 @@ const ABOUT: About = About {
             "The response is regressed on a constant, the predictors and, if chosen, a trend. The residuals then go \
              through the test of `series.adf` with no fixed terms. The p-value and critical values are MacKinnon's \
              for this regression's fixed terms and number of variables, with `T = n − 1`.",
+            stationarity::METHOD_HELP,
             "Rows are put in time order. Incomplete rows at either end are left out, and one inside is an error \
              unless `gaps` is `skip`.",
         ],
         reading: &[
-            "The null hypothesis is no cointegration. The verdict is pass if it is rejected at `alpha`, and fail \
-             otherwise. The coefficients come without standard errors, since the usual ones do not hold for trending \
-             series.",
+            stationarity::READING_HELP,
+            "Both tests are of the residuals. The coefficients come without standard errors, since the usual ones do \
+             not hold for trending series.",
         ],
         limits: &[
             "Each series is assumed to have a unit root, and a warning names any for which that is rejected. The test \
@@ -160,6 +157,8 @@ const ABOUT: About = About {
              predictors and at least 20 rows.",
             "In short series it finds too many relations: at the 5% level, in about 12% of pairs of independent \
              random walks of 30 values, and 6% of those of 200.",
+            "KPSS takes the critical values of a plain series, which are too high for residuals. So a spurious \
+             regression is more often inconclusive than a failure.",
         ],
         departures: &[
             "Cho et al. compare the residuals' statistic with Dickey and Fuller's own critical values. Least squares \
@@ -168,6 +167,7 @@ const ABOUT: About = About {
         ],
         literature: &[
             "Engle and Granger (1987), Co-integration and error correction: representation, estimation, and testing.",
+            stationarity::SUL_PHILLIPS_CHOI,
             wording::MACKINNON_1994,
             wording::MACKINNON_2010,
             wording::CHO,

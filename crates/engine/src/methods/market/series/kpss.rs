@@ -1,10 +1,11 @@
-use plumbline_stats::market::regression::Regression;
+use plumbline_stats::market::mackinnon;
 use plumbline_stats::market::series::{Transform, running_totals};
 use plumbline_stats::market::unit_root::{
-    Model, automatic_bandwidth, bandwidth, kpss_critical_value, kpss_p_value, kpss_statistic,
+    Model, automatic_bandwidth, bandwidth, default_search_lags, kpss_critical_value, kpss_p_value, kpss_statistic,
 };
 
-use super::unit_root::{self, LEAST_VALUES};
+use super::stationarity::{self, Pair, Prewhitened};
+use super::unit_root::{self, LEAST_VALUES, LagChoice, LagRule};
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{OneSeries, Series};
 use crate::methods::market::{examples, settings, wording};
@@ -32,8 +33,7 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     let mut report = Report::default();
     let series = Series::read(data, options.transform, options.gaps, LEAST_VALUES, &mut report)?;
     let (count, model) = (series.values.len(), options.model);
-    let fit = Regression::fit(&series.values, true, model.trend(count).into_iter().collect())
-        .map_err(|cause| unit_root::too_regular(cause, &series.name))?;
+    let fit = unit_root::on_fixed_terms(&series, model)?;
     let lags = match (options.lags, options.lag_rule) {
         (Some(lags), _) => unit_root::within_cap(lags, count - 1, count)?,
         (None, Some(factor)) => bandwidth(factor, count),
@@ -55,33 +55,24 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     } else {
         "p-value is below"
     };
-    let evidence = format!(
-        "statistic {} against a critical value of {}, {p_clause}",
-        format::decimal(statistic),
-        format::decimal(critical)
-    );
-    let (name, around) = (&series.name, unit_root::around(model));
-    let (verdict, finding) = match statistic > critical {
-        true => (
-            Verdict::Fail,
-            format!(
-                "Stationarity is rejected ({evidence}): {name} strays too far and too long to be stationary {around}."
-            ),
-        ),
-        false => (
-            Verdict::Pass,
-            format!(
-                "The test finds no evidence that {name} is other than stationary {around} ({evidence}). That is no \
-                 proof, so see whether a unit-root test agrees."
-            ),
-        ),
+    let pair = Pair {
+        claim: stationarity::SERIES,
+        subject: unit_root::subject(&series, model),
+        count,
+        unit_root_test: "Dickey-Fuller",
+        unit_root_p_value: dickey_fuller_p_value(&series, model),
+        kpss: Prewhitened::of(&fit.residuals, model, lags),
     };
+    let plain_differs = (statistic > critical && !pair.kpss.rejects(options.alpha)).then(|| {
+        format!("Without prewhitening KPSS rejects ({p_clause}), as it often does for a stationary series that is slow to return.")
+    });
     let values = Record::new()
         .count("n", "Values", count)
         .count("lags", "Lags", lags)
         .decimal("statistic", "KPSS statistic", statistic)
         .p_value("p_value", p_label, p_value)
-        .decimal("critical_value", "Critical value", critical);
+        .decimal("critical_value", "Critical value", critical)
+        .p_value("adf_p_value", "Dickey-Fuller p-value", pair.unit_root_p_value);
     let timeline = &series.timeline;
     let totals = timeline
         .chart("Running sum of the residuals", "Sum")
@@ -90,12 +81,12 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
         .horizontal("", Tone::Muted, 0.0);
     let fitted = if model == Model::Trend { "Fitted trend" } else { "Mean" };
     report
-        .conclude(verdict, finding)
-        .headline(&p_clause)
+        .headline(pair.kpss.p_clause())
         .values(values)
-        .key_figures(&["statistic", "critical_value", "p_value", "lags", "n"])
+        .key_figures(&["statistic", "p_value", "prewhitened_kpss_p_value", "adf_p_value", "n"])
         .chart(series.chart().layer(fitted, Mark::Dashed, Tone::Second, timeline.line(&fit.fitted(&series.values))))
         .chart(totals);
+    pair.conclude(options.alpha, plain_differs, &mut report);
     if is_bound {
         report.warn(
             "p_value_bounded",
@@ -104,6 +95,17 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     }
     unit_root::warn_if_short(count, &mut report);
     Ok(report)
+}
+
+/// As `series.adf` gives it by default, and NaN where that has none. A very long series searches fewer lags, to keep
+/// within the limit on a regression's work.
+fn dickey_fuller_p_value(series: &Series, model: Model) -> f64 {
+    let count = series.values.len();
+    let affordable = (1e9 / count as f64).sqrt() as usize;
+    let choice =
+        LagChoice { most: Some(default_search_lags(count).min(affordable) as u64), ..LagChoice::by(LagRule::Akaike) };
+    let test = unit_root::dickey_fuller(&series.values, &series.name, model, choice);
+    test.map_or(f64::NAN, |test| mackinnon::tau_p_value(test.tau, model, 1))
 }
 
 const ABOUT: About = About {
@@ -120,24 +122,25 @@ const ABOUT: About = About {
             "The critical values at 10%, 5%, 2.5% and 1% are 0.347, 0.463, 0.574 and 0.739 with a constant, and \
              0.119, 0.146, 0.176 and 0.216 with a trend. The p-value and the critical value at `alpha` are \
              interpolated linearly in them.",
+            stationarity::METHOD_HELP,
             wording::SERIES_HELP,
         ],
         reading: &[
-            "The null hypothesis is stationarity, the reverse of that in `series.adf`. The verdict is fail if the \
-             statistic is above the critical value. Outside the table the p-value is a bound: above 0.10, or below \
-             0.01.",
+            stationarity::READING_HELP,
+            "The unit-root test is that of `series.adf` with its default lags. The plain KPSS test informs. Outside the \
+             table its p-value is a bound: above 0.10, or below 0.01.",
         ],
         limits: &[
-            "With few lags the test often rejects a series that is stationary but slow to revert, and with many it \
-             loses power. Try more than one rule. At least 12 values are needed.",
-            "In simulations, the default rule rejected about 30% of stationary series with an autocorrelation of 0.8 \
-             at the 5% level, with 30 values or with 200.",
+            "With few lags the plain test often rejects a series that is stationary but slow to revert: about 30% of \
+             those with an autocorrelation of 0.8, at the 5% level. Prewhitening mends that, but a short random walk \
+             is then often inconclusive. At least 12 values are needed.",
         ],
         departures: &[],
         literature: &[
             "Kwiatkowski, Phillips, Schmidt and Shin (1992), Testing the null hypothesis of stationarity against the \
              alternative of a unit root.",
             "Hobijn, Franses and Ooms (2004), Generalizations of the KPSS-test for stationarity.",
+            stationarity::SUL_PHILLIPS_CHOI,
             wording::CHO,
         ],
     },

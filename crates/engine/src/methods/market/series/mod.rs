@@ -5,6 +5,7 @@ mod autocorrelation;
 mod cointegration;
 mod kpss;
 mod phillips_perron;
+mod stationarity;
 mod unit_root;
 
 use crate::prelude::*;

@@ -1,6 +1,7 @@
 use plumbline_stats::market::series::Transform;
 use plumbline_stats::market::unit_root::{Model, bandwidth, phillips_perron};
 
+use super::stationarity;
 use super::unit_root::{self, LEAST_VALUES};
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{OneSeries, Series};
@@ -35,7 +36,7 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     unit_root::check_lag_work(count, lags)?;
     let test = phillips_perron(&series.values, options.model, lags)
         .map_err(|cause| unit_root::too_regular(cause, &series.name))?;
-    unit_root::conclude(&series, &test, options.model, options.alpha, &mut report);
+    unit_root::conclude(&series, "Phillips-Perron", &test, options.model, options.alpha, &mut report)?;
     Ok(report)
 }
 
@@ -53,12 +54,10 @@ const ABOUT: About = About {
             "Then `tau = √(g(0) / A) γ / se − (A − g(0)) T se / (2 s √A)` and `rho = T γ − (A − g(0)) (T se / s)² / \
              2`, both with MacKinnon's p-values. The short rule takes `l = ⌊4 (T / 100)^¼⌋`, and the long one 12 for \
              4.",
+            stationarity::METHOD_HELP,
             wording::SERIES_HELP,
         ],
-        reading: &[
-            "The null hypothesis is a unit root. The verdict is pass if the p-value of tau is below `alpha`, and fail \
-             otherwise.",
-        ],
+        reading: &[stationarity::READING_HELP],
         limits: &[
             "At least 12 values are needed, and under 50 the test has little power. It rejects too often when the \
              changes are strongly negatively correlated, as those of noisy quotes are; prefer `series.adf` there.",
@@ -69,6 +68,7 @@ const ABOUT: About = About {
         ],
         literature: &[
             "Phillips and Perron (1988), Testing for a unit root in time series regression.",
+            stationarity::SUL_PHILLIPS_CHOI,
             wording::MACKINNON_1994,
             wording::MACKINNON_2010,
             wording::CHO,

@@ -1,10 +1,11 @@
 //! What the unit-root tests share: the choice of lags, the figures, the finding and the charts.
 
 use plumbline_stats::market::mackinnon;
-use plumbline_stats::market::regression::Unfit;
+use plumbline_stats::market::regression::{Regression, Unfit};
 use plumbline_stats::market::series::Transform;
 use plumbline_stats::market::unit_root::{self, Lags, Model, UnitRoot};
 
+use super::stationarity::{self, Pair, Prewhitened};
 use crate::methods::market::series_input::Series;
 use crate::methods::market::{checks, settings};
 use crate::prelude::*;
@@ -111,13 +112,25 @@ pub(super) fn too_regular(cause: Unfit, name: &str) -> Error {
     Error::degenerate_data(message).at_input("main")
 }
 
-/// "around a constant mean".
-pub(super) fn around(model: Model) -> &'static str {
-    match model {
+/// The series on a constant, and on a trend if the model has one.
+pub(super) fn on_fixed_terms(series: &Series, model: Model) -> Result<Regression> {
+    Regression::fit(&series.values, true, model.trend(series.values.len()).into_iter().collect())
+        .map_err(|cause| too_regular(cause, &series.name))
+}
+
+/// The lags of a long-run variance by the short rule.
+pub(super) fn short_bandwidth(count: usize) -> usize {
+    unit_root::bandwidth(4.0, count)
+}
+
+/// "unemployment around a constant mean".
+pub(super) fn subject(series: &Series, model: Model) -> String {
+    let around = match model {
         Model::None => "around zero",
         Model::Constant => "around a constant mean",
         Model::Trend => "around a linear trend",
-    }
+    };
+    format!("{} {around}", series.name)
 }
 
 pub(super) fn warn_if_short(count: usize, report: &mut Report) {
@@ -136,36 +149,25 @@ pub(super) fn critical_record([one, five, ten]: [f64; 3]) -> Record {
         .decimal("critical_10", "Critical tau at 10%", ten)
 }
 
-/// "tau −2.536 with 9 lags, p = 0.107".
-pub(super) fn evidence(test: &UnitRoot, p_value: f64) -> String {
-    let lags = format::counted(test.lags as f64, "lag");
-    format!("tau {} with {lags}, {}", format::decimal(test.tau), format::p_clause(p_value))
-}
-
-pub(super) fn conclude(series: &Series, test: &UnitRoot, model: Model, alpha: f64, report: &mut Report) {
+/// `test_name` is that of the unit-root test, for a sentence.
+pub(super) fn conclude(
+    series: &Series,
+    test_name: &'static str,
+    test: &UnitRoot,
+    model: Model,
+    alpha: f64,
+    report: &mut Report,
+) -> Result<()> {
     let (p_value, critical) =
         (mackinnon::tau_p_value(test.tau, model, 1), mackinnon::critical_values(model, 1, test.rows));
-    let (name, evidence, around) = (&series.name, evidence(test, p_value), around(model));
-    let (verdict, finding) = match () {
-        () if p_value < alpha => (
-            Verdict::Pass,
-            format!("A unit root is rejected ({evidence}), so {name} can be treated as stationary {around}."),
-        ),
-        () if test.tau > 0.0 => (
-            Verdict::Fail,
-            format!(
-                "A unit root cannot be rejected ({evidence}): {name} shows no pull back at all, and is not stationary \
-                 {around} on this evidence. Test its changes next."
-            ),
-        ),
-        () => (
-            Verdict::Fail,
-            format!(
-                "A unit root cannot be rejected ({evidence}), so {name} is not shown to be stationary {around}. It \
-                 may wander, or revert too slowly for {} values to show it.",
-                format::count(series.values.len() as f64)
-            ),
-        ),
+    let count = series.values.len();
+    let pair = Pair {
+        claim: stationarity::SERIES,
+        subject: subject(series, model),
+        count,
+        unit_root_test: test_name,
+        unit_root_p_value: p_value,
+        kpss: Prewhitened::of(&on_fixed_terms(series, model)?.residuals, model, short_bandwidth(count)),
     };
     let values = Record::new()
         .count("n", "Values", series.values.len())
@@ -183,14 +185,15 @@ pub(super) fn conclude(series: &Series, test: &UnitRoot, model: Model, alpha: f6
         .described("The change in the series from each value to the next.")
         .layer("", Mark::Line, Tone::Primary, differences);
     report
-        .conclude(verdict, finding)
         .headline(format::p_clause(p_value))
         .values(values)
-        .key_figures(&["tau", "critical_5", "p_value", "lags", "n"])
+        .key_figures(&["tau", "critical_5", "p_value", "prewhitened_kpss_p_value", "n"])
         .chart(series.chart())
         .chart(differences)
         .chart(tau_chart(test.tau, critical));
-    warn_if_short(series.values.len(), report);
+    pair.conclude(alpha, None, report);
+    warn_if_short(count, report);
+    Ok(())
 }
 
 fn tau_chart(tau: f64, critical: [f64; 3]) -> Chart {

@@ -227,7 +227,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "With a tolerance, the lowest index decides: pass from `pass_index`, fail below `warn_index`, and warn \
-             between. Without one the method only measures.",
+             between. On under 30 rows an index that would pass is inconclusive. Without a tolerance the method only \
+             measures.",
             "If the bypass test rejects, the drivers act on the response in ways that the chain lacks, and no \
              interval here allows for that.",
         ],

@@ -8,6 +8,9 @@ use super::equations::flag;
 use crate::methods::market::wording;
 use crate::prelude::*;
 
+/// On fewer, a standard deviation can be over a quarter higher than its estimate.
+const LEAST_ROWS_TO_PASS: usize = 30;
+
 const MOST_SCENARIOS_DRAWN: usize = 40;
 
 #[derive(Clone, Copy)]
@@ -24,8 +27,17 @@ impl Tolerance {
         width.map(|width| width / (6.0 * forecast.standard_error))
     }
 
-    /// `source` says whose index it is.
-    fn judge(self, index: f64, source: &str) -> (Verdict, String) {
+    /// `source` says whose index it is, and `rows` how many the chain was fitted on.
+    fn judge(self, index: f64, source: &str, rows: usize) -> (Verdict, String) {
+        if index >= self.pass && rows < LEAST_ROWS_TO_PASS {
+            let finding = format!(
+                "The data do not settle whether the chain is precise enough. Its lowest capability index is {} \
+                 ({source}), but on {rows} rows the true one could be far lower. It takes at least \
+                 {LEAST_ROWS_TO_PASS} to pass. ",
+                format::decimal(index)
+            );
+            return (Verdict::Inconclusive, finding);
+        }
         let (verdict, meaning, standing) = match index {
             _ if index >= self.pass => {
                 (Verdict::Pass, "precise enough", format!("at least the {} that passes", wording::plain(self.pass)))
@@ -94,8 +106,9 @@ pub(super) fn fill(found: &Findings, report: &mut Report) {
     let weakest = found.forecasts.iter().find(|(_, forecast)| found.tolerance.index(forecast) == lowest);
     let source = weakest
         .map_or("on the system sd".to_owned(), |(name, _)| format!("in scenario {}", format::shortened(name, 40)));
-    let (verdict, mut finding) =
-        lowest.map_or((Verdict::Info, String::new()), |lowest| found.tolerance.judge(lowest, &source));
+    let (verdict, mut finding) = lowest.map_or((Verdict::Info, String::new()), |lowest| {
+        found.tolerance.judge(lowest, &source, chain.last.regression.residuals.len())
+    });
     finding += &uncertainty(found, system_sd);
     match found.bypass_p_value {
         Some(p_value) if p_value < found.alpha => {

@@ -5,6 +5,7 @@ mod chain_report;
 mod equations;
 mod outcome;
 mod outcome_charts;
+mod outcome_verdict;
 
 use crate::prelude::*;
 

@@ -1,9 +1,10 @@
 use plumbline_stats::data::{autocorrelation, moments};
 use plumbline_stats::market::chain::{Estimate, Reach};
-use plumbline_stats::market::regression::{Equation, Prediction, chow_test, mean_absolute_percentage_error};
+use plumbline_stats::market::regression::{Equation, Prediction, mean_absolute_percentage_error};
 
 use super::equations::{self, Named, flag};
 use super::outcome_charts;
+use super::outcome_verdict::{self, Standards};
 use crate::data::frame::Rows;
 use crate::data::series::Gaps;
 use crate::methods::market::series_input::{self, Column};
@@ -50,6 +51,7 @@ options! {
         confidence: f64 = Setting::confidence(),
         distribution: bool = equations::distribution_option(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = outcome_verdict::material_option(),
     }
 }
 
@@ -77,6 +79,12 @@ pub(super) struct Backtest {
     pub(super) predictions: Vec<(Prediction, Estimate)>,
 }
 
+impl Backtest {
+    pub(super) fn residual_autocorrelation(&self) -> f64 {
+        autocorrelation::at_lag(&self.equation.regression.residuals, 1)
+    }
+}
+
 fn run(tables: Tables, options: Options) -> Result<Report> {
     let mut report = Report::default();
     let (response, is_one_table) = (tables.main.rows.column("response").to_owned(), tables.holdout.is_none());
@@ -94,7 +102,7 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
 
     let (fit, periods) = (&backtest.equation.regression, backtest.predictions.len());
     let extrapolated = backtest.predictions.iter().filter(|(prediction, _)| prediction.is_extrapolated).count();
-    let serial = autocorrelation::at_lag(&fit.residuals, 1);
+    let serial = backtest.residual_autocorrelation();
     let values = Record::new()
         .count("n", "Training rows", actual.len())
         .count("holdout_n", "Held-out rows", periods)
@@ -119,11 +127,11 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         );
     }
     if serial.abs() > 2.0 / (actual.len() as f64).sqrt() {
-        remarks += " The training residuals are autocorrelated, so the intervals and any p-value are only a guide.";
+        remarks += " The training residuals are autocorrelated, so the intervals are only a guide.";
         report.warn(
             "serial_correlation",
             format!(
-                "Successive training residuals have a correlation of {}. The intervals and Chow's test assume none.",
+                "Successive training residuals have a correlation of {}. The intervals and the plain Chow test assume none.",
                 format::decimal(serial)
             ),
         );
@@ -139,8 +147,12 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
             ),
         );
     }
-    match &backtest.later.response {
-        Some(observed) => judge(&backtest, observed, extrapolated > 0, &remarks, &options, &mut report),
+    let verdict = match &backtest.later.response {
+        Some(observed) => {
+            let Options { alpha, material, max_mape, confidence, .. } = options;
+            let standards = Standards { alpha, material, max_mape, confidence };
+            outcome_verdict::judge(&backtest, observed, remarks.trim_start(), &standards, &mut report)
+        }
         None => {
             let (least, greatest) =
                 moments::extremes(backtest.predictions.iter().map(|(prediction, _)| prediction.value));
@@ -159,9 +171,10 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
                 )
                 .headline(format::counted(periods as f64, "forecast"))
                 .key_figures(&["holdout_n", "extrapolated", "r_squared", "sigma"]);
+            Verdict::Info
         }
-    }
-    outcome_charts::draw(&backtest, options.confidence, &mut report);
+    };
+    outcome_charts::draw(&backtest, options.confidence, verdict, &mut report);
     Ok(report)
 }
 
@@ -211,77 +224,6 @@ fn period_record(backtest: &Backtest, row: usize) -> Record {
     flag(record, "extrapolated", "Extrapolated", prediction.is_extrapolated)
 }
 
-fn judge(
-    backtest: &Backtest,
-    observed: &[f64],
-    is_extrapolated: bool,
-    remarks: &str,
-    options: &Options,
-    report: &mut Report,
-) {
-    let pairs = || observed.iter().zip(&backtest.predictions);
-    let errors: Vec<f64> = pairs().map(|(observed, (prediction, _))| observed - prediction.value).collect();
-    let inside = pairs().filter(|(observed, (_, interval))| interval.contains(**observed)).count() as f64;
-    let (training, periods) = (&backtest.training, observed.len() as f64);
-    let pooled = training
-        .predictors
-        .iter()
-        .zip(&backtest.later.predictors)
-        .map(|((_, early), (_, late))| [&early[..], late].concat())
-        .collect();
-    let response = [training.response.as_deref().unwrap_or_default(), observed].concat();
-    let (chow, p_value) = chow_test(&backtest.equation.regression, &response, pooled);
-    let (mape, mean_error) =
-        (wording::if_defined(mean_absolute_percentage_error(observed, &errors)), moments::mean(&errors));
-    let values = Record::new()
-        .percent("mape", "MAPE", mape)
-        .number("rmse", "RMSE", moments::root_mean_square(errors.iter().copied()))
-        .number("mean_error", "Mean error", mean_error)
-        .percent("coverage", "Inside the interval", inside / periods)
-        .decimal("chow_statistic", "Chow statistic", chow)
-        .p_value("chow_p_value", "Chow p-value", p_value);
-
-    let is_rejected = p_value < options.alpha;
-    let limit = mape.zip(options.max_mape);
-    let is_too_far = limit.is_some_and(|(mape, most)| mape > most);
-    let against_limit = limit.map_or_else(String::new, |(mape, most)| {
-        format!(
-            " The MAPE of {} is {} the limit of {}.",
-            format::percent(mape),
-            if is_too_far { "above" } else { "within" },
-            format::level(most)
-        )
-    });
-    let finding = format!(
-        "The forecast errors are {} the training fit allows (Chow {}). Outcomes were on average {} {} the forecast, \
-         with {} of {} inside the {} interval.{against_limit}{remarks}",
-        if is_rejected { "larger than" } else { "not shown to be larger than" },
-        format::p_clause(p_value),
-        format::number(mean_error.abs()),
-        if mean_error < 0.0 { "below" } else { "above" },
-        format::count(inside),
-        format::count(periods),
-        format::level(options.confidence)
-    );
-    let verdict = if is_rejected || is_too_far {
-        Verdict::Fail
-    } else if is_extrapolated {
-        Verdict::Warn
-    } else {
-        Verdict::Pass
-    };
-    let headline = mape
-        .filter(|_| is_too_far && !is_rejected)
-        .map_or_else(|| format::p_clause(p_value), |mape| format!("MAPE {}", format::percent(mape)));
-    report.conclude(verdict, finding).headline(headline).values(values).key_figures(&[
-        "chow_p_value",
-        "mean_error",
-        "rmse",
-        "coverage",
-        "extrapolated",
-    ]);
-}
-
 const ABOUT: About = About {
     id: "stress.outcome",
     title: "Outcome analysis of a stress model",
@@ -296,12 +238,13 @@ const ABOUT: About = About {
             "An error is observed less predicted. The MAPE is the mean of `|error / observed|` over the rows whose \
              outcome is not 0. Chow's forecast statistic is `(SSE of a fit to both sets − training SSE) / (m σ²)`, \
              compared with the F distribution on `m` and the training degrees of freedom.",
+            outcome_verdict::METHOD_HELP,
         ],
-        reading: &["The verdict is fail if Chow's test rejects or the MAPE is above `max_mape`, warn if a row is \
-             extrapolated, and pass otherwise. Without outcomes the method only forecasts."],
+        reading: &[outcome_verdict::READING_HELP],
         limits: &[
-            "The intervals and the test assume independent normal errors of steady variance; a warning says when the \
-             training residuals are autocorrelated. Nine quarters have little power against a modest bias. A MAPE \
+            "The intervals assume independent normal errors of steady variance, and a warning says when the training \
+             residuals are autocorrelated. The test takes the outcomes to follow straight on from the training rows, \
+             and the bound leaves out the error of the coefficients. Nine quarters have little power against a modest bias. A MAPE \
              misleads when the response comes near 0, as growth rates and changes do.",
         ],
         departures: &[equations::DEPARTURE_HELP],

@@ -10,11 +10,15 @@ use crate::prelude::*;
 const LEAD_IN: usize = 24;
 const MOST_PREDICTORS_DRAWN: usize = 20;
 
-pub(super) fn draw(backtest: &Backtest, confidence: f64, report: &mut Report) {
-    report.chart(forecast_chart(backtest, confidence)).chart(leverage_chart(backtest)).chart(range_chart(backtest));
+pub(super) fn draw(backtest: &Backtest, confidence: f64, verdict: Verdict, report: &mut Report) {
+    let outside_tone = if verdict == Verdict::Fail { Tone::Fail } else { Tone::Third };
+    report
+        .chart(forecast_chart(backtest, confidence, outside_tone))
+        .chart(leverage_chart(backtest))
+        .chart(range_chart(backtest));
 }
 
-fn forecast_chart(backtest: &Backtest, confidence: f64) -> Chart {
+fn forecast_chart(backtest: &Backtest, confidence: f64, outside_tone: Tone) -> Chart {
     let (training, later) = (&backtest.training, &backtest.later);
     let actual = training.response.as_deref().unwrap_or_default();
     let lead = if backtest.is_one_table { LEAD_IN.max(backtest.predictions.len()).min(actual.len()) } else { 0 };
@@ -46,7 +50,7 @@ fn forecast_chart(backtest: &Backtest, confidence: f64) -> Chart {
         .layer("Forecast", Mark::Line, Tone::Second, forecasts().map(|point| (point.x, point.y)))
         .layer("Actual", Mark::Line, Tone::Primary, before(actual).into_iter().chain(timeline.line(observed)))
         .layer("", Mark::Dots, Tone::Primary, outcomes(true))
-        .layer("Outside the interval", Mark::Dots, Tone::Fail, outcomes(false))
+        .layer("Outside the interval", Mark::Dots, outside_tone, outcomes(false))
 }
 
 fn leverage_chart(backtest: &Backtest) -> Chart {
@@ -64,7 +68,7 @@ fn leverage_chart(backtest: &Backtest) -> Chart {
         .described("Each period's leverage, against the highest of any training row.")
         .square()
         .layer("Within the training data", Mark::Dots, Tone::Primary, dots(false))
-        .layer("Extrapolated", Mark::Dots, Tone::Fail, dots(true))
+        .layer("Extrapolated", Mark::Dots, Tone::Second, dots(true))
         .horizontal("Highest in training", Tone::Muted, backtest.equation.max_leverage)
 }
 
@@ -78,7 +82,7 @@ fn range_chart(backtest: &Backtest) -> Chart {
             let share = (value - least) / (greatest - least);
             Point::from((place, share))
                 .with_label(format::number(value))
-                .with_tone((!(0.0..=1.0).contains(&share)).then_some(Tone::Fail))
+                .with_tone((!(0.0..=1.0).contains(&share)).then_some(Tone::Second))
         })
     });
     let names = (backtest.training.predictors.iter().zip(&backtest.equation.ranges).take(MOST_PREDICTORS_DRAWN))

@@ -1,17 +1,26 @@
 use plumbline_schema::results::Cell;
-use plumbline_stats::credit::obligors::Tally;
+use plumbline_stats::credit::obligors::{Tally, Totals};
 use plumbline_stats::credit::spiegelhalter::SquaredError;
+use plumbline_stats::data::ratio_test::RatioTest;
 use plumbline_stats::numerics::normal;
+use plumbline_stats::regression::binomial::Outcomes;
 use plumbline_stats::regression::fit_tests::{Group, groups};
 use plumbline_stats::regression::link::Link;
 use plumbline_stats::regression::patterns::Patterns;
+use plumbline_stats::regression::shift::Stacked;
 
 use super::fit_tests::{self, FitTests, Grouping};
+use super::shift::{JoinedColumns, ShiftTest};
+use crate::data::frame::pick;
+use crate::judge::Level;
 use crate::methods::common::wording::p_headline;
-use crate::methods::regression::binomial::{BinomialRows, Sample, weak_evidence};
+use crate::methods::regression::binomial::{BinomialRows, Sample};
 use crate::methods::regression::roles::{self, Categories, Numbers};
+use crate::methods::regression::soundness::{self, LEAST_IN_CLASS};
 use crate::methods::regression::{literature, plots};
 use crate::prelude::*;
+
+const CLAIM: Claim = Claim { wrong: "the model does not hold", sound: "the model holds on new data" };
 
 pub(super) fn method() -> Method {
     let roles = [("response", "prepaid"), ("count", "deals"), ("predictors", "seasoning"), ("predictors", "incentive")];
@@ -43,6 +52,7 @@ options! {
     struct Options {
         link: Link = roles::link(),
         alpha: f64 = Setting::alpha(),
+        material: f64 = Setting::material_ratio(2.0),
         confidence: f64 = Setting::confidence(),
         groups: u64 = fit_tests::groups_option(),
         grouping: bool = fit_tests::grouping_option(),
@@ -81,58 +91,128 @@ fn run(tables: Tables, options: Options) -> Result<Report> {
         .decimal("z", "Squared error z", z)
         .p_value("z_p_value", "Squared error p-value", one_sided)
         .p_value("z_two_sided_p_value", "Squared error p-value, two-sided", two_sided);
-    report.values(values).key_figures(&["holdout_n", "observed", "predicted", "auc", "hl_p_value"]);
-    if let Some(period) = period {
-        let rows: Vec<usize> = (0..row_scores.len()).map(|row| holdout.predictors.origin(row)).collect();
-        add_periods(&mut report, &period.on_rows(&rows), &holdout, (fit.link, &row_scores), options.confidence);
-    }
-    let grouping = Grouping { groups: options.groups, is_fixed: options.grouping, cut_points: options.cut_points };
-    let mut tests = FitTests::add(&mut report, outcomes, (fit.link, &scores), grouping, None)?;
-    tests.counted.extend([("squared error", one_sided)].into_iter().filter(|_| !z.is_nan()));
+    report.values(values).key_figures(&["holdout_n", "observed", "predicted", "auc", "shift_p_value"]);
 
-    let (verdict, judgement) = match () {
-        () if tests.least_p_value() < options.alpha => {
-            (Verdict::Fail, format!("The model does not hold on the holdout ({}).", tests.listed(options.alpha)))
-        }
-        () if two_sided < options.alpha => {
-            let test = format::p_clause(two_sided);
-            (
-                Verdict::Warn,
-                format!(
-                    "The holdout's squared error is smaller than the model expects (two-sided {test}), as when rare events are over-predicted."
-                ),
-            )
-        }
-        () => (Verdict::Pass, format!("No test rejects the model on the holdout ({}).", tests.listed(f64::INFINITY))),
+    let origins: Vec<usize> = (0..row_scores.len()).map(|row| holdout.predictors.origin(row)).collect();
+    let period = period.map(|period| period.on_rows(&origins));
+    let joined = JoinedColumns::of(&sample, &holdout);
+    let later = Holdout {
+        outcomes: &holdout.outcomes,
+        probabilities: fit.link.probabilities(&row_scores),
+        period: period.as_ref(),
     };
-    let ranking = match auc.is_finite() {
-        true => format!(
-            ", and its AUC goes from {} in development to {}",
+    let mut judgement = later.judgement(&joined.stacked(&model, &fit), &options, &mut report)?;
+    if auc.is_finite() {
+        judgement.remark(format!(
+            "The AUC goes from {} in development to {}.",
             format::decimal(development_auc),
             format::decimal(auc)
-        ),
-        false => String::new(),
-    };
-    let weak = if verdict == Verdict::Pass { weak_evidence(outcomes) } else { String::new() };
-    let finding = format!(
-        "{judgement} It predicts {} against {} observed{ranking}.{weak}",
-        format::percent(predicted),
-        format::percent(observed)
-    );
-    report.conclude(verdict, finding).headline(p_headline(if verdict == Verdict::Warn {
-        two_sided
-    } else {
-        tests.least_p_value()
-    }));
+        ));
+    }
+    if let Some(period) = &period {
+        let flagged = plots::tone_of(judgement.verdict());
+        add_periods(&mut report, period, &holdout, (fit.link, &row_scores), options.confidence, flagged);
+    }
+    let grouping = Grouping { groups: options.groups, is_fixed: options.grouping, cut_points: options.cut_points };
+    let tests = FitTests::add(&mut report, outcomes, (fit.link, &scores), grouping, None)?;
+    if judgement.verdict() == Verdict::Pass && tests.least_p_value().min(two_sided) < options.alpha {
+        judgement.remark("A test that takes the coefficients as exact rejects, but their own error can explain that, so it only informs.");
+    }
+    report.judge(judgement);
     Ok(report)
 }
 
+/// The holdout's rows, as the fitted model sees them.
+struct Holdout<'a> {
+    outcomes: &'a Outcomes,
+    probabilities: Vec<f64>,
+    period: Option<&'a Labels>,
+}
+
+impl Holdout<'_> {
+    /// Adds the figures of the tests that judge.
+    fn judgement(&self, stacked: &Stacked, options: &Options, report: &mut Report) -> Result<Judgement> {
+        let shift = ShiftTest::of(stacked, 0..self.probabilities.len());
+        let values = Record::new()
+            .number("shift_statistic", "Likelihood ratio of separate fits", shift.statistic)
+            .count("shift_df", "Its degrees of freedom", shift.df)
+            .p_value("shift_p_value", "Separate fits p-value", shift.p_value);
+        report.values(values).headline(p_headline(shift.p_value));
+
+        let totals = totals(self.outcomes, &self.probabilities);
+        let figures = format!("the holdout had {}", against_predicted(&totals));
+        let mut judgement = Judgement::new(options.alpha, CLAIM, &figures);
+        judgement.family([Test::new(shift.p_value, format!("{figures}, and calls for other coefficients"))]);
+        if shift.p_value.is_nan() {
+            judgement.unsettled("The model cannot be fitted to the holdout, so a change in its coefficients is not excluded. Check the holdout's predictors for extreme values.");
+        }
+        self.judge_latest_period(stacked, options, &mut judgement, report)?;
+
+        let level = Level {
+            truth: "the true event rate",
+            estimate: "the predicted one",
+            too_prudent: "the predicted rate is too high",
+            material: options.material,
+        };
+        let count = RatioTest::of_count(&totals, 0.0, options.alpha).converged()?;
+        let (fewer, noun) = soundness::rarer_class(self.outcomes);
+        judgement
+            .warn_if_too_prudent(&level, &count)
+            .bound(level.bound(&count).resting_on(totals.obligors, "holdout observation"))
+            .floor(fewer, LEAST_IN_CLASS, &format!("holdout {noun}"));
+        Ok(judgement)
+    }
+
+    /// Good periods must not hide a model that has just broken, so the latest is a family of its own.
+    fn judge_latest_period(
+        &self,
+        stacked: &Stacked,
+        options: &Options,
+        judgement: &mut Judgement,
+        report: &mut Report,
+    ) -> Result<()> {
+        let Some(period) = self.period.filter(|period| period.names.len() > 1) else { return Ok(()) };
+        let latest = period.names.len() - 1;
+        let rows: Vec<usize> = (0..self.probabilities.len()).filter(|&row| period.code(row) == latest).collect();
+        let outcomes = self.outcomes.on_rows(&rows);
+        let is_testable = soundness::rarer_class(&outcomes).0 >= LEAST_IN_CLASS;
+        let p_value = is_testable.then(|| ShiftTest::of(stacked, rows.iter().copied()).p_value);
+        report.values(Record::new().p_value("latest_shift_p_value", "The same, for the latest period", p_value));
+        let totals = totals(&outcomes, &pick(&self.probabilities, &rows));
+        let (name, rates) = (format::shortened(&period.names[latest], 40), against_predicted(&totals));
+        let test = Test::new(p_value.unwrap_or(f64::NAN), format!("it had {rates}, and calls for other coefficients"));
+        let family = judgement.family([test.at(format!("in the latest period, {name}"))]);
+
+        // This is the second of two families, so it has half of alpha.
+        let count = RatioTest::of_count(&totals, 0.0, options.alpha).converged()?;
+        if count.p_value < options.alpha / 2.0 && count.ratio >= options.material {
+            let test = format::p_clause(count.p_value);
+            judgement.suspect(family, format!("The latest period, {name}, had {rates} ({test} by itself). That gap is material, though the period is too small to prove a change in the model."));
+        }
+        Ok(())
+    }
+}
+
+fn totals(outcomes: &Outcomes, probabilities: &[f64]) -> Totals {
+    Totals {
+        obligors: outcomes.total_trials(),
+        defaults: outcomes.total_events(),
+        pd: outcomes.mean_of(probabilities).min(1.0),
+    }
+}
+
+fn against_predicted(totals: &Totals) -> String {
+    format!("a rate of {} where {} was predicted", format::percent(totals.default_rate()), format::percent(totals.pd))
+}
+
+/// `flagged` is the tone of a period outside its band.
 fn add_periods(
     report: &mut Report,
     period: &Labels,
     holdout: &Sample,
     (link, scores): (Link, &[f64]),
     confidence: f64,
+    flagged: Option<Tone>,
 ) {
     let codes: Vec<f64> = period.codes.iter().map(|&code| code.into()).collect();
     let cuts: Vec<f64> = (1..period.names.len()).map(|code| code as f64 - 0.5).collect();
@@ -158,7 +238,7 @@ fn add_periods(
     let predicted =
         |(x, group): (f64, &Group)| Point::new(x, group.expected_rate()).with_interval(band(group).0, band(group).1);
     let observed = |(x, group): (f64, &Group)| {
-        Point::new(x, group.observed_rate()).with_tone(is_outside(group).then_some(Tone::Fail))
+        Point::new(x, group.observed_rate()).with_tone(flagged.filter(|_| is_outside(group)))
     };
     let chart = Chart::new("Observed and predicted by period", axis, Axis::linear("Event rate", Unit::Percent))
         .described("Each holdout period's observed rate, against the predicted rate and the band that chance allows.")
@@ -175,26 +255,33 @@ const ABOUT: About = About {
     keywords: &["out of sample", "out of time", "Hosmer-Lemeshow", "prepayment", "squared error"],
     help: Help {
         method: &[
-            "The model is fitted on the development data, and its coefficients are then fixed. The Pearson, deviance and \
+            "The test that judges is the likelihood ratio of separate fits to the development data and the holdout, against one fit to \
+             both. It is chi-square, with a degree of freedom for each term that the holdout determines, and allows for the error of the \
+             fitted coefficients. With several periods, the latest is also tested by itself, if it has 10 events and 10 non-events.",
+            "For the other figures, the coefficients are fixed at their development values. The Pearson, deviance and \
              Hosmer-Lemeshow tests run on the holdout with as many degrees of freedom as there are patterns or groups.",
             "Over the patterns, `S = Σ (Y − M p)²`. With `v = M p (1 − p)`, its standard score is \
              `z = (S − Σ v) / √(Σ v (1 + 2v − 6 p (1 − p)))`. A period's band is its predicted rate plus and minus the normal quantile \
              times `√(Σ v)` over its trials.",
         ],
         reading: &[
-            "The verdict is fail if a test of fit that counts rejects, or if `z` is too high. It is warn if only the two-sided test of \
-             `z` rejects. Pearson and deviance count only where the patterns are large.",
+            "The verdict is fail if the likelihood ratio's adjusted p-value is below `alpha`, and warn if it is below twice that. It sees a \
+             change of level in either direction, and a change in any slope. \
+             A latest period whose count of events is significantly high, at `material` times the prediction or more, also warns. \
+             The other tests inform.",
+            "A pass also needs Clopper and Pearson's upper bound of the holdout's event rate, at `1 − alpha`, to be under `material` times \
+             the predicted rate. If it is not, or the holdout has under 10 events or 10 non-events, the verdict is inconclusive.",
         ],
         limits: &[
-            "The tests take events as independent and the coefficients as known. A common shock or a small development sample makes \
-             them reject more often. Holdout rows with a level that the fit never saw are left out.",
-            "This matters: in simulations of a true model with a holdout as large as the development sample (300 rows \
-             each), Hosmer-Lemeshow rejected 16% of the time at the 5% level, the test of squared error 18% and \
-             Pearson's 30%.",
+            "The tests take events as independent, so a shock that is common to a period makes them reject more often. Holdout rows \
+             with a level that the fit never saw are left out.",
+            "The tests that inform, and the periods' bands, also take the coefficients as known. In simulations of a true model with 300 \
+             rows in each sample, Hosmer-Lemeshow rejected 16% of the time at the 5% level, the test of squared error 18% and Pearson's 30%.",
         ],
         departures: &[
-            "Cho et al. keep the in-sample deductions from the degrees of freedom, which rejects a sound model too often.",
-            "Their one-sided test of squared error cannot see over-prediction of rare events. We keep it, and warn on the two-sided one.",
+            "Cho et al. judge by the tests of fit, and keep the in-sample deductions from their degrees of freedom. Both reject a sound \
+             model too often.",
+            "Their one-sided test of squared error cannot see over-prediction of rare events, so we show the two-sided one too.",
         ],
         literature: &[literature::HOSMER, literature::CHO],
     },

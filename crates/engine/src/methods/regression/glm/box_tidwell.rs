@@ -6,8 +6,11 @@ use super::ShapeOptions;
 use crate::methods::regression::binomial::{self, BinomialRows, Sample};
 use crate::methods::regression::coefficients::Coefficient;
 use crate::methods::regression::predictors::{Model, require_more_than_terms};
-use crate::methods::regression::{examples, literature, plots, roles};
+use crate::methods::regression::{examples, literature, plots, roles, soundness};
 use crate::prelude::*;
+
+const CLAIM: Claim =
+    Claim { wrong: "straight lines do not fit the predictors", sound: "straight lines will do for the predictors" };
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::scorecard())
@@ -46,42 +49,52 @@ fn run(data: BinomialRows, options: ShapeOptions) -> Result<Report> {
         name.and(Coefficient::record(Some(added[test]))).decimal("power", "Suggested power", power(test))
     };
 
-    let worst =
-        (0..added.len()).min_by(|&left, &right| added[left].p_value.total_cmp(&added[right].p_value)).unwrap_or(0);
-    let least = added[worst].p_value;
-    let bent: Vec<&str> =
-        tested.iter().zip(&added).filter(|(_, it)| it.p_value < options.alpha).map(|(test, _)| test.1).collect();
-    let (count, name, test) =
-        (format::counted(tested.len() as f64, "predictor"), tested[worst].1, format::p_clause(least));
-    let (verdict, finding) = if bent.is_empty() {
-        let weak = binomial::weak_evidence(outcomes);
-        (Verdict::Pass, format!("No bend is significant in the {count} tested; the nearest is {name} ({test}).{weak}"))
-    } else {
-        let shape = if added[worst].estimate > 0.0 { "upwards" } else { "downwards" };
-        let finding = format!(
-            "Of the {count} tested, a straight line does not fit {}. The effect of {name} curves {shape} ({test}): try a \
-             transformation or bands.",
-            format::list(bent)
-        );
-        (Verdict::Fail, finding)
-    };
     let statistic = binomial::likelihood_ratio(refit.log_likelihood, fit.log_likelihood);
+    let p_value = binomial::chi_square_p_value(statistic, tested.len());
+    let bends: Vec<(&str, Coefficient)> = tested.iter().map(|test| test.1).zip(added.iter().copied()).collect();
+    let least = added.iter().map(|bend| bend.p_value).fold(f64::NAN, f64::min);
+    let mut judgement = judgement(p_value, &bends, options.alpha);
+    soundness::binomial_floors(&mut judgement, outcomes);
+    if judgement.verdict() == Verdict::Fail {
+        judgement.remark("Try a transformation or bands.");
+    } else if judgement.verdict() == Verdict::Pass && least < options.alpha {
+        judgement
+            .remark(format!("Taken alone, one term has {}, but only the joint test counts.", format::p_clause(least)));
+    }
     let values = Record::new()
         .count("n", "Rows used", sample.predictors.count())
         .p_value("min_p_value", "Least p-value", least)
         .number("lr_statistic", "Joint likelihood ratio", statistic)
         .count("lr_df", "Degrees of freedom", tested.len())
-        .p_value("lr_p_value", "Joint p-value", binomial::chi_square_p_value(statistic, tested.len()));
+        .p_value("lr_p_value", "Joint p-value", p_value);
     report
-        .conclude(verdict, finding)
-        .headline(test)
         .values(values)
-        .key_figures(&["n", "min_p_value", "lr_statistic", "lr_p_value"])
+        .judge(judgement)
+        .headline(format::p_clause(p_value))
+        .key_figures(&["n", "lr_statistic", "lr_p_value", "min_p_value"])
         .table("tests", "The added x ln x terms", (0..tested.len()).map(row));
     for (_, name, values) in model.kept_numbers().take(plots::MOST_CHARTS) {
         report.chart(decile_chart(name, values, outcomes, &fit));
     }
     Ok(report)
+}
+
+/// `p_value` is the joint test's, and `bends` are the predictors' names and added terms.
+fn judgement(p_value: f64, bends: &[(&str, Coefficient)], alpha: f64) -> Judgement {
+    let tested = format::counted(bends.len() as f64, "predictor");
+    let by_size = |left: &&(&str, Coefficient), right: &&(&str, Coefficient)| {
+        left.1.statistic().abs().total_cmp(&right.1.statistic().abs())
+    };
+    let clearest = bends.iter().max_by(by_size).map_or(String::new(), |(name, bend)| {
+        format!(
+            ", and the clearest bend is that of {name}, which curves {}",
+            if bend.estimate > 0.0 { "upwards" } else { "downwards" }
+        )
+    });
+    let mut judgement =
+        Judgement::new(alpha, CLAIM, format!("the joint test of {tested} gives {}", format::p_clause(p_value)));
+    judgement.family([Test::new(p_value, format!("the joint test covers {tested}{clearest}"))]);
+    judgement
 }
 
 fn explain_untested(report: &mut Report, model: &Model, tested: &[&str]) -> Result<()> {
@@ -126,8 +139,9 @@ const ABOUT: About = About {
             "The suggested power is 1 plus the added coefficient over the predictor's coefficient in the original model.",
         ],
         reading: &[
-            "The verdict is fail if any added term has a p-value below `alpha`. With many predictors one may do so by chance, so read \
-             the joint test too.",
+            "The joint test judges: the verdict is fail if its p-value is below `alpha`, and warn if it is below twice that. The terms' \
+             own p-values show where to look, but among many predictors one may be small by chance.",
+            soundness::BINOMIAL_FLOOR,
             "A power near 0 points to a logarithm, and one near 2 to a square. It is a first guess, and wild for a weak predictor.",
         ],
         limits: &[

@@ -1,15 +1,23 @@
-use plumbline_stats::regression::binomial::{self, Fit, Outcomes, Solution};
-use plumbline_stats::regression::design::{Design, Estimates};
+use plumbline_stats::regression::binomial::{self, Outcomes, Solution};
 use plumbline_stats::regression::fit_tests;
 use plumbline_stats::regression::link::Link;
+use plumbline_stats::regression::sandwich::Sandwich;
 use plumbline_stats::regression::separation::Separation;
 
+use super::standard_errors::StandardErrors;
+use crate::data::labels::Keys;
 use crate::methods::regression::binomial::{BinomialRows, Sample, chi_square_p_value, likelihood_ratio, separation_of};
-use crate::methods::regression::coefficients::{self, Coefficient, Coefficients};
+use crate::methods::regression::coefficients::{self, Coefficients};
 use crate::methods::regression::predictors::Model;
+use crate::methods::regression::roles::{self, Categories, Numbers};
 use crate::methods::regression::shared_fit::SHARED_ROLE;
-use crate::methods::regression::{examples, literature, plots, roles, row_lists};
+use crate::methods::regression::soundness::Concerns;
+use crate::methods::regression::wild_cells::{self, WildCells};
+use crate::methods::regression::{examples, literature, plots, row_lists};
 use crate::prelude::*;
+
+/// Sandwich errors from fewer independent rows or obligors are too uncertain for a pass.
+const LEAST_SANDWICH_UNITS: f64 = 30.0;
 
 pub(super) fn method() -> Method {
     Method::simulating(ABOUT, run)
@@ -18,10 +26,31 @@ pub(super) fn method() -> Method {
         .example(examples::scorecard())
 }
 
+columns! {
+    struct LoanRows as "One row per loan, or per group of loans with the same predictors." {
+        response: Vec<f64> = roles::event(),
+        predictors: Numbers = roles::predictors(),
+        categorical: Categories = roles::categorical(),
+        count: Option<Vec<f64>> = roles::count(),
+        weight: Option<Vec<f64>> = roles::weight(),
+        obligor: Option<Keys> = Role::key("Obligor")
+            .help("Clusters the standard errors, where the development data has an obligor or loan on several rows.")
+            .named(&["obligor", "obligor_id", "customer_id", "borrower_id", "client_id"])
+            .optional(),
+    }
+}
+
+impl LoanRows {
+    fn split(self) -> (BinomialRows, Option<Keys>) {
+        let Self { rows, response, predictors, categorical, count, weight, obligor } = self;
+        (BinomialRows { rows, response, predictors, categorical, count, weight }, obligor)
+    }
+}
+
 tables! {
     struct Tables {
-        main: BinomialRows = "Development data",
-        holdout: Option<BinomialRows> = "Holdout data",
+        main: LoanRows = "Development data",
+        holdout: Option<LoanRows> = "Holdout data",
     }
 }
 
@@ -32,11 +61,12 @@ options! {
         errors: bool = Setting::choice("Standard errors", &[("classical", "Classical", false), ("robust", "Robust (sandwich)", true)])
             .help("Choose robust when the weights are sampling weights or exposures."),
         confidence: f64 = Setting::confidence(),
+        alpha: f64 = Setting::alpha().help("The predictors together must be significant at this level."),
         event_threshold: Option<f64> = roles::event_threshold(),
         positive_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be positive"),
         negative_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be negative"),
         min_events_per_predictor: f64 = Setting::number("Least events per predictor").at_least(0.0).default(10).advanced(),
-        max_rows: Option<u64> = row_lists::max_rows().applies(Applies::WithInput("holdout".into())),
+        max_rows: u64 = row_lists::max_rows().applies(Applies::WithInput("holdout".into())),
     }
 }
 
@@ -45,27 +75,64 @@ impl Options {
         self.errors || self.fractional
     }
 
-    fn estimates(&self, design: &Design, outcomes: &Outcomes, fit: &Fit) -> Estimates {
-        if self.is_robust() { fit.robust_estimates(design, outcomes) } else { fit.estimates(design) }
-    }
-
     /// None for a figure that needs a true likelihood or a yes/no outcome.
     fn if_binary(&self, figure: impl FnOnce() -> f64) -> Option<f64> {
         (!self.fractional).then(figure)
     }
 }
 
-async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
-    let mut report = Report::default();
-    let mut sample = Sample::shared(tables.main, options.event_threshold, &simulator.sharing, &mut report).await?;
-    let mut fit = sample.shared_fit(options.link, options.is_robust(), &simulator.sharing).await?;
-    let robust = fit.robust.take();
-    let ((model, solution), outcomes) = (fit.solved(&sample, &mut report)?, &sample.outcomes);
-    let coefficients = Coefficients::new(&model, coefficients_of(&model, outcomes, &solution, robust, &options))
-        .expecting(&options.positive_terms, &options.negative_terms, &mut report)?;
+/// A model with its solution, which need not have been found.
+struct Solved<'a> {
+    model: Model<'a>,
+    outcomes: &'a Outcomes,
+    solution: plumbline_stats::Result<Solution>,
+    errors: StandardErrors,
+    /// Of a finite solution, unless the errors are classical.
+    sandwich: Option<Sandwich>,
+}
 
-    let mut concerns = coefficients.concerns();
-    let p_value = add_likelihood(&mut report, &model, outcomes, solution.log_likelihood(), &options, &mut concerns);
+async fn solve<'a>(
+    sample: &'a mut Sample,
+    obligor: Option<Keys>,
+    options: &Options,
+    simulator: &Simulator,
+    report: &mut Report,
+) -> Result<Solved<'a>> {
+    let (model, solution, errors, mut sandwich);
+    if let Some(obligor) = obligor {
+        sample.fetch_all_rows(&simulator.sharing).await;
+        model = sample.model(report)?;
+        solution = binomial::fit(&model.design, &sample.outcomes, options.link, None);
+        (errors, sandwich) = (StandardErrors::clustered_by(&obligor, &sample.predictors), None);
+    } else {
+        let mut fit = sample.shared_fit(options.link, options.is_robust(), &simulator.sharing).await?;
+        sandwich = fit.sandwich.take();
+        errors = if options.is_robust() { StandardErrors::Robust } else { StandardErrors::Classical };
+        (model, solution) = fit.solved(sample, report)?;
+    }
+    if let (Ok(Solution::Finite(fit)), None) = (&solution, &sandwich) {
+        sandwich = errors.sandwich(&model.design, &sample.outcomes, fit);
+    }
+    Ok(Solved { model, outcomes: &sample.outcomes, solution, errors, sandwich })
+}
+
+async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
+    let (mut report, (main, obligor)) = (Report::default(), tables.main.split());
+    let mut sample = Sample::shared(main, options.event_threshold, &simulator.sharing, &mut report).await?;
+    let Solved { model, outcomes, solution, errors, sandwich } =
+        solve(&mut sample, obligor, &options, &simulator, &mut report).await?;
+    let wild_cell =
+        WildCells::among(model.predictors).examine_binomial(&model, outcomes, options.link, solution.as_ref().ok())?;
+    let solution = solution.converged()?;
+    let coefficients =
+        Coefficients::new(&model, errors.coefficients(&model, &solution, sandwich.as_ref(), options.confidence))
+            .expecting(&options.positive_terms, &options.negative_terms, &mut report)?;
+
+    let mut concerns = Concerns { clauses: coefficients.concerns(), wild_cell };
+    let lr_p_value =
+        add_likelihood(&mut report, &model, outcomes, solution.log_likelihood(), &options, &mut concerns.clauses);
+    let units = errors.obligors().unwrap_or(model.predictors.count());
+    let wald_p_value = add_sandwich(&mut report, &errors, sandwich.as_ref(), units);
     report.table("coefficients", &coefficients.title("Coefficients"), coefficients.rows(|_| Record::new()));
     coefficients.add_chart(&mut report);
     let (mut mse, mut auc, mut separated_rows) = (None, None, 0);
@@ -86,34 +153,27 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
                     !options.fractional,
                 ))
                 .scoring(&model.scorer(Some(fit.link), &estimates));
-            let holdout =
-                tables.holdout.map(|rows| add_holdout(&mut report, rows, &model, &estimates, &options)).transpose()?;
+            let holdout = tables
+                .holdout
+                .map(|rows| add_holdout(&mut report, rows.split().0, &model, &estimates, &options))
+                .transpose()?;
 
             let (measure, headline) = accuracy(auc, error);
-            let test = match p_value {
-                Some(p_value) if p_value.is_finite() => {
-                    format!(" ({} against no predictors)", format::p_clause(p_value))
-                }
-                _ => String::new(),
-            };
-            let finding = format!(
-                "The {}{} model with {} has {measure} on its own {}{test}{}.{}",
-                if options.fractional { "fractional " } else { "" },
-                roles::link_name(fit.link),
-                format::counted(model.width() as f64, "term"),
-                format::counted(model.predictors.count() as f64, "row"),
-                holdout.unwrap_or_default(),
-                match concerns.is_empty() {
-                    true if p_value >= Some(0.05) =>
-                        " It is sound in form, but not clearly better than no model.".to_owned(),
-                    true => coefficients.strongest(if options.fractional { "response" } else { "event rate" }),
-                    false => coefficients::but(&concerns),
-                }
-            );
-            report
-                .conclude(if concerns.is_empty() { Verdict::Pass } else { Verdict::Warn }, finding)
-                .headline(headline);
-            report.key_figures(match options.fractional {
+            let p_value = wald_p_value.or(lr_p_value).unwrap_or(f64::NAN);
+            let figures = figures(&model, &measure, p_value, &errors, &options) + &holdout.unwrap_or_default();
+            concerns.unless_significant(p_value, options.alpha);
+            let mut judgement = concerns.judgement(options.alpha, &figures);
+            if sandwich.is_some() {
+                judgement.floor_to_pass(
+                    units as f64,
+                    LEAST_SANDWICH_UNITS,
+                    if errors.obligors().is_some() { "obligor" } else { "row" },
+                );
+            }
+            if judgement.verdict() == Verdict::Pass {
+                judgement.remark(coefficients.strongest(if options.fractional { "response" } else { "event rate" }));
+            }
+            report.judge(judgement).headline(headline).key_figures(match options.fractional {
                 true => &["n", "terms", "mse", "holdout_mse"],
                 false => &["n", "events", "mcfadden_r2", "auc", "holdout_auc"],
             });
@@ -129,38 +189,47 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
     Ok(report)
 }
 
+/// A clause on the fit to the development data.
+fn figures(model: &Model, measure: &str, p_value: f64, errors: &StandardErrors, options: &Options) -> String {
+    let clustering = errors
+        .obligors()
+        .map(|count| format!(", with errors clustered by {}", format::counted(count as f64, "obligor")));
+    let test = p_value
+        .is_finite()
+        .then(|| format!(" ({} against no predictors{})", format::p_clause(p_value), clustering.unwrap_or_default()));
+    format!(
+        "the {}{} with {} has {measure} on its own {}{}",
+        if options.fractional { "fractional " } else { "" },
+        roles::link_name(options.link),
+        format::counted(model.width() as f64, "term"),
+        format::counted(model.predictors.count() as f64, "row"),
+        test.unwrap_or_default(),
+    )
+}
+
+/// Sandwich errors are asked for where the likelihood ratio does not hold. This adds the test that does, and gives its p-value.
+fn add_sandwich(
+    report: &mut Report,
+    errors: &StandardErrors,
+    sandwich: Option<&Sandwich>,
+    units: usize,
+) -> Option<f64> {
+    let p_value = sandwich.map(|sandwich| sandwich.p_value(units));
+    if !matches!(errors, StandardErrors::Classical) {
+        let values = Record::new()
+            .and(errors.obligors().map(|count| Record::new().count("obligors", "Obligors", count)))
+            .number("wald_statistic", "Wald statistic of all slopes", sandwich.map(|sandwich| sandwich.wald_statistic))
+            .p_value("wald_p_value", "Wald p-value", p_value);
+        report.values(values);
+    }
+    p_value
+}
+
 /// The measure of fit for a sentence, and for the headline.
 fn accuracy(auc: Option<f64>, mse: f64) -> (String, String) {
     match auc.filter(|auc| auc.is_finite()).map(format::decimal) {
         Some(auc) => (format!("an AUC of {auc}"), format!("AUC {auc}")),
         None => (format!("a mean squared error of {}", format::number(mse)), format!("MSE {}", format::number(mse))),
-    }
-}
-
-/// `robust` are the estimates of a finite solution, if they are known.
-fn coefficients_of(
-    model: &Model,
-    outcomes: &Outcomes,
-    solution: &Solution,
-    robust: Option<Estimates>,
-    options: &Options,
-) -> Vec<Option<Coefficient>> {
-    let all = |design: &Design, outcomes, fit| {
-        let estimates = robust.unwrap_or_else(|| options.estimates(design, outcomes, fit));
-        Coefficient::all(&estimates, options.confidence, None)
-    };
-    match solution {
-        Solution::Finite(fit) => all(&model.design, outcomes, fit).into_iter().map(Some).collect(),
-        Solution::Separated(separation) => {
-            let mut kept = vec![None; model.width()];
-            if let Some(limit) = &separation.limit {
-                let estimated = all(&model.design.with_terms(&limit.terms), &limit.outcomes, &limit.fit);
-                for (place, coefficient) in limit.terms.iter().zip(estimated) {
-                    kept[*place] = Some(coefficient).filter(|_| !separation.terms.contains(place));
-                }
-            }
-            kept
-        }
     }
 }
 
@@ -281,18 +350,25 @@ const ABOUT: About = About {
             "The covariance is `V = (X′WX)⁻¹` with `W = M (dp/dη)² / (p (1 − p))`. Robust errors use `V (Σ u u′) V`, where `u` is a \
              row's gradient. With `k` terms and `N` trials, `AIC = −2 LL + 2k` and `BIC = −2 LL + k ln N`. A fractional response \
              maximises the same `LL` and always has robust errors.",
+            "With an obligor, the errors are clustered: `u` is the sum of one obligor's gradients, and a row without one stands alone. \
+             There is no small-sample factor. With robust or clustered errors, the `q` slopes are tested together by their Wald statistic \
+             `T`. For `G` obligors or rows, `T (G − q) / (G q)` follows the F distribution with `q` and `G − q` degrees of freedom.",
+            wild_cells::HELP,
             "A categorical column gets a term for each level but its first. A term is aliased, and left out, if the earlier terms \
-             leave at most 1e-7 of its norm. Rows are separated if some direction of `b` predicts them without error; the terms that \
+             leave at most 1e-9 of its norm. Rows are separated if some direction of `b` predicts them without error; the terms that \
              the other rows do not determine then have no estimate, and the rest come from those other rows.",
         ],
         reading: &[
-            "The verdict is fail on separation, and warn on an aliased term, an unexpected sign or too few events per predictor. A \
-             pass says that the model can be estimated, not that it fits: run its diagnostics next.",
+            "The verdict is fail on separation. It is warn on an aliased term, an unexpected sign, too few events per predictor, a wild \
+             cell that decides the fit, or predictors that together are not significant at `alpha`. That last test is the likelihood \
+             ratio, or with robust or clustered errors the Wald test, which needs 30 rows or obligors for a pass.",
+            "A pass says that the model can be estimated and beats no model, not that it fits: run its diagnostics next.",
             "The AUC on the development data flatters the model. A holdout shows by how much.",
         ],
         limits: &[
-            "Rows are taken as independent, so repeated snapshots of one loan make the intervals too narrow. Classical errors treat \
-             a weight as a number of rows.",
+            "Without an obligor, rows are taken as independent, so repeated snapshots of one loan make the intervals too narrow. The \
+             diagnostics always take them so. Classical errors treat a weight as a number of rows.",
+            "The table of holdout predictions lists the first `max_rows` rows. The scored rows have them all.",
             "A model may have 500 terms, and fewer above 400,000 rows. Holdout rows with a level that the fit never saw are left out.",
         ],
         departures: &[

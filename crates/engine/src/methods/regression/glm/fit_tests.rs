@@ -81,7 +81,7 @@ impl FitTests {
         let tests = [
             ("Hosmer-Lemeshow", chi_square_p_value(statistic, grouped_df)),
             ("Pearson", chi_square_p_value(pearson, df)),
-            ("deviance", chi_square_p_value(deviance, df)),
+            ("the deviance", chi_square_p_value(deviance, df)),
         ];
         let values = Record::new()
             .count("patterns", "Patterns", scores.len())
@@ -126,13 +126,12 @@ impl FitTests {
         self.counted.iter().map(|test| test.1).fold(f64::NAN, f64::min)
     }
 
-    /// The tests that count and have a p-value below the limit, for a sentence.
-    pub(super) fn listed(&self, limit: f64) -> String {
-        let tests = self.counted.iter().filter(|test| test.1 < limit);
-        tests.map(|(name, p_value)| format!("{name} {}", format::p_clause(*p_value))).collect::<Vec<_>>().join(", ")
+    /// The tests that count with their p-values, for a sentence.
+    pub(super) fn listed(&self) -> String {
+        format::list(self.counted.iter().map(|(name, p_value)| format!("{name} gives {}", format::p_clause(*p_value))))
     }
 
-    /// A sentence, after a space.
+    /// A sentence.
     pub(super) fn widest_gap(&self) -> String {
         let widest = self
             .groups
@@ -142,7 +141,7 @@ impl FitTests {
         widest.map_or(String::new(), |(place, group)| {
             let (events, expected) = (format::counted(group.events, "event"), format::fixed(group.expected, 1));
             format!(
-                " The widest gap is in group {} of {}, with {events} against {expected} expected.",
+                "The widest gap is in group {} of {}, with {events} against {expected} expected.",
                 place + 1,
                 self.groups.len()
             )

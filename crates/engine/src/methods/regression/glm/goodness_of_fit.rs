@@ -3,9 +3,12 @@ use plumbline_stats::regression::patterns::Patterns;
 
 use super::fit_tests::{self, FitTests, Grouping};
 use crate::methods::common::wording::p_headline;
-use crate::methods::regression::binomial::{BinomialRows, Sample, weak_evidence};
+use crate::methods::regression::binomial::{BinomialRows, Sample};
+use crate::methods::regression::soundness::{self, LEAST_OBSERVATIONS};
 use crate::methods::regression::{examples, literature, roles};
 use crate::prelude::*;
+
+const CLAIM: Claim = Claim { wrong: "the model does not fit its own data", sound: "the model fits its own data" };
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::scorecard())
@@ -37,30 +40,38 @@ fn run(data: BinomialRows, options: Options) -> Result<Report> {
         Some(model.width()),
     )?;
 
-    let verdict = verdict::standard(options.alpha, tests.least_p_value(), []);
-    let finding = match verdict {
-        Verdict::Fail => {
-            format!("The model does not fit its own data ({}).{}", tests.listed(options.alpha), tests.widest_gap())
-        }
-        Verdict::Pass => format!(
-            "No lack of fit shows on the model's own data ({}).{}{}",
-            tests.listed(f64::INFINITY),
-            tests.widest_gap(),
-            weak_evidence(&sample.outcomes)
-        ),
-        _ => format!(
-            "With {} for {}, no test of fit is available: each lacks degrees of freedom or large enough counts.",
-            format::counted(model.width() as f64, "term"),
-            format::counted(patterns.first_rows.len() as f64, "pattern")
-        ),
-    };
-    report.conclude(verdict, finding).headline(p_headline(tests.least_p_value())).key_figures(&[
-        "n",
-        "patterns",
-        "hl_statistic",
-        "hl_p_value",
-    ]);
+    let size = format!(
+        "{} for {}",
+        format::counted(model.width() as f64, "term"),
+        format::counted(patterns.first_rows.len() as f64, "pattern")
+    );
+    if patterns.first_rows.len() <= model.width() && sample.outcomes.total_trials() >= LEAST_OBSERVATIONS {
+        let finding = format!(
+            "With {size} the model reproduces every pattern's rate by construction, so there is no fit to test."
+        );
+        report.conclude(Verdict::Info, finding).headline("no test");
+    } else {
+        let mut judgement = judgement(&tests, &size, options.alpha);
+        soundness::binomial_floors(&mut judgement, &sample.outcomes);
+        report.judge(judgement).headline(p_headline(tests.least_p_value()));
+    }
+    report.key_figures(&["n", "patterns", "hl_statistic", "hl_p_value"]);
     Ok(report)
+}
+
+/// `size` counts the terms and the patterns.
+fn judgement(tests: &FitTests, size: &str, alpha: f64) -> Judgement {
+    let figures = if tests.counted.is_empty() {
+        format!("with {size}, each test lacks degrees of freedom or large enough counts")
+    } else {
+        tests.listed()
+    };
+    let mut judgement = Judgement::new(alpha, CLAIM, figures);
+    judgement.family(tests.counted.iter().map(|&(name, p_value)| {
+        Test::new(p_value, format!("{name} finds the gaps between observed and expected events too wide"))
+    }));
+    judgement.remark(tests.widest_gap());
+    judgement
 }
 
 const ABOUT: About = About {
@@ -76,8 +87,11 @@ const ABOUT: About = About {
              and `E` expected contributes `(O − E)² / (E (1 − E / M))`. The degrees of freedom are the groups less 2.",
         ],
         reading: &[
-            "The verdict is fail if a test that counts has a p-value below `alpha`. Pearson and deviance do not count if more than a \
-             fifth of the patterns' expected events and non-events are below 5, as is usual with one row per loan.",
+            "The tests that count are adjusted together, by Holm's method. The verdict is fail if an adjusted p-value is below `alpha`, \
+             and warn if it is below twice that. Pearson and deviance do not count if more than a fifth of the patterns' expected events \
+             and non-events are below 5, as is usual with one row per loan.",
+            soundness::BINOMIAL_FLOOR,
+            "A model with a term for every pattern fits by construction, and gets no verdict.",
         ],
         limits: &[
             "The Hosmer-Lemeshow result moves with the grouping, misses much in small samples and rejects trifles in large ones. A \

@@ -23,7 +23,7 @@ options! {
         event_threshold: Option<f64> = roles::event_threshold(),
         positive_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be positive"),
         negative_terms: Option<Vec<String>> = coefficients::expected_sign("Terms expected to be negative"),
-        max_rows: Option<u64> = row_lists::max_rows(),
+        max_rows: u64 = row_lists::max_rows(),
     }
 }
 
@@ -131,6 +131,7 @@ const ABOUT: About = About {
         ],
         limits: &[
             "The correction is of first order, and can overshoot with very few events. Under separation use Firth's method.",
+            "The table of probabilities lists the first `max_rows` rows. The scored rows have them all.",
         ],
         departures: &[
             "Cho et al. add the bias, which doubles it. We subtract it, as King and Zeng do.",

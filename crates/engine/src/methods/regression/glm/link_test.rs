@@ -5,9 +5,10 @@ use plumbline_stats::regression::fit_tests;
 use super::ShapeOptions;
 use crate::methods::regression::binomial::{self, BinomialRows, Sample};
 use crate::methods::regression::coefficients::Coefficient;
-use crate::methods::regression::{examples, literature, plots, roles};
+use crate::methods::regression::{examples, literature, plots, roles, soundness};
 use crate::prelude::*;
 
+const CLAIM: Claim = Claim { wrong: "the score is bent", sound: "the score can be taken as straight" };
 const TERMS: [&str; 3] = ["intercept", "score", "score_squared"];
 
 pub(super) fn method() -> Method {
@@ -30,21 +31,19 @@ fn run(data: BinomialRows, options: ShapeOptions) -> Result<Report> {
     let coefficients = Coefficient::all(&refit.estimates(&design), 0.95, None);
     let (square, ratio) = (coefficients[2], binomial::likelihood_ratio(refit.log_likelihood, fit.log_likelihood));
 
-    let test = format!("z = {}, {}", format::fixed(square.statistic(), 2), format::p_clause(square.p_value));
-    let verdict = verdict::standard(options.alpha, square.p_value, []);
-    let finding = if verdict == Verdict::Fail {
-        format!(
-            "The squared score improves the model ({test}): it predicts too {} at the extremes of the score. A term is missing or \
-             bent, or the {} link does not suit the data.",
-            if square.estimate > 0.0 { "little" } else { "much" },
-            roles::link_name(options.link)
-        )
-    } else {
-        let (link, weak) = (roles::link_name(options.link), binomial::weak_evidence(outcomes));
-        format!(
-            "The squared score adds nothing significant ({test}), so this test finds no fault with the {link} link.{weak}"
-        )
-    };
+    let (link, z) = (roles::link_name(options.link), format::fixed(square.statistic(), 2));
+    let figures =
+        format!("added to the {link} model, the squared score has a z of {z} ({})", format::p_clause(square.p_value));
+    let direction = if square.estimate > 0.0 { "little" } else { "much" };
+    let mut judgement = Judgement::new(options.alpha, CLAIM, figures);
+    judgement.family([Test::new(
+        square.p_value,
+        format!("the model predicts too {direction} at both extremes, and the squared score has a z of {z}"),
+    )]);
+    soundness::binomial_floors(&mut judgement, outcomes);
+    if judgement.verdict() == Verdict::Fail {
+        judgement.remark(format!("A term is missing or bent, or the {link} link does not suit the data."));
+    }
     let values = Record::new()
         .count("n", "Rows used", sample.predictors.count())
         .decimal("statistic", "z of the squared score", square.statistic())
@@ -54,9 +53,9 @@ fn run(data: BinomialRows, options: ShapeOptions) -> Result<Report> {
     let row =
         |(term, it): (&str, &Coefficient)| Record::new().term("term", "Term", term).and(Coefficient::record(Some(*it)));
     report
-        .conclude(verdict, finding)
         .headline(format::p_clause(square.p_value))
         .values(values)
+        .judge(judgement)
         .key_figures(&["n", "statistic", "p_value", "lr_p_value"])
         .table("coefficients", "The second fit", TERMS.into_iter().zip(&coefficients).map(row))
         .chart(chart(outcomes, &fit, &coefficients));
@@ -86,7 +85,9 @@ const ABOUT: About = About {
              square adds nothing. It has a Wald test, and a likelihood ratio test with one degree of freedom.",
         ],
         reading: &[
-            "The verdict is fail if the Wald p-value is below `alpha`. The Box-Tidwell test may then show which predictor is at fault.",
+            "The verdict is fail if the Wald p-value is below `alpha`, and warn if it is below twice that. The Box-Tidwell test may \
+             then show which predictor is at fault.",
+            soundness::BINOMIAL_FLOOR,
         ],
         limits: &[
             "The test sees one kind of bend, so a pass does not show that no predictor is missing. It needs three distinct scores.",

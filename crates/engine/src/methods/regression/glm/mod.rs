@@ -10,6 +10,8 @@ mod king_zeng;
 mod link_test;
 mod ordinal;
 mod residuals;
+mod shift;
+mod standard_errors;
 
 use plumbline_stats::regression::link::Link;
 

@@ -7,7 +7,7 @@ use super::fit_tests::require_rising;
 use crate::data::frame::pick;
 use crate::data::frame::{Rows, Values};
 use crate::declare::role::Content;
-use crate::methods::common::wording::{if_few, p_headline};
+use crate::methods::common::wording::p_headline;
 use crate::methods::regression::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::methods::regression::coefficients::{Coefficient, Coefficients};
 use crate::methods::regression::literature;
@@ -15,6 +15,8 @@ use crate::methods::regression::predictors::{Model, Predictors, require_more_tha
 use crate::methods::regression::roles::{self, Categories, Numbers};
 use crate::prelude::*;
 
+const CLAIM: Claim = Claim { wrong: "the odds are not proportional", sound: "one set of slopes suits all classes" };
+const LEAST_OBSERVATIONS: f64 = 30.0;
 const MOST_CLASSES: usize = 30;
 /// Brant's test factorises a matrix with a row for each threshold and slope.
 const MOST_BRANT_ROWS: usize = 3000;
@@ -136,18 +138,6 @@ fn run(data: OrdinalRows, options: Options) -> Result<Report> {
 
     let (brant, brant_df) = ((slopes > 0).then(|| ordinal.brant_statistic()).flatten(), (count - 2) * slopes);
     let brant_p_value = brant.map_or(f64::NAN, |statistic| chi_square_p_value(statistic, brant_df));
-    let test = format!("Brant's test, {}", format::p_clause(brant_p_value));
-    let (verdict, judgement) = match brant {
-        None => (
-            Verdict::Info,
-            format!("Whether one set of slopes suits all {count} classes cannot be tested on this data."),
-        ),
-        _ if brant_p_value < options.alpha => (
-            Verdict::Warn,
-            format!("The odds are not proportional: the slopes differ across the {count} classes ({test})."),
-        ),
-        _ => (Verdict::Pass, format!("One set of slopes is consistent with all {count} classes ({test}).")),
-    };
     if brant.is_none() {
         report.explain_undefined("undefined_value", "Brant's test is undefined: there is no slope, a binary fit is separated, or the differences have a singular covariance.");
     }
@@ -172,15 +162,14 @@ fn run(data: OrdinalRows, options: Options) -> Result<Report> {
             .number("estimate", "Estimate", fit.thresholds.values[class])
             .number("standard_error", "Standard error", fit.thresholds.standard_errors[class])
     };
-    let weak =
-        if verdict == Verdict::Pass { if_few(size, &format::counted(size, "observation")) } else { String::new() };
-    let order = if options.edges.is_some() {
-        String::new()
-    } else {
-        format!(" From lowest to highest, the classes are {}.", format::list(&classes.names))
-    };
+    let order = options
+        .edges
+        .is_none()
+        .then(|| format!("From lowest to highest, the classes are {}.", format::list(&classes.names)));
+    let remarks: Vec<String> =
+        [coefficients.strongest("class")].into_iter().chain(order).filter(|remark| !remark.is_empty()).collect();
+    conclude(&mut report, brant_p_value, count, size, options.alpha, &remarks);
     report
-        .conclude(verdict, judgement + &coefficients.strongest("class") + &order + &weak)
         .headline(p_headline(brant_p_value))
         .values(values)
         .key_figures(&["n", "classes", "lr_p_value", "brant_p_value"])
@@ -195,6 +184,23 @@ fn run(data: OrdinalRows, options: Options) -> Result<Report> {
         report.resolved("class_order", classes.names);
     }
     Ok(report)
+}
+
+fn conclude(report: &mut Report, p_value: f64, classes: usize, size: f64, alpha: f64, remarks: &[String]) {
+    if p_value.is_nan() {
+        let opening = format!("Whether one set of slopes suits all {classes} classes cannot be tested on this data.");
+        report.conclude(Verdict::Info, [&[opening], remarks].concat().join(" "));
+        return;
+    }
+    let figures = format!("Brant's test of the {classes} classes gives {}", format::p_clause(p_value));
+    // A family warns below twice its level, and this test is to warn below `alpha`.
+    let mut judgement = Judgement::new(alpha / 2.0, CLAIM, figures);
+    judgement.warning_family([Test::new(
+        p_value,
+        format!("by Brant's test the slopes differ across the {classes} classes"),
+    )]);
+    judgement.floor(size, LEAST_OBSERVATIONS, "observation").remark(remarks.join(" "));
+    report.judge(judgement);
 }
 
 fn chart(model: &Model, fit: &OrdinalFit, names: &[String], cuts: Option<&[f64]>) -> Chart {
@@ -241,7 +247,8 @@ const ABOUT: About = About {
              between their slopes. With `K` classes and `k − 1` slopes it has `(K − 2)(k − 1)` degrees of freedom.",
         ],
         reading: &[
-            "The verdict is warn if Brant's test rejects: the coefficients are then averages of effects that differ by class.",
+            "The verdict is warn if Brant's test rejects: the coefficients are then averages of effects that differ by class. \
+             Under 30 observations it is inconclusive.",
             "Check the order of the classes. Unless it is given, labels are sorted naturally, which puts high before low and medium.",
         ],
         limits: &[

@@ -1,17 +1,23 @@
 use plumbline_stats::data::moments;
+use plumbline_stats::market::engle_granger::{self, EngleGranger};
 use plumbline_stats::numerics::fisher;
 use plumbline_stats::regression::binomial::criteria;
-use plumbline_stats::regression::linear::Errors;
+use plumbline_stats::regression::linear::{Errors, Linear};
 use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, NO_GAPS, Sample};
 use crate::data::series::Gaps;
 use crate::methods::regression::coefficients::{self, Coefficient, Coefficients};
-use crate::methods::regression::{examples, literature};
+use crate::methods::regression::predictors::Model;
+use crate::methods::regression::soundness::Concerns;
+use crate::methods::regression::{examples, literature, wild_cells};
 use crate::prelude::*;
 
 /// Rows times terms times lags.
 const MOST_LAG_WORK: f64 = 1e10;
+const LEAST_RESIDUAL_DF: f64 = 5.0;
+/// In an exact fit, a term that gives less than this share of the response's spread is rounding.
+const ROUNDING: f64 = 1e-12;
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::okun().option("errors", "newey_west"))
@@ -57,27 +63,38 @@ fn run(data: LinearRows, options: Options) -> Result<Report> {
     let (mut report, is_serial) = (Report::default(), options.errors == Errors::NeweyWest);
     let gaps = if is_serial { NO_GAPS } else { Gaps::Harmless };
     let sample = Sample::new(data, (options.transform, options.boundary), gaps, &mut report)?;
-    let (model, linear) = sample.fit(&mut report)?;
+    let model = sample.predictors.model(&mut report)?;
+    let linear = sample::fit_even_if_exact(&model, &sample.response)?;
     let (rows, terms, df) = (sample.response.len(), model.width(), linear.residual_df());
-    if matches!(options.errors, Errors::Hc2 | Errors::Hc3) {
-        sample.slacks(&linear, "Merge that level, or choose HC0 or HC1 errors.")?;
-    }
     let lags = is_serial.then(|| lags(options.lags, rows, terms)).transpose()?;
-    let (estimates, f_statistic) = linear.estimates(options.errors, lags.unwrap_or(0));
-    let coefficients = Coefficients::new(&model, Coefficient::all(&estimates, options.confidence, Some(df)))
-        .expecting(&options.positive_terms, &options.negative_terms, &mut report)?;
+    let (estimated, f_statistic) = if linear.is_exact() {
+        (exact_coefficients(&model, &linear), f64::NAN)
+    } else {
+        if matches!(options.errors, Errors::Hc2 | Errors::Hc3) {
+            sample.slacks(&linear, "Merge that level, or choose HC0 or HC1 errors.")?;
+        }
+        let (estimates, f_statistic) = linear.estimates(options.errors, lags.unwrap_or(0));
+        (Coefficient::all(&estimates, options.confidence, Some(df)), f_statistic)
+    };
+    let estimates: Vec<f64> = estimated.iter().map(|coefficient| coefficient.estimate).collect();
+    let coefficients = Coefficients::new(&model, estimated).expecting(
+        &options.positive_terms,
+        &options.negative_terms,
+        &mut report,
+    )?;
 
-    let (p_value, r_squared) =
-        (fisher::upper_tail(f_statistic, (terms - 1) as f64, df), (1.0 - linear.sse / linear.sst).max(0.0));
-    let (aic, bic) = criteria(linear.log_likelihood(), terms, rows as f64);
+    let p_value = fisher::upper_tail(f_statistic, (terms - 1) as f64, df);
+    let r_squared = (1.0 - linear.sse / linear.sst).max(0.0);
+    let log_likelihood = if linear.is_exact() { f64::NAN } else { linear.log_likelihood() };
+    let (aic, bic) = criteria(log_likelihood, terms, rows as f64);
     let values = Record::new()
         .count("n", "Rows used", rows)
         .count("terms", "Terms", terms)
         .count("residual_df", "Residual degrees of freedom", df)
-        .number("sigma", "Residual standard error", linear.sigma())
+        .number("sigma", "Residual standard error", if linear.is_exact() { 0.0 } else { linear.sigma() })
         .decimal("r_squared", "R²", r_squared)
         .decimal("adjusted_r_squared", "Adjusted R²", 1.0 - linear.sse / linear.sst * (rows - 1) as f64 / df)
-        .number("log_likelihood", "Log-likelihood", linear.log_likelihood())
+        .number("log_likelihood", "Log-likelihood", log_likelihood)
         .number("aic", "AIC", aic)
         .number("bic", "BIC", bic)
         .count("wrong_signs", "Wrong signs", coefficients.wrong_signs())
@@ -88,39 +105,113 @@ fn run(data: LinearRows, options: Options) -> Result<Report> {
         .values(values)
         .key_figures(&["n", "r_squared", "adjusted_r_squared", "sigma", "f_p_value"])
         .table("coefficients", &coefficients.title("Coefficients"), coefficients.rows(|_| Record::new()))
-        .scoring(&model.scorer(options.transform, &estimates.values));
+        .scoring(&model.scorer(options.transform, &estimates));
     coefficients.add_chart(&mut report);
 
-    let mut concerns = coefficients.concerns();
-    match p_value {
-        _ if p_value < options.alpha => {}
-        0.0.. => concerns.push("the predictors together are not significant".to_owned()),
-        _ => concerns.push("the predictors cannot be tested together".to_owned()),
-    }
+    let mut judgement = if linear.is_exact() {
+        judgement_of_exact_fit(&coefficients, &options, &mut report)
+    } else {
+        judgement(&sample, &linear, &coefficients, p_value, &options, &mut report)
+    };
     let mut fitted = linear.fitted(&sample.response);
-    let mut means = String::new();
     if let Some((link, original)) = options.transform.zip(sample.original.as_ref()) {
         fitted.iter_mut().for_each(|value| *value = link.probability(*value));
-        means = add_back_transformed(&mut report, original, &fitted, sample.adjusted_rows);
+        judgement.remark(add_back_transformed(&mut report, original, &fitted, sample.adjusted_rows));
     }
-    let weak = if df < 10.0 {
-        format!(" This rests on only {} of freedom.", format::counted(df, "degree"))
+    report.judge(judgement).headline(if linear.is_exact() {
+        "exact fit".to_owned()
     } else {
-        String::new()
-    };
-    let finding = format!(
-        "The model explains {}% of the variance of the {}response in {}{}.{}{means}{weak}",
-        format::fixed(100.0 * r_squared, if r_squared > 0.999 { 3 } else { 1 }),
-        if options.transform.is_some() { "transformed " } else { "" },
-        format::counted(rows as f64, "row"),
-        if p_value.is_nan() { String::new() } else { format!(" (F test, {})", format::p_clause(p_value)) },
-        if concerns.is_empty() { coefficients.strongest("response") } else { coefficients::but(&concerns) }
-    );
-    report
-        .conclude(if concerns.is_empty() { Verdict::Pass } else { Verdict::Warn }, finding)
-        .headline(format!("R² {}", format::decimal(r_squared)));
+        format!("R² {}", format::decimal(r_squared))
+    });
     add_charts(&mut report, &sample, &fitted);
     Ok(report)
+}
+
+/// A term that the formula does not use gets 0, so that its rounding has no sign to be wrong.
+fn exact_coefficients(model: &Model, linear: &Linear) -> Vec<Coefficient> {
+    let response_spread = linear.unit * (linear.sst / linear.residuals.len() as f64).sqrt();
+    let coefficient = |(place, &estimate): (usize, &f64)| {
+        let size = estimate.abs() * moments::root_mean_square(model.design.column(place).into_iter());
+        Coefficient::exact(if size < ROUNDING * response_spread { 0.0 } else { estimate })
+    };
+    linear.coefficients.iter().enumerate().map(coefficient).collect()
+}
+
+fn response_in_words(options: &Options) -> &'static str {
+    if options.transform.is_some() { "the transformed response" } else { "the response" }
+}
+
+fn judgement_of_exact_fit(coefficients: &Coefficients, options: &Options, report: &mut Report) -> Judgement {
+    let message = "The response is an exact combination of the predictors. The standard errors are 0, and the tests and likelihoods are left empty.";
+    report.explain_undefined("exact_fit", message);
+    let rows = format::counted(coefficients.model.predictors.count() as f64, "row");
+    let figures = format!("the coefficients reproduce {} exactly in all {rows}", response_in_words(options));
+    let mut concerns = Concerns { clauses: coefficients.concerns(), wild_cell: None };
+    concerns.clauses.push("no error is left to test".to_owned());
+    let mut judgement = concerns.judgement(options.alpha, &figures);
+    judgement.remark("That is as it should be if the response is a formula's output. If it is an observed outcome, a predictor was derived from it.");
+    judgement
+}
+
+/// `p_value` is that of the F test.
+fn judgement(
+    sample: &Sample,
+    linear: &Linear,
+    coefficients: &Coefficients,
+    p_value: f64,
+    options: &Options,
+    report: &mut Report,
+) -> Judgement {
+    let r_squared = (1.0 - linear.sse / linear.sst).max(0.0);
+    let figures = format!(
+        "the predictors explain {}% of the variance of {} in {}{}",
+        format::fixed(100.0 * r_squared, if r_squared > 0.999 { 3 } else { 1 }),
+        response_in_words(options),
+        format::counted(sample.response.len() as f64, "row"),
+        if p_value.is_nan() { String::new() } else { format!(" (F test, {})", format::p_clause(p_value)) },
+    );
+    let wild_cell = sample.examine_wild_cells(coefficients.model, linear);
+    let mut concerns = Concerns { clauses: coefficients.concerns(), wild_cell };
+    concerns.unless_significant(p_value, options.alpha);
+    let mut judgement = concerns.judgement(options.alpha, &figures);
+    judgement.floor_to_pass(sample.response.len() as f64, linear.qr.rank() as f64 + LEAST_RESIDUAL_DF, "row");
+    if sample.has_time()
+        && let Some(sentences) = test_for_unit_root(linear, options.alpha, report)
+    {
+        if concerns.is_empty() {
+            judgement.unsettled(sentences)
+        } else {
+            judgement.remark(sentences)
+        };
+    }
+    if judgement.verdict() == Verdict::Pass {
+        judgement.remark(coefficients.strongest("response"));
+    }
+    judgement
+}
+
+/// Adds Engle and Granger's figures. Unless they reject a unit root, it gives sentences on what is left open.
+fn test_for_unit_root(linear: &Linear, alpha: f64, report: &mut Report) -> Option<String> {
+    let test = EngleGranger::of(&linear.residuals, linear.qr.rank() - 1);
+    let values = Record::new().decimal("engle_granger_tau", "Engle-Granger tau", test.map(|test| test.tau)).p_value(
+        "engle_granger_p_value",
+        "Engle-Granger p-value",
+        test.map(|test| test.p_value),
+    );
+    report.values(values);
+    let cause = match test {
+        Some(test) if test.p_value < alpha => return None,
+        Some(test) => {
+            format!("a unit root in the residuals is not rejected (Engle-Granger, {})", format::p_clause(test.p_value))
+        }
+        None if linear.residuals.len() < engle_granger::LEAST_ROWS => {
+            format!("it takes {} rows to test the residuals for a unit root", engle_granger::LEAST_ROWS)
+        }
+        None => "the residuals are too regular to be tested for a unit root".to_owned(),
+    };
+    Some(format!(
+        "The regression may be spurious, whatever its R² and p-values, since {cause}. A longer series, or a fit to the changes in place of the levels, would settle it."
+    ))
 }
 
 /// Gives a sentence for the finding.
@@ -135,7 +226,7 @@ fn add_back_transformed(report: &mut Report, original: &[f64], fitted: &[f64], a
     report.values(values);
     let (back, actual) = (format::number(back), format::number(actual));
     format!(
-        " Transformed back, the fit averages {back} against an actual {actual}: it estimates the median, not the mean."
+        "Transformed back, the fit averages {back} against an actual {actual}: it estimates the median, not the mean."
     )
 }
 
@@ -168,19 +259,25 @@ const ABOUT: About = About {
     keywords: &["least squares", "OLS", "Newey-West", "robust errors", "HC3", "LGD", "satellite model", "replication"],
     help: Help {
         method: &[
-            "The coefficients come from a QR factorisation. A term is aliased, and left out, if the earlier terms leave at most 1e-7 of \
+            "The coefficients come from a QR factorisation. A term is aliased, and left out, if the earlier terms leave at most 1e-9 of \
              its norm. With `A = (X′X)⁻¹`, the classical covariance is `s² A`, and tests use Student's t with `n − k` degrees of freedom.",
             "Robust errors use `A (Σ c e² x x′) A`, with `c` equal to 1, `n / (n − k)`, `1 / (1 − h)` or `1 / (1 − h)²` for HC0 to HC3. \
              Newey-West adds the products of residuals up to `L` rows apart with weights `1 − j / (L + 1)`, without prewhitening or a \
              small-sample factor. The F statistic is the Wald statistic of all slopes under the chosen covariance, over `k − 1`.",
             "AIC and BIC count the `k` terms and not the variance. With a transform, all figures are on its scale unless they say otherwise.",
+            "With a time, Engle and Granger's test looks for a unit root in the residuals, as the cointegration test does by default. \
+             Every term but the intercept counts as a predictor, and past five the table's last row is used.",
+            wild_cells::HELP,
         ],
         reading: &[
-            "The verdict is warn on an aliased term, an unexpected sign, or an F test that does not reject. The p-values rest on the \
-             errors' behaviour, which the diagnostics test.",
+            "The verdict is warn on an aliased term, an unexpected sign, a wild cell that decides the fit, or an F test that does not \
+             reject. The p-values rest on the errors' behaviour, which the diagnostics test.",
+            "A pass needs five more rows than terms. With a time it also needs a unit root in the residuals to be rejected, which takes \
+             20 rows, because unrelated trending series give a high R² too. Otherwise the verdict is inconclusive.",
+            "An exact fit, as when a production formula is recovered, gives its coefficients with standard errors of 0, and warns.",
         ],
         limits: &[
-            "Trending series can give a high R² with no true relation: test them for unit roots first.",
+            "Without a time, nothing checks that a regression of trending series is real. Past five predictors that check is lenient.",
             "Responses of 0 or 1 have no transform, and the slopes then depend strongly on `boundary`.",
             "Newey-West errors are too small in short series. In simulations their t test rejected a true zero slope \
              13% of the time at the 5% level with 20 rows, and 8% with 100.",

@@ -4,15 +4,45 @@ use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, Sample};
 use crate::data::series::Gaps;
-use crate::methods::common::wording::{if_few, p_headline};
+use crate::methods::common::wording::p_headline;
 use crate::methods::regression::binomial::chi_square_p_value;
 use crate::methods::regression::roles::{self, Categories, Numbers};
+use crate::methods::regression::soundness::{self, LEAST_OBSERVATIONS};
 use crate::methods::regression::{examples, literature, plots};
 use crate::prelude::*;
 
-/// Each is also its place among the tests.
-const TESTS: &[(&str, &str, usize)] =
-    &[("breusch_pagan", "Breusch-Pagan", 0), ("koenker", "Koenker", 1), ("cook_weisberg", "Cook-Weisberg", 2)];
+const CLAIM: Claim =
+    Claim { wrong: "the error variance is uneven", sound: "the error variance can be taken as constant" };
+
+#[derive(Clone, Copy, PartialEq)]
+enum VarianceTest {
+    Koenker,
+    BreuschPagan,
+    CookWeisberg,
+}
+
+const TESTS: &[(&str, &str, VarianceTest)] = &[
+    ("koenker", "Koenker", VarianceTest::Koenker),
+    ("breusch_pagan", "Breusch-Pagan", VarianceTest::BreuschPagan),
+    ("cook_weisberg", "Cook-Weisberg", VarianceTest::CookWeisberg),
+];
+
+struct PValues {
+    koenker: f64,
+    breusch_pagan: f64,
+    cook_weisberg: f64,
+}
+
+impl PValues {
+    /// A test's name and p-value.
+    fn of(&self, test: VarianceTest) -> (&'static str, f64) {
+        match test {
+            VarianceTest::Koenker => ("Koenker", self.koenker),
+            VarianceTest::BreuschPagan => ("Breusch-Pagan", self.breusch_pagan),
+            VarianceTest::CookWeisberg => ("Cook-Weisberg", self.cook_weisberg),
+        }
+    }
+}
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(examples::okun())
@@ -33,7 +63,7 @@ columns! {
 
 options! {
     struct Options {
-        test: usize = Setting::choice("Deciding test", TESTS),
+        test: VarianceTest = Setting::choice("Deciding test", TESTS).help("Only Koenker's does not mistake fat tails for uneven variance."),
         transform: Option<Link> = sample::transform(),
         boundary: f64 = sample::boundary(),
         alpha: f64 = Setting::alpha(),
@@ -70,25 +100,34 @@ fn run(data: VarianceRows, options: Options) -> Result<Report> {
         .then(|| linear.variance_test(&with_intercept(vec![moves])))
         .flatten();
     let cook_weisberg = by_fitted.map_or(f64::NAN, |test| test.breusch_pagan);
-    let p_values = [
-        chi_square_p_value(test.breusch_pagan, df),
-        chi_square_p_value(test.koenker, df),
-        chi_square_p_value(cook_weisberg, 1),
-    ];
+    let p_values = PValues {
+        koenker: chi_square_p_value(test.koenker, df),
+        breusch_pagan: chi_square_p_value(test.breusch_pagan, df),
+        cook_weisberg: chi_square_p_value(cook_weisberg, 1),
+    };
 
-    let trend =
-        by_fitted.filter(|_| p_values[2] < options.alpha).map(|test| if test.rises { "rises" } else { "falls" });
-    conclude(&mut report, p_values, trend, rows, &options);
+    let has_trend = by_fitted.filter(|test| chi_square_p_value(test.koenker, 1) < options.alpha);
+    let trend = has_trend.map(|test| if test.rises { "rises" } else { "falls" });
     let values = Record::new()
         .count("n", "Rows used", rows)
         .count("df", "Degrees of freedom", df)
         .number("breusch_pagan", "Breusch-Pagan", test.breusch_pagan)
-        .p_value("breusch_pagan_p_value", "Breusch-Pagan p-value", p_values[0])
+        .p_value("breusch_pagan_p_value", "Breusch-Pagan p-value", p_values.breusch_pagan)
         .number("koenker", "Koenker", test.koenker)
-        .p_value("koenker_p_value", "Koenker p-value", p_values[1])
+        .p_value("koenker_p_value", "Koenker p-value", p_values.koenker)
         .number("cook_weisberg", "Cook-Weisberg", cook_weisberg)
-        .p_value("cook_weisberg_p_value", "Cook-Weisberg p-value", p_values[2]);
-    report.values(values).key_figures(&["n", "breusch_pagan_p_value", "koenker_p_value", "cook_weisberg_p_value"]);
+        .p_value("cook_weisberg_p_value", "Cook-Weisberg p-value", p_values.cook_weisberg);
+    report
+        .values(values)
+        .judge(judgement(&p_values, trend, rows, &options))
+        .headline(p_headline(p_values.of(options.test).1))
+        .key_figures(&["n", "koenker_p_value", "breusch_pagan_p_value", "cook_weisberg_p_value"]);
+    if (p_values.koenker < options.alpha) != (p_values.breusch_pagan < options.alpha) {
+        report.warn(
+            "tests_disagree",
+            "Breusch-Pagan and Koenker disagree. The first assumes normal errors, so believe Koenker.",
+        );
+    }
 
     let studentized = linear.studentized(&linear.residuals, &linear.slacks());
     let predictors = model.kept_numbers().map(|(_, name, values)| (name, values)).take(plots::MOST_CHARTS);
@@ -107,46 +146,37 @@ fn run(data: VarianceRows, options: Options) -> Result<Report> {
     Ok(report)
 }
 
-fn conclude(report: &mut Report, p_values: [f64; 3], trend: Option<&str>, rows: usize, options: &Options) {
-    let rejects = |test: usize| p_values[test] < options.alpha;
-    let clause = |test: usize| match p_values[test] {
-        p_value if p_value.is_nan() => format!("{} undefined", TESTS[test].1),
-        p_value => format!("{} {}", TESTS[test].1, format::p_clause(p_value)),
+/// `trend` says how the variance moves with the fitted value, if it clearly does.
+fn judgement(p_values: &PValues, trend: Option<&str>, rows: usize, options: &Options) -> Judgement {
+    let (name, p_value) = p_values.of(options.test);
+    let counted = format::counted(rows as f64, "row");
+    let figures = if p_value.is_nan() {
+        format!("the {name} test is undefined on these {counted}")
+    } else {
+        format!("the {name} test on {counted} gives {}", format::p_clause(p_value))
     };
-    let listed =
-        |rejecting: bool| (0..3).filter(|&test| rejects(test) == rejecting).map(clause).collect::<Vec<_>>().join(", ");
-    let (verdict, mut finding) = match () {
-        () if rejects(options.test) => {
-            (Verdict::Fail, format!("A constant error variance is rejected ({}).", listed(true)))
+    let mut judgement = Judgement::new(options.alpha, CLAIM, figures);
+    judgement.family([Test::new(
+        p_value,
+        format!("the {name} test links the size of the residuals to the predictors in {counted}"),
+    )]);
+    judgement.floor(rows as f64, LEAST_OBSERVATIONS, "observation");
+    let others = TESTS.iter().map(|&(.., test)| p_values.of(test));
+    let rejecting = format::list(others.filter(|(_, p_value)| *p_value < options.alpha).map(|(name, _)| name));
+    if judgement.verdict() >= Verdict::Warn {
+        if options.test != VarianceTest::Koenker && p_values.koenker >= options.alpha {
+            let test = format::p_clause(p_values.koenker);
+            judgement.remark(format!(
+                "Koenker's test, which needs no normal errors, does not reject ({test}), so fat tails may be the cause."
+            ));
+        } else {
+            judgement.remark(trend.map(|trend| format!("It {trend} with the fitted value.")).unwrap_or_default());
+            judgement.remark("Use robust standard errors.");
         }
-        () if (0..3).any(rejects) => (
-            Verdict::Warn,
-            format!(
-                "The deciding test does not reject a constant variance ({}), but another does ({}).",
-                clause(options.test),
-                listed(true)
-            ),
-        ),
-        () => {
-            let weak = if_few(rows as f64, &format::counted(rows as f64, "row"));
-            (Verdict::Pass, format!("The errors are consistent with a constant variance ({}).{weak}", listed(false)))
-        }
-    };
-    if rejects(0) && !rejects(1) {
-        finding += &format!(
-            " The test that needs no normal errors does not reject ({}), so heavy tails may be the cause.",
-            clause(1)
-        );
-    } else if let Some(trend) = trend {
-        finding += &format!(" The variance {trend} with the fitted value: use robust standard errors.");
+    } else if judgement.verdict() == Verdict::Pass && !rejecting.is_empty() {
+        judgement.remark(format!("A constant variance is rejected by {rejecting}, but only the deciding test counts."));
     }
-    if rejects(0) != rejects(1) {
-        report.warn(
-            "tests_disagree",
-            "Breusch-Pagan and Koenker disagree. The first assumes normal errors, so believe Koenker.",
-        );
-    }
-    report.conclude(verdict, finding).headline(p_headline(p_values[options.test]));
+    judgement
 }
 
 const ABOUT: About = About {
@@ -161,14 +191,15 @@ const ABOUT: About = About {
              Cook-Weisberg is the first formula with the fitted values as the only one.",
         ],
         reading: &[
-            "The verdict is fail if the deciding test rejects, and warn if only another does. Uneven variance leaves the coefficients \
-             unbiased but their classical standard errors wrong.",
+            "Only the deciding test judges: the verdict is fail if its p-value is below `alpha`, and warn if it is below twice that. \
+             Uneven variance leaves the coefficients unbiased but their classical standard errors wrong.",
+            soundness::LINEAR_FLOOR,
         ],
         limits: &[
             "The tests see a variance that rises or falls with a predictor. For one that is high at both ends, add a squared column.",
         ],
         departures: &[
-            "Cho et al. do not say that Breusch-Pagan needs normal errors. We add Koenker's version, which does not.",
+            "Cho et al. do not say that Breusch-Pagan needs normal errors. We add Koenker's version, which does not, and judge by it.",
         ],
         literature: &[
             "Breusch and Pagan (1979), A simple test for heteroscedasticity and random coefficient variation.",

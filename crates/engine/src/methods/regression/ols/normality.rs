@@ -1,3 +1,4 @@
+use plumbline_schema::results::Cell;
 use plumbline_stats::data::normality::{self, AndersonDarling, ROYSTON_LIMIT, Shape};
 use plumbline_stats::data::quantile;
 use plumbline_stats::regression::linear::Linear;
@@ -5,7 +6,7 @@ use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, Sample};
 use crate::data::series::Gaps;
-use crate::methods::common::wording::if_few;
+use crate::methods::market::sample::normality_rule::{self, Departure, Subject};
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;
 
@@ -23,7 +24,12 @@ options! {
         transform: Option<Link> = sample::transform(),
         boundary: f64 = sample::boundary(),
         alpha: f64 = Setting::alpha(),
-        critical_value: f64 = Setting::number("Anderson-Darling limit").above(0.0).default(0.752).help("0.752 is the 5% point.").advanced(),
+        material: f64 = normality_rule::material_option(),
+        critical_value: f64 = Setting::number("Anderson-Darling limit")
+            .above(0.0)
+            .default(0.752)
+            .help("The statistic is shown against it, and 0.752 is the 5% point. The verdict uses the significance level.")
+            .advanced(),
         confidence: f64 = Setting::confidence(),
         simulations: u64 = Setting::whole("Simulations for the envelope").default(1000).help("0 for no envelope.").advanced(),
     }
@@ -133,44 +139,15 @@ fn add_tests(report: &mut Report, sorted: &[f64], residuals: &[f64], options: &O
         .p_value("shapiro_wilk_p_value", "Shapiro-Wilk p-value", shapiro.p_value);
     if rows > ROYSTON_LIMIT {
         let envelope = if rows > ENVELOPE_LIMIT { ", and above 20,000 the QQ plot has no envelope" } else { "" };
-        report.explain_undefined(
-            "large_sample",
-            format!(
-                "Above 5,000 rows Shapiro-Wilk has no p-value{envelope}. At this size even slight departures reject."
-            ),
-        );
+        report.explain_undefined("large_sample", format!("Above 5,000 rows Shapiro-Wilk has no p-value{envelope}."));
     }
 
-    let others = [("Shapiro-Wilk", shapiro.p_value), ("Jarque-Bera", shape.jarque_bera_p_value())];
-    let rejecting = others
-        .iter()
-        .filter(|test| test.1 < options.alpha)
-        .map(|(name, p_value)| format!("{name} ({})", format::p_clause(*p_value)));
-    let rejecting = format::list(rejecting);
-    let test = format!(
-        "Anderson-Darling {} against a limit of {}",
-        format::decimal(distance.adjusted),
-        format::decimal(options.critical_value)
-    );
-    let (verdict, judgement) = match () {
-        () if distance.adjusted > options.critical_value => {
-            (Verdict::Fail, format!("The errors are not normal ({test})."))
-        }
-        () if !rejecting.is_empty() => {
-            (Verdict::Warn, format!("The errors pass the main test ({test}), but not {rejecting}."))
-        }
-        () => (Verdict::Pass, format!("The errors are consistent with a normal distribution ({test}).")),
-    };
-    let weak = if verdict == Verdict::Pass {
-        if_few(rows as f64, &format::counted(rows as f64, "row"))
-    } else {
-        String::new()
-    };
-    let (skewness, kurtosis) = (format::fixed(shape.skewness, 2), format::fixed(shape.excess_kurtosis + 3.0, 2));
+    let departure = Departure { subject: Subject::Errors, count: rows, shape, p_value: distance.p_value };
+    let is_above_limit = Cell::Flag(distance.adjusted > options.critical_value);
     report
-        .conclude(verdict, format!("{judgement} Their skewness is {skewness} and their kurtosis {kurtosis}, where normal errors have 0 and 3.{weak}"))
         .headline(format!("A² {}", format::decimal(distance.adjusted)))
-        .values(values)
+        .values(values.cell(Unit::Term, "above_critical_value", "Anderson-Darling above its limit", is_above_limit))
+        .judge(normality_rule::judgement(&departure, options.alpha, options.material))
         .key_figures(&["n", "anderson_darling_adjusted", "anderson_darling_p_value", "skewness", "kurtosis"]);
 }
 
@@ -187,11 +164,12 @@ const ABOUT: About = About {
             "The envelope comes from regressing normal noise on the same predictors many times, and taking each rank's quantiles.",
         ],
         reading: &[
-            "The verdict is fail if the adjusted `A²` exceeds `critical_value`, and warn if only another test rejects. The envelope holds \
-             for each point alone, so a few points outside it are to be expected.",
+            normality_rule::HELP,
+            "The value `kurtosis` is 3 for normal errors, and the excess is what lies above that. The envelope holds for each point \
+             alone, so a few points outside it are to be expected.",
         ],
         limits: &[
-            "Small samples pass almost anything. Large ones fail on trifles, although their coefficients' p-values hardly need normal errors.",
+            "A small sample often misses the rare large errors of a fat tail. In a large one, the coefficients' p-values hardly need normal errors.",
             "Shapiro-Wilk has no p-value above 5,000 rows, and there is no envelope above 20,000.",
         ],
         departures: &[

@@ -8,6 +8,7 @@ use crate::data::series::{self, Gaps};
 use crate::methods::regression::plots;
 use crate::methods::regression::predictors::{Model, Predictors, require_more_than_terms};
 use crate::methods::regression::roles::{self, Categories, Numbers};
+use crate::methods::regression::wild_cells::WildCells;
 use crate::prelude::*;
 
 pub(super) const NO_GAPS: Gaps = Gaps::Refuse("Fill it in, or use only the rows on one side of it.");
@@ -120,6 +121,13 @@ impl Sample {
         Ok((model, linear))
     }
 
+    /// Sentences on a cell that decides the fit, if there is one.
+    pub(super) fn examine_wild_cells(&self, model: &Model, linear: &Linear) -> Option<String> {
+        // A transformed response is held within its boundary, and its values are not those of the file.
+        let response = if self.original.is_none() { &self.response[..] } else { &[] };
+        WildCells::among(&self.predictors).and_response(response).examine_linear(model, &self.response, linear)
+    }
+
     /// 1 − h for each row. `remedy` ends the error about a row whose leverage is 1.
     pub(super) fn slacks(&self, linear: &Linear, remedy: &str) -> Result<Vec<f64>> {
         let slacks = linear.slacks();
@@ -163,14 +171,20 @@ fn at_blank_predictor(error: Error, predictors: &Predictors) -> Error {
     }
 }
 
+/// A fit that leaves some error to test.
 pub(in crate::methods::regression) fn checked_fit(model: &Model, response: &[f64]) -> Result<Linear> {
+    let linear = fit_even_if_exact(model, response)?;
+    if linear.is_exact() { Err(no_error_left(model.predictors, false)) } else { Ok(linear) }
+}
+
+pub(super) fn fit_even_if_exact(model: &Model, response: &[f64]) -> Result<Linear> {
     require_more_than_terms(response.len() as f64, model.width())?;
     let linear = Linear::fit(&model.design, response);
     if linear.qr.rank() < model.width() {
         let message = "A term is so nearly a combination of the others that it cannot be estimated. Leave out one of the related predictors.";
         return Err(Error::degenerate_data(message).at_role("main", "predictors"));
     }
-    if linear.is_exact() { Err(no_error_left(model.predictors, linear.sst == 0.0)) } else { Ok(linear) }
+    if linear.sst == 0.0 { Err(no_error_left(model.predictors, true)) } else { Ok(linear) }
 }
 
 pub(in crate::methods::regression) fn no_error_left(predictors: &Predictors, is_constant: bool) -> Error {

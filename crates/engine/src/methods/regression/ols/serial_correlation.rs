@@ -5,13 +5,16 @@ use plumbline_stats::regression::linear::Linear;
 use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, NO_GAPS, Sample};
-use crate::methods::common::wording::if_few;
+use crate::methods::common::wording::p_headline;
 use crate::methods::regression::binomial::chi_square_p_value;
-use crate::methods::regression::{examples, literature};
+use crate::methods::regression::soundness::{self, LEAST_OBSERVATIONS};
+use crate::methods::regression::{examples, literature, plots};
 use crate::prelude::*;
 
 /// Rows times lags.
 const MOST_LAG_WORK: f64 = 2e9;
+const CLAIM: Claim =
+    Claim { wrong: "the errors are serially correlated", sound: "the errors can be taken as uncorrelated" };
 
 pub(super) fn method() -> Method {
     Method::simulating(ABOUT, run).example(examples::okun())
@@ -28,7 +31,7 @@ const ALTERNATIVES: &[(&str, &str, Alternative)] = &[
 
 options! {
     struct Options {
-        lagged_response: bool = Setting::flag("A predictor is a lag of the response").help("Only Breusch-Godfrey is then valid, and it decides."),
+        lagged_response: bool = Setting::flag("A predictor is a lag of the response").help("Only Breusch-Godfrey is then valid, and correlated errors bias the coefficients."),
         alternative: Alternative = Setting::choice("Durbin-Watson looks for", ALTERNATIVES),
         max_order: u64 = Setting::whole("Highest order").at_least(1.0).at_most(24.0).default(4).help("Of Durbin-Watson and Breusch-Godfrey."),
         lags: Option<u64> = Setting::whole("Ljung-Box lags").at_least(1.0).optional().help("By default a fifth of the rows, from 1 to 10.").advanced(),
@@ -95,68 +98,47 @@ async fn run(data: LinearRows, options: Options, simulator: Simulator) -> Result
     let lag_row = |(&value, lag): (&f64, usize)| {
         Record::new().count("lag", "Lag", lag).decimal("autocorrelation", "Autocorrelation", value)
     };
-    conclude(&mut report, &tests, correlations[0], rows, &options);
+    let judgement = judgement(&tests, correlations[0], rows, &options);
+    let flagged = plots::tone_of(judgement.verdict());
     report
         .values(values)
-        .key_figures(&["n", "durbin_watson", "durbin_watson_p_value", "ljung_box_p_value", "breusch_godfrey_p_value"])
+        .judge(judgement)
+        .headline(p_headline(tests.breusch_godfrey))
+        .key_figures(&["n", "breusch_godfrey_p_value", "durbin_watson", "durbin_watson_p_value", "ljung_box_p_value"])
         .table("durbin_watson", "Durbin-Watson by order", tests.durbin_watson.iter().zip(1..).map(order_row))
         .folded_table("autocorrelations", "Autocorrelations", correlations.iter().zip(1..).map(lag_row));
-    add_charts(&mut report, &sample, &linear, &correlations);
+    add_charts(&mut report, &sample, &linear, &correlations, flagged);
     Ok(report)
 }
 
-fn conclude(report: &mut Report, tests: &Tests, first_correlation: f64, rows: usize, options: &Options) {
-    let (statistic, first_p_value) = tests.durbin_watson[0];
-    let (name, p_value) = match options.lagged_response {
-        true => ("Breusch-Godfrey".to_owned(), tests.breusch_godfrey),
-        false => (format!("Durbin-Watson {}", format::fixed(statistic, 2)), first_p_value),
-    };
-    let higher = tests
-        .durbin_watson
-        .iter()
-        .zip(1..)
-        .skip(1)
-        .map(|(test, order)| (format!("Durbin-Watson of order {order}"), test.1));
-    let others = [("Ljung-Box".to_owned(), tests.ljung_box), ("Breusch-Godfrey".to_owned(), tests.breusch_godfrey)]
-        .into_iter()
-        .chain(higher);
-    let rejecting =
-        format::list(others.filter(|test| !options.lagged_response && test.1 < options.alpha).map(|test| test.0));
-    let (test, correlation) = (format!("{name}, {}", format::p_clause(p_value)), format::fixed(first_correlation, 2));
-    let (verdict, finding) = match () {
-        () if p_value < options.alpha => {
-            let harm = if options.lagged_response {
-                "With a lagged response this biases the coefficients"
-            } else {
-                "Classical standard errors do not hold: use Newey-West"
-            };
-            (
-                Verdict::Fail,
-                format!(
-                    "The errors are serially correlated ({test}), by {correlation} from one row to the next. {harm}."
-                ),
-            )
-        }
-        () if !rejecting.is_empty() => (
-            Verdict::Warn,
-            format!(
-                "The first-order test does not reject ({test}; autocorrelation {correlation}), but independent errors are rejected by {rejecting}."
-            ),
-        ),
-        () => {
-            let weak = if_few(rows as f64, &format::counted(rows as f64, "row"));
-            (
-                Verdict::Pass,
-                format!(
-                    "No serial correlation shows in the errors ({test}; first autocorrelation {correlation}).{weak}"
-                ),
-            )
-        }
-    };
-    report.conclude(verdict, finding).headline(format::p_clause(p_value));
+fn judgement(tests: &Tests, first_correlation: f64, rows: usize, options: &Options) -> Judgement {
+    let (durbin_watson, durbin_watson_p_value) = tests.durbin_watson[0];
+    let residuals = format!(
+        "the {} have a first autocorrelation of {}",
+        format::counted(rows as f64, "residual"),
+        format::fixed(first_correlation, 2)
+    );
+    let figures = format!("{residuals} (Breusch-Godfrey, {})", format::p_clause(tests.breusch_godfrey));
+    let lags = format::counted(options.max_order as f64, "lag");
+    let mut judgement = Judgement::new(options.alpha, CLAIM, figures);
+    judgement
+        .family([Test::new(tests.breusch_godfrey, format!("{residuals}, and Breusch-Godfrey's test covers {lags}"))]);
+    judgement.floor(rows as f64, LEAST_OBSERVATIONS, "observation");
+    if judgement.verdict() >= Verdict::Warn {
+        judgement.remark(if options.lagged_response {
+            "With a lagged response among the predictors, such errors bias the coefficients."
+        } else {
+            "Classical standard errors do not hold for such errors: use Newey-West."
+        });
+    } else if durbin_watson_p_value < options.alpha && !options.lagged_response {
+        let (statistic, test) = (format::fixed(durbin_watson, 2), format::p_clause(durbin_watson_p_value));
+        judgement.remark(format!("Durbin-Watson is {statistic} ({test}), but that test only informs."));
+    }
+    judgement
 }
 
-fn add_charts(report: &mut Report, sample: &Sample, linear: &Linear, correlations: &[f64]) {
+/// `flagged` is the tone of a bar outside the band.
+fn add_charts(report: &mut Report, sample: &Sample, linear: &Linear, correlations: &[f64], flagged: Option<Tone>) {
     let (axis, places) = sample.time_axis();
     let residuals = charts::long_line(places.len(), |row| (row as f64, linear.unit * linear.residuals[row]));
     let point = |(row, residual): (f64, f64)| {
@@ -168,9 +150,8 @@ fn add_charts(report: &mut Report, sample: &Sample, linear: &Linear, correlation
         .horizontal("", Tone::Muted, 0.0)
         .layer("Residual", Mark::Line, Tone::Primary, residuals.into_iter().map(point));
     let limit = 1.96 / (places.len() as f64).sqrt();
-    let bar = |(place, &value): (usize, &f64)| {
-        Point::from((place, value)).with_tone((value.abs() > limit).then_some(Tone::Fail))
-    };
+    let bar =
+        |(place, &value): (usize, &f64)| Point::from((place, value)).with_tone(flagged.filter(|_| value.abs() > limit));
     let lags = Axis::categories("Lag", (1..=correlations.len()).map(|lag| lag.to_string()));
     let bars = Chart::new("Autocorrelations of the residuals", lags, Axis::linear("Autocorrelation", Unit::Decimal))
         .described("The correlation of residuals at each distance, with the band that holds 95% of those of independent errors.")
@@ -194,15 +175,16 @@ const ABOUT: About = About {
              freedom for each lag.",
         ],
         reading: &[
-            "The verdict is fail if Durbin-Watson of order 1 rejects, and warn if only another test does. The statistic is near 2 for \
-             independent errors, and lower for positive correlation.",
+            "Only Breusch-Godfrey judges: the verdict is fail if its p-value is below `alpha`, and warn if it is below twice that. The \
+             other tests inform. Durbin-Watson is near 2 for independent errors, and lower for positive correlation.",
+            soundness::LINEAR_FLOOR,
         ],
         limits: &[
             "The rows must be evenly spaced in time, and a missing value inside the series is refused. Exact p-values assume normal errors.",
         ],
         departures: &[
-            "Cho et al. do not warn that a lagged response among the predictors invalidates Durbin-Watson. We add Breusch-Godfrey for \
-             that case, and give exact p-values in place of tabulated bounds, which can be inconclusive.",
+            "Cho et al. do not warn that a lagged response among the predictors invalidates Durbin-Watson. We judge by Breusch-Godfrey, \
+             which holds there too, and give exact p-values in place of tabulated bounds, which can be inconclusive.",
         ],
         literature: &[
             "Durbin and Watson (1971), Testing for serial correlation in least squares regression III.",

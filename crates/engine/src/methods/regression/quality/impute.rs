@@ -17,6 +17,8 @@ use crate::prelude::*;
 
 /// Imputations times the work of one.
 const MOST_WORK: f64 = 1e12;
+/// Fewer complete rows have standard errors so wide that any shift looks small.
+const LEAST_COMPLETE_ROWS: usize = 20;
 
 pub(super) fn method() -> Method {
     let predictors = ["duration", "amount", "age"].map(|name| ("predictors", name));
@@ -150,6 +152,13 @@ async fn run(data: GappyRows, options: Options, simulator: Simulator) -> Result<
             format::counted(rows as f64, "row")
         );
         report.conclude(Verdict::Pass, finding).headline("no gaps");
+    } else if complete.len() < LEAST_COMPLETE_ROWS && shifts.largest() <= options.max_shift {
+        let finding = format!(
+            "The data do not settle whether the gaps matter. The {} complete rows leave the coefficients so uncertain that a large \
+             shift is not excluded, and it takes at least {LEAST_COMPLETE_ROWS}.",
+            complete.len()
+        );
+        report.conclude(Verdict::Inconclusive, finding).headline("few rows");
     } else {
         let remedy = format!("Bringing in the {}", format::counted((rows - complete.len()) as f64, "incomplete row"));
         let closing = " EM and multiple imputation both assume that the gaps are missing at random given the other columns, and that those are roughly normal.";
@@ -219,7 +228,8 @@ const ABOUT: About = About {
              variance between them.",
         ],
         reading: &[
-            "The verdict is warn if a shift exceeds `max_shift`. The default of one standard error is our choice.",
+            "The verdict is warn if a shift exceeds `max_shift`. The default of one standard error is our choice. With gaps, a pass \
+             needs 20 complete rows.",
         ],
         limits: &[
             "Neither remedy helps if a gap depends on the missing value itself. Imputed values are not rounded or bounded. A row that \

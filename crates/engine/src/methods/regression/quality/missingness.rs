@@ -7,6 +7,7 @@ use crate::methods::regression::binomial::chi_square_p_value;
 use crate::methods::regression::literature;
 use crate::methods::regression::predictors::Predictors;
 use crate::methods::regression::roles::{self, Categories, Numbers};
+use crate::methods::regression::row_lists::LISTED_BY_DEFAULT;
 use crate::prelude::*;
 
 const MOST_OUTCOMES: usize = 50;
@@ -143,8 +144,15 @@ fn run(data: GappyRows, options: Options) -> Result<Report> {
         .values(values)
         .key_figures(&["n", "incomplete_rate", "missing_cells", "patterns", "little_p_value"])
         .table("columns", "By column", columns.iter().map(column_row))
-        .folded_table("patterns", "Patterns of gaps", patterns.iter().map(pattern_row))
+        .folded_table("patterns", "Patterns of gaps", patterns.iter().take(LISTED_BY_DEFAULT).map(pattern_row))
         .chart(pattern_grid(&names, &patterns));
+    if patterns.len() > LISTED_BY_DEFAULT {
+        let [shown, all] = [LISTED_BY_DEFAULT, patterns.len()].map(|count| format::count(count as f64));
+        report.warn(
+            "rows_not_listed",
+            format!("The table lists the commonest {shown} of {all} patterns. Every figure rests on all of them."),
+        );
+    }
     if let Some(outcome) = outcome {
         add_by_outcome(&mut report, &columns, table.rows.column("outcome"), &outcome.names);
     }

@@ -163,7 +163,8 @@ impl<'a> Profile<'a> {
     }
 }
 
-/// One kind of fault: its warning's code, a phrase for the finding, and where it is.
+/// One kind of fault: its warning's code, a phrase for the finding, and where it is. One whose verdict is `Info` is
+/// told, but gives no colour.
 struct Fault {
     code: &'static str,
     verdict: Verdict,
@@ -197,6 +198,8 @@ fn faults(
         Some(format!("{}: {}", format::percent(rate), rows_named(&rows)?))
     });
     let counted = |count: usize, noun: &str| format::counted(count as f64, noun);
+    // Without a column that tells most rows apart, two like obligors make two equal rows.
+    let rows_should_differ = profiles.iter().any(|profile| 2 * profile.distinct > file.rows.count());
     let mut faults = vec![
         fault("negative_values", Verdict::Fail, counted(negatives, "forbidden negative"), negative),
         fault(
@@ -213,11 +216,11 @@ fn faults(
         ),
         fault(
             "duplicate_rows",
-            Verdict::Warn,
+            if rows_should_differ { Verdict::Warn } else { Verdict::Info },
             counted(file.repeated_rows.len(), "repeated row"),
             rows_named(&file.repeated_rows).into_iter().collect(),
         ),
-        fault("constant_column", Verdict::Warn, counted(constant.len(), "constant column"), constant),
+        fault("constant_column", Verdict::Info, counted(constant.len(), "constant column"), constant),
         fault(
             "high_missing",
             Verdict::Warn,
@@ -255,23 +258,6 @@ fn run(file: File, options: Options) -> Result<Report> {
         report.warn(fault.code, format!("{}: {}.", fault.phrase, format::list(&fault.places)));
     }
     let outliers: usize = profiles.iter().map(|profile| profile.outliers).sum();
-    let size = format!(
-        "{} and {}",
-        format::counted(file.rows.count() as f64, "row"),
-        format::counted(profiles.len() as f64, "column")
-    );
-    let mut finding = match &faults[..] {
-        [] => format!("The checks find no fault in {size}."),
-        _ => format!("In {size}, the checks find {}.", format::list(faults.iter().map(|fault| &fault.phrase))),
-    };
-    if let Some(most) = profiles.iter().max_by_key(|profile| profile.outliers).filter(|_| outliers > 0) {
-        let share = if most.outliers == outliers {
-            "in".to_owned()
-        } else {
-            format!("{} of them in", format::count(most.outliers as f64))
-        };
-        finding += &format!(" Worth a look: {}, {share} {}.", format::counted(outliers as f64, "outlier"), most.name);
-    }
     let values = Record::new()
         .count("n", "Rows", file.rows.count())
         .count("columns", "Columns", profiles.len())
@@ -280,18 +266,45 @@ fn run(file: File, options: Options) -> Result<Report> {
         .count("forbidden_negatives", "Forbidden negatives", negatives)
         .count("duplicate_rows", "Repeated rows", file.repeated_rows.len())
         .count("duplicate_keys", "Repeated keys", repeated_keys.len());
-    report
-        .conclude(faults.iter().map(|fault| fault.verdict).max().unwrap_or(Verdict::Pass), finding)
-        .headline(if faults.is_empty() {
-            "no faults".to_owned()
-        } else {
-            format::counted(faults.len() as f64, "finding")
-        })
-        .values(values)
-        .key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"])
-        .table("columns", "Columns", passes::over(&profiles, cells).map(Profile::row));
+    conclude(&mut report, &faults, &profiles, file.rows.count());
+    report.values(values).key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"]).table(
+        "columns",
+        "Columns",
+        passes::over(&profiles, cells).map(Profile::row),
+    );
     profile_charts::add(&mut report, &profiles, options.max_missing);
     Ok(report)
+}
+
+fn conclude(report: &mut Report, faults: &[Fault], profiles: &[Profile], rows: usize) {
+    let (notes, faults): (Vec<&Fault>, Vec<&Fault>) = faults.iter().partition(|fault| fault.verdict == Verdict::Info);
+    let phrases = |faults: &[&Fault]| format::list(faults.iter().map(|fault| &fault.phrase));
+    let size =
+        format!("{} and {}", format::counted(rows as f64, "row"), format::counted(profiles.len() as f64, "column"));
+    let mut finding = match faults[..] {
+        [] => format!("The checks find no fault in {size}."),
+        _ => format!("In {size}, the checks find {}.", phrases(&faults)),
+    };
+    if !notes.is_empty() {
+        finding += &format!(" The file has {}, which need not be a fault.", phrases(&notes));
+    }
+    if notes.iter().any(|note| note.code == "duplicate_rows") {
+        finding += " No column tells most rows apart, so equal rows may belong to different obligors.";
+    }
+    let outliers: usize = profiles.iter().map(|profile| profile.outliers).sum();
+    if let Some(most) = profiles.iter().max_by_key(|profile| profile.outliers).filter(|_| outliers > 0) {
+        let share = if most.outliers == outliers {
+            "in".to_owned()
+        } else {
+            format!("{} of them in", format::count(most.outliers as f64))
+        };
+        finding += &format!(" Worth a look: {}, {share} {}.", format::counted(outliers as f64, "outlier"), most.name);
+    }
+    let headline =
+        if faults.is_empty() { "no faults".to_owned() } else { format::counted(faults.len() as f64, "finding") };
+    report
+        .conclude(faults.iter().map(|fault| fault.verdict).max().unwrap_or(Verdict::Pass), finding)
+        .headline(headline);
 }
 
 const ABOUT: About = About {
@@ -307,8 +320,11 @@ const ABOUT: About = About {
              columns. Two missing cells count as equal.",
         ],
         reading: &[
-            "The verdict is fail on a forbidden negative, a repeated key or a mixed column. It is warn on a repeated row, a constant column \
-             or too many missing cells. Outliers only inform: in a skewed column such as a balance they are often real.",
+            "The verdict is fail on a forbidden negative, a repeated key or a mixed column. It is warn on too many missing cells, \
+             and on a repeated row if a profiled column, such as an ID or an amount, has more distinct values than half the rows. \
+             Without such a column, equal rows may be different obligors, and only inform.",
+            "Constant columns inform, since a file for one date has one. So do outliers: in a skewed column such as a balance they are \
+             often real.",
         ],
         limits: &[
             "A profile cannot show that a plausible value is wrong or that rows are absent: reconcile totals with the source system. \

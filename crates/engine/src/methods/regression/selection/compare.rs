@@ -8,6 +8,9 @@ use crate::methods::regression::roles::{self, Family};
 use crate::methods::regression::{examples, literature};
 use crate::prelude::*;
 
+/// On fewer observations, no model could be clearly better.
+const LEAST_TO_PASS: f64 = 10.0;
+
 pub(super) fn method() -> Method {
     Method::simulating(ABOUT, run).example(examples::candidates())
 }
@@ -155,8 +158,18 @@ async fn run(data: BinomialRows, options: Options, simulator: Simulator) -> Resu
         .described("Each model's AIC and BIC above the least of each. The best model has no bar.")
         .layer("AIC", Mark::Bars, Tone::Primary, bars(&by_aic))
         .layer("BIC", Mark::Bars, Tone::Second, bars(&by_bic));
+    let (verdict, caveat) = if is_beaten {
+        (Verdict::Warn, "")
+    } else if size < LEAST_TO_PASS {
+        (
+            Verdict::Inconclusive,
+            " A better model is not excluded, since it takes at least 10 observations to tell models apart.",
+        )
+    } else {
+        (Verdict::Pass, "")
+    };
     report
-        .conclude(if is_beaten { Verdict::Warn } else { Verdict::Pass }, format!("{on_aic} {on_bic}"))
+        .conclude(verdict, format!("{on_aic} {on_bic}{caveat}"))
         .headline(format!("model {} best", by_aic.best + 1))
         .values(values.count("best_aic", "Best model by AIC", by_aic.best + 1).count(
             "best_bic",
@@ -211,7 +224,8 @@ const ABOUT: About = About {
              The evidence of BIC against a model is weak below 2, positive from 2, strong from 6 and very strong from 10.",
         ],
         reading: &[
-            "The verdict is warn if another model is preferred to the first by AIC. BIC charges more for each term, and picks smaller models.",
+            "The verdict is warn if another model is preferred to the first by AIC. Otherwise it is pass, or inconclusive under 10 observations. \
+             BIC charges more for each term, and picks smaller models.",
         ],
         limits: &[
             "The criteria rank the models given, all of which may be poor. They know nothing of expected signs or of business sense.",

@@ -2,7 +2,7 @@ use plumbline_stats::regression::variance_inflation::Collinearity;
 
 use crate::methods::regression::predictors::{Model, Predictors, require_more_than_terms};
 use crate::methods::regression::roles::{self, Categories, Numbers};
-use crate::methods::regression::{examples, literature};
+use crate::methods::regression::{examples, literature, plots};
 use crate::prelude::*;
 
 const MOST_MAPPED_TERMS: usize = 60;
@@ -139,11 +139,7 @@ fn conclude(report: &mut Report, model: &Model, columns: &[Inflation], largest: 
 
 fn bar_chart(columns: &[Inflation], options: &Options) -> Chart {
     let bar = |(place, column): (usize, &Inflation)| {
-        let tone = match column.rating(options).1 {
-            Verdict::Fail => Some(Tone::Fail),
-            Verdict::Warn => Some(Tone::Warn),
-            _ => None,
-        };
+        let tone = plots::tone_of(column.rating(options).1);
         Some(Point::from((place, column.adjusted()?)).with_tone(tone))
     };
     Chart::new(

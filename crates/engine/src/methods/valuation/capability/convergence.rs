@@ -4,6 +4,9 @@ use plumbline_stats::numerics::normal;
 use crate::methods::valuation::wording;
 use crate::prelude::*;
 
+/// Fewer trials leave their own deviation too uncertain.
+const LEAST_TO_PASS: usize = 30;
+
 pub(super) fn method() -> Method {
     let example = Example::new("Synthetic payoffs of an option in 1,000 trials.")
         .main("option_trials.csv", &[("value", "payoff")]);
@@ -83,6 +86,14 @@ fn run(trials: Trials, options: Options) -> Result<Report> {
     );
     let (verdict, judgement) = match absolute.into_iter().chain(relative).reduce(f64::max) {
         None => (Verdict::Info, String::new()),
+        Some(most) if most <= count as f64 && count < LEAST_TO_PASS => (
+            Verdict::Inconclusive,
+            format!(" That looks precise enough, but the true deviation could be far larger. It takes at least {LEAST_TO_PASS} trials."),
+        ),
+        Some(most) if most <= count as f64 && all.sd() == 0.0 => (
+            Verdict::Inconclusive,
+            " Every trial has the same value, so a rare outcome may not have been drawn yet. Add trials until one differs.".to_owned(),
+        ),
         Some(most) if most <= count as f64 => {
             (Verdict::Pass, format!(" That is precise enough: {} trials would do.", format::count(most)))
         }
@@ -142,7 +153,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             "The verdict is pass if there are enough trials for every precision given, and fail otherwise. Halving \
-             the interval takes four times the trials.",
+             the interval takes four times the trials. With under 30 trials, or if all have one value, a pass becomes \
+             inconclusive.",
         ],
         limits: &[
             "Trials must be independent, so this is no test of quasi-random numbers. It measures sampling error alone, \

@@ -1,10 +1,13 @@
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::data::normality::AndersonDarling;
 use plumbline_stats::data::quantile;
+use plumbline_stats::valuation::capability;
 
+use super::strata;
 use crate::methods::common::groups;
 use crate::methods::market::sample_charts;
-use crate::methods::valuation::block::{self, Block, BlockOptions, Limits};
+use crate::methods::valuation::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
+use crate::methods::valuation::block::{self, Block, BlockOptions};
 use crate::methods::valuation::{cells, trade_terms, wording};
 use crate::prelude::*;
 
@@ -54,7 +57,6 @@ options! {
             .default(0.1)
             .help("Sets the sample size needed.")
             .advanced(),
-        alpha: f64 = Setting::alpha().advanced(),
     }
 }
 
@@ -76,20 +78,23 @@ fn check_roles(analysis: &Analysis) -> Result<()> {
     }
 }
 
-/// Each usable row with its error.
-fn errors(data: &Valuations, is_relative: bool) -> (Vec<usize>, Vec<f64>) {
-    let error = |row: cells::Row| {
+fn differences(data: &Valuations, is_relative: bool) -> Vec<Difference> {
+    let difference = |row: cells::Row| {
+        let index = row.index;
         if let Some((duration, rate_error)) = row.given(&data.duration).zip(row.given(&data.rate_error)) {
-            return Some((row.index, -duration * rate_error));
+            return Some(Difference { index, amount: None, error: Some(-duration * rate_error), divisor: 1.0 });
         }
         let (model, benchmark) = row.given(&data.model).zip(row.given(&data.benchmark))?;
         let divisor = row.given(&data.scale).unwrap_or(if is_relative { benchmark } else { 1.0 }).abs();
-        (divisor > 0.0).then(|| (row.index, (model - benchmark) / divisor))
+        let amount = model - benchmark;
+        Some(Difference { index, amount: Some(amount), error: (divisor > 0.0).then(|| amount / divisor), divisor })
     };
-    cells::each(&data.rows).filter_map(error).unzip()
+    cells::each(&data.rows).filter_map(difference).collect()
 }
 
-fn run(data: Valuations, (options, block_options): (Options, BlockOptions)) -> Result<Report> {
+type AllOptions = (Options, (AgreementOptions, BlockOptions));
+
+fn run(data: Valuations, (options, (agreement_options, block_options)): AllOptions) -> Result<Report> {
     let (mut report, is_relative) = (Report::default(), options.tolerance_type && data.scale.is_none());
     let unit = if is_relative { Unit::Percent } else { Unit::Number };
     let limits = block_options.limits(options.tolerance.or(is_relative.then_some(0.01)), unit)?;
@@ -97,7 +102,11 @@ fn run(data: Valuations, (options, block_options): (Options, BlockOptions)) -> R
         report.warn("default_tolerance", "No tolerance is set, so 1% is used. The model's users should choose it.");
     }
     data.rows.require(2)?;
-    let (rows, errors) = errors(&data, is_relative);
+    let differences = differences(&data, is_relative);
+    wording::computable(differences.iter().filter_map(|one| one.amount.filter(|amount| !amount.is_finite())))?;
+    let measured: Vec<&Difference> = differences.iter().filter(|one| one.error.is_some()).collect();
+    let rows: Vec<usize> = measured.iter().map(|one| one.index).collect();
+    let errors: Vec<f64> = measured.iter().filter_map(|one| one.error).collect();
     if rows.len() < data.rows.count() {
         let (count, divisor) =
             (wording::counted(data.rows.count() - rows.len(), "row"), if is_relative { "benchmark" } else { "scale" });
@@ -118,38 +127,54 @@ fn run(data: Valuations, (options, block_options): (Options, BlockOptions)) -> R
     report.values(
         Record::new()
             .percent("defect_rate", "Defect rate, if normal", figures.defect_rate())
-            .percent("defect_bound", "Bound on the defect rate", figures.defect_bound())
+            .percent("defect_bound", "Bound on the defect rate", capability::defect_bound(figures.index))
             .count("sample_size_needed", "Sample size needed", size_needed),
     );
-    describe_shape(&errors, &block, options.alpha, &mut report);
+    describe_shape(&errors, &block, agreement_options.alpha, &mut report);
 
-    let mut finding = format!("The model's errors against the {} {}", options.kind, block.sentence());
-    let mut verdict = block.verdict;
+    let label = |index: usize| {
+        let row = cells::Row { rows: &data.rows, index };
+        row.label(&data.trade).map_or_else(|| data.rows.data_row(index).to_string(), str::to_owned)
+    };
+    let noun = if data.trade.is_some() { "trade" } else { "row" };
+    let agreement = Agreement {
+        block: &block,
+        differences: &differences,
+        options: &agreement_options,
+        demand: Demand::FIRM,
+        subject: format!("the model's errors against the {}", options.kind),
+        reference: format!("the {}", options.kind),
+        name: &|index| format!("{noun} {}", wording::label(&label(index))),
+    };
+    let mut judgement = agreement.judgement(&mut report);
     if let Some(strata) = &data.stratum {
         groups::check_count(&data.rows, "stratum", strata)?;
-        if let Some(weak) = judge_strata(&strata.on_rows(&rows), &errors, limits, &mut report)? {
-            finding += &format!(" It fails in {weak}.");
-            report.warn("weak_stratum", format!("The errors fail on their own in {weak}."));
-            verdict = verdict.max(Verdict::Warn);
+        if let Some(weak) = strata::judge(&strata.on_rows(&rows), &measured, &agreement, &mut report)? {
+            let sentence = format!("The errors fail on their own in {weak}.");
+            report.warn("weak_stratum", &sentence);
+            if judgement.verdict() < Verdict::Warn {
+                judgement.broken_rule(Verdict::Warn, format!("{sentence} Overall, {}.", agreement.figures()));
+            } else {
+                judgement.remark(sentence);
+            }
         }
     }
-    let record =
-        |(&index, &error): (&usize, &f64)| {
-            let row = cells::Row { rows: &data.rows, index };
-            let name = row.label(&data.trade).map_or_else(|| data.rows.data_row(index).to_string(), str::to_owned);
-            let limit = |duration: f64| (duration != 0.0).then(|| limits.lower.min(limits.upper) / duration.abs());
-            Record::new()
-                .text("trade", if data.trade.is_some() { "Trade" } else { "Row" }, name)
-                .in_unit(unit, "error", "Error", error)
-                .and(row.given(&data.duration).map(|duration| {
-                    Record::new().percent("rate_limit", "Largest tolerable rate error", limit(duration))
-                }))
-        };
+    let record = |difference: &&Difference| {
+        let row = cells::Row { rows: &data.rows, index: difference.index };
+        let limit = |duration: f64| (duration != 0.0).then(|| limits.lower.min(limits.upper) / duration.abs());
+        let rate_limit =
+            |duration| Record::new().percent("rate_limit", "Largest tolerable rate error", limit(duration));
+        Record::new()
+            .text("trade", if data.trade.is_some() { "Trade" } else { "Row" }, label(difference.index))
+            .in_unit(unit, "error", "Error", difference.error)
+            .and(difference.amount.map(|amount| Record::new().number("difference", "Difference", amount)))
+            .and(row.given(&data.duration).map(rate_limit))
+    };
     report
-        .conclude(verdict, finding)
-        .headline(block.headline())
+        .judge(judgement)
+        .headline(agreement.headline())
         .key_figures(&["index", "mean_error", "sd_error", "outside", "n"])
-        .folded_table("errors", "Errors", rows.iter().zip(&errors).map(record));
+        .folded_table("errors", "Errors", measured.iter().map(record));
     Ok(report)
 }
 
@@ -192,43 +217,6 @@ fn describe_shape(errors: &[f64], block: &Block, alpha: f64, report: &mut Report
     }
 }
 
-/// Adds the table and the chart, and names the strata that fail.
-fn judge_strata(strata: &Labels, errors: &[f64], limits: Limits, report: &mut Report) -> Result<Option<String>> {
-    let judge = |rows: &Vec<usize>| limits.judge(&rows.iter().map(|&row| errors[row]).collect::<Vec<_>>());
-    let blocks = groups::rows_by_label(strata).iter().map(judge).collect::<Result<Vec<_>>>()?;
-    let record = |(name, Block { figures, verdict, .. }): (&String, &Block)| {
-        Record::new()
-            .text("stratum", "Stratum", name)
-            .count("n", "Trades", figures.count)
-            .in_unit(limits.unit, "mean_error", "Mean error", figures.mean)
-            .in_unit(limits.unit, "sd_error", "Deviation", figures.sd)
-            .decimal("index", "Index", figures.index)
-            .count("outside", "Outside", figures.outside)
-            .term("verdict", "Verdict", block::verdict_name(*verdict))
-    };
-    let dot = |(position, Block { figures, verdict, .. }): (usize, &Block)| {
-        let half = figures.half_width(figures.count as f64, limits.confidence);
-        let tone =
-            [(Verdict::Warn, Tone::Warn), (Verdict::Fail, Tone::Fail)].into_iter().find(|pair| pair.0 == *verdict);
-        Point::from((position, figures.index))
-            .with_interval(figures.index - half, figures.index + half)
-            .with_tone(tone.map(|pair| pair.1))
-    };
-    let chart = Chart::new(
-        "Index by stratum",
-        Axis::categories("Stratum", &strata.names),
-        Axis::linear("Capability index", Unit::Number),
-    )
-    .described("Each stratum's index with its interval, against the levels that pass and warn.")
-    .square()
-    .layer("", Mark::Dots, Tone::Primary, blocks.iter().enumerate().map(dot))
-    .horizontal("Pass", Tone::Pass, limits.pass_index)
-    .horizontal("Minimum", Tone::Fail, limits.warn_index);
-    report.table("strata", "By stratum", strata.names.iter().zip(&blocks).map(record)).chart(chart);
-    let failing = strata.names.iter().zip(&blocks).filter(|(_, block)| block.verdict == Verdict::Fail);
-    Ok(Some(format::list(failing.map(|(name, _)| wording::label(name)))).filter(|names| !names.is_empty()))
-}
-
 const ABOUT: About = About {
     id: "capability.index",
     title: "Capability and replicability index",
@@ -245,6 +233,8 @@ const ABOUT: About = About {
         ],
         reading: &[
             block::READING_HELP,
+            agreement::FIRM_HELP,
+            agreement::READING_HELP,
             "A stratum that fails turns a pass into a warning: a good book can hide a bad desk.",
         ],
         limits: &[

@@ -3,6 +3,7 @@
 mod convergence;
 mod index;
 mod sample;
+mod strata;
 mod thresholds;
 
 use crate::prelude::*;

@@ -145,6 +145,23 @@ fn test<'a>(trades: &'a Trades, rules: &[Option<Rule>]) -> Result<Vec<Tested<'a>
     Ok(tested)
 }
 
+/// A trade that lacks its risk measure must not buy a pass.
+fn check_untested(trades: &Trades, tested: &[Tested], report: &mut Report) {
+    let mut differences: Vec<f64> =
+        trades.model.iter().zip(&trades.benchmark).map(|(model, second)| model - second).collect();
+    tested.iter().for_each(|trade| differences[trade.row.index] = 0.0);
+    let (index, difference) = wording::largest(differences);
+    if difference.is_finite() && tested.iter().all(|trade| difference.abs() > trade.limit) {
+        report.left_out_rows_matter(format!(
+            "Trade {} is {} {} the second valuation, more than any other trade's limit, but lacks its risk measure. Fill \
+             that in to test it.",
+            wording::label(cells::Row { rows: &trades.rows, index }.name(&trades.trade)),
+            format::number(difference.abs()),
+            wording::above_or_below(difference),
+        ));
+    }
+}
+
 fn run(Tables { main: trades, rules: own }: Tables, options: Options) -> Result<Report> {
     trades.rows.require(1)?;
     groups::check_count(&trades.rows, "type", &trades.r#type)?;
@@ -157,6 +174,7 @@ fn run(Tables { main: trades, rules: own }: Tables, options: Options) -> Result<
     if tested.len() < trades.rows.count() {
         let count = wording::counted(trades.rows.count() - tested.len(), "trade");
         report.warn("rows_dropped", format!("Left out for lack of the risk measure that the type needs: {count}."));
+        check_untested(&trades, &tested, &mut report);
     }
 
     let types = trades.r#type.on_rows(&tested.iter().map(|trade| trade.row.index).collect::<Vec<_>>());
@@ -267,6 +285,8 @@ const ABOUT: About = About {
             "The verdict is fail if the share of breaches is above `max_breach_rate`, warn if any trade is past its \
              limit, and pass otherwise. The index is that of `capability.index` on difference over limit, with a \
              tolerance of 1, and is for information.",
+            "A trade that lacks its risk measure is left out. If it differs by more than every other trade's limit, a \
+             pass becomes inconclusive.",
         ],
         limits: &[
             "The built-in rules are one bank's. Cho et al. define neither FX01 nor vega, so use the units and rules \

@@ -1,11 +1,17 @@
+use plumbline_stats::data::estimate::Estimate;
 use plumbline_stats::data::mean_test::{self, Alternative, MeanTest};
 use plumbline_stats::data::moments;
+use plumbline_stats::data::ratio_test::RatioTest;
 
+use crate::judge::{Claim, Judgement, Level, Observed};
 use crate::methods::common::groups;
 use crate::methods::valuation::block::{self, BlockOptions};
 use crate::methods::valuation::cells::{self, optional};
 use crate::methods::valuation::{examples, wording};
 use crate::prelude::*;
+
+const LEAST_LOSSES: usize = 10;
+const CLAIM: Claim = Claim { wrong: "the CVA is too low", sound: "the CVA is high enough" };
 
 pub(super) fn method() -> Method {
     let example =
@@ -26,6 +32,7 @@ columns! {
 options! {
     struct Options {
         alpha: f64 = Setting::alpha(),
+        material: f64 = Setting::material_ratio(2.0),
         tolerance: Option<f64> = block::tolerance("Of (CVA − loss) / CVA. Without one there is no capability index."),
     }
 }
@@ -73,18 +80,8 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
         report.explain_undefined("undefined_value", "CVA less loss is the same in every row, so there is no t test.");
     }
 
-    let clause = if p_value.is_nan() { String::new() } else { format!(" ({})", format::p_clause(p_value)) };
-    let (mut verdict, standing) = match () {
-        () if p_value < options.alpha => (Verdict::Fail, "significantly more than it covered"),
-        () if all.loss > all.cva => (Verdict::Warn, "more than it covered, though not significantly"),
-        () => (Verdict::Pass, "so the CVA covered them"),
-    };
-    let mut finding = format!(
-        "Losses were {} of the CVA held, {standing}{clause}. They exceeded it in {} of {}.",
-        format::percent(all.loss / all.cva),
-        format::count(all.shortfalls as f64),
-        wording::counted(all.count, "portfolio")
-    );
+    let losses = history.loss.iter().filter(|&&loss| loss > 0.0).count();
+    let mut judgement = judge(&all, &margins, losses, &options);
     let names = history.regime.as_ref().map_or(&[][..], |regime| &regime.names);
     let mut members = vec![Vec::new(); names.len() + 1];
     for row in cells::each(&history.rows) {
@@ -100,7 +97,7 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
             totals.iter().filter(|(_, totals)| totals.loss > totals.cva).map(|regime| regime.0),
         ) {
             report.warn("regime_shortfall", format!("Total losses exceeded the total CVA under {named}."));
-            finding += &format!(" It fell short under {named}.");
+            judgement.remark(format!("Losses exceeded the CVA under {named}, which is not tested by itself."));
         }
         report.table(
             "regimes",
@@ -108,22 +105,21 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
             totals.iter().map(|(name, totals)| Record::new().text("regime", "Regime", *name).and(totals.record())),
         );
     }
-    if let few @ ..5 = history.loss.iter().filter(|&&loss| loss > 0.0).count() {
-        report.warn(
-            "few_losses",
-            format!("There is a loss in {}. Under 5 say little about the CVA.", wording::counted(few, "row")),
-        );
-        finding += " Too few had any loss for this to be much evidence.";
-    }
-    if report.has_warning(&["regime_shortfall", "few_losses"]) {
-        verdict = verdict.max(Verdict::Warn);
+    if losses < LEAST_LOSSES {
+        let message =
+            format!("There is a loss in {}. Under 10 say little about the CVA.", wording::counted(losses, "row"));
+        report.warn("few_losses", message);
     }
     if let Some(limits) = limits {
         let block =
             limits.judge(&margins.iter().zip(&history.cva).map(|(margin, cva)| margin / cva).collect::<Vec<_>>())?;
         block.report(&mut report);
-        finding += &format!(" The unused shares of the CVA {}", block.sentence());
-        verdict = verdict.max(block.verdict);
+        let sentence = format!("The unused shares of the CVA {}", block.sentence());
+        if block.verdict == Verdict::Pass {
+            judgement.remark(sentence);
+        } else {
+            judgement.broken_rule(block.verdict, sentence);
+        }
     }
 
     let top = moments::extremes(history.cva.iter().copied()).1;
@@ -144,11 +140,38 @@ fn run(history: History, (options, block_options): (Options, BlockOptions)) -> R
         )
     });
     report
-        .conclude(verdict, finding)
+        .judge(judgement)
         .headline(format!("{} used", format::percent(all.loss / all.cva)))
-        .key_figures(&["loss_ratio", "p_value", "shortfalls", "index", "n"])
+        .key_figures(&["loss_ratio", "bound", "p_value", "index", "n"])
         .chart(chart);
     Ok(report)
+}
+
+/// `margins` are CVA less loss, and `losses` counts the rows that have one.
+fn judge(all: &Totals, margins: &[f64], losses: usize, options: &Options) -> Judgement {
+    let level = Level {
+        truth: "the true mean loss",
+        estimate: "the CVA",
+        too_prudent: "the CVA is far above the losses",
+        material: options.material,
+    };
+    let evidence = format!(
+        "losses were {} of the CVA held, and exceeded it in {} of {}",
+        format::percent(all.loss / all.cva),
+        format::count(all.shortfalls as f64),
+        wording::counted(all.count, "portfolio")
+    );
+    let margin = Estimate::of_mean(margins);
+    let shortfall = Estimate { value: -margin.value, ..margin };
+    let test = RatioTest::of_losses(&shortfall, all.cva / all.count as f64, options.alpha);
+    let mut judgement = Judgement::new(options.alpha, CLAIM, &evidence);
+    judgement.whole(&level, &Observed { test, place: String::new(), evidence }, None);
+    judgement.bound(level.bound(&test).resting_on(all.count as f64, "portfolio")).floor(
+        losses as f64,
+        LEAST_LOSSES as f64,
+        "loss-making portfolio",
+    );
+    judgement
 }
 
 const ABOUT: About = About {
@@ -160,14 +183,17 @@ const ABOUT: About = About {
         method: &[
             "The mean of CVA less loss is tested against 0 by a one-sided t test with `n − 1` degrees of freedom. With \
              a tolerance, the errors `(CVA − loss) / CVA` are also judged by their capability index.",
+            "The value `bound` is the upper confidence bound of `R`, the ratio of loss to CVA. Losses lean to the right, so \
+             the test's margin `m` is taken on a logarithmic scale: the bound is `R + b (exp(m / b) − 1)`, where `b` is \
+             the greater of `R` and 1.",
             block::METHOD_HELP,
         ],
         reading: &[
-            "It fails if losses significantly exceed the CVA. It warns if they exceed it at all, overall or in a \
-             regime, \
-             or if under 5 rows have a loss. CVA is a market price, which normally exceeds the average loss, so a \
-             ratio \
-             well below 100% is no sign of a wrong model.",
+            "It fails if the p-value is below `alpha`, and warns if it is below twice that. A pass needs the bound below \
+             `material`. Otherwise, and if under 10 rows have a loss, the verdict is inconclusive. A shortfall that is \
+             not significant only informs, and so does that of a regime. An index that warns or fails counts too.",
+            "CVA is a market price, which normally exceeds the average loss. A ratio that is significantly below 1, and \
+             under `1 / material`, warns so that the gap is explained. It need not mean that the model is wrong.",
         ],
         limits: &[
             "Default losses are rare and skewed, so the t test is rough. Portfolios that overlap in time or in names \

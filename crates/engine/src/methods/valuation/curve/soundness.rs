@@ -1,5 +1,6 @@
 use plumbline_stats::data::moments;
 use plumbline_stats::valuation::BP;
+use plumbline_stats::valuation::curve::Interpolation;
 use plumbline_stats::valuation::soundness::Grid;
 
 use super::quotes::{Building, QuoteTable};
@@ -12,6 +13,7 @@ pub(super) fn method() -> Method {
         Example::new("A synthetic vendor's cubic spline, before and after each of six pillars is raised by 10 bp.")
             .main("vendor_spline.csv", &examples::same("term rate"))
             .table("bumped", "vendor_spline_bumped.csv", &examples::same("pillar term rate"))
+            .option("interpolation", "natural_cubic")
             .option("bump_bp", 10);
     Method::simulating(ABOUT, run).example(example)
 }
@@ -27,7 +29,7 @@ options! {
     struct Options {
         bump_bp: f64 = Setting::number("Bump, in bp").above(0.0).at_most(10_000.0).default(1),
         g_limit: f64 = settings::g_limit(),
-        forward_ratio_limit: f64 = Setting::number("Largest acceptable forward ratio").above(0.0).default(2).advanced(),
+        forward_ratio_limit: f64 = Setting::number("Largest acceptable forward ratio").above(0.0).default(4).advanced(),
         jump_limit_bp: f64 = Setting::number("Largest acceptable jump, in bp").at_least(0.0).default(1).advanced(),
     }
 }
@@ -53,9 +55,9 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
     let measure = |(index, change): (usize, &Vec<f64>)| {
         let (g, (forward_ratio, leakage)) =
             (grid.g(change, index, bump), grid.forward_ratio_and_leakage(change, index, bump));
-        let rating = match (g * 1e4).round() / 1e4 {
+        let rating = match rounded(g) {
             ..=0.5 => "excellent",
-            rounded if rounded <= options.g_limit => "satisfactory",
+            g if g <= options.g_limit => "satisfactory",
             _ => "concern",
         };
         Pillar {
@@ -78,15 +80,17 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
     let at = |is_faulty: &dyn Fn(&Pillar) -> bool| {
         wording::named("pillar", pillars.iter().filter(|pillar| is_faulty(pillar)).map(|pillar| pillar.term))
     };
+    let is_far_too_wide = |g: f64| rounded(g) > 2.0 * options.g_limit;
+    let jumps_by_design = matches!(building.0.interpolation, Interpolation::Linear | Interpolation::LogLinear);
     let faults = [
         (
             "not_local",
-            Verdict::Fail,
+            if is_far_too_wide(max_g) { Verdict::Fail } else { Verdict::Warn },
             at(&|pillar| pillar.rating == "concern").map(|named| format!("a bump spreads too far from {named}")),
         ),
         (
             "unstable_forwards",
-            Verdict::Fail,
+            Verdict::Warn,
             at(&|pillar| pillar.forward_ratio > options.forward_ratio_limit)
                 .map(|named| format!("forwards overreact to {named}")),
         ),
@@ -97,27 +101,30 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         ),
         (
             "forward_jump",
-            Verdict::Warn,
+            if jumps_by_design { Verdict::Info } else { Verdict::Warn },
             (max_jump > options.jump_limit_bp)
                 .then(|| format!("the forward jumps by up to {} at a pillar", wording::bp(max_jump))),
         ),
     ];
-    let (mut verdict, mut found) = (Verdict::Pass, Vec::new());
+    let (mut verdict, mut found, mut remark) = (Verdict::Pass, Vec::new(), String::new());
     for (code, severity, fault) in faults {
-        if let Some(fault) = fault {
-            report.warn(code, format::capitalised(&fault) + ".");
-            verdict = verdict.max(severity);
+        let Some(fault) = fault else { continue };
+        report.warn(code, format::capitalised(&fault) + ".");
+        verdict = verdict.max(severity);
+        if severity == Verdict::Info {
+            remark = format!(" {}, which is by design under the chosen interpolation.", format::capitalised(&fault));
+        } else {
             found.push(fault);
         }
     }
-    let opening = if found.is_empty() {
-        "Forwards are continuous and never negative, and each bump stays near its pillar".to_owned()
-    } else {
-        format::capitalised(&found.join("; "))
+    let opening = match (found.is_empty(), remark.is_empty()) {
+        (true, true) => "Forwards are continuous and never negative, and each bump stays near its pillar".to_owned(),
+        (true, false) => "Forwards are never negative, and each bump stays near its pillar".to_owned(),
+        (false, _) => format::capitalised(&found.join("; ")),
     };
     let finding = format!(
-        "{opening}. G is at most {} against a limit of {}, and forwards move up to {} times as much as under linear \
-         interpolation.",
+        "{opening}. G is at most {}, where over {} warns and twice that fails, and forwards move up to {} times as much \
+         as under linear interpolation.{remark}",
         format::fixed(max_g, 2),
         wording::plain(options.g_limit),
         format::fixed(max_ratio, 2)
@@ -147,13 +154,15 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
                 forwards.iter().enumerate().map(|(cell, &forward)| (grid.middle(cell), forward)),
             );
     let bars = pillars.iter().enumerate().map(|(index, pillar)| {
-        Point::from((index, pillar.g)).with_tone((pillar.rating == "concern").then_some(Tone::Fail))
+        let tone = if is_far_too_wide(pillar.g) { Tone::Fail } else { Tone::Warn };
+        Point::from((index, pillar.g)).with_tone((pillar.rating == "concern").then_some(tone))
     });
     let g_chart =
         Chart::new("G by pillar", Axis::categories("Pillar", &responses.terms), Axis::linear("G", Unit::Number))
             .described("How far each pillar's bump spreads along the curve.")
             .layer("", Mark::Bars, Tone::Primary, bars)
-            .horizontal("Limit", Tone::Fail, options.g_limit);
+            .horizontal("Limit", Tone::Warn, options.g_limit)
+            .horizontal("Twice the limit", Tone::Fail, (max_g > options.g_limit).then_some(2.0 * options.g_limit));
     report
         .conclude(verdict, finding)
         .headline(format!("G {}", format::fixed(max_g, 2)))
@@ -169,6 +178,11 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         }))
         .chart(g_chart);
     Ok(report)
+}
+
+/// To four decimals, so that the grid's own error does not carry a G past a limit.
+fn rounded(g: f64) -> f64 {
+    (g * 1e4).round() / 1e4
 }
 
 /// One line for each bump, or for 30 spread among them.
@@ -217,8 +231,10 @@ const ABOUT: About = About {
         ],
         reading: &[
             "G up to 0.5, which linear interpolation gives, is excellent, and up to `g_limit` satisfactory. A higher G \
-             or a forward ratio above its limit fails: hedges would then fall on the wrong tenors. A negative forward \
-             or a jump warns. Log-linear and linear curves jump by design.",
+             warns, and one above twice the limit fails: hedges would then fall on the wrong tenors. A forward ratio \
+             above its limit, a negative forward or a jump warns.",
+            "Log-linear and linear curves jump by design, so under those interpolations a jump only informs. For a \
+             vendor's curve, choose the interpolation that the vendor documents.",
         ],
         limits: &[
             "A vendor's curves should be monthly or finer, with enough decimals to show the bump. On a coarse grid a \
@@ -227,7 +243,7 @@ const ABOUT: About = About {
         departures: &[
             "Equation 21 of Cho et al. makes the forward's change right of the pillar a constant. It is `bump × \
              (t[j+1] − \
-             2t) / (t[j+1] − t[j])`. They set no number for a large ratio or a jump, so 2 and 1 bp are ours.",
+             2t) / (t[j+1] − t[j])`. They set no number for a large ratio or a jump, so 4 and 1 bp are ours.",
         ],
         literature: &[wording::HAGAN_WEST, wording::CHO],
     },

@@ -12,6 +12,9 @@ use crate::methods::valuation::settings::{self, CurveOptions, SwapOptions};
 use crate::methods::valuation::{cells, examples, wording};
 use crate::prelude::*;
 
+/// Quotes, fitted or held out.
+const LEAST_TO_PASS: usize = 3;
+
 pub(super) fn method() -> Method {
     let example = examples::on_curve(
         "Synthetic normal volatilities of twelve swaptions, three of them held out, on a synthetic curve.",
@@ -203,9 +206,17 @@ async fn run(
     {
         let (block, size) = (limits.judge(errors)?, moments::root_mean_square(errors.iter().copied()));
         report.values(Record::new().decimal(index, index_label, block.figures.index).percent(rmse, rmse_label, size));
-        let outcome = ["", "is acceptable", "calls for a warning", "is too much"][block.verdict as usize];
+        let outcome = match block.verdict {
+            Verdict::Fail => "is too much",
+            Verdict::Warn => "calls for a warning",
+            _ => "is acceptable",
+        };
         finding += &format!(" {subject} by {} (root mean square), which {outcome}.", format::percent(size));
         verdict = verdict.max(block.verdict);
+    }
+    if verdict == Verdict::Pass && priced.len() < LEAST_TO_PASS {
+        verdict = Verdict::Inconclusive;
+        finding += " But two parameters can fit so few quotes under a wrong model too. It takes at least 3 to test it.";
     }
     report
         .conclude(verdict, finding)
@@ -380,7 +391,7 @@ const ABOUT: About = About {
         reading: &[
             "The verdict is the worst of up to four indices: the fit, the instruments held out, the production \
              parameters against the market, and those against our fit. Compare prices and not parameters: a higher `a` \
-             with a higher `σ` gives nearly the same prices.",
+             with a higher `σ` gives nearly the same prices. With under 3 quotes a pass becomes inconclusive.",
             block::READING_HELP,
         ],
         limits: &[

@@ -15,6 +15,7 @@ use crate::prelude::*;
 /// Percentiles need every rate, so all are held.
 const MOST_RATES: f64 = 2e7;
 const RATES_PER_CHUNK: u64 = 400_000;
+const LEAST_PATHS_TO_PASS: usize = 50;
 const PATHS_DRAWN: usize = 100;
 
 pub(super) fn method() -> Method {
@@ -199,9 +200,17 @@ fn judge(vendor: &Paths, tests: &PathTests, alpha: f64, report: &mut Report) -> 
     let (worst, z) = wording::largest(tests.by_time.iter().map(|test| test.mean_z));
     wording::computable([tests.shock_sd, z])?;
     let is_rejected = tests.p_value < alpha;
+    let (verdict, remedy) = match vendor.rates[0].len() {
+        _ if is_rejected => (Verdict::Fail, ""),
+        ..LEAST_PATHS_TO_PASS => (
+            Verdict::Inconclusive,
+            " So few paths cannot exclude a wrong mean reversion or curve: it takes at least 50.",
+        ),
+        _ => (Verdict::Pass, ""),
+    };
     let finding = format!(
         "The vendor's {} {} the stated model ({}). Their shocks are {} times the size that σ implies, and their mean \
-         strays furthest at {} years, by {} standard errors {} the model's.",
+         strays furthest at {} years, by {} standard errors {} the model's.{remedy}",
         wording::counted(vendor.rates[0].len(), "path"),
         if is_rejected { "do not follow" } else { "are consistent with" },
         format::p_clause(tests.p_value),
@@ -223,11 +232,11 @@ fn judge(vendor: &Paths, tests: &PathTests, alpha: f64, report: &mut Report) -> 
             .p_value("sd_p_value", "Its p-value", test.sd_p_value)
             .decimal("martingale_z", "Martingale z", test.martingale_z)
     };
-    report
-        .conclude(if is_rejected { Verdict::Fail } else { Verdict::Pass }, finding)
-        .headline(format::p_clause(tests.p_value))
-        .values(values)
-        .table("vendor", "The vendor's paths by time", tests.by_time.iter().map(record));
+    report.conclude(verdict, finding).headline(format::p_clause(tests.p_value)).values(values).table(
+        "vendor",
+        "The vendor's paths by time",
+        tests.by_time.iter().map(record),
+    );
     Ok(())
 }
 
@@ -294,7 +303,8 @@ const ABOUT: About = About {
             wording::CURVE_HELP,
         ],
         reading: &[
-            "The vendor's paths fail if the overall p-value is below `alpha`. Shocks of the wrong size point to `σ`; \
+            "The vendor's paths fail if the overall p-value is below `alpha`. A pass needs 50 paths, and fewer are \
+             inconclusive. Shocks of the wrong size point to `σ`; \
              deviations that drift with time, to `a`; a wrong mean, to the curve. A kink that all paths share comes \
              from \
              a jump in the curve's forward.",

@@ -8,6 +8,7 @@ use plumbline_stats::valuation::tree;
 
 use super::contracts::{Contract, Contracts};
 use crate::methods::common::limits;
+use crate::methods::valuation::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use crate::methods::valuation::block::{self, BlockOptions};
 use crate::methods::valuation::curve_table::{self, CurveTable};
 use crate::methods::valuation::settings::{self, CurveOptions};
@@ -128,9 +129,11 @@ async fn value_on_paths(
     Ok(())
 }
 
+type AllOptions = ((CurveOptions, Options), (AgreementOptions, BlockOptions));
+
 async fn run(
     tables: Tables,
-    ((curve_options, options), block_options): ((CurveOptions, Options), BlockOptions),
+    ((curve_options, options), (agreement_options, block_options)): AllOptions,
     simulator: Simulator,
 ) -> Result<Report> {
     let (table, model, mut report) = (&tables.main, Model { a: options.a, sigma: options.sigma }, Report::default());
@@ -214,9 +217,22 @@ async fn run(
     } else {
         let block = limits.judge(&errors)?;
         block.report(&mut report);
-        report
-            .conclude(block.verdict, format!("The production values' errors against ours {} {worth}", block.sentence()))
-            .headline(block.headline());
+        let difference = |(index, one): (usize, &Priced)| {
+            let amount = Some(one.production? - one.price());
+            Some(Difference { index, amount, error: one.error(), divisor: one.price().abs() })
+        };
+        let agreement = Agreement {
+            block: &block,
+            differences: &priced.iter().enumerate().filter_map(difference).collect::<Vec<_>>(),
+            options: &agreement_options,
+            demand: Demand::LIGHT,
+            subject: "the production values' errors against ours".to_owned(),
+            reference: "our price".to_owned(),
+            name: &|index| format!("trade {}", wording::label(priced[index].name)),
+        };
+        let mut judgement = agreement.judgement(&mut report);
+        judgement.remark(worth);
+        report.judge(judgement).headline(agreement.headline());
         report.chart(limits.chart(
             "Trade",
             "Production over ours, less 1",
@@ -301,6 +317,8 @@ const ABOUT: About = About {
              Given \
              production values, an error is production less ours, over the size of ours.",
             block::READING_HELP,
+            agreement::READING_HELP,
+            "Under 3 production values, with none outside the tolerance, are inconclusive.",
         ],
         limits: &[
             super::ONE_FACTOR_LIMIT,

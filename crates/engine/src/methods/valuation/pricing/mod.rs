@@ -6,6 +6,7 @@ use plumbline_stats::data::moments;
 use plumbline_stats::valuation::dates::{self, Roll};
 use plumbline_stats::valuation::legs::Value;
 
+use super::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use super::block::{self, BlockOptions};
 use super::settings::{self, CurveOptions};
 use super::{cells, curve_table, examples, trade_terms, wording};
@@ -41,15 +42,36 @@ enum Scale {
     Notional,
 }
 
-const SCALES: &[(&str, &str, Scale)] = &[
-    ("value", "Our value", Scale::Value),
-    ("dv01", "The DV01, best for swaps", Scale::Dv01),
-    ("notional", "The notional", Scale::Notional),
+impl Scale {
+    /// Its name in a plan, and in a sentence.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Value => ("value", "value"),
+            Self::Dv01 => ("dv01", "DV01"),
+            Self::Notional => ("notional", "notional"),
+        }
+    }
+
+    fn divisor(self, trade: &Trade, value: &Value) -> f64 {
+        match self {
+            Self::Value => value.pv().abs(),
+            Self::Dv01 => value.dv01().abs(),
+            Self::Notional => trade.notional().abs(),
+        }
+    }
+}
+
+const SCALES: &[(&str, &str, Option<Scale>)] = &[
+    ("auto", "Automatic", None),
+    ("value", "Our value", Some(Scale::Value)),
+    ("dv01", "The DV01, best for swaps", Some(Scale::Dv01)),
+    ("notional", "The notional", Some(Scale::Notional)),
 ];
 
 options! {
     struct Options {
-        error_scale: Scale = Setting::choice("Divide differences by", SCALES)
+        error_scale: Option<Scale> = Setting::choice("Divide differences by", SCALES)
+            .help("Automatic is the DV01 if there is a swap and no tolerance is given, and otherwise our value.")
             .applies(Applies::WithRole("production_value".into())),
         tolerance: Option<f64> = block::tolerance("Otherwise 0.01, or 3 for differences in DV01.")
             .applies(Applies::WithRole("production_value".into())),
@@ -62,24 +84,29 @@ struct Priced<'a> {
     name: &'a str,
     value: Value,
     fx01: f64,
-    error: Option<f64>,
+    /// Of the production value, if there is one.
+    difference: Option<Difference>,
 }
+
+type AllOptions = ((CurveOptions, Options), (AgreementOptions, BlockOptions));
 
 async fn run(
     tables: Tables,
-    ((curve_options, options), block_options): ((CurveOptions, Options), BlockOptions),
+    ((curve_options, options), (agreement_options, block_options)): AllOptions,
     simulator: Simulator,
 ) -> Result<Report> {
     let (table, today, mut report) = (&tables.main, curve_options.today()?, Report::default());
-    let (usual_tolerance, unit) =
-        if options.error_scale == Scale::Dv01 { (3.0, Unit::Decimal) } else { (0.01, Unit::Percent) };
-    let limits = block_options.limits(options.tolerance.or(Some(usual_tolerance)), unit)?;
     table.rows.require(1)?;
     cells::limit(&table.rows, table.rows.count(), 500_000, "trade")?;
     let curves = tables.curves.read(&curve_options, &mut report)?;
     let trades = cells::each(&table.rows)
         .map(|row| table.read(row, &curves, today, options.roll))
         .collect::<Result<Vec<_>>>()?;
+    let has_tolerance = options.tolerance.is_some() || block_options.has_a_side();
+    let suits_dv01 = !has_tolerance && trades.iter().any(|trade| trade.kind == Kind::Swap);
+    let scale = options.error_scale.unwrap_or(if suits_dv01 { Scale::Dv01 } else { Scale::Value });
+    let (usual_tolerance, unit) = if scale == Scale::Dv01 { (3.0, Unit::Decimal) } else { (0.01, Unit::Percent) };
+    let limits = block_options.limits(options.tolerance.or(Some(usual_tolerance)), unit)?;
     let rates = [("rate", &table.rate), ("spread", &table.spread), ("fixing", &table.fixing)];
     let foreign_rates = [
         ("foreign_rate", &table.foreign_rate),
@@ -100,18 +127,14 @@ async fn run(
             trade_terms::lacks_fixing(trade.row, if is_foreign { "foreign_fixing" } else { "fixing" }, name, since)
         })?;
         wording::computable([value.pv(), value.dv01()])?;
-        let divisor = [value.pv(), value.dv01(), trade.notional()][options.error_scale as usize].abs();
-        let production = trade.row.given(&table.production_value);
-        // A swap at par is worth 0 up to rounding, and so is the DV01 of a note that resets today.
-        let is_zero = divisor <= 1e-14 * trade.notional().abs();
-        undivided.extend(production.filter(|_| is_zero).map(|_| name));
-        priced.push(Priced {
-            trade,
-            name,
-            value,
-            fx01,
-            error: production.filter(|_| !is_zero).map(|theirs| (theirs - value.pv()) / divisor),
+        let difference = trade.row.given(&table.production_value).map(|production| {
+            let (amount, divisor) = (production - value.pv(), scale.divisor(trade, &value));
+            // A swap at par is worth 0 up to rounding, and so is the DV01 of a note that resets today.
+            let error = (divisor > 1e-14 * trade.notional().abs()).then(|| amount / divisor);
+            Difference { index: trade.row.index, amount: Some(amount), error, divisor }
         });
+        undivided.extend(difference.filter(|difference| difference.error.is_none()).map(|_| name));
+        priced.push(Priced { trade, name, value, fx01, difference });
         trade
             .curves_used
             .iter()
@@ -125,7 +148,7 @@ async fn run(
         &priced.iter().filter(|one| one.trade.end <= today).map(|one| one.name).collect::<Vec<_>>(),
         &mut report,
     );
-    let divisor_name = ["value", "DV01", "notional"][options.error_scale as usize];
+    let (scale_name, divisor_name) = scale.names();
     if let Some(named) = wording::named("trade", undivided) {
         report.warn("zero_divisor", format!("The {divisor_name} is 0 for {named}, so no error is measured there."));
     }
@@ -146,19 +169,28 @@ async fn run(
         if total_dv01 < 0.0 { "gains" } else { "loses" },
         format::number(total_dv01.abs())
     );
-    let errors: Vec<(&str, f64)> = priced.iter().filter_map(|one| Some((one.name, one.error?))).collect();
+    let errors: Vec<(&str, f64)> = priced.iter().filter_map(|one| Some((one.name, one.difference?.error?))).collect();
     if errors.is_empty() {
         report.conclude(Verdict::Info, worth).headline(wording::amount(total_pv));
     } else {
         let block = limits.judge(&errors.iter().map(|error| error.1).collect::<Vec<_>>())?;
         block.report(&mut report);
-        report
-            .conclude(
-                block.verdict,
-                format!("Production values less ours, per unit of {divisor_name}, {} {worth}", block.sentence()),
-            )
-            .headline(block.headline())
-            .chart(limits.chart("Trade", &format!("Production less ours, over the {divisor_name}"), &errors));
+        let agreement = Agreement {
+            block: &block,
+            differences: &priced.iter().filter_map(|one| one.difference).collect::<Vec<_>>(),
+            options: &agreement_options,
+            demand: Demand::FIRM,
+            subject: format!("production values less ours, per unit of {divisor_name},"),
+            reference: "our value".to_owned(),
+            name: &|index| format!("trade {}", wording::label(priced[index].name)),
+        };
+        let mut judgement = agreement.judgement(&mut report);
+        judgement.remark(worth);
+        report.judge(judgement).resolved("error_scale", scale_name).headline(agreement.headline()).chart(limits.chart(
+            "Trade",
+            &format!("Production less ours, over the {divisor_name}"),
+            &errors,
+        ));
     }
     report
         .key_figures(&["index", "outside", "total_pv", "total_dv01", "n"])
@@ -173,7 +205,7 @@ async fn run(
 }
 
 /// `error_unit` is there if production values are.
-fn record(&Priced { trade, name, value, fx01, error }: &Priced, error_unit: Option<Unit>) -> Record {
+fn record(&Priced { trade, name, value, fx01, difference }: &Priced, error_unit: Option<Unit>) -> Record {
     let is_note = matches!(trade.kind, Kind::FixedBond | Kind::FloatingNote | Kind::Loan);
     let has_duration = is_note && value.pv() != 0.0;
     Record::new()
@@ -186,7 +218,10 @@ fn record(&Priced { trade, name, value, fx01, error }: &Priced, error_unit: Opti
         .decimal("duration", "Duration", has_duration.then(|| value.duration()))
         .number("convexity", "Convexity", has_duration.then(|| value.convexity()))
         .minor()
-        .and(error_unit.map(|unit| Record::new().in_unit(unit, "error", "Error", error)))
+        .and(error_unit.map(|unit| {
+            let (amount, error) = (difference.and_then(|one| one.amount), difference.and_then(|one| one.error));
+            Record::new().in_unit(unit, "error", "Error", error).number("difference", "Difference", amount)
+        }))
 }
 
 fn by_type(measured: &str, priced: &[Priced], figure: fn(&Value) -> f64) -> Chart {
@@ -240,9 +275,11 @@ const ABOUT: About = About {
         ],
         reading: &[
             "Given production values, an error is production less ours, over the size of our value, of the DV01 or of \
-             the notional. A swap's value can be near 0, so divide by the DV01: the error then reads as basis points \
-             of rate.",
+             the notional. A swap's value can be near 0, so a book with a swap and no tolerance is divided by the \
+             DV01: the error then reads as basis points of rate.",
             block::READING_HELP,
+            agreement::FIRM_HELP,
+            agreement::READING_HELP,
         ],
         limits: &[
             "There is no default, prepayment or option: credit enters only through the curve that you name. Compare \

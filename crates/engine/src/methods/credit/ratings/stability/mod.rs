@@ -1,12 +1,16 @@
 mod samples;
 
+use plumbline_schema::grounds::ADJUSTED_P_VALUE;
 use plumbline_stats::credit::stability::{Bin, Shift};
 use plumbline_stats::data::moments;
 
 use self::samples::{Bins, Samples};
+use crate::methods::common::wording::roughly;
 use crate::methods::credit::periods::{self, Frequency, Periods};
 use crate::methods::credit::{grades, loans, scores, wording};
 use crate::prelude::*;
+
+const CLAIM: Claim = Claim { wrong: "the population has shifted", sound: "the population is stable enough" };
 
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("period", "year"), ("count", "obligors")];
@@ -16,21 +20,21 @@ pub(super) fn method() -> Method {
 }
 
 fn score_role() -> Role<Option<Vec<f64>>> {
-    scores::score_role().help("Or any other number, in place of a grade.").instead_of("grade")
+    scores::score_role().help("Or any other number, in place of a grade.").keeping_blanks().instead_of("grade")
 }
 
 columns! {
     struct Population as "One row per obligor and period, or per group of obligors with a count." {
-        grade: Option<Labels> = loans::grade_role().help("Or any other label.").optional(),
+        grade: Option<Labels> = loans::grade_role().help("Or any other label.").keeping_blanks().optional(),
         score: Option<Vec<f64>> = score_role(),
-        period: Option<Labels> = periods::role().optional(),
+        period: Option<Labels> = periods::role().needed_to_suggest().optional(),
         count: Option<Vec<f64>> = loans::count_role(),
     }
 }
 
 columns! {
     struct Base as "The population to compare with, such as the development sample. Without it, one period is the base." {
-        grade: Option<Labels> = loans::grade_role().optional(),
+        grade: Option<Labels> = loans::grade_role().keeping_blanks().optional(),
         score: Option<Vec<f64>> = score_role(),
         count: Option<Vec<f64>> = loans::count_role(),
     }
@@ -48,7 +52,7 @@ options! {
         bins: u64 = Setting::whole("Bins")
             .at_least(2.0)
             .default(10)
-            .help("Of equal size in the base.")
+            .help("Of equal size in the base. A value that would fill one has a bin of its own.")
             .applies(Applies::WithoutRole("grade".into())),
         base_period: Option<String> = Setting::text("Base period")
             .help("As the results name it, so 2021-01-01 for dates pooled by year. Without it: the first.")
@@ -130,9 +134,9 @@ fn one_bin(bins: &Bins) -> Error {
             "grade",
             "The base and a sample have all their obligors in one grade, so there is no distribution to compare. Check the column.",
         ),
-        Bins::Cuts(_) => (
+        Bins::Scores(_) => (
             "score",
-            "Nearly all of the base has its highest score, which leaves one bin. Use more bins, or choose the column as a grade.",
+            "The base and a sample have all their scores in one bin, so there is no distribution to compare. Check the column, or use more bins.",
         ),
     };
     Error::degenerate_data(message).at_role("main", role)
@@ -146,6 +150,7 @@ impl Stability {
             .count("n", "Rows used", rows)
             .count("base_obligors", "Obligors in the base", last.shift.base_size)
             .and(last.record())
+            .p_value("pearson_p_value", "p-value of Pearson's test", last.shift.pearson_p_value())
             .and(self.periods.as_ref().map(|_| Record::new().decimal("max_psi", "Highest PSI", max_psi)));
         let (bins, (base_name, name)) = (&self.samples.bins, self.names(last));
         let row = |bin: &Bin| {
@@ -159,15 +164,14 @@ impl Stability {
                 .decimal("contribution", "Contribution", bin.contribution())
         };
 
-        let (verdict, finding) = self.judge(last, options);
         let mut report = Report::default();
         report
-            .conclude(verdict, finding)
             .headline(format!("PSI {}", format::decimal(last.shift.psi)))
             .values(values)
             .key_figures(&["psi", "critical_psi", "p_value", "obligors", "base_obligors"])
             .table("bins", &format!("By bin: {name} against {base_name}"), last.shift.bins.iter().map(row))
             .chart(self.distribution_chart(last));
+        self.judge(&mut report, last, options);
         if let Some(periods) = &self.periods {
             let rows =
                 self.comparisons.iter().map(|comparison| periods.record(comparison.period).and(comparison.record()));
@@ -178,11 +182,11 @@ impl Stability {
         }
         match bins {
             Bins::Grades(scale) => scale.record_in(&mut report),
-            Bins::Cuts(cuts) => {
+            Bins::Scores(bins) => {
                 report.folded_table(
                     "cuts",
                     "Cuts between the bins",
-                    cuts.iter().map(|&cut| Record::new().number("cut", "Cut", cut)),
+                    bins.cuts.iter().map(|&cut| Record::new().number("cut", "Cut", cut)),
                 );
             }
         }
@@ -206,60 +210,78 @@ impl Stability {
         (shown(self.samples.base_period, "the base"), shown(Some(comparison.period), "the data"))
     }
 
-    fn judge(&self, last: &Comparison, options: &Options) -> (Verdict, String) {
-        let (psi, is_significant) = (last.shift.psi, last.shift.p_value() < options.alpha);
+    /// Only the last comparison is judged, so the number of periods does not raise the chance of a false alarm.
+    fn judge(&self, report: &mut Report, last: &Comparison, options: &Options) {
+        let Options { warn_above, fail_above, alpha, .. } = *options;
+        let (psi, p_value) = (last.shift.psi, last.shift.cautious_p_value());
         let (base_name, name) = self.names(last);
         let figure = format!("the PSI of {name} against {base_name} is {}", format::decimal(psi));
-        let test = format::p_clause(last.shift.p_value());
-        let Options { warn_above, fail_above, .. } = options;
-        let (warning, limit) = (as_given(*warn_above), as_given(*fail_above));
-        let (verdict, judged) = match () {
-            () if psi > *fail_above && is_significant => (
-                Verdict::Fail,
-                format!("The population has shifted markedly: {figure}, above the limit of {limit} ({test})."),
-            ),
-            () if psi > *warn_above && is_significant => (
-                Verdict::Warn,
-                format!("The population has shifted: {figure}, above the warning level of {warning} ({test})."),
-            ),
-            () if psi > *warn_above => (
-                Verdict::Warn,
-                format!(
-                    "The population may have shifted: {figure}, above {warning}, but samples this small can differ as much by chance ({test})."
-                ),
-            ),
-            () if is_significant => (
-                Verdict::Pass,
-                format!(
-                    "The population has shifted only a little: {figure}, more than chance ({test}) but within {warning}."
-                ),
-            ),
-            () if last.critical_psi > *warn_above => (
-                Verdict::Pass,
-                format!(
-                    "No shift shows: {figure}, within {warning} ({test}). With samples this small, only a large one could be told from chance."
-                ),
-            ),
-            () => (Verdict::Pass, format!("The population is stable: {figure}, within {warning} ({test}).")),
-        };
+        let (warning, limit) = (as_given(warn_above), as_given(fail_above));
 
-        let most_moved =
-            last.shift.bins.iter().max_by(|left, right| left.contribution().total_cmp(&right.contribution()));
-        let cause = most_moved.filter(|_| is_significant || verdict != Verdict::Pass).map(|bin| {
-            let bins = &self.samples.bins;
+        let figures = if psi > fail_above {
+            format!("{figure}, above the limit of {limit}")
+        } else if psi > warn_above {
+            format!("{figure}, above the warning level of {warning}")
+        } else {
+            format!("{figure}, within {warning}")
+        };
+        let mut judgement = Judgement::new(alpha, CLAIM, &figures);
+        if psi > fail_above {
+            judgement.test(p_value);
+        } else if psi > warn_above {
+            judgement.warning_family([Test::new(p_value, figures)]);
+        } else {
+            // So small a shift raises nothing, but among the groups of a split it is still one of the tests made.
+            report.values(Record::new().p_value(ADJUSTED_P_VALUE, "Adjusted p-value", p_value));
+        }
+
+        if last.critical_psi >= fail_above {
+            let growth = (11.0 * last.critical_psi / fail_above).ceil() / 10.0;
+            let larger = if growth.is_finite() {
+                format!("about {} times as many obligors in both", roughly(growth))
+            } else {
+                "a limit above 0".to_owned()
+            };
+            judgement.unsettled(format!(
+                "Samples this small can reach a PSI of {} by chance, so a shift beyond the limit of {limit} cannot be excluded. \
+                 Fewer bins would settle it, or {larger}.",
+                format::decimal(last.critical_psi),
+            ));
+        } else if psi > fail_above {
+            judgement.unsettled("That is no more than chance allows, but a shift of that size cannot be excluded. Larger samples would settle it.");
+        } else if psi > warn_above && p_value >= 2.0 * alpha {
+            judgement
+                .remark(format!("Samples this small can differ as much by chance ({}).", format::p_clause(p_value)));
+        }
+        if p_value < 2.0 * alpha {
+            judgement.remark(self.largest_part(last));
+        }
+        judgement.remark(self.earlier_peak(psi.max(warn_above), alpha));
+        report.judge(judgement);
+    }
+
+    fn largest_part(&self, Comparison { shift, .. }: &Comparison) -> String {
+        let most_moved = shift.bins.iter().max_by(|left, right| left.contribution().total_cmp(&right.contribution()));
+        let sentence = |bin: &Bin| {
             format!(
-                " The largest part comes from {}, whose share went from {} to {}.",
-                bins.range(bin.place)
-                    .map_or_else(|| format!("grade {}", bins.label(bin.place)), |range| format!("the scores {range}")),
-                format::percent(bin.base_count / last.shift.base_size),
-                format::percent(bin.count / last.shift.size),
+                "The largest part comes from {}, whose share went from {} to {}.",
+                self.samples.bins.in_words(bin.place),
+                format::percent(bin.base_count / shift.base_size),
+                format::percent(bin.count / shift.size),
             )
-        });
-        let highest = self.comparisons.iter().max_by(|left, right| left.shift.psi.total_cmp(&right.shift.psi));
-        let earlier = highest.filter(|highest| highest.shift.psi > psi.max(*warn_above)).map(|highest| {
-            format!(" The PSI was higher in {}, at {}.", self.names(highest).1, format::decimal(highest.shift.psi))
-        });
-        (verdict, judged + &cause.unwrap_or_default() + &earlier.unwrap_or_default())
+        };
+        most_moved.map(sentence).unwrap_or_default()
+    }
+
+    /// Names the highest PSI above `least` that chance does not explain among so many periods, if there is one.
+    fn earlier_peak(&self, least: f64, alpha: f64) -> String {
+        let level = alpha / self.comparisons.len() as f64;
+        let peaks =
+            self.comparisons.iter().filter(|other| other.shift.psi > least && other.shift.cautious_p_value() < level);
+        let sentence = |peak: &Comparison| {
+            format!("The PSI was higher in {}, at {}.", self.names(peak).1, format::decimal(peak.shift.psi))
+        };
+        peaks.max_by(|left, right| left.shift.psi.total_cmp(&right.shift.psi)).map(sentence).unwrap_or_default()
     }
 
     fn distribution_chart(&self, last: &Comparison) -> Chart {
@@ -319,14 +341,19 @@ const ABOUT: About = About {
         method: &[
             "The data, or each of their periods, are compared with a base population. Without one, a period is the base. The bins are the \
              grades, or quantile groups of the base's scores: these are open at both ends, and a score equal to a cut goes to the bin below.",
+            "With `G` bins asked for, a score that at least `1/G` of the base has is a bin of its own, named \"tie 1\" and so on. The other \
+             scores get their share of the `G` groups, rounded up. Blank grades or scores keep their rows, in the last bin, `(missing)`.",
             "With shares `s` and `b` in the sample and the base, `PSI = Σ (s − b) ln(s / b)`. A bin that is empty in both is dropped. One \
              that is empty in one sample is counted there as half an obligor.",
             "With `B` bins and samples of `N` and `M` obligors, `PSI / (1/N + 1/M)` is compared with the chi-square distribution on `B − 1` \
-             degrees of freedom. The critical PSI is the one at which this test starts to reject.",
+             degrees of freedom. The critical PSI is the one at which this test starts to reject. Since it rejects too often in thin \
+             bins, the verdict uses the larger of its p-value and that of Pearson's test of the counts.",
         ],
         reading: &[
-            "The verdict is that of the last period. It is fail if the PSI is above the upper threshold and the test rejects, and warn if \
-             it is above the lower one. The usual thresholds of 0.1 and 0.25 are a convention.",
+            "The verdict is that of the last period. It is fail if the PSI is above the upper threshold and the test rejects. It is warn if \
+             the PSI is above the lower one with a p-value below twice `alpha`. The usual thresholds of 0.1 and 0.25 are a convention.",
+            "A pass needs the critical PSI to be below the upper threshold. Otherwise the samples are too small to show a shift of that \
+             size, and the verdict is inconclusive.",
             "A shift is not a fault of the model, but it asks whether the development sample still represents the portfolio.",
         ],
         limits: &[

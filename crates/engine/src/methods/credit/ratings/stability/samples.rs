@@ -1,6 +1,6 @@
 //! Sorts the base and the samples that are compared with it into common bins.
 
-use plumbline_stats::credit::grouping;
+use plumbline_stats::credit::common_values::{NumberBin, NumberBins};
 use plumbline_stats::credit::obligors::Obligors;
 
 use super::{Options, Populations};
@@ -13,36 +13,57 @@ use crate::prelude::*;
 
 const MOST_CELLS: usize = 2_000_000;
 
+const MISSING: &str = "(missing)";
+
+/// The last bin holds the blanks.
 pub(super) enum Bins {
     Grades(Scale),
-    /// A score equal to a cut is in the bin below it.
-    Cuts(Vec<f64>),
+    Scores(NumberBins),
 }
 
 impl Bins {
     fn count(&self) -> usize {
         match self {
-            Self::Grades(scale) => scale.labels.len(),
-            Self::Cuts(cuts) => cuts.len() + 1,
+            Self::Grades(scale) => scale.labels.len() + 1,
+            Self::Scores(bins) => bins.count(),
         }
     }
 
-    pub(super) fn label(&self, bin: usize) -> String {
+    pub(super) fn label(&self, place: usize) -> String {
         match self {
-            Self::Grades(scale) => scale.labels[bin].clone(),
-            Self::Cuts(_) => (bin + 1).to_string(),
+            Self::Grades(scale) => scale.labels.get(place).map_or(MISSING, String::as_str).to_owned(),
+            Self::Scores(bins) => match bins.bin(place) {
+                NumberBin::Common(value) => format!("tie {}", value + 1),
+                NumberBin::Group(group) => (group + 1).to_string(),
+                NumberBin::Missing => MISSING.to_owned(),
+            },
         }
     }
 
     /// The scores that a bin holds, such as "0.12 to 0.2".
-    pub(super) fn range(&self, bin: usize) -> Option<String> {
-        let Self::Cuts(cuts) = self else { return None };
-        let cut = |place: usize| cuts.get(place).map(|&cut| format::without_trailing_zeros(format::number(cut)));
-        match (bin.checked_sub(1).and_then(cut), cut(bin)) {
-            (Some(from), Some(to)) => Some(format!("{from} to {to}")),
-            (Some(from), None) => Some(format!("above {from}")),
-            (None, to) => to.map(|to| format!("up to {to}")),
+    pub(super) fn range(&self, place: usize) -> Option<String> {
+        let Self::Scores(bins) = self else { return None };
+        let shown = |&score: &f64| format::without_trailing_zeros(format::number(score));
+        let group = match bins.bin(place) {
+            NumberBin::Common(value) => return Some(format!("exactly {}", shown(&bins.common[value]))),
+            NumberBin::Group(group) => group,
+            NumberBin::Missing => return Some(MISSING.to_owned()),
+        };
+        let cut = |place: usize| bins.cuts.get(place).map(shown);
+        Some(match (group.checked_sub(1).and_then(cut), cut(group)) {
+            (Some(from), Some(to)) => format!("{from} to {to}"),
+            (Some(from), None) => format!("above {from}"),
+            (None, Some(to)) => format!("up to {to}"),
+            (None, None) => "of any other value".to_owned(),
+        })
+    }
+
+    /// "grade 4", "the scores up to 0.12" or "the blanks".
+    pub(super) fn in_words(&self, place: usize) -> String {
+        if place + 1 == self.count() {
+            return "the blanks".to_owned();
         }
+        self.range(place).map_or_else(|| format!("grade {}", self.label(place)), |range| format!("the scores {range}"))
     }
 
     /// The obligors of each of `samples` samples by bin, sample after sample.
@@ -51,8 +72,11 @@ impl Bins {
             table.obligors.counts_by(samples * self.count(), |row| Some(sample_of(row) * self.count() + bin_of(row)?))
         };
         match (self, table.grade) {
-            (Self::Grades(scale), Some(labels)) => counts(&scale.place_of_row(labels)),
-            (Self::Cuts(cuts), _) => counts(&|row| Some(grouping::group_of(cuts, *table.score.get(row)?))),
+            (Self::Grades(scale), Some(labels)) => {
+                let place_of = scale.place_of_row(labels);
+                counts(&|row| labels.get(row).map_or(Some(scale.labels.len()), |_| place_of(row)))
+            }
+            (Self::Scores(bins), _) => counts(&|row| Some(bins.place_of(*table.score.get(row)?))),
             (Self::Grades(_), None) => counts(&|_| None),
         }
     }
@@ -80,11 +104,13 @@ impl<'a> Table<'a> {
         self.grade.map(|labels| GradeColumn::new(self.rows, "grade", labels, |row| self.obligors.count(row) > 0.0))
     }
 
-    /// The cuts between the quantile groups of the rows of which `counts` is true.
-    fn cuts(&self, bins: u64, counts: impl Fn(usize) -> bool) -> Vec<f64> {
-        let count: Vec<f64> =
-            (0..self.rows.count()).map(|row| if counts(row) { self.obligors.count(row) } else { 0.0 }).collect();
-        grouping::quantile_cuts(&Obligors { count: Some(&count), ..self.obligors }.tally(self.score), bins)
+    /// The bins that the scores give, in the rows of which `counts` is true.
+    fn score_bins(&self, groups: u64, counts: impl Fn(usize) -> bool) -> Bins {
+        let is_used = |&row: &usize| counts(row) && !self.score[row].is_nan();
+        let (scores, count): (Vec<f64>, Vec<f64>) =
+            (0..self.rows.count()).filter(is_used).map(|row| (self.score[row], self.obligors.count(row))).unzip();
+        let filled = Obligors { rows: scores.len(), count: Some(&count), default: None, pd: None };
+        Bins::Scores(NumberBins::new(&filled.tally(&scores), groups))
     }
 }
 
@@ -123,8 +149,8 @@ impl Samples {
             _ if options.bins > MOST_GROUPS as u64 => {
                 return Err(Error::limit_exceeded("The limit is 100,000 bins. Use fewer.").at_option("bins"));
             }
-            (None, Some(base)) => Bins::Cuts(base.cuts(options.bins, |_| true)),
-            (None, None) => Bins::Cuts(main.cuts(options.bins, |row| Some(period_of(row)) == base_period)),
+            (None, Some(base)) => base.score_bins(options.bins, |_| true),
+            (None, None) => main.score_bins(options.bins, |row| Some(period_of(row)) == base_period),
         };
         if bins.count().saturating_mul(period_count) > MOST_CELLS {
             let message = "Periods times bins come to over 2,000,000, which is the limit. Pool the dates, or use fewer bins or grades.";

@@ -1,0 +1,126 @@
+use std::fs::File;
+use std::io::BufReader;
+
+use plumbline_engine::steps::Source;
+use plumbline_schema::format;
+use plumbline_schema::message::OpenedTable;
+use plumbline_schema::plan::{DataEntry, Plan, unused_name};
+use plumbline_schema::review::{Review, near_misses};
+
+use crate::{Output, Status};
+
+/// Prints the plan of the review that the page would offer for each file, with the same guesses.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exit status: 0 if a plan was printed; 1 if a file could not be read; 2 if no review fits, or if two \
+    columns fit equally well.\nSave the plan in the present folder and `plumbline run` it."
+)]
+pub(crate) struct Arguments {
+    /// Data files. The plan names each as it is given here.
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<String>,
+    /// The review to use, by the start of its title in any letter case: "pd", "var model".
+    #[arg(long, value_name = "TITLE-PREFIX")]
+    review: Option<String>,
+    /// Chooses a column in place of the guess: "pd=PD_12M", or "grade=" for none. May be repeated.
+    #[arg(long = "column", value_name = "SLOT=NAME", value_parser = slot_and_column)]
+    columns: Vec<(String, String)>,
+}
+
+fn slot_and_column(text: &str) -> Result<(String, String), &'static str> {
+    let (slot, column) = text.split_once('=').ok_or("write it as SLOT=NAME, such as pd=PD_12M")?;
+    Ok((slot.to_owned(), column.to_owned()))
+}
+
+pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
+    let (mut plan, mut unfit) = (Plan::default(), Vec::new());
+    for file in &arguments.files {
+        let entry = DataEntry::new(file);
+        let table = match Source::open(&entry, File::open(file).map(BufReader::new), &mut |_| {}) {
+            Ok(source) => source.described(),
+            Err(error) => {
+                eprintln!("plumbline: {error}");
+                return Ok(Output { text: String::new(), status: Status::Error });
+            }
+        };
+        let reviews = wanted_reviews(arguments, &table).map_err(|problem| format!("{file}: {problem}"))?;
+        let data = add_data(&mut plan, entry);
+        let Some(review) = reviews.iter().find(|review| review.fits()) else {
+            unfit.push(format!("{file}: {}", why_none_fits(&reviews)));
+            continue;
+        };
+        refuse_questions(review).map_err(|problem| format!("{file}: {problem}"))?;
+        let remarks = review.lack_in_words().into_iter().chain(near_misses(&reviews, review)).chain(review.omissions());
+        remarks.for_each(|remark| eprintln!("plumbline: {file}: {remark}"));
+        add_review(&mut plan, review, &data);
+    }
+    if plan.analyses.is_empty() {
+        return Err(unfit.join("\nplumbline: "));
+    }
+    unfit.iter().for_each(|problem| eprintln!("plumbline: {problem}"));
+    Output::json(&plan, Status::Success)
+}
+
+/// The reviews that the arguments allow, the likeliest first, with the columns that they choose.
+fn wanted_reviews(arguments: &Arguments, table: &OpenedTable) -> Result<Vec<Review>, String> {
+    let prefix = arguments.review.as_deref().unwrap_or_default();
+    let is_meant = |review: &&Review| review.title.to_lowercase().starts_with(&prefix.to_lowercase());
+    let mut reviews: Vec<Review> = table.reviews.iter().filter(is_meant).cloned().collect();
+    if reviews.is_empty() {
+        let titles: Vec<&str> = table.reviews.iter().map(|review| review.title.as_str()).collect();
+        return Err(format!("No review's title starts with \"{prefix}\". The reviews are: {}.", titles.join("; ")));
+    }
+    for (slot, column) in &arguments.columns {
+        let names = || table.inspection.columns.iter().map(|column| &column.name);
+        if !column.is_empty() && names().all(|name| name != column) {
+            return Err(format!("There is no column \"{column}\". Choose from {}.", format::list(names())));
+        }
+        if reviews.iter().all(|review| review.slot(slot).is_none()) {
+            let slots: Vec<&str> = reviews[0].slots.iter().map(|slot| slot.name.as_str()).collect();
+            return Err(format!("There is no slot \"{slot}\". The {} has {}.", reviews[0].title, slots.join(", ")));
+        }
+        reviews.retain(|review| review.slot(slot).is_some());
+        for review in &mut reviews {
+            review.choices.columns.insert(slot.clone(), (!column.is_empty()).then(|| column.clone()));
+        }
+    }
+    Ok(reviews)
+}
+
+fn why_none_fits(reviews: &[Review]) -> String {
+    let are_any_near = reviews.iter().any(Review::is_near_miss);
+    let reason = |review: &Review| {
+        let options: Vec<String> = review.lacking().iter().map(|slot| format!("--column {}=NAME", slot.name)).collect();
+        match review.lack_in_words() {
+            Some(lack) => format!("{lack} Give {}.", options.join(" ")),
+            None => format!("The {} needs {} for a single desk.", review.title, review.holds),
+        }
+    };
+    let reasons = reviews.iter().filter(|review| review.is_near_miss() || !are_any_near).map(reason);
+    std::iter::once("No review fits.".to_owned()).chain(reasons).collect::<Vec<_>>().join("\n  ")
+}
+
+fn refuse_questions(review: &Review) -> Result<(), String> {
+    let questions = review.questions();
+    let ask = |slot| format!("{} Choose one with --column {}=NAME.", review.doubt_about(slot), slot.name);
+    if questions.is_empty() { Ok(()) } else { Err(questions.into_iter().map(ask).collect::<Vec<_>>().join(" ")) }
+}
+
+/// Gives the entry's name, which is the one that the page would give it.
+fn add_data(plan: &mut Plan, entry: DataEntry) -> String {
+    let stem = entry.file_name().rsplit_once('.').map_or(entry.file_name(), |(stem, _)| stem);
+    let name = unused_name(if stem.is_empty() { "data" } else { stem }, |name| plan.data.contains_key(name));
+    plan.data.insert(name.clone(), entry);
+    name
+}
+
+fn add_review(plan: &mut Plan, review: &Review, data: &str) {
+    if plan.title.is_empty() {
+        plan.title.clone_from(&review.title);
+    }
+    for mut analysis in review.analyses(data) {
+        let is_taken = |id: &str| plan.analyses.iter().any(|other| other.id == id);
+        analysis.id = unused_name(&analysis.method.replace('.', "_"), is_taken);
+        plan.analyses.push(analysis);
+    }
+}

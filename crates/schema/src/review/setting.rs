@@ -1,0 +1,58 @@
+//! An option that is chosen once for all the analyses that take it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::level::{LEVEL_ROLES, level_in};
+use super::{Condition, Review};
+use crate::format;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Setting {
+    pub option: String,
+    /// No two settings of a review share one.
+    pub label: String,
+    /// Values with their labels.
+    pub choices: Vec<(Value, String)>,
+    /// It holds until the person chooses, unless the columns suggest another.
+    pub usual: Value,
+    pub guess: Guess,
+    pub offered_if: Condition,
+}
+
+/// How the chosen columns suggest a setting's value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Guess {
+    None,
+    ValueIf(Condition, Value),
+    LevelInName,
+}
+
+/// A setting as it stands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SettingInForce {
+    pub option: String,
+    pub label: String,
+    /// `value` is among them.
+    pub choices: Vec<(Value, String)>,
+    pub value: Value,
+}
+
+impl Setting {
+    pub(super) fn in_force(&self, review: &Review) -> SettingInForce {
+        let guessed = match &self.guess {
+            Guess::None => None,
+            Guess::ValueIf(condition, value) => condition.holds(review).then(|| value.clone()),
+            Guess::LevelInName => LEVEL_ROLES.iter().find_map(|slot| level_in(review.column(slot)?)).map(Value::from),
+        };
+        let chosen = review.choices.settings.get(&self.label).cloned();
+        let mut choices = self.choices.clone();
+        for level in guessed.iter().chain(&chosen) {
+            if choices.iter().all(|(choice, _)| choice != level) {
+                choices.push((level.clone(), format::level(level.as_f64().unwrap_or_default())));
+            }
+        }
+        let value = chosen.or(guessed).unwrap_or_else(|| self.usual.clone());
+        SettingInForce { option: self.option.clone(), label: self.label.clone(), choices, value }
+    }
+}

@@ -1,0 +1,103 @@
+//! One analysis of a review, and how it follows from the chosen columns.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Condition, Review};
+use crate::format;
+use crate::plan::{self, Analysis, ColumnChoice, Input};
+
+/// One way to run a method. Of several for the same method, the first whose columns are there is taken.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub method: String,
+    /// The method's.
+    pub title: String,
+    pub roles: Vec<StepRole>,
+    /// Without this the step is not offered at all.
+    pub offered_if: Condition,
+    /// What keeps the method from applying to the chosen columns, with the reason that the person is given.
+    pub obstacles: Vec<(Condition, String)>,
+    /// The options that it takes from the review's settings.
+    pub settings: Vec<String>,
+    /// Options with their values, which are set if the condition holds.
+    pub options: Vec<(Condition, String, Value)>,
+    /// Another step judges its question.
+    pub informs: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StepRole {
+    pub role: String,
+    pub slot: String,
+    pub is_required: bool,
+    pub passed_if: Condition,
+}
+
+/// Keeps the rows whose value in a slot's column is below a limit, in every step that has columns.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Filter {
+    pub applied_if: Condition,
+    pub slot: String,
+    pub below: u32,
+    /// What the person is told.
+    pub notice: String,
+}
+
+impl Step {
+    pub(super) fn is_offered(&self, review: &Review) -> bool {
+        let is_met = |role: &StepRole| !role.is_required || review.column(&role.slot).is_some();
+        self.offered_if.holds(review) && self.roles.iter().all(is_met)
+    }
+
+    pub(super) fn obstacle(&self, review: &Review) -> Option<&str> {
+        self.obstacles.iter().find(|(condition, _)| condition.holds(review)).map(|(_, reason)| reason.as_str())
+    }
+
+    pub(super) fn roles_passed<'a>(&'a self, review: &'a Review) -> impl Iterator<Item = (&'a StepRole, &'a str)> {
+        let passed = self.roles.iter().filter(|role| role.passed_if.holds(review));
+        passed.filter_map(|role| Some((role, review.column(&role.slot)?)))
+    }
+
+    pub(super) fn analysis(&self, review: &Review, data: &str) -> Analysis {
+        let mut analysis = Analysis::new("", &self.method);
+        analysis.informs = self.informs;
+        analysis.inputs.insert("main".to_owned(), self.input(review, data));
+        for setting in review.settings().into_iter().filter(|setting| self.settings.contains(&setting.option)) {
+            analysis.options.insert(setting.option, setting.value);
+        }
+        for (_, option, value) in self.options.iter().filter(|(condition, ..)| condition.holds(review)) {
+            analysis.options.insert(option.clone(), value.clone());
+        }
+        self.name_the_series(review, &mut analysis);
+        analysis
+    }
+
+    fn input(&self, review: &Review, data: &str) -> Input {
+        let mut input = Input::new(data, IndexMap::new());
+        for (role, column) in self.roles_passed(review) {
+            input.columns.insert(role.role.clone(), ColumnChoice::One(column.to_owned()));
+            if review.slot(&role.slot).is_some_and(|slot| slot.is_outcome) {
+                input.event = review.event().map(|event| event.label.into());
+            }
+        }
+        if let Some(filter) = review.filter().filter(|_| !input.columns.is_empty()) {
+            let below = |column| plan::Condition::new(column, "<", filter.below.into());
+            input.conditions.extend(review.column(&filter.slot).map(below));
+        }
+        input
+    }
+
+    /// Where the file has several series side by side, a result for one must not read as one for them all.
+    fn name_the_series(&self, review: &Review, analysis: &mut Analysis) {
+        let Some(slot) = review.slots.iter().find(|slot| slot.is_series && !slot.rivals.is_empty()) else { return };
+        let Some(tested) = review.column(&slot.name).filter(|_| !self.roles.is_empty()) else { return };
+        let is_used = |rival: &&String| review.slots.iter().any(|slot| review.column(&slot.name) == Some(rival));
+        let others = format::list(slot.rivals.iter().filter(|rival| !is_used(rival)));
+        if !others.is_empty() {
+            analysis.title = format!("{}: {tested}", self.title);
+            analysis.note = format!("This tests {tested} alone. The file also has {others}, which it does not test.");
+        }
+    }
+}
