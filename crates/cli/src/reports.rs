@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use plumbline_office::{excel, word};
 use plumbline_render::report::Report;
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Results;
@@ -66,8 +67,8 @@ impl Files {
         let write = |format, path: &Path| -> Result<(), Box<dyn std::error::Error>> {
             let bytes = match format {
                 Format::Html => report.html().into_bytes(),
-                Format::Word => report.word(&|chart, width, _| picture::png(chart, width))?,
-                Format::Excel => report.excel()?,
+                Format::Word => word::write(&report.document, &|chart, width, _| picture::png(chart, width))?,
+                Format::Excel => excel::write(&report.workbook)?,
             };
             Ok(std::fs::write(path, bytes)?)
         };

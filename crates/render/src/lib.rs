@@ -5,7 +5,7 @@
 
 pub mod chart;
 pub mod clipboard;
-mod markup;
+pub mod markup;
 pub mod report;
 pub mod splits;
 pub mod verification;

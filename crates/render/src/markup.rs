@@ -1,7 +1,7 @@
 //! Keeps text as text in HTML and XML.
 
 /// Without the characters that XML 1.0 forbids. Each leaves a mark, so that a label does not pass for another.
-pub(crate) fn legal(text: &str) -> String {
+pub fn legal(text: &str) -> String {
     let legal = |character| match character {
         '\t' | '\n' | '\r' => character,
         // Word's own line and page breaks, which come along with pasted text.
@@ -13,6 +13,6 @@ pub(crate) fn legal(text: &str) -> String {
 }
 
 /// For an element's content, or an attribute in double quotes.
-pub(crate) fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     legal(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -1,6 +1,7 @@
 //! What leaves the page as a file or a link: plan, results, reports, study files.
 
 use leptos::prelude::*;
+use plumbline_office::{excel, word};
 use plumbline_render::report::Report;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
@@ -119,8 +120,8 @@ impl Study {
             let report = Report::new(&plan, &results, &methods, &browser::today());
             let (ending, bytes) = match kind {
                 ReportKind::Html => (".html", report.html().into_bytes()),
-                ReportKind::Word(picture) => (".docx", report.word(&picture)?),
-                ReportKind::Excel => (".xlsx", report.excel()?),
+                ReportKind::Word(picture) => (".docx", word::write(&report.document, &picture)?),
+                ReportKind::Excel => (".xlsx", excel::write(&report.workbook)?),
             };
             let content = browser::blob(&[js_sys::Uint8Array::from(&bytes[..]).into()], "application/octet-stream");
             let content = content

@@ -7,23 +7,23 @@ use super::table::Table;
 use crate::chart::{Scene, Theme};
 
 /// The width of the text in CSS pixels, which fits both A4 and Letter.
-pub(super) const TEXT_WIDTH: f64 = 650.0;
+pub const TEXT_WIDTH: f64 = 650.0;
 
 /// Charts are shown this much smaller than they are laid out, so that their type matches that of the tables.
-pub(super) const CHART_SCALE: f64 = 0.86;
+pub const CHART_SCALE: f64 = 0.86;
 
-pub(super) struct Document {
-    pub(super) title: String,
+pub struct Document {
+    pub title: String,
     /// The date and the version.
-    pub(super) byline: String,
-    pub(super) blocks: Vec<Block>,
+    pub byline: String,
+    pub blocks: Vec<Block>,
     chapter: usize,
     section: usize,
     figures: usize,
     tables: usize,
 }
 
-pub(super) enum Block {
+pub enum Block {
     Heading(Heading),
     /// A heading without a number.
     Subheading(String),
@@ -37,15 +37,15 @@ pub(super) enum Block {
     Figures(Vec<Figure>),
 }
 
-pub(super) struct Heading {
+pub struct Heading {
     /// 1 for a chapter, 2 for a section.
-    pub(super) level: usize,
-    pub(super) number: String,
-    pub(super) text: String,
+    pub level: usize,
+    pub number: String,
+    pub text: String,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Style {
+pub enum Style {
     Body,
     Question,
     Remark,
@@ -55,22 +55,22 @@ pub(super) enum Style {
     Code,
 }
 
-pub(super) struct Caption {
+pub struct Caption {
     /// "Table" or "Figure".
-    pub(super) kind: &'static str,
-    pub(super) number: usize,
-    pub(super) text: String,
+    pub kind: &'static str,
+    pub number: usize,
+    pub text: String,
 }
 
-pub(super) struct Figure {
-    pub(super) caption: Caption,
-    pub(super) chart: Chart,
+pub struct Figure {
+    pub caption: Caption,
+    pub chart: Chart,
     width: f64,
 }
 
 /// In the order in which they are listed.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
+pub enum Status {
     Fail,
     Warn,
     Inconclusive,
@@ -81,47 +81,52 @@ pub(super) enum Status {
 }
 
 impl Document {
-    pub(super) fn new(title: String, byline: String) -> Self {
+    pub fn new(title: String, byline: String) -> Self {
         Self { title, byline, blocks: Vec::new(), chapter: 0, section: 0, figures: 0, tables: 0 }
     }
 
-    pub(super) fn headings(&self) -> impl Iterator<Item = &Heading> {
+    pub fn headings(&self) -> impl Iterator<Item = &Heading> {
         self.blocks.iter().filter_map(|block| if let Block::Heading(heading) = block { Some(heading) } else { None })
     }
 
-    pub(super) fn chapter(&mut self, text: &str) {
+    /// Every chart in the document. The page paints them all before it writes a Word file.
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.blocks.iter().flat_map(|block| if let Block::Figures(figures) = block { &figures[..] } else { &[] })
+    }
+
+    pub fn chapter(&mut self, text: &str) {
         (self.chapter, self.section) = (self.chapter + 1, 0);
         self.blocks.push(Block::Heading(Heading { level: 1, number: self.chapter.to_string(), text: text.into() }));
     }
 
-    pub(super) fn section(&mut self, text: &str) {
+    pub fn section(&mut self, text: &str) {
         self.section += 1;
         let number = format!("{}.{}", self.chapter, self.section);
         self.blocks.push(Block::Heading(Heading { level: 2, number, text: text.into() }));
     }
 
-    pub(super) fn subheading(&mut self, text: &str) {
+    pub fn subheading(&mut self, text: &str) {
         self.blocks.push(Block::Subheading(text.into()));
     }
 
     /// A paragraph for each line that is not blank.
-    pub(super) fn text(&mut self, style: Style, text: &str) {
+    pub fn text(&mut self, style: Style, text: &str) {
         let lines = text.lines().filter(|line| !line.trim().is_empty());
         self.blocks.extend(lines.map(|line| Block::Paragraph(style, line.into())));
     }
 
     /// Labels and their values, without a caption.
-    pub(super) fn facts(&mut self, facts: Vec<(String, String)>) {
+    pub fn facts(&mut self, facts: Vec<(String, String)>) {
         self.blocks.extend((!facts.is_empty()).then(|| Block::Table(Table::of_facts(facts, 175.0))));
     }
 
     /// Short labels and the running text beside them.
-    pub(super) fn passages(&mut self, passages: Vec<(String, String)>) {
+    pub fn passages(&mut self, passages: Vec<(String, String)>) {
         self.blocks.extend((!passages.is_empty()).then(|| Block::Table(Table::of_facts(passages, 105.0))));
     }
 
     /// A table that is too wide is set in parts, under one number.
-    pub(super) fn table(&mut self, caption: &str, table: Table) {
+    pub fn table(&mut self, caption: &str, table: Table) {
         self.tables += 1;
         let parts = table.fitted();
         let count = parts.len();
@@ -132,7 +137,7 @@ impl Document {
         }
     }
 
-    pub(super) fn charts(&mut self, mut charts: &[Chart]) {
+    pub fn charts(&mut self, mut charts: &[Chart]) {
         const HALF_WIDTH: f64 = TEXT_WIDTH / 2.0 - 10.0;
         let has_several_squares = charts.iter().filter(|chart| chart.square).count() > 1;
         while !charts.is_empty() {
@@ -155,13 +160,13 @@ impl Document {
 }
 
 /// The name by which a link finds the heading with this number.
-pub(super) fn anchor(number: &str) -> String {
+pub fn anchor(number: &str) -> String {
     format!("section_{}", number.replace('.', "_"))
 }
 
 impl Style {
     /// Names its class in HTML and its style in Word.
-    pub(super) fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Body => "BodyText",
             Self::Question => "Question",
@@ -174,25 +179,25 @@ impl Style {
 }
 
 impl Figure {
-    pub(super) fn scene(&self) -> Scene {
+    pub fn scene(&self) -> Scene {
         Scene::new(&self.chart, (self.width / CHART_SCALE).floor(), Theme::LIGHT)
     }
 
     /// For those who cannot see it.
-    pub(super) fn alternative(&self) -> &str {
+    pub fn alternative(&self) -> &str {
         if self.chart.description.is_empty() { &self.chart.title } else { &self.chart.description }
     }
 }
 
 impl Status {
-    pub(super) const ALL: [Self; 7] =
+    pub const ALL: [Self; 7] =
         [Self::Fail, Self::Warn, Self::Inconclusive, Self::Pass, Self::Info, Self::Error, Self::NotRun];
 
-    pub(super) fn of(outcome: &Outcome) -> Self {
+    pub fn of(outcome: &Outcome) -> Self {
         outcome.as_result().map_or(Self::Error, |evidence| evidence.verdict.into())
     }
 
-    pub(super) fn word(self) -> &'static str {
+    pub fn word(self) -> &'static str {
         match self {
             Self::Fail => "Fail",
             Self::Warn => "Warn",
@@ -205,7 +210,7 @@ impl Status {
     }
 
     /// Its ink and its background, in hexadecimal.
-    pub(super) fn colours(self) -> (&'static str, &'static str) {
+    pub fn colours(self) -> (&'static str, &'static str) {
         match self {
             Self::Fail | Self::Error => ("B3261E", "FBEEED"),
             Self::Warn => ("8A5A00", "FDF5E1"),

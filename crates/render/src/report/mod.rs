@@ -1,16 +1,11 @@
-//! A study as a report: composed once, and written as HTML, as a Word document or as an Excel workbook.
+//! A study as a report: composed once, and written as HTML here, or for Word and Excel by the `office` crate.
 
 mod compose;
-mod document;
-mod excel;
+pub mod document;
 mod html;
-mod package;
-mod table;
-mod word;
-mod workbook;
+pub mod table;
+pub mod workbook;
 
-use plumbline_schema::chart::Chart;
-use plumbline_schema::error::Error;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Plan};
 use plumbline_schema::results::Results;
@@ -18,13 +13,9 @@ use plumbline_schema::results::Results;
 use document::Document;
 use workbook::Workbook;
 
-/// Paints a chart as a PNG. It is given the width and height of `Scene::new(chart, width, Theme::LIGHT)` in CSS
-/// pixels, and should paint that scene at a scale of 2 or more.
-pub type Painter<'a> = dyn Fn(&Chart, u32, u32) -> Option<Vec<u8>> + 'a;
-
 pub struct Report {
-    document: Document,
-    workbook: Workbook,
+    pub document: Document,
+    pub workbook: Workbook,
 }
 
 impl Report {
@@ -42,15 +33,5 @@ impl Report {
     /// One file that needs no other and runs no script.
     pub fn html(&self) -> String {
         html::write(&self.document)
-    }
-
-    /// A `.docx` file. Where `picture` gives nothing, the document says so and describes the chart.
-    pub fn word(&self, picture: &Painter<'_>) -> Result<Vec<u8>, Error> {
-        word::write(&self.document, picture)
-    }
-
-    /// An `.xlsx` file with every figure and table at full precision.
-    pub fn excel(&self) -> Result<Vec<u8>, Error> {
-        excel::write(&self.workbook)
     }
 }

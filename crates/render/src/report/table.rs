@@ -11,23 +11,23 @@ const PROSE_WIDTH: f64 = 150.0;
 const SHORT_LINES: f64 = 10.0;
 
 #[derive(Clone)]
-pub(super) struct Table {
-    pub(super) columns: Vec<Column>,
-    pub(super) rows: Vec<Vec<Entry>>,
+pub struct Table {
+    pub columns: Vec<Column>,
+    pub rows: Vec<Vec<Entry>>,
     /// Stays under the table. May be empty.
-    pub(super) remark: String,
+    pub remark: String,
 }
 
 #[derive(Clone)]
-pub(super) struct Column {
-    pub(super) heading: String,
-    pub(super) kind: Kind,
+pub struct Column {
+    pub heading: String,
+    pub kind: Kind,
     /// In CSS pixels.
-    pub(super) width: f64,
+    pub width: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub enum Kind {
     Text,
     Number,
     /// Names the cell to its right.
@@ -35,48 +35,48 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Entry {
-    pub(super) text: String,
+pub struct Entry {
+    pub text: String,
     /// Colours the text.
-    pub(super) status: Option<Status>,
+    pub status: Option<Status>,
     /// The text is a section's number, and links to it.
-    pub(super) is_reference: bool,
+    pub is_reference: bool,
 }
 
 impl Column {
-    pub(super) fn new(heading: &str, kind: Kind) -> Self {
+    pub fn new(heading: &str, kind: Kind) -> Self {
         Self { heading: heading.to_owned(), kind, width: 0.0 }
     }
 }
 
 impl Entry {
-    pub(super) fn plain(text: impl Into<String>) -> Self {
+    pub fn plain(text: impl Into<String>) -> Self {
         Self { text: text.into(), ..Self::default() }
     }
 
-    pub(super) fn status(status: Status) -> Self {
+    pub fn status(status: Status) -> Self {
         Self { status: Some(status), ..Self::plain(status.word()) }
     }
 
-    pub(super) fn reference(number: &str) -> Self {
+    pub fn reference(number: &str) -> Self {
         Self { is_reference: true, ..Self::plain(number) }
     }
 }
 
 impl Table {
-    pub(super) fn new(columns: Vec<Column>, rows: Vec<Vec<Entry>>) -> Self {
+    pub fn new(columns: Vec<Column>, rows: Vec<Vec<Entry>>) -> Self {
         Self { columns, rows, remark: String::new() }
     }
 
-    pub(super) fn with_remark(self, remark: impl Into<String>) -> Self {
+    pub fn with_remark(self, remark: impl Into<String>) -> Self {
         Self { remark: remark.into(), ..self }
     }
 
-    pub(super) fn of_text(headings: &[&str], rows: Vec<Vec<Entry>>) -> Self {
+    pub fn of_text(headings: &[&str], rows: Vec<Vec<Entry>>) -> Self {
         Self::new(headings.iter().map(|heading| Column::new(heading, Kind::Text)).collect(), rows)
     }
 
-    pub(super) fn of_facts(facts: Vec<(String, String)>, label_width: f64) -> Self {
+    pub fn of_facts(facts: Vec<(String, String)>, label_width: f64) -> Self {
         let column = |kind, width| Column { width, ..Column::new("", kind) };
         Self::new(
             vec![column(Kind::Label, label_width), column(Kind::Text, TEXT_WIDTH - label_width)],
@@ -85,15 +85,15 @@ impl Table {
     }
 
     /// Whether this column's text would otherwise run into the numbers on its left.
-    pub(super) fn is_indented(&self, place: usize) -> bool {
+    pub fn is_indented(&self, place: usize) -> bool {
         place > 0 && self.columns[place - 1].kind == Kind::Number && self.columns[place].kind != Kind::Number
     }
 
-    pub(super) fn has_header(&self) -> bool {
+    pub fn has_header(&self) -> bool {
         self.columns.iter().any(|column| !column.heading.is_empty())
     }
 
-    pub(super) fn is_short(&self) -> bool {
+    pub fn is_short(&self) -> bool {
         let lines = |row: &Vec<Entry>| {
             let lines = row.iter().zip(&self.columns).map(|(entry, column)| text::width(&entry.text) / column.width);
             lines.fold(1.0, f64::max)
@@ -102,7 +102,7 @@ impl Table {
     }
 
     /// As many tables as it takes to fit the page, each starting with this one's first column.
-    pub(super) fn fitted(self) -> Vec<Self> {
+    pub fn fitted(self) -> Vec<Self> {
         let needs: Vec<(f64, f64)> = (0..self.columns.len()).map(|place| self.needs(place)).collect();
         let Some(&(first, _)) = needs.first() else { return Vec::new() };
         // Parts of about equal width spare the last one from holding a single column.

@@ -8,32 +8,32 @@ use super::document::Status;
 use crate::markup;
 
 /// The rows above a sheet's data: its title, its subtitle and its headings.
-pub(super) const TOP_ROWS: usize = 3;
+pub const TOP_ROWS: usize = 3;
 const MOST_ROWS: usize = 1_048_576 - TOP_ROWS;
 const MOST_COLUMNS: usize = 16_384;
 const LONGEST_NAME: usize = 31;
 
 #[derive(Default)]
-pub(super) struct Workbook {
-    pub(super) title: String,
-    pub(super) sheets: Vec<Sheet>,
+pub struct Workbook {
+    pub title: String,
+    pub sheets: Vec<Sheet>,
     /// In lower case, since Excel does not tell names apart by case.
     names: HashSet<String>,
 }
 
 #[derive(Default)]
-pub(super) struct Sheet {
-    pub(super) name: String,
-    pub(super) title: String,
-    pub(super) subtitle: String,
+pub struct Sheet {
+    pub name: String,
+    pub title: String,
+    pub subtitle: String,
     /// For a result's table, its section's number and its own name.
-    pub(super) source: Option<(String, String)>,
-    pub(super) headings: Vec<String>,
-    pub(super) rows: Vec<Vec<Value>>,
+    pub source: Option<(String, String)>,
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
 }
 
 #[derive(Clone)]
-pub(super) enum Value {
+pub enum Value {
     Empty,
     Number(f64, Unit),
     Text(String),
@@ -43,18 +43,18 @@ pub(super) enum Value {
 }
 
 impl Value {
-    pub(super) fn text(text: &str) -> Self {
+    pub fn text(text: &str) -> Self {
         if text.is_empty() { Self::Empty } else { Self::Text(text.to_owned()) }
     }
 
-    pub(super) fn count(count: usize) -> Self {
+    pub fn count(count: usize) -> Self {
         Self::Number(count as f64, Unit::Count)
     }
 }
 
 impl Workbook {
     /// Gives the sheet a valid name of its own. What one sheet cannot hold goes on in the next.
-    pub(super) fn add(&mut self, mut sheet: Sheet) {
+    pub fn add(&mut self, mut sheet: Sheet) {
         loop {
             let rows = sheet.rows.split_off(sheet.rows.len().min(MOST_ROWS));
             let blank = sheet.clone_without_rows();
@@ -111,7 +111,7 @@ impl Sheet {
 }
 
 /// The start of `text` that has at most `limit` UTF-16 units, which is how Excel counts.
-pub(super) fn within(text: &str, limit: usize) -> &str {
+pub fn within(text: &str, limit: usize) -> &str {
     let mut units = 0;
     let beyond = text.char_indices().find(|(_, character)| {
         units += character.len_utf16();

@@ -1,10 +1,10 @@
 //! Charts as pictures in the line of text.
 
+use super::Painter;
 use super::text::{caption, paragraph, run};
-use crate::markup::escaped;
-use crate::report::Painter;
-use crate::report::document::{CHART_SCALE, Figure, Style};
-use crate::report::package::Package;
+use crate::package::Package;
+use plumbline_render::markup::escaped;
+use plumbline_render::report::document::{CHART_SCALE, Figure, Style};
 
 const DRAWING: &str = "http://schemas.openxmlformats.org/drawingml/2006";
 /// Drawings are measured in English metric units.

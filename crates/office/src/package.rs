@@ -9,13 +9,13 @@ use plumbline_schema::error::Error;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::markup::escaped;
+use plumbline_render::markup::escaped;
 
-pub(super) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+pub(crate) const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 const PACKAGE: &str = "http://schemas.openxmlformats.org/package/2006";
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
 
-pub(super) struct Package {
+pub(crate) struct Package {
     /// The folder of the main part, and the family of its content types.
     folder: &'static str,
     family: &'static str,
@@ -26,24 +26,24 @@ pub(super) struct Package {
 }
 
 impl Package {
-    pub(super) fn new(folder: &'static str, family: &'static str) -> Self {
+    pub(crate) fn new(folder: &'static str, family: &'static str) -> Self {
         Self { folder, family, files: Vec::new(), content_types: String::new(), relationships: Vec::new() }
     }
 
     /// Adds a part that the main one refers to, and gives the id by which it does.
-    pub(super) fn part(&mut self, name: &str, kind: &str, xml: &str) -> String {
+    pub(crate) fn part(&mut self, name: &str, kind: &str, xml: &str) -> String {
         self.typed(name, kind, xml);
         self.relate(name, kind)
     }
 
-    pub(super) fn picture(&mut self, png: Vec<u8>) -> String {
+    pub(crate) fn picture(&mut self, png: Vec<u8>) -> String {
         let name = format!("media/image{}.png", self.files.len());
         self.files.push((format!("{}/{name}", self.folder), png));
         self.relate(&name, "image")
     }
 
     /// Adds the main part, and packs all.
-    pub(super) fn finish(mut self, name: &str, kind: &str, xml: &str, title: &str) -> Result<Vec<u8>, Error> {
+    pub(crate) fn finish(mut self, name: &str, kind: &str, xml: &str, title: &str) -> Result<Vec<u8>, Error> {
         let (folder, title) = (self.folder, escaped(title));
         self.typed(name, kind, xml);
         let listed =

@@ -1,7 +1,7 @@
 //! Paragraphs, runs and fields.
 
-use crate::markup::escaped;
-use crate::report::document::{Caption, Status};
+use plumbline_render::markup::escaped;
+use plumbline_render::report::document::{Caption, Status};
 
 /// `properties` and `runs` are XML.
 pub(super) fn paragraph(style: &str, properties: &str, runs: &str) -> String {

@@ -4,13 +4,13 @@ mod picture;
 mod table;
 mod text;
 
+use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Error;
 use plumbline_schema::format;
 
-use super::Painter;
-use super::document::{Block, Document, Heading, Status, anchor};
-use super::package::{Package, RELATIONSHIPS};
+use crate::package::{Package, RELATIONSHIPS};
 use picture::Pictures;
+use plumbline_render::report::document::{Block, Document, Heading, Status, anchor};
 use text::{caption, field, paragraph, run, status_run};
 
 const MAIN: &str = "http://schemas.openxmlformats.org/wordprocessingml/2006/main";
@@ -21,7 +21,12 @@ const PAGE: &str = r#"<w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1077" w:r
 /// Without this, Word opens the file in the mode of Word 2007.
 const COMPATIBILITY: &str = r#"<w:compat><w:compatSetting w:name="compatibilityMode" w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat>"#;
 
-pub(super) fn write(document: &Document, painter: &Painter<'_>) -> Result<Vec<u8>, Error> {
+/// Paints a chart as a PNG. It is given the width and height of `Scene::new(chart, width, Theme::LIGHT)` in CSS
+/// pixels, and should paint that scene at a scale of 2 or more.
+pub type Painter<'a> = dyn Fn(&Chart, u32, u32) -> Option<Vec<u8>> + 'a;
+
+/// A `.docx` file. Where `painter` gives nothing, the document says so and describes the chart.
+pub fn write(document: &Document, painter: &Painter<'_>) -> Result<Vec<u8>, Error> {
     let mut package = Package::new("word", "wordprocessingml");
     package.part("styles.xml", "styles", include_str!("styles.xml"));
     package.part("numbering.xml", "numbering", include_str!("numbering.xml"));

@@ -3,7 +3,7 @@
 use plumbline_schema::format::Unit;
 
 use super::MAIN;
-use crate::report::document::Status;
+use plumbline_render::report::document::Status;
 
 /// A cell names its style by its place in [`Style::ALL`].
 #[derive(Clone, Copy, PartialEq)]

@@ -5,9 +5,9 @@ mod styles;
 use plumbline_schema::error::Error;
 use plumbline_schema::format::{self, Unit};
 
-use super::package::{Package, RELATIONSHIPS};
-use super::workbook::{Sheet, TOP_ROWS, Value, Workbook, within};
-use crate::markup::escaped;
+use crate::package::{Package, RELATIONSHIPS};
+use plumbline_render::markup::escaped;
+use plumbline_render::report::workbook::{Sheet, TOP_ROWS, Value, Workbook, within};
 use styles::Style;
 
 const MAIN: &str = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
@@ -20,7 +20,8 @@ const EPOCH: f64 = 25_569.0;
 /// From 1900-03-01, before which Excel counts a day that never was, to the end of 9999.
 const DATES: std::ops::Range<f64> = 61.0..2_958_466.0;
 
-pub(super) fn write(workbook: &Workbook) -> Result<Vec<u8>, Error> {
+/// An `.xlsx` file with every figure and table at full precision.
+pub fn write(workbook: &Workbook) -> Result<Vec<u8>, Error> {
     let (mut package, mut sheets) = (Package::new("xl", "spreadsheetml"), String::new());
     for (number, sheet) in (1..).zip(&workbook.sheets) {
         let id = package.part(&format!("worksheets/sheet{number}.xml"), "worksheet", &worksheet(sheet));

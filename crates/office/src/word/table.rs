@@ -2,8 +2,8 @@
 
 use super::TWIPS_PER_PIXEL;
 use super::text::{field, paragraph, run, status_run};
-use crate::report::document::{Style, TEXT_WIDTH, anchor};
-use crate::report::table::{Column, Entry, Kind, Table};
+use plumbline_render::report::document::{Style, TEXT_WIDTH, anchor};
+use plumbline_render::report::table::{Column, Entry, Kind, Table};
 
 const KEEP_WITH_NEXT: &str = "<w:keepNext/>";
 const WHOLE_ROW: &str = "<w:trPr><w:cantSplit/></w:trPr>";

@@ -3,6 +3,7 @@
 use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, Xlsx};
+use plumbline_office::{excel, word};
 use plumbline_render::report::Report;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
@@ -113,12 +114,12 @@ fn parts(bytes: Vec<u8>) -> Vec<(String, String)> {
 }
 
 fn word_body(report: &Report, picture: Option<&[u8]>) -> String {
-    let parts = parts(report.word(&|_, _, _| picture.map(Vec::from)).unwrap());
+    let parts = parts(word::write(&report.document, &|_, _, _| picture.map(Vec::from)).unwrap());
     parts.into_iter().find(|(name, _)| name == "word/document.xml").unwrap().1
 }
 
 fn sheets(report: &Report) -> Vec<(String, calamine::Range<Data>)> {
-    Xlsx::new(Cursor::new(report.excel().unwrap())).unwrap().worksheets()
+    Xlsx::new(Cursor::new(excel::write(&report.workbook).unwrap())).unwrap().worksheets()
 }
 
 #[test]
@@ -187,7 +188,11 @@ fn every_part_is_well_formed_whatever_the_text() {
     for text in [PLANTED, "", " ", "\0\u{1}\u{b}\u{ffff}\r\n\t😀", &"😀".repeat(20_000)] {
         let report = report(text);
         parsed(&report.html());
-        let all = [parts(report.word(&|_, _, _| Some(PNG.into())).unwrap()), parts(report.excel().unwrap())].concat();
+        let all = [
+            parts(word::write(&report.document, &|_, _, _| Some(PNG.into())).unwrap()),
+            parts(excel::write(&report.workbook).unwrap()),
+        ]
+        .concat();
         assert!(all.len() > 20);
         for (name, xml) in all {
             assert_eq!(count(&xml, "f"), 0, "{name} has a formula");
