@@ -1,7 +1,7 @@
 use std::fs::File;
 use std::io::BufReader;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::format;
 use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::{DataEntry, Plan, unused_name};
@@ -37,7 +37,7 @@ pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
     for file in &arguments.files {
         let entry = DataEntry::new(file);
         let table = match Source::open(&entry, File::open(file).map(BufReader::new), &mut |_| {}) {
-            Ok(source) => source.described(),
+            Ok(source) => plumbline_engine::described(&source),
             Err(error) => {
                 eprintln!("plumbline: {error}");
                 return Ok(Output { text: String::new(), status: Status::Error });

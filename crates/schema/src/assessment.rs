@@ -7,7 +7,6 @@ use crate::plan::UnknownKeys;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Assessment {
     /// Which model was reviewed.
     #[serde(skip_serializing_if = "is_default")]
@@ -26,7 +25,6 @@ pub struct Assessment {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Finding {
     pub severity: Severity,
     pub text: String,
@@ -36,7 +34,6 @@ pub struct Finding {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Severity {
     Low,
     #[default]

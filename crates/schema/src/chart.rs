@@ -7,7 +7,6 @@ use crate::is_default;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Chart {
     pub title: String,
     /// What the chart shows, for those who cannot see it.
@@ -27,7 +26,6 @@ pub struct Chart {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Axis {
     pub label: String,
     pub unit: Unit,
@@ -43,7 +41,6 @@ pub struct Axis {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Layer {
     /// The legend's text. A layer without a name has no entry there.
     pub name: String,
@@ -57,7 +54,6 @@ pub struct Layer {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Mark {
     #[default]
     Line,
@@ -89,7 +85,6 @@ pub enum Mark {
 /// A colour by meaning, so that each theme can choose its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Tone {
     #[default]
     Primary,
@@ -107,7 +102,6 @@ pub enum Tone {
 /// A point whose `x` or `y` is not finite is not drawn, and breaks a line.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Point {
     #[serde(deserialize_with = "null_as_nan")]
     pub x: f64,
@@ -128,7 +122,6 @@ pub struct Point {
 
 /// A named line across the whole plot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Guide {
     pub label: String,
     pub vertical: bool,

@@ -10,7 +10,6 @@ use crate::results::Warning;
 /// A plan's overrides of what the reader would detect.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct ReadSettings {
     #[serde(skip_serializing_if = "is_default")]
     pub delimiter: Option<String>,
@@ -45,7 +44,6 @@ pub struct ReadSettings {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct ColumnSettings {
     #[serde(rename = "type", skip_serializing_if = "is_default")]
     pub kind: Option<ColumnKind>,
@@ -76,7 +74,6 @@ pub struct ColumnSettings {
 /// The order in time of labels that are no dates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum TimeOrder {
     /// As they first appear.
     File,
@@ -89,7 +86,6 @@ pub enum TimeOrder {
 /// What a blank or a dash stands for. In a yes/no column, zero is no.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Meaning {
     Zero,
     Missing,
@@ -131,7 +127,6 @@ impl ColumnSettings {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum ColumnKind {
     Number,
     Date,
@@ -142,7 +137,6 @@ pub enum ColumnKind {
 /// How a file was read: the output of `plumbline inspect`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Inspection {
     pub rows: usize,
     pub columns: Vec<ColumnSummary>,
@@ -158,7 +152,6 @@ pub struct Inspection {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct ColumnSummary {
     pub name: String,
     #[serde(rename = "type")]

@@ -10,7 +10,6 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
 #[error("{message}")]
-#[non_exhaustive]
 pub struct Error {
     pub code: ErrorCode,
     pub message: String,
@@ -22,7 +21,6 @@ pub struct Error {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum ErrorCode {
     InvalidPlan,
     InvalidOption,
@@ -39,7 +37,6 @@ pub enum ErrorCode {
 /// The field or cell beside which the page shows an error.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Place {
     #[serde(skip_serializing_if = "is_default")]
     pub input: Option<String>,
@@ -57,7 +54,6 @@ pub struct Place {
 /// A change to the plan that would mend an error. The page offers it as a button.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Remedy {
     /// Add a token to `read.missing`.
     Missing(String),

@@ -9,7 +9,6 @@ pub const NO_VALUE: &str = "–";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Unit {
     /// Four significant digits, or the whole part if that is longer. Also for money.
     #[default]

@@ -20,7 +20,7 @@ pub enum Request {
     /// Does ahead of time what any first request would have to. There is no reply.
     Prepare,
     /// Reads the attached file and keeps its table.
-    Open(#[serde(with = "apart")] DataEntry),
+    Open(DataEntry),
     /// Splits the attached part of a file. The reply carries its cells, in the spare buffer that may come second, or
     /// nothing if it has awkward lines. No other request may be made until then.
     SplitPortion(RowShape),
@@ -39,31 +39,25 @@ pub enum Request {
     /// Of the attached file.
     Fingerprint,
     /// Makes a study file of these and the attached files. The reply carries it as an attachment.
-    PackStudy(#[serde(with = "apart")] StudyParts),
+    PackStudy(StudyParts),
     /// Opens the attached study file. The reply carries its data files as attachments.
     UnpackStudy,
     /// Picks out and checks the columns of one input. The reply carries all but the long ones as an attachment, unless
     /// it is [`Reply::Unfinished`].
-    Bind(#[serde(with = "apart")] Binding),
-    /// Writes a piece of what this share gets of a bound input's long column. The reply carries it at the start of the
+    Bind(Binding),
+    /// Writes a piece of a bound input's long column. The reply carries it at the start of the
     /// attached buffer, or of a new one.
-    Column(#[serde(with = "apart")] ColumnOrder),
+    Column(ColumnOrder),
     /// Keeps the attached piece of a long column for the job, at this place among its columns. The reply gives the
     /// buffer back.
-    Keep(#[serde(with = "apart")] Delivery),
+    Keep(Delivery),
     /// Does a moment more of the job's unfinished work.
     GoOn(JobNumber),
     /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment, unless it is
     /// [`Reply::Unfinished`].
-    Score(#[serde(with = "apart")] Scoring),
+    Score(Scoring),
     /// Runs an analysis on the attached inputs, to its end or until it needs other workers.
-    Start(#[serde(with = "apart")] Starting),
-    /// Answers the attached question for this worker's share of the rows. The reply carries that as an attachment.
-    Answer(JobNumber),
-    /// Goes on from [`Reply::Asking`], with every share's answer attached in order.
-    TakeAnswers(JobNumber),
-    /// Goes on from [`Reply::NeedsAllRows`], with the columns that have been kept since.
-    TakeColumns(JobNumber),
+    Start(Starting),
     /// Runs some chunks of the job's current simulation. The reply carries their results as attachments.
     Chunks {
         job: JobNumber,
@@ -79,7 +73,7 @@ pub enum Request {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reply {
-    Catalogue(#[serde(with = "apart")] Vec<MethodDescription>),
+    Catalogue(Vec<MethodDescription>),
     /// The share read so far of a file, or of all that go into a study file. The real reply follows.
     Reading(f64),
     /// How many bytes have been read of a file that other workers can help with. The buffers of the portions that
@@ -90,55 +84,32 @@ pub enum Reply {
     /// The next rows of a result's long table, with the share of it that has been sent. [`Reply::Finished`] follows.
     Rows {
         table: String,
-        #[serde(with = "apart")]
         rows: Vec<Row>,
         share: f64,
     },
     /// The share done of work on a table, which waits for [`Request::GoOn`].
     Unfinished(f64),
-    Opened(#[serde(with = "apart")] Box<OpenedTable>),
-    Window(#[serde(with = "apart")] WindowCells),
+    Opened(Box<OpenedTable>),
+    Window(WindowCells),
     /// Each group's label, with an analysis of its rows alone.
-    Groups(#[serde(with = "apart")] Vec<(String, Analysis)>),
+    Groups(Vec<(String, Analysis)>),
     Fingerprint(String),
-    Study(#[serde(with = "apart")] StudyParts),
-    Interim(#[serde(with = "apart")] Option<Box<Chart>>),
+    Study(StudyParts),
+    Interim(Option<Box<Chart>>),
     Checked,
     Attached,
     Bound {
         long_columns: usize,
         numbers: usize,
-        /// The positions of the long columns that are cut into shares, if several workers can share the rows.
-        shared: Option<std::ops::Range<usize>>,
     },
     Piece(Piece),
     /// How many bytes of the attachment a portion's cells take.
     Portion(usize),
-    /// The attached question is for all the workers that share the rows.
-    Asking,
-    /// The method cannot go on without the whole of the columns that were cut into shares.
-    NeedsAllRows,
     Simulating {
         chunks: u32,
     },
-    Finished(#[serde(with = "apart")] Box<Evidence>),
-    Failed(#[serde(with = "apart")] Error),
-}
-
-/// Keeps the code for one kind of message out of that for all kinds. A browser optimises that whole after a hundred
-/// messages or so, on a core that the work needs.
-mod apart {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    #[inline(never)]
-    pub(super) fn serialize<S: Serializer>(content: &impl Serialize, serializer: S) -> Result<S::Ok, S::Error> {
-        content.serialize(serializer)
-    }
-
-    #[inline(never)]
-    pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-        T::deserialize(deserializer)
-    }
+    Finished(Box<Evidence>),
+    Failed(Error),
 }
 
 pub type JobNumber = u32;
@@ -155,7 +126,6 @@ pub struct ColumnOrder {
     pub job: JobNumber,
     pub input: String,
     pub position: usize,
-    pub share: Share,
     pub start: usize,
 }
 
@@ -182,7 +152,6 @@ pub struct Starting {
     pub job: JobNumber,
     pub analysis: Analysis,
     pub seed: u64,
-    pub share: Share,
 }
 
 /// Some of the `length` numbers of a long column.
@@ -191,17 +160,6 @@ pub struct Piece {
     pub start: usize,
     pub end: usize,
     pub length: usize,
-}
-
-/// One worker's part of the rows of a fit. The first worker leads it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Share {
-    pub index: usize,
-    pub count: usize,
-}
-
-impl Share {
-    pub const ALL: Self = Self { index: 0, count: 1 };
 }
 
 /// What will open scored rows.

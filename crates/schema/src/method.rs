@@ -10,7 +10,6 @@ use crate::plan::{Analysis, Plan};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct MethodDescription {
     pub id: String,
     pub title: String,
@@ -48,7 +47,6 @@ impl MethodDescription {
 
 /// Paragraphs under one heading. Backticks enclose a formula or a name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct HelpSection {
     pub heading: String,
     pub paragraphs: Vec<String>,
@@ -56,7 +54,6 @@ pub struct HelpSection {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct InputDescription {
     pub name: String,
     pub label: String,
@@ -69,7 +66,6 @@ pub struct InputDescription {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct RoleDescription {
     pub name: String,
     pub label: String,
@@ -88,7 +84,6 @@ pub struct RoleDescription {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct OptionDescription {
     pub name: String,
     pub label: String,
@@ -110,7 +105,6 @@ pub struct OptionDescription {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum OptionKind {
     #[default]
     Number,
@@ -125,7 +119,6 @@ pub enum OptionKind {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Choice {
     pub value: String,
     pub label: String,
@@ -134,7 +127,6 @@ pub struct Choice {
 /// When an option has any effect. The form hides it at other times.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Applies {
     #[default]
     Always,
@@ -149,7 +141,6 @@ pub enum Applies {
 /// The numbers that an option or a role takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Range {
     #[serde(skip_serializing_if = "is_default")]
     pub at_least: Option<f64>,

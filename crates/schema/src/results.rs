@@ -17,7 +17,6 @@ pub use crate::verdict::{Superseded, Verdict};
 pub const FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Results {
     pub format: u32,
     /// The version of Plumbline that computed them.
@@ -40,7 +39,6 @@ pub struct Results {
 /// Which bytes a table came from, and how they were read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct DataRecord {
     /// Empty, like `sha256`, for the scored rows of a fit.
     pub file: String,
@@ -51,7 +49,6 @@ pub struct DataRecord {
 
 /// The result for the rows that have one value of the `split_by` column.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Split {
     pub label: String,
     #[serde(flatten)]
@@ -59,7 +56,6 @@ pub struct Split {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct AnalysisResult {
     pub id: String,
     pub method: String,
@@ -87,7 +83,6 @@ pub enum Outcome {
 /// Everything that one analysis found.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Evidence {
     pub verdict: Verdict,
     /// One or two plain sentences with the figures and the direction.
@@ -117,7 +112,6 @@ pub struct Evidence {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct RowCounts {
     pub in_table: usize,
     /// Those that meet the input's `where`.
@@ -185,7 +179,6 @@ impl serde::de::Visitor<'_> for CellVisitor {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Warning {
     pub code: String,
     pub message: String,
@@ -194,7 +187,6 @@ pub struct Warning {
 /// The labels and units with which `values` and `tables` are shown.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Layout {
     /// Names of the few values that stand under the finding.
     pub key_figures: Vec<String>,
@@ -203,7 +195,6 @@ pub struct Layout {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Field {
     pub name: String,
     pub label: String,
@@ -214,7 +205,6 @@ pub struct Field {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct TableLayout {
     pub name: String,
     pub title: String,

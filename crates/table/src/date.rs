@@ -11,7 +11,6 @@ pub enum DateOrder {
 
 /// A date and a time of day, as written. A time zone is ignored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub struct Moment {
     /// Days since 1970-01-01.
     pub day: i32,

@@ -56,7 +56,6 @@ pub const MAX_CELLS: usize = 300_000_000;
 
 /// Why a file gave no table. Each message is a sentence that follows the file's name.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum ReadError {
     #[error("{0}")]
     Unreadable(String),

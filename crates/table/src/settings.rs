@@ -2,7 +2,6 @@ use crate::{DateOrder, Decimal, Kind};
 
 /// Overrides of what the reader would detect.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Settings {
     pub delimiter: Option<u8>,
     pub decimal: Option<Decimal>,
@@ -20,7 +19,6 @@ pub struct Settings {
 }
 
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct ColumnSettings {
     pub kind: Option<Kind>,
     pub scale: Option<f64>,

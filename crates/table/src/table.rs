@@ -17,7 +17,6 @@ pub struct Table {
 
 /// What was detected or set.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Layout {
     /// None for a workbook.
     pub encoding: Option<&'static str>,
@@ -42,7 +41,6 @@ pub struct Layout {
 
 /// Something that the reader left out or assumed.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Notice {
     pub code: &'static str,
     pub message: String,

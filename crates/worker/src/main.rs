@@ -14,7 +14,7 @@ mod table;
 
 use std::rc::Rc;
 
-use plumbline_engine::steps;
+use plumbline_engine::methods;
 use plumbline_schema::error::Result;
 use plumbline_schema::message::{self, Reply, Request};
 use wasm_bindgen::prelude::*;
@@ -39,8 +39,6 @@ fn main() {
 }
 
 impl State {
-    /// Requests come by the hundred. A browser soon optimises this function and all that is inlined in it, on a core
-    /// that the work needs, so whatever it calls is marked `inline(never)`.
     fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
         let source = self.table.source();
         let attached = || attachments.first().ok_or_else(forgotten);
@@ -48,7 +46,7 @@ impl State {
         match request {
             Request::Catalogue => send(&Reply::Catalogue(plumbline_engine::catalogue()), None),
             Request::Prepare => {
-                steps::prepare();
+                methods();
                 Ok(())
             }
             Request::Open(entry) => {
@@ -67,8 +65,12 @@ impl State {
                 self.table.take_portion(bytes, attachments.first(), length);
                 Ok(())
             }
-            Request::Check(analysis) => steps::check(&analysis).and_then(|()| send(&Reply::Checked, None)),
-            Request::Groups(analysis) => send(&Reply::Groups(steps::groups(&analysis, source?)?), None),
+            Request::Check(analysis) => {
+                plumbline_runner::method_of(methods(), &analysis).and_then(|_| send(&Reply::Checked, None))
+            }
+            Request::Groups(analysis) => {
+                send(&Reply::Groups(plumbline_runner::groups(methods(), &analysis, source?)?), None)
+            }
             Request::Fingerprint => send(&study_files::fingerprint(file?)?, None),
             Request::PackStudy(parts) => hand_over(&Reply::Attached, &[study_files::pack(parts, attachments)?]),
             Request::UnpackStudy => study_files::unpack(file?).and_then(|(reply, files)| hand_over(&reply, &files)),
@@ -78,11 +80,8 @@ impl State {
             Request::Score(scoring) => self.table.score(scoring),
             Request::Column(order) => self.table.send_piece(order, attachments.first()),
             Request::Keep(delivery) => self.jobs.keep(delivery, attached()?),
-            Request::Answer(job) => self.jobs.answer(job, attached()?),
-            Request::TakeAnswers(job) => self.jobs.take_answers(job, attachments),
             Request::Chunks { job, chunks } => self.jobs.run_chunks(job, chunks),
             Request::Start(starting) => self.jobs.start(starting, attachments),
-            Request::TakeColumns(job) => self.jobs.take_columns(job),
             Request::Interim(job) => self.jobs.chart_interim(job, attachments),
             Request::Resume(job) => self.jobs.resume(job, attachments),
             Request::Forget(job) => {

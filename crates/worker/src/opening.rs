@@ -1,6 +1,6 @@
 //! Reads a dropped file into a table.
 
-use plumbline_engine::steps::{Examined, Inflow, Source};
+use plumbline_runner::{Examined, Inflow, Source};
 use plumbline_schema::error::Result;
 use plumbline_schema::message::Reply;
 use plumbline_schema::plan::DataEntry;

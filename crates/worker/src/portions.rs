@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use js_sys::{Promise, Uint8Array};
-use plumbline_engine::steps::{Portion, RowShape};
 use plumbline_schema::message::{self, Reply};
+use plumbline_table::{Portion, RowShape};
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, MessageChannel};

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use js_sys::Date;
-use plumbline_engine::steps::passes;
 use plumbline_schema::message::Reply;
+use plumbline_stats::passes;
 
 use crate::post::send;
 
@@ -22,7 +22,7 @@ pub(crate) fn reporter() -> impl FnMut(Reply) {
     }
 }
 
-/// Counts a job's passes over its data and reports on them, through any number of requests.
+/// Counts a job's passes over its data and reports on them.
 pub(crate) struct Rounds(Rc<RefCell<dyn FnMut(f64)>>);
 
 impl Rounds {

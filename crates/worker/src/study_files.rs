@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
-use plumbline_engine::steps::{self, study_file};
+use plumbline_runner::study_file;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{Reply, StudyParts};
 use wasm_bindgen::prelude::*;
@@ -22,9 +22,8 @@ fn reader(file: &File) -> Result<BufReader<FileReader>> {
     FileReader::buffered(file.clone().into()).map_err(|_| unreadable(file))
 }
 
-#[inline(never)]
 pub(crate) fn fingerprint(file: &File) -> Result<Reply> {
-    steps::fingerprint(reader(file)?).map(Reply::Fingerprint).map_err(|_| unreadable(file))
+    plumbline_runner::fingerprint(reader(file)?).map(Reply::Fingerprint).map_err(|_| unreadable(file))
 }
 
 /// Tells the page what share of `total` bytes has been read.
@@ -64,7 +63,6 @@ impl Seek for Tallied<'_> {
     }
 }
 
-#[inline(never)]
 pub(crate) fn pack(StudyParts { plan, data }: StudyParts, attachments: &[JsValue]) -> Result<JsValue> {
     let (results, files) = attachments.split_last().ok_or_else(forgotten)?;
     let results = results.as_string().ok_or_else(forgotten)?;
@@ -76,7 +74,6 @@ pub(crate) fn pack(StudyParts { plan, data }: StudyParts, attachments: &[JsValue
     archive.finish().map(Into::into)
 }
 
-#[inline(never)]
 pub(crate) fn unpack(file: &File) -> Result<(Reply, Vec<JsValue>)> {
     let tally = Tally::up_to(file.size());
     let study_file::Contents::<BlobWriter> { plan, results, files } =

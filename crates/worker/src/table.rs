@@ -6,9 +6,10 @@ use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use js_sys::{Date, Float64Array};
-use plumbline_engine::steps::{self, LongColumns, Paused, Source};
+use plumbline_engine::{described, methods};
+use plumbline_runner::{LongColumns, Paused, Source};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Binding, ColumnOrder, Piece, Reply, Scoring, Share};
+use plumbline_schema::message::{Binding, ColumnOrder, Piece, Reply, Scoring};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsValue;
 use web_sys::File;
@@ -36,7 +37,7 @@ pub(crate) struct Table {
 impl Table {
     pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
         let source = opening::read(&entry, &file, &self.portions).await;
-        report(source.and_then(|source| send(&Reply::Opened(self.source.get_or_init(|| source).described()), None)));
+        report(source.and_then(|source| send(&Reply::Opened(described(self.source.get_or_init(|| source))), None)));
     }
 
     pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>, length: usize) {
@@ -49,32 +50,28 @@ impl Table {
         self.source.get().ok_or_else(forgotten)
     }
 
-    #[inline(never)]
     pub(crate) fn bind(self: &Rc<Self>, Binding { job, analysis, input }: Binding) -> Result<()> {
         let table = Rc::clone(self);
         let work = Paused::new(async move |pauses| {
-            let packed = steps::bind(&analysis, &input, table.source()?, pauses).await?;
-            let (lengths, shared) = (packed.long_columns.lengths(Share::ALL), packed.long_columns.shared.clone());
+            let packed = plumbline_runner::bind(methods(), &analysis, &input, table.source()?, pauses).await?;
+            let lengths = packed.long_columns.lengths();
             table.bound.borrow_mut().push((job, input, packed.long_columns));
-            send(
-                &Reply::Bound { long_columns: lengths.len(), numbers: lengths.iter().sum(), shared },
-                Some(packed.head),
-            )
+            send(&Reply::Bound { long_columns: lengths.len(), numbers: lengths.iter().sum() }, Some(packed.head))
         });
         self.take_turn(job, work)
     }
 
-    #[inline(never)]
     pub(crate) fn score(self: &Rc<Self>, Scoring { job, analysis, input, scoring, reader }: Scoring) -> Result<()> {
         let table = Rc::clone(self);
         let work = Paused::new(async move |pauses| {
-            let csv = steps::scored_csv(&analysis, &input, table.source()?, &scoring, reader, pauses).await?;
+            let csv =
+                plumbline_runner::scored_csv(methods(), &analysis, &input, table.source()?, &scoring, reader, pauses)
+                    .await?;
             send(&Reply::Attached, Some(csv))
         });
         self.take_turn(job, work)
     }
 
-    #[inline(never)]
     pub(crate) fn go_on(&self, job: u32) -> Result<()> {
         let work = self.unfinished.borrow_mut().remove(&job).ok_or_else(forgotten)?;
         self.take_turn(job, work)
@@ -95,23 +92,21 @@ impl Table {
     }
 
     /// The spare buffer carries the piece if it is large enough.
-    #[inline(never)]
     pub(crate) fn send_piece(&self, order: ColumnOrder, spare: Option<&JsValue>) -> Result<()> {
-        let ColumnOrder { job, input, position, share, start } = order;
+        let ColumnOrder { job, input, position, start } = order;
         let bound = self.bound.borrow();
         let (.., columns) = bound.iter().find(|bound| bound.0 == job && bound.1 == input).ok_or_else(forgotten)?;
-        let length = *columns.lengths(share).get(position).ok_or_else(forgotten)?;
+        let length = *columns.lengths().get(position).ok_or_else(forgotten)?;
         let (end, room) = (length.min(start + PIECE_NUMBERS), length.min(PIECE_NUMBERS) as u32);
         let spare = spare.map(Float64Array::new).filter(|spare| spare.length() >= room);
         let (numbers, mut filled) = (spare.unwrap_or_else(|| Float64Array::new_with_length(room)), 0);
-        columns.visit((position, share), start..end, self.source()?, &mut |block| {
+        columns.visit(position, start..end, self.source()?, &mut |block| {
             let end = filled + block.len() as u32;
             numbers.subarray(std::mem::replace(&mut filled, end), end).copy_from(block);
         })?;
         hand_over(&Reply::Piece(Piece { start, end, length }), &[numbers.buffer().into()])
     }
 
-    #[inline(never)]
     pub(crate) fn forget(&self, job: u32) {
         self.bound.borrow_mut().retain(|bound| bound.0 != job);
         self.unfinished.borrow_mut().remove(&job);

@@ -16,7 +16,6 @@ mod run;
 mod runs;
 mod scored;
 pub(crate) mod shipped;
-mod stand_in;
 mod stored;
 mod succession;
 mod transfers;
@@ -174,7 +173,10 @@ impl Study {
     pub(crate) async fn prepare(self) -> Result<()> {
         self.load_catalogue().await?;
         self.pool().prepare().await?;
-        crate::workers::prepare_for_reading().await
+        crate::workers::prepare_for_reading().await?;
+        // The tests and the benchmark wait for this.
+        document().body().inspect(|body| drop(body.set_attribute("data-prepared", "")));
+        Ok(())
     }
 
     /// Returns at once if it is there already.

@@ -8,7 +8,6 @@ mod header;
 mod kept;
 mod modal;
 mod outline;
-mod rehearsal;
 mod result;
 mod screen;
 mod share;
@@ -32,7 +31,7 @@ const FILE_INPUT: &str = "file-input";
 pub(crate) fn Workbench() -> impl IntoView {
     let study = Study::provide();
     screen::Screen::provide();
-    rehearsal::prepare_and_rehearse(study);
+    study.spawn(study.prepare());
     let is_dragging = listen_for_files(study);
     listen_for_keys_and_leaving(study);
     let is_empty = Memo::new(move |_| study.is_empty());

@@ -6,7 +6,7 @@ use std::rc::{Rc, Weak};
 use futures::{StreamExt, stream};
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Delivery, Reply, Request, Share, Starting};
+use plumbline_schema::message::{Delivery, Reply, Request, Starting};
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::{Evidence, Row};
 use wasm_bindgen::JsValue;
@@ -32,13 +32,13 @@ pub(crate) enum Progress {
 }
 
 /// With its input, and its position there.
-pub(super) type LongColumn<'a> = (&'a OpenFile, &'a str, usize);
+type LongColumn<'a> = (&'a OpenFile, &'a str, usize);
 
 pub(super) struct Job<'a> {
     pub(super) pool: &'a Pool,
     pub(super) id: u32,
     pub(super) progress: &'a dyn Fn(Progress),
-    pub(super) long_columns: Vec<LongColumn<'a>>,
+    long_columns: Vec<LongColumn<'a>>,
     numbers_in_all: usize,
     /// The requests that bring a worker to where the job stands: the start, then each finished simulation.
     steps: Vec<(Request, Vec<JsValue>)>,
@@ -70,7 +70,7 @@ impl Pool {
             holders: RefCell::default(),
             pieces: RefCell::default(),
         };
-        let (mut attachments, mut shared) = (Vec::new(), None);
+        let mut attachments = Vec::new();
         let show = |share| progress(Progress::At(Activity::Binding(share)));
         let bind = async |(input, file): (&String, &Rc<OpenFile>)| file.bind(id, analysis, input, &show).await;
         let inputs = || analysis.inputs.keys().zip(files);
@@ -83,14 +83,9 @@ impl Pool {
             let column = |position| (&**file, input.as_str(), position);
             job.long_columns.extend((0..bound.long_columns).map(column));
             job.numbers_in_all += bound.numbers;
-            shared = shared.or(bound.shared.map(|positions| positions.map(column).collect::<Vec<_>>()));
             attachments.push(bound.head);
         }
-        let start = |share| Request::Start(Starting { job: id, analysis: analysis.clone(), seed, share });
-        if let Some(shared) = shared {
-            return job.finished(job.fit_together(&start, &attachments, &shared).await?);
-        }
-        let mut request = start(Share::ALL);
+        let mut request = Request::Start(Starting { job: id, analysis: analysis.clone(), seed });
         loop {
             let (worker, loan) = self.lease().await?;
             job.catch_up(&worker).await?;
@@ -110,7 +105,7 @@ impl Pool {
 
 impl Job<'_> {
     /// Asks, and shows how far the worker has come.
-    pub(super) async fn follow(&self, worker: &Worker, request: &Request, attached: Attached<'_>) -> Result<Answer> {
+    async fn follow(&self, worker: &Worker, request: &Request, attached: Attached<'_>) -> Result<Answer> {
         let show = |(report, _)| match report {
             Reply::Passing(pass, share) => (self.progress)(Progress::At(Activity::Passing(pass, share))),
             Reply::Rows { table, rows, share } => {
@@ -131,7 +126,7 @@ impl Job<'_> {
     }
 
     /// Notes how many steps a worker has been sent, and gives the number noted before.
-    pub(super) fn record(&self, worker: &Rc<Worker>, steps: usize) -> usize {
+    fn record(&self, worker: &Rc<Worker>, steps: usize) -> usize {
         let mut holders = self.holders.borrow_mut();
         let known = holders.iter().position(|(holder, _)| holder.as_ptr() == Rc::as_ptr(worker));
         holders.push((Rc::downgrade(worker), steps));
@@ -142,7 +137,7 @@ impl Job<'_> {
     pub(super) async fn catch_up(&self, worker: &Rc<Worker>) -> Result<()> {
         let taken = self.record(worker, self.steps.len());
         if taken == 0 {
-            self.pass(&self.long_columns, Share::ALL, worker).await?;
+            self.pass_long_columns(worker).await?;
         }
         for (request, attachments) in self.steps.iter().skip(taken) {
             worker.ask_or_end(request, Attached::Copies(attachments)).await?;
@@ -151,15 +146,16 @@ impl Job<'_> {
     }
 
     /// Two buffers go back and forth, so that one is filled while the other is emptied.
-    pub(super) async fn pass(&self, columns: &[LongColumn<'_>], share: Share, worker: &Worker) -> Result<()> {
-        let (next, numbers_in_all) = (Cell::new(0), self.numbers_in_all / share.count);
+    async fn pass_long_columns(&self, worker: &Worker) -> Result<()> {
+        let next = Cell::new(0);
         let carry = async || -> Result<()> {
             let mut buffer = Vec::new();
-            while let Some(&(file, input, position)) = columns.get(next.get()) {
+            while let Some(&(file, input, position)) = self.long_columns.get(next.get()) {
                 let (place, mut rest) = (next.replace(next.get() + 1), Some(0));
                 while let Some(start) = rest {
-                    let (piece, filled) = file.piece((self.id, input), (position, share), start, &buffer).await?;
-                    let keep = Request::Keep(Delivery { job: self.id, place, piece, numbers_in_all });
+                    let (piece, filled) = file.piece((self.id, input), position, start, &buffer).await?;
+                    let keep =
+                        Request::Keep(Delivery { job: self.id, place, piece, numbers_in_all: self.numbers_in_all });
                     buffer = worker.ask(&keep, Attached::Originals(&filled)).await?.1;
                     rest = Some(piece.end).filter(|&end| end < piece.length);
                 }
@@ -168,14 +164,12 @@ impl Job<'_> {
         };
         futures::try_join!(carry(), carry()).map(drop)
     }
-
-    pub(super) fn dismiss(&self, worker: &Worker) {
-        drop(worker.tell(&Request::Forget(self.id), Attached::Nothing));
-    }
 }
 
 impl Drop for Job<'_> {
     fn drop(&mut self) {
-        self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()).for_each(|worker| self.dismiss(&worker));
+        for worker in self.holders.take().iter().filter_map(|(holder, _)| holder.upgrade()) {
+            drop(worker.tell(&Request::Forget(self.id), Attached::Nothing));
+        }
     }
 }

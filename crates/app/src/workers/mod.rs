@@ -6,7 +6,6 @@ mod job;
 mod lender;
 mod pool;
 mod reading_help;
-mod shared_fit;
 mod simulation;
 pub(crate) mod study_file;
 mod table;

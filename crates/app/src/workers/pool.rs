@@ -1,4 +1,4 @@
-//! The compute workers, which are lent out one request, or one fit, at a time.
+//! The compute workers, which are lent out one request at a time.
 
 use std::rc::Rc;
 
@@ -17,14 +17,6 @@ const WORKERS_IN_WAITING: usize = 2;
 type Place = Loan<Option<Rc<Worker>>>;
 /// The worker is the caller's for as long as it keeps the place.
 pub(super) type Lease = (Rc<Worker>, Place);
-
-/// A worker that is borrowed for the whole of a fit.
-pub(super) struct Helper<'a> {
-    pub(super) worker: Rc<Worker>,
-    /// None if it has left its place to a new worker, should one be needed.
-    place: Option<Place>,
-    pool: &'a Pool,
-}
 
 pub(crate) struct Pool {
     size: usize,
@@ -51,20 +43,6 @@ impl Pool {
         std::iter::from_fn(|| self.workers.lend_if_free())
     }
 
-    /// Up to so many of those that nobody is using. One place stays free, so that no quick analysis waits for a fit.
-    pub(super) async fn helpers(&self, most: usize) -> Vec<Helper<'_>> {
-        // If the browser will start no more workers, the fit does without.
-        let leases = try_join_all(self.free_places().take(most).map(started)).await.unwrap_or_default();
-        let helper = |(worker, place)| Helper { worker, place: Some(place), pool: self };
-        let mut helpers: Vec<Helper> = leases.into_iter().map(helper).collect();
-        if self.free_places().next().is_none()
-            && let Some(mut place) = helpers.last_mut().and_then(|helper| helper.place.take())
-        {
-            place.item = None;
-        }
-        helpers
-    }
-
     /// Starts the first workers, so that the first analysis need not wait for them.
     pub(crate) async fn prepare(&self) -> Result<()> {
         try_join_all(self.free_places().take(WORKERS_IN_WAITING).map(started)).await.map(drop)
@@ -81,19 +59,6 @@ impl Pool {
         match worker.ask(&Request::Catalogue, Attached::Nothing).await?.0 {
             Reply::Catalogue(methods) => Ok(methods),
             _ => Err(unexpected()),
-        }
-    }
-}
-
-impl Drop for Helper<'_> {
-    /// One without a place takes an empty one, or else ends.
-    fn drop(&mut self) {
-        if self.place.is_some() {
-            return;
-        }
-        let mut free: Vec<Place> = self.pool.free_places().collect();
-        if let Some(empty) = free.iter_mut().find(|place| place.item.is_none()) {
-            empty.item = Some(Rc::clone(&self.worker));
         }
     }
 }

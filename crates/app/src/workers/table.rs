@@ -9,7 +9,7 @@ use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::message::{
-    Binding, ColumnOrder, OpenedTable, Piece, Reader, Reply, Request, Scoring, Share, Window, WindowCells,
+    Binding, ColumnOrder, OpenedTable, Piece, Reader, Reply, Request, Scoring, Window, WindowCells,
 };
 use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
@@ -90,8 +90,6 @@ pub(super) struct Bound {
     pub(super) long_columns: usize,
     /// In all the long columns.
     pub(super) numbers: usize,
-    /// The positions of those that are cut into shares, if several workers can share the rows.
-    pub(super) shared: Option<std::ops::Range<usize>>,
 }
 
 /// Dropping it ends the worker and frees the table.
@@ -167,22 +165,22 @@ impl OpenFile {
     ) -> Result<Bound> {
         let request = Request::Bind(Binding { job, analysis: analysis.clone(), input: input.to_owned() });
         match self.see_through(job, request, progress).await? {
-            (Reply::Bound { long_columns, numbers, shared }, mut attached) => {
-                Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers, shared })
+            (Reply::Bound { long_columns, numbers }, mut attached) => {
+                Ok(Bound { head: attached.pop().ok_or_else(unexpected)?, long_columns, numbers })
             }
             _ => Err(unexpected()),
         }
     }
 
-    /// A piece of what goes with this share of one long column, in the spare buffer if there is one that fits.
+    /// A piece of one long column, in the spare buffer if there is one that fits.
     pub(super) async fn piece(
         &self,
         (job, input): (u32, &str),
-        (position, share): (usize, Share),
+        position: usize,
         start: usize,
         spare: &[JsValue],
     ) -> Result<(Piece, Vec<JsValue>)> {
-        let request = Request::Column(ColumnOrder { job, input: input.to_owned(), position, share, start });
+        let request = Request::Column(ColumnOrder { job, input: input.to_owned(), position, start });
         match self.worker.clone().await?.ask(&request, Attached::Originals(spare)).await? {
             (Reply::Piece(piece), buffer) => Ok((piece, buffer)),
             _ => Err(unexpected()),

@@ -1,13 +1,12 @@
 //! The facts that tell snapshots of a portfolio from the dates of single loans.
 
 use foldhash::HashSet;
+use plumbline_method::common::cohorts::{any_repeats, are_snapshots};
+use plumbline_method::data::labels::{Keys, Labels};
 use plumbline_schema::review::{Facts, Relation, Trait};
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_stats::valuation::dates::month_number;
 use plumbline_table::{Column, Kind, Reading, Table, period_rank};
-
-use crate::data::labels::{Keys, Labels};
-use crate::methods::credit::cohorts::{any_repeats, are_snapshots};
 
 /// This many further rows of the sample's obligors are enough to show whether any is on two dates.
 const FURTHER_ROWS: usize = 100;

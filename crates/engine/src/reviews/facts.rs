@@ -5,14 +5,14 @@
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
+use plumbline_runner::matching::{MOST_GROUPS, in_english};
+use plumbline_runner::yes_no;
 use plumbline_schema::review::{Facts, Relation, Trait};
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Reading, Table};
 use serde_json::Value;
 
 use super::{dates, recipe};
-use crate::data::matching::{MOST_GROUPS, in_english};
-use crate::data::yes_no;
 
 const SAMPLE_ROWS: usize = 4000;
 const EVENT_WORDS: [&str; 8] = ["bad", "default", "charged", "written", "delinquent", "npl", "prepaid", "d"];

@@ -7,12 +7,12 @@ mod recipe;
 mod settings;
 
 use indexmap::IndexMap;
+use plumbline_method::declare::role::{Content, RoleSpec};
+use plumbline_runner::matching::{Candidates, Fit, Guesses, in_english};
 use plumbline_schema::review::{Review, Slot};
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Table};
 
-use crate::data::matching::{Candidates, Fit, Guesses, in_english};
-use crate::declare::role::{Content, RoleSpec};
 use recipe::{Recipe, SlotRecipe};
 
 /// Every review with its guesses, the likeliest first.

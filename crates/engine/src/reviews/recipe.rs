@@ -1,11 +1,9 @@
 //! The words in which the reviews are written.
 
+use plumbline_method::declare::method::Method;
+use plumbline_method::declare::role::RoleSpec;
 use plumbline_schema::review::{Condition, Filter, Setting, Step, StepRole, Trait};
 use serde_json::Value;
-
-use crate::declare::method::Method;
-use crate::declare::role::RoleSpec;
-use crate::methods;
 
 #[derive(Default)]
 pub(super) struct Recipe {
@@ -22,7 +20,7 @@ pub(super) struct Recipe {
 }
 
 fn method(id: &str) -> Option<&'static Method> {
-    methods::all().iter().find(|method| method.description.id == id)
+    crate::methods().method(id)
 }
 
 /// The default of a method's option.

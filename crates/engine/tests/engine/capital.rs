@@ -1,8 +1,7 @@
 //! Branches of the ecap, dependence and copula methods that the reference cases do not reach.
 
-use plumbline_engine::steps::{Need, Source, Step};
+use plumbline_runner::{Source, Step};
 use plumbline_schema::chart::Mark;
-use plumbline_schema::message::Share;
 use plumbline_schema::plan::DataEntry;
 
 use serde_json::{Value, json};
@@ -33,9 +32,7 @@ fn scattered(count: usize, width: usize) -> Vec<Vec<f64>> {
 #[test]
 fn the_live_chart_follows_the_first_chunks_and_ends_at_the_result() {
     let plan = plumbline_engine::catalogue().into_iter().find(|method| method.id == "ecap.simulate").unwrap().example;
-    let Step::Waiting(mut job, Need::Chunks(chunks)) =
-        crate::steps::Bound::of(&plan, &project_path("www/data")).start(Share::ALL)
-    else {
+    let Step::Waiting(mut job, chunks) = crate::steps::Bound::of(&plan, &project_path("www/data")).start() else {
         panic!("no simulation")
     };
     let results: Vec<Vec<u8>> = (0..chunks).map(|chunk| job.run_chunk(chunk).unwrap()).collect();
@@ -272,8 +269,7 @@ fn a_loan_book_is_recognised_and_other_files_are_not() {
         std::fs::write(&file, text).unwrap();
         let source = Source::open(&DataEntry::new("data.csv"), file.reopen(), &mut |_| {}).unwrap();
         let is_ours = |id: &str| ["ecap.", "dependence.", "copula."].iter().any(|prefix| id.starts_with(prefix));
-        source
-            .described()
+        plumbline_engine::described(&source)
             .matches
             .into_iter()
             .filter(|found| found.complete && is_ours(&found.method))

@@ -2,14 +2,17 @@
 
 use std::fs::File;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::plan::DataEntry;
 
 use crate::support::project_path;
 
 fn suggested(file: File) -> Vec<String> {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap();
-    let complete = source.described().matches.into_iter().filter(|found| found.complete && found.input == "main");
+    let complete = plumbline_engine::described(&source)
+        .matches
+        .into_iter()
+        .filter(|found| found.complete && found.input == "main");
     let is_credit = |id: &String| ["pd.", "lgd.", "prepayment."].iter().any(|prefix| id.starts_with(prefix));
     complete.map(|found| found.method).filter(is_credit).collect()
 }

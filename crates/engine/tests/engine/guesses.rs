@@ -5,7 +5,7 @@
 
 use std::io::Cursor;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::review::{Review, near_misses};
@@ -93,7 +93,7 @@ fn opened(Shape(cell, rows): Shape, case: &str) -> Box<OpenedTable> {
     let header = columns.iter().map(|(name, _)| format!("\"{name}\"")).collect::<Vec<_>>().join(",");
     let lines = (0..rows).map(|row| columns.iter().map(|(_, held)| cell(row, held)).collect::<Vec<_>>().join(","));
     let file = std::iter::once(header).chain(lines).collect::<Vec<_>>().join("\n");
-    Source::open(&DataEntry::new("data.csv"), Ok(Cursor::new(file)), &mut |_| {}).unwrap().described()
+    plumbline_engine::described(&Source::open(&DataEntry::new("data.csv"), Ok(Cursor::new(file)), &mut |_| {}).unwrap())
 }
 
 fn offered(shape: Shape, case: &str) -> Review {

@@ -35,7 +35,6 @@ mod reviews;
 mod scored_rows;
 mod search;
 mod selection;
-mod shared_fit;
 mod steps;
 mod study_files;
 mod support;

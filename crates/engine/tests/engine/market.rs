@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::plan::DataEntry;
 use serde_json::{Value, json};
 
@@ -131,7 +131,8 @@ fn absurd_work_is_refused_at_once() {
 #[test]
 fn a_desk_file_suggests_each_backtest_with_the_var_at_its_level() {
     let file = File::open(project_path("www/data/rates_desk.csv")).unwrap();
-    let matches = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap().described().matches;
+    let matches =
+        plumbline_engine::described(&Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap()).matches;
     let var_of = |method: &str| {
         let found = matches.iter().find(|found| found.method == method && found.complete).unwrap();
         found.columns["var"].names()[0].clone()

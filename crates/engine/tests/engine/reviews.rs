@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::review::Review;
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use crate::support::{project_path, run_plan};
 
 fn best_review(file: &str) -> Review {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(Cursor::new(file)), &mut |_| {}).unwrap();
-    source.described().reviews.remove(0)
+    plumbline_engine::described(&source).reviews.remove(0)
 }
 
 fn columns(review: &Review) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use plumbline_engine::steps::{Paused, Source, scored_csv};
+use plumbline_runner::{Paused, Source, scored_csv};
 use plumbline_schema::message::Reader;
 use plumbline_schema::plan::Plan;
 use serde_json::{Value, json};
@@ -40,7 +40,9 @@ fn every_row_and_column_is_written_in_plain_form() {
     let plan = Plan::from_json(&plan().to_string()).unwrap();
     let source = Source::open(&plan.data["file"], Ok(Cursor::new(FILE)), &mut |_| {}).unwrap();
     let written_for = |reader| {
-        let writing = async |pauses: &_| scored_csv(&plan.analyses[0], "main", &source, &scoring, reader, pauses).await;
+        let writing = async |pauses: &_| {
+            scored_csv(plumbline_engine::methods(), &plan.analyses[0], "main", &source, &scoring, reader, pauses).await
+        };
         String::from_utf8(Paused::new(writing).finish().unwrap()).unwrap()
     };
     let csv = written_for(Reader::Plumbline);

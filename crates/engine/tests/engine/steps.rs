@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 use std::fs::File;
-use std::ops::Range;
 use std::path::Path;
 
-use plumbline_engine::steps::{Job, Need, Packed, Paused, Source, Step, bind};
-use plumbline_schema::message::Share;
+use plumbline_engine::methods;
+use plumbline_runner::{Job, Packed, Paused, Source, Step, bind};
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Evidence;
 use serde_json::json;
@@ -25,43 +24,43 @@ impl<'a> Bound<'a> {
         let inputs = analysis.inputs.iter().map(|(name, input)| {
             let entry = &plan.data[&input.data];
             let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
-            let packed = Paused::new(async |pauses| bind(analysis, name, &source, pauses).await).finish().unwrap();
+            let packed =
+                Paused::new(async |pauses| bind(methods(), analysis, name, &source, pauses).await).finish().unwrap();
             (source, packed)
         });
         Self { plan, inputs: inputs.collect() }
     }
 
-    /// Each input's long columns, with the positions of those that are cut into shares.
-    pub(crate) fn columns(&self, share: Share) -> impl Iterator<Item = (Vec<Vec<f64>>, Option<Range<usize>>)> {
-        self.inputs.iter().map(move |(source, Packed { long_columns, .. })| {
-            let columns = long_columns.lengths(share).into_iter().enumerate().map(|(position, length)| {
+    /// The long columns of all inputs, each sent in two pieces.
+    fn long_columns(&self) -> Vec<Vec<f64>> {
+        let mut columns = Vec::new();
+        for (source, Packed { long_columns, .. }) in &self.inputs {
+            for (position, length) in long_columns.lengths().into_iter().enumerate() {
                 let mut numbers = Vec::new();
                 for piece in [0..length / 3, length / 3..length] {
-                    long_columns.visit((position, share), piece, source, &mut |block| numbers.extend(block)).unwrap();
+                    long_columns.visit(position, piece, source, &mut |block| numbers.extend(block)).unwrap();
                 }
                 assert_eq!(numbers.len(), length);
-                numbers
-            });
-            (columns.collect(), long_columns.shared.clone())
-        })
+                columns.push(numbers);
+            }
+        }
+        columns
     }
 
     /// Passes them to a worker as the page does, and starts it.
-    pub(crate) fn start(&self, share: Share) -> Step {
+    pub(crate) fn start(&self) -> Step {
         let heads = self.inputs.iter().map(|(_, packed)| packed.head.clone()).collect();
-        let long_columns = self.columns(share).flat_map(|(columns, _)| columns).collect();
-        Job::start(&self.plan.analyses[0], self.plan.seed, share, heads, long_columns).unwrap()
+        Job::start(methods(), &self.plan.analyses[0], self.plan.seed, heads, self.long_columns()).unwrap()
     }
 }
 
 /// Two workers share the chunks, and take them last first.
 fn run_on_two_workers(plan: &Plan, folder: &Path) -> Evidence {
-    let mut steps = [(); 2].map(|()| Bound::of(plan, folder).start(Share::ALL));
+    let mut steps = [(); 2].map(|()| Bound::of(plan, folder).start());
     loop {
         let (mut jobs, chunks) = match steps {
-            [Step::Waiting(first, Need::Chunks(chunks)), Step::Waiting(second, _)] => ([first, second], chunks),
+            [Step::Waiting(first, chunks), Step::Waiting(second, _)] => ([first, second], chunks),
             [Step::Finished(evidence), _] | [_, Step::Finished(evidence)] => return *evidence,
-            _ => panic!("a worker with all the rows asks for none"),
         };
         let mut results: Vec<Vec<u8>> =
             (0..chunks).rev().map(|chunk| jobs[chunk as usize % 2].run_chunk(chunk).unwrap()).collect();

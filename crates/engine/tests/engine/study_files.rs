@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use plumbline_engine::steps::study_file::{Contents, read, write};
+use plumbline_runner::study_file::{Contents, read, write};
 use plumbline_schema::chart::Point;
 
 const PLAN: &str =

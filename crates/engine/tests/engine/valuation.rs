@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use plumbline_engine::steps::Source;
+use plumbline_runner::Source;
 use plumbline_schema::plan::DataEntry;
 use serde_json::{Value, json};
 
@@ -195,8 +195,7 @@ fn an_impossible_bump_gives_a_null_and_absurd_work_is_refused() {
 
 fn suggested(file: File) -> Vec<String> {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(file), &mut |_| {}).unwrap();
-    source
-        .described()
+    plumbline_engine::described(&source)
         .matches
         .into_iter()
         .filter(|found| found.complete && found.input == "main")

@@ -2,7 +2,6 @@
 
 mod dependencies;
 mod succession;
-mod written;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -26,28 +25,27 @@ pub const FORMAT: u32 = 1;
 pub type UnknownKeys = IndexMap<String, Value>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-#[serde(from = "written::Plan")]
 pub struct Plan {
     pub format: u32,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub title: String,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub description: String,
+    #[serde(default = "default_seed")]
     pub seed: u64,
+    #[serde(default)]
     pub data: IndexMap<String, DataEntry>,
     pub analyses: Vec<Analysis>,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub assessment: Assessment,
     /// The ids of analyses that have been removed, which the page never gives out again.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub retired_ids: Vec<String>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct DataEntry {
     #[serde(default, skip_serializing_if = "is_default")]
     pub file: String,
@@ -61,30 +59,28 @@ pub struct DataEntry {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-#[serde(from = "written::Analysis")]
 pub struct Analysis {
     pub id: String,
     pub method: String,
     /// Shown in place of the method's title.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub title: String,
     /// The id of an earlier fit, whose table, columns, filter, split and model this analysis takes in place of its own.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub diagnoses: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub inputs: IndexMap<String, Input>,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub options: IndexMap<String, Value>,
     /// A column of the first input. There is then one more result for each of its values.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub split_by: Option<String>,
     /// It gives its figures with the verdict `info`, because another analysis judges its question.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub informs: bool,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub note: String,
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub quoted: Vec<QuotedFigure>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
@@ -92,7 +88,6 @@ pub struct Analysis {
 
 /// The rows of one input of an earlier fit, with all their columns and a new one, `predicted`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct ScoredRows {
     pub analysis: String,
     #[serde(default = "main_input")]
@@ -105,7 +100,6 @@ fn main_input() -> String {
 
 /// A figure from a paper or a model document, shown beside ours. It changes no result.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct QuotedFigure {
     /// The name of one of the result's values, or `table.row.column` with rows counted from 0.
     pub value: String,
@@ -115,16 +109,15 @@ pub struct QuotedFigure {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-#[serde(from = "written::Input")]
 pub struct Input {
     pub data: String,
+    #[serde(default)]
     pub columns: IndexMap<String, ColumnChoice>,
     /// The label that means 1 in a yes/no role.
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub event: Option<Value>,
     /// Only rows that meet all of these are used.
-    #[serde(rename = "where", skip_serializing_if = "is_default")]
+    #[serde(rename = "where", default, skip_serializing_if = "is_default")]
     pub conditions: Vec<Condition>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
@@ -133,7 +126,6 @@ pub struct Input {
 /// A test of one column's cells. The engine checks it, so that a wrong one costs its analysis alone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Condition {
     pub column: String,
     /// One of [`Condition::OPERATORS`].
@@ -152,7 +144,6 @@ pub enum ColumnChoice {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum PlanError {
     #[error("This is not a Plumbline plan: {0}. Mend the file there, or save the plan again from the page.")]
     Malformed(#[from] serde_json::Error),

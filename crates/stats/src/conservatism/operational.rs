@@ -3,14 +3,12 @@
 //! The pivot V is the year's largest loss, in units of the threshold, to the power of one over the estimated tail.
 //! Its law depends on the frequency and the sample size alone. It is handled as ln V, which cannot overflow.
 
-use rand::Rng;
-use rand_distr::{Distribution, Exp1, StandardNormal};
+use rand_distr::Exp1;
 use serde::{Deserialize, Serialize};
 
 use crate::blocks::in_blocks;
 use crate::data::{moments, quantile};
-use crate::numerics::random::{Stream, UnitGamma};
-use crate::numerics::sieve::{Resumed, Sieve};
+use crate::numerics::random::{Lent, Stream, UnitGamma};
 use crate::numerics::{quadrature, roots, stirling};
 use crate::{NoConvergence, Result};
 
@@ -68,9 +66,6 @@ pub struct PivotSimulation {
     window: (f64, f64),
     /// A draw lies below the window, as nearly all do, if neither of its parts is below these.
     low_parts: (f64, f64),
-    /// That is sure if the raw numbers for its exponential and its normal pass these sieves, and that for its uniform
-    /// is below the limit.
-    surely_below: ([Sieve; 2], u64),
     rank: u64,
 }
 
@@ -95,22 +90,18 @@ impl PivotSimulation {
         let low_ratio = 1.0 - 2.5 / pivot.sample_size.sqrt().max(2.5);
         // The allowance is far above any rounding.
         let low_exponential = 1.001 * pivot.frequency * (-bottom * low_ratio).exp();
-        let estimate_ratio = UnitGamma::new(pivot.sample_size);
-        let (normals, uniform_limit) = estimate_ratio.surely_above(low_ratio);
-        let sieves = [Sieve::new(Exp1, low_exponential..f64::INFINITY), Sieve::new(StandardNormal, normals)];
         Ok(Self {
             low_parts: (low_exponential, low_ratio),
-            surely_below: (sieves, (uniform_limit * u64::MAX as f64) as u64),
             log_frequency: pivot.frequency.ln(),
-            estimate_ratio,
+            estimate_ratio: UnitGamma::new(pivot.sample_size),
             window: (bottom, top),
             rank: quantile::rank(draws * level) as u64,
         })
     }
 
-    /// The exponential behind the largest loss, and the estimate's ratio. It takes three raw numbers at least.
-    fn parts(&self, numbers: &mut impl Rng) -> (f64, f64) {
-        (Exp1.sample(numbers), self.estimate_ratio.sample(numbers))
+    /// The exponential behind the largest loss, and the estimate's ratio.
+    fn parts(&self, numbers: &mut Lent<Self>) -> (f64, f64) {
+        (numbers.draw(Exp1), numbers.draw(self.estimate_ratio))
     }
 
     fn log_pivot(&self, (exponential, ratio): (f64, f64)) -> f64 {
@@ -119,25 +110,21 @@ impl PivotSimulation {
 
     #[inline(never)]
     pub fn draw(&self, count: u64, stream: &mut Stream) -> WindowDraws {
-        let ([exponentials, normals], limit) = (&self.surely_below.0, self.surely_below.1);
-        let is_below = move |[first, second, third]: [u64; 3]| {
-            exponentials.passes(first) && normals.passes(second) && third < limit
-        };
         let mut draws = WindowDraws { below: count, inside: Vec::new() };
         in_blocks(count as usize, |block| {
-            let mut left = block.len() as u32;
-            while let (skipped, Some(doubtful)) = stream.skip_while(left, is_below) {
-                left -= skipped + 1;
-                let parts = self.parts(&mut Resumed::new(doubtful, stream));
-                if parts.0 >= self.low_parts.0 && parts.1 >= self.low_parts.1 {
-                    continue;
+            stream.lend(|numbers| {
+                for _ in block {
+                    let parts = self.parts(numbers);
+                    if parts.0 >= self.low_parts.0 && parts.1 >= self.low_parts.1 {
+                        continue;
+                    }
+                    let draw = self.log_pivot(parts);
+                    if draw > self.window.0 {
+                        draws.below -= 1;
+                        draws.inside.extend((draw <= self.window.1).then_some(draw));
+                    }
                 }
-                let draw = self.log_pivot(parts);
-                if draw > self.window.0 {
-                    draws.below -= 1;
-                    draws.inside.extend((draw <= self.window.1).then_some(draw));
-                }
-            }
+            })
         });
         draws
     }
@@ -170,7 +157,7 @@ mod tests {
             let simulation = PivotSimulation::new(Pivot { frequency, sample_size }, level, draws).unwrap();
             let mut stream = Stream::new(3, 0);
             let all = quantile::sorted(
-                (0..draws).map(|_| simulation.log_pivot(simulation.parts(&mut Resumed::new([], &mut stream))).exp()),
+                (0..draws).map(|_| simulation.log_pivot(stream.lend(|numbers| simulation.parts(numbers))).exp()),
             );
             let windowed = simulation.quantile(vec![simulation.draw(draws, &mut Stream::new(3, 0))]);
             assert_eq!(windowed, Ok(quantile::by_rank(&all, level)));

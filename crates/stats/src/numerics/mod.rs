@@ -14,7 +14,6 @@ pub mod poisson_binomial;
 pub mod quadrature;
 pub mod random;
 pub mod roots;
-pub(crate) mod sieve;
 pub mod stirling;
 pub mod student;
 pub mod tridiagonal;

@@ -2,7 +2,6 @@
 
 use std::convert::Infallible;
 use std::marker::PhantomData;
-use std::ops::Range;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng, TryRng};
@@ -52,27 +51,6 @@ impl Stream {
     /// A draw of a whole number, such as a binomial one.
     pub(crate) fn count(&mut self, distribution: &impl Distribution<u64>) -> f64 {
         distribution.sample(&mut self.0) as f64
-    }
-
-    pub(super) fn bits(&mut self) -> u64 {
-        self.0.next_u64()
-    }
-
-    /// Takes three raw numbers at a time, `most` times at most, until some fail the test. Gives how many times it has
-    /// passed, and those that failed. The loop has no call, so a browser keeps the state in registers.
-    #[inline(never)]
-    pub(crate) fn skip_while(&mut self, most: u32, passes: impl Fn([u64; 3]) -> bool) -> (u32, Option<[u64; 3]>) {
-        let (mut generator, mut left, mut failed) = (self.0.clone(), most, None);
-        while left > 0 {
-            let bits = [generator.next_u64(), generator.next_u64(), generator.next_u64()];
-            if !passes(bits) {
-                failed = Some(bits);
-                break;
-            }
-            left -= 1;
-        }
-        self.0 = generator;
-        (most - left, failed)
     }
 
     /// Lends the stream to a hot loop that draws from each distribution in one place. `Loop` is any type that no other
@@ -132,13 +110,6 @@ impl UnitGamma {
             step: 1.0 / (9.0 * shape_less_a_third).sqrt(),
             scale: shape_less_a_third * shape.recip(),
         }
-    }
-
-    /// A draw is accepted at once, and is above `least`, if its normal is in this range and its uniform below this limit.
-    pub(crate) fn surely_above(self, least: f64) -> (Range<f64>, f64) {
-        let (offset, lowest) = ((3.0 * self.step).min(0.49), (least / self.scale).cbrt() - 1.0);
-        // The allowances are far above any rounding.
-        ((lowest.max(-offset) + 1e-9) / self.step..offset / self.step, self.squeeze(offset) - 1e-9)
     }
 
     /// Above an offset of −1/2, the chance to accept is at least this.

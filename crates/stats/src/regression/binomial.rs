@@ -2,9 +2,9 @@
 
 use super::design::{Design, Estimates};
 use super::fisher_scoring::{Goal, Totals, climb, rough_start};
+use super::likelihood::Likelihood;
 use super::link::Link;
 use super::separation::Separation;
-use super::strips::{Strips, on_the_spot};
 use super::{Matrix, Vector};
 use crate::blocks::{combine, in_blocks};
 use crate::credit::obligors::{Obligors, Tally};
@@ -125,42 +125,31 @@ impl Solution {
     }
 }
 
-/// A fit, or the scores at which the iteration gave up.
-pub type Attempt = std::result::Result<Fit, Vec<f64>>;
-
 /// The maximum likelihood fit of a design without aliased terms. `start` holds coefficients of Z.
 pub fn fit(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vector>) -> Result<Solution> {
-    let from_start =
-        start.and_then(|start| climb_here(design, outcomes, link, Some(start), Goal::ExactUnlessDrifting).ok());
-    let from_nothing = || on_the_spot(design, outcomes, async |strips| attempt(strips, outcomes, link).await);
-    match from_start.map_or_else(from_nothing, Ok) {
-        Ok(fit) => Ok(Solution::Finite(fit)),
-        Err(scores) => after_failure(design, outcomes, link, scores),
-    }
-}
-
-/// All that [`fit`] does, unless the data is separated or nearly so.
-pub async fn attempt(strips: &Strips<'_>, outcomes: &Outcomes, link: Link) -> Attempt {
+    let likelihood = Likelihood { design, outcomes, link };
     let totals = Totals::of(outcomes);
-    climb(strips, totals, link, rough_start(strips, totals, link).await, Goal::ExactUnlessDrifting).await
-}
-
-/// Goes on from an [`attempt`] that gave up at these scores.
-pub fn after_failure(design: &Design, outcomes: &Outcomes, link: Link, scores: Vec<f64>) -> Result<Solution> {
-    let stopped_at = match link {
-        Link::Logit => Some(scores),
-        _ => climb_here(design, outcomes, Link::Logit, None, Goal::ExactUnlessDrifting).err(),
+    if start.is_some()
+        && let Ok(fit) = climb(likelihood, totals, start, Goal::ExactUnlessDrifting)
+    {
+        return Ok(Solution::Finite(fit));
+    }
+    let last_scores = match climb(likelihood, totals, rough_start(likelihood, totals), Goal::ExactUnlessDrifting) {
+        Ok(fit) => return Ok(Solution::Finite(fit)),
+        Err(scores) => scores,
     };
-    if let Some(scores) = stopped_at
+
+    // Separation shows in the logit's scores, whichever link was asked for.
+    let logit_scores = match link {
+        Link::Logit => Some(last_scores),
+        _ => climb(Likelihood { link: Link::Logit, ..likelihood }, totals, None, Goal::ExactUnlessDrifting).err(),
+    };
+    if let Some(scores) = logit_scores
         && let Some(separation) = Separation::find(design, outcomes, link, &scores)?
     {
         return Ok(Solution::Separated(separation));
     }
-    climb_here(design, outcomes, link, None, Goal::Exact).map(Solution::Finite).map_err(|_| FAILURE)
-}
-
-fn climb_here(design: &Design, outcomes: &Outcomes, link: Link, start: Option<Vector>, goal: Goal) -> Attempt {
-    on_the_spot(design, outcomes, async |strips| climb(strips, Totals::of(outcomes), link, start, goal).await)
+    climb(likelihood, totals, None, Goal::Exact).map(Solution::Finite).map_err(|_| FAILURE)
 }
 
 pub(super) fn gradients_and_weights(outcomes: &Outcomes, link: Link, scores: &[f64]) -> (Vec<f64>, Vec<f64>) {

@@ -4,21 +4,20 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::binomial::Outcomes;
 use super::normal_equations::NormalEquations;
 use super::scaled_runs::{Run, write_runs};
 use super::scaling::Scaling;
-use super::strips::on_the_spot;
 use super::{Matrix, Vector};
 use crate::blocks::{combine, tabulate};
 use crate::data::moments;
-use crate::numerics::least_squares::dot;
+use crate::numerics::least_squares::{ALIASING_TOLERANCE, Qr, dot};
 use crate::passes;
 
 /// Memory is read several times faster in long runs, but a block must stay in the cache. Columns a power of two
 /// apart would compete for the same places there.
 const BLOCK_ROWS: RangeInclusive<usize> = 264..=1000;
 const BLOCK_VALUES: usize = 32_768;
+const SAMPLE_ROWS: usize = 50_000;
 /// Cholesky is trusted while each term keeps this share of its sum of squares after the earlier ones.
 const LEAST_PIVOT: f64 = 1e-5;
 
@@ -31,14 +30,6 @@ pub enum Term<'a> {
 }
 
 impl Term<'_> {
-    pub fn on_rows(self, rows: &Range<usize>) -> Self {
-        match self {
-            Self::Intercept => self,
-            Self::Number(values) => Self::Number(&values[rows.clone()]),
-            Self::Level(codes, level) => Self::Level(&codes[rows.clone()], level),
-        }
-    }
-
     pub fn at(self, row: usize) -> f64 {
         match self {
             Self::Intercept => 1.0,
@@ -64,28 +55,18 @@ impl<'a> Design<'a> {
         Self { terms: terms.into_iter().map(scaled).collect(), rows, subset: None, sample_step: 1 }
     }
 
-    /// It has no rows, and serves to convert coefficients.
-    pub(super) fn outline(scalings: impl Iterator<Item = Scaling>) -> Self {
-        Self {
-            terms: scalings.map(|scaling| (Term::Number(&[]), scaling)).collect(),
-            rows: 0,
-            subset: None,
-            sample_step: 1,
-        }
-    }
-
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    pub(super) fn scalings(&self) -> impl Iterator<Item = Scaling> {
+    fn scalings(&self) -> impl Iterator<Item = Scaling> {
         self.terms.iter().map(|&(_, scaling)| scaling)
     }
 
-    /// The terms at these positions, with these scalings, in a sample of the rows if the step is above 1.
-    pub(super) fn viewed(&self, terms: &[(usize, Scaling)], sample_step: usize) -> Self {
-        let terms = terms.iter().map(|&(position, scaling)| (self.terms[position].0, scaling)).collect();
-        Self { terms, sample_step, ..*self }
+    /// About 50,000 rows from all over the data, if it has several times as many.
+    pub(super) fn sample(&self) -> Option<Self> {
+        let sample_step = self.rows / SAMPLE_ROWS;
+        (sample_step >= 4).then(|| Self { sample_step, ..self.clone() })
     }
 
     /// No row of Z times these coefficients is larger in size.
@@ -276,7 +257,17 @@ impl<'a> Design<'a> {
 
     /// The positions of the terms that are not aliased.
     pub fn independent_terms(&self) -> Vec<usize> {
-        on_the_spot(self, &Outcomes::default(), async |strips| strips.independent_terms().await)
+        let ones = vec![1.0; self.rows];
+        // What the earlier terms leave of a term in some rows, they leave of it at least in all rows.
+        for part in self.sample().iter().chain([self]) {
+            let Some(triangle) = accurate_cholesky(part.cross_products(&ones)) else { continue };
+            let most_norms = self.scalings().map(|term| term.reach_from(0.0) * (self.rows as f64).sqrt());
+            let is_independent = |(&pivot, most_norm): (&f64, f64)| pivot > 2.0 * ALIASING_TOLERANCE * most_norm;
+            if triangle.diagonal().iter().zip(most_norms).all(is_independent) {
+                return (0..self.width()).collect();
+            }
+        }
+        Qr::new(columns_of(&self.uncentred().triangle_by_qr(&ones))).kept
     }
 
     /// z'Vz for each row, where V is `root` times its transpose.

@@ -11,6 +11,7 @@ pub mod incomplete;
 pub mod influence;
 pub mod king_zeng;
 pub mod lasso;
+mod likelihood;
 pub mod linear;
 pub mod link;
 mod normal_equations;
@@ -22,8 +23,6 @@ mod scaled_runs;
 mod scaling;
 pub mod separation;
 pub mod shift;
-pub mod strip;
-pub mod strips;
 pub mod variance_inflation;
 pub mod wild_value;
 

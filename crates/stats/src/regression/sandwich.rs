@@ -3,8 +3,7 @@
 use super::Matrix;
 use super::binomial::{Fit, Outcomes, gradients_and_weights};
 use super::design::{Design, Estimates, columns_of, with_rows};
-use super::strip::Weights;
-use super::strips::{Strips, on_the_spot};
+use super::likelihood::Likelihood;
 use crate::numerics::fisher;
 use crate::numerics::least_squares::Qr;
 
@@ -50,13 +49,9 @@ impl Sandwich {
 impl Fit {
     /// From each row's own gradient.
     pub fn sandwich(&self, design: &Design, outcomes: &Outcomes) -> Sandwich {
-        on_the_spot(design, outcomes, async |strips| self.sandwich_over(strips).await)
-    }
-
-    pub async fn sandwich_over(&self, strips: &Strips<'_>) -> Sandwich {
-        let squares = Weights::SquaredGradients(self.link, self.coefficients.as_slice().into());
-        let triangle = strips.triangle(strips.cross_products(squares.clone()).await, squares).await;
-        Sandwich::new(self, strips.outline(), &triangle)
+        let mut squares = Likelihood { design, outcomes, link: self.link }.gradients(&self.coefficients);
+        squares.iter_mut().for_each(|gradient| *gradient *= *gradient);
+        Sandwich::new(self, design, &design.triangle(&squares))
     }
 
     /// From the sum of each cluster's gradients.

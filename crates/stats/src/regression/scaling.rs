@@ -1,12 +1,10 @@
 //! How a term is centred and scaled, worked out for parts of its rows and then pooled.
 
-use serde::{Deserialize, Serialize};
-
 use crate::blocks::{BLOCK, combine};
 use crate::data::moments::{extremes, extremes_of};
 use crate::numerics::least_squares::{dot, scale_of};
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(super) struct Scaling {
     pub(super) centre: f64,
     pub(super) scale: f64,
@@ -37,7 +35,7 @@ impl Scaling {
     }
 
     /// Each part comes with its number of rows.
-    pub(super) fn pooled(parts: &[(usize, Self)]) -> Self {
+    fn pooled(parts: &[(usize, Self)]) -> Self {
         let rows: usize = parts.iter().map(|(rows, _)| rows).sum();
         let mean = |value: &dyn Fn(&Self) -> f64| {
             parts.iter().fold(0.0, |mean, (count, part)| mean + *count as f64 / rows as f64 * value(part))
@@ -62,14 +60,6 @@ impl Scaling {
     pub(super) fn is_dominated(&self, rows: usize) -> bool {
         2.0 * self.reach_from(self.centre).powi(2) > rows as f64 * (self.spread / self.scale).powi(2)
             && self.spread > 0.0
-    }
-
-    pub(super) fn to_numbers(self) -> [f64; 5] {
-        [self.centre, self.scale, self.ends[0], self.ends[1], self.spread]
-    }
-
-    pub(super) fn from_numbers([centre, scale, least, greatest, spread]: [f64; 5]) -> Self {
-        Self { centre, scale, ends: [least, greatest], spread }
     }
 }
 

@@ -54,7 +54,6 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         Some(view! { <div class="finding idle">{status.get().badge()}<p>{progress}</p>{start}</div> })
     };
     // A later result takes this one's place at once, so that the page keeps its height and its scroll position.
-    let is_first = StoredValue::new(true);
     let outcome = move || {
         let run = run.get()?;
         let shown = RwSignal::new(None);
@@ -68,11 +67,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         let in_full = move || {
             let group = shown.get().and_then(|index| run.splits.get(index));
             untrack(|| match group.map_or(&run.outcome, |(_, outcome)| outcome) {
-                Ok(evidence) => {
-                    let tables_wait = std::mem::take(&mut *is_first.write_value()) && !evidence.charts.is_empty();
-                    let group = group.map(|(label, _)| label.clone());
-                    evidence_view(evidence, analysis, is_stale, Showing { group, tables_wait })
-                }
+                Ok(evidence) => evidence_view(evidence, analysis, is_stale, group.map(|(label, _)| label.clone())),
                 outcome @ Err(error) => error_view(study, error, Status::of_outcome(outcome), analysis),
             })
         };
@@ -106,19 +101,13 @@ fn error_view(study: Study, error: &Error, status: Status, analysis: Memo<Analys
     view! { {problem::view(error, status, data, mend)} {example} }.into_any()
 }
 
-struct Showing {
-    /// The group's label, or None for all rows.
-    group: Option<String>,
-    tables_wait: bool,
-}
-
+/// `group` is the label of a split's group, or None for all rows.
 fn evidence_view(
     evidence: &Arc<Evidence>,
     analysis: Memo<Analysis>,
     is_stale: Memo<bool>,
-    showing: Showing,
+    group: Option<String>,
 ) -> AnyView {
-    let Showing { group, tables_wait } = showing;
     // Quoted figures and scored rows belong to the result for all rows.
     let is_whole = group.is_none();
     let status = Status::Judged(evidence.verdict);
@@ -140,7 +129,7 @@ fn evidence_view(
         if let Some(label) = &group {
             layout.title = format!("{label}: {}", layout.title);
         }
-        view! { <table::TableView evidence=Arc::clone(evidence) layout is_late=tables_wait /> }
+        view! { <table::TableView evidence=Arc::clone(evidence) layout /> }
     };
     let tables = |folded: bool| {
         evidence.layout.tables.iter().filter(|layout| layout.folded == folded).cloned().map(table).collect_view()

@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use futures::FutureExt;
 use leptos::prelude::*;
 use plumbline_render::{clipboard, splits};
 use plumbline_schema::format::{self, Unit};
@@ -79,13 +78,8 @@ fn cell_view(field: &Field, decimals: usize, row: &Row) -> AnyView {
     }
 }
 
-/// With `is_late`, the rows wait until what stands above them is on the screen.
 #[component]
-pub(super) fn TableView(
-    evidence: Arc<Evidence>,
-    layout: TableLayout,
-    #[prop(optional)] is_late: bool,
-) -> impl IntoView {
+pub(super) fn TableView(evidence: Arc<Evidence>, layout: TableLayout) -> impl IntoView {
     let (title, is_folded, has_minor) =
         (layout.title.clone(), layout.folded, layout.columns.iter().any(|field| field.minor));
     let count = evidence.tables.get(&layout.name).map_or(0, Vec::len);
@@ -164,10 +158,7 @@ pub(super) fn TableView(
         <button class="link" aria-label=format!("Save as CSV: {title}") on:click=save>"CSV"</button>
     };
     // A folded table is seldom opened, and its rows would delay the result.
-    let has_rows = RwSignal::new(!is_folded && !is_late);
-    if is_late && !is_folded {
-        wasm_bindgen_futures::spawn_local(browser::after_next_frame().map(move |()| _ = has_rows.try_set(true)));
-    }
+    let has_rows = RwSignal::new(!is_folded);
     let table = view! {
         <div class="table-frame" tabindex="0">
             <table aria-label=title.clone()>

@@ -1,0 +1,182 @@
+//! A method: what it says about itself, and the function that runs it.
+
+use std::future::{Future, ready};
+use std::pin::Pin;
+
+use indexmap::IndexMap;
+use plumbline_schema::error::Result;
+use plumbline_schema::method::{HelpSection, MethodDescription};
+use plumbline_schema::plan::{Analysis, ColumnChoice, DataEntry, Input, Plan};
+use serde_json::Value;
+
+use super::inputs::{Frames, InputSpec, Inputs, MAIN};
+use super::role::RoleSpec;
+use super::setting::{Given, Options};
+use crate::report::Report;
+use crate::simulation::simulator::Simulator;
+
+pub struct About {
+    /// Permanent: plans name the method by it.
+    pub id: &'static str,
+    pub title: &'static str,
+    pub question: &'static str,
+    pub keywords: &'static [&'static str],
+    pub help: Help,
+}
+
+/// Paragraphs under each heading. Backticks enclose a formula or a name.
+pub struct Help {
+    pub method: &'static [&'static str],
+    pub reading: &'static [&'static str],
+    pub limits: &'static [&'static str],
+    /// Where we depart from the literature, and why. May be empty.
+    pub departures: &'static [&'static str],
+    pub literature: &'static [&'static str],
+}
+
+pub type Running = Pin<Box<dyn Future<Output = Result<Report>>>>;
+type Start = dyn Fn(&mut Frames, &Given, Simulator) -> Result<Running> + Send + Sync;
+
+pub struct Method {
+    pub description: MethodDescription,
+    pub inputs: Vec<InputSpec>,
+    pub check_options: fn(&Given) -> Result<()>,
+    /// Refuses roles and options that do not go together, before any data is touched.
+    pub check_plan: fn(&Analysis) -> Result<()>,
+    /// Changes what a role takes, where that depends on the options.
+    pub adapt_role: fn(&Given, &mut RoleSpec),
+    pub start: Box<Start>,
+}
+
+impl Method {
+    pub fn new<I: Inputs + 'static, O: Options + 'static>(about: About, run: fn(I, O) -> Result<Report>) -> Self {
+        Self::simulating(about, move |inputs, options, _| ready(run(inputs, options)))
+    }
+
+    /// For a method that cuts work into chunks for the workers.
+    pub fn simulating<I: Inputs, O: Options, Run: Future<Output = Result<Report>> + 'static>(
+        about: About,
+        run: impl Fn(I, O, Simulator) -> Run + Send + Sync + 'static,
+    ) -> Self {
+        let inputs = I::describe();
+        Self {
+            description: about.describe(&inputs, O::describe()),
+            inputs,
+            check_options: |given| O::read(given).map(drop),
+            check_plan: |_| Ok(()),
+            adapt_role: |_, _| {},
+            start: Box::new(move |frames, given, simulator| {
+                Ok(Box::pin(run(I::read(frames)?, O::read(given)?, simulator)))
+            }),
+        }
+    }
+
+    pub fn checking(self, check_plan: fn(&Analysis) -> Result<()>) -> Self {
+        Self { check_plan, ..self }
+    }
+
+    pub fn adapting(self, adapt_role: fn(&Given, &mut RoleSpec)) -> Self {
+        Self { adapt_role, ..self }
+    }
+
+    /// The methods that diagnose this fit, given its columns and the options that they share with it.
+    pub fn diagnosed_by(mut self, ids: &[&str]) -> Self {
+        self.description.diagnostics = ids.iter().map(|&id| id.to_owned()).collect();
+        self
+    }
+
+    /// The methods that diagnose this fit when it sets a flag.
+    pub fn diagnosed_with_flag(mut self, flag: &str, ids: &[&str]) -> Self {
+        self.description.diagnostics_by_flag.insert(flag.to_owned(), ids.iter().map(|&id| id.to_owned()).collect());
+        self
+    }
+
+    pub fn example(mut self, example: Example) -> Self {
+        let Example { mut plan, mut analysis } = example;
+        (analysis.id, analysis.method) = ("example".to_owned(), self.description.id.clone());
+        for (name, input) in &analysis.inputs {
+            self = self.template(name, &plan.data[&input.data].file);
+        }
+        plan.analyses.push(analysis);
+        self.description.example = plan;
+        self
+    }
+
+    /// For an input that the example leaves out.
+    pub fn template(mut self, input: &str, file: &str) -> Self {
+        self.description
+            .inputs
+            .iter_mut()
+            .filter(|other| other.name == input)
+            .for_each(|input| input.template = file.to_owned());
+        self
+    }
+}
+
+impl About {
+    fn describe(
+        self,
+        inputs: &[InputSpec],
+        options: Vec<plumbline_schema::method::OptionDescription>,
+    ) -> MethodDescription {
+        let owned = |texts: &[&str]| texts.iter().map(|&text| text.to_owned()).collect();
+        let sections = [
+            ("Method", self.help.method),
+            ("How to read it", self.help.reading),
+            ("Limits", self.help.limits),
+            ("Where we depart from the literature", self.help.departures),
+            ("Literature", self.help.literature),
+        ];
+        let help =
+            sections.into_iter().filter(|(_, paragraphs)| !paragraphs.is_empty()).map(|(heading, paragraphs)| {
+                let mut section = HelpSection::default();
+                (section.heading, section.paragraphs) = (heading.to_owned(), owned(paragraphs));
+                section
+            });
+
+        let mut method = MethodDescription::default();
+        (method.id, method.title, method.question) = (self.id.into(), self.title.into(), self.question.into());
+        (method.keywords, method.help, method.options) = (owned(self.keywords), help.collect(), options);
+        method.inputs = inputs.iter().map(InputSpec::description).collect();
+        method
+    }
+}
+
+/// The analysis that the page runs in one click. Its files lie in `www/data` and serve as templates.
+pub struct Example {
+    plan: Plan,
+    analysis: Analysis,
+}
+
+impl Example {
+    /// `note` says what the data are, and whether they are synthetic.
+    pub fn new(note: &str) -> Self {
+        let mut analysis = Analysis::default();
+        analysis.note = note.to_owned();
+        Self { plan: Plan::default(), analysis }
+    }
+
+    pub fn main(self, file: &str, roles: &[(&str, &str)]) -> Self {
+        self.table(MAIN, file, roles)
+    }
+
+    /// Each pair is a role and its column. A role that takes several columns is repeated.
+    pub fn table(mut self, input: &str, file: &str, roles: &[(&str, &str)]) -> Self {
+        let mut names: IndexMap<String, Vec<String>> = IndexMap::new();
+        roles.iter().for_each(|&(role, column)| names.entry(role.to_owned()).or_default().push(column.to_owned()));
+        let choice = |names: Vec<String>| match &names[..] {
+            [name] => ColumnChoice::One(name.clone()),
+            _ => ColumnChoice::Several(names),
+        };
+        let data = file.trim_end_matches(".csv");
+        self.plan.data.insert(data.to_owned(), DataEntry::new(file));
+        let columns = names.into_iter().map(|(role, names)| (role, choice(names))).collect();
+        self.analysis.inputs.insert(input.to_owned(), Input::new(data, columns));
+        self
+    }
+
+    pub fn option(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.analysis.options.insert(name.to_owned(), value.into());
+        self
+    }
+}

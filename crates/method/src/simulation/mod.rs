@@ -1,0 +1,4 @@
+//! Work that is cut into chunks, which several workers or threads share.
+
+pub mod mailbox;
+pub mod simulator;

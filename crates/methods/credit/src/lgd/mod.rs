@@ -1,0 +1,17 @@
+//! Tests of LGD, CCF and EAD estimates against what defaulted facilities went on to do.
+
+mod buckets;
+mod confusion;
+mod facilities;
+mod generalised_auc;
+mod loss_capture;
+mod outcomes;
+mod t_test;
+
+use plumbline_method::prelude::*;
+
+pub(crate) const EXPOSURE_NAMES: &[&str] = &["ead", "exposure_at_default", "exposure"];
+
+pub(crate) fn methods() -> Vec<Method> {
+    vec![outcomes::method(), t_test::method(), generalised_auc::method(), loss_capture::method(), confusion::method()]
+}

@@ -1,0 +1,27 @@
+//! Replicating a regression model, diagnosing it, and checking its data.
+
+mod binomial;
+mod coefficients;
+mod data;
+mod examples;
+mod glm;
+mod literature;
+mod ols;
+mod plots;
+mod predictors;
+mod roles;
+mod row_lists;
+mod selection;
+mod soundness;
+mod wild_cells;
+
+use plumbline_method::catalogue::Family;
+
+pub fn families() -> Vec<Family> {
+    vec![
+        ("Data quality and missing data", data::methods()),
+        ("Logistic and related models", glm::methods()),
+        ("Choosing predictors", selection::methods()),
+        ("Linear regression", ols::methods()),
+    ]
+}

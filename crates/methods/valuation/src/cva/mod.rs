@@ -1,0 +1,14 @@
+//! Credit curves, and the credit value adjustment.
+
+mod backtest;
+mod calculate;
+mod cds;
+mod exposure;
+mod sensitivity;
+mod survival;
+
+use plumbline_method::prelude::*;
+
+pub(crate) fn methods() -> Vec<Method> {
+    vec![cds::method(), calculate::method(), sensitivity::method(), backtest::method()]
+}

@@ -1,0 +1,79 @@
+//! Phrases, citations and axes that the valuation methods share.
+
+pub(crate) use plumbline_method::common::wording::{CHO, named};
+use plumbline_method::prelude::*;
+
+pub(crate) const HAGAN_WEST: &str = "Hagan and West (2006), Interpolation methods for curve construction.";
+pub(crate) const HULL_WHITE: &str = "Hull and White (1990), Pricing interest-rate-derivative securities.";
+pub(crate) const JAMSHIDIAN: &str = "Jamshidian (1989), An exact bond option formula.";
+
+pub(crate) const TERMS_HELP: &str = "A term is a date, a tenor such as `2W`, `6M` or `10Y`, or on a curve a number of \
+    years. Time is days from `valuation_date` over 365. Adding months keeps the day of the month, cut to the month's \
+    last day.";
+
+pub(crate) const SCHEDULE_HELP: &str = "A schedule is counted back from its end, so a short period comes first, and \
+    its dates are rolled off weekends by `roll`. Interest accrues between rolled dates by `ACT/360`, `ACT/365F`, \
+    `30/360` (bond basis) or `ACT/ACT` (ISDA). A rate is fixed on its period's first day, and a payment on or before \
+    the valuation date is past.";
+
+pub(crate) const CURVE_HELP: &str = "A curve holds continuous zero rates `y`, with `Z(t) = exp(−y t)`, and is \
+    interpolated as in `curve.bootstrap`. Past its last node the forward stays level; going more than 0.05 years past \
+    it warns.";
+
+pub(crate) const CALENDAR_LIMIT: &str = "There are no holidays, no end-of-month rule and no fixing or payment lag. \
+    Against a system that has them, expect small differences where a date moves.";
+
+/// A figure that someone chose, without trailing zeros.
+pub(crate) fn plain(figure: f64) -> String {
+    format::without_trailing_zeros(format::number(figure))
+}
+
+/// A figure in basis points, with its unit.
+pub(crate) fn bp(figure: f64) -> String {
+    format!("{}\u{a0}bp", format::fixed(figure, if figure.abs() < 100.0 { 2 } else { 0 }))
+}
+
+pub(crate) fn above_or_below(gap: f64) -> &'static str {
+    if gap < 0.0 { "below" } else { "above" }
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format::counted(count as f64, noun)
+}
+
+/// A user's label, short enough for a sentence.
+pub(crate) fn label(text: &str) -> String {
+    format::shortened(text, 40)
+}
+
+/// An amount short enough for the outline.
+pub(crate) fn amount(amount: f64) -> String {
+    match amount.abs() {
+        1e9..1e13 => format!("{}bn", format::fixed(amount / 1e9, 2)),
+        1e6..1e9 => format!("{}m", format::fixed(amount / 1e6, 2)),
+        _ => format::number(amount),
+    }
+}
+
+/// The position and value of the figure that is largest in size; the first of equals.
+pub(crate) fn largest(figures: impl IntoIterator<Item = f64>) -> (usize, f64) {
+    let larger = |best: (usize, f64), next: (usize, f64)| {
+        if next.1.abs() > best.1.abs() || best.1.is_nan() { next } else { best }
+    };
+    figures.into_iter().enumerate().fold((0, f64::NAN), larger)
+}
+
+pub(crate) fn years_axis() -> Axis {
+    Axis::linear("Years", Unit::Number)
+}
+
+/// Refuses main figures that have overflowed.
+pub(crate) fn computable(figures: impl IntoIterator<Item = f64>) -> Result<()> {
+    if figures.into_iter().all(|figure| figure.abs() < 1e100) {
+        return Ok(());
+    }
+    Err(Error::degenerate_data(
+        "The figures are too large or too small to compute with. Check the units of the amounts, and that rates, \
+         spreads and volatilities are fractions: 4% is 0.04.",
+    ))
+}

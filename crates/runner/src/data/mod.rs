@@ -1,0 +1,20 @@
+//! From a file to the checked columns that a method receives.
+
+pub(crate) mod binding;
+mod cell_errors;
+mod coding;
+mod doubts;
+pub(crate) mod fingerprint;
+mod left_out;
+pub(crate) mod packed;
+pub(crate) mod pauses;
+mod preview;
+mod read_settings;
+pub(crate) mod scored;
+pub(crate) mod selection;
+pub(crate) mod source;
+pub(crate) mod terms;
+pub(crate) mod whole;
+pub mod yes_no;
+
+pub(crate) use doubts::extremes::WILD_CELL;

@@ -1,0 +1,229 @@
+//! A file that has been read.
+
+use std::io::{Read, Seek};
+use std::sync::OnceLock;
+
+use plumbline_method::data::frame::{Frame, Values};
+use plumbline_schema::data::{ColumnSettings, ColumnSummary, Inspection, ReadSettings};
+use plumbline_schema::error::{Error, Remedy, Result};
+use plumbline_schema::message::{Distribution, Window, WindowCells, WindowColumn};
+use plumbline_schema::plan::DataEntry;
+use plumbline_schema::results::Warning;
+use plumbline_table::{Column, ReadError, ReadSeek, RowShape, Table, TextReader};
+
+use super::binding::find_column;
+use super::cell_errors::Cell;
+use super::coding::Coding;
+use super::doubts::extremes::BlockExtremes;
+use super::{preview, read_settings};
+use crate::run::checks::refuse_unknown_keys;
+
+/// With fewer rows, the distributions take less time than a frame.
+const QUICK_ROWS: usize = 100_000;
+
+pub struct Source {
+    pub(crate) name: String,
+    pub(crate) table: Table,
+    /// As the plan has them.
+    pub(super) given: ReadSettings,
+    /// One for each column.
+    facts: Vec<ColumnFacts>,
+}
+
+/// Each is worked out when it is first needed.
+#[derive(Default)]
+struct ColumnFacts {
+    distribution: OnceLock<Distribution>,
+    coding: OnceLock<Coding>,
+    extremes: OnceLock<BlockExtremes>,
+    rows_named_total: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    /// `progress` is told the share of the file that has been read.
+    pub fn open(
+        entry: &DataEntry,
+        file: std::io::Result<impl Read + Seek>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self> {
+        let (examined, mut file) = Examined::of(entry, file)?;
+        examined.read(&mut file, progress)
+    }
+
+    fn new(name: String, entry: &DataEntry, table: Table) -> Self {
+        let facts = table.columns().iter().map(|_| ColumnFacts::default()).collect();
+        Self { name, given: entry.read.clone(), facts, table }
+    }
+
+    /// What the plan sets for one of this table's columns, under any spelling of its name.
+    pub(super) fn settings_of(&self, column: &Column) -> ColumnSettings {
+        let mut settings = ColumnSettings::default();
+        for (name, given) in &self.given.columns {
+            if self.table.column(name).is_some_and(|named| named.name() == column.name()) {
+                settings.merge(given.clone());
+            }
+        }
+        settings
+    }
+
+    fn facts_of(&self, column: &Column) -> &ColumnFacts {
+        &self.facts[self.table.columns().iter().position(|other| other.name() == column.name()).unwrap_or_default()]
+    }
+
+    pub(super) fn coding_of(&self, column: &Column) -> &Coding {
+        self.facts_of(column).coding.get_or_init(|| Coding::of(column, self.table.rows()))
+    }
+
+    pub(super) fn extremes_of(&self, column: &Column) -> &BlockExtremes {
+        self.facts_of(column).extremes.get_or_init(|| BlockExtremes::of(column, self.table.rows()))
+    }
+
+    pub(super) fn rows_named_total(&self, column: &Column) -> &[usize] {
+        self.facts_of(column).rows_named_total.get_or_init(|| column.rows_with_text(plumbline_table::is_total_name))
+    }
+
+    /// Converts the numbers of a frame that are still unread. It must have been bound from this table.
+    pub(crate) fn fill_numbers(&self, frame: &mut Frame) -> Result<()> {
+        let rows = frame.rows.of_table();
+        for column in frame.roles.values_mut().flatten().filter(|column| matches!(column.values, Values::Unread)) {
+            column.values = Values::Numbers(find_column(self, &column.name)?.numbers(&rows));
+        }
+        Ok(())
+    }
+
+    pub fn inspection(&self) -> Inspection {
+        let summarise = |column: &Column| {
+            let mut summary = ColumnSummary::default();
+            (summary.name, summary.missing) = (column.name().to_owned(), column.missing());
+            summary.kind = read_settings::column_kind(column.kind());
+            summary.problem =
+                column.first_unreadable().map(|row| Cell { table: &self.table, column, row }.unreadable());
+            summary
+        };
+        let mut inspection = Inspection::default();
+        (inspection.rows, inspection.columns) =
+            (self.table.rows(), self.table.columns().iter().map(summarise).collect());
+        inspection.read = read_settings::in_force(&self.given, self.table.layout());
+        inspection.sheets.clone_from(&self.table.layout().sheets);
+        inspection.other_tables.clone_from(&self.table.layout().other_tables);
+        inspection.warnings =
+            self.table.notices().iter().map(|notice| Warning::new(notice.code, &notice.message)).collect();
+        inspection
+    }
+
+    /// What the reader left out or assumed, for every result that rests on this file.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        self.table
+            .notices()
+            .iter()
+            .map(|notice| Warning::new(notice.code, format!("{}: {}", self.name, notice.message)))
+            .collect()
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Unless `is_patient`, a long table's distributions that are not yet known are left out.
+    #[inline(never)]
+    pub fn window(&self, window: Window, is_patient: bool) -> WindowCells {
+        let works_out = is_patient || self.table.rows() < QUICK_ROWS;
+        let rows = window.rows.start..window.rows.end.min(self.table.rows());
+        let in_view = self.table.columns().iter().zip(&self.facts).take(window.columns.end).skip(window.columns.start);
+        let columns = in_view.map(|(column, ColumnFacts { distribution, .. })| WindowColumn {
+            cells: rows.clone().map(|row| preview::cell(column, row)).collect(),
+            distribution: match works_out {
+                true => Some(distribution.get_or_init(|| preview::distribution(column, self.table.rows())).clone()),
+                false => distribution.get().cloned(),
+            },
+        });
+        WindowCells { columns: columns.collect(), window }
+    }
+}
+
+/// A file whose format and encoding have been chosen.
+pub struct Examined<'a> {
+    entry: &'a DataEntry,
+    name: String,
+    file: plumbline_table::Examined,
+}
+
+impl<'a> Examined<'a> {
+    /// Hands the file back, for [`Self::read`].
+    pub fn of<File: Read + Seek>(entry: &'a DataEntry, file: std::io::Result<File>) -> Result<(Self, File)> {
+        refuse_unknown_keys(&entry.unknown, "The data entry")?;
+        let (name, settings) = (name_of(entry)?, read_settings::for_reader(&entry.read)?);
+        let mut file = file.map_err(|cause| {
+            Error::unreadable_file(format!("{} could not be opened: {cause}. Check its name and folder.", entry.file))
+        })?;
+        let examined = plumbline_table::Examined::of(&mut file, settings).map_err(|error| in_words(&name, error))?;
+        Ok((Self { entry, name, file: examined }, file))
+    }
+
+    #[inline(never)]
+    pub fn read(self, file: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Source> {
+        let table = self.file.read(file, progress).map_err(|error| in_words(&self.name, error))?;
+        Ok(Source::new(self.name, self.entry, table))
+    }
+
+    /// For UTF-8 text, whose bytes can be fed as they arrive, from the place that this gives.
+    pub fn inflow(&self) -> Option<(Inflow<'a>, u64)> {
+        let (reader, start) = self.file.text_reader()?;
+        Some((Inflow { entry: self.entry, name: self.name.clone(), reader }, start))
+    }
+}
+
+fn in_words(name: &str, error: ReadError) -> Error {
+    let message = format!("{name} {error}");
+    match error {
+        ReadError::TooLarge(_) => Error::limit_exceeded(message),
+        ReadError::Setting(_) => Error::invalid_plan(message).with_remedy(Remedy::Layout),
+        ReadError::Malformed(_) => Error::unreadable_file(message).with_remedy(Remedy::Layout),
+        _ => Error::unreadable_file(message),
+    }
+}
+
+/// A text file that is read as its bytes arrive.
+pub struct Inflow<'a> {
+    entry: &'a DataEntry,
+    name: String,
+    reader: TextReader,
+}
+
+impl Inflow<'_> {
+    pub fn feed(&mut self, bytes: &[u8]) -> Result<()> {
+        self.reader.feed(bytes).map_err(|error| in_words(&self.name, error))
+    }
+
+    pub fn row_shape(&self) -> Option<RowShape> {
+        self.reader.row_shape()
+    }
+
+    pub fn take_portion(&mut self, packed: &[u8], length: usize) -> Result<usize> {
+        self.reader.take_portion(packed, length).map_err(|error| in_words(&self.name, error))
+    }
+
+    /// The error for bytes that did not arrive.
+    pub fn broken_off(&self) -> Error {
+        in_words(&self.name, std::io::Error::other("the browser refused").into())
+    }
+
+    #[inline(never)]
+    pub fn finish(self) -> Result<Source> {
+        let table = self.reader.finish().map_err(|error| in_words(&self.name, error))?;
+        Ok(Source::new(self.name, self.entry, table))
+    }
+}
+
+/// What messages call the entry's table.
+pub(crate) fn name_of(entry: &DataEntry) -> Result<String> {
+    match (&entry.from, entry.file.is_empty()) {
+        (None, false) => Ok(entry.file_name().to_owned()),
+        (Some(from), true) if from.input == "main" => Ok("The scored table".to_owned()),
+        (Some(from), true) => Ok(format!("The scored {} table", from.input)),
+        (None, true) => Err(Error::invalid_plan("A data entry names no file. Give it a \"file\".")),
+        (Some(_), false) => {
+            Err(Error::invalid_plan("A data entry has both \"file\" and \"from\". Remove one of them."))
+        }
+    }
+}

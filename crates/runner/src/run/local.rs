@@ -1,0 +1,87 @@
+//! Runs a plan on this computer: files from disk, and a simulation's chunks on threads.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use plumbline_method::catalogue::Catalogue;
+use plumbline_method::simulation::mailbox::Order;
+use plumbline_schema::data::Inspection;
+use plumbline_schema::error::{Error, Result};
+use plumbline_schema::plan::{Analysis, DataEntry, Plan};
+use plumbline_schema::results::{AnalysisResult, Evidence, Results, Split};
+
+use super::checks;
+use super::job::{Job, Step};
+use super::sources::{Sources, open};
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// The position in the plan of the analysis that is running.
+    pub analysis: usize,
+    /// The share done of its current simulation.
+    pub share: f64,
+}
+
+/// How the entry's file, relative to `folder`, is read.
+pub fn inspect(entry: &DataEntry, folder: &Path) -> Result<Inspection> {
+    guarded(|| Ok(open(entry, folder)?.inspection()))
+}
+
+/// Runs every analysis. Files are relative to `folder`. One analysis that fails never stops the others.
+pub fn run_plan(
+    catalogue: &Catalogue,
+    plan: &Plan,
+    folder: &Path,
+    progress: impl Fn(Progress) + Send + Sync + 'static,
+) -> Results {
+    let progress = Arc::new(progress);
+    let (mut sources, mut results) = (Sources::new(catalogue, plan, folder), Vec::new());
+    for (position, analysis) in plan.analyses.iter().enumerate() {
+        let progress = Arc::clone(&progress);
+        let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
+        report(0.0);
+        let analysis = &match plan.resolve(analysis, &|id| catalogue.description(id)) {
+            Ok(resolved) => resolved,
+            Err(error) => {
+                results.push(AnalysisResult::new(analysis, Err(error)));
+                continue;
+            }
+        };
+        let groups = guarded(|| sources.groups(analysis, &results));
+        let mut run = |analysis: &Analysis| {
+            guarded(|| {
+                let method = checks::method_of(catalogue, analysis)?;
+                let frames = sources.frames(method, analysis, &results)?;
+                simulate(Job::start_on(method, analysis, plan.seed, frames)?, report.clone())
+            })
+        };
+        let result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
+        let splits = groups.into_iter().flatten().map(|(label, group)| Split::new(label, run(&group))).collect();
+        results.push(result.with_splits(splits));
+    }
+    let mut results = Results::new(plan.seed, results);
+    results.data = sources.records();
+    results
+}
+
+fn simulate(mut step: Step, report: Arc<dyn Fn(f64) + Send + Sync>) -> Result<Evidence> {
+    loop {
+        let (job, chunks) = match step {
+            Step::Finished(evidence) => return Ok(*evidence),
+            Step::Waiting(job, chunks) => (job, chunks),
+        };
+        let (report, done) = (Arc::clone(&report), AtomicU32::new(0));
+        let chunk_done = move || report(f64::from(done.fetch_add(1, Ordering::Relaxed) + 1) / f64::from(chunks));
+        step = job.advance(Some(Order::AllHere(Box::new(chunk_done))))?;
+    }
+}
+
+/// A fault in one analysis costs that analysis alone, as a crashed worker does in the page.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let crashed =
+        |_| Err(Error::internal("Plumbline failed on this input. Please report it, with the plan if you can."));
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(crashed)
+}
