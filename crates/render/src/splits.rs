@@ -57,9 +57,12 @@ pub fn side_by_side(result: &AnalysisResult) -> Option<(TableLayout, Vec<Row>)> 
     }
     let rows = outcomes.map(|(label, outcome)| row(label, outcome, &figures)).collect();
 
-    let mut layout = TableLayout::default();
-    (layout.name, layout.title) = ("splits".to_owned(), "The groups side by side".to_owned());
-    layout.columns = vec![Field::new(GROUP, "Group", Unit::Text), Field::new(VERDICT, "Verdict", Unit::Term)];
+    let mut layout = TableLayout {
+        name: "splits".to_owned(),
+        title: "The groups side by side".to_owned(),
+        columns: vec![Field::new(GROUP, "Group", Unit::Text), Field::new(VERDICT, "Verdict", Unit::Term)],
+        ..TableLayout::default()
+    };
     layout.columns.extend(figures);
     layout.columns.push(Field::new(FINDING, "Finding", Unit::Text));
     Some((layout, rows))
@@ -125,8 +128,7 @@ mod tests {
     use super::*;
 
     fn evidence(verdict: Verdict, label: &str, value: f64) -> Evidence {
-        let mut evidence = Evidence::default();
-        (evidence.verdict, evidence.finding) = (verdict, "Found.".to_owned());
+        let mut evidence = Evidence { verdict, finding: "Found.".to_owned(), ..Evidence::default() };
         evidence.values.insert("psi".into(), Cell::Number(value));
         evidence.layout.values.push(Field::new("psi", label, Unit::Decimal));
         evidence.layout.key_figures.push("psi".into());

@@ -141,8 +141,7 @@ fn the_first_table_is_read_and_the_others_are_offered() {
         let table = assert_is_the_table(&file);
         assert_eq!((notices(&table), table.layout().other_tables.len()), (vec!["more_tables"], 1), "{second}");
 
-        let mut settings = Settings::default();
-        settings.header_row = Some(table.layout().other_tables[0]);
+        let settings = Settings { header_row: Some(table.layout().other_tables[0]), ..Settings::default() };
         let header = file.lines().nth(table.layout().other_tables[0] as usize - 1).unwrap();
         assert_eq!(names(&read_with(&file, &settings)).join(","), header);
     }
@@ -235,8 +234,7 @@ fn an_open_document_has_its_merged_cells_filled_and_its_hidden_rows_noticed() {
         "<table:table table:name=\"New\">{}</table:table-row></table:table></office:spreadsheet>",
         rows.join("</table:table-row>")
     );
-    let mut settings = Settings::default();
-    settings.sheet = Some("New".into());
+    let settings = Settings { sheet: Some("New".into()), ..Settings::default() };
     let table = read_with(changed("files/workbooks/review.ods", &[("</office:spreadsheet>", &sheet)]), &settings);
     assert_eq!((texts(&table, "grade"), notices(&table)), (vec!["A", "A"], vec!["hidden_rows"]));
 }

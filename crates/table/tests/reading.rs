@@ -122,8 +122,7 @@ fn the_decimal_mark_comes_from_the_whole_column_and_then_the_file() {
     assert_eq!(first_number("x,y\n1.250,a\n"), Reading::Value(1.25));
     assert_eq!(first_number(&format!("x;y\n{}1.250.000;b\n", "1.250;a\n".repeat(300_000))), Reading::Value(1250.0));
 
-    let mut settings = Settings::default();
-    settings.decimal = Some(Decimal::Point);
+    let settings = Settings { decimal: Some(Decimal::Point), ..Settings::default() };
     assert_eq!(try_read("x;y\n0,435;a\n", &settings).unwrap().columns()[0].number(0), Reading::Wrong);
 }
 
@@ -204,8 +203,8 @@ fn each_kind_of_workbook_gives_the_same_table() {
         assert_eq!(cells(0), ["007", "2025-03-04", flag, "0.045", "1.25"], "{name}");
         assert_eq!([1, 2].map(|row| table.columns()[3].number(row)), [Reading::Missing; 2], "{name}");
 
-        let mut settings = Settings::default();
-        (settings.sheet, settings.decimal) = (Some("Grades".into()), Some(Decimal::Comma));
+        let mut settings =
+            Settings { sheet: Some("Grades".into()), decimal: Some(Decimal::Comma), ..Settings::default() };
         assert_eq!(try_read(saved(name), &settings).unwrap().columns()[1].number(0), Reading::Value(1.125), "{name}");
         settings.sheet = Some("Absent".into());
         assert!(try_read(saved(name), &settings).err().unwrap().to_string().contains("Cover, Loans, Grades"), "{name}");

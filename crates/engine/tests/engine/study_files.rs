@@ -23,8 +23,8 @@ fn unpacked(archive: &[u8]) -> Result<(String, Vec<Vec<u8>>), String> {
 
 #[test]
 fn a_chart_with_undefined_places_opens_again() {
-    let mut point = Point::default();
-    (point.y, point.interval, point.span) = (f64::NAN, Some((0.0, f64::INFINITY)), Some((f64::NAN, 1.0)));
+    let point =
+        Point { y: f64::NAN, interval: Some((0.0, f64::INFINITY)), span: Some((f64::NAN, 1.0)), ..Point::default() };
     let stored = serde_json::to_string(&point).unwrap();
     assert_eq!(serde_json::to_string(&serde_json::from_str::<Point>(&stored).unwrap()).unwrap(), stored);
 }

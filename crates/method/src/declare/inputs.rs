@@ -30,11 +30,14 @@ pub struct InputSpec {
 
 impl InputSpec {
     pub fn description(&self) -> InputDescription {
-        let mut input = InputDescription::default();
-        (input.name, input.label, input.help) = (self.name.into(), self.label.into(), self.help.into());
-        input.required = self.required;
-        input.roles = self.roles.iter().map(RoleSpec::description).collect();
-        input
+        InputDescription {
+            name: self.name.into(),
+            label: self.label.into(),
+            help: self.help.into(),
+            required: self.required,
+            roles: self.roles.iter().map(RoleSpec::description).collect(),
+            ..InputDescription::default()
+        }
     }
 }
 

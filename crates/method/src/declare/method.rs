@@ -127,18 +127,21 @@ impl About {
             ("Where we depart from the literature", self.help.departures),
             ("Literature", self.help.literature),
         ];
-        let help =
-            sections.into_iter().filter(|(_, paragraphs)| !paragraphs.is_empty()).map(|(heading, paragraphs)| {
-                let mut section = HelpSection::default();
-                (section.heading, section.paragraphs) = (heading.to_owned(), owned(paragraphs));
-                section
-            });
+        let help = sections
+            .into_iter()
+            .filter(|(_, paragraphs)| !paragraphs.is_empty())
+            .map(|(heading, paragraphs)| HelpSection { heading: heading.to_owned(), paragraphs: owned(paragraphs) });
 
-        let mut method = MethodDescription::default();
-        (method.id, method.title, method.question) = (self.id.into(), self.title.into(), self.question.into());
-        (method.keywords, method.help, method.options) = (owned(self.keywords), help.collect(), options);
-        method.inputs = inputs.iter().map(InputSpec::description).collect();
-        method
+        MethodDescription {
+            id: self.id.into(),
+            title: self.title.into(),
+            question: self.question.into(),
+            keywords: owned(self.keywords),
+            help: help.collect(),
+            options,
+            inputs: inputs.iter().map(InputSpec::description).collect(),
+            ..MethodDescription::default()
+        }
     }
 }
 
@@ -151,8 +154,7 @@ pub struct Example {
 impl Example {
     /// `note` says what the data are, and whether they are synthetic.
     pub fn new(note: &str) -> Self {
-        let mut analysis = Analysis::default();
-        analysis.note = note.to_owned();
+        let analysis = Analysis { note: note.to_owned(), ..Analysis::default() };
         Self { plan: Plan::default(), analysis }
     }
 

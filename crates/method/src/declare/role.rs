@@ -173,14 +173,12 @@ impl Role<Vec<f64>> {
     }
 
     pub fn positive(label: &'static str) -> Self {
-        let mut range = Range::default();
-        range.above = Some(0.0);
+        let range = Range { above: Some(0.0), ..Range::default() };
         Self::new(label, Content::Number(range), Values::into_numbers)
     }
 
     pub fn not_negative(label: &'static str) -> Self {
-        let mut range = Range::default();
-        range.at_least = Some(0.0);
+        let range = Range { at_least: Some(0.0), ..Range::default() };
         Self::new(label, Content::Number(range), Values::into_numbers)
     }
 
@@ -263,12 +261,15 @@ impl Content {
 
 impl RoleSpec {
     pub fn description(&self) -> RoleDescription {
-        let mut role = RoleDescription::default();
-        (role.name, role.label, role.help) = (self.name.into(), self.label.into(), self.help.into());
-        (role.required, role.several) = (self.required, self.several);
-        role.numeric = matches!(self.content, Content::Number(_) | Content::Probability | Content::Count);
-        role.takes = self.content.takes();
-        role.instead_of = self.instead_of.map(Into::into);
-        role
+        RoleDescription {
+            name: self.name.into(),
+            label: self.label.into(),
+            help: self.help.into(),
+            required: self.required,
+            several: self.several,
+            numeric: matches!(self.content, Content::Number(_) | Content::Probability | Content::Count),
+            takes: self.content.takes(),
+            instead_of: self.instead_of.map(Into::into),
+        }
     }
 }

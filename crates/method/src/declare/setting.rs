@@ -52,11 +52,7 @@ impl<T: 'static> Setting<T> {
         let convert = |value: &Value, _: &_| {
             choices.iter().find(|choice| value.as_str() == Some(choice.0)).map(|choice| choice.2)
         };
-        let described = choices.iter().map(|&(value, label, _)| {
-            let mut choice = Choice::default();
-            (choice.value, choice.label) = (value.into(), label.into());
-            choice
-        });
+        let described = choices.iter().map(|&(value, label, _)| Choice { value: value.into(), label: label.into() });
         let setting = Self::new(label, OptionKind::Choice, convert).with(|option| option.choices = described.collect());
         setting.default(choices.first().map(|choice| choice.0))
     }

@@ -82,9 +82,12 @@ impl Report {
     /// Every row has the same fields.
     pub fn table(&mut self, name: &str, title: &str, rows: impl IntoIterator<Item = Record>) -> &mut Self {
         let mut rows = rows.into_iter().peekable();
-        let mut layout = TableLayout::default();
-        (layout.name, layout.title) = (name.to_owned(), title.to_owned());
-        layout.columns = rows.peek().map(|first| first.fields().collect()).unwrap_or_default();
+        let layout = TableLayout {
+            name: name.to_owned(),
+            title: title.to_owned(),
+            columns: rows.peek().map(|first| first.fields().collect()).unwrap_or_default(),
+            ..TableLayout::default()
+        };
         self.evidence.layout.tables.push(layout);
         self.evidence.tables.insert(name.to_owned(), rows.map(|row| row.into_row(&mut self.undefined)).collect());
         self

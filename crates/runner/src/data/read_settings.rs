@@ -15,21 +15,27 @@ const KINDS: [(ColumnKind, Kind); 3] =
 
 pub(super) fn for_reader(read: &ReadSettings) -> Result<Settings> {
     refuse_unknown_keys(&read.unknown, "The data's read settings")?;
-    let mut settings = Settings::default();
-    settings.delimiter = read.delimiter.as_deref().map(delimiter).transpose()?;
-    settings.decimal = look_up("decimal", &read.decimal, &DECIMALS)?;
-    settings.date_order = look_up("date_order", &read.date_order, &DATE_ORDERS)?;
-    (settings.encoding, settings.sheet) = (read.encoding.clone(), read.sheet.clone());
-    (settings.header_row, settings.missing) = (read.header_row, read.missing.clone());
-    settings.joins_tables = read.join_tables;
+    let mut settings = Settings {
+        delimiter: read.delimiter.as_deref().map(delimiter).transpose()?,
+        decimal: look_up("decimal", &read.decimal, &DECIMALS)?,
+        date_order: look_up("date_order", &read.date_order, &DATE_ORDERS)?,
+        encoding: read.encoding.clone(),
+        sheet: read.sheet.clone(),
+        header_row: read.header_row,
+        missing: read.missing.clone(),
+        joins_tables: read.join_tables,
+        ..Settings::default()
+    };
     for (name, given) in &read.columns {
         refuse_unknown_keys(&given.unknown, &format!("The read settings of column {name}"))?;
         if given.scale == Some(0.0) {
             return Err(Error::invalid_plan(format!("The scale of column {name} is 0. Give a factor such as 0.01.")));
         }
-        let mut column = ColumnSettings::default();
-        column.kind = KINDS.iter().find(|(kind, _)| Some(*kind) == given.kind).map(|(_, kind)| *kind);
-        column.scale = given.scale;
+        let mut column = ColumnSettings {
+            kind: KINDS.iter().find(|(kind, _)| Some(*kind) == given.kind).map(|(_, kind)| *kind),
+            scale: given.scale,
+            ..ColumnSettings::default()
+        };
         column.format.clone_from(&given.format);
         column.missing.clone_from(&given.missing);
         column.currency.clone_from(&given.currency);

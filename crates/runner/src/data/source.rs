@@ -92,18 +92,18 @@ impl Source {
     }
 
     pub fn inspection(&self) -> Inspection {
-        let summarise = |column: &Column| {
-            let mut summary = ColumnSummary::default();
-            (summary.name, summary.missing) = (column.name().to_owned(), column.missing());
-            summary.kind = read_settings::column_kind(column.kind());
-            summary.problem =
-                column.first_unreadable().map(|row| Cell { table: &self.table, column, row }.unreadable());
-            summary
+        let summarise = |column: &Column| ColumnSummary {
+            name: column.name().to_owned(),
+            missing: column.missing(),
+            kind: read_settings::column_kind(column.kind()),
+            problem: column.first_unreadable().map(|row| Cell { table: &self.table, column, row }.unreadable()),
         };
-        let mut inspection = Inspection::default();
-        (inspection.rows, inspection.columns) =
-            (self.table.rows(), self.table.columns().iter().map(summarise).collect());
-        inspection.read = read_settings::in_force(&self.given, self.table.layout());
+        let mut inspection = Inspection {
+            rows: self.table.rows(),
+            columns: self.table.columns().iter().map(summarise).collect(),
+            read: read_settings::in_force(&self.given, self.table.layout()),
+            ..Inspection::default()
+        };
         inspection.sheets.clone_from(&self.table.layout().sheets);
         inspection.other_tables.clone_from(&self.table.layout().other_tables);
         inspection.warnings =
