@@ -34,6 +34,11 @@ pub enum Unit {
 }
 
 impl Unit {
+    /// Whether its figures are numbers that can be compared and subtracted.
+    pub fn is_amount(self) -> bool {
+        !matches!(self, Self::Date | Self::Text | Self::Term | Self::Rejection)
+    }
+
     pub fn number(self, value: f64) -> String {
         match self {
             Self::Count => count(value),

@@ -9,6 +9,12 @@ use crate::format;
 use crate::results::{Cell, Outcome, Split, Verdict};
 
 pub const ADJUSTED_P_VALUE: &str = "adjusted_p_value";
+/// The warning that the input is probably wrong, after which there is no colour.
+pub const INPUT_IN_DOUBT: &str = "input_in_doubt";
+/// The warning that being left out depends on the outcome, after which there is no pass.
+pub const INFORMATIVE_MISSING: &str = "informative_missing";
+/// All the warnings on left-out rows after which there is no pass.
+pub const LEFT_OUT_CODES: &[&str] = &[INFORMATIVE_MISSING];
 
 /// All that a verdict and its finding follow from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -10,12 +10,14 @@ pub mod error;
 pub mod format;
 #[doc(hidden)]
 pub mod grounds;
+pub mod history;
 #[doc(hidden)]
 pub mod link;
 #[doc(hidden)]
 pub mod message;
 pub mod method;
 pub mod plan;
+pub mod policy;
 #[doc(hidden)]
 pub mod reference;
 pub mod results;

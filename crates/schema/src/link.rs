@@ -59,6 +59,9 @@ impl SharedPlan {
                 entry.file = entry.file_name().to_owned();
             }
         }
+        for earlier in &mut plan.earlier {
+            (earlier.file, earlier.kept) = (earlier.file_name().to_owned(), None);
+        }
         if !with_notes {
             (plan.description, plan.assessment, plan.unknown) = Default::default();
             plan.analyses.iter_mut().for_each(|analysis| (analysis.note, analysis.quoted) = Default::default());

@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::format::{self, Unit};
 use crate::is_default;
 use crate::plan::{Analysis, Plan};
+use crate::results::Field;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -20,6 +21,8 @@ pub struct MethodDescription {
     pub keywords: Vec<String>,
     pub inputs: Vec<InputDescription>,
     pub options: Vec<OptionDescription>,
+    /// The numbers that a policy can limit: values by their names, and the columns of tables as `table.column`.
+    pub figures: Vec<Field>,
     pub help: Vec<HelpSection>,
     /// For a fit, the methods that diagnose it on the same columns and options.
     #[serde(skip_serializing_if = "is_default")]

@@ -11,6 +11,7 @@ use crate::format::Unit;
 use crate::grounds::{self, Grounds};
 use crate::is_default;
 use crate::plan::{Analysis, ColumnChoice};
+use crate::policy::{LimitOutcome, Policy};
 pub use crate::verdict::{Superseded, Verdict};
 
 /// The results format that this release writes.
@@ -27,6 +28,9 @@ pub struct Results {
     /// The study's verdict: the worst that any analysis counts for.
     #[serde(default)]
     pub verdict: Verdict,
+    /// The policy by which they were judged.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub policy: Option<Policy>,
     pub results: Vec<AnalysisResult>,
     /// Ids of analyses without a current result: cancelled, or changed since their last run.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -84,12 +88,26 @@ pub enum Outcome {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Evidence {
+    /// The worst of `limits`, if a policy has any for it.
     pub verdict: Verdict,
     /// One or two plain sentences with the figures and the direction.
     pub finding: String,
     /// A few characters for an outline, such as "AUC 0.81".
     pub headline: String,
+    /// The method's own verdict, where limits have taken its place.
+    #[serde(skip_serializing_if = "is_default")]
+    pub method_verdict: Option<Verdict>,
+    /// The finding that goes with `method_verdict`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub method_finding: String,
+    #[serde(skip_serializing_if = "is_default")]
+    pub limits: Vec<LimitOutcome>,
     pub values: Row,
+    /// The values of the same analysis and group in the latest earlier study.
+    #[serde(skip_serializing_if = "is_default")]
+    pub earlier_values: Option<Row>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub earlier_verdict: Option<Verdict>,
     pub tables: IndexMap<String, Vec<Row>>,
     pub warnings: Vec<Warning>,
     /// The options in force, defaults included.
@@ -131,6 +149,12 @@ pub enum Cell {
     #[serde(serialize_with = "whole_without_fraction")]
     Number(f64),
     Text(String),
+}
+
+impl Cell {
+    pub fn number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
 }
 
 /// The derived reader tries each kind in turn, and builds an error for every miss.
@@ -230,6 +254,7 @@ impl Results {
             version: crate::VERSION.to_owned(),
             seed,
             verdict: results.iter().map(AnalysisResult::counted_verdict).max().unwrap_or_default(),
+            policy: None,
             results,
             not_run: Vec::new(),
             data: IndexMap::new(),
@@ -309,6 +334,11 @@ impl Outcome {
 }
 
 impl Evidence {
+    /// The method's own verdict, if the policy's limits give another.
+    pub fn overruled_verdict(&self) -> Option<Verdict> {
+        self.method_verdict.filter(|&own| own != self.verdict)
+    }
+
     /// The warnings that belong beside the verdict wherever it is shown, and that the finding does not give already.
     pub fn warnings_on_verdict(&self) -> impl Iterator<Item = &Warning> {
         /// These concern only figures on which no verdict rests.

@@ -10,17 +10,13 @@ use indexmap::IndexMap;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
-use plumbline_schema::grounds::{ADJUSTED_P_VALUE, Conclusion, Grounds};
+pub use plumbline_schema::grounds::INFORMATIVE_MISSING;
+use plumbline_schema::grounds::{ADJUSTED_P_VALUE, Conclusion, Grounds, INPUT_IN_DOUBT};
 use plumbline_schema::results::{Evidence, TableLayout, Verdict, Warning};
 use serde_json::Value;
 
 use crate::judge::{Bound, Judged, Judgement};
 use record::Record;
-
-/// The warning that the input is probably wrong, after which there is no colour.
-const INPUT_IN_DOUBT: &str = "input_in_doubt";
-/// The warning that being left out depends on the outcome, after which there is no pass.
-pub const INFORMATIVE_MISSING: &str = "informative_missing";
 
 #[derive(Default)]
 pub struct Report {

@@ -86,14 +86,15 @@ impl Plan {
         self.retired_ids.push(id.to_owned());
     }
 
-    /// The analysis as it is to be run, with all that it takes from its fit. The error says which fit is out of reach.
+    /// The analysis as it is to be run, with all that it takes from its fit and from the policy. An option may still
+    /// have a value for each group. The error says which fit is out of reach.
     pub fn resolve(&self, analysis: &Analysis, describe: &Describe) -> Result<Analysis> {
         let resolved = match &analysis.diagnoses {
             Some(id) => {
                 let missing = "This analysis diagnoses a fit that is not in the plan. Bring the fit back, or remove this analysis.";
                 let fit = self.analysis(id).ok_or_else(|| Error::invalid_plan(missing))?;
                 self.refuse_if_later(fit, analysis, "This analysis diagnoses", describe)?;
-                diagnostic(analysis, fit, describe)?
+                diagnostic(analysis, &self.with_policy_options(fit.clone()), describe)?
             }
             None => analysis.clone(),
         };
@@ -104,7 +105,7 @@ impl Plan {
             self.refuse_if_later(fit, analysis, "This data comes from", describe)
                 .map_err(|error| error.at_input(name))?;
         }
-        Ok(resolved)
+        Ok(self.with_policy_options(resolved))
     }
 
     fn refuse_if_later(&self, fit: &Analysis, dependant: &Analysis, opening: &str, describe: &Describe) -> Result<()> {

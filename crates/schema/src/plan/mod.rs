@@ -10,8 +10,10 @@ use serde_json::Value;
 use crate::assessment::Assessment;
 use crate::data::ReadSettings;
 use crate::error::Error;
+use crate::history::Earlier;
 use crate::is_default;
 use crate::method::MethodDescription;
+use crate::policy::Policy;
 #[doc(hidden)]
 pub use dependencies::{Describe, Part};
 #[doc(hidden)]
@@ -38,6 +40,12 @@ pub struct Plan {
     pub analyses: Vec<Analysis>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub assessment: Assessment,
+    /// The bank's own standard.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub policy: Option<Policy>,
+    /// Earlier studies of the same model, oldest first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub earlier: Vec<Earlier>,
     /// The ids of analyses that have been removed, which the page never gives out again.
     #[serde(default, skip_serializing_if = "is_default")]
     pub retired_ids: Vec<String>,
@@ -167,6 +175,8 @@ impl Default for Plan {
             data: IndexMap::new(),
             analyses: Vec::new(),
             assessment: Assessment::default(),
+            policy: None,
+            earlier: Vec::new(),
             retired_ids: Vec::new(),
             unknown: UnknownKeys::new(),
         }
