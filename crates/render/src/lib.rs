@@ -5,6 +5,7 @@
 
 pub mod chart;
 pub mod clipboard;
+pub mod grid;
 pub mod markup;
 pub mod report;
 pub mod splits;

@@ -1,8 +1,8 @@
 //! What a report says, in no particular format. All text here is plain: the writers escape it.
 
 use plumbline_schema::chart::Chart;
-use plumbline_schema::results::{Outcome, Verdict};
 
+pub use super::status::Status;
 use super::table::Table;
 use crate::chart::{Scene, Theme};
 
@@ -66,18 +66,6 @@ pub struct Figure {
     pub caption: Caption,
     pub chart: Chart,
     width: f64,
-}
-
-/// In the order in which they are listed.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Status {
-    Fail,
-    Warn,
-    Inconclusive,
-    Pass,
-    Info,
-    Error,
-    NotRun,
 }
 
 impl Document {
@@ -186,50 +174,5 @@ impl Figure {
     /// For those who cannot see it.
     pub fn alternative(&self) -> &str {
         if self.chart.description.is_empty() { &self.chart.title } else { &self.chart.description }
-    }
-}
-
-impl Status {
-    pub const ALL: [Self; 7] =
-        [Self::Fail, Self::Warn, Self::Inconclusive, Self::Pass, Self::Info, Self::Error, Self::NotRun];
-
-    pub fn of(outcome: &Outcome) -> Self {
-        outcome.as_result().map_or(Self::Error, |evidence| evidence.verdict.into())
-    }
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Fail => "Fail",
-            Self::Warn => "Warn",
-            Self::Inconclusive => "Inconclusive",
-            Self::Pass => "Pass",
-            Self::Info => "Info",
-            Self::Error => "Error",
-            Self::NotRun => "Not run",
-        }
-    }
-
-    /// Its ink and its background, in hexadecimal.
-    pub fn colours(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Fail | Self::Error => ("B3261E", "FBEEED"),
-            Self::Warn => ("8A5A00", "FDF5E1"),
-            Self::Inconclusive => ("6741A8", "F3EFFA"),
-            Self::Pass => ("1B7347", "EAF5EF"),
-            Self::Info => ("1F5FA8", "ECF2FA"),
-            Self::NotRun => ("586573", "F2F4F6"),
-        }
-    }
-}
-
-impl From<Verdict> for Status {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Fail => Self::Fail,
-            Verdict::Warn => Self::Warn,
-            Verdict::Inconclusive => Self::Inconclusive,
-            Verdict::Pass => Self::Pass,
-            Verdict::Info => Self::Info,
-        }
     }
 }

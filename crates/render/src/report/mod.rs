@@ -3,6 +3,7 @@
 mod compose;
 pub mod document;
 mod html;
+mod status;
 pub mod table;
 pub mod workbook;
 
