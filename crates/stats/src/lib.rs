@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | [`numerics`] | distributions, roots, minima, integrals, least squares and seeded random streams |
 //! | [`data`] | moments, quantiles, ranks and tests on one sample |
-//! | [`credit`], [`regression`], [`market`], [`capital`], [`conservatism`], [`valuation`] | each family's own mathematics |
+//! | [`credit`], [`regression`], [`market`], [`capital`], [`conservatism`], [`valuation`], [`provisions`] | each family's own mathematics |
 //!
 //! # Examples
 //!
@@ -62,6 +62,7 @@ pub mod data;
 pub mod market;
 pub mod numerics;
 pub mod passes;
+pub mod provisions;
 pub mod regression;
 pub mod valuation;
 

@@ -53,7 +53,7 @@ impl Beta {
     }
 
     /// ln(x / (1 − x)) at the quantile: on this scale both ends keep their digits.
-    pub(super) fn log_odds_quantile(self, probability: f64) -> f64 {
+    pub(crate) fn log_odds_quantile(self, probability: f64) -> f64 {
         let excess = |log_odds: f64| {
             let (lower, upper) = self.tails(logistic(log_odds), logistic(-log_odds));
             if probability <= 0.5 { lower - probability } else { (1.0 - probability) - upper }

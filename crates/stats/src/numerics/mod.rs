@@ -11,6 +11,7 @@ pub mod minimise;
 pub mod newton;
 pub mod normal;
 pub mod poisson_binomial;
+pub mod polygamma;
 pub mod quadrature;
 pub mod random;
 pub mod roots;

@@ -1,7 +1,9 @@
 //! Regression models, their diagnostics, and data with gaps.
 
 pub mod binomial;
+pub mod bounded;
 pub mod design;
+mod dispersed;
 pub mod durbin_watson;
 pub mod firth;
 mod fisher_scoring;
