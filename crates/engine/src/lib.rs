@@ -35,6 +35,7 @@ pub fn methods() -> &'static Catalogue {
     static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
         let families = [
             plumbline_credit::families(),
+            plumbline_provisions::families(),
             plumbline_regression::families(),
             plumbline_market::families(),
             plumbline_valuation::families(),

@@ -13,8 +13,11 @@ pub const ADJUSTED_P_VALUE: &str = "adjusted_p_value";
 pub const INPUT_IN_DOUBT: &str = "input_in_doubt";
 /// The warning that being left out depends on the outcome, after which there is no pass.
 pub const INFORMATIVE_MISSING: &str = "informative_missing";
+/// The warnings that many rows were left out, and that risky obligors left the data.
+pub const MATERIAL_ROWS_DROPPED: &str = "material_rows_dropped";
+pub const SELECTIVE_EXITS: &str = "selective_exits";
 /// All the warnings on left-out rows after which there is no pass.
-pub const LEFT_OUT_CODES: &[&str] = &[INFORMATIVE_MISSING];
+pub const LEFT_OUT_CODES: &[&str] = &[INFORMATIVE_MISSING, MATERIAL_ROWS_DROPPED, SELECTIVE_EXITS];
 
 /// All that a verdict and its finding follow from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -180,7 +180,7 @@ impl<'a> Cohorts<'a> {
 }
 
 /// The first day of each of some months, quarters or weeks, in any spelling that the reader puts in time order.
-fn first_days(names: &[&str]) -> Option<Vec<i32>> {
+pub fn first_days(names: &[&str]) -> Option<Vec<i32>> {
     // `2011/12` reads as a month, but beside `2012/13` it is a year.
     if names.iter().any(|name| period_start(name).is_some()) {
         return names.iter().map(|name| period_start(name)).collect();

@@ -3,6 +3,7 @@
 pub mod cohorts;
 pub mod grades;
 pub mod groups;
+pub mod interest;
 pub mod limits;
 pub mod loans;
 pub mod normality_rule;

@@ -66,6 +66,17 @@ pub struct Rows {
     columns: IndexMap<String, String>,
     /// The columns whose scale the plan sets.
     scaled: Vec<String>,
+    pub stakes: Stakes,
+}
+
+/// The absolute sums of the role that is on `Side::Stake`. They are 0 without one.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Stakes {
+    pub column: String,
+    /// Over the selected rows.
+    pub total: f64,
+    /// Over those of them that were left out for a blank cell.
+    pub left_out: f64,
 }
 
 impl Rows {
@@ -84,7 +95,16 @@ impl Rows {
         }
         let scaled = table.columns().iter().filter(|column| column.scale_is_set());
         let scaled = scaled.map(|column| column.name().to_owned()).collect();
-        Self { input: input.to_owned(), in_table: table.rows(), selected, count: complete.len(), runs, columns, scaled }
+        Self {
+            input: input.to_owned(),
+            in_table: table.rows(),
+            selected,
+            count: complete.len(),
+            runs,
+            columns,
+            scaled,
+            stakes: Stakes::default(),
+        }
     }
 
     /// Each row's place in the table, from 0.

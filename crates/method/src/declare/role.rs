@@ -37,6 +37,8 @@ pub enum Content {
 pub enum Side {
     Outcome,
     Estimate,
+    /// Defaults or amounts, of which the rows left out must not hold much. They are added up, and not compared.
+    Stake,
 }
 
 #[derive(Clone)]

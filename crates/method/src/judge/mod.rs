@@ -3,9 +3,11 @@
 //! A method states its tests, its bound and its floor in a [`Judgement`], and hands that to `Report::judge`. The verdict,
 //! the adjusted p-values and the finding follow from them.
 
+pub mod bars;
 mod bound;
 mod level;
 pub mod mean;
+pub mod ratio;
 mod rejections_only;
 
 use plumbline_schema::format;

@@ -11,6 +11,7 @@ use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
 pub use plumbline_schema::grounds::INFORMATIVE_MISSING;
+use plumbline_schema::grounds::LEFT_OUT_CODES;
 use plumbline_schema::grounds::{ADJUSTED_P_VALUE, Conclusion, Grounds, INPUT_IN_DOUBT};
 use plumbline_schema::results::{Evidence, TableLayout, Verdict, Warning};
 use serde_json::Value;
@@ -169,7 +170,8 @@ fn with_caveats(mut grounds: Grounds, informing: Option<String>, warnings: &[War
     let messages = |code: &str| -> Vec<String> {
         warnings.iter().filter(|warning| warning.code == code).map(|warning| warning.message.clone()).collect()
     };
-    let (doubts, gaps) = (messages(INPUT_IN_DOUBT), messages(INFORMATIVE_MISSING));
+    let (doubts, gaps) =
+        (messages(INPUT_IN_DOUBT), LEFT_OUT_CODES.iter().copied().flat_map(messages).collect::<Vec<_>>());
     let own = grounds.conclusion();
     let figures = informing.unwrap_or(own.finding);
     let only = |verdict, finding| Grounds { otherwise: Conclusion { verdict, finding }, ..Grounds::default() };

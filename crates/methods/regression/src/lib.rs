@@ -5,6 +5,7 @@ mod coefficients;
 mod data;
 mod examples;
 mod glm;
+mod lgd_challengers;
 mod literature;
 mod ols;
 mod plots;

@@ -1,7 +1,7 @@
 //! Binds a table's columns to a method's roles: checks every cell and leaves out incomplete rows.
 
 use indexmap::IndexMap;
-use plumbline_method::data::frame::{BoundColumn, Frame, Rows, Values, pick};
+use plumbline_method::data::frame::{BoundColumn, Frame, Rows, Stakes, Values, pick};
 use plumbline_method::data::labels::{Keys, Labels};
 use plumbline_method::declare::inputs::InputSpec;
 use plumbline_method::declare::role::{Content, RoleSpec, Side};
@@ -121,7 +121,8 @@ async fn bind_roles(
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
     let fewer = complete.as_ref().map(|complete| pick(rows, complete));
     let kept_rows = fewer.as_deref().unwrap_or(rows);
-    let rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
+    let mut rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
+    rows.stakes = stakes(&bound, complete.as_deref()).unwrap_or_default();
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for (done, bound) in bound.into_iter().enumerate() {
         pauses.part(0.4..1.0).after(done, columns).await;
@@ -332,6 +333,16 @@ fn left_out_rows<'a>(bound: &'a [Bound], complete: &[usize]) -> Option<Selected<
         counts: bound.iter().find(|bound| bound.role.name == COUNT_ROLE).map_or(&[], Bound::numbers),
         is_kept,
     })
+}
+
+/// `None` for a method that has no role at stake. `complete` are the places of the rows that are kept, unless all are.
+fn stakes(bound: &[Bound], complete: Option<&[usize]>) -> Option<Stakes> {
+    let stake = bound.iter().find(|bound| bound.role.side == Some(Side::Stake))?;
+    let values = if let Read::Numbers(numbers) = &stake.read { numbers } else { &stake.column.numbers(stake.rows) };
+    let size = |index: usize| if values[index].is_nan() { 0.0 } else { values[index].abs() };
+    let total = moments::sum((0..values.len()).map(size));
+    let kept = complete.map_or(total, |complete| moments::sum(complete.iter().copied().map(size)));
+    Some(Stakes { column: stake.column.name().to_owned(), total, left_out: total - kept })
 }
 
 fn similar_labels(column: &BoundColumn) -> Option<Warning> {

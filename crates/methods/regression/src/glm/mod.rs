@@ -43,5 +43,5 @@ pub(crate) fn methods() -> Vec<Method> {
         goodness_of_fit::method(),
         backtest::method(),
     ];
-    binomial.into_iter().map(roles::modelling).chain([ordinal::method()]).collect()
+    binomial.into_iter().map(roles::modelling).chain([ordinal::method(), crate::lgd_challengers::method()]).collect()
 }
