@@ -2,7 +2,7 @@
 
 use crate::blocks::BLOCK;
 use crate::data::bucket_sort::sorted_by_flag;
-use crate::data::moments::{Mean, are_flags, extremes_of};
+use crate::data::moments::{Mean, are_flags, extremes_of, weighted_mean};
 use crate::data::sorting::from_ordered;
 
 /// Without `count`, a row is one obligor. The slices have one length, `rows`.
@@ -23,6 +23,15 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// Of several sets of obligors together.
+    pub fn pooled(sets: &[Self]) -> Self {
+        Self {
+            obligors: sets.iter().map(|set| set.obligors).sum(),
+            defaults: sets.iter().map(|set| set.defaults).sum(),
+            pd: weighted_mean(sets.iter().map(|set| (set.pd, set.obligors))),
+        }
+    }
+
     pub fn default_rate(&self) -> f64 {
         self.defaults / self.obligors
     }

@@ -4,6 +4,7 @@ use super::obligors::{Obligors, Tally};
 use crate::blocks::{self, BLOCK};
 use crate::data::moments::{Sum, ratio, sum, weighted_mean};
 use crate::data::ranks::Ranks;
+use crate::data::sorting::order_by_number;
 use crate::numerics::normal;
 
 /// At most this many segments of a curve are tabulated.
@@ -165,6 +166,28 @@ impl Ranking {
         let watch = |point: &RocPoint| widest = if point.gap() >= widest.gap() { *point } else { widest };
         (thinned(self.roc().inspect(watch)), widest)
     }
+}
+
+/// Each row's share of its period's obligors that are no riskier, which puts the grades of several periods on one
+/// scale. A row without a period or without obligors gets 0.
+pub fn cumulative_shares(obligors: &Obligors, risks: &[f64], period_of: &dyn Fn(usize) -> Option<usize>) -> Vec<f64> {
+    let mut periods: Vec<Vec<usize>> = Vec::new();
+    for row in order_by_number(obligors.rows, &|row| risks[row]) {
+        if let Some(period) = period_of(row).filter(|_| obligors.count(row) > 0.0) {
+            periods.resize(periods.len().max(period + 1), Vec::new());
+            periods[period].push(row);
+        }
+    }
+    let size = |rows: &[usize]| sum(rows.iter().map(|&row| obligors.count(row)));
+    let mut shares = vec![0.0; obligors.rows];
+    for rows in periods {
+        let (total, mut passed) = (size(&rows), 0.0);
+        for tied in rows.chunk_by(|&left, &right| risks[left] == risks[right]) {
+            passed += size(tied);
+            tied.iter().for_each(|&row| shares[row] = passed / total);
+        }
+    }
+    shares
 }
 
 /// An AUC's normal interval, cut to 0 to 1.

@@ -29,6 +29,10 @@ impl Line {
         self.count - 2.0
     }
 
+    pub fn slope_standard_error(&self) -> f64 {
+        (self.residual_variance / self.squares_x).sqrt()
+    }
+
     pub fn at(&self, x: f64) -> f64 {
         self.mean_y + self.slope * (x - self.mean_x)
     }

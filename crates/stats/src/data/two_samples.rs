@@ -1,34 +1,52 @@
 //! Whether two groups differ, by tests that assume no distribution.
 
-use crate::credit::obligors::Tally;
+use serde::{Deserialize, Serialize};
+
+use crate::credit::obligors::{Tally, Totals};
+use crate::numerics::hypergeometric::{self, Hypergeometric};
 use crate::numerics::normal;
 
 /// How many of a group had an event, and how large it is.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Events {
     pub events: f64,
     pub size: f64,
 }
 
+impl Events {
+    pub fn rate(self) -> f64 {
+        self.events / self.size
+    }
+}
+
+impl From<Totals> for Events {
+    fn from(totals: Totals) -> Self {
+        Self { events: totals.defaults, size: totals.obligors }
+    }
+}
+
+/// The chance that the first group has as many events as it does, or more, if the groups differ in nothing.
+pub fn fisher_tail(first: Events, second: Events) -> f64 {
+    stratified_fisher_tail([(first, second)])
+}
+
+/// As `fisher_tail`, where the groups are compared only within each stratum, such as a period.
+pub fn stratified_fisher_tail(strata: impl IntoIterator<Item = (Events, Events)>) -> f64 {
+    let (mut terms, mut events) = (Vec::new(), 0.0);
+    for (first, second) in strata.into_iter().filter(|(first, _)| first.size > 0.0) {
+        let (size, marked) = (first.size + second.size, first.events + second.events);
+        terms.push(Hypergeometric { size, marked, drawn: first.size });
+        events += first.events;
+    }
+    hypergeometric::sum_at_least(&terms, events)
+}
+
 /// Fisher's exact test, two-sided as twice the smaller tail.
 pub fn fisher_p_value(first: Events, second: Events) -> f64 {
-    let (events, size) = (first.events + second.events, first.size + second.size);
     if first.size == 0.0 || second.size == 0.0 {
         return f64::NAN;
     }
-    let log_choose =
-        |all: f64, some: f64| libm::lgamma(all + 1.0) - libm::lgamma(some + 1.0) - libm::lgamma(all - some + 1.0);
-    // The tail is summed outwards from the observed count, so its terms soon vanish.
-    let (rich, poor) = if first.events * size >= events * first.size { (first, second) } else { (second, first) };
-    let log_mass = log_choose(rich.size, rich.events) + log_choose(poor.size, poor.events) - log_choose(size, events);
-    let (mut mass, mut tail) = (log_mass.exp(), 0.0);
-    let (mut in_rich, mut in_poor) = (rich.events, poor.events);
-    while mass > 1e-17 * tail {
-        tail += mass;
-        mass *= (rich.size - in_rich) * in_poor / ((in_rich + 1.0) * (poor.size - in_poor + 1.0));
-        (in_rich, in_poor) = (in_rich + 1.0, in_poor - 1.0);
-    }
-    (2.0 * tail).min(1.0)
+    (2.0 * fisher_tail(first, second).min(fisher_tail(second, first))).min(1.0)
 }
 
 /// The rank-sum test with the correction for ties, two-sided. The tallies' `defaults` are the first group.

@@ -6,6 +6,7 @@ pub mod chi_square;
 pub(crate) mod exponential;
 pub mod fisher;
 pub(crate) mod fourier;
+pub mod hypergeometric;
 pub mod least_squares;
 pub mod minimise;
 pub mod newton;
