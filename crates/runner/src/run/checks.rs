@@ -4,7 +4,7 @@ use plumbline_method::catalogue::Catalogue;
 use plumbline_method::declare::inputs::InputSpec;
 use plumbline_method::declare::method::Method;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, Input, UnknownKeys};
+use plumbline_schema::plan::{Analysis, Input, SCALE_INPUT, UnknownKeys};
 
 /// A misspelt key, or one from a newer version, must not be passed over: the result would answer another question.
 pub(crate) fn refuse_unknown_keys(unknown: &UnknownKeys, owner: &str) -> Result<()> {
@@ -36,7 +36,8 @@ pub fn method_of<'a>(catalogue: &'a Catalogue, analysis: &Analysis) -> Result<&'
         ))
     })?;
     refuse_unknown_keys(&analysis.unknown, "The analysis")?;
-    refuse_unknown("input", analysis.inputs.keys(), method.inputs.iter().map(|input| input.name).collect())?;
+    let inputs = analysis.inputs.keys().filter(|name| *name != SCALE_INPUT);
+    refuse_unknown("input", inputs, method.inputs.iter().map(|input| input.name).collect())?;
     let options = method.description.options.iter().map(|option| option.name.as_str());
     refuse_unknown("option", analysis.options.keys(), options.collect())?;
 

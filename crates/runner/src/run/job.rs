@@ -13,11 +13,11 @@ use plumbline_method::simulation::mailbox::{Mailbox, Order};
 use plumbline_method::simulation::simulator::Simulator;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::{Error, ErrorCode, Result};
-use plumbline_schema::plan::{Analysis, ColumnChoice};
+use plumbline_schema::plan::{Analysis, ColumnChoice, SCALE_INPUT};
 use plumbline_schema::results::{Evidence, RowCounts, Warning};
 use serde_json::Value;
 
-use super::checks;
+use super::{checks, scale};
 use crate::data::packed::{self, Packed};
 use crate::data::pauses::Pauses;
 use crate::data::source::Source;
@@ -46,6 +46,9 @@ pub(super) async fn frame(
     source: &Source,
     pauses: &Pauses,
 ) -> Result<Frame> {
+    if let Some(master) = analysis.inputs.get(input).filter(|_| input == SCALE_INPUT) {
+        return binding::bind(source, &scale::input(), master, pauses).await.map_err(scale::of_master_scale);
+    }
     let spec = method.inputs.iter().find(|spec| spec.name == input);
     let (spec, given) =
         spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
@@ -110,7 +113,9 @@ impl Job {
     }
 
     pub(super) fn start_on(method: &Method, analysis: &Analysis, seed: u64, mut frames: Frames) -> Result<Step> {
-        let data_warnings = frames.values_mut().flat_map(|frame| std::mem::take(&mut frame.warnings)).collect();
+        let (analysis, off_the_scale) = scale::apply(method, analysis, &mut frames)?;
+        let of_frames = frames.values_mut().flat_map(|frame| std::mem::take(&mut frame.warnings));
+        let data_warnings = of_frames.chain(off_the_scale).collect();
         let rows = frames.iter().map(|(name, frame)| (name.clone(), frame.rows.counts())).collect();
         let in_force = method.description.options.iter().map(|option| {
             let given = analysis.options.get(&option.name).filter(|value| !value.is_null());

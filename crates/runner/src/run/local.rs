@@ -43,7 +43,8 @@ pub fn run_plan(
         let progress = Arc::clone(&progress);
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
         report(0.0);
-        let analysis = &match plan.resolve(analysis, &|id| catalogue.description(id)) {
+        let resolved = plan.resolve(analysis, &|id| catalogue.description(id));
+        let analysis = &match resolved.and_then(|resolved| plan.with_scale(resolved)) {
             Ok(resolved) => resolved,
             Err(error) => {
                 results.push(AnalysisResult::new(analysis, Err(error)));

@@ -4,5 +4,6 @@ pub(crate) mod checks;
 pub(crate) mod job;
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) mod local;
+mod scale;
 #[cfg(not(target_arch = "wasm32"))]
 mod sources;

@@ -40,7 +40,8 @@ impl Plan {
             Part::Analysis(id) => {
                 let Some(analysis) = self.analysis(id) else { return Vec::new() };
                 let tables = analysis.inputs.values().map(|input| Part::Data(&input.data));
-                tables.chain(analysis.diagnoses.as_deref().map(Part::Analysis)).collect()
+                let master_scale = self.scale_for(analysis).and_then(|scale| Some(Part::Data(scale.data()?)));
+                tables.chain(master_scale).chain(analysis.diagnoses.as_deref().map(Part::Analysis)).collect()
             }
         }
     }

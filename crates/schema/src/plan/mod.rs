@@ -1,6 +1,7 @@
 //! A plan says what to run. It names data files and never contains their rows.
 
 mod dependencies;
+mod scale;
 mod succession;
 
 use indexmap::IndexMap;
@@ -16,6 +17,9 @@ use crate::method::MethodDescription;
 use crate::policy::Policy;
 #[doc(hidden)]
 pub use dependencies::{Describe, Part};
+pub use scale::RatingScale;
+#[doc(hidden)]
+pub use scale::{GRADE_ORDER, GRADE_ROLES, SCALE_INPUT};
 #[doc(hidden)]
 pub use succession::{Misfits, TableSample};
 
@@ -37,6 +41,8 @@ pub struct Plan {
     pub seed: u64,
     #[serde(default)]
     pub data: IndexMap<String, DataEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Option<RatingScale>,
     pub analyses: Vec<Analysis>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub assessment: Assessment,
@@ -90,6 +96,10 @@ pub struct Analysis {
     pub note: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub quoted: Vec<QuotedFigure>,
+    /// The plan's list of grades, which [`Plan::with_scale`] attaches for the run. No stored plan has it.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub plan_scale: Vec<String>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
 }
@@ -173,6 +183,7 @@ impl Default for Plan {
             description: String::new(),
             seed: default_seed(),
             data: IndexMap::new(),
+            scale: None,
             analyses: Vec::new(),
             assessment: Assessment::default(),
             policy: None,
