@@ -23,7 +23,7 @@ pub mod prelude {
     pub use crate::declare::method::{About, Example, Help, Method};
     pub use crate::declare::role::{Role, Side};
     pub use crate::declare::setting::Setting;
-    pub use crate::judge::{Bound, Claim, Judgement, Test};
+    pub use crate::judge::{Bound, Claim, Judgement, Part, PartsJudgement, Test};
     pub use crate::report::as_given::as_given;
     pub use crate::report::record::Record;
     pub use crate::report::{Converged, Report, charts};

@@ -9,6 +9,8 @@ use crate::format;
 use crate::results::{Cell, Outcome, Split, Verdict};
 
 pub const ADJUSTED_P_VALUE: &str = "adjusted_p_value";
+/// Of a method that judges its latest period apart, whose tests are then not in [`ADJUSTED_P_VALUE`].
+pub const LATEST_ADJUSTED_P_VALUE: &str = "latest_adjusted_p_value";
 /// The warning that the input is probably wrong, after which there is no colour.
 pub const INPUT_IN_DOUBT: &str = "input_in_doubt";
 /// The warning that being left out depends on the outcome, after which there is no pass.
@@ -80,7 +82,8 @@ impl Signal {
         if own == adjusted { own } else { format!("{own}, adjusted {adjusted}") }
     }
 
-    fn spaced_place(&self) -> String {
+    /// The place with a space before it, if there is one.
+    pub fn spaced_place(&self) -> String {
         if self.place.is_empty() { String::new() } else { format!(" {}", self.place) }
     }
 
@@ -154,10 +157,13 @@ pub fn holm(p_values: &[f64]) -> Vec<f64> {
 
 /// Adjusts the groups' p-values over the groups, and judges each again.
 pub(crate) fn judge_together(splits: &mut [Split]) {
-    let least_p_value = |split: &Split| match split.outcome.as_result().map(|found| found.values.get(ADJUSTED_P_VALUE))
-    {
-        Ok(Some(Cell::Number(p_value))) => *p_value,
-        _ => f64::NAN,
+    const LEAST: [&str; 2] = [ADJUSTED_P_VALUE, LATEST_ADJUSTED_P_VALUE];
+    let least_p_value = |split: &Split| {
+        let number = |name| match split.outcome.as_result().map(|found| found.values.get(name)) {
+            Ok(Some(Cell::Number(p_value))) => *p_value,
+            _ => f64::NAN,
+        };
+        LEAST.map(number).into_iter().fold(f64::NAN, f64::min)
     };
     let alone: Vec<f64> = splits.iter().map(least_p_value).collect();
     let groups = splits.len() as f64;
@@ -167,9 +173,13 @@ pub(crate) fn judge_together(splits: &mut [Split]) {
         if together.is_nan() {
             continue;
         }
-        evidence.values.insert(ADJUSTED_P_VALUE.to_owned(), Cell::Number(together));
+        let factor = if alone > 0.0 { together / alone } else { groups };
+        for name in LEAST {
+            if let Some(Cell::Number(p_value)) = evidence.values.get_mut(name) {
+                *p_value = if *p_value == alone { together } else { (factor * *p_value).min(1.0) };
+            }
+        }
         if let Some(mut grounds) = grounds {
-            let factor = if alone > 0.0 { together / alone } else { groups };
             for signal in &mut grounds.signals {
                 signal.adjusted_p_value = (factor * signal.adjusted_p_value).min(1.0);
             }

@@ -77,6 +77,19 @@ pub struct Members {
 }
 
 impl Members {
+    pub fn of(all: &Obligors, is_member: &[bool]) -> Self {
+        let rows = is_member.iter().filter(|&&is_member| is_member).count();
+        let masked = |figure: &dyn Fn(usize) -> f64| -> Vec<f64> {
+            (0..all.rows).map(|row| if is_member[row] { figure(row) } else { 0.0 }).collect()
+        };
+        let needs_counts = rows < all.rows || all.count.is_some();
+        Self {
+            rows,
+            count: needs_counts.then(|| masked(&|row| all.count(row))),
+            default: masked(&|row| all.defaults(row)),
+        }
+    }
+
     pub fn obligors<'a>(&'a self, pd: Option<&'a [f64]>) -> Obligors<'a> {
         Obligors { rows: self.default.len(), count: self.count.as_deref(), default: Some(&self.default), pd }
     }
@@ -150,13 +163,10 @@ impl<'a> Cohorts<'a> {
 
     fn members(&self, default: &[f64], is_wanted: impl Fn(usize) -> bool) -> Members {
         let is_member: Vec<bool> = (0..default.len()).map(|row| self.of_row(row).is_some_and(&is_wanted)).collect();
-        let rows = is_member.iter().filter(|&&is_member| is_member).count();
-        let masked = |figure: &dyn Fn(usize) -> f64| -> Vec<f64> {
-            (0..default.len()).map(|row| if is_member[row] { figure(row) } else { 0.0 }).collect()
-        };
-        let count = |row: usize| self.dating.count.map_or(1.0, |count| count[row]);
-        let needs_counts = rows < default.len() || self.dating.count.is_some();
-        Members { rows, count: needs_counts.then(|| masked(&count)), default: masked(&|row| default[row]) }
+        Members::of(
+            &Obligors { rows: default.len(), count: self.dating.count, default: Some(default), pd: None },
+            &is_member,
+        )
     }
 
     /// For a method whose verdict rests on all the cohorts.
@@ -191,7 +201,7 @@ pub fn first_days(names: &[&str]) -> Option<Vec<i32>> {
 }
 
 /// The places, in rising order, of the latest day and of each that is a horizon before the one taken after it.
-fn a_horizon_apart(days: &[i32], horizon_months: u64) -> Vec<usize> {
+pub(super) fn a_horizon_apart(days: &[i32], horizon_months: u64) -> Vec<usize> {
     let mut places: Vec<usize> = Vec::new();
     for (place, &day) in days.iter().enumerate().rev() {
         let window_end = f64::from(dates::add_months(day, horizon_months as i32));

@@ -9,6 +9,9 @@ pub const GERMAN_CREDIT: &str = "1,000 real German consumer loans (Hofmann 1994,
 pub const CORPORATE_GRADES: &str = "A synthetic corporate portfolio, one row per grade.";
 pub const RETAIL_LOANS: &str = "A synthetic retail portfolio, one row per loan.";
 pub const RETAIL_HISTORY: &str = "Eight years of a synthetic retail portfolio, one row per year and grade.";
+pub const OVERRIDDEN_RATINGS: &str =
+    "Synthetic corporate ratings before and after overrides, one row per pair of grades.";
+pub const GRADE_NAMES: &[&str] = &["grade", "rating", "risk_class", "pool", "band"];
 
 pub fn default_role() -> Role<Vec<f64>> {
     Role::outcome("Default flag")
@@ -58,7 +61,7 @@ pub fn pd_role() -> Role<Vec<f64>> {
 }
 
 pub fn grade_role() -> Role<Labels> {
-    Role::group("Grade").named(&["grade", "rating", "risk_class", "pool", "band"])
+    Role::group("Grade").named(GRADE_NAMES)
 }
 
 pub fn asset_correlation_option() -> Setting<f64> {

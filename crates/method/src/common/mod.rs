@@ -1,13 +1,17 @@
 //! What several families of methods share.
 
+pub mod buckets;
 pub mod cohorts;
 pub mod grades;
 pub mod groups;
+pub mod guards;
 pub mod interest;
 pub mod limits;
 pub mod loans;
+pub mod monitored;
 pub mod normality_rule;
 pub mod periods;
 pub mod sample_charts;
+pub mod segments;
 pub mod sign;
 pub mod wording;

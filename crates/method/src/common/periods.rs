@@ -99,6 +99,15 @@ impl Periods {
         Axis::categories("Period", periods.map(|period| self.shown(period)))
     }
 
+    /// For a method that takes each period for a year.
+    pub fn doubt_unless_yearly(&self, report: &mut Report) {
+        let names: Vec<&str> = self.labels.names.iter().map(String::as_str).collect();
+        let days = self.labels.days.clone().or_else(|| cohorts::first_days(&names));
+        if days.is_some_and(|days| cohorts::a_horizon_apart(&days, 12).len() < days.len()) {
+            report.doubt("Give one period for each year. Some of these are less than a year apart, and each was taken for a year.");
+        }
+    }
+
     /// The start of a table's row.
     pub fn record(&self, period: usize) -> Record {
         Record::new().text("period", "Period", &self.labels.names[period])

@@ -5,6 +5,7 @@ use plumbline_schema::error::Error;
 use plumbline_schema::format;
 use plumbline_schema::results::{RowCounts, Warning};
 use plumbline_stats::blocks::append_range;
+use plumbline_stats::data::two_samples::Events;
 use plumbline_table::Table;
 use serde::{Deserialize, Serialize};
 
@@ -67,6 +68,8 @@ pub struct Rows {
     /// The columns whose scale the plan sets.
     scaled: Vec<String>,
     pub stakes: Stakes,
+    /// There are some only if rows were left out and the outcome is an event.
+    pub left_out_events: Option<LeftOutEvents>,
 }
 
 /// The absolute sums of the role that is on `Side::Stake`. They are 0 without one.
@@ -77,6 +80,18 @@ pub struct Stakes {
     pub total: f64,
     /// Over those of them that were left out for a blank cell.
     pub left_out: f64,
+}
+
+/// The events of the rows that were left out for a blank cell, beside those of the rows that were kept.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct LeftOutEvents {
+    /// Of the rows whose outcome is known.
+    pub left_out: Events,
+    pub kept: Events,
+    /// The share of all rows that were left out without an outcome.
+    pub blank_outcome_share: f64,
+    /// Whether they have drawn the warning `informative_missing` already.
+    pub is_told: bool,
 }
 
 impl Rows {
@@ -104,6 +119,7 @@ impl Rows {
             columns,
             scaled,
             stakes: Stakes::default(),
+            left_out_events: None,
         }
     }
 

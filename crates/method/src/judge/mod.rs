@@ -7,6 +7,7 @@ pub mod bars;
 mod bound;
 mod level;
 pub mod mean;
+mod parts;
 pub mod ratio;
 mod rejections_only;
 
@@ -16,6 +17,7 @@ use plumbline_schema::results::Verdict;
 
 pub use bound::Bound;
 pub use level::{Level, Observed};
+pub use parts::{Latest, PARTS_VERDICT, Part, PartsJudgement};
 
 /// What is at stake, as two clauses that can open a sentence.
 #[derive(Clone, Copy)]

@@ -41,7 +41,10 @@ impl Report {
 
     /// Gives the verdict and the finding, and adds the values `adjusted_p_value` and `bound`.
     pub fn judge(&mut self, judgement: Judgement) -> &mut Self {
-        let Judged { grounds, informing, adjusted_p_value, bound } = judgement.settle();
+        self.settled(judgement.settle())
+    }
+
+    pub(crate) fn settled(&mut self, Judged { grounds, informing, adjusted_p_value, bound }: Judged) -> &mut Self {
         (self.grounds, self.informing) = (grounds, Some(informing));
         let adjusted = adjusted_p_value.map(|least| Record::new().p_value(ADJUSTED_P_VALUE, "Adjusted p-value", least));
         self.values(Record::new().and(adjusted).and(bound.as_ref().map(Bound::record)))

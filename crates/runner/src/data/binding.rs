@@ -111,11 +111,16 @@ async fn bind_roles(
     let complete: Option<Vec<usize>> = (!with_gaps.is_empty())
         .then(|| (0..rows.len()).filter(|&index| with_gaps.iter().all(|bound| bound.has_value(index))).collect());
     let mut warnings = source.warnings();
+    let mut left_out_events = None;
     if let Some(complete) = &complete {
         let mut names: Vec<&str> = with_gaps.iter().map(|bound| bound.column.name()).collect();
         names.dedup();
         warnings.extend(rows_dropped(source, rows.len(), complete.len(), &names));
-        warnings.extend(left_out_rows(&bound, complete).and_then(|selected| selected.warning()));
+        if let Some(selected) = left_out_rows(&bound, complete) {
+            let warning = selected.warning();
+            left_out_events = selected.events(warning.is_some());
+            warnings.extend(warning);
+        }
     }
     let first_columns =
         bound.iter().rev().map(|bound| (bound.role.name.to_owned(), bound.column.name().to_owned())).collect();
@@ -123,6 +128,7 @@ async fn bind_roles(
     let kept_rows = fewer.as_deref().unwrap_or(rows);
     let mut rows = Rows::new(spec.name, first_columns, table, rows.len(), kept_rows);
     rows.stakes = stakes(&bound, complete.as_deref()).unwrap_or_default();
+    rows.left_out_events = left_out_events;
     let mut roles: IndexMap<String, Vec<BoundColumn>> = IndexMap::new();
     for (done, bound) in bound.into_iter().enumerate() {
         pauses.part(0.4..1.0).after(done, columns).await;

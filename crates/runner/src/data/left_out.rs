@@ -1,5 +1,6 @@
 //! Whether being left out for a blank cell depends on the outcome, in which case the rows that remain could mislead.
 
+use plumbline_method::data::frame::LeftOutEvents;
 use plumbline_method::report::INFORMATIVE_MISSING;
 use plumbline_schema::format;
 use plumbline_schema::results::Warning;
@@ -45,13 +46,30 @@ impl Selected<'_> {
         (0..self.is_kept.len()).filter(|&row| !column.values[row].is_nan() && self.count(row) > 0.0)
     }
 
-    fn event_rates(&self) -> Option<String> {
+    pub(super) fn events(&self, is_told: bool) -> Option<LeftOutEvents> {
+        let (left_out, kept) = self.is_event.then(|| self.events_left_out_and_kept())?;
+        let rows = self.is_kept.iter().zip(&self.outcome.values);
+        let blank_outcomes = rows.filter(|&(&is_kept, outcome)| !is_kept && outcome.is_nan()).count();
+        Some(LeftOutEvents {
+            left_out,
+            kept,
+            blank_outcome_share: blank_outcomes as f64 / self.is_kept.len() as f64,
+            is_told,
+        })
+    }
+
+    fn events_left_out_and_kept(&self) -> (Events, Events) {
         let (mut left_out, mut kept) = (Events::default(), Events::default());
         for row in self.rows_with(&self.outcome) {
             let group = if self.is_kept[row] { &mut kept } else { &mut left_out };
             group.events += self.outcome.values[row];
             group.size += self.count(row);
         }
+        (left_out, kept)
+    }
+
+    fn event_rates(&self) -> Option<String> {
+        let (left_out, kept) = self.events_left_out_and_kept();
         let p_value = two_samples::fisher_p_value(left_out, kept);
         let [left_out, kept] = [left_out, kept].map(|group| format::percent(group.events / group.size));
         let (name, test) = (self.outcome.name, format::p_clause(p_value));

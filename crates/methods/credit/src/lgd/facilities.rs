@@ -5,7 +5,7 @@ use plumbline_method::judge::mean;
 use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
 
-use super::buckets::Buckets;
+use super::buckets::{self, Buckets};
 use crate::wording;
 
 /// Products and squares of numbers up to this size stay finite.
@@ -117,9 +117,8 @@ impl Facilities {
             *value = value.clamp(0.0, 1.0);
             clipped += 1;
         }
-        // A few realised CCFs can be huge, so it is the bulk that tells rates from amounts.
-        let are_rates = |values: &[f64]| 4 * values.iter().filter(|value| value.abs() > 3.0).count() <= values.len();
-        let unit = if are_rates(&observed) && are_rates(&predicted) { Unit::Percent } else { Unit::Number };
+        let unit =
+            if buckets::are_rates(&observed) && buckets::are_rates(&predicted) { Unit::Percent } else { Unit::Number };
         let buckets = Buckets::new(edges, unit)?;
         rows.require(2)?;
         check_size(rows, "observed", &observed)?;

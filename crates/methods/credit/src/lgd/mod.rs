@@ -1,6 +1,5 @@
 //! Tests of LGD, CCF and EAD estimates against what defaulted facilities went on to do.
 
-mod buckets;
 mod confusion;
 mod downturn;
 mod facilities;
@@ -11,6 +10,7 @@ mod outcomes;
 mod recovery;
 mod t_test;
 
+use plumbline_method::common::buckets;
 use plumbline_method::prelude::*;
 
 pub(crate) const EXPOSURE_NAMES: &[&str] = &["ead", "exposure_at_default", "exposure"];
