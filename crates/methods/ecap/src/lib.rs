@@ -22,6 +22,7 @@ pub fn families() -> Vec<Family> {
     let capital = vec![
         exposures::method(),
         irb::method(),
+        irb::pd_effect::method(),
         simulate::method(),
         pd_lgd_correlation::method(),
         diversification::method(),

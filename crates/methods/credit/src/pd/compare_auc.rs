@@ -126,7 +126,10 @@ fn run(mut loans: Loans, options: Options) -> Result<Report> {
         grade: loans.grade.as_ref(),
         grade_order: options.grade_order.as_deref(),
     };
-    let risks = source.risks(&loans.rows, &obligors, &mut report)?;
+    let mut risks = source.risks(&loans.rows, &obligors, &mut report)?;
+    if loans.grade.is_some() && cohorts.count() > 1 {
+        risks = ranking::cumulative_shares(&obligors, &risks, &|row| cohorts.of_row(row)).into();
+    }
     let model = scores::rank(&loans.rows, &obligors, &risks)?;
     let (auc, alpha) = (model.auc(), options.alpha);
 
@@ -217,6 +220,8 @@ const ABOUT: About = About {
             "The ECB's test takes the initial AUC as a constant: `z = (initial AUC − AUC) / standard error`, with the p-value \
              `1 − Φ(z)`. The test that judges adds the initial AUC's own variance, which is taken to be today's unless it is given.",
             scores::COHORTS,
+            "Before several cohorts of grades are pooled, each grade becomes its cumulative share: the share of its cohort's obligors in \
+             that grade or a better one. So a year in which all grades moved does not change the AUC. Scores are pooled as they are.",
         ],
         reading: &[
             "The verdict is fail if the AUC is significantly below the initial one, and warn if that test's adjusted p-value is below \
@@ -224,7 +229,7 @@ const ABOUT: About = About {
              not a fault of the model.",
             "A pass needs the upper bound of the fall, or without an initial AUC that of the challenger's gain, to be under `material`. \
              Otherwise, and with under 10 defaulters or non-defaulters, the verdict is inconclusive.",
-            "ECB reporting ranks by final grade, so choose the grade column for it.",
+            "ECB reporting ranks by final grade, so choose the grade column for it. To pool three years, add the period.",
         ],
         limits: &[
             "An initial AUC that was measured on the development sample is optimistic, which makes the test \
@@ -232,7 +237,7 @@ const ABOUT: About = About {
             "Both tests take obligors as independent and need about 20 in each class. Rows without a challenger's score are left \
              out of both.",
         ],
-        departures: &["The ECB's optional AUC pooled over three years is not offered."],
+        departures: &[],
         literature: &[
             wording::DELONG,
             "ECB (2019), Instructions for reporting the validation results of internal models, section 2.5.4 and annex 1.",

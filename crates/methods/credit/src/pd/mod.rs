@@ -13,6 +13,7 @@ mod pd_groups;
 mod pd_level;
 mod ratings;
 mod scores;
+mod system;
 mod unrated;
 
 use plumbline_method::catalogue::Family;
@@ -30,6 +31,7 @@ pub(crate) fn families() -> Vec<Family> {
     vec![
         ("PD models", tests),
         ("Ratings and their stability", ratings::methods()),
+        ("Rating systems", system::methods()),
         ("Estimating PDs by grade", estimation::methods()),
     ]
 }

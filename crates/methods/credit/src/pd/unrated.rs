@@ -42,6 +42,11 @@ impl Unrated {
         self.is_unrated.iter().filter(|&&is_unrated| is_unrated).count()
     }
 
+    /// How many of the rows that are kept have a rating.
+    pub(super) fn others_among(&self, is_kept: &[bool]) -> usize {
+        (0..is_kept.len()).filter(|&row| is_kept[row] && !self.holds(row)).count()
+    }
+
     /// Sets the count and the defaults of each unrated row to 0, and gives the warnings that say so.
     pub(crate) fn leave_out(&self, count: &mut Option<Vec<f64>>, default: Option<&mut [f64]>) -> Result<Vec<Warning>> {
         if self.marks.is_empty() {

@@ -1,13 +1,15 @@
+mod formula;
+pub(super) mod pd_effect;
 mod reconciliation;
 mod units;
 
 use plumbline_method::common::limits::check_column_size;
 use plumbline_method::prelude::*;
-use plumbline_stats::capital::basel::{self, AssetClass, LARGE_SALES};
+use plumbline_stats::capital::basel::AssetClass;
 use plumbline_stats::capital::share;
 use plumbline_stats::data::moments::Sum;
-use plumbline_stats::numerics::normal;
 
+use self::formula::{Exposure, Formula};
 use super::asset_classes::{self, CLASSES};
 use super::{checks, roles, settings, wording};
 
@@ -27,29 +29,16 @@ columns! {
         ead: Vec<f64> = roles::ead(),
         pd: Vec<f64> = roles::pd().help("Over one year. A PD of 1 marks a defaulted exposure."),
         lgd: Vec<f64> = roles::lgd(),
-        asset_class: Option<Labels> = asset_classes::role()
-            .help(
-                "corporate, sovereign, bank, financial, hvcre, mortgage, revolving, transactor or other_retail, in any \
-                 letter case. Blank takes the option.",
-            )
-            .optional(),
+        asset_class: Option<Labels> = formula::asset_class_role(),
         segment: Option<Labels> = roles::segment().help("Without it, totals are by asset class.").optional(),
-        maturity: Option<Vec<f64>> = Role::number("Maturity")
-            .help("In years. Blank takes the option.")
-            .named_exactly(&["maturity", "effective_maturity", "maturity_years", "residual_maturity"])
-            .keeping_blanks()
-            .optional(),
+        maturity: Option<Vec<f64>> = formula::maturity_role(),
         maturity_exempt: Option<Vec<f64>> = Role::outcome("Exempt from the maturity floor")
             .help("Yes where the maturity may be under one year, as for repos and short trade finance. Blank is no.")
             .named(&["maturity_exempt", "maturity_floor_exempt", "floor_exempt", "short_term_exempt"])
             .named_exactly(&["exempt"])
             .keeping_blanks()
             .optional(),
-        sales: Option<Vec<f64>> = Role::number("Annual sales")
-            .help("In millions of euros, for the SME adjustment. Blank is 50.")
-            .named_exactly(&["sales", "annual_sales", "turnover", "annual_turnover"])
-            .keeping_blanks()
-            .optional(),
+        sales: Option<Vec<f64>> = formula::sales_role(),
         elbe: Option<Vec<f64>> = Role::probability("ELBE")
             .help("The best estimate of a defaulted exposure's loss rate. Blank is its LGD.")
             .named(&["elbe"])
@@ -61,46 +50,14 @@ columns! {
 
 options! {
     struct Options {
-        asset_class: AssetClass = Setting::choice("Asset class", CLASSES).default("corporate").help("For rows that have none."),
-        maturity: f64 = Setting::number("Maturity").at_least(0.0).default(2.5).help("In years, for rows that have none."),
-        pd_floor: Option<f64> = Setting::fraction("PD floor")
-            .at_least(0.0)
-            .help("For all classes. If left out: 0.05%, but 0.1% for revolving and none for sovereign. Basel II had 0.03%.")
-            .optional(),
-        scaling: f64 = Setting::number("Scaling factor").above(0.0).at_most(100.0).default(1.0).help("Basel II had 1.06."),
+        asset_class: AssetClass = formula::asset_class_option(),
+        maturity: f64 = formula::maturity_option(),
+        pd_floor: Option<f64> = formula::pd_floor_option(),
+        scaling: f64 = formula::scaling_option(),
         level: f64 = settings::level().advanced(),
         tolerance: f64 = settings::limit("Tolerance", 0.001)
             .help("How far the bank's RWA may be from ours, beyond 0.01 for rounding.")
             .applies(Applies::WithRole("production_rwa".into())),
-    }
-}
-
-struct Exposure {
-    class: AssetClass,
-    ead: f64,
-    /// After the floor.
-    pd: f64,
-    /// A defaulted exposure has none.
-    terms: Option<Terms>,
-    k: f64,
-    expected_loss: f64,
-}
-
-#[derive(Clone, Copy)]
-struct Terms {
-    correlation: f64,
-    maturity_adjustment: f64,
-    /// What the adjustment would be if the exposure were exempt from the maturity floor.
-    adjustment_if_exempt: f64,
-}
-
-impl Exposure {
-    fn rwa(&self) -> f64 {
-        12.5 * self.k * self.ead
-    }
-
-    fn rwa_if_exempt(&self) -> f64 {
-        self.rwa() * self.terms.map_or(1.0, |terms| terms.adjustment_if_exempt / terms.maturity_adjustment)
     }
 }
 
@@ -198,30 +155,20 @@ fn run(book: Book, options: Options) -> Result<Report> {
 }
 
 fn assess(book: &Book, options: &Options) -> Result<Vec<Exposure>> {
-    let classes = asset_classes::of_rows(&book.rows, book.asset_class.as_ref(), options.asset_class)?;
-    units::check_maturities(book, &classes)?;
-    units::check_sales(book, &classes)?;
-    let factor = -normal::quantile(options.level);
-    let exposure = |(row, &class): (usize, &AssetClass)| {
-        let cell = |column: &Option<Vec<f64>>| column.as_ref().map(|cells| cells[row]).filter(|cell| !cell.is_nan());
-        let (ead, lgd) = (book.ead[row], book.lgd[row]);
-        let pd = book.pd[row].max(options.pd_floor.unwrap_or(class.pd_floor()));
-        if pd == 1.0 {
-            let elbe = cell(&book.elbe).unwrap_or(lgd);
-            return Exposure { class, ead, pd, terms: None, k: (lgd - elbe).max(0.0), expected_loss: ead * elbe };
-        }
-        let sales = cell(&book.sales).unwrap_or(LARGE_SALES);
-        let maturity = cell(&book.maturity).unwrap_or(options.maturity);
-        let terms = Terms {
-            correlation: class.correlation(pd, sales),
-            maturity_adjustment: class.maturity_adjustment(pd, maturity, cell(&book.maturity_exempt) == Some(1.0)),
-            adjustment_if_exempt: class.maturity_adjustment(pd, maturity, true),
-        };
-        let unexpected_rate = basel::unexpected_default_rate(pd, terms.correlation, factor);
-        let k = options.scaling * terms.maturity_adjustment * lgd * unexpected_rate;
-        Exposure { class, ead, pd, terms: Some(terms), k, expected_loss: ead * pd * lgd }
+    let columns = formula::Columns {
+        rows: &book.rows,
+        ead: &book.ead,
+        pd: &book.pd,
+        lgd: &book.lgd,
+        asset_class: book.asset_class.as_ref(),
+        maturity: book.maturity.as_deref(),
+        maturity_exempt: book.maturity_exempt.as_deref(),
+        sales: book.sales.as_deref(),
+        elbe: book.elbe.as_deref(),
     };
-    Ok(classes.iter().enumerate().map(exposure).collect())
+    let Options { asset_class, maturity, pd_floor, scaling, level, .. } = *options;
+    let formula = Formula::new(columns, formula::Rules { asset_class, maturity, pd_floor, scaling, level })?;
+    Ok(book.pd.iter().enumerate().map(|(row, &pd)| formula.exposure(row, pd)).collect())
 }
 
 fn by_segment<'a>(book: &'a Book, exposures: &[Exposure]) -> Result<Vec<(&'a str, Totals)>> {
@@ -313,9 +260,6 @@ const ABOUT: About = About {
             "In `b` the PD is at least 0.001%, because the formula has a pole below that. The maturity adjustment is \
              never below 0.",
         ],
-        literature: &[
-            "Basel Committee on Banking Supervision (2006), International convergence of capital measurement and \
-             capital standards, with the illustrative risk weights of its Annex 5.",
-        ],
+        literature: &[formula::BASEL],
     },
 };

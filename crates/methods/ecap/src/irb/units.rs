@@ -5,7 +5,7 @@ use plumbline_schema::error::Remedy;
 use plumbline_stats::capital::basel::{AssetClass, MATURITY_CAP};
 use plumbline_stats::data::moments;
 
-use super::Book;
+use super::formula::Columns;
 
 /// Each unit with the scale that turns it into the formula's.
 const MATURITY_UNITS: &[(&str, f64)] = &[("months", 1.0 / 12.0), ("days", 1.0 / 365.0), ("years", 1.0)];
@@ -18,8 +18,8 @@ const HUGE_SALES: f64 = 1e4;
 const IMPOSSIBLE_SALES: f64 = 1e6;
 
 /// Asks if the maturities look like months or days.
-pub(super) fn check_maturities(book: &Book, classes: &[AssetClass]) -> Result<()> {
-    let maturities = cells_in_use(book, book.maturity.as_deref(), |row| !classes[row].is_retail());
+pub(super) fn check_maturities(book: &Columns, classes: &[AssetClass]) -> Result<()> {
+    let maturities = cells_in_use(book, book.maturity, |row| !classes[row].is_retail());
     if maturities.is_empty() || book.rows.has_scale("maturity") {
         return Ok(());
     }
@@ -35,8 +35,8 @@ pub(super) fn check_maturities(book: &Book, classes: &[AssetClass]) -> Result<()
 }
 
 /// Asks if the sales look like euros or thousands.
-pub(super) fn check_sales(book: &Book, classes: &[AssetClass]) -> Result<()> {
-    let sales = cells_in_use(book, book.sales.as_deref(), |row| classes[row] == AssetClass::Corporate);
+pub(super) fn check_sales(book: &Columns, classes: &[AssetClass]) -> Result<()> {
+    let sales = cells_in_use(book, book.sales, |row| classes[row] == AssetClass::Corporate);
     let are_too_large = most_exceed(&sales, HUGE_SALES) || sales.iter().any(|&amount| amount >= IMPOSSIBLE_SALES);
     if are_too_large && !book.rows.has_scale("sales") {
         let doubt = "and may be in euros or thousands. Read as millions, any above 50 would lose the SME adjustment";
@@ -46,7 +46,7 @@ pub(super) fn check_sales(book: &Book, classes: &[AssetClass]) -> Result<()> {
 }
 
 /// The cells that enter the formula: not blank, not of a defaulted exposure, and in a class that uses the column.
-fn cells_in_use(book: &Book, column: Option<&[f64]>, is_used: impl Fn(usize) -> bool) -> Vec<f64> {
+fn cells_in_use(book: &Columns, column: Option<&[f64]>, is_used: impl Fn(usize) -> bool) -> Vec<f64> {
     let cells = column.unwrap_or_default().iter().copied().enumerate();
     cells.filter(|&(row, cell)| !cell.is_nan() && book.pd[row] < 1.0 && is_used(row)).map(|(_, cell)| cell).collect()
 }
@@ -55,7 +55,7 @@ fn most_exceed(cells: &[f64], limit: f64) -> bool {
     2 * cells.iter().filter(|&&cell| cell > limit).count() > cells.len()
 }
 
-fn question(book: &Book, role: &str, cells: &[f64], doubt: &str, units: &[(&str, f64)]) -> Error {
+fn question(book: &Columns, role: &str, cells: &[f64], doubt: &str, units: &[(&str, f64)]) -> Error {
     let (least, greatest) = moments::extremes(cells.iter().copied());
     let values = if least == greatest {
         format::number(least)

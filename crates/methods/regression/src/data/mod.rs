@@ -4,6 +4,7 @@ mod impute;
 mod missingness;
 mod profile;
 mod profile_charts;
+mod profile_summaries;
 mod resample;
 
 use plumbline_method::prelude::*;

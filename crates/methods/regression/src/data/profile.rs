@@ -1,3 +1,4 @@
+use plumbline_method::common::buckets::{self, Buckets};
 use plumbline_method::common::wording::named;
 use plumbline_method::data::frame::{Frame, Rows, Values};
 use plumbline_method::data::whole::{self, REPEATED_ROWS, Type, WholeColumn};
@@ -9,6 +10,7 @@ use plumbline_stats::data::{moments, quantile};
 use plumbline_stats::passes;
 
 use super::profile_charts;
+use super::profile_summaries::{self, Summary};
 use crate::literature;
 
 pub(super) fn method() -> Method {
@@ -24,6 +26,8 @@ struct File {
     columns: Named,
     non_negative: Vec<String>,
     key: Vec<String>,
+    weight: Option<String>,
+    bucket_by: Option<String>,
     repeated_rows: Vec<usize>,
 }
 
@@ -33,25 +37,33 @@ impl Columns for File {
 
     fn roles() -> Vec<RoleSpec> {
         let role = |name, label, help| Role::adaptable(label, Content::Any).help(help).any_number().describe(name);
+        let one = |name, label, help| Role::adaptable(label, Content::Any).help(help).optional().describe(name);
         vec![
             role("columns", "Columns", "By default, all of them."),
             role("non_negative", "Never negative", "Columns in which a negative number is a fault."),
             role("key", "Key", "Columns that together should identify a row."),
+            one("weight", "Weight", "Adds each column's mean weighted by this one, such as the exposure."),
+            one(
+                "bucket_by",
+                "Bucket by",
+                "Adds the counts, means and sums in each bucket of this column, such as the LGD.",
+            ),
         ]
     }
 
     fn read(mut frame: Frame) -> Result<Self> {
         let mut columns = Named::new();
-        let [_, non_negative, key] = ["columns", "non_negative", "key"].map(|role| {
-            let mut names = Vec::new();
-            for column in frame.roles.swap_remove(role).unwrap_or_default() {
-                if let Values::Whole(whole) = column.values {
-                    columns.push((column.name.clone(), whole));
+        let [_, non_negative, key, mut weight, mut bucket_by] =
+            ["columns", "non_negative", "key", "weight", "bucket_by"].map(|role| {
+                let mut names = Vec::new();
+                for column in frame.roles.swap_remove(role).unwrap_or_default() {
+                    if let Values::Whole(whole) = column.values {
+                        columns.push((column.name.clone(), whole));
+                    }
+                    names.push(column.name);
                 }
-                names.push(column.name);
-            }
-            names
-        });
+                names
+            });
         let repeated = frame
             .roles
             .swap_remove(REPEATED_ROWS)
@@ -59,7 +71,43 @@ impl Columns for File {
             .flatten()
             .filter_map(|column| column.values.into_numbers());
         let repeated_rows = repeated.flatten().map(|row| row as usize).collect();
-        Ok(Self { rows: frame.rows, columns, non_negative, key, repeated_rows })
+        Ok(Self {
+            rows: frame.rows,
+            columns,
+            non_negative,
+            key,
+            weight: weight.pop(),
+            bucket_by: bucket_by.pop(),
+            repeated_rows,
+        })
+    }
+}
+
+impl File {
+    /// The numbers of the column in a role, with NaN for blanks.
+    fn numbers(&self, role: &str, name: Option<&String>) -> Result<Option<&[f64]>> {
+        let Some((name, column)) = self.columns.iter().find(|column| Some(&column.0) == name) else { return Ok(None) };
+        if column.kind != Type::Number {
+            let message = format!(
+                "Column {name} must hold only numbers and blanks to weight or to bucket by. Choose another column, or correct it."
+            );
+            return Err(Error::invalid_data(message).at_role("main", role));
+        }
+        Ok(Some(&column.numbers))
+    }
+
+    fn weights(&self) -> Result<Option<&[f64]>> {
+        let weights = self.numbers("weight", self.weight.as_ref())?;
+        if let Some((name, row)) =
+            self.weight.as_ref().zip(weights.unwrap_or_default().iter().position(|&weight| weight < 0.0))
+        {
+            let row = self.rows.data_row(row);
+            let message = format!(
+                "Column {name} is negative in row {row}, and a weight cannot be. Correct it, or filter such rows out."
+            );
+            return Err(Error::invalid_data(message).at_role("main", "weight").at_cell(name, row));
+        }
+        Ok(weights)
     }
 }
 
@@ -67,6 +115,8 @@ options! {
     struct Options {
         max_missing: f64 = super::max_missing("In any one column."),
         fence: f64 = Setting::number("Outlier fence").at_least(0.0).default(3).help("In interquartile ranges beyond the quartiles."),
+        levels: Option<Vec<f64>> = Setting::fraction("Quantiles at").at_least(0.0).at_most(1.0).list().help("Adds a table of these quantiles.").optional().advanced(),
+        edges: Vec<f64> = buckets::edges_option().applies(Applies::WithRole("bucket_by".into())),
     }
 }
 
@@ -102,6 +152,10 @@ impl<'a> Profile<'a> {
         self.missing as f64 / self.column.rows() as f64
     }
 
+    pub(super) fn is_numeric(&self) -> bool {
+        matches!(self.column.kind, Type::Number | Type::Mixed)
+    }
+
     /// From 1.
     fn rows_where(&self, holds: impl Fn(usize, f64) -> bool) -> Vec<usize> {
         self.column
@@ -113,9 +167,10 @@ impl<'a> Profile<'a> {
             .collect()
     }
 
-    fn row(&self) -> Record {
+    fn row(&self, weights: Option<&[f64]>) -> Record {
         let (kind, sorted) = (self.column.kind, &self.sorted);
-        let numeric = matches!(kind, Type::Number | Type::Mixed).then_some(());
+        let numeric = self.is_numeric().then_some(());
+        let summary = numeric.map(|()| Summary::of(self.column, weights));
         let at = |level: f64| numeric.map(|()| quantile::inclusive(sorted, level));
         let count = |holds: fn(&&f64) -> bool| numeric.map(|()| sorted.iter().filter(holds).count());
         let date = |day: Option<&f64>| {
@@ -148,6 +203,13 @@ impl<'a> Profile<'a> {
             .minor()
             .number("max", "Greatest", at(1.0))
             .number("mean", "Mean", numeric.map(|()| mean))
+            .minor()
+            .and(
+                weights.map(|_| {
+                    profile_summaries::weighted_mean_record(summary.and_then(|summary| summary.weighted_mean()))
+                }),
+            )
+            .number("sum", "Sum", summary.map(|summary| summary.sum()))
             .minor()
             .number("sd", "Standard deviation", numeric.map(|()| spread()))
             .minor()
@@ -245,6 +307,7 @@ fn run(file: File, options: Options) -> Result<Report> {
         );
         return Err(Error::invalid_data(message).at_role("main", "non_negative"));
     }
+    let (weights, bucketed) = (file.weights()?, file.numbers("bucket_by", file.bucket_by.as_ref())?);
     let cells = file.rows.count().saturating_mul(file.columns.len());
     let profiles: Vec<Profile> =
         passes::over(&file.columns, cells).map(|(name, column)| Profile::new(name, column, options.fence)).collect();
@@ -270,8 +333,15 @@ fn run(file: File, options: Options) -> Result<Report> {
     report.values(values).key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"]).table(
         "columns",
         "Columns",
-        passes::over(&profiles, cells).map(Profile::row),
+        passes::over(&profiles, cells).map(|profile| profile.row(weights)),
     );
+    if let Some(levels) = &options.levels {
+        profile_summaries::add_quantiles(&mut report, &profiles, levels)?;
+    }
+    if let Some((name, values)) = file.bucket_by.as_deref().zip(bucketed) {
+        let buckets = Buckets::new(&options.edges, buckets::unit_of(values))?;
+        profile_summaries::add_buckets(&mut report, &profiles, (name, values), &buckets, weights);
+    }
     profile_charts::add(&mut report, &profiles, options.max_missing);
     Ok(report)
 }
@@ -311,13 +381,24 @@ const ABOUT: About = About {
     id: "data.profile",
     title: "Data profile",
     question: "Is the file fit to use?",
-    keywords: &["data quality", "integrity", "duplicates", "outliers", "summary statistics", "loan tape"],
+    keywords: &[
+        "data quality",
+        "integrity",
+        "duplicates",
+        "outliers",
+        "summary statistics",
+        "loan tape",
+        "weighted mean",
+        "quantiles",
+    ],
     help: Help {
         method: &[
             "No row is left out. A column is mixed if at least 80% of its filled cells are numbers but not all, and its figures then come \
              from those numbers. Quartiles are interpolated. An outlier lies more than `fence` interquartile ranges beyond a quartile.",
             "A repeated row equals an earlier one in every column of the file, profiled or not. A repeated key does so in the key \
              columns. Two missing cells count as equal.",
+            "Sums, means and quantiles pass over blanks, and a weighted mean also over rows with a blank weight. Quantiles are \
+             interpolated as the quartiles are. A value on a bucket's edge goes to the bucket above, and blanks have a last bucket.",
         ],
         reading: &[
             "The verdict is fail on a forbidden negative, a repeated key or a mixed column. It is warn on too many missing cells, \

@@ -55,10 +55,10 @@ options! {
 }
 
 /// The bounds of all grades at one level.
-struct Bounds<'a> {
-    level: f64,
-    pds: &'a [f64],
-    scale_factor: Option<f64>,
+pub(super) struct Bounds<'a> {
+    pub(super) level: f64,
+    pub(super) pds: &'a [f64],
+    pub(super) scale_factor: Option<f64>,
 }
 
 impl Bounds<'_> {
@@ -111,29 +111,44 @@ async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Rep
     });
     let levels: Vec<Bounds> = levels.collect();
 
-    let mut report = portfolio.report(Record::new(), |place| {
-        Record::new()
-            .count("pooled_obligors", "Pooled obligors", pools[place].obligors)
-            .count("pooled_defaults", "Pooled defaults", pools[place].defaults)
-            .and(
-                implied
-                    .get(place)
-                    .map(|&level| Record::new().percent("implied_level", "Level implied by the PD", level)),
-            )
-    });
+    let sample = format!(
+        "{} among {}",
+        format::counted(portfolio.whole.defaults, "default"),
+        format::counted(portfolio.whole.obligors, "obligor"),
+    );
+    let mut report = portfolio.report(Record::new(), |place| pool_record(&pools[place], implied.get(place)));
+    report_bounds(&mut report, &portfolio, &levels, &sample, correlation);
+    report.key_figures(&["obligors", "defaults", "default_rate", "pd"]);
+    Ok(report)
+}
+
+pub(super) fn pool_record(pool: &Totals, implied_level: Option<&f64>) -> Record {
+    Record::new()
+        .count("pooled_obligors", "Pooled obligors", pool.obligors)
+        .count("pooled_defaults", "Pooled defaults", pool.defaults)
+        .and(implied_level.map(|&level| Record::new().percent("implied_level", "Level implied by the PD", level)))
+}
+
+/// Gives the finding, and the table and the chart of the bounds. `sample` is like "3 defaults among 600 obligors".
+pub(super) fn report_bounds(
+    report: &mut Report,
+    portfolio: &Portfolio,
+    levels: &[Bounds],
+    sample: &str,
+    correlation: f64,
+) {
     let distance = |bounds: &Bounds| (bounds.level - QUOTED_LEVEL).abs();
     if let Some(quoted) = levels.iter().min_by(|left, right| distance(left).total_cmp(&distance(right))) {
-        report.conclude(Verdict::Info, finding(&portfolio, quoted, correlation));
+        report.conclude(Verdict::Info, finding(portfolio, quoted, sample, correlation));
     }
     report
         .headline(format::counted(portfolio.whole.defaults, "default"))
-        .key_figures(&["obligors", "defaults", "default_rate", "pd"])
         .table("bounds", "Upper bounds", levels.iter().flat_map(|bounds| bounds.records(&portfolio.labels)))
-        .chart(chart(&portfolio, &levels));
+        .chart(chart(portfolio, levels));
 
     let falls_at = |place: &usize| levels.iter().any(|bounds| bounds.pds[*place] < bounds.pds[place - 1]);
     if let Some(names) =
-        wording::named("grade", (1..pools.len()).filter(falls_at).map(|place| &portfolio.labels[place]))
+        wording::named("grade", (1..portfolio.grades.len()).filter(falls_at).map(|place| &portfolio.labels[place]))
     {
         let message = format!(
             "At one level or more, the bound falls at {names}, below that of the better grade before it. The bounds are not \
@@ -141,7 +156,6 @@ async fn run(loans: Loans, options: Options, simulator: Simulator) -> Result<Rep
         );
         report.warn("not_monotone", message);
     }
-    Ok(report)
 }
 
 fn check(portfolio: &Portfolio, options: &Options) -> Result<()> {
@@ -149,12 +163,16 @@ fn check(portfolio: &Portfolio, options: &Options) -> Result<()> {
         let message = "There are no defaults, so scaling to the default rate would make every PD 0. Scale to the best grade's bound instead.";
         return Err(Error::degenerate_data(message).at_option("scale"));
     }
-    let most = if options.asset_correlation > 0.0 { MOST_CORRELATED_BOUNDS } else { MOST_BOUNDS };
-    if options.levels.len() > MOST_LEVELS || options.levels.len() * portfolio.grades.len() > most {
+    check_size(portfolio, options.levels.len(), options.asset_correlation)
+}
+
+pub(super) fn check_size(portfolio: &Portfolio, levels: usize, asset_correlation: f64) -> Result<()> {
+    let most = if asset_correlation > 0.0 { MOST_CORRELATED_BOUNDS } else { MOST_BOUNDS };
+    if levels > MOST_LEVELS || levels * portfolio.grades.len() > most {
         let message = format!(
             "{} at {} are past the limit of {MOST_LEVELS} levels and {} bounds. Use fewer levels, or merge grades.",
             format::counted(portfolio.grades.len() as f64, "grade"),
-            format::counted(options.levels.len() as f64, "level"),
+            format::counted(levels as f64, "level"),
             format::count(most as f64),
         );
         return Err(Error::limit_exceeded(message).at_option("levels"));
@@ -162,7 +180,7 @@ fn check(portfolio: &Portfolio, options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn finding(portfolio: &Portfolio, bounds: &Bounds, correlation: f64) -> String {
+fn finding(portfolio: &Portfolio, bounds: &Bounds, sample: &str, correlation: f64) -> String {
     let verb = if portfolio.grades.len() > 1 { "runs" } else { "is" };
     let assuming = match correlation {
         0.0 => "independent defaults".to_owned(),
@@ -180,9 +198,7 @@ fn finding(portfolio: &Portfolio, bounds: &Bounds, correlation: f64) -> String {
         format!(" The current PD is below the {}bound in {names}.", if scaled.is_some() { "unscaled " } else { "" })
     });
     format!(
-        "With {} among {} and {assuming}, the {} upper bound on the PD {verb} {}.{}{}",
-        format::counted(portfolio.whole.defaults, "default"),
-        format::counted(portfolio.whole.obligors, "obligor"),
+        "With {sample} and {assuming}, the {} upper bound on the PD {verb} {}.{}{}",
         format::level(bounds.level),
         portfolio.span(bounds.pds),
         scaled.as_deref().unwrap_or_default(),
@@ -230,9 +246,9 @@ const ABOUT: About = About {
         limits: &[
             "The bounds rely on the grade order. They are not forced to rise with the grade, and a warning says when they do not.",
             "The data are taken as one period. Pooling several years of the same obligors treats them as different obligors in one \
-             year. At most 100 levels and 100,000 bounds are computed, or 5,000 with a correlation.",
+             year, so use `pd.low_default_periods` for that. At most 100 levels and 100,000 bounds are computed, or 5,000 with a correlation.",
         ],
-        departures: &["The paper's multi-period bound is not offered."],
+        departures: &[],
         literature: &["Pluto and Tasche (2005), Estimating probabilities of default for low default portfolios."],
     },
 };

@@ -96,6 +96,7 @@ async fn run(
         columns.push(GradeColumn::new(&initial.rows, "grade", &initial.grade, |row| !unrated.holds(row)));
     }
     let scale = shared_scale::of(&columns, order, MOST_GROUPS)?;
+    let initial_labels: Vec<String> = columns[1..].iter().flat_map(GradeColumn::used).map(str::to_owned).collect();
     let counts = counts_on(&scale, &main.rows, &main.grade, main.count.as_deref())?;
     let initial_counts = initial
         .map(|initial| counts_on(&scale, &initial.rows, &initial.grade, initial.count.as_deref()))
@@ -124,6 +125,16 @@ async fn run(
             .decimal("z", "z, by the ECB's test", rise.z)
             .p_value("p_value", "p-value, by the ECB's test", rise.p_value)
     };
+    let initial_values = |counts: &[f64]| {
+        let places = scale.places();
+        let own: Vec<f64> =
+            initial_labels.iter().filter_map(|label| Some(counts[*places.get(label.as_str())?])).collect();
+        Record::new().count("initial_grades", "Initial grades", own.len()).decimal(
+            "initial_herfindahl",
+            "Initial Herfindahl index",
+            Concentration::of(&own).herfindahl(),
+        )
+    };
     let values = Record::new()
         .count("n", "Rows used", main.rows.count() - unrated.rows())
         .count("obligors", "Obligors", obligors)
@@ -133,6 +144,7 @@ async fn run(
         .decimal("hhi", "Sum of squared shares (HHI)", now.hhi())
         .decimal("herfindahl", "Herfindahl index (ECB)", now.herfindahl())
         .and(by_exposure.as_ref().map(exposure_values))
+        .and(initial_counts.as_deref().map(initial_values))
         .and(rise.as_ref().map(rise_values));
     let series = [
         ("share", "Share of obligors", Some(&now)),
@@ -280,6 +292,7 @@ const ABOUT: About = About {
              `Σ Rᵢ²`. The ECB's Herfindahl index is `1 + ln((CV² + 1) / K) / ln K`. With exposures, all three are also given for their shares.",
             "Against an initial coefficient `CV₀`, given or taken from an initial portfolio, \
              `z = √(K − 1) (CV − CV₀) / √(CV² (0.5 + CV²))`, with the p-value `1 − Φ(z)`. That is the ECB's test.",
+            "The initial Herfindahl index takes for `K` the initial portfolio's own grades: those that it lists, if only with a count of 0.",
             "The test that judges asks whether `CV` is above `material` times `CV₀`. Each squared coefficient is estimated without bias, \
              and gets its standard error from 1,000 multinomial resamples. A given `CV₀` is a constant. The test is normal, and the \
              bound of the ratio is Fieller's.",
@@ -299,9 +312,7 @@ const ABOUT: About = About {
              the like are left out, unless the grade order lists the mark.",
             "Both portfolios are put on one scale. If the scale has changed since the model was built, give the initial coefficient instead.",
         ],
-        departures: &[
-            "The ECB's template also asks for the initial Herfindahl index. Run the method on the initial portfolio to get it.",
-        ],
+        departures: &[],
         literature: &[
             "ECB (2019), Instructions for reporting the validation results of internal models, section 2.5.5.3.",
         ],

@@ -3,7 +3,7 @@
 mod agreement;
 mod concentration;
 mod migration;
-mod shared_scale;
+pub(super) mod shared_scale;
 mod stability;
 
 use plumbline_method::prelude::*;

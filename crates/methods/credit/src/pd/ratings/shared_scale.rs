@@ -6,10 +6,10 @@ use plumbline_method::prelude::*;
 use plumbline_stats::data::order;
 
 /// The side of the largest matrix that is tabulated.
-pub(super) const MOST_MATRIX_GRADES: usize = 200;
+pub(in crate::pd) const MOST_MATRIX_GRADES: usize = 200;
 
 /// A column of grades, and which of its labels go on the scale.
-pub(super) struct GradeColumn<'a> {
+pub(in crate::pd) struct GradeColumn<'a> {
     rows: &'a Rows,
     role: &'a str,
     labels: &'a Labels,
@@ -18,7 +18,12 @@ pub(super) struct GradeColumn<'a> {
 
 impl<'a> GradeColumn<'a> {
     /// With the labels of those rows of which `counts` is true.
-    pub(super) fn new(rows: &'a Rows, role: &'a str, labels: &'a Labels, counts: impl Fn(usize) -> bool) -> Self {
+    pub(in crate::pd) fn new(
+        rows: &'a Rows,
+        role: &'a str,
+        labels: &'a Labels,
+        counts: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut is_used = vec![false; labels.names.len()];
         (0..rows.count())
             .filter(|&row| counts(row))
@@ -27,13 +32,13 @@ impl<'a> GradeColumn<'a> {
         Self { rows, role, labels, is_used }
     }
 
-    fn used(&self) -> impl Iterator<Item = &'a str> {
+    pub(super) fn used(&self) -> impl Iterator<Item = &'a str> {
         self.labels.names.iter().zip(&self.is_used).filter(|label| *label.1).map(|label| label.0.as_str())
     }
 }
 
 /// `limit_exceeded` if the scale has more than `most` grades.
-pub(super) fn of(columns: &[GradeColumn], given: Option<&[String]>, most: usize) -> Result<Scale> {
+pub(in crate::pd) fn of(columns: &[GradeColumn], given: Option<&[String]>, most: usize) -> Result<Scale> {
     let too_long = |grades: usize| {
         Error::limit_exceeded(format!(
             "The scale has {} grades or more, and this method takes at most {}. Check that the columns hold grades, or merge some.",
@@ -65,7 +70,7 @@ pub(super) fn of(columns: &[GradeColumn], given: Option<&[String]>, most: usize)
 }
 
 /// `degenerate_data` unless there are two grades. `lacking` says what cannot be had with one.
-pub(super) fn require_two(scale: &Scale, role: &str, lacking: &str) -> Result<()> {
+pub(in crate::pd) fn require_two(scale: &Scale, role: &str, lacking: &str) -> Result<()> {
     if scale.labels.len() >= 2 {
         return Ok(());
     }

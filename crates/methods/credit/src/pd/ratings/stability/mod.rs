@@ -56,6 +56,12 @@ options! {
             .default(10)
             .help("Of equal size in the base. A value that would fill one has a bin of its own.")
             .applies(Applies::WithoutRole("grade".into())),
+        edges: Option<Vec<f64>> = Setting::number("Bucket edges")
+            .list()
+            .help("Rising. They take the place of the bins of equal size. A value on an edge goes to the bucket above.")
+            .applies(Applies::WithoutRole("grade".into()))
+            .optional()
+            .advanced(),
         base_period: Option<String> = Setting::text("Base period")
             .help("As the results name it, so 2021-01-01 for dates pooled by year. Without it: the first.")
             .optional(),
@@ -113,6 +119,10 @@ fn run(mut populations: Populations, options: Options) -> Result<Report> {
 fn check_plan(Populations { main, base }: &Populations, options: &Options) -> Result<()> {
     let role = if main.grade.is_some() { "grade" } else { "score" };
     let error = match base {
+        _ if main.grade.is_some() && options.edges.is_some() => Error::invalid_plan(
+            "Bucket edges are for a score, and the data give a grade. Clear the edges, or choose a score.",
+        )
+        .at_option("edges"),
         None if main.period.is_none() => Error::invalid_plan(
             "There is nothing to compare with. Choose a column for the period, or add a base population.",
         )
@@ -136,9 +146,9 @@ fn one_bin(bins: &Bins) -> Error {
             "grade",
             "The base and a sample have all their obligors in one grade, so there is no distribution to compare. Check the column.",
         ),
-        Bins::Scores(_) => (
+        Bins::Scores(_) | Bins::Buckets(_) => (
             "score",
-            "The base and a sample have all their scores in one bin, so there is no distribution to compare. Check the column, or use more bins.",
+            "The base and a sample have all their scores in one bin, so there is no distribution to compare. Check the column, or use more bins or other edges.",
         ),
     };
     Error::degenerate_data(message).at_role("main", role)
@@ -184,6 +194,7 @@ impl Stability {
         }
         match bins {
             Bins::Grades(scale) => scale.record_in(&mut report),
+            Bins::Buckets(buckets) => buckets.warn_if_unsuited(&mut report),
             Bins::Scores(bins) => {
                 report.folded_table(
                     "cuts",
@@ -345,6 +356,7 @@ const ABOUT: About = About {
              grades, or quantile groups of the base's scores: these are open at both ends, and a score equal to a cut goes to the bin below.",
             "With `G` bins asked for, a score that at least `1/G` of the base has is a bin of its own, named \"tie 1\" and so on. The other \
              scores get their share of the `G` groups, rounded up. Blank grades or scores keep their rows, in the last bin, `(missing)`.",
+            "With `edges`, the bins are the buckets between them, numbered from 1 and open at both ends, as the ECB has them for LGDs and CCFs.",
             "With shares `s` and `b` in the sample and the base, `PSI = Σ (s − b) ln(s / b)`. A bin that is empty in both is dropped. One \
              that is empty in one sample is counted there as half an obligor.",
             "With `B` bins and samples of `N` and `M` obligors, `PSI / (1/N + 1/M)` is compared with the chi-square distribution on `B − 1` \

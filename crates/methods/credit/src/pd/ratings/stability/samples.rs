@@ -1,5 +1,6 @@
 //! Sorts the base and the samples that are compared with it into common bins.
 
+use plumbline_method::common::buckets::{self, Buckets};
 use plumbline_method::common::grades::{MOST_GROUPS, Scale};
 use plumbline_method::common::loans;
 use plumbline_method::common::periods::Periods;
@@ -19,6 +20,7 @@ const MISSING: &str = "(missing)";
 pub(super) enum Bins {
     Grades(Scale),
     Scores(NumberBins),
+    Buckets(Buckets),
 }
 
 impl Bins {
@@ -26,12 +28,15 @@ impl Bins {
         match self {
             Self::Grades(scale) => scale.labels.len() + 1,
             Self::Scores(bins) => bins.count(),
+            Self::Buckets(buckets) => buckets.count() + 1,
         }
     }
 
     pub(super) fn label(&self, place: usize) -> String {
         match self {
             Self::Grades(scale) => scale.labels.get(place).map_or(MISSING, String::as_str).to_owned(),
+            Self::Buckets(buckets) if place < buckets.count() => (place + 1).to_string(),
+            Self::Buckets(_) => MISSING.to_owned(),
             Self::Scores(bins) => match bins.bin(place) {
                 NumberBin::Common(value) => format!("tie {}", value + 1),
                 NumberBin::Group(group) => (group + 1).to_string(),
@@ -42,7 +47,12 @@ impl Bins {
 
     /// The scores that a bin holds, such as "0.12 to 0.2".
     pub(super) fn range(&self, place: usize) -> Option<String> {
-        let Self::Scores(bins) = self else { return None };
+        let bins = match self {
+            Self::Grades(_) => return None,
+            Self::Buckets(buckets) if place < buckets.count() => return Some(buckets.range(place)),
+            Self::Buckets(_) => return Some(MISSING.to_owned()),
+            Self::Scores(bins) => bins,
+        };
         let shown = |&score: &f64| format::without_trailing_zeros(format::number(score));
         let group = match bins.bin(place) {
             NumberBin::Common(value) => return Some(format!("exactly {}", shown(&bins.common[value]))),
@@ -77,6 +87,9 @@ impl Bins {
                 counts(&|row| labels.get(row).map_or(Some(scale.labels.len()), |_| place_of(row)))
             }
             (Self::Scores(bins), _) => counts(&|row| Some(bins.place_of(*table.score.get(row)?))),
+            (Self::Buckets(buckets), _) => counts(&|row| {
+                table.score.get(row).map(|&score| if score.is_nan() { buckets.count() } else { buckets.of(score) })
+            }),
             (Self::Grades(_), None) => counts(&|_| None),
         }
     }
@@ -141,16 +154,17 @@ impl Samples {
         let base_period =
             periods.filter(|_| base.is_none()).map(|periods| base_period(periods, &occupied, options)).transpose()?;
 
-        let bins = match (main.grade, &base) {
-            (Some(_), _) => {
+        let bins = match (main.grade, &options.edges, &base) {
+            (Some(_), ..) => {
                 let columns: Vec<_> = std::iter::once(&main).chain(&base).filter_map(Table::grade_column).collect();
                 Bins::Grades(shared_scale::of(&columns, options.grade_order.as_deref(), MOST_GROUPS)?)
             }
+            (None, Some(edges), _) => Bins::Buckets(Buckets::new(edges, buckets::unit_of(main.score))?),
             _ if options.bins > MOST_GROUPS as u64 => {
                 return Err(Error::limit_exceeded("The limit is 100,000 bins. Use fewer.").at_option("bins"));
             }
-            (None, Some(base)) => base.score_bins(options.bins, |_| true),
-            (None, None) => main.score_bins(options.bins, |row| Some(period_of(row)) == base_period),
+            (None, None, Some(base)) => base.score_bins(options.bins, |_| true),
+            (None, None, None) => main.score_bins(options.bins, |row| Some(period_of(row)) == base_period),
         };
         if bins.count().saturating_mul(period_count) > MOST_CELLS {
             let message = "Periods times bins come to over 2,000,000, which is the limit. Pool the dates, or use fewer bins or grades.";

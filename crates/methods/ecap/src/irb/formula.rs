@@ -1,0 +1,147 @@
+//! The Basel formula on the rows of a book, with the roles and options that it takes.
+
+use plumbline_method::data::frame::Rows;
+use plumbline_method::prelude::*;
+use plumbline_stats::capital::basel::{self, AssetClass, LARGE_SALES};
+use plumbline_stats::numerics::normal;
+
+use super::units;
+use crate::asset_classes::{self, CLASSES};
+
+pub(super) const BASEL: &str = "Basel Committee on Banking Supervision (2006), International convergence of capital measurement and \
+     capital standards, with the illustrative risk weights of its Annex 5.";
+
+pub(super) fn asset_class_role() -> Role<Option<Labels>> {
+    asset_classes::role()
+        .help(
+            "corporate, sovereign, bank, financial, hvcre, mortgage, revolving, transactor or other_retail, in any \
+             letter case. Blank takes the option.",
+        )
+        .optional()
+}
+
+pub(super) fn maturity_role() -> Role<Option<Vec<f64>>> {
+    Role::number("Maturity")
+        .help("In years. Blank takes the option.")
+        .named_exactly(&["maturity", "effective_maturity", "maturity_years", "residual_maturity"])
+        .keeping_blanks()
+        .optional()
+}
+
+pub(super) fn sales_role() -> Role<Option<Vec<f64>>> {
+    Role::number("Annual sales")
+        .help("In millions of euros, for the SME adjustment. Blank is 50.")
+        .named_exactly(&["sales", "annual_sales", "turnover", "annual_turnover"])
+        .keeping_blanks()
+        .optional()
+}
+
+pub(super) fn asset_class_option() -> Setting<AssetClass> {
+    Setting::choice("Asset class", CLASSES).default("corporate").help("For rows that have none.")
+}
+
+pub(super) fn maturity_option() -> Setting<f64> {
+    Setting::number("Maturity").at_least(0.0).default(2.5).help("In years, for rows that have none.")
+}
+
+pub(super) fn pd_floor_option() -> Setting<Option<f64>> {
+    Setting::fraction("PD floor")
+        .at_least(0.0)
+        .help("For all classes. If left out: 0.05%, but 0.1% for revolving and none for sovereign. Basel II had 0.03%.")
+        .optional()
+}
+
+pub(super) fn scaling_option() -> Setting<f64> {
+    Setting::number("Scaling factor").above(0.0).at_most(100.0).default(1.0).help("Basel II had 1.06.")
+}
+
+/// A blank in an optional column is NaN.
+pub(super) struct Columns<'a> {
+    pub(super) rows: &'a Rows,
+    pub(super) ead: &'a [f64],
+    pub(super) pd: &'a [f64],
+    pub(super) lgd: &'a [f64],
+    pub(super) asset_class: Option<&'a Labels>,
+    pub(super) maturity: Option<&'a [f64]>,
+    pub(super) maturity_exempt: Option<&'a [f64]>,
+    pub(super) sales: Option<&'a [f64]>,
+    pub(super) elbe: Option<&'a [f64]>,
+}
+
+/// The options of the same names.
+pub(super) struct Rules {
+    pub(super) asset_class: AssetClass,
+    pub(super) maturity: f64,
+    pub(super) pd_floor: Option<f64>,
+    pub(super) scaling: f64,
+    pub(super) level: f64,
+}
+
+pub(super) struct Exposure {
+    pub(super) class: AssetClass,
+    pub(super) ead: f64,
+    /// After the floor.
+    pub(super) pd: f64,
+    /// A defaulted exposure has none.
+    pub(super) terms: Option<Terms>,
+    pub(super) k: f64,
+    pub(super) expected_loss: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub(super) correlation: f64,
+    pub(super) maturity_adjustment: f64,
+    /// What the adjustment would be if the exposure were exempt from the maturity floor.
+    adjustment_if_exempt: f64,
+}
+
+impl Exposure {
+    pub(super) fn rwa(&self) -> f64 {
+        12.5 * self.k * self.ead
+    }
+
+    pub(super) fn rwa_if_exempt(&self) -> f64 {
+        self.rwa() * self.terms.map_or(1.0, |terms| terms.adjustment_if_exempt / terms.maturity_adjustment)
+    }
+}
+
+pub(super) struct Formula<'a> {
+    book: Columns<'a>,
+    rules: Rules,
+    classes: Vec<AssetClass>,
+    /// The state of the economy at the level.
+    factor: f64,
+}
+
+impl<'a> Formula<'a> {
+    /// Refuses an unknown asset class, and asks about maturities or sales that seem to be in other units.
+    pub(super) fn new(book: Columns<'a>, rules: Rules) -> Result<Self> {
+        let classes = asset_classes::of_rows(book.rows, book.asset_class, rules.asset_class)?;
+        units::check_maturities(&book, &classes)?;
+        units::check_sales(&book, &classes)?;
+        Ok(Self { factor: -normal::quantile(rules.level), book, rules, classes })
+    }
+
+    /// A row as it would be with this PD, before the floor.
+    pub(super) fn exposure(&self, row: usize, pd: f64) -> Exposure {
+        let Self { book, rules, .. } = self;
+        let cell = |column: Option<&[f64]>| column.map(|cells| cells[row]).filter(|cell| !cell.is_nan());
+        let (class, ead, lgd) = (self.classes[row], book.ead[row], book.lgd[row]);
+        let pd = pd.max(rules.pd_floor.unwrap_or(class.pd_floor()));
+        if pd == 1.0 {
+            let elbe = cell(book.elbe).unwrap_or(lgd);
+            return Exposure { class, ead, pd, terms: None, k: (lgd - elbe).max(0.0), expected_loss: ead * elbe };
+        }
+        let sales = cell(book.sales).unwrap_or(LARGE_SALES);
+        let maturity = cell(book.maturity).unwrap_or(rules.maturity);
+        let terms = Terms {
+            correlation: class.correlation(pd, sales),
+            maturity_adjustment: class.maturity_adjustment(pd, maturity, cell(book.maturity_exempt) == Some(1.0)),
+            adjustment_if_exempt: class.maturity_adjustment(pd, maturity, true),
+        };
+        let unexpected_rate = basel::unexpected_default_rate(pd, terms.correlation, self.factor);
+        let k = rules.scaling * terms.maturity_adjustment * lgd * unexpected_rate;
+        Exposure { class, ead, pd, terms: Some(terms), k, expected_loss: ead * pd * lgd }
+    }
+}
