@@ -53,10 +53,13 @@ impl Suite {
             let plan = reference::plan_of(method, case).ok_or_else(damaged)?;
             let mut files = Vec::new();
             for entry in plan.data.values() {
-                if !opened.contains_key(&entry.file) {
-                    opened.insert(entry.file.clone(), self.open(entry, pool).ok_or_else(damaged)?);
+                if !opened.contains_key(entry.file().unwrap_or_default()) {
+                    opened.insert(
+                        entry.file().unwrap_or_default().to_owned(),
+                        self.open(entry, pool).ok_or_else(damaged)?,
+                    );
                 }
-                files.extend(opened.get(&entry.file).cloned());
+                files.extend(opened.get(entry.file().unwrap_or_default()).cloned());
             }
             let analysis = plan.analyses.first().ok_or_else(damaged)?;
             let result = AnalysisResult::new(analysis, pool.run(analysis, plan.seed, &files, &drop).await);
@@ -68,7 +71,8 @@ impl Suite {
     }
 
     fn open(&self, entry: &DataEntry, pool: &Rc<Pool>) -> Option<Rc<OpenFile>> {
-        let file = browser::file(&self.files.get(&entry.file)?.into(), &entry.file)?;
+        let file =
+            browser::file(&self.files.get(entry.file().unwrap_or_default())?.into(), entry.file().unwrap_or_default())?;
         Some(OpenFile::open(Content::File(DataFile::new(file)), entry.clone(), Rc::clone(pool)))
     }
 }

@@ -38,8 +38,8 @@ impl Files {
     /// Refuses, before any work is done, a file that has no folder or would replace one that matters.
     pub(crate) fn check(&self, plan: &Plan, plan_path: &Path) -> Result<(), String> {
         let folder = plan_path.parent().unwrap_or(Path::new(""));
-        let files = plan.data.values().filter(|entry| !entry.file.is_empty());
-        let mut taken: Vec<_> = files.map(|entry| (folder.join(&entry.file), "a data file of the plan")).collect();
+        let files = plan.data.values().filter_map(|entry| entry.file());
+        let mut taken: Vec<_> = files.map(|file| (folder.join(file), "a data file of the plan")).collect();
         taken.push((plan_path.to_owned(), "the plan"));
         for (_, path) in self.wanted() {
             let shown = path.display();

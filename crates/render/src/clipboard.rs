@@ -1,5 +1,6 @@
 //! A result table in the forms that spreadsheets and word processors paste or open.
 
+use plumbline_schema::csv;
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::results::{Cell, Field, Row};
 
@@ -12,10 +13,12 @@ pub fn as_text(columns: &[Field], rows: &[&Row]) -> String {
 
 /// The same cells for a file. The byte-order mark tells Excel that it is UTF-8.
 pub fn as_csv(columns: &[Field], rows: &[&Row]) -> String {
-    let quoted =
-        |cell: String| if cell.contains([',', ';', '"']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
-    let line = |cells: Vec<String>| cells.into_iter().map(quoted).collect::<Vec<_>>().join(",") + "\n";
-    std::iter::once("\u{feff}".to_owned()).chain(plain_rows(columns, rows).map(line)).collect()
+    let mut writer = csv::Writer::default();
+    for cells in plain_rows(columns, rows) {
+        cells.iter().for_each(|cell| writer.cell(cell));
+        writer.end_row();
+    }
+    format!("\u{feff}{}", writer.finish())
 }
 
 fn plain_rows(columns: &[Field], rows: &[&Row]) -> impl Iterator<Item = Vec<String>> {

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use crate::data::{ColumnSettings, ReadSettings};
 use crate::is_default;
+use crate::prepare::StepEdit;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -49,6 +50,15 @@ pub struct Place {
     /// The data row, from 1.
     #[serde(skip_serializing_if = "is_default")]
     pub row: Option<usize>,
+    /// In an error of a prepared table, the entry that holds this cell and that the remedies change.
+    #[serde(skip_serializing_if = "is_default")]
+    pub data: Option<String>,
+    /// The step that failed, from 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub step: Option<usize>,
+    /// The characters at fault in that step's formula, from 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub formula: Option<std::ops::Range<usize>>,
 }
 
 /// A change to the plan that would mend an error. The page offers it as a button.
@@ -73,6 +83,10 @@ pub enum Remedy {
     SetRole { label: String, role: String, column: Option<String> },
     /// Merge these settings into the data's `read`.
     SetRead { label: String, read: Box<ReadSettings> },
+    /// Change the steps of the entry that the error's place names.
+    EditSteps { label: String, edit: Box<StepEdit> },
+    /// Have this label of the input's column read as one of those that are known, which only a person can pick.
+    Relabel { column: String, label: String, known: Vec<String> },
 }
 
 impl Remedy {

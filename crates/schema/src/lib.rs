@@ -3,8 +3,10 @@
 //! The JSON forms of [`plan`] and [`results`] are permanent: a field may be added, but never renamed, removed or
 //! given a new meaning. Types that will grow are `non_exhaustive`.
 
+pub mod account;
 pub mod assessment;
 pub mod chart;
+pub mod csv;
 pub mod data;
 pub mod error;
 pub mod format;
@@ -18,6 +20,7 @@ pub mod message;
 pub mod method;
 pub mod plan;
 pub mod policy;
+pub mod prepare;
 #[doc(hidden)]
 pub mod reference;
 pub mod results;

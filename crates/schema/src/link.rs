@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::is_default;
-use crate::plan::Plan;
+use crate::plan::{Origin, Plan};
 
 const FORMAT: u32 = 1;
 /// Firefox refuses addresses past a megabyte, and mail programs give up long before.
@@ -55,8 +55,10 @@ impl SharedPlan {
         let entries: Vec<_> = plan.data.values().cloned().collect();
         for entry in plan.data.values_mut() {
             // Only their folders tell namesakes apart.
-            if entries.iter().all(|other| other.file_name() != entry.file_name() || other.file == entry.file) {
-                entry.file = entry.file_name().to_owned();
+            if entries.iter().all(|other| other.file_name() != entry.file_name() || other.file() == entry.file())
+                && entry.file().is_some()
+            {
+                entry.origin = Origin::File(entry.file_name().to_owned());
             }
         }
         for earlier in &mut plan.earlier {

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
 
+use crate::account::StepAccount;
 use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::{Error, Result};
@@ -44,11 +45,14 @@ pub struct Results {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct DataRecord {
-    /// Empty, like `sha256`, for the scored rows of a fit.
+    /// Empty, like `sha256`, for a table that is no file.
     pub file: String,
     /// In lower-case hexadecimal.
     pub sha256: String,
     pub inspection: Inspection,
+    /// The account of a prepared table.
+    #[serde(skip_serializing_if = "is_default")]
+    pub steps: Vec<StepAccount>,
 }
 
 /// The result for the rows that have one value of the `split_by` column.
@@ -310,7 +314,7 @@ impl Split {
 
 impl DataRecord {
     pub fn new(file: impl Into<String>, sha256: impl Into<String>, inspection: Inspection) -> Self {
-        Self { file: file.into(), sha256: sha256.into(), inspection }
+        Self { file: file.into(), sha256: sha256.into(), inspection, steps: Vec::new() }
     }
 }
 

@@ -147,14 +147,47 @@ impl Cells {
         self.close_block_if_full();
     }
 
+    /// Adds what [`Self::cell`] gave for some other cells.
+    #[inline]
+    pub(crate) fn push_copy(&mut self, cell: Result<&str, Code>) {
+        self.open_codes.push(cell.map_or_else(|code| code, |text| self.open_others.keep(text)));
+        self.close_block_if_full();
+    }
+
     pub(crate) fn pack_into(mut self, packed: &mut Vec<u8>) {
         self.seal();
+        self.pack_blocks(packed);
+    }
+
+    /// Of sealed cells.
+    pub(crate) fn pack_blocks(&self, packed: &mut Vec<u8>) {
         pack_count(packed, self.blocks.len());
-        for Block { codes, others, .. } in self.blocks {
-            for bytes in [cast_slice(&codes), cast_slice(&others.ends), others.text.as_bytes()] {
+        for Block { codes, others, .. } in &self.blocks {
+            for bytes in [cast_slice(codes), cast_slice(&others.ends), others.text.as_bytes()] {
                 pack(packed, bytes);
             }
         }
+    }
+
+    /// How many bytes [`Self::pack_blocks`] gives, which is about the memory that they take.
+    pub(crate) fn bytes(&self) -> usize {
+        const COUNT: usize = size_of::<u32>();
+        let of_block = |Block { codes, others, .. }: &Block| {
+            3 * COUNT + size_of_val(&**codes) + size_of_val(&*others.ends) + others.text.len()
+        };
+        COUNT + self.blocks.iter().map(of_block).sum::<usize>()
+    }
+
+    /// The sealed cells that [`Self::pack_blocks`] gave.
+    pub(crate) fn unpack_blocks(packed: &mut &[u8]) -> Option<Self> {
+        let count = unpack_count(packed)?;
+        let block = |_| {
+            let codes: Box<[Code]> = pod_collect_to_vec(unpack(packed)?).into();
+            let ends = pod_collect_to_vec(unpack(packed)?).into();
+            let others = Texts { text: simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into(), ends };
+            Some(Block { forms: Forms::of(&codes), codes, others, spelt: OnceLock::new() })
+        };
+        Some(Self { blocks: (0..count).map(block).collect::<Option<_>>()?, ..Self::default() })
     }
 
     /// Adds the cells that [`Self::pack_into`] gave.
@@ -190,8 +223,7 @@ impl Cells {
     #[inline(never)]
     fn append_block(&mut self, block: &Block) {
         for index in 0..block.codes.len().max(block.others.ends.len()) {
-            self.open_codes.push(block.cell(index).map_or_else(|code| code, |text| self.open_others.keep(text)));
-            self.close_block_if_full();
+            self.push_copy(block.cell(index));
         }
     }
 

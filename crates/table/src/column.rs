@@ -5,9 +5,10 @@ use crate::date::{self, DateOrder, Moment};
 use crate::missing::{MissingTokens, as_written, is_accounting_dash, is_bare_dash, is_usual_missing};
 use crate::number::{self, Decimal};
 use crate::short_number::{Divisors, Spelling};
+use crate::survey::Survey;
 use crate::unit::Unit;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Kind {
     Number,
     Date,
@@ -46,7 +47,7 @@ pub struct Column {
 }
 
 /// A factor, held as a power of ten where it is one: 4.25 at a scale of 0.01 is then exactly 0.0425.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Scale {
     shift: i32,
     factor: f64,
@@ -58,12 +59,28 @@ impl Scale {
         if format!("1e{shift}").parse() == Ok(factor) { Self { shift, factor: 1.0 } } else { Self { shift: 0, factor } }
     }
 
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self { shift: self.shift + other.shift, factor: self.factor * other.factor }
+    }
+
     pub(crate) fn power_of_ten(self) -> Option<i32> {
         (self.factor == 1.0).then_some(self.shift)
     }
 }
 
 impl Column {
+    /// Takes its counts of missing and unreadable cells from a survey of its own cells.
+    pub(crate) fn count(&mut self, survey: &Survey) {
+        self.may_have_units = survey.ornamented > 0;
+        self.missing = survey.blank + if self.kind == Kind::Text { 0 } else { survey.tokens };
+        if self.blank_is_zero || self.dash_is_zero {
+            self.missing = (0..self.rows).filter(|&row| !self.has_value(row)).count();
+        }
+        if self.date_format.is_some() || !survey.is_clean(self.kind, self.decimal, self.date_order) {
+            self.first_unreadable = (0..self.rows).find(|&row| !self.is_readable(row));
+        }
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -2,7 +2,7 @@
 
 use jiff::civil::{Date, date};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DateOrder {
     DayMonthYear,
     MonthDayYear,

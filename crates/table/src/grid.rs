@@ -43,7 +43,7 @@ pub(crate) struct RawColumn {
 }
 
 /// The file's line for each row, kept only where the two stop running in step.
-#[derive(Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct LineNumbers(Vec<(usize, u32)>);
 
 impl LineNumbers {

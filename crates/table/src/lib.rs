@@ -3,9 +3,11 @@
 //! A column keeps its cells as written. Its type, decimal mark and date order are decided from all of them, and a
 //! cell becomes a number or a date only when asked for. So a label loses no digit and an error can quote its cell.
 
+mod built;
 mod cells;
 mod coder;
 mod column;
+mod column_builder;
 mod date;
 mod delimited;
 mod delimiter;
@@ -18,8 +20,11 @@ mod header;
 mod lines;
 mod missing;
 mod number;
+mod packed;
 mod period;
+mod plain;
 mod portion;
+mod rules;
 mod separators;
 mod settings;
 mod short_number;
@@ -35,7 +40,9 @@ mod workbook;
 
 use std::io::{Read, Seek};
 
+pub use built::TableBuilder;
 pub use column::{Column, Kind, Reading};
+pub use column_builder::ColumnBuilder;
 pub use date::{DateOrder, Moment, parse_with_format, period_start};
 pub use delimited::TextReader;
 pub use examined::{Examined, ReadSeek};
@@ -43,6 +50,7 @@ pub use footer::{is_total_name, mentions_total};
 pub use missing::UNCALCULATED;
 pub use number::Decimal;
 pub use period::period_rank;
+pub use plain::write_number;
 pub use portion::{Portion, RowShape};
 pub use settings::{ColumnSettings, Settings};
 pub use table::{Layout, Notice, Table, plain_name};

@@ -10,6 +10,7 @@ pub(crate) const PADDED_DASH: &str = " - ";
 pub const UNCALCULATED: &str = "=uncalculated";
 
 /// The empty cell and what the plan calls missing in one column.
+#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct MissingTokens {
     words: Vec<String>,
     numbers: Vec<f64>,
@@ -20,6 +21,11 @@ impl MissingTokens {
     pub(crate) fn new<'a>(tokens: impl Iterator<Item = &'a String>, only_currency: Option<String>) -> Self {
         let words: Vec<String> = tokens.map(|token| token.trim().to_owned()).collect();
         Self { numbers: words.iter().filter_map(|word| code_value(word)).collect(), words, only_currency }
+    }
+
+    pub(crate) fn with<'a>(self, more: impl Iterator<Item = &'a String>, only_currency: Option<String>) -> Self {
+        let words: Vec<String> = self.words.into_iter().chain(more.cloned()).collect();
+        Self::new(words.iter(), only_currency.or(self.only_currency))
     }
 
     /// A code such as `-999` also covers `-999.00`.

@@ -1,25 +1,30 @@
 //! A table: typed columns, and how its file was read.
 
+use crate::built::Ancestry;
 use crate::column::{Column, Kind, Scale};
 use crate::grid::{Grid, LineNumbers};
 use crate::missing::MissingTokens;
+use crate::packed::Constant;
 use crate::short_number::Divisors;
 use crate::survey::{Survey, unanimous};
 use crate::{ColumnSettings, DateOrder, Decimal, ReadError, Settings};
 
 pub struct Table {
-    columns: Vec<Column>,
-    rows: usize,
-    lines: LineNumbers,
-    layout: Layout,
-    notices: Vec<Notice>,
+    pub(crate) name: String,
+    pub(crate) columns: Vec<Column>,
+    pub(crate) rows: usize,
+    pub(crate) lines: LineNumbers,
+    pub(crate) layout: Layout,
+    pub(crate) notices: Vec<Notice>,
+    pub(crate) ancestry: Ancestry,
 }
 
 /// What was detected or set.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Layout {
     /// None for a workbook.
-    pub encoding: Option<&'static str>,
+    #[serde(deserialize_with = "crate::packed::optional_constant")]
+    pub encoding: Option<Constant>,
     /// Bytes that are not UTF-8 came after the encoding had been chosen on nothing but ASCII.
     pub encoding_is_doubtful: bool,
     /// None for a workbook or a single column.
@@ -40,9 +45,10 @@ pub struct Layout {
 }
 
 /// Something that the reader left out or assumed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Notice {
-    pub code: &'static str,
+    #[serde(deserialize_with = "crate::packed::constant")]
+    pub code: Constant,
     pub message: String,
 }
 
@@ -80,19 +86,29 @@ fn combined(earlier: ColumnSettings, later: ColumnSettings) -> ColumnSettings {
     }
 }
 
+/// What the settings say of each of these columns, if anything.
+pub(crate) fn settings_by_column<'a>(
+    columns: impl Iterator<Item = (&'a str, &'a [String])> + Clone,
+    settings: &Settings,
+) -> Result<Vec<Option<ColumnSettings>>, ReadError> {
+    let mut set = vec![None; columns.clone().count()];
+    for (name, column_settings) in &settings.columns {
+        let position = position_of(name, columns.clone()).ok_or_else(|| {
+            ReadError::Setting(format!(
+                "has no column \"{name}\", for which there is a read setting. Remove that setting."
+            ))
+        })?;
+        set[position] = Some(combined(set[position].take().unwrap_or_default(), column_settings.clone()));
+    }
+    Ok(set)
+}
+
 impl Table {
     pub(crate) fn interpret(grid: Grid, settings: &Settings, progress: &mut dyn FnMut(f64)) -> Result<Self, ReadError> {
         let Grid { columns: raw, rows, lines, mut layout, notices } = grid;
-        let mut set = vec![ColumnSettings::default(); raw.len()];
-        for (name, column_settings) in &settings.columns {
-            let names = raw.iter().map(|column| (column.heading.name.as_str(), &column.heading.other_names[..]));
-            let position = position_of(name, names).ok_or_else(|| {
-                ReadError::Setting(format!(
-                    "has no column \"{name}\", for which there is a read setting. Remove that setting."
-                ))
-            })?;
-            set[position] = combined(std::mem::take(&mut set[position]), column_settings.clone());
-        }
+        let names = raw.iter().map(|column| (column.heading.name.as_str(), &column.heading.other_names[..]));
+        let set: Vec<ColumnSettings> =
+            settings_by_column(names, settings)?.into_iter().map(Option::unwrap_or_default).collect();
 
         let tokens = |set: &ColumnSettings| {
             MissingTokens::new(settings.missing.iter().chain(&set.missing), set.currency.clone())
@@ -132,19 +148,15 @@ impl Table {
                 date_format: set.format,
                 blank_is_zero: set.blank_is_zero,
                 dash_is_zero: set.dash_is_zero,
-                may_have_units: survey.ornamented > 0,
-                missing: survey.blank + if kind == Kind::Text { 0 } else { survey.tokens },
+                may_have_units: false,
+                missing: 0,
                 first_unreadable: None,
             };
-            if column.blank_is_zero || column.dash_is_zero {
-                column.missing = (0..rows).filter(|&row| !column.has_value(row)).count();
-            }
-            if column.date_format.is_some() || !survey.is_clean(kind, column.decimal, column.date_order) {
-                column.first_unreadable = (0..rows).find(|&row| !column.is_readable(row));
-            }
+            column.count(&survey);
             column
         });
-        Ok(Self { columns: columns.collect(), rows, lines, layout, notices })
+        let columns = columns.collect();
+        Ok(Self { name: String::new(), columns, rows, lines, layout, notices, ancestry: Ancestry::default() })
     }
 
     pub fn rows(&self) -> usize {
@@ -165,9 +177,9 @@ impl Table {
         self.lines.of(row)
     }
 
-    /// The first row after this one that does not start on the next line of the file, or the number of rows.
+    /// The first row after this one that does not start on the next line of the same file, or the number of rows.
     pub fn next_skip(&self, row: usize) -> usize {
-        self.lines.next_skip(row).unwrap_or(self.rows)
+        self.lines.next_skip(row).unwrap_or(self.rows).min(self.next_file(row).unwrap_or(self.rows))
     }
 
     pub fn layout(&self) -> &Layout {

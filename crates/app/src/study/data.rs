@@ -37,7 +37,7 @@ impl Study {
     pub(super) fn set_files(self, files: Vec<(String, Rc<DataFile>)>) {
         let (plan, mut earlier) = (self.plan.get_untracked(), self.files.get_untracked());
         let open = |(name, data): (String, Rc<DataFile>)| {
-            let entry = plan.data.get(&name).filter(|entry| entry.from.is_none())?.clone();
+            let entry = plan.data.get(&name).filter(|entry| entry.file().is_some())?.clone();
             let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
             Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data.safest()), entry, self.pool()))))
         };
@@ -66,10 +66,10 @@ impl Study {
         let data = self.with_plan(|plan| plan.data.clone());
         let label = |name: &String, entry: &DataEntry| {
             let namesakes = data.values().filter(|other| other.file_name() == entry.file_name()).count();
-            match &entry.from {
+            match entry.scored() {
                 Some(origin) if origin.input == MAIN => format!("Scored by {}", self.title_of(&origin.analysis)),
                 Some(origin) => format!("Scored by {} ({})", self.title_of(&origin.analysis), origin.input),
-                None if namesakes == 1 && !entry.file.is_empty() => entry.file_name().to_owned(),
+                None if namesakes == 1 && !entry.file_name().is_empty() => entry.file_name().to_owned(),
                 None => format!("{} ({name})", entry.file_name()),
             }
         };
@@ -138,9 +138,9 @@ impl Study {
     pub(super) fn attach(self, name: &str, data: Rc<DataFile>, read: ReadSettings) {
         let earlier_entry = self.plan.with_untracked(|plan| plan.data.get(name).cloned());
         let mut entry = earlier_entry.clone().unwrap_or_default();
-        (entry.from, entry.read) = (None, read);
+        entry.read = read;
         if entry.file_name() != data.file.name() {
-            entry.file = data.file.name();
+            entry.origin = plumbline_schema::plan::Origin::File(data.file.name());
         }
         self.begin_step();
         let opened = OpenFile::open(Content::File(data.safest()), entry.clone(), self.pool());
@@ -199,7 +199,8 @@ impl Study {
             let mut has_changed = files.len() != before;
             for (name, open) in files.iter_mut() {
                 // Scored rows follow their fit, which has a say in their settings.
-                if let Some(entry) = plan.data.get(name).filter(|entry| entry.from.is_none() && **entry != open.entry) {
+                if let Some(entry) = plan.data.get(name).filter(|entry| entry.file().is_some() && **entry != open.entry)
+                {
                     (*open, has_changed) = (self.read_again(open, entry.clone()), true);
                 }
             }

@@ -117,7 +117,7 @@ impl Study {
                 plan.data
                     .iter()
                     .filter(|(_, entry)| entry.file_name() == name)
-                    .map(|(key, entry)| (key.clone(), entry.file.clone()))
+                    .map(|(key, entry)| (key.clone(), entry.file().unwrap_or_default().to_owned()))
                     .collect()
             });
             if naming.windows(2).any(|pair| pair[0].1 != pair[1].1) {

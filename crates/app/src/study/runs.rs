@@ -234,7 +234,7 @@ impl Study {
                     entry.file_name()
                 ))
             };
-            let file = match &entry.from {
+            let file = match entry.scored() {
                 Some(origin) => self.scored_file(&input.data, origin).await,
                 None => self.working_file(&input.data).ok_or_else(missing),
             };

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use futures::FutureExt;
 use leptos::prelude::*;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, DataEntry, Part, ScoredRows, unused_name};
+use plumbline_schema::plan::{Analysis, DataEntry, Origin, Part, ScoredRows, unused_name};
 
 use super::run::without_words;
 use super::{Focus, Study};
@@ -14,17 +14,16 @@ use crate::workers::{Content, OpenFile, ReadState};
 impl Study {
     /// Where an entry's rows come from, if not from a file.
     pub(crate) fn origin(self, name: &str) -> Option<ScoredRows> {
-        self.with_plan(|plan| plan.data.get(name)?.from.clone())
+        self.with_plan(|plan| plan.data.get(name)?.scored().cloned())
     }
 
     /// Adds the scored rows of one of a fit's inputs to the study, and shows them.
     pub(crate) fn add_scored_rows(self, id: &str, input: &str) {
-        let mut entry = DataEntry::default();
-        let origin = entry.from.insert(ScoredRows::default());
-        (origin.analysis, origin.input) = (id.to_owned(), input.to_owned());
+        let entry = DataEntry::of(Origin::Scored(ScoredRows { analysis: id.to_owned(), input: input.to_owned() }));
         let mut name = String::new();
         self.edit(|plan| {
-            let existing = plan.data.iter().find(|(_, other)| other.from == entry.from).map(|(name, _)| name.clone());
+            let existing =
+                plan.data.iter().find(|(_, other)| other.origin == entry.origin).map(|(name, _)| name.clone());
             name = existing
                 .unwrap_or_else(|| unused_name(&format!("{id}_scored"), |name| plan.is_taken(Part::Data(name))));
             plan.data.entry(name.clone()).or_insert(entry);
@@ -35,7 +34,7 @@ impl Study {
     /// Keeps each table of scored rows in step with its fit: gone while the fit is stale, and made once it is current.
     pub(super) fn follow_fits(self) {
         for (name, entry) in self.plan.with_untracked(|plan| plan.data.clone()) {
-            if entry.from.is_none() {
+            if entry.scored().is_none() {
                 continue;
             }
             let (wanted, open) = untrack(|| (self.scored_table(&entry), self.file(&name)));
@@ -53,7 +52,7 @@ impl Study {
 
     /// What an entry of scored rows holds and how that is read, if its fit is current and the fit's table has been read.
     fn scored_table(self, entry: &DataEntry) -> Option<(Content, DataEntry)> {
-        let origin = entry.from.as_ref()?;
+        let origin = entry.scored()?;
         let evidence = self.last_run(&origin.analysis).filter(|_| !self.is_stale(&origin.analysis))?.outcome.ok()?;
         let analysis = Box::new(without_words(&self.analysis(&origin.analysis)?));
         let source = self.file(&analysis.inputs.get(&origin.input)?.data)?;

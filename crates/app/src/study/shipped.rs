@@ -47,7 +47,7 @@ pub(crate) async fn file(name: &str) -> Result<File> {
 
 /// A plan with those of its files that come with the site. It runs at once if it needs no others.
 pub(super) async fn opening(plan: Plan, is_shipped: impl Fn(&String) -> bool) -> Result<Opening> {
-    let needed = || plan.data.iter().filter(|(_, entry)| entry.from.is_none());
+    let needed = || plan.data.iter().filter(|(_, entry)| entry.file().is_some());
     let fetches = needed()
         .filter(|(name, _)| is_shipped(name))
         .map(async |(name, entry)| Ok::<_, Error>((name.clone(), DataFile::new(file(entry.file_name()).await?))));

@@ -93,7 +93,10 @@ fn contents(study: Study, shared: &SharedPlan) -> AnyView {
     let rows = [
         ("Titles", all(std::iter::once(plan.title.clone()).chain(titles).collect())),
         ("Analyses", format!("{}, with their options and any labels in those", plan.analyses.len())),
-        ("File names and fingerprints", all(plan.data.values().map(|entry| entry.file.clone()).collect())),
+        (
+            "File names and fingerprints",
+            all(plan.data.values().filter_map(|entry| entry.file().map(str::to_owned)).collect()),
+        ),
         ("Column names", all(study.used_columns().into_iter().map(|column| column.name).chain(set_columns).collect())),
         ("Filters", all(inputs().flat_map(|input| &input.conditions).map(ToString::to_string).collect())),
         ("Your words", format::capitalised(&all(words.into_iter().flatten().collect()))),

@@ -108,7 +108,7 @@ impl OpenFile {
     pub(crate) fn open(content: Content, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
         let (reading, handle) = abortable(read(content.clone(), entry.clone(), pool, state.clone()));
-        let name = if entry.from.is_some() { "the scored rows" } else { entry.file_name() };
+        let name = if entry.scored().is_some() { "the scored rows" } else { entry.file_name() };
         let has_ended = ArcRwSignal::new(false);
         let (name, outcome, ending) = (name.to_owned(), state.clone(), has_ended.clone());
         let worker = async move {

@@ -36,7 +36,7 @@ fn each_template_suggests_its_own_method() {
     for method in
         plumbline_engine::catalogue().iter().filter(|method| families.contains(&method.id.split('.').next().unwrap()))
     {
-        let file = &method.example.data[&method.example.analyses[0].inputs["main"].data].file;
+        let file = method.example.data[&method.example.analyses[0].inputs["main"].data].file_name();
         assert!(
             suggested(File::open(project_path("www/data").join(file)).unwrap()).contains(&method.id),
             "{}",

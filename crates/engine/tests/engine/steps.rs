@@ -23,7 +23,7 @@ impl<'a> Bound<'a> {
         let analysis = &plan.analyses[0];
         let inputs = analysis.inputs.iter().map(|(name, input)| {
             let entry = &plan.data[&input.data];
-            let source = Source::open(entry, File::open(folder.join(&entry.file)), &mut |_| {}).unwrap();
+            let source = Source::open(entry, File::open(folder.join(entry.file().unwrap())), &mut |_| {}).unwrap();
             let packed =
                 Paused::new(async |pauses| bind(methods(), analysis, name, &source, pauses).await).finish().unwrap();
             (source, packed)

@@ -213,7 +213,7 @@ fn is_valuation(id: &str) -> bool {
 fn templates_suggest_their_own_method_and_other_families_files_suggest_none() {
     for method in plumbline_engine::catalogue() {
         let Some(input) = method.example.analyses[0].inputs.get("main") else { continue };
-        let file = &method.example.data[&input.data].file;
+        let file = method.example.data[&input.data].file_name();
         let found = suggested(File::open(project_path("www/data").join(file)).unwrap());
         if is_valuation(&method.id) {
             assert!(found.contains(&method.id), "{}", method.id);

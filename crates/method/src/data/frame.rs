@@ -63,6 +63,8 @@ pub struct Rows {
     count: usize,
     /// (index here, row of the table, line of the file), kept only where the three stop running in step.
     runs: Vec<(usize, usize, usize)>,
+    /// What messages call the file of the rows from each of these indices on.
+    files: Vec<(usize, String)>,
     /// The first column of each role.
     columns: IndexMap<String, String>,
     /// The columns whose scale the plan sets.
@@ -104,7 +106,12 @@ impl Rows {
         complete: &[usize],
     ) -> Self {
         let (mut runs, mut index) = (Vec::new(), 0);
+        let mut files: Vec<(usize, String)> = Vec::new();
         while let Some(&row) = complete.get(index) {
+            let file = table.file_in_words(row);
+            if files.last().is_none_or(|(_, last)| last != file) {
+                files.push((index, file.to_owned()));
+            }
             runs.push((index, row, table.line(row) as usize));
             index += length_of_run(&complete[index..], table.next_skip(row) - row);
         }
@@ -116,6 +123,7 @@ impl Rows {
             selected,
             count: complete.len(),
             runs,
+            files,
             columns,
             scaled,
             stakes: Stakes::default(),
@@ -182,15 +190,16 @@ impl Rows {
     /// `invalid_data` for the cell at `index` of a role's column. `problem` follows the cell's place and value.
     pub fn invalid(&self, role: &str, index: usize, value: &str, problem: &str) -> Error {
         let (row, line) = self.place(index);
-        at_cell(self.column(role), row, line, value, problem).at_role(&self.input, role)
+        let file = self.files.iter().rfind(|(start, _)| *start <= index).map_or("the file", |(_, file)| file);
+        at_cell(self.column(role), row, (line, file), value, problem).at_role(&self.input, role)
     }
 }
 
 /// `row` counts from 0; people count rows from 1 and find them by the file's line.
-pub fn at_cell(column: &str, row: usize, line: usize, value: &str, problem: &str) -> Error {
+pub fn at_cell(column: &str, row: usize, (line, file): (usize, &str), value: &str, problem: &str) -> Error {
     let (value, number) = (format::shortened(value, 40), row + 1);
     let holds = if value.is_empty() { "is blank".to_owned() } else { format!("has \"{value}\"") };
-    Error::invalid_data(format!("Column {column} {holds} in row {number} (line {line} of the file){problem}"))
+    Error::invalid_data(format!("Column {column} {holds} in row {number} (line {line} of {file}){problem}"))
         .at_cell(column, number)
 }
 

@@ -95,7 +95,7 @@ impl Method {
         let Example { mut plan, mut analysis } = example;
         (analysis.id, analysis.method) = ("example".to_owned(), self.description.id.clone());
         for (name, input) in &analysis.inputs {
-            self = self.template(name, &plan.data[&input.data].file);
+            self = self.template(name, plan.data[&input.data].file_name());
         }
         plan.analyses.push(analysis);
         self.description.example = plan;

@@ -19,7 +19,8 @@ impl<'a> Cell<'a> {
     }
 
     pub(super) fn error(self, problem: &str) -> Error {
-        at_cell(self.column.name(), self.row, self.table.line(self.row) as usize, self.text(), problem)
+        let origin = (self.table.line(self.row) as usize, self.table.file_in_words(self.row));
+        at_cell(self.column.name(), self.row, origin, self.text(), problem)
     }
 
     /// The error of a cell that is not a value of its column's own kind.

@@ -7,7 +7,7 @@ use plumbline_method::data::frame::{Frame, Values};
 use plumbline_schema::data::{ColumnSettings, ColumnSummary, Inspection, ReadSettings};
 use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{Distribution, Window, WindowCells, WindowColumn};
-use plumbline_schema::plan::DataEntry;
+use plumbline_schema::plan::{DataEntry, Origin};
 use plumbline_schema::results::Warning;
 use plumbline_table::{Column, ReadError, ReadSeek, RowShape, Table, TextReader};
 
@@ -52,7 +52,7 @@ impl Source {
 
     fn new(name: String, entry: &DataEntry, table: Table) -> Self {
         let facts = table.columns().iter().map(|_| ColumnFacts::default()).collect();
-        Self { name, given: entry.read.clone(), facts, table }
+        Self { table: table.named(&name), name, given: entry.read.clone(), facts }
     }
 
     /// What the plan sets for one of this table's columns, under any spelling of its name.
@@ -151,10 +151,12 @@ pub struct Examined<'a> {
 impl<'a> Examined<'a> {
     /// Hands the file back, for [`Self::read`].
     pub fn of<File: Read + Seek>(entry: &'a DataEntry, file: std::io::Result<File>) -> Result<(Self, File)> {
-        refuse_unknown_keys(&entry.unknown, "The data entry")?;
         let (name, settings) = (name_of(entry)?, read_settings::for_reader(&entry.read)?);
         let mut file = file.map_err(|cause| {
-            Error::unreadable_file(format!("{} could not be opened: {cause}. Check its name and folder.", entry.file))
+            Error::unreadable_file(format!(
+                "{} could not be opened: {cause}. Check its name and folder.",
+                entry.file().unwrap_or_default()
+            ))
         })?;
         let examined = plumbline_table::Examined::of(&mut file, settings).map_err(|error| in_words(&name, error))?;
         Ok((Self { entry, name, file: examined }, file))
@@ -217,13 +219,23 @@ impl Inflow<'_> {
 
 /// What messages call the entry's table.
 pub(crate) fn name_of(entry: &DataEntry) -> Result<String> {
-    match (&entry.from, entry.file.is_empty()) {
-        (None, false) => Ok(entry.file_name().to_owned()),
-        (Some(from), true) if from.input == "main" => Ok("The scored table".to_owned()),
-        (Some(from), true) => Ok(format!("The scored {} table", from.input)),
-        (None, true) => Err(Error::invalid_plan("A data entry names no file. Give it a \"file\".")),
-        (Some(_), false) => {
-            Err(Error::invalid_plan("A data entry has both \"file\" and \"from\". Remove one of them."))
+    if let Some(key) = ["from", "table", "steps"].into_iter().find(|key| entry.unknown.contains_key(*key)) {
+        return Err(Error::invalid_plan(match &entry.origin {
+            Origin::File(file) if file.is_empty() => {
+                "A data entry has \"steps\" but no \"table\" to start from. Give it one.".to_owned()
+            }
+            Origin::File(_) => format!("A data entry has both \"file\" and \"{key}\". Remove one of them."),
+            _ => format!("A data entry has both \"from\" and \"{key}\". Remove one of them."),
+        }));
+    }
+    refuse_unknown_keys(&entry.unknown, "The data entry")?;
+    match &entry.origin {
+        Origin::File(file) if file.is_empty() => {
+            Err(Error::invalid_plan("A data entry names no file. Give it a \"file\"."))
         }
+        Origin::File(_) => Ok(entry.file_name().to_owned()),
+        Origin::Scored(scored) if scored.input == "main" => Ok("The scored table".to_owned()),
+        Origin::Scored(scored) => Ok(format!("The scored {} table", scored.input)),
+        Origin::Steps(_) => Ok("The prepared table".to_owned()),
     }
 }

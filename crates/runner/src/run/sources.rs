@@ -29,11 +29,11 @@ pub(super) struct Sources<'a> {
 }
 
 pub(super) fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
-    if entry.from.is_some() {
+    if entry.file().is_none() {
         let message = format!("{} exists only while the plan runs. Inspect the fit's own file.", name_of(entry)?);
         return Err(Error::invalid_plan(message));
     }
-    Source::open(entry, File::open(folder.join(&entry.file)).map(BufReader::new), &mut |_| {})
+    Source::open(entry, File::open(folder.join(entry.file().unwrap_or_default())).map(BufReader::new), &mut |_| {})
 }
 
 impl<'a> Sources<'a> {
@@ -77,7 +77,7 @@ impl<'a> Sources<'a> {
     pub(super) fn records(&self) -> IndexMap<String, DataRecord> {
         let record = |(name, entry): (&String, &DataEntry)| {
             let inspection = self.opened.get(name)?.as_ref().ok()?.inspection();
-            let file = entry.from.is_none().then(|| File::open(self.folder.join(&entry.file)));
+            let file = entry.file().map(|file| File::open(self.folder.join(file)));
             let sha256 = file.and_then(|file| fingerprint(BufReader::new(file.ok()?)).ok()).unwrap_or_default();
             Some((name.clone(), DataRecord::new(entry.file_name(), sha256, inspection)))
         };
@@ -90,7 +90,7 @@ impl<'a> Sources<'a> {
         }
         let entry = self.plan.entry_for(name, input)?;
         name_of(entry)?;
-        let opened = match &entry.from {
+        let opened = match entry.scored() {
             Some(from) => {
                 let (csv, source) = self.scored(from, earlier)?;
                 Source::open(&entry.typed_like(&source.inspection()), Ok(Cursor::new(csv)), &mut |_| {})

@@ -1,9 +1,9 @@
-//! What depends on what in a plan: a file with its reading settings, a fit, its diagnostics, its scored rows, and the
-//! tests on those. The page and the command line both take this from here.
+//! What depends on what in a plan: a file with its reading settings, a prepared table, a fit, its diagnostics, its
+//! scored rows, and the tests on those. The page and the command line both take this from here.
 //!
 //! Analyses run in the plan's order, so a fit must stand before whatever depends on it.
 
-use super::{Analysis, DataEntry, Plan, is_same_name};
+use super::{Analysis, DataEntry, Origin, Plan, is_same_name};
 use crate::data::{ColumnKind, ColumnSettings, Inspection};
 use crate::error::{Error, Result};
 use crate::method::MethodDescription;
@@ -33,10 +33,11 @@ impl Plan {
     /// What a part refers to by name. Everything else in this file follows from this.
     fn needs(&self, part: Part) -> Vec<Part<'_>> {
         match part {
-            Part::Data(name) => {
-                let origin = self.data.get(name).and_then(|entry| entry.from.as_ref());
-                origin.map(|origin| Part::Analysis(&origin.analysis)).into_iter().collect()
-            }
+            Part::Data(name) => match self.data.get(name).map(|entry| &entry.origin) {
+                Some(Origin::Scored(scored)) => vec![Part::Analysis(&scored.analysis)],
+                Some(Origin::Steps(preparation)) => preparation.tables().into_iter().map(Part::Data).collect(),
+                Some(Origin::File(_)) | None => Vec::new(),
+            },
             Part::Analysis(id) => {
                 let Some(analysis) = self.analysis(id) else { return Vec::new() };
                 let tables = analysis.inputs.values().map(|input| Part::Data(&input.data));
@@ -100,13 +101,21 @@ impl Plan {
             None => analysis.clone(),
         };
         for (name, input) in &resolved.inputs {
-            let Some(origin) = self.data.get(&input.data).and_then(|entry| entry.from.as_ref()) else { continue };
-            let missing = "This data comes from a fit that is not in the plan, so no earlier analysis scores its rows. Bring the fit back, or choose other data.";
-            let fit = self.analysis(&origin.analysis).ok_or_else(|| Error::invalid_plan(missing).at_input(name))?;
-            self.refuse_if_later(fit, analysis, "This data comes from", describe)
-                .map_err(|error| error.at_input(name))?;
+            self.check_origin(&input.data, analysis, describe).map_err(|error| error.at_input(name))?;
         }
-        Ok(self.with_policy_options(resolved))
+        Ok(resolved)
+    }
+
+    /// Whether all that an entry is made from exists by the time that this analysis runs.
+    fn check_origin(&self, data: &str, analysis: &Analysis, describe: &Describe) -> Result<()> {
+        for part in self.foundations(Part::Data(data)) {
+            let Part::Data(name) = part else { continue };
+            let Some(scored) = self.data.get(name).and_then(DataEntry::scored) else { continue };
+            let missing = "This data comes from a fit that is not in the plan, so no earlier analysis scores its rows. Bring the fit back, or choose other data.";
+            let fit = self.analysis(&scored.analysis).ok_or_else(|| Error::invalid_plan(missing))?;
+            self.refuse_if_later(fit, analysis, "This data comes from", describe)?;
+        }
+        self.check_tables(data)
     }
 
     fn refuse_if_later(&self, fit: &Analysis, dependant: &Analysis, opening: &str, describe: &Describe) -> Result<()> {

@@ -1,7 +1,9 @@
 //! A plan says what to run. It names data files and never contains their rows.
 
 mod dependencies;
+mod entry;
 mod scale;
+mod steps;
 mod succession;
 
 use indexmap::IndexMap;
@@ -9,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::assessment::Assessment;
-use crate::data::ReadSettings;
 use crate::error::Error;
 use crate::history::Earlier;
 use crate::is_default;
@@ -17,6 +18,7 @@ use crate::method::MethodDescription;
 use crate::policy::Policy;
 #[doc(hidden)]
 pub use dependencies::{Describe, Part};
+pub use entry::{DataEntry, Origin, ScoredRows};
 pub use scale::RatingScale;
 #[doc(hidden)]
 pub use scale::{GRADE_ORDER, GRADE_ROLES, SCALE_INPUT};
@@ -60,19 +62,6 @@ pub struct Plan {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct DataEntry {
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub file: String,
-    /// In place of a file.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub from: Option<ScoredRows>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub read: ReadSettings,
-    #[serde(flatten)]
-    pub unknown: UnknownKeys,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Analysis {
     pub id: String,
     pub method: String,
@@ -102,18 +91,6 @@ pub struct Analysis {
     pub plan_scale: Vec<String>,
     #[serde(flatten)]
     pub unknown: UnknownKeys,
-}
-
-/// The rows of one input of an earlier fit, with all their columns and a new one, `predicted`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ScoredRows {
-    pub analysis: String,
-    #[serde(default = "main_input")]
-    pub input: String,
-}
-
-fn main_input() -> String {
-    "main".to_owned()
 }
 
 /// A figure from a paper or a model document, shown beside ours. It changes no result.
@@ -227,17 +204,6 @@ impl Plan {
     }
 }
 
-impl DataEntry {
-    pub fn new(file: impl Into<String>) -> Self {
-        Self { file: file.into(), ..Self::default() }
-    }
-
-    /// The last component of the path, by which the page matches a dropped file.
-    pub fn file_name(&self) -> &str {
-        self.file.rsplit(['/', '\\']).next().unwrap_or_default()
-    }
-}
-
 impl Analysis {
     pub fn new(id: impl Into<String>, method: impl Into<String>) -> Self {
         Self { id: id.into(), method: method.into(), ..Self::default() }
@@ -344,10 +310,5 @@ mod tests {
         let text =
             format!(r#"{{"format": 1, "seed": 1, "data": {{}}, "analyses": [{analysis}], "assessment": "fine"}}"#);
         assert_eq!(serde_json::to_value(Plan::from_json(&text).unwrap()).unwrap(), text.parse::<Value>().unwrap());
-    }
-
-    #[test]
-    fn a_windows_path_is_matched_by_its_last_component() {
-        assert_eq!(DataEntry::new(r"..\data\loans.csv").file_name(), "loans.csv");
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn record(study: &Study) -> Vec<(String, String)> {
         fact("Plumbline version", &study.results.version),
         fact("Seed", study.results.seed.to_string()),
     ];
-    for (name, _) in study.plan.data.iter().filter(|(_, entry)| entry.from.is_none()) {
+    for (name, _) in study.plan.data.iter().filter(|(_, entry)| entry.file().is_some()) {
         let digest = study.results.data.get(name).map(|record| record.sha256.as_str()).filter(|sum| !sum.is_empty());
         facts.push(fact(&format!("SHA-256 of {}", study.data_label(name)), digest.unwrap_or("Not recorded")));
     }

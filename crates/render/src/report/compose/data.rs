@@ -38,7 +38,7 @@ pub(super) fn write(study: &Study, document: &mut Document) {
 
 pub(super) fn facts(study: &Study, name: &str, entry: &DataEntry) -> Vec<(String, String)> {
     let mut facts = Vec::new();
-    if let Some(from) = &entry.from {
+    if let Some(from) = entry.scored() {
         let fit = study.items.iter().find(|item| item.analysis.id == from.analysis);
         let origin = fit.map_or_else(
             || format!("The rows scored by \"{}\", which is not in the plan", from.analysis),
@@ -59,7 +59,7 @@ pub(super) fn facts(study: &Study, name: &str, entry: &DataEntry) -> Vec<(String
             let gaps = columns.iter().filter(|column| column.missing > 0);
             let gaps = gaps.map(|column| format!("{} in {}", format::count(column.missing as f64), column.name));
             facts.push(fact("Missing cells", some_of(gaps.collect())));
-            facts.extend(entry.from.is_none().then(|| fact("Read with", reading(read))));
+            facts.extend(entry.file().is_some().then(|| fact("Read with", reading(read))));
         }
     }
     let is_user = |item: &&Item| item.analysis.inputs.values().any(|input| input.data == name);
