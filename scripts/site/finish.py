@@ -1,9 +1,10 @@
-"""Trunk's last step: trims the code, names the worker, and adds reference cases, licences and the service worker."""
+"""Trunk's last step: trims the code, names the modules, and adds reference cases, licences and the service worker."""
 
 import base64
 import hashlib
 import json
 import os
+import re
 from pathlib import Path
 
 from licences import notices
@@ -12,14 +13,24 @@ from shrink import shrink
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def name_worker(site: Path) -> None:
-    """Trunk gives a worker the same file name in every build, so a cached old one could meet a new page."""
-    script, module = site / "plumbline-worker.js", site / "plumbline-worker_bg.wasm"
-    name = "worker-" + hashlib.sha256(script.read_bytes() + module.read_bytes()).hexdigest()[:16]
-    script.rename(site / f"{name}.js")
-    module.rename(site / f"{name}.wasm")
+def name_modules(site: Path) -> None:
+    """Trunk gives a worker's files the same names in every build, so a cached old one could meet a new page.
+
+    Each binary `plumbline-<module>` gets its checksum in its name, and the page gets a tag that tells it that name.
+    """
+    tags = ""
+    for code in sorted(site.glob("*.wasm")):
+        unnamed = re.fullmatch(r"plumbline-([a-z]+)_bg\.wasm", code.name)
+        if unnamed is None:
+            continue
+        module = unnamed[1]
+        script = site / f"plumbline-{module}.js"
+        name = f"{module}-{hashlib.sha256(script.read_bytes() + code.read_bytes()).hexdigest()[:16]}"
+        script.rename(site / f"{name}.js")
+        code.rename(site / f"{name}.wasm")
+        tags += f'<meta name="plumbline-{module}" content="{name}">'
     page = site / "index.html"
-    page.write_bytes(page.read_bytes().replace(b"WORKER_NAME", name.encode()))
+    page.write_bytes(page.read_bytes().replace(b"</head>", f"{tags}</head>".encode()))
 
 
 def add_reference_cases(site: Path) -> None:
@@ -50,7 +61,7 @@ def main() -> None:
     if os.environ["TRUNK_PROFILE"] == "release":
         for module in site.glob("*.wasm"):
             shrink(module)
-    name_worker(site)
+    name_modules(site)
     add_reference_cases(site)
     (site / "licences.txt").write_bytes(notices(ROOT).encode())
     add_service_worker(site)

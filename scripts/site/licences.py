@@ -1,12 +1,12 @@
 """The licences of everything that ships in the site."""
 
 import json
+import re
 import subprocess
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-SHIPPED = ("plumbline-app", "plumbline-worker")
 LICENCE_FILES = ("license", "licence", "copying", "copyright", "notice", "unlicense")
 RULE = "\n\n" + "=" * 100 + "\n\n"
 
@@ -16,7 +16,8 @@ def linked_crates(root: Path) -> list[dict[str, Any]]:
     metadata = json.loads(subprocess.run(command, cwd=root, check=True, stdout=subprocess.PIPE).stdout)
     crates = {crate["id"]: crate for crate in metadata["packages"]}
     dependencies = {node["id"]: node["deps"] for node in metadata["resolve"]["nodes"]}
-    waiting = [key for key, crate in crates.items() if crate["name"] in SHIPPED]
+    shipped = {root / path for path in re.findall(r'href="([^"]+/Cargo\.toml)"', (root / "index.html").read_text())}
+    waiting = [key for key, crate in crates.items() if Path(crate["manifest_path"]).resolve() in shipped]
     found: set[str] = set()
     while waiting:
         key = waiting.pop()

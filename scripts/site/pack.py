@@ -13,8 +13,8 @@ SITE = ROOT / "dist"
 SINGLE_FILE = SITE / "plumbline.html"
 ARCHIVE = SITE / "plumbline-site.zip"
 MEDIA_TYPES = {".svg": "image/svg+xml", ".woff2": "font/woff2"}
-# What the page asks for while it runs.
-FETCHED = ("*.wasm", "worker-*.js", "data/*.csv", "demos/*", "reference.json", "licences.txt")
+# What the page asks for while it runs, besides its modules' scripts.
+FETCHED = ("*.wasm", "data/*.csv", "demos/*", "reference.json", "licences.txt")
 
 
 def text_of(path: Path) -> str:
@@ -49,9 +49,10 @@ def single_file() -> str:
         f"{bindings}\nglobalThis.startPlumbline = {starter};\n",
         text_of(SITE / "start.js"),
     ]
+    module_scripts = [f"{name}.js" for name in re.findall(r'<meta name="plumbline-[a-z]+" content="([^"]+)"', page)]
     files = {
         path.relative_to(SITE).as_posix(): base64.b64encode(gzip.compress(path.read_bytes(), mtime=0)).decode()
-        for pattern in FETCHED
+        for pattern in (*FETCHED, *module_scripts)
         for path in sorted(SITE.glob(pattern))
     }
     policy = (

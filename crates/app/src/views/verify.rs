@@ -69,7 +69,7 @@ fn content(study: Study) -> AnyView {
         let facts = [
             ("Date and time, by this computer", time),
             ("Version", plumbline_schema::VERSION.to_owned()),
-            ("Checksum of the statistics' code", crate::workers::code_name()),
+            ("Checksum of the statistics' code", crate::workers::Module::Worker.file_stem()),
             ("Browser", window().navigator().user_agent().unwrap_or_default()),
         ];
         let record = verification::html(&facts, &cases.read().iter().map(|case| &**case).collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! The worker's code: fetched and compiled once, so that starting a worker needs no network.
+//! The code that workers run. Each module is fetched and compiled once, when it is first needed.
 
 use std::cell::RefCell;
 
@@ -8,7 +8,7 @@ use js_sys::WebAssembly;
 use leptos::prelude::document;
 use plumbline_schema::error::{Error, Result};
 use wasm_bindgen::JsValue;
-use web_sys::Url;
+use web_sys::{Url, Worker};
 
 use crate::browser;
 
@@ -19,36 +19,67 @@ self.onmessage = (event) => { wasm_bindgen.initSync({ module: event.data }); };
 self.onunhandledrejection = (event) => { event.preventDefault(); throw event.reason; };
 ";
 
+/// A binary named `plumbline-<name>`, which one line of `index.html` builds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Module {
+    /// Holds tables and runs methods.
+    Worker,
+}
+
 #[derive(Clone)]
-pub(super) struct Code {
+struct Code {
     /// A blob's address. A worker from a blob inherits the page's Content-Security-Policy; one from a file does not.
-    pub(super) script: String,
-    pub(super) module: JsValue,
+    script: String,
+    module: JsValue,
 }
 
 type Loading = Shared<LocalBoxFuture<'static, Result<Code>>>;
 
 thread_local! {
-    static LOADING: RefCell<Option<Loading>> = const { RefCell::new(None) };
+    static LOADING: RefCell<Vec<(Module, Loading)>> = const { RefCell::new(Vec::new()) };
 }
 
-pub(super) async fn code() -> Result<Code> {
-    let loading = LOADING.with_borrow_mut(|loading| {
-        // A failed download is tried again next time.
-        loading.take_if(|loading| matches!(loading.peek(), Some(Err(_))));
-        loading.get_or_insert_with(|| load().boxed_local().shared()).clone()
-    });
-    loading.await
+impl Module {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Worker => "worker",
+        }
+    }
+
+    /// The stem of its files' names, which holds their checksum.
+    pub(crate) fn file_stem(self) -> String {
+        let meta = document().query_selector(&format!("meta[name=plumbline-{}]", self.name())).ok().flatten();
+        meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
+    }
+
+    /// Starts a thread that runs this module.
+    pub(super) async fn spawn(self) -> Result<Worker> {
+        let code = self.code().await?;
+        let refused = |_| {
+            Error::internal(
+                "The browser would not start a worker. Close other tabs, or ask whether workers are blocked here.",
+            )
+        };
+        let thread = Worker::new(&code.script).map_err(refused)?;
+        thread.post_message(&code.module).map_err(refused)?;
+        Ok(thread)
+    }
+
+    fn code(self) -> Loading {
+        LOADING.with_borrow_mut(|modules| {
+            // A failed download is tried again next time.
+            modules.retain(|(_, loading)| !matches!(loading.peek(), Some(Err(_))));
+            if let Some((_, loading)) = modules.iter().find(|(module, _)| *module == self) {
+                return loading.clone();
+            }
+            let loading = load(self.file_stem()).boxed_local().shared();
+            modules.push((self, loading.clone()));
+            loading
+        })
+    }
 }
 
-/// The stem of the worker's files, which holds their checksum.
-pub(crate) fn code_name() -> String {
-    let meta = document().query_selector("meta[name=plumbline-worker]").ok().flatten();
-    meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
-}
-
-async fn load() -> Result<Code> {
-    let stem = code_name();
+async fn load(stem: String) -> Result<Code> {
     let (script, module) = (format!("{stem}.js"), format!("{stem}.wasm"));
     let (script, module) = futures::try_join!(browser::fetch(&script), browser::fetch(&module))?;
     let compiled = async {

@@ -11,7 +11,7 @@ pub(crate) mod study_file;
 mod table;
 mod worker;
 
-pub(crate) use code::code_name;
+pub(crate) use code::Module;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
 pub(crate) use job::{Activity, Progress};
 pub(crate) use pool::Pool;

@@ -13,7 +13,7 @@ use plumbline_schema::message::{self, Reply, Request};
 use wasm_bindgen::prelude::*;
 use web_sys::{Event, MessageEvent};
 
-use super::code;
+use super::code::Module;
 
 pub(super) type Answer = (Reply, Vec<JsValue>);
 
@@ -72,15 +72,12 @@ fn end(thread: &web_sys::Worker, waiting: &Waiting) {
 
 impl Worker {
     pub(super) async fn start() -> Result<Self> {
-        let code = code::code().await?;
-        let refused = |_| {
-            Error::internal(
-                "The browser would not start a worker. Close other tabs, or ask whether workers are blocked here.",
-            )
-        };
-        let thread = web_sys::Worker::new(&code.script).map_err(refused)?;
-        thread.post_message(&code.module).map_err(refused)?;
+        Self::start_with(Module::Worker).await
+    }
 
+    /// The module must speak the language of [`Request`] and [`Reply`].
+    pub(super) async fn start_with(module: Module) -> Result<Self> {
+        let thread = module.spawn().await?;
         let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
         let listener = Rc::new(RefCell::new(None::<UnboundedSender<Answer>>));
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
