@@ -1,17 +1,18 @@
 //! The few looks that a cell can have.
 
-use plumbline_schema::format::Unit;
+use std::collections::HashMap;
 
-use super::MAIN;
 use plumbline_render::report::document::Status;
+use plumbline_schema::format::Unit;
+use rust_xlsxwriter::{Format, FormatAlign, FormatUnderline};
 
-/// A cell names its style by its place in [`Style::ALL`].
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Style {
     General,
     Text,
     /// Stays text when someone edits the cell, although it starts like a formula.
     GuardedText,
+    Prompt,
     Title,
     Subtitle,
     Heading,
@@ -33,34 +34,10 @@ pub(super) enum Style {
 
 use Style::*;
 
+const HEADING_FILL: &str = "E8ECF0";
+const PROMPT_FILL: &str = "FFF2B3";
+
 impl Style {
-    const ALL: [Self; 20] = [
-        General,
-        Text,
-        GuardedText,
-        Title,
-        Subtitle,
-        Heading,
-        NumberHeading,
-        Link,
-        Count,
-        Amount,
-        Percent,
-        SmallPercent,
-        Decimal,
-        PValue,
-        Scientific,
-        Date,
-        Fail,
-        Warn,
-        Inconclusive,
-        Pass,
-    ];
-
-    pub(super) fn place(self) -> usize {
-        Self::ALL.iter().position(|&style| style == self).unwrap_or_default()
-    }
-
     /// A format never shows a small number as zero.
     pub(super) fn of_number(number: f64, unit: Unit) -> Self {
         let is_below = |limit: f64| number != 0.0 && number.abs() < limit;
@@ -102,62 +79,52 @@ impl Style {
         })
     }
 
-    fn font(self) -> String {
-        let (weight, size, colour) = match self {
-            Title => ("<b/>", 14, "17212B"),
-            Subtitle => ("", 10, "586573"),
-            Heading | NumberHeading => ("<b/>", 10, "17212B"),
-            Link => ("<u/>", 10, "1F5FA8"),
-            Fail => ("<b/>", 10, Status::Fail.colours().0),
-            Warn => ("<b/>", 10, Status::Warn.colours().0),
-            Inconclusive => ("<b/>", 10, Status::Inconclusive.colours().0),
-            Pass => ("<b/>", 10, Status::Pass.colours().0),
-            _ => ("", 10, "000000"),
-        };
-        format!(r#"<font>{weight}<sz val="{size}"/><color rgb="FF{colour}"/><name val="Arial"/></font>"#)
+    fn font(self) -> Format {
+        let plain = Format::new().set_font_name("Arial").set_font_size(10);
+        let verdict = |status: Status| plain.clone().set_bold().set_font_color(status.colours().0);
+        match self {
+            Title => plain.set_bold().set_font_size(14).set_font_color("17212B"),
+            Subtitle => plain.set_font_color("586573"),
+            Heading | NumberHeading => plain.set_bold().set_font_color("17212B"),
+            Link => plain.set_underline(FormatUnderline::Single).set_font_color("1F5FA8"),
+            Fail => verdict(Status::Fail),
+            Warn => verdict(Status::Warn),
+            Inconclusive => verdict(Status::Inconclusive),
+            Pass => verdict(Status::Pass),
+            _ => plain,
+        }
     }
 
-    fn record(self) -> String {
-        let (font, fill) = (self.place(), if matches!(self, Heading | NumberHeading) { 2 } else { 0 });
-        let format = self.number_format().map_or(0, |_| FIRST_OWN_FORMAT + self.place());
-        let alignment = match self {
-            // The indent keeps text clear of the numbers on its left.
-            Heading => r#"horizontal="left" indent="1" wrapText="1""#,
-            Link | Fail | Warn | Inconclusive | Pass => r#"horizontal="left" indent="1" vertical="top""#,
-            NumberHeading => r#"horizontal="right" wrapText="1""#,
-            Text | GuardedText => r#"horizontal="left" indent="1" vertical="top" wrapText="1""#,
-            _ => r#"vertical="top""#,
+    fn format(self) -> Format {
+        // The indent keeps text clear of the numbers on its left.
+        let indented = |format: Format| format.set_align(FormatAlign::Left).set_indent(1);
+        let at_top = self.font().set_align(FormatAlign::Top);
+        let mut format = match self {
+            Heading => indented(self.font()).set_text_wrap().set_background_color(HEADING_FILL),
+            NumberHeading => {
+                self.font().set_align(FormatAlign::Right).set_text_wrap().set_background_color(HEADING_FILL)
+            }
+            Link | Fail | Warn | Inconclusive | Pass => indented(at_top),
+            Text | GuardedText => indented(at_top).set_text_wrap(),
+            Prompt => indented(at_top).set_text_wrap().set_background_color(PROMPT_FILL),
+            _ => at_top,
         };
-        let guard = u8::from(matches!(self, GuardedText | Title | Subtitle | Heading | NumberHeading));
-        format!(
-            "<xf numFmtId=\"{format}\" fontId=\"{font}\" fillId=\"{fill}\" borderId=\"0\" xfId=\"0\" \
-             quotePrefix=\"{guard}\" applyNumberFormat=\"1\" applyFont=\"1\" applyFill=\"1\" applyAlignment=\"1\">\
-             <alignment {alignment}/></xf>"
-        )
+        if let Some(code) = self.number_format() {
+            format = format.set_num_format(code);
+        }
+        if matches!(self, GuardedText | Title | Subtitle | Heading | NumberHeading) {
+            format = format.set_quote_prefix();
+        }
+        format
     }
 }
 
-/// Lower ids are Excel's own.
-const FIRST_OWN_FORMAT: usize = 164;
+/// Each style's format, made when it is first used.
+#[derive(Default)]
+pub(super) struct Formats(HashMap<Style, Format>);
 
-pub(super) fn part() -> String {
-    let format = |style: Style| {
-        let (id, code) = (FIRST_OWN_FORMAT + style.place(), style.number_format()?);
-        Some(format!(r#"<numFmt numFmtId="{id}" formatCode="{code}"/>"#))
-    };
-    let formats: Vec<String> = Style::ALL.into_iter().filter_map(format).collect();
-    let (format_count, formats, count) = (formats.len(), formats.concat(), Style::ALL.len());
-    let (fonts, records) = (Style::ALL.map(Style::font).concat(), Style::ALL.map(Style::record).concat());
-    // Excel reserves the first two fills.
-    format!(
-        "<styleSheet xmlns=\"{MAIN}\"><numFmts count=\"{format_count}\">{formats}</numFmts>\
-         <fonts count=\"{count}\">{fonts}</fonts>\
-         <fills count=\"3\"><fill><patternFill patternType=\"none\"/></fill>\
-         <fill><patternFill patternType=\"gray125\"/></fill>\
-         <fill><patternFill patternType=\"solid\"><fgColor rgb=\"FFE8ECF0\"/></patternFill></fill></fills>\
-         <borders count=\"1\"><border><left/><right/><top/><bottom/><diagonal/></border></borders>\
-         <cellStyleXfs count=\"1\"><xf numFmtId=\"0\" fontId=\"0\" fillId=\"0\" borderId=\"0\"/></cellStyleXfs>\
-         <cellXfs count=\"{count}\">{records}</cellXfs>\
-         <cellStyles count=\"1\"><cellStyle name=\"Normal\" xfId=\"0\" builtinId=\"0\"/></cellStyles></styleSheet>"
-    )
+impl Formats {
+    pub(super) fn of(&mut self, style: Style) -> &Format {
+        self.0.entry(style).or_insert_with(|| style.format())
+    }
 }

@@ -37,6 +37,8 @@ pub enum Value {
     Empty,
     Number(f64, Unit),
     Text(String),
+    /// Stands where a person must type something, and is marked so.
+    Prompt(String),
     Status(Status),
     /// A sheet's name, as a link to it.
     Sheet(String),
