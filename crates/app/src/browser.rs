@@ -43,6 +43,14 @@ pub(crate) async fn after_next_frame() {
     drop(JsFuture::from(drawn).await);
 }
 
+/// Lets the browser draw and take input. Reading a blob ends in a later task and, unlike a timer, is not slowed in a
+/// hidden tab.
+pub(crate) async fn next_task() {
+    if let Some(blob) = blob(&[" ".into()], "") {
+        text_of(&blob).await;
+    }
+}
+
 pub(crate) fn blob(parts: &[JsValue], media_type: &str) -> Option<Blob> {
     let options = BlobPropertyBag::new();
     options.set_type(media_type);

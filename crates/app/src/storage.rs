@@ -16,6 +16,8 @@ const STUDIES: &str = "studies";
 const PARTS: &str = "parts";
 
 /// The same in every format, so that any version can list a record and spare its parts.
+///
+/// So it stays JSON text. Format 1 overlooks any other value, and a tab that still runs it would free that study's files.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Record {

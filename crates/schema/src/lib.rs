@@ -8,6 +8,7 @@ pub mod assessment;
 pub mod chart;
 pub mod csv;
 pub mod data;
+pub mod errand;
 pub mod error;
 pub mod format;
 #[doc(hidden)]

@@ -1,10 +1,9 @@
 //! What leaves the page as a file or a link: plan, results, reports, study files.
 
+use indexmap::IndexSet;
 use leptos::prelude::*;
-use plumbline_office::{excel, word};
-use plumbline_render::report::Report;
-use plumbline_schema::chart::Chart;
-use plumbline_schema::error::{Error, Result};
+use plumbline_schema::errand::ReportKind;
+use plumbline_schema::error::Result;
 use plumbline_schema::format;
 use plumbline_schema::link::SharedPlan;
 use plumbline_schema::message::StudyParts;
@@ -17,15 +16,7 @@ use super::run::{MOST_KEPT_CELLS, leave_out_longest};
 use super::transfers::Purpose;
 use super::{Run, Study, address};
 use crate::browser;
-use crate::workers::{ReadState, study_file};
-
-#[derive(Clone, Copy)]
-pub(crate) enum ReportKind {
-    Html,
-    /// With what paints a chart as a PNG of a given size.
-    Word(fn(&Chart, u32, u32) -> Option<Vec<u8>>),
-    Excel,
-}
+use crate::workers::{ReadState, report, study_file};
 
 fn json(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
@@ -80,7 +71,7 @@ impl Study {
     }
 
     pub(crate) fn is_exporting(self) -> bool {
-        self.exports.get() > 0 || self.is_under_way(&Purpose::SavingStudy)
+        self.exports.get() > 0 || self.is_under_way(&Purpose::SavingStudy) || self.is_writing_report()
     }
 
     pub(crate) fn save_plan(self) {
@@ -112,21 +103,18 @@ impl Study {
 
     pub(crate) fn save_report(self, kind: ReportKind) {
         let evidence = self.evidence(untrack(|| self.current_runs()));
-        self.export(async move {
+        self.transfer(Purpose::WritingReport(kind), async move |progress| {
             let (plan, results) = evidence.await;
             self.load_catalogue().await?;
-            let used = plan.analyses.iter().filter_map(|analysis| untrack(|| self.method(&analysis.method)));
-            let methods: Vec<_> = used.map(std::sync::Arc::unwrap_or_clone).collect();
-            let report = Report::new(&plan, &results, &methods, &browser::today());
-            let (ending, bytes) = match kind {
-                ReportKind::Html => (".html", report.html().into_bytes()),
-                ReportKind::Word(picture) => (".docx", word::write(&report.document, &picture)?),
-                ReportKind::Excel => (".xlsx", excel::write(&report.workbook)?),
+            let used: IndexSet<&str> = plan.analyses.iter().map(|analysis| analysis.method.as_str()).collect();
+            let methods = used.into_iter().filter_map(|id| untrack(|| self.method(id))).collect();
+            let content = report::write(kind, &plan, results, methods, progress).await?;
+            let ending = match kind {
+                ReportKind::Html => ".report.html",
+                ReportKind::Word => ".report.docx",
+                ReportKind::Excel => ".report.xlsx",
             };
-            let content = browser::blob(&[js_sys::Uint8Array::from(&bytes[..]).into()], "application/octet-stream");
-            let content = content
-                .ok_or_else(|| Error::limit_exceeded("The browser has no room for the report. Close other tabs."))?;
-            browser::save(&file_name(&plan, &format!(".report{ending}")), &content);
+            browser::save(&file_name(&plan, ending), &content);
             Ok(())
         });
     }

@@ -35,7 +35,6 @@ use serde::{Deserialize, Serialize};
 use crate::workers::{Activity, OpenFile, Pool};
 pub(crate) use autosave::Saving;
 pub(crate) use columns::UsedColumn;
-pub(crate) use exports::ReportKind;
 pub(crate) use notices::NoticeKind;
 pub(crate) use plumbline_schema::plan::is_same_name;
 pub(crate) use run::Run;

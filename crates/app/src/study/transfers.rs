@@ -2,6 +2,7 @@
 
 use futures::future::{AbortHandle, Abortable};
 use leptos::prelude::*;
+use plumbline_schema::errand::ReportKind;
 use plumbline_schema::error::Result;
 
 use super::Study;
@@ -11,6 +12,7 @@ pub(super) enum Purpose {
     /// Until it ends, the study is about to change, and must not be run or reported on.
     Opening,
     SavingStudy,
+    WritingReport(ReportKind),
     /// With the table's name in the plan.
     SavingData(String),
 }
@@ -47,6 +49,10 @@ impl Study {
 
     pub(super) fn is_opening(self) -> bool {
         self.is_under_way(&Purpose::Opening)
+    }
+
+    pub(super) fn is_writing_report(self) -> bool {
+        self.transfers.read().iter().any(|transfer| matches!(transfer.purpose, Purpose::WritingReport(_)))
     }
 
     /// The share done of the one that has come least far.

@@ -1,9 +1,9 @@
 use leptos::prelude::*;
+use plumbline_schema::errand::ReportKind;
 
 use super::kept::SavingState;
-use super::result::chart::png;
 use super::share;
-use crate::study::{Focus, ReportKind, Study};
+use crate::study::{Focus, Study};
 
 #[component]
 pub(super) fn Header() -> impl IntoView {
@@ -30,7 +30,7 @@ pub(super) fn Header() -> impl IntoView {
                 <button title="Every figure, as JSON" disabled=lacks_results on:click=move |_| study.save_results()>"Download results"</button>
                 <div class="joined" role="group" aria-label="Report">
                     <button title="One HTML file, which also prints to PDF" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Html)>"Download report"</button>
-                    <button title="The report as a Word document" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Word(png))>"Word"</button>
+                    <button title="The report as a Word document" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Word)>"Word"</button>
                     <button title="Every table, at full precision" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Excel)>"Excel"</button>
                 </div>
                 <button class="primary" disabled=move || !study.can_run() on:click=move |_| study.run_all()>"Run all"</button>

@@ -24,6 +24,8 @@ self.onunhandledrejection = (event) => { event.preventDefault(); throw event.rea
 pub(crate) enum Module {
     /// Holds tables and runs methods.
     Worker,
+    /// Composes reports and writes them.
+    Reports,
 }
 
 #[derive(Clone)]
@@ -43,6 +45,7 @@ impl Module {
     fn name(self) -> &'static str {
         match self {
             Self::Worker => "worker",
+            Self::Reports => "reports",
         }
     }
 

@@ -2,10 +2,12 @@
 
 mod code;
 mod data_file;
+mod errand;
 mod job;
 mod lender;
 mod pool;
 mod reading_help;
+pub(crate) mod report;
 mod simulation;
 pub(crate) mod study_file;
 mod table;

@@ -41,13 +41,6 @@ fn painted(scene: &Scene, scale: f64) -> Option<HtmlCanvasElement> {
     Some(canvas)
 }
 
-/// For a document, which asks for the size that it will show.
-pub(in crate::views) fn png(chart: &Chart, width: u32, _height: u32) -> Option<Vec<u8>> {
-    let scene = Scene::new(chart, width.into(), Theme::LIGHT);
-    let address = painted(&scene, 2.0)?.to_data_url().ok()?;
-    Some(window().atob(address.split_once(',')?.1).ok()?.chars().map(|byte| byte as u8).collect())
-}
-
 fn save_png(chart: &Chart) {
     let Some(canvas) = painted(&Scene::for_export(chart), 3.0) else { return };
     let name = format!("{}.png", browser::slug(&chart.title));

@@ -1,6 +1,6 @@
 //! An analysis's result: verdict and finding first, then key figures, charts, tables and help.
 
-pub(super) mod chart;
+mod chart;
 mod figures;
 mod help;
 pub(super) mod problem;
