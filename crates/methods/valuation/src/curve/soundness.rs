@@ -29,8 +29,15 @@ options! {
     struct Options {
         bump_bp: f64 = Setting::number("Bump, in bp").above(0.0).at_most(10_000.0).default(1),
         g_limit: f64 = settings::g_limit(),
+        g_fail_multiple: f64 = Setting::number("G fails above this multiple of its limit").at_least(1.0).at_most(100.0).default(2).advanced(),
         forward_ratio_limit: f64 = Setting::number("Largest acceptable forward ratio").above(0.0).default(4).advanced(),
         jump_limit_bp: f64 = Setting::number("Largest acceptable jump, in bp").at_least(0.0).default(1).advanced(),
+    }
+}
+
+impl Options {
+    fn failing_g(&self) -> f64 {
+        self.g_fail_multiple * self.g_limit
     }
 }
 
@@ -80,7 +87,7 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
     let at = |is_faulty: &dyn Fn(&Pillar) -> bool| {
         wording::named("pillar", pillars.iter().filter(|pillar| is_faulty(pillar)).map(|pillar| pillar.term))
     };
-    let is_far_too_wide = |g: f64| rounded(g) > 2.0 * options.g_limit;
+    let is_far_too_wide = |g: f64| rounded(g) > options.failing_g();
     let jumps_by_design = matches!(building.0.interpolation, Interpolation::Linear | Interpolation::LogLinear);
     let faults = [
         (
@@ -123,10 +130,11 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         (false, _) => format::capitalised(&found.join("; ")),
     };
     let finding = format!(
-        "{opening}. G is at most {}, where over {} warns and twice that fails, and forwards move up to {} times as much \
+        "{opening}. G is at most {}, where over {} warns and over {} fails, and forwards move up to {} times as much \
          as under linear interpolation.{remark}",
         format::fixed(max_g, 2),
         wording::plain(options.g_limit),
+        wording::plain(options.failing_g()),
         format::fixed(max_ratio, 2)
     );
     let values = Record::new()
@@ -162,7 +170,7 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
             .described("How far each pillar's bump spreads along the curve.")
             .layer("", Mark::Bars, Tone::Primary, bars)
             .horizontal("Limit", Tone::Warn, options.g_limit)
-            .horizontal("Twice the limit", Tone::Fail, (max_g > options.g_limit).then_some(2.0 * options.g_limit));
+            .horizontal("Fails above", Tone::Fail, (max_g > options.g_limit).then_some(options.failing_g()));
     report
         .conclude(verdict, finding)
         .headline(format!("G {}", format::fixed(max_g, 2)))
@@ -231,7 +239,7 @@ const ABOUT: About = About {
         ],
         reading: &[
             "G up to 0.5, which linear interpolation gives, is excellent, and up to `g_limit` satisfactory. A higher G \
-             warns, and one above twice the limit fails: hedges would then fall on the wrong tenors. A forward ratio \
+             warns, and one above `g_fail_multiple` times it fails: hedges would then fall on the wrong tenors. A forward ratio \
              above its limit, a negative forward or a jump warns.",
             "Log-linear and linear curves jump by design, so under those interpolations a jump only informs. For a \
              vendor's curve, choose the interpolation that the vendor documents.",

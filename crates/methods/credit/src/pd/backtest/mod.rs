@@ -43,6 +43,12 @@ options! {
         horizon_months: u64 = cohorts::horizon_option(),
         frequency: Option<Frequency> = periods::frequency_option(),
         confidence: f64 = Setting::confidence().advanced(),
+        grade_allowance: f64 = Setting::number("Allowance for a grade")
+            .at_least(1.0)
+            .at_most(100.0)
+            .default(1.2)
+            .advanced()
+            .help("A grade's PD is an estimate too, so it is tested against this multiple of its expected defaults."),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
 }
@@ -240,7 +246,8 @@ const ABOUT: About = About {
             "With fewer cohorts the cycle is assumed. The p-values and the bound then use the correlated tail of the binomial test, \
              at `asset_correlation` for the latest cohort and at `asset_correlation / T` for the whole.",
             "Grades are tested with the cycle taken out. Each cohort's probits are shifted alike so that they give its total. A \
-             grade's p-value is the exact tail of its defaults at 1.2 times the larger of its shifted and its own expectation.",
+             grade's p-value is the exact tail of its defaults at `grade_allowance` times the larger \
+             of its shifted and its own expectation.",
             "Working paper 14's test is given too, and does not judge: with `e` a period's default rate less its mean PD, and `s` \
              the sample standard deviation of `e` over the periods, `t = mean(e) √periods / s`.",
         ],

@@ -17,8 +17,6 @@ use crate::pd::pd_level;
 
 /// From this many cohorts on, they show the cycle themselves. With fewer it is assumed.
 const COHORTS_FOR_A_CYCLE: usize = 3;
-/// A grade's PD is an estimate too, so it is tested against this multiple of its expected defaults.
-const GRADE_ALLOWANCE: f64 = 1.2;
 
 /// The labels of a rating scale, and each row's place on it.
 pub(super) struct Graded<'a> {
@@ -68,11 +66,12 @@ pub(super) fn judge(
         );
     }
 
-    let tests = graded.as_ref().map(|graded| grade_tests(obligors, cohorts, graded)).transpose()?.unwrap_or_default();
+    let tests =
+        graded.as_ref().map(|graded| grade_tests(obligors, cohorts, graded, options)).transpose()?.unwrap_or_default();
     let grade_family = judgement.family(tests.iter().map(GradeTest::test));
     if let Some((graded, place)) = graded.as_ref().zip(cohorts.latest_place()) {
         let latest = cohorts.latest(obligors.default.unwrap_or_default());
-        let tests = grade_tests(&latest.obligors(obligors.pd), cohorts, graded)?;
+        let tests = grade_tests(&latest.obligors(obligors.pd), cohorts, graded, options)?;
         if let Some(warning) = newly_broken_grade(&tests, &place, alpha) {
             judgement.suspect(grade_family, warning);
         }
@@ -121,7 +120,12 @@ impl GradeTest<'_> {
 }
 
 /// One for each grade of the scale.
-fn grade_tests<'a>(obligors: &Obligors, cohorts: &Cohorts, graded: &Graded<'a>) -> Result<Vec<GradeTest<'a>>> {
+fn grade_tests<'a>(
+    obligors: &Obligors,
+    cohorts: &Cohorts,
+    graded: &Graded<'a>,
+    options: &Options,
+) -> Result<Vec<GradeTest<'a>>> {
     let grade_of = |row| (graded.place_of_row)(row).unwrap_or_default();
     let cells = totals_by_place(obligors, |row| (cohorts.of_row(row).unwrap_or_default(), grade_of(row)))?;
     let mut shifted = vec![0.0; graded.labels.len()];
@@ -134,7 +138,7 @@ fn grade_tests<'a>(obligors: &Obligors, cohorts: &Cohorts, graded: &Graded<'a>) 
 
     let noun = grades::noun(graded.labels);
     let test = |((label, totals), shifted): ((&'a String, Totals), f64)| {
-        let allowed = GRADE_ALLOWANCE * shifted.max(totals.expected_defaults());
+        let allowed = options.grade_allowance * shifted.max(totals.expected_defaults());
         let defaults = Binomial { trials: totals.obligors, chance: (allowed / totals.obligors).min(1.0) };
         let p_value = if totals.obligors > 0.0 { defaults.at_least(totals.defaults) } else { f64::NAN };
         GradeTest { noun, label, totals, p_value }

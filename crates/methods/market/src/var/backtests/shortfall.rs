@@ -11,8 +11,6 @@ use super::{coverage_charts, doubts};
 use crate::{checks, examples, history, settings, timeline, wording};
 
 const DRAWS_PER_CHUNK: f64 = 100_000.0;
-/// Exceptions that average one and a half times the ES. Z1's p-value alone leans too much on the assumed tail.
-const DEEP_Z1: f64 = -0.5;
 
 const CLAIM: Claim = Claim { wrong: "the ES is too low", sound: "the ES is high enough" };
 
@@ -42,6 +40,12 @@ options! {
         simulations: u64 = Setting::whole("Simulated backtests").at_least(100.0).default(20_000).advanced(),
         alpha: f64 = Setting::alpha(),
         material: f64 = exception_rate::material_option(),
+        material_depth: f64 = Setting::number("Material depth")
+            .at_least(1.0)
+            .at_most(100.0)
+            .default(1.5)
+            .advanced()
+            .help("Z1 warns only if the average loss on an exception is more than this many times the ES."),
     }
 }
 
@@ -189,11 +193,12 @@ fn outcome(simulated: &Simulated, desk: &mut Desk, tested: &Tested, options: &Op
     } else {
         summary += &format!(", with an average loss of {depth} times the ES");
     }
-    let too_deep = (z1_p_value < options.alpha && z1 < DEEP_Z1).then(|| Concern {
+    let too_deep = (z1_p_value < options.alpha && z1 < 1.0 - options.material_depth).then(|| Concern {
         verdict: Verdict::Warn,
         claim: "the exceptions are deeper than the ES said",
         evidence: format!(
-            "their average loss is {depth} times the ES, where 1.5 is material ({} if the tail is {})",
+            "their average loss is {depth} times the ES, where {} is material ({} if the tail is {})",
+            options.material_depth,
             format::p_clause(z1_p_value),
             settings::law(options.distribution, options.df).1
         ),
@@ -228,7 +233,7 @@ const ABOUT: About = About {
         ],
         reading: &[
             "Z2 judges: an adjusted p-value below `alpha` fails, and one below twice that warns. For one desk over 250 \
-             days at 97.5%, Z2 rejects at 5% below about −0.70. Z1 warns only if it rejects and is below −0.5, since \
+             days at 97.5%, Z2 rejects at 5% below about −0.70. Z1 warns only if it rejects and is below 1 − `material_depth`, since \
              a sound model with a fatter tail than the assumed one often makes it reject.",
             exception_rate::HELP,
             forecasts::MISSING_HELP,
