@@ -71,3 +71,16 @@ fn a_file_that_cannot_be_read_gives_status_one() {
     let (status, _, errors) = plumbline(&[], &["review", "absent.csv"]);
     assert!(status == 1 && errors.contains("absent.csv could not be opened"), "{errors}");
 }
+
+#[test]
+fn a_file_with_a_segment_column_is_reviewed_by_segment_unless_that_is_declined() {
+    let book = "Customer segment,Grade,Obligors,Defaults,PD\nSME,A,900,2,0.003\nSME,B,400,31,0.06\nRetail,A,800,1,0.003\nRetail,C,700,70,0.1\n";
+    let splits = |more: &[&str]| -> Vec<Value> {
+        let (_, plan, _) = plumbline(&[("book.csv", book)], &[&["review", "book.csv"], more].concat());
+        plan["analyses"].as_array().unwrap().iter().map(|analysis| analysis["split_by"].clone()).collect()
+    };
+    let (guessed, declined) = (splits(&[]), splits(&["--column", "segment="]));
+    let (profile, tests) = guessed.split_first().unwrap();
+    assert!(profile.is_null() && tests.len() > 3 && tests.iter().all(|split| split == "Customer segment"));
+    assert!(declined.len() == guessed.len() && declined.iter().all(Value::is_null));
+}

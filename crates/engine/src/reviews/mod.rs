@@ -4,6 +4,7 @@ mod catalogue;
 mod dates;
 mod facts;
 mod recipe;
+mod segments;
 mod settings;
 
 use indexmap::IndexMap;
@@ -33,6 +34,7 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     for review in &mut reviews {
         (review.rows, review.facts) = (table.rows(), facts.clone());
     }
+    segments::offer(&mut reviews, table, candidates);
     reviews.arrange_by_key(place);
     reviews
 }

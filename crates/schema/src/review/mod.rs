@@ -19,6 +19,9 @@ pub use level::{follow_named_level, level_in, named_level};
 pub use setting::{Guess, Setting, SettingInForce};
 pub use step::{Filter, Step, StepRole};
 
+/// The slot by whose column a review can be split.
+pub const SEGMENT: &str = "segment";
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Review {
     pub title: String,
@@ -27,6 +30,8 @@ pub struct Review {
     /// Many files have its columns beside others, so any other review that fits comes first.
     pub is_general: bool,
     pub slots: Vec<Slot>,
+    /// Its slot [`SEGMENT`] fills no role, but splits every step that has columns.
+    pub splits_by_segment: bool,
     pub settings: Vec<Setting>,
     pub filter: Option<Filter>,
     pub steps: Vec<Step>,

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Condition, Review};
+use super::{Condition, Review, SEGMENT};
 use crate::format;
 use crate::plan::{self, Analysis, ColumnChoice, Input};
 
@@ -69,6 +69,9 @@ impl Step {
         }
         for (_, option, value) in self.options.iter().filter(|(condition, ..)| condition.holds(review)) {
             analysis.options.insert(option.clone(), value.clone());
+        }
+        if review.splits_by_segment && !self.roles.is_empty() {
+            analysis.split_by = review.column(SEGMENT).map(str::to_owned);
         }
         self.name_the_series(review, &mut analysis);
         analysis
