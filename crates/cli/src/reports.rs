@@ -40,6 +40,7 @@ impl Files {
         let folder = plan_path.parent().unwrap_or(Path::new(""));
         let files = plan.data.values().filter_map(|entry| entry.file());
         let mut taken: Vec<_> = files.map(|file| (folder.join(file), "a data file of the plan")).collect();
+        taken.extend(plan.earlier.iter().map(|earlier| (folder.join(&earlier.file), "an earlier study of the plan")));
         taken.push((plan_path.to_owned(), "the plan"));
         for (_, path) in self.wanted() {
             let shown = path.display();

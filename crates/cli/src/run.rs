@@ -38,7 +38,12 @@ pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Res
     let text =
         std::fs::read_to_string(path).map_err(|error| format!("{} could not be read: {error}.", path.display()))?;
     let plan = Plan::from_json(&text).map_err(|error| format!("{}: {error}", path.display()))?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let plan = plumbline_engine::prepare_plan(&plan, folder).map_err(|error| format!("{}: {error}", path.display()))?;
     reports.check(&plan, path)?;
+    let mismatches =
+        plan.earlier.iter().filter_map(|earlier| earlier.kept.as_ref()?.mismatch_with(&plan, &earlier.file));
+    mismatches.for_each(|mismatch| eprintln!("plumbline: {mismatch}"));
 
     // The bar draws itself only on a terminal.
     let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}")
@@ -46,11 +51,10 @@ pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Res
     let bar = ProgressBar::new(plan.analyses.len() as u64 * STEPS_PER_ANALYSIS as u64).with_style(style);
     let (shown, ids): (_, Vec<String>) =
         (bar.clone(), plan.analyses.iter().map(|analysis| analysis.id.clone()).collect());
-    let results =
-        plumbline_engine::run_plan(&plan, path.parent().unwrap_or(Path::new("")), move |progress: Progress| {
-            shown.set_message(ids.get(progress.analysis).cloned().unwrap_or_default());
-            shown.set_position(((progress.analysis as f64 + progress.share) * STEPS_PER_ANALYSIS) as u64);
-        });
+    let results = plumbline_engine::run_plan(&plan, folder, move |progress: Progress| {
+        shown.set_message(ids.get(progress.analysis).cloned().unwrap_or_default());
+        shown.set_position(((progress.analysis as f64 + progress.share) * STEPS_PER_ANALYSIS) as u64);
+    });
     bar.finish_and_clear();
 
     let (all_ran, is_reached) = (name_errors(&results), fail_on.is_some_and(|level| name_verdicts(&results, level)));

@@ -75,3 +75,14 @@ fn inspect_gives_rows_types_and_missing_cells() {
     let (status, inspection, _) = plumbline(&["inspect", "absent.csv"], "1");
     assert_eq!((status, &inspection["error"]["code"]), (1, &json!("unreadable_file")));
 }
+
+#[test]
+fn a_misspelt_limit_or_a_missing_earlier_study_gives_status_two() {
+    let limits = json!([{"method": "pd.discrimination", "figure": "acu", "fail_below": 0.6}]);
+    let earlier = json!([{"label": "2024", "file": "absent.plumbline"}]);
+    for (key, value, named) in [("policy", json!({"limits": limits}), "acu"), ("earlier", earlier, "absent.plumbline")]
+    {
+        let (status, _, errors) = run(&json!({"format": 1, "analyses": [], key: value}).to_string(), "1");
+        assert!(status == 2 && errors.contains(named), "{errors}");
+    }
+}

@@ -1,7 +1,8 @@
 //! Lists the families of methods and the reviews, and hands them to the runner.
 //!
-//! The supported interface is [`catalogue`], [`inspect`] and [`run_plan`].
+//! The supported interface is [`catalogue`], [`inspect`], [`prepare_plan`] and [`run_plan`].
 
+mod figures;
 mod reviews;
 
 use std::sync::LazyLock;
@@ -16,17 +17,40 @@ use plumbline_schema::method::MethodDescription;
 
 /// Every method's description, in the order in which the page lists them.
 pub fn catalogue() -> Vec<MethodDescription> {
-    methods().methods().iter().map(|method| method.description.clone()).collect()
+    let mut descriptions: Vec<_> = methods().methods().iter().map(|method| method.description.clone()).collect();
+    figures::add_to(&mut descriptions);
+    descriptions
+}
+
+/// Checks the plan's policy, and reads its earlier studies from `folder`. The error makes the plan unreadable.
+#[cfg(not(target_arch = "wasm32"))]
+pub fn prepare_plan(
+    plan: &plumbline_schema::plan::Plan,
+    folder: &std::path::Path,
+) -> plumbline_schema::error::Result<plumbline_schema::plan::Plan> {
+    if let Some(policy) = &plan.policy {
+        let catalogue = catalogue();
+        policy.check(&|id| catalogue.iter().find(|method| method.id == id))?;
+    }
+    plumbline_runner::with_earlier_studies(plan, folder)
 }
 
 /// Runs every analysis. Files are relative to `folder`. One analysis that fails never stops the others.
+///
+/// If [`prepare_plan`] refuses the plan, every analysis has that error.
 #[cfg(not(target_arch = "wasm32"))]
 pub fn run_plan(
     plan: &plumbline_schema::plan::Plan,
     folder: &std::path::Path,
     progress: impl Fn(Progress) + Send + Sync + 'static,
 ) -> plumbline_schema::results::Results {
-    plumbline_runner::run_plan(methods(), plan, folder, progress)
+    match prepare_plan(plan, folder) {
+        Ok(plan) => plumbline_runner::run_plan(methods(), &plan, folder, progress),
+        Err(error) => {
+            let refused = |analysis| plumbline_schema::results::AnalysisResult::new(analysis, Err(error.clone()));
+            plumbline_schema::results::Results::new(plan.seed, plan.analyses.iter().map(refused).collect())
+        }
+    }
 }
 
 /// The methods themselves, for a shell that calls the runner step by step.

@@ -17,4 +17,6 @@ pub use run::checks::method_of;
 pub use run::job::{Job, Step, bind, groups};
 
 #[cfg(not(target_arch = "wasm32"))]
+pub use run::earlier::with_earlier_studies;
+#[cfg(not(target_arch = "wasm32"))]
 pub use run::local::{Progress, inspect, run_plan};

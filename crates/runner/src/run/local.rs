@@ -44,14 +44,16 @@ pub fn run_plan(
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
         report(0.0);
         let resolved = plan.resolve(analysis, &|id| catalogue.description(id));
-        let analysis = &match resolved.and_then(|resolved| plan.with_scale(resolved)) {
+        let resolved = match resolved.and_then(|resolved| plan.with_scale(resolved)) {
             Ok(resolved) => resolved,
             Err(error) => {
                 results.push(AnalysisResult::new(analysis, Err(error)));
                 continue;
             }
         };
-        let groups = guarded(|| sources.groups(analysis, &results));
+        let analysis = &resolved.for_all_rows();
+        let mut groups = guarded(|| sources.groups(analysis, &results));
+        groups.iter_mut().flatten().for_each(|(label, group)| group.options = resolved.options_for(Some(label)));
         let mut run = |analysis: &Analysis| {
             guarded(|| {
                 let method = checks::method_of(catalogue, analysis)?;
@@ -61,9 +63,12 @@ pub fn run_plan(
         };
         let result = AnalysisResult::new(analysis, groups.clone().and_then(|_| run(analysis)));
         let splits = groups.into_iter().flatten().map(|(label, group)| Split::new(label, run(&group))).collect();
-        results.push(result.with_splits(splits));
+        let mut result = result.with_splits(splits);
+        plan.judge(&mut result);
+        results.push(result);
     }
     let mut results = Results::new(plan.seed, results);
+    results.policy.clone_from(&plan.policy);
     results.data = sources.records();
     results
 }

@@ -114,6 +114,7 @@ impl<'a> Sources<'a> {
         let scoring = evidence.scoring.as_ref().ok_or_else(|| {
             refuse("which scores no rows. Choose a glm.fit without separation, a glm.firth, a glm.king_zeng or an ols.fit.")
         })?;
+        let fit = &self.plan.with_policy_options(fit.clone()).for_all_rows();
         let input = fit.inputs.get(&from.input).ok_or_else(|| {
             refuse(&format!("which has no input \"{}\". Choose one of its inputs, or give it that one.", from.input))
         })?;
