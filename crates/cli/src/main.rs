@@ -6,6 +6,7 @@ mod picture;
 mod reports;
 mod review;
 mod run;
+mod table;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -28,6 +29,7 @@ struct Arguments {
 enum Command {
     Run(run::Arguments),
     Review(review::Arguments),
+    Table(table::Arguments),
     Methods(methods::Arguments),
     Inspect(inspect::Arguments),
 }
@@ -60,6 +62,7 @@ fn main() -> ExitCode {
     let output = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Review(arguments) => review::review(&arguments),
+        Command::Table(arguments) => table::table(&arguments),
         Command::Methods(arguments) => methods::list(&arguments),
         Command::Inspect(arguments) => inspect::inspect(arguments),
     };

@@ -34,10 +34,14 @@ enum Level {
     Inconclusive,
 }
 
-pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Result<Output, String> {
+pub(crate) fn read_plan(path: &Path) -> Result<Plan, String> {
     let text =
         std::fs::read_to_string(path).map_err(|error| format!("{} could not be read: {error}.", path.display()))?;
-    let plan = Plan::from_json(&text).map_err(|error| format!("{}: {error}", path.display()))?;
+    Plan::from_json(&text).map_err(|error| format!("{}: {error}", path.display()))
+}
+
+pub(crate) fn run(Arguments { plan: path, reports, fail_on }: &Arguments) -> Result<Output, String> {
+    let plan = read_plan(path)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     let plan = plumbline_engine::prepare_plan(&plan, folder).map_err(|error| format!("{}: {error}", path.display()))?;
     reports.check(&plan, path)?;

@@ -1,6 +1,6 @@
 //! Lists the families of methods and the reviews, and hands them to the runner.
 //!
-//! The supported interface is [`catalogue`], [`inspect`], [`prepare_plan`] and [`run_plan`].
+//! The supported interface is [`catalogue`], [`inspect`], [`prepare_plan`], [`run_plan`] and [`table`].
 
 mod figures;
 mod reviews;
@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use plumbline_method::catalogue::Catalogue;
 use plumbline_runner::Source;
-use plumbline_runner::matching::Candidates;
+use plumbline_runner::matching::{self, Candidates};
 #[cfg(not(target_arch = "wasm32"))]
 pub use plumbline_runner::{Progress, inspect};
 use plumbline_schema::message::OpenedTable;
@@ -53,6 +53,16 @@ pub fn run_plan(
     }
 }
 
+/// One of the plan's tables as CSV, after all its steps. A fit is run only if the table needs its scored rows.
+#[cfg(not(target_arch = "wasm32"))]
+pub fn table(
+    plan: &plumbline_schema::plan::Plan,
+    entry: &str,
+    folder: &std::path::Path,
+) -> plumbline_schema::error::Result<String> {
+    plumbline_runner::table(methods(), &prepare_plan(plan, folder)?, entry, folder)
+}
+
 /// The methods themselves, for a shell that calls the runner step by step.
 #[doc(hidden)]
 pub fn methods() -> &'static Catalogue {
@@ -77,5 +87,10 @@ pub fn described(source: &Source) -> Box<OpenedTable> {
     let candidates = Candidates::of(source.table());
     let matches = candidates.matches(methods());
     let reviews = reviews::reviews(source.table(), &candidates);
-    Box::new(OpenedTable { inspection: source.inspection(), matches, reviews })
+    Box::new(OpenedTable {
+        inspection: source.inspection(),
+        matches,
+        reviews,
+        extract: matching::extract(source.table()),
+    })
 }

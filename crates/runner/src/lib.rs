@@ -10,13 +10,15 @@ pub mod study_file;
 pub use data::fingerprint::fingerprint;
 pub use data::packed::{LongColumns, Packed};
 pub use data::pauses::{Paused, Pauses};
-pub use data::scored::scored_csv;
+pub use data::prepared::Inputs;
+pub use data::scored::{scored_csv, scored_rows};
 pub use data::source::{Examined, Inflow, Source};
 pub use data::yes_no;
+pub use plumbline_prepare::check_formula;
 pub use run::checks::method_of;
 pub use run::job::{Job, Step, bind, groups};
 
 #[cfg(not(target_arch = "wasm32"))]
 pub use run::earlier::with_earlier_studies;
 #[cfg(not(target_arch = "wasm32"))]
-pub use run::local::{Progress, inspect, run_plan};
+pub use run::local::{Progress, inspect, run_plan, table};

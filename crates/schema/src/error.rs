@@ -156,6 +156,15 @@ impl Error {
         self
     }
 
+    /// For an error about a cell whose label is none of those that are known.
+    pub fn offering_relabel(self, label: &str, known: &[impl AsRef<str>]) -> Self {
+        let known: Vec<String> = known.iter().map(|label| label.as_ref().to_owned()).collect();
+        match self.place.column.clone().filter(|_| !known.is_empty()) {
+            Some(column) => self.with_remedy(Remedy::Relabel { column, label: label.to_owned(), known }),
+            None => self,
+        }
+    }
+
     pub fn with_remedy(mut self, remedy: Remedy) -> Self {
         self.remedies.push(remedy);
         self

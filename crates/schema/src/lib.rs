@@ -10,6 +10,7 @@ pub mod csv;
 pub mod data;
 pub mod errand;
 pub mod error;
+pub mod extracts;
 pub mod format;
 #[doc(hidden)]
 pub mod grounds;

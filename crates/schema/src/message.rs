@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::Error;
+use crate::extracts::Extract;
 use crate::method::MethodDescription;
 use crate::plan::{Analysis, ColumnChoice, DataEntry};
 use crate::results::{Evidence, Row};
@@ -178,6 +179,7 @@ pub struct OpenedTable {
     pub inspection: Inspection,
     pub matches: Vec<ColumnMatch>,
     pub reviews: Vec<Review>,
+    pub extract: Extract,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

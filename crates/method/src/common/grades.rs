@@ -68,7 +68,7 @@ impl Scale {
                 .at_option(OPTION));
             }
             return match rated.iter().find(|label| !listed.contains(*label)) {
-                Some(label) => Err(unlisted(label).at_option(OPTION)),
+                Some(label) => Err(unlisted(label).at_option(OPTION).offering_relabel(label, given)),
                 None => Ok(ending_in_exits(given.iter().map(String::as_str).collect(), Basis::Given)),
             };
         }

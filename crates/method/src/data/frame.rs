@@ -193,6 +193,18 @@ impl Rows {
         let file = self.files.iter().rfind(|(start, _)| *start <= index).map_or("the file", |(_, file)| file);
         at_cell(self.column(role), row, (line, file), value, problem).at_role(&self.input, role)
     }
+
+    /// As [`Self::invalid`], for a label that is none of those `known`. It offers to read the label as one of them.
+    pub fn unknown_label(
+        &self,
+        role: &str,
+        index: usize,
+        label: &str,
+        known: &[impl AsRef<str>],
+        problem: &str,
+    ) -> Error {
+        self.invalid(role, index, label, problem).offering_relabel(label, known)
+    }
 }
 
 /// `row` counts from 0; people count rows from 1 and find them by the file's line.

@@ -151,7 +151,7 @@ impl Splits {
                     ", which is not one of the columns of losses ({}). Correct the name, or choose that column too.",
                     format::list(&self.names)
                 );
-                return Err(model.rows.invalid("name", row, &given[row], &problem));
+                return Err(model.rows.unknown_label("name", row, &given[row], &self.names, &problem));
             }
             let row_of = |name: &String| {
                 let missing = || {

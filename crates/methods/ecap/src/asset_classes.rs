@@ -39,7 +39,7 @@ pub(crate) fn of_rows(rows: &Rows, labels: Option<&Labels>, otherwise: AssetClas
         classes[code].ok_or_else(|| {
             let known: Vec<&str> = CLASSES.iter().map(|entry| entry.0).collect();
             let problem = format!(", but it must be blank or one of {}.", known.join(", "));
-            rows.invalid("asset_class", row, &labels.names[code], &problem)
+            rows.unknown_label("asset_class", row, &labels.names[code], &known, &problem)
         })
     };
     (0..rows.count()).map(class_of).collect()

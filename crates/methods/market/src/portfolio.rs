@@ -100,7 +100,7 @@ pub(crate) fn look_up(rows: &Rows, role: &str, labels: &Labels, names: &[String]
                 ", which is not one of the {known} ({}). Correct the name, or choose that column too.",
                 format::list(names)
             );
-            rows.invalid(role, row, &labels.names[labels.code(row)], &problem)
+            rows.unknown_label(role, row, &labels.names[labels.code(row)], names, &problem)
         })
     };
     (0..rows.count()).map(place).collect()
@@ -117,7 +117,13 @@ pub(crate) fn choices<T: Copy>(
         let Some(name) = labels.and_then(|labels| labels.names.get(labels.get(row)?)) else { return Ok(None) };
         let found = choices.iter().find(|choice| choice.0 == name).ok_or_else(|| {
             let known: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            rows.invalid(role, row, name, &format!(", but it must be blank or one of {}.", known.join(", ")))
+            rows.unknown_label(
+                role,
+                row,
+                name,
+                &known,
+                &format!(", but it must be blank or one of {}.", known.join(", ")),
+            )
         })?;
         Ok(Some(found.2))
     };

@@ -78,7 +78,13 @@ impl Row<'_> {
         let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(&wanted));
         found.map(|choice| Some(choice.2)).ok_or_else(|| {
             let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            self.invalid(role, label, &format!(", but it must be one of {}.", names.join(", ")))
+            self.rows.unknown_label(
+                role,
+                self.index,
+                label,
+                &names,
+                &format!(", but it must be one of {}.", names.join(", ")),
+            )
         })
     }
 

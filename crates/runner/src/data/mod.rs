@@ -3,11 +3,14 @@
 pub(crate) mod binding;
 mod cell_errors;
 mod coding;
+mod derived;
 mod doubts;
+mod export;
 pub(crate) mod fingerprint;
 mod left_out;
 pub(crate) mod packed;
 pub(crate) mod pauses;
+pub(crate) mod prepared;
 mod preview;
 mod read_settings;
 pub(crate) mod scored;

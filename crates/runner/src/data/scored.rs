@@ -10,19 +10,40 @@ use plumbline_method::report::scorer::Scorer;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::format;
 use plumbline_schema::message::Reader;
-use plumbline_schema::plan::Analysis;
+use plumbline_schema::plan::{Analysis, DataEntry, Origin, ScoredRows};
 use plumbline_table::{Column, Kind, Reading, plain_name};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::binding;
 use super::pauses::Pauses;
-use super::source::Source;
+use super::source::{Source, name_of};
 use crate::run::checks;
 
 const PREDICTED: &str = "predicted";
 const CELLS_BETWEEN_PAUSES: usize = 20_000;
 const ROLES: [&str; 2] = ["predictors", "categorical"];
+
+/// The selected rows of one of a fit's inputs, with all their columns and `predicted`.
+pub async fn scored_rows(
+    catalogue: &Catalogue,
+    analysis: &Analysis,
+    input: &str,
+    source: &Source,
+    scoring: &Value,
+    pauses: &Pauses,
+) -> Result<Source> {
+    let predictions = predictions(catalogue, analysis, input, source, scoring, &pauses.part(0.0..0.5)).await?;
+    let (rows, predicted): (Vec<usize>, Vec<f64>) = predictions.into_iter().unzip();
+    pauses.after(1, 2).await;
+    let mut table = source.table.take(&rows);
+    for (position, column) in source.table.columns().iter().enumerate() {
+        table.rename(position, header(column, source.table.columns()));
+    }
+    table.push(Column::of_numbers(PREDICTED, &predicted));
+    let entry = DataEntry::of(Origin::Scored(ScoredRows { analysis: analysis.id.clone(), input: input.to_owned() }));
+    Ok(Source::built(&name_of(&entry)?, table, [source]))
+}
 
 /// Every row and column of one of a fit's inputs, and `predicted`, as CSV that reads back with default settings.
 pub async fn scored_csv(

@@ -1,4 +1,4 @@
-//! A file that has been read.
+//! A table that analyses can read.
 
 use std::io::{Read, Seek};
 use std::sync::OnceLock;
@@ -50,9 +50,9 @@ impl Source {
         examined.read(&mut file, progress)
     }
 
-    fn new(name: String, entry: &DataEntry, table: Table) -> Self {
+    pub(super) fn new(name: String, given: ReadSettings, table: Table) -> Self {
         let facts = table.columns().iter().map(|_| ColumnFacts::default()).collect();
-        Self { table: table.named(&name), name, given: entry.read.clone(), facts }
+        Self { table: table.named(&name), name, given, facts }
     }
 
     /// What the plan sets for one of this table's columns, under any spelling of its name.
@@ -113,11 +113,9 @@ impl Source {
 
     /// What the reader left out or assumed, for every result that rests on this file.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
-        self.table
-            .notices()
-            .iter()
-            .map(|notice| Warning::new(notice.code, format!("{}: {}", self.name, notice.message)))
-            .collect()
+        let own = self.table.notices().iter();
+        let own = own.map(|notice| Warning::new(notice.code, format!("{}: {}", self.name, notice.message)));
+        own.chain(self.table.inherited_notices().iter().map(|(code, message)| Warning::new(code, message))).collect()
     }
 
     pub fn table(&self) -> &Table {
@@ -165,7 +163,7 @@ impl<'a> Examined<'a> {
     #[inline(never)]
     pub fn read(self, file: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Source> {
         let table = self.file.read(file, progress).map_err(|error| in_words(&self.name, error))?;
-        Ok(Source::new(self.name, self.entry, table))
+        Ok(Source::new(self.name, self.entry.read.clone(), table))
     }
 
     /// For UTF-8 text, whose bytes can be fed as they arrive, from the place that this gives.
@@ -175,7 +173,7 @@ impl<'a> Examined<'a> {
     }
 }
 
-fn in_words(name: &str, error: ReadError) -> Error {
+pub(super) fn in_words(name: &str, error: ReadError) -> Error {
     let message = format!("{name} {error}");
     match error {
         ReadError::TooLarge(_) => Error::limit_exceeded(message),
@@ -213,7 +211,7 @@ impl Inflow<'_> {
     #[inline(never)]
     pub fn finish(self) -> Result<Source> {
         let table = self.reader.finish().map_err(|error| in_words(&self.name, error))?;
-        Ok(Source::new(self.name, self.entry, table))
+        Ok(Source::new(self.name, self.entry.read.clone(), table))
     }
 }
 

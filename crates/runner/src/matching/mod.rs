@@ -2,6 +2,7 @@
 //!
 //! A guess is always shown. Where two columns fit equally well, neither is used until the person has chosen.
 
+mod extract;
 mod meaning;
 mod name;
 mod sample;
@@ -18,6 +19,7 @@ use plumbline_schema::plan::ColumnChoice;
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Kind, Table};
 
+pub use extract::extract;
 use meaning::{Header, Hint, Meaning, Quality};
 pub use name::in_english;
 pub use sample::MOST_GROUPS;

@@ -9,12 +9,13 @@ use plumbline_method::catalogue::Catalogue;
 use plumbline_method::simulation::mailbox::Order;
 use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::plan::{Analysis, DataEntry, Plan};
+use plumbline_schema::plan::{Analysis, DataEntry, Part, Plan};
 use plumbline_schema::results::{AnalysisResult, Evidence, Results, Split};
 
 use super::checks;
 use super::job::{Job, Step};
 use super::sources::{Sources, open};
+use crate::data::pauses::Paused;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +38,34 @@ pub fn run_plan(
     folder: &Path,
     progress: impl Fn(Progress) + Send + Sync + 'static,
 ) -> Results {
-    let progress = Arc::new(progress);
-    let (mut sources, mut results) = (Sources::new(catalogue, plan, folder), Vec::new());
+    let mut sources = Sources::new(catalogue, plan, folder);
+    let mut results = Results::new(plan.seed, run_analyses(catalogue, plan, &mut sources, Arc::new(progress)));
+    results.policy.clone_from(&plan.policy);
+    results.data = sources.records();
+    results
+}
+
+/// One of the plan's tables as CSV. Of the analyses, only the fits that it rests on are run.
+pub fn table(catalogue: &Catalogue, plan: &Plan, entry: &str, folder: &Path) -> Result<String> {
+    let foundations = plan.foundations(Part::Data(entry));
+    let mut needed = plan.clone();
+    needed.analyses.retain(|analysis| foundations.contains(&Part::Analysis(&analysis.id)));
+    let mut sources = Sources::new(catalogue, &needed, folder);
+    let fits = run_analyses(catalogue, &needed, &mut sources, Arc::new(|_| {}));
+    guarded(|| {
+        let source = sources.entry(entry, &fits)?;
+        let csv = Paused::new(async |pauses| source.csv(pauses).await).finish()?;
+        String::from_utf8(csv).map_err(|_| Error::internal("A table was written wrongly. Please report it."))
+    })
+}
+
+fn run_analyses(
+    catalogue: &Catalogue,
+    plan: &Plan,
+    sources: &mut Sources,
+    progress: Arc<dyn Fn(Progress) + Send + Sync>,
+) -> Vec<AnalysisResult> {
+    let mut results = Vec::new();
     for (position, analysis) in plan.analyses.iter().enumerate() {
         let progress = Arc::clone(&progress);
         let report = Arc::new(move |share| progress(Progress { analysis: position, share }));
@@ -67,9 +94,6 @@ pub fn run_plan(
         plan.judge(&mut result);
         results.push(result);
     }
-    let mut results = Results::new(plan.seed, results);
-    results.policy.clone_from(&plan.policy);
-    results.data = sources.records();
     results
 }
 

@@ -1,8 +1,8 @@
-//! The tables of a plan on this computer: files from disk, and the scored rows of earlier fits.
+//! The tables of a plan on this computer: files from disk, prepared tables, and the scored rows of earlier fits.
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{BufReader, Cursor};
+use std::io::BufReader;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -10,15 +10,18 @@ use indexmap::IndexMap;
 use plumbline_method::catalogue::Catalogue;
 use plumbline_method::declare::inputs::Frames;
 use plumbline_method::declare::method::Method;
+use plumbline_schema::account::StepAccount;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::message::Reader;
-use plumbline_schema::plan::{Analysis, DataEntry, Input, Plan, ScoredRows};
+use plumbline_schema::format;
+use plumbline_schema::plan::{Analysis, DataEntry, Input, Origin, Plan, ScoredRows};
+use plumbline_schema::prepare::Preparation;
 use plumbline_schema::results::{AnalysisResult, DataRecord, Outcome};
 
 use super::{checks, job};
 use crate::data::fingerprint::fingerprint;
 use crate::data::pauses::Paused;
-use crate::data::scored::scored_csv;
+use crate::data::prepared::Inputs;
+use crate::data::scored::scored_rows;
 use crate::data::source::{Source, name_of};
 
 pub(super) struct Sources<'a> {
@@ -26,11 +29,13 @@ pub(super) struct Sources<'a> {
     plan: &'a Plan,
     folder: &'a Path,
     opened: HashMap<String, Result<Rc<Source>>>,
+    accounts: HashMap<String, Vec<StepAccount>>,
 }
 
 pub(super) fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
     if entry.file().is_none() {
-        let message = format!("{} exists only while the plan runs. Inspect the fit's own file.", name_of(entry)?);
+        let message =
+            format!("{} exists only while the plan runs. Inspect the file that it comes from.", name_of(entry)?);
         return Err(Error::invalid_plan(message));
     }
     Source::open(entry, File::open(folder.join(entry.file().unwrap_or_default())).map(BufReader::new), &mut |_| {})
@@ -38,7 +43,7 @@ pub(super) fn open(entry: &DataEntry, folder: &Path) -> Result<Source> {
 
 impl<'a> Sources<'a> {
     pub(super) fn new(catalogue: &'a Catalogue, plan: &'a Plan, folder: &'a Path) -> Self {
-        Self { catalogue, plan, folder, opened: HashMap::new() }
+        Self { catalogue, plan, folder, opened: HashMap::new(), accounts: HashMap::new() }
     }
 
     /// `earlier` holds the results of the analyses before this one.
@@ -79,35 +84,55 @@ impl<'a> Sources<'a> {
             let inspection = self.opened.get(name)?.as_ref().ok()?.inspection();
             let file = entry.file().map(|file| File::open(self.folder.join(file)));
             let sha256 = file.and_then(|file| fingerprint(BufReader::new(file.ok()?)).ok()).unwrap_or_default();
-            Some((name.clone(), DataRecord::new(entry.file_name(), sha256, inspection)))
+            let steps = self.accounts.get(name).cloned().unwrap_or_default();
+            Some((name.clone(), DataRecord { steps, ..DataRecord::new(entry.file_name(), sha256, inspection) }))
         };
         self.plan.data.iter().filter_map(record).collect()
     }
 
     fn source(&mut self, name: &str, input: &Input, earlier: &[AnalysisResult]) -> Result<Rc<Source>> {
-        if let Some(opened) = self.opened.get(&input.data) {
-            return opened.clone();
-        }
-        let entry = self.plan.entry_for(name, input)?;
-        name_of(entry)?;
-        let opened = match entry.scored() {
-            Some(from) => {
-                let (csv, source) = self.scored(from, earlier)?;
-                Source::open(&entry.typed_like(&source.inspection()), Ok(Cursor::new(csv)), &mut |_| {})
-            }
-            None => open(entry, self.folder),
-        };
-        self.opened.entry(input.data.clone()).or_insert(opened.map(Rc::new)).clone()
+        self.plan.entry_for(name, input)?;
+        self.entry(&input.data, earlier)
     }
 
-    /// The scored rows as CSV, and the table that they are made from.
-    fn scored(&mut self, from: &ScoredRows, earlier: &[AnalysisResult]) -> Result<(Vec<u8>, Rc<Source>)> {
+    /// Each entry's table is made once, after those that it is made from.
+    pub(super) fn entry(&mut self, name: &str, earlier: &[AnalysisResult]) -> Result<Rc<Source>> {
+        if let Some(opened) = self.opened.get(name) {
+            return opened.clone();
+        }
+        let entry = self.plan.data.get(name).ok_or_else(|| {
+            let present = format::list(self.plan.data.keys());
+            Error::invalid_plan(format!("The plan has no data called \"{name}\". Choose one of {present}."))
+        })?;
+        name_of(entry)?;
+        self.plan.check_tables(name)?;
+        let opened = match &entry.origin {
+            Origin::File(_) => open(entry, self.folder),
+            Origin::Scored(from) => self.scored(from, earlier).and_then(|source| source.read_as(entry)),
+            Origin::Steps(preparation) => self.inputs(preparation, earlier).and_then(|inputs| {
+                let (source, trail) = inputs.prepare(name, entry, &mut |_| {});
+                self.accounts.insert(name.to_owned(), trail.account);
+                source
+            }),
+        };
+        self.opened.entry(name.to_owned()).or_insert(opened.map(Rc::new)).clone()
+    }
+
+    fn inputs(&mut self, preparation: &Preparation, earlier: &[AnalysisResult]) -> Result<Inputs> {
+        let mut inputs = Inputs::default();
+        for name in preparation.tables() {
+            inputs.share(name, self.entry(name, earlier)?, preparation)?;
+        }
+        Ok(inputs)
+    }
+
+    fn scored(&mut self, from: &ScoredRows, earlier: &[AnalysisResult]) -> Result<Source> {
         let id = &from.analysis;
         let refuse =
             |problem: &str| Error::invalid_plan(format!("This data comes from the analysis \"{id}\", {problem}"));
         let (fit, result) = (self.plan.analyses.iter().zip(earlier))
             .find(|(fit, _)| fit.id == *id)
-            .ok_or_else(|| Error::internal("An analysis was run before its fit. Please report it."))?;
+            .ok_or_else(|| refuse("which is not in the plan, or does not run first. Bring it back, or move it up."))?;
         let Outcome::Ok(evidence) = &result.outcome else {
             return Err(refuse("which failed. Mend that analysis first."));
         };
@@ -119,10 +144,7 @@ impl<'a> Sources<'a> {
             refuse(&format!("which has no input \"{}\". Choose one of its inputs, or give it that one.", from.input))
         })?;
         let source = self.source(&from.input, input, earlier)?;
-        let writing = async |pauses: &_| {
-            scored_csv(self.catalogue, fit, &from.input, &source, scoring, Reader::Plumbline, pauses).await
-        };
-        let csv = Paused::new(writing).finish()?;
-        Ok((csv, source))
+        Paused::new(async |pauses| scored_rows(self.catalogue, fit, &from.input, &source, scoring, pauses).await)
+            .finish()
     }
 }

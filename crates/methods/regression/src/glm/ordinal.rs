@@ -80,10 +80,11 @@ fn classes(response: Values, rows: &Rows, options: &Options) -> Result<Labels> {
                 labels.names.iter().map(|name| order.iter().position(|known| known == name)).collect();
             let code = |row: usize| {
                 let unknown = || {
-                    rows.invalid(
+                    rows.unknown_label(
                         "response",
                         row,
                         &labels.names[labels.code(row)],
+                        order,
                         ", which is not in the class order. Add it there.",
                     )
                 };

@@ -122,12 +122,10 @@ fn test<'a>(trades: &'a Trades, rules: &[Option<Rule>]) -> Result<Vec<Tested<'a>
     let mut tested = Vec::new();
     for row in cells::each(&trades.rows) {
         let rule = rules[trades.r#type.code(row.index)].ok_or_else(|| {
-            let known = BUILT_IN.map(|rule| rule.0).join(", ");
-            row.invalid(
-                "type",
-                row.name(&trades.r#type),
-                &format!(", which has no rule. Add one in the table of rules, or use one of {known}."),
-            )
+            let known = BUILT_IN.map(|rule| rule.0);
+            let problem =
+                format!(", which has no rule. Add one in the table of rules, or use one of {}.", known.join(", "));
+            row.rows.unknown_label("type", row.index, row.name(&trades.r#type), &known, &problem)
         })?;
         let Some(measure) = row.given([&trades.dv01, &trades.fx01, &trades.vega, &trades.cs01][rule.measure]) else {
             continue;

@@ -158,13 +158,18 @@ impl Trades {
     fn named_curve(row: Row, role: &str, column: &Option<Labels>, curves: &[NamedCurve]) -> Result<Option<usize>> {
         let find = |name: &str| {
             curves.binary_search_by_key(&name, |curve| curve.name).map_err(|_| {
-                let remedy = match format::list(
-                    curves.iter().filter(|curve| !curve.name.is_empty()).map(|curve| wording::label(curve.name)),
-                ) {
+                let known: Vec<&str> = curves.iter().map(|curve| curve.name).filter(|name| !name.is_empty()).collect();
+                let remedy = match format::list(known.iter().map(|name| wording::label(name))) {
                     names if names.is_empty() => "Choose a column for the curves' names".to_owned(),
                     names => format!("The curves are {names}"),
                 };
-                row.invalid(role, name, &format!(", which is the name of no curve. {remedy}."))
+                row.rows.unknown_label(
+                    role,
+                    row.index,
+                    name,
+                    &known,
+                    &format!(", which is the name of no curve. {remedy}."),
+                )
             })
         };
         row.label(column).map(find).transpose()

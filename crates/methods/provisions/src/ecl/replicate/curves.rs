@@ -81,6 +81,12 @@ impl<'a> Curves<'a> {
         })
     }
 
+    pub(super) fn names_in(&self, scenario: &str) -> Vec<&str> {
+        let mut names: Vec<&str> = self.steps.keys().filter(|key| key.1 == scenario).map(|key| key.0).collect();
+        names.arrange_by(|left, right| left.cmp(right));
+        names
+    }
+
     pub(super) fn get<'b>(&'b self, curve: &'b str, scenario: &'b str) -> Option<&'b [Step]> {
         let steps: &'b HashMap<(&'b str, &'b str), Vec<Step>> = &self.steps;
         steps.get(&(curve, scenario)).map(Vec::as_slice)

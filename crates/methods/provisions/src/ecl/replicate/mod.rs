@@ -274,10 +274,11 @@ fn used_curves<'a>(
         } else {
             format!(" in the scenario \"{}\"", format::shortened(scenario, 40))
         };
-        book.rows.invalid(
+        book.rows.unknown_label(
             "curve",
             row,
             &book.curve.names[code],
+            &curves.names_in(scenario),
             &format!(", which has no curve{place}. Add it to the curves, or correct the label."),
         )
     };

@@ -187,7 +187,8 @@ fn workouts_by_slot(workouts: &Workouts, slots: &[grades::Grade]) -> Result<Vec<
                 ", but the slots with customers in the last five years are {}. Give each workout its slot before the default.",
                 format::list(slots.iter().map(|slot| format::shortened(&slot.label, 40)))
             );
-            return Err(workouts.rows.invalid("grade", row, label, &problem));
+            let known: Vec<&str> = slots.iter().map(|slot| slot.label.as_ref()).collect();
+            return Err(workouts.rows.unknown_label("grade", row, label, &known, &problem));
         };
         rows[slot].push(row);
     }
