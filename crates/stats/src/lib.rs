@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | [`numerics`] | distributions, roots, minima, integrals, least squares and seeded random streams |
 //! | [`data`] | moments, quantiles, ranks and tests on one sample |
-//! | [`credit`], [`regression`], [`market`], [`capital`], [`conservatism`], [`valuation`], [`provisions`] | each family's own mathematics |
+//! | [`credit`], [`scorecard`], [`regression`], [`market`], [`capital`], [`conservatism`], [`valuation`], [`provisions`] | each family's own mathematics |
 //!
 //! # Examples
 //!
@@ -64,6 +64,7 @@ pub mod numerics;
 pub mod passes;
 pub mod provisions;
 pub mod regression;
+pub mod scorecard;
 pub mod valuation;
 
 /// Names what was being computed, such as "a root".

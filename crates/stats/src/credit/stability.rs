@@ -1,7 +1,7 @@
 //! The population stability index (PSI) of a sample against a base.
 
 use crate::data::moments::sum;
-use crate::numerics::chi_square;
+use crate::numerics::{chi_square, normal};
 
 /// What an empty bin is taken to hold, so that its logarithm exists.
 const EMPTY_COUNT: f64 = 0.5;
@@ -79,6 +79,11 @@ impl Shift {
     /// The larger of the two p-values.
     pub fn cautious_p_value(&self) -> f64 {
         self.p_value().max(self.pearson_p_value())
+    }
+
+    /// The upper end of a two-sided interval for the PSI of the populations, whose root is about normal.
+    pub fn upper_limit(&self, confidence: f64) -> f64 {
+        normal::interval(self.psi.sqrt(), self.noise().sqrt(), confidence).1.powi(2)
     }
 
     pub fn critical_psi(&self, alpha: f64) -> f64 {
