@@ -2,6 +2,7 @@
 
 pub mod buckets;
 pub mod cohorts;
+pub mod comparisons;
 pub mod grades;
 pub mod groups;
 pub mod guards;
@@ -11,6 +12,8 @@ pub mod loans;
 pub mod monitored;
 pub mod normality_rule;
 pub mod periods;
+pub mod predictors;
+pub mod ranking;
 pub mod sample_charts;
 pub mod segments;
 pub mod sign;

@@ -24,15 +24,26 @@ pub struct Segments<'a> {
 impl<'a> Segments<'a> {
     /// `limit_exceeded` if a column has too many.
     pub fn of(columns: &'a [(String, Labels)]) -> Result<Vec<Self>> {
-        if let Some((column, labels)) = columns.iter().find(|(_, labels)| labels.names.len() > MOST_SEGMENTS) {
+        columns.iter().map(|(column, labels)| Self::new("segments", column, labels)).collect()
+    }
+
+    /// As `of`, for one column of any role.
+    pub fn new(role: &str, column: &'a str, labels: &'a Labels) -> Result<Self> {
+        if labels.names.len() > MOST_SEGMENTS {
             let message = format!(
                 "Column {column} has {} segments, and this method takes at most {MOST_SEGMENTS}. Merge some, or choose another column.",
                 format::count(labels.names.len() as f64)
             );
-            return Err(Error::limit_exceeded(message).at_role("main", "segments"));
+            return Err(Error::limit_exceeded(message).at_role("main", role));
         }
-        let names = |labels: &'a Labels| labels.names.iter().map(String::as_str).chain([MISSING]).collect();
-        Ok(columns.iter().map(|(column, labels)| Self { column, names: names(labels), labels }).collect())
+        Ok(Self { column, names: labels.names.iter().map(String::as_str).chain([MISSING]).collect(), labels })
+    }
+
+    /// The rows of each segment, in the order of `names`.
+    pub fn rows(&self) -> Vec<Vec<usize>> {
+        let mut rows = vec![Vec::new(); self.names.len()];
+        (0..self.labels.codes.len()).for_each(|row| rows[self.of_row(row)].push(row));
+        rows
     }
 
     /// The position in `names` of a row's segment.

@@ -55,7 +55,3 @@ pub(crate) fn unless_few(verdict: Verdict, size: f64, counted: &str) -> (Verdict
     }
     (verdict, plumbline_method::common::wording::if_few(size, counted))
 }
-
-pub(crate) fn share_axis(label: &str) -> Axis {
-    Axis::linear(label, Unit::Percent).between(0.0, 1.0)
-}

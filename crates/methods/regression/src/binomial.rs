@@ -1,5 +1,6 @@
 //! Binomial data: its rows, its checks, and the fit that most methods start from.
 
+use plumbline_method::common::predictors::{Model, Predictors, require_more_than_terms};
 use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
 use plumbline_stats::numerics::chi_square;
@@ -7,7 +8,6 @@ use plumbline_stats::regression::binomial::{self, Fit, Outcomes, Solution};
 use plumbline_stats::regression::design::Design;
 use plumbline_stats::regression::link::Link;
 
-use super::predictors::{Model, Predictors, require_more_than_terms};
 use super::roles::{self, Categories, Numbers};
 
 columns! {

@@ -1,11 +1,10 @@
 //! The coefficient table and chart of a fit.
 
+use plumbline_method::common::predictors::Model;
 use plumbline_method::prelude::*;
 use plumbline_schema::results::Cell;
 use plumbline_stats::numerics::{normal, student};
 use plumbline_stats::regression::design::Estimates;
-
-use super::predictors::Model;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Coefficient {

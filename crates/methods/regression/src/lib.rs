@@ -9,7 +9,6 @@ mod lgd_challengers;
 mod literature;
 mod ols;
 mod plots;
-mod predictors;
 mod roles;
 mod row_lists;
 mod selection;

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+pub(crate) use plumbline_method::common::predictors::{Categories, Numbers};
 use plumbline_method::declare::inputs::MAIN;
 use plumbline_method::declare::role::{Content, RoleSpec};
 use plumbline_method::declare::setting::Given;
@@ -9,9 +10,6 @@ use plumbline_method::prelude::*;
 use plumbline_schema::method::Range;
 use plumbline_schema::plan::{Analysis, Input};
 use plumbline_stats::regression::link::Link;
-
-pub(crate) type Numbers = Vec<(String, Vec<f64>)>;
-pub(crate) type Categories = Vec<(String, Labels)>;
 
 pub(crate) fn event() -> Role<Vec<f64>> {
     Role::outcome("Response")

@@ -1,6 +1,7 @@
 //! Fits a model again without a cell that lies far from the rest of its column, to learn whether that cell stops the fit
 //! or decides it.
 
+use plumbline_method::common::predictors::{Model, Predictors};
 use plumbline_method::data::frame::pick;
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::binomial::{self, Outcomes, Solution};
@@ -10,7 +11,6 @@ use plumbline_stats::regression::link::Link;
 use plumbline_stats::regression::wild_value::WildValue;
 
 use super::coefficients::Shifts;
-use super::predictors::{Model, Predictors};
 
 /// In standard errors of the fit without the cell. A far row that follows the model seldom moves a coefficient so much.
 const DECIDING_SHIFT: f64 = 2.0;

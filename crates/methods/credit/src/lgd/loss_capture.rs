@@ -1,3 +1,4 @@
+use plumbline_method::common::ranking::share_axis;
 use plumbline_method::prelude::*;
 use plumbline_stats::credit::loss_capture::{self, Curve, area_under};
 use plumbline_stats::credit::ranking::thinned;
@@ -6,7 +7,7 @@ use plumbline_stats::data::ranks::Ranks;
 
 use super::buckets;
 use super::facilities::{self, ExposedFacilities};
-use crate::wording::{self, share_axis};
+use crate::wording;
 
 pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(facilities::example(&[("ead", "ead")]))

@@ -1,4 +1,5 @@
 use plumbline_method::common::cohorts::{self, Cohorts, Dating};
+use plumbline_method::common::ranking::{DIRECTIONS, direction_option, roc_chart, roc_points};
 use plumbline_method::common::{grades, loans};
 use plumbline_method::data::labels::Keys;
 use plumbline_method::prelude::*;
@@ -38,8 +39,8 @@ columns! {
 
 options! {
     struct Options {
-        direction: f64 = scores::direction_option(),
-        challenger_direction: f64 = Setting::choice("Direction of the challenger", scores::DIRECTIONS)
+        direction: f64 = direction_option(),
+        challenger_direction: f64 = Setting::choice("Direction of the challenger", DIRECTIONS)
             .applies(Applies::WithRole("challenger".into())),
         initial_auc: Option<f64> = InitialTest::option("Initial AUC"),
         initial_auc_standard_error: Option<f64> = InitialTest::standard_error_option("Initial AUC's standard error"),
@@ -158,9 +159,9 @@ fn run(mut loans: Loans, options: Options) -> Result<Report> {
 
     let challenger = challenge.as_ref().map(|test| &test.ranking);
     let roc = |ranking: Option<&Ranking>| ranking.map(|ranking| ranking.thinned_roc().0).unwrap_or_default();
-    let curves = scores::roc_chart(if challenger.is_some() { "ROC curves" } else { "ROC curve" })
-        .layer("Model", Mark::Line, Tone::Primary, scores::roc_points(&roc(Some(&model))))
-        .layer("Challenger", Mark::Line, Tone::Second, scores::roc_points(&roc(challenger)));
+    let curves = roc_chart(if challenger.is_some() { "ROC curves" } else { "ROC curve" })
+        .layer("Model", Mark::Line, Tone::Primary, roc_points(&roc(Some(&model))))
+        .layer("Challenger", Mark::Line, Tone::Second, roc_points(&roc(challenger)));
     report
         .headline(format!("AUC {}", format::decimal(auc)))
         .values(

@@ -1,4 +1,5 @@
 use plumbline_method::common::cohorts::{self, Cohorts, Dating};
+use plumbline_method::common::ranking::{direction_option, roc_chart, roc_points, share_axis};
 use plumbline_method::common::{grades, loans};
 use plumbline_method::data::labels::Keys;
 use plumbline_method::prelude::*;
@@ -7,7 +8,7 @@ use plumbline_stats::credit::ranking::{self, RocPoint};
 use super::scores;
 use super::unrated::Unrated;
 use crate::ranking_power::{self, Band};
-use crate::wording::{self, share_axis};
+use crate::wording;
 
 pub(crate) fn method() -> Method {
     Method::new(ABOUT, run)
@@ -29,7 +30,7 @@ const RATINGS: [&str; 4] = ["poor", "acceptable", "excellent", "outstanding"];
 
 options! {
     struct Options {
-        direction: f64 = scores::direction_option(),
+        direction: f64 = direction_option(),
         bands: Vec<f64> = Setting::number("AUC bands")
             .at_least(0.0)
             .at_most(1.0)
@@ -106,19 +107,19 @@ fn run(mut loans: Loans, options: Options) -> Result<Report> {
         .headline(format!("AUC {}", format::decimal(auc)))
         .key_figures(&["auc", "accuracy_ratio", "ks", "obligors", "defaults"])
         .folded_table("roc", "Points of the curves", roc.iter().map(row))
-        .chart(roc_chart(&roc, &widest))
+        .chart(curve_chart(&roc, &widest))
         .chart(cap_chart(&roc, ranking.defaults / (ranking.defaults + ranking.survivors)));
     Ok(report)
 }
 
-fn roc_chart(roc: &[RocPoint], widest: &RocPoint) -> Chart {
+fn curve_chart(roc: &[RocPoint], widest: &RocPoint) -> Chart {
     let gap = [
         (widest.false_positive_rate, widest.false_positive_rate),
         (widest.false_positive_rate, widest.true_positive_rate),
     ];
-    scores::roc_chart("ROC curve")
+    roc_chart("ROC curve")
         .layer(format!("KS gap {}", format::decimal(widest.gap())), Mark::Line, Tone::Second, gap)
-        .layer("Model", Mark::Line, Tone::Primary, scores::roc_points(roc))
+        .layer("Model", Mark::Line, Tone::Primary, roc_points(roc))
 }
 
 fn cap_chart(roc: &[RocPoint], default_rate: f64) -> Chart {

@@ -3,16 +3,15 @@
 use std::borrow::Cow;
 
 use plumbline_method::common::cohorts::{Cohorts, Members};
-use plumbline_method::common::grades;
+use plumbline_method::common::{grades, ranking};
 use plumbline_method::data::frame::Rows;
 use plumbline_method::prelude::*;
 use plumbline_stats::credit::obligors::Obligors;
-use plumbline_stats::credit::ranking::{Ranking, RocPoint};
+use plumbline_stats::credit::ranking::Ranking;
 use plumbline_stats::data::estimate::Estimate;
 use plumbline_stats::data::moments;
 
 use super::pd_level;
-use crate::wording;
 
 /// With fewer in a class, DeLong's standard error cannot be trusted.
 const FLOOR: f64 = 10.0;
@@ -20,22 +19,8 @@ const FLOOR: f64 = 10.0;
 pub(crate) const COHORTS: &str = "With a period, snapshots that overlap are thinned to one a horizon, as in the backtest over time. The figures \
      use those cohorts together, and the latest is also tested alone if it has 10 in each class, with half of `alpha`.";
 
-/// The value is the sign that makes a higher score riskier.
-pub(crate) const DIRECTIONS: &[(&str, &str, f64)] =
-    &[("higher_is_riskier", "Higher is riskier", 1.0), ("higher_is_safer", "Higher is safer", -1.0)];
-
-pub(crate) fn direction_option() -> Setting<f64> {
-    Setting::choice("Direction of the score", DIRECTIONS)
-        .help("Never guessed from the data.")
-        .applies(Applies::WithoutRole("grade".into()))
-}
-
 pub(crate) fn score_role() -> Role<Option<Vec<f64>>> {
-    Role::number("Score or PD")
-        .on_side(Side::Estimate)
-        .named(&["pd", "probability", "prob", "score", "points"])
-        .named_exactly(&["predicted"])
-        .optional()
+    ranking::score_role().optional()
 }
 
 pub(crate) fn grade_role() -> Role<Option<Labels>> {
@@ -151,16 +136,4 @@ pub(crate) fn judge(report: &mut Report, ranking: &Ranking, mut judgement: Judge
         );
     }
     report.judge(judgement);
-}
-
-/// The axes and the diagonal, to which a method adds its curves.
-pub(crate) fn roc_chart(title: &str) -> Chart {
-    Chart::new(title, wording::share_axis("Non-defaulters flagged"), wording::share_axis("Defaulters flagged"))
-        .described("The share of defaulters against the share of non-defaulters flagged, as the cut-off moves from the riskiest score down.")
-        .square()
-        .layer("Random", Mark::Dashed, Tone::Muted, [(0.0, 0.0), (1.0, 1.0)])
-}
-
-pub(crate) fn roc_points(roc: &[RocPoint]) -> impl Iterator<Item = (f64, f64)> {
-    roc.iter().map(|point| (point.false_positive_rate, point.true_positive_rate))
 }

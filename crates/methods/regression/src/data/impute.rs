@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::{Model, Predictors, require_more_than_terms};
 use plumbline_method::prelude::*;
 use plumbline_stats::numerics::random::Stream;
 use plumbline_stats::regression::binomial::{self, Outcomes, Solution};
@@ -11,7 +12,6 @@ use crate::binomial::finite_fit;
 use crate::coefficients::{self, Coefficient, Shifts};
 use crate::literature;
 use crate::ols::sample::checked_fit;
-use crate::predictors::{Model, Predictors, require_more_than_terms};
 use crate::roles::{self, Categories, Family, Numbers};
 use crate::selection::subsets::require_variation;
 

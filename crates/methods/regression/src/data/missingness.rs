@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::Predictors;
 use plumbline_method::prelude::*;
 use plumbline_stats::credit::calibration;
 use plumbline_stats::credit::obligors::Totals;
@@ -6,7 +7,6 @@ use plumbline_stats::regression::incomplete::{Failure, Incomplete, rows_by_patte
 
 use crate::binomial::chi_square_p_value;
 use crate::literature;
-use crate::predictors::Predictors;
 use crate::roles::{self, Categories, Numbers};
 use crate::row_lists::LISTED_BY_DEFAULT;
 

@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::{Model, require_more_than_terms};
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::binomial::{Fit, Outcomes};
 use plumbline_stats::regression::design::Term;
@@ -6,7 +7,6 @@ use plumbline_stats::regression::fit_tests::{self, Group};
 use super::ShapeOptions;
 use crate::binomial::{self, BinomialRows, Sample};
 use crate::coefficients::Coefficient;
-use crate::predictors::{Model, require_more_than_terms};
 use crate::{examples, literature, plots, roles, soundness};
 
 const CLAIM: Claim =

@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::Model;
 use plumbline_method::data::labels::Keys;
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::binomial::{self, Outcomes, Solution};
@@ -9,7 +10,6 @@ use plumbline_stats::regression::separation::Separation;
 use super::standard_errors::StandardErrors;
 use crate::binomial::{BinomialRows, Sample, chi_square_p_value, likelihood_ratio, separation_of};
 use crate::coefficients::{self, Coefficients};
-use crate::predictors::Model;
 use crate::roles::{self, Categories, Numbers};
 use crate::soundness::Concerns;
 use crate::wild_cells::{self, WildCells};

@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::Predictors;
 use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
 use plumbline_stats::regression::king_zeng::Correction;
@@ -5,7 +6,6 @@ use plumbline_stats::regression::link::Link;
 
 use crate::binomial::{BinomialRows, Sample};
 use crate::coefficients::{self, Coefficient, Coefficients, Shifts};
-use crate::predictors::Predictors;
 use crate::{examples, literature, plots, roles, row_lists};
 
 pub(super) fn method() -> Method {

@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::{Model, Predictors, require_more_than_terms};
 use plumbline_method::common::wording::p_headline;
 use plumbline_method::data::frame::pick;
 use plumbline_method::data::frame::{Rows, Values};
@@ -12,7 +13,6 @@ use super::fit_tests::require_rising;
 use crate::binomial::{chi_square_p_value, likelihood_ratio, weighted_rows};
 use crate::coefficients::{Coefficient, Coefficients};
 use crate::literature;
-use crate::predictors::{Model, Predictors, require_more_than_terms};
 use crate::roles::{self, Categories, Numbers};
 
 const CLAIM: Claim = Claim { wrong: "the odds are not proportional", sound: "one set of slopes suits all classes" };

@@ -1,11 +1,11 @@
 //! The test by which a holdout is judged: do its rows need other coefficients than the development data?
 
+use plumbline_method::common::predictors::{Layout, Model};
 use plumbline_stats::regression::binomial::{Fit, Outcomes};
 use plumbline_stats::regression::design::Design;
 use plumbline_stats::regression::shift::Stacked;
 
 use crate::binomial::{Sample, chi_square_p_value};
-use crate::predictors::{Layout, Model};
 use crate::roles::{Categories, Numbers};
 
 /// Both figures are NaN if a fit does not settle.

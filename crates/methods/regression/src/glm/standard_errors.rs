@@ -1,12 +1,12 @@
 //! A binomial fit's standard errors: classical, robust, or clustered by obligor.
 
+use plumbline_method::common::predictors::{Model, Predictors};
 use plumbline_method::data::labels::Keys;
 use plumbline_stats::regression::binomial::{Fit, Outcomes, Solution};
 use plumbline_stats::regression::design::{Design, Estimates};
 use plumbline_stats::regression::sandwich::{Clusters, Sandwich};
 
 use crate::coefficients::Coefficient;
-use crate::predictors::{Model, Predictors};
 
 pub(super) enum StandardErrors {
     Classical,

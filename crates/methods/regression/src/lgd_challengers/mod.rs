@@ -3,6 +3,7 @@
 mod scores;
 
 use plumbline_method::common::limits;
+use plumbline_method::common::predictors::{self, Model, Predictors};
 use plumbline_method::data::frame::Rows;
 use plumbline_method::judge::bars::{self, Bars};
 use plumbline_method::prelude::*;
@@ -10,7 +11,6 @@ use plumbline_stats::data::moments;
 use plumbline_stats::regression::bounded::{BoundedFit, BoundedModel, Equation};
 use plumbline_stats::regression::design::Design;
 
-use crate::predictors::{self, Model, Predictors};
 use crate::roles::{self, Categories, Numbers};
 use scores::Scores;
 

@@ -1,3 +1,4 @@
+use plumbline_method::common::predictors::Model;
 use plumbline_method::data::series::Gaps;
 use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
@@ -9,7 +10,6 @@ use plumbline_stats::regression::link::Link;
 
 use super::sample::{self, LinearRows, NO_GAPS, Sample};
 use crate::coefficients::{self, Coefficient, Coefficients};
-use crate::predictors::Model;
 use crate::soundness::Concerns;
 use crate::{examples, literature, wild_cells};
 

@@ -1,5 +1,6 @@
 //! Linear data: its rows in time order, its transformed response, and its fit.
 
+use plumbline_method::common::predictors::{Model, Predictors, require_more_than_terms};
 use plumbline_method::data::frame::pick;
 use plumbline_method::data::series::{self, Gaps};
 use plumbline_method::prelude::*;
@@ -7,7 +8,6 @@ use plumbline_stats::regression::linear::Linear;
 use plumbline_stats::regression::link::Link;
 
 use crate::plots;
-use crate::predictors::{Model, Predictors, require_more_than_terms};
 use crate::roles::{self, Categories, Numbers};
 use crate::wild_cells::WildCells;
 

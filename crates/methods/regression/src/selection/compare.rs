@@ -1,10 +1,10 @@
+use plumbline_method::common::predictors::Predictors;
 use plumbline_method::data::frame::pick;
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::link::Link;
 
 use super::subsets::{self, Subset, Subsets};
 use crate::binomial::{BinomialRows, Sample};
-use crate::predictors::Predictors;
 use crate::roles::{self, Family};
 use crate::{examples, literature};
 

@@ -1,5 +1,6 @@
 //! Fits any subset of the candidates on the same rows, and tests one against another.
 
+use plumbline_method::common::predictors::{Predictors, Terms, require_more_than_terms};
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::Vector;
 use plumbline_stats::regression::binomial::{self, Outcomes, Solution};
@@ -9,7 +10,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::binomial::{chi_square_p_value, likelihood_ratio, require_both_classes};
 use crate::ols::sample::no_error_left;
-use crate::predictors::{Predictors, Terms, require_more_than_terms};
 use crate::roles::{self, Family};
 
 /// Fits times rows times squared terms: some ten minutes on one core.

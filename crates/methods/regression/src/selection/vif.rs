@@ -1,7 +1,7 @@
+use plumbline_method::common::predictors::{Model, Predictors, require_more_than_terms};
 use plumbline_method::prelude::*;
 use plumbline_stats::regression::variance_inflation::Collinearity;
 
-use crate::predictors::{Model, Predictors, require_more_than_terms};
 use crate::roles::{self, Categories, Numbers};
 use crate::{examples, literature, plots};
 

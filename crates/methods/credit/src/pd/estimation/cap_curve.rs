@@ -1,10 +1,11 @@
+use plumbline_method::common::ranking::share_axis;
 use plumbline_method::common::{grades, loans};
 use plumbline_method::prelude::*;
 use plumbline_stats::credit::cap_curve::{self, CONCAVITIES, CapCurve, OutOfRange, Step};
 use plumbline_stats::credit::moment_matching::mean_rate;
 
 use super::portfolio::{self, GradedLoans, Portfolio};
-use crate::wording::{self, share_axis};
+use crate::wording;
 
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("default", "defaults"), ("pd", "pd"), ("count", "obligors")];

@@ -1,3 +1,4 @@
+use plumbline_method::common::ranking::share_axis;
 use plumbline_method::common::{grades, guards, loans};
 use plumbline_method::prelude::*;
 use plumbline_stats::credit::obligors::Totals;
@@ -173,7 +174,7 @@ fn curves(portfolio: &Tested, by_grade: &[Tested], demand: &Demand) -> Result<Ch
     let shown: Vec<&Tested> = std::iter::once(portfolio).chain(by_grade.iter().rev().step_by(stride).rev()).collect();
     let (_, furthest) =
         moments::extremes(shown.iter().filter_map(|set| set.detectable_ratio()).chain([demand.material_ratio]));
-    let mut chart = Chart::new("Power curves", Axis::logarithmic("True rate over PD", Unit::Number), wording::share_axis("Chance of rejection"))
+    let mut chart = Chart::new("Power curves", Axis::logarithmic("True rate over PD", Unit::Number), share_axis("Chance of rejection"))
         .described("The chance that the test rejects as the true default rate rises above the PD, for the portfolio and some of the grades.")
         .horizontal("Power asked for", Tone::Muted, demand.power);
     for (index, set) in shown.into_iter().enumerate() {

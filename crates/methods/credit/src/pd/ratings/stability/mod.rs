@@ -2,7 +2,7 @@ mod samples;
 
 use plumbline_method::common::periods::{self, Frequency, Periods};
 use plumbline_method::common::wording::roughly;
-use plumbline_method::common::{grades, loans};
+use plumbline_method::common::{comparisons, grades, loans};
 use plumbline_method::prelude::*;
 use plumbline_schema::grounds::ADJUSTED_P_VALUE;
 use plumbline_stats::credit::stability::{Bin, Shift};
@@ -17,6 +17,7 @@ const CLAIM: Claim = Claim { wrong: "the population has shifted", sound: "the po
 pub(super) fn method() -> Method {
     let roles = [("grade", "grade"), ("period", "year"), ("count", "obligors")];
     Method::new(ABOUT, run)
+        .checking(|analysis| comparisons::check_base(analysis, true))
         .template("base", "corporate_grades_initial.csv")
         .example(Example::new(loans::RETAIL_HISTORY).main("retail_history.csv", &roles))
 }
@@ -62,9 +63,7 @@ options! {
             .applies(Applies::WithoutRole("grade".into()))
             .optional()
             .advanced(),
-        base_period: Option<String> = Setting::text("Base period")
-            .help("As the results name it, so 2021-01-01 for dates pooled by year. Without it: the first.")
-            .optional(),
+        base_period: Option<String> = comparisons::base_period_option(),
         frequency: Option<Frequency> = periods::frequency_option(),
         warn_above: f64 = Setting::number("Warn above a PSI of").at_least(0.0).default(0.1),
         fail_above: f64 = Setting::number("Fail above a PSI of").at_least(0.0).default(0.25),
@@ -123,18 +122,10 @@ fn check_plan(Populations { main, base }: &Populations, options: &Options) -> Re
             "Bucket edges are for a score, and the data give a grade. Clear the edges, or choose a score.",
         )
         .at_option("edges"),
-        None if main.period.is_none() => Error::invalid_plan(
-            "There is nothing to compare with. Choose a column for the period, or add a base population.",
-        )
-        .at_role("main", "period"),
         Some(base) if base.grade.is_some() != main.grade.is_some() => Error::invalid_plan(format!(
             "The data give a {role}, so the base population must too. Choose its {role} column."
         ))
         .at_role("base", role),
-        Some(_) if options.base_period.is_some() => {
-            Error::invalid_plan("Both a base population and a base period are given. Keep one of them.")
-                .at_option("base_period")
-        }
         _ => return Ok(()),
     };
     Err(error)
@@ -341,15 +332,7 @@ const ABOUT: About = About {
     id: "pd.stability",
     title: "Population stability",
     question: "Has the distribution of grades, scores or any driver moved?",
-    keywords: &[
-        "PSI",
-        "population stability index",
-        "CSI",
-        "characteristic stability",
-        "drift",
-        "representativeness",
-        "monitoring",
-    ],
+    keywords: &["PSI", "population stability index", "CSI", "drift", "representativeness", "monitoring"],
     help: Help {
         method: &[
             "The data, or each of their periods, are compared with a base population. Without one, a period is the base. The bins are the \

@@ -2,19 +2,18 @@
 
 use plumbline_method::common::buckets::{self, Buckets};
 use plumbline_method::common::grades::{MOST_GROUPS, Scale};
-use plumbline_method::common::loans;
 use plumbline_method::common::periods::Periods;
+use plumbline_method::common::segments::MISSING;
+use plumbline_method::common::{comparisons, loans};
 use plumbline_method::data::frame::Rows;
 use plumbline_method::prelude::*;
-use plumbline_stats::credit::common_values::{NumberBin, NumberBins};
+use plumbline_stats::credit::common_values::NumberBins;
 use plumbline_stats::credit::obligors::Obligors;
 
 use super::{Options, Populations};
 use crate::pd::ratings::shared_scale::{self, GradeColumn};
 
 const MOST_CELLS: usize = 2_000_000;
-
-const MISSING: &str = "(missing)";
 
 /// The last bin holds the blanks.
 pub(super) enum Bins {
@@ -37,35 +36,18 @@ impl Bins {
             Self::Grades(scale) => scale.labels.get(place).map_or(MISSING, String::as_str).to_owned(),
             Self::Buckets(buckets) if place < buckets.count() => (place + 1).to_string(),
             Self::Buckets(_) => MISSING.to_owned(),
-            Self::Scores(bins) => match bins.bin(place) {
-                NumberBin::Common(value) => format!("tie {}", value + 1),
-                NumberBin::Group(group) => (group + 1).to_string(),
-                NumberBin::Missing => MISSING.to_owned(),
-            },
+            Self::Scores(bins) => comparisons::number_bin_label(bins, place),
         }
     }
 
     /// The scores that a bin holds, such as "0.12 to 0.2".
     pub(super) fn range(&self, place: usize) -> Option<String> {
-        let bins = match self {
-            Self::Grades(_) => return None,
-            Self::Buckets(buckets) if place < buckets.count() => return Some(buckets.range(place)),
-            Self::Buckets(_) => return Some(MISSING.to_owned()),
-            Self::Scores(bins) => bins,
-        };
-        let shown = |&score: &f64| format::without_trailing_zeros(format::number(score));
-        let group = match bins.bin(place) {
-            NumberBin::Common(value) => return Some(format!("exactly {}", shown(&bins.common[value]))),
-            NumberBin::Group(group) => group,
-            NumberBin::Missing => return Some(MISSING.to_owned()),
-        };
-        let cut = |place: usize| bins.cuts.get(place).map(shown);
-        Some(match (group.checked_sub(1).and_then(cut), cut(group)) {
-            (Some(from), Some(to)) => format!("{from} to {to}"),
-            (Some(from), None) => format!("above {from}"),
-            (None, Some(to)) => format!("up to {to}"),
-            (None, None) => "of any other value".to_owned(),
-        })
+        match self {
+            Self::Grades(_) => None,
+            Self::Buckets(buckets) if place < buckets.count() => Some(buckets.range(place)),
+            Self::Buckets(_) => Some(MISSING.to_owned()),
+            Self::Scores(bins) => Some(comparisons::number_bin_range(bins, place)),
+        }
     }
 
     /// "grade 4", "the scores up to 0.12" or "the blanks".
@@ -151,8 +133,10 @@ impl Samples {
             (periods.map_or(1, Periods::count), |row| periods.map_or(0, |periods| periods.labels.code(row)));
         let sizes = main.obligors.counts_by(period_count, |row| Some(period_of(row)));
         let occupied: Vec<usize> = (0..period_count).filter(|&period| sizes[period] > 0.0).collect();
-        let base_period =
-            periods.filter(|_| base.is_none()).map(|periods| base_period(periods, &occupied, options)).transpose()?;
+        let base_period = periods
+            .filter(|_| base.is_none())
+            .map(|periods| comparisons::base_period(periods, &occupied, options.base_period.as_deref()))
+            .transpose()?;
 
         let bins = match (main.grade, &options.edges, &base) {
             (Some(_), ..) => {
@@ -181,25 +165,4 @@ impl Samples {
             bins,
         })
     }
-}
-
-fn base_period(periods: &Periods, occupied: &[usize], options: &Options) -> Result<usize> {
-    let name = |period: &usize| &periods.labels.names[*period];
-    let is_wanted = |period: &usize| options.base_period.as_ref().is_none_or(|wanted| wanted == name(period));
-    let Some(base) = occupied.iter().copied().find(is_wanted) else {
-        let message = format!(
-            "No period with obligors is called \"{}\". Choose the base period from {}.",
-            format::shortened(options.base_period.as_deref().unwrap_or_default(), 40),
-            format::list(occupied.iter().map(name)),
-        );
-        return Err(Error::invalid_option(message).at_option("base_period"));
-    };
-    if occupied.len() < 2 {
-        let message = format!(
-            "All obligors are in period {}, so nothing is left to compare with it. Add periods, or a base table.",
-            periods.shown(base)
-        );
-        return Err(Error::insufficient_data(message).at_role("main", "period"));
-    }
-    Ok(base)
 }

@@ -2,43 +2,46 @@
 
 use std::collections::HashMap;
 
-use plumbline_method::data::frame::{Rows, pick};
-use plumbline_method::prelude::*;
-use plumbline_method::report::scorer::Scorer;
 use plumbline_stats::regression::design::{Design, Term};
 use plumbline_stats::regression::link::Link;
 
-use super::roles::{Categories, Numbers};
+use crate::data::frame::{Rows, pick};
+use crate::prelude::*;
+use crate::report::scorer::Scorer;
+
+/// Columns with their names.
+pub type Numbers = Vec<(String, Vec<f64>)>;
+pub type Categories = Vec<(String, Labels)>;
 
 const MOST_TERMS: usize = 500;
 /// Rows times squared terms, of which one pass takes about half a minute.
 const MOST_WORK: f64 = 1e11;
 
-pub(crate) struct Predictors {
-    pub(crate) rows: Rows,
-    pub(crate) numbers: Numbers,
-    pub(crate) labels: Categories,
+pub struct Predictors {
+    pub rows: Rows,
+    pub numbers: Numbers,
+    pub labels: Categories,
     /// The positions in `rows` of those still in use, once some are left out or moved.
     origins: Option<Vec<usize>>,
 }
 
 /// Every term, aliased or not.
-pub(crate) struct Terms<'a> {
-    pub(crate) names: Vec<String>,
+pub struct Terms<'a> {
+    pub names: Vec<String>,
     /// The terms of each column, in the order of `Predictors::names`.
-    pub(crate) of_column: Vec<std::ops::Range<usize>>,
-    pub(crate) design: Design<'a>,
+    pub of_column: Vec<std::ops::Range<usize>>,
+    pub design: Design<'a>,
 }
 
 /// As [`Terms`], before they are centred and scaled.
-pub(crate) struct Layout<'a> {
+pub struct Layout<'a> {
     names: Vec<String>,
     of_column: Vec<std::ops::Range<usize>>,
-    pub(crate) terms: Vec<Term<'a>>,
+    pub terms: Vec<Term<'a>>,
 }
 
 impl<'a> Layout<'a> {
-    pub(crate) fn of(numbers: &'a Numbers, labels: &'a Categories) -> Self {
+    pub fn of(numbers: &'a Numbers, labels: &'a Categories) -> Self {
         let (mut named, mut of_column) = (vec![("intercept".to_owned(), Term::Intercept)], Vec::new());
         for (name, values) in numbers {
             of_column.push(named.len()..named.len() + 1);
@@ -59,38 +62,38 @@ fn dummies(labels: &Labels) -> usize {
 }
 
 /// The terms that are not aliased.
-pub(crate) struct Model<'a> {
-    pub(crate) predictors: &'a Predictors,
-    pub(crate) terms: Terms<'a>,
-    pub(crate) kept: Vec<usize>,
-    pub(crate) design: Design<'a>,
+pub struct Model<'a> {
+    pub predictors: &'a Predictors,
+    pub terms: Terms<'a>,
+    pub kept: Vec<usize>,
+    pub design: Design<'a>,
 }
 
 impl Predictors {
-    pub(crate) fn new(rows: Rows, numbers: Numbers, labels: Categories) -> Self {
+    pub fn new(rows: Rows, numbers: Numbers, labels: Categories) -> Self {
         Self { rows, numbers, labels, origins: None }
     }
 
-    pub(crate) fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.origins.as_ref().map_or(self.rows.count(), Vec::len)
     }
 
-    pub(crate) fn origin(&self, row: usize) -> usize {
+    pub fn origin(&self, row: usize) -> usize {
         self.origins.as_ref().map_or(row, |origins| origins[row])
     }
 
-    pub(crate) fn data_row(&self, row: usize) -> usize {
+    pub fn data_row(&self, row: usize) -> usize {
         self.rows.data_row(self.origin(row))
     }
 
     /// Numeric columns, then categorical ones.
-    pub(crate) fn names(&self) -> Vec<&str> {
+    pub fn names(&self) -> Vec<&str> {
         let numeric = self.numbers.iter().map(|(name, _)| name.as_str());
         numeric.chain(self.labels.iter().map(|(name, _)| name.as_str())).collect()
     }
 
     /// The name of a column in which the row has no value, with its role.
-    pub(crate) fn blank_in(&self, row: usize) -> Option<(&'static str, &str)> {
+    pub fn blank_in(&self, row: usize) -> Option<(&'static str, &str)> {
         let number = self.numbers.iter().find(|(_, values)| values[row].is_nan());
         let label = || self.labels.iter().find(|(_, labels)| labels.get(row).is_none());
         number
@@ -99,7 +102,7 @@ impl Predictors {
     }
 
     /// Keeps these rows in this order, and the levels found in them.
-    pub(crate) fn retain(&mut self, rows: &[usize]) {
+    pub fn retain(&mut self, rows: &[usize]) {
         if rows.iter().copied().eq(0..self.count()) {
             return;
         }
@@ -109,7 +112,7 @@ impl Predictors {
     }
 
     /// One column by its place in `names`, on the rows that have it, with those rows' positions.
-    pub(crate) fn only(&self, column: usize) -> (Self, Vec<usize>) {
+    pub fn only(&self, column: usize) -> (Self, Vec<usize>) {
         let numbers = self.numbers.get(column).into_iter().cloned().collect();
         let labels =
             column.checked_sub(self.numbers.len()).and_then(|at| self.labels.get(at)).into_iter().cloned().collect();
@@ -120,7 +123,7 @@ impl Predictors {
     }
 
     /// Takes over the levels of `fitted`, and gives the rows kept: those without a level that it lacks.
-    pub(crate) fn align_to(&mut self, fitted: &Self, report: &mut Report) -> Vec<usize> {
+    pub fn align_to(&mut self, fitted: &Self, report: &mut Report) -> Vec<usize> {
         let places = |own: &Labels, known: &Labels| -> Vec<Option<u32>> {
             let known: HashMap<&String, u32> = known.names.iter().zip(0..).collect();
             own.names.iter().map(|name| known.get(name).copied()).collect()
@@ -148,7 +151,7 @@ impl Predictors {
         rows
     }
 
-    pub(crate) fn terms(&self) -> Result<Terms<'_>> {
+    pub fn terms(&self) -> Result<Terms<'_>> {
         self.require(1)?;
         let width = 1 + self.numbers.len() + self.labels.iter().map(|(_, labels)| dummies(labels)).sum::<usize>();
         if width > MOST_TERMS || self.count() as f64 * (width as f64).powi(2) > MOST_WORK {
@@ -176,7 +179,7 @@ impl Predictors {
         Ok(Terms { names, of_column, design: Design::new(self.count(), terms) })
     }
 
-    pub(crate) fn require(&self, least: usize) -> Result<()> {
+    pub fn require(&self, least: usize) -> Result<()> {
         if self.count() >= least {
             return Ok(());
         }
@@ -187,7 +190,7 @@ impl Predictors {
         Err(Error::insufficient_data(message).at_input(self.rows.input()))
     }
 
-    pub(crate) fn model(&self, report: &mut Report) -> Result<Model<'_>> {
+    pub fn model(&self, report: &mut Report) -> Result<Model<'_>> {
         let terms = self.terms()?;
         let kept = terms.design.independent_terms();
         let model = Model { predictors: self, design: terms.design.with_terms(&kept), terms, kept };
@@ -203,7 +206,7 @@ impl Predictors {
 }
 
 /// `insufficient_data` unless there are more observations than terms.
-pub(crate) fn require_more_than_terms(size: f64, terms: usize) -> Result<()> {
+pub fn require_more_than_terms(size: f64, terms: usize) -> Result<()> {
     if size > terms as f64 {
         return Ok(());
     }
@@ -216,37 +219,37 @@ pub(crate) fn require_more_than_terms(size: f64, terms: usize) -> Result<()> {
 }
 
 impl Model<'_> {
-    pub(crate) fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.kept.len()
     }
 
     /// The name of the kept term at this place.
-    pub(crate) fn name(&self, place: usize) -> &str {
+    pub fn name(&self, place: usize) -> &str {
         &self.terms.names[self.kept[place]]
     }
 
-    pub(crate) fn coefficient_in_words(&self, place: usize) -> String {
+    pub fn coefficient_in_words(&self, place: usize) -> String {
         if place == 0 { "the intercept".to_owned() } else { format!("the coefficient of {}", self.name(place)) }
     }
 
     /// A term's place among those kept.
-    pub(crate) fn place_of(&self, term: usize) -> Option<usize> {
+    pub fn place_of(&self, term: usize) -> Option<usize> {
         self.kept.binary_search(&term).ok()
     }
 
-    pub(crate) fn aliased(&self) -> Vec<&str> {
+    pub fn aliased(&self) -> Vec<&str> {
         let names = self.terms.names.iter().enumerate();
         names.filter(|(term, _)| self.place_of(*term).is_none()).map(|(_, name)| name.as_str()).collect()
     }
 
     /// The numeric predictors that are kept: each one's place, name and values.
-    pub(crate) fn kept_numbers(&self) -> impl Iterator<Item = (usize, &str, &[f64])> {
+    pub fn kept_numbers(&self) -> impl Iterator<Item = (usize, &str, &[f64])> {
         let columns = self.predictors.numbers.iter().zip(1..);
         columns.filter_map(|((name, values), term)| Some((self.place_of(term)?, name.as_str(), values.as_slice())))
     }
 
     /// `coefficients` are those of the kept terms.
-    pub(crate) fn scorer(&self, link: Option<Link>, coefficients: &[f64]) -> Scorer {
+    pub fn scorer(&self, link: Option<Link>, coefficients: &[f64]) -> Scorer {
         let of_term = |term: usize| self.place_of(term).map_or(0.0, |place| coefficients[place]);
         let numeric = self.predictors.numbers.len();
         let levels = |((_, labels), terms): (&(String, Labels), &std::ops::Range<usize>)| {
