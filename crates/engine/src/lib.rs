@@ -70,6 +70,7 @@ pub fn methods() -> &'static Catalogue {
         let families = [
             plumbline_credit::families(),
             plumbline_provisions::families(),
+            plumbline_scorecard::families(),
             plumbline_regression::families(),
             plumbline_market::families(),
             plumbline_valuation::families(),
