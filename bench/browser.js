@@ -86,10 +86,10 @@ async function timeJob(page) {
   if (!order.plan) {
     const [, ...sizes] = (await page.getByRole("main").innerText()).match(/([\d,]+) rows and (\d+) columns/) ?? [];
     const [rows, columns] = sizes.map((size) => Number(size.replaceAll(",", "")));
-    return { ...timing, megabytes, result: { rows, columns } };
+    return { ...timing, megabytes, results: [{ rows, columns }] };
   }
   const [download] = await Promise.all([page.waitForEvent("download"), button("Download results").click()]);
-  return { ...timing, megabytes, result: JSON.parse(await readFile(await download.path(), "utf8")).results[0] };
+  return { ...timing, megabytes, results: JSON.parse(await readFile(await download.path(), "utf8")).results };
 }
 
 /** The most that the tab's process, which holds its workers too, has had resident. Only Linux tells; 0 elsewhere. */

@@ -7,6 +7,8 @@ import polars as pl
 
 LOANS = 1_000_000
 PREDICTORS = [f"x{number}" for number in range(1, 17)]
+NUMBERS, CATEGORIES = [f"n{number}" for number in range(1, 25)], [f"c{number}" for number in range(1, 7)]
+QUARTERS, CHALLENGED = ["2025Q1", "2025Q2", "2025Q3", "2025Q4"], 100_000
 NAMES, SECTORS, SECTOR_CORRELATION, SCENARIOS = 100_000, 10, 0.5, 20_000
 LOSSES_A_YEAR, SAMPLE_SIZE, DRAWS = 200, 1000, 10_000_000
 LEVEL = 0.999
@@ -30,6 +32,30 @@ def loans() -> pl.DataFrame:
             **dict(zip(PREDICTORS, predictors.T, strict=True)),
         }
     )
+
+
+def applications(size: int = LOANS) -> pl.DataFrame:
+    """The first number drifts, every fourth has blanks, and the score misses that the last one is U-shaped."""
+    random = np.random.default_rng(5)
+    quarter = np.sort(random.integers(0, len(QUARTERS), size))
+    numbers, levels = random.standard_normal((size, len(NUMBERS))), random.integers(0, 8, (size, len(CATEGORIES)))
+    numbers[:, 0] += 0.2 * quarter
+    score = numbers @ np.linspace(0.35, 0, len(NUMBERS)) + 0.05 * (levels - 3.5).sum(axis=1) - 3.3
+    chance = 1 / (1 + np.exp(-score - 0.6 * np.abs(numbers[:, -1])))
+    numbers[:, ::4][random.random(numbers[:, ::4].shape) < 0.05] = np.nan
+    return pl.DataFrame(
+        {
+            "quarter": np.array(QUARTERS)[quarter],
+            "default": (random.random(size) < chance).astype(int),
+            "score": score.round(4),
+            **dict(zip(NUMBERS, numbers.round(4).T, strict=True)),
+            **dict(zip(CATEGORIES, np.array(list("ABCDEFGH"))[levels].T, strict=True)),
+        }
+    ).fill_nan(None)
+
+
+def challenged() -> pl.DataFrame:
+    return applications(CHALLENGED)
 
 
 def names() -> pl.DataFrame:
@@ -80,7 +106,7 @@ def credit() -> pl.DataFrame:
 
 def write_missing(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for table in (loans, names, swaps, swaptions, curve, credit):
+    for table in (loans, applications, challenged, names, swaps, swaptions, curve, credit):
         path = folder / f"{table.__name__}.csv"
         if not path.exists():
             table().write_csv(path.with_suffix(".part"))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import data
-from peers import Answer, Work, loans, simulations, swaptions
+from peers import Answer, Work, loans, scorecards, simulations, swaptions
 
 Json = dict[str, Any]
 
@@ -35,6 +35,8 @@ class Job:
     includes_reading: bool = False
     repeats_option: str = ""
     """Of a simulation, the option that sets its size."""
+    further_analyses: list[Json] = field(default_factory=list)
+    """They run with the first, on its files. Their tables join its own for the answer."""
 
 
 def table(name: str, *roles: str, **columns: str | list[str]) -> Json:
@@ -53,6 +55,13 @@ def cva(result: Json) -> Answer:
     return {"cva": result["values"]["cva"], "cva_of_trades": sum(row["cva"] for row in result["tables"]["trades"])}
 
 
+def monitoring(result: Json) -> Answer:
+    drift, evidence = result["tables"]["columns"], result["tables"]["characteristics"]
+    figures = {f"{figure} {row['column']}": row[figure] for row in drift for figure in ("psi", "ks")}
+    return figures | {f"iv {row['characteristic']}": row["iv"] for row in evidence}
+
+
+CHARACTERISTICS: Json = {"predictors": data.NUMBERS, "categorical": data.CATEGORIES}
 LOGIT = {"method": "glm.fit", "inputs": {"main": table("loans", response="default", predictors=data.PREDICTORS)}}
 CURVE = table("curve", "term", "rate")
 HULL_WHITE = {"valuation_date": data.VALUATION_DATE, "roll": "none", "a": data.REVERSION, "sigma": data.VOLATILITY}
@@ -107,6 +116,34 @@ JOBS = [
         aim=1.3,
         tolerance=1e-6,
         includes_reading=True,
+    ),
+    Job(
+        "monitoring",
+        "drift and weight of evidence, 1M x 30",
+        {"method": "scorecard.drift", "inputs": {"main": table("applications", period="quarter", **CHARACTERISTICS)}},
+        monitoring,
+        [
+            Peer("pandas", partial(scorecards.monitoring_with_pandas, with_distances=False)),
+            Peer("pandas, with SciPy's KS distances", scorecards.monitoring_with_pandas, sets_aim=False),
+        ],
+        aim=1,
+        tolerance=1e-6,
+        further_analyses=[
+            {"method": "scorecard.woe", "inputs": {"main": table("applications", "default", period="quarter", **CHARACTERISTICS)}}
+        ],
+    ),
+    Job(
+        "challenger",
+        "scorecard.challenger, 100,000 x 30 in 10 folds",
+        {"method": "scorecard.challenger", "inputs": {"main": table("challenged", "default", "score", **CHARACTERISTICS)}},
+        values,
+        [
+            Peer("scikit-learn, the fits alone", partial(scorecards.challenge_with_scikit_learn, with_importance=False)),
+            Peer("scikit-learn, with the importances", scorecards.challenge_with_scikit_learn, sets_aim=False),
+        ],
+        aim=1 / 3,
+        tolerance=1e-9,
+        wider_tolerances={"challenger_auc": 0.005},
     ),
     Job(
         "capital",

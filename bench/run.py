@@ -45,7 +45,8 @@ def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
     files = [folder / f"{name}.csv" for name in names]
     if job.analysis:
         analysis = {**job.analysis, "id": job.id, "title": "Timed analysis"}
-        plan = {"format": 1, "data": {file.stem: {"file": file.name} for file in files}, "analyses": [analysis]}
+        further = [{**other, "id": other["method"].replace(".", "_")} for other in job.further_analyses]
+        plan = {"format": 1, "data": {file.stem: {"file": file.name} for file in files}, "analyses": [analysis, *further]}
         (folder / "plan.json").write_text(json.dumps(plan))
     order = {
         "plan": str(folder / "plan.json") if job.analysis else None,
@@ -55,11 +56,13 @@ def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
         "repeats": repeats,
     }
     runs: list[Json] = json.loads(subprocess.check_output(["node", HERE / "browser.js", json.dumps(order)]))
-    if runs[0]["result"].get("status") == "error":
-        sys.exit(f"{job.id} failed in the page: {runs[0]['result']['error']['message']}")
+    results: list[Json] = runs[0]["results"]
+    if errors := [result["error"]["message"] for result in results if result.get("status") == "error"]:
+        sys.exit(f"{job.id} failed in the page: {errors[0]}")
+    tables = {name: rows for result in results for name, rows in result.get("tables", {}).items()}
     return Measured(
         median(run["seconds"] for run in runs),
-        job.answer(runs[0]["result"]),
+        job.answer(results[0] | {"tables": tables} if tables else results[0]),
         max(run["megabytes"] or math.nan for run in runs),
         max(run["longestTask"] for run in runs),
     )
@@ -126,7 +129,7 @@ def compare(job: Job, ours: Measured, folder: Path, repeats: int) -> list[str]:
         cells = ["not installed", "", ""]
         if theirs:
             ratio = theirs.seconds / ours.seconds
-            aim = against(ratio >= job.aim, f"{job.aim:g}") if theirs.seconds == fastest else ""
+            aim = against(ratio >= job.aim, f"{job.aim:.2g}") if theirs.seconds == fastest else ""
             cells = [f"{theirs.seconds:.2f} s", f"{ratio:.2f}", aim]
             faults += [f"{job.id}, {peer.name}: {fault}" for fault in differences(job, ours.answer, theirs.answer)]
         print(row(*opening, peer.name, *cells), flush=True)
