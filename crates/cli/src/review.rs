@@ -22,7 +22,7 @@ pub(crate) struct Arguments {
     /// The review to use, by the start of its title in any letter case: "pd", "var model".
     #[arg(long, value_name = "TITLE-PREFIX")]
     review: Option<String>,
-    /// Chooses a column in place of the guess: "pd=PD_12M", or "grade=" for none. May be repeated.
+    /// Chooses a column in place of the guess: "pd=PD_12M", or "grade=" for none. May be repeated, also for each column of a list.
     #[arg(long = "column", value_name = "SLOT=NAME", value_parser = slot_and_column)]
     columns: Vec<(String, String)>,
 }
@@ -64,7 +64,10 @@ pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
 /// The reviews that the arguments allow, the likeliest first, with the columns that they choose.
 fn wanted_reviews(arguments: &Arguments, table: &OpenedTable) -> Result<Vec<Review>, String> {
     let prefix = arguments.review.as_deref().unwrap_or_default();
-    let is_meant = |review: &&Review| review.title.to_lowercase().starts_with(&prefix.to_lowercase());
+    let is_meant = |review: &&Review| match prefix {
+        "" => !review.is_unlikely,
+        _ => review.title.to_lowercase().starts_with(&prefix.to_lowercase()),
+    };
     let mut reviews: Vec<Review> = table.reviews.iter().filter(is_meant).cloned().collect();
     if reviews.is_empty() {
         let titles: Vec<&str> = table.reviews.iter().map(|review| review.title.as_str()).collect();
@@ -75,13 +78,21 @@ fn wanted_reviews(arguments: &Arguments, table: &OpenedTable) -> Result<Vec<Revi
         if !column.is_empty() && names().all(|name| name != column) {
             return Err(format!("There is no column \"{column}\". Choose from {}.", format::list(names())));
         }
-        if reviews.iter().all(|review| review.slot(slot).is_none()) {
-            let slots: Vec<&str> = reviews[0].slots.iter().map(|slot| slot.name.as_str()).collect();
+        let has_slot = |review: &Review| review.slot(slot).is_some() || review.list(slot).is_some();
+        if !reviews.iter().any(has_slot) {
+            let lists = reviews[0].lists.iter().map(|list| list.name.as_str());
+            let slots: Vec<&str> = reviews[0].slots.iter().map(|slot| slot.name.as_str()).chain(lists).collect();
             return Err(format!("There is no slot \"{slot}\". The {} has {}.", reviews[0].title, slots.join(", ")));
         }
-        reviews.retain(|review| review.slot(slot).is_some());
+        reviews.retain(has_slot);
+        let column = (!column.is_empty()).then(|| column.clone());
         for review in &mut reviews {
-            review.choices.columns.insert(slot.clone(), (!column.is_empty()).then(|| column.clone()));
+            if review.list(slot).is_some() {
+                let earlier = review.choices.lists.get(slot).cloned().unwrap_or_default();
+                review.choices.choose_list(slot, earlier.into_iter().chain(column.clone()).collect());
+            } else {
+                review.choices.columns.insert(slot.clone(), column.clone());
+            }
         }
     }
     Ok(reviews)
@@ -90,7 +101,9 @@ fn wanted_reviews(arguments: &Arguments, table: &OpenedTable) -> Result<Vec<Revi
 fn why_none_fits(reviews: &[Review]) -> String {
     let are_any_near = reviews.iter().any(Review::is_near_miss);
     let reason = |review: &Review| {
-        let options: Vec<String> = review.lacking().iter().map(|slot| format!("--column {}=NAME", slot.name)).collect();
+        let lacking =
+            review.lacking().into_iter().map(|slot| &slot.name).chain(review.lacking_list().map(|list| &list.name));
+        let options: Vec<String> = lacking.map(|name| format!("--column {name}=NAME")).collect();
         match review.lack_in_words() {
             Some(lack) => format!("{lack} Give {}.", options.join(" ")),
             None => format!("The {} needs {} for a single desk.", review.title, review.holds),

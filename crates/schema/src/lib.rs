@@ -30,6 +30,8 @@ pub mod results;
 pub mod review;
 #[doc(hidden)]
 pub mod search;
+#[doc(hidden)]
+pub mod topics;
 mod verdict;
 
 /// The product's version, as recorded in results.

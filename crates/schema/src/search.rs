@@ -14,6 +14,9 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("ccf", &["credit conversion factor", "conversion factor"]),
     ("chisquare", &["chi square", "chi squared", "chisquared", "chi2", "chi 2", "chi²", "chisq", "χ2", "χ²"]),
     ("cointegration", &["co integration"]),
+    ("crossvalidation", &["cross validation", "cross validate", "cross validated"]),
+    ("csi", &["characteristic stability index", "characteristic stability"]),
+    ("cutoff", &["cut off"]),
     ("cva", &["credit valuation adjustment", "credit value adjustment"]),
     ("discrimination", &["discriminatory power", "discriminative power", "discriminatory", "rank ordering"]),
     ("ead", &["exposure at default"]),
@@ -23,6 +26,7 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("hhi", &["herfindahl hirschman", "herfindahl"]),
     ("hosmerlemeshow", &["hosmer lemeshow", "hl"]),
     ("ifrs9", &["ifrs 9"]),
+    ("iv", &["information value"]),
     ("ks", &["kolmogorov smirnov", "k s"]),
     ("ldp", &["low default portfolio"]),
     ("lgd", &["loss given default"]),
@@ -37,18 +41,24 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("ttest", &["t test", "student t test"]),
     ("var", &["value at risk"]),
     ("vif", &["variance inflation factor", "variance inflation"]),
+    ("woe", &["weight of evidence"]),
 ];
 
 /// The method that a term means when it is searched for by itself, where several mention it.
 const USUAL_METHODS: &[(&str, &str)] = &[
     ("auc", "pd.discrimination"),
     ("calibration", "pd.jeffreys"),
+    ("csi", "scorecard.drift"),
     ("cva", "cva.calculate"),
+    ("iv", "scorecard.woe"),
     ("ks", "sample.kolmogorov_smirnov"),
     ("logit", "glm.fit"),
     ("moc", "moc.standard_error"),
     ("normality", "sample.normality"),
+    ("overfitting", "scorecard.cross_validation"),
+    ("psi", "pd.stability"),
     ("var", "var.backtest"),
+    ("woe", "scorecard.woe"),
 ];
 
 fn words(text: &str) -> Vec<String> {

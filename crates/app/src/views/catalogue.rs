@@ -1,10 +1,11 @@
-//! The searchable list of methods.
+//! The list of methods, to search or to browse by job.
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::search::Index;
+use plumbline_schema::topics::TOPICS;
 
 use super::modal;
 use crate::study::Study;
@@ -18,11 +19,18 @@ pub(super) fn Catalogue() -> impl IntoView {
 
 fn content(study: Study) -> AnyView {
     let search = RwSignal::new(String::new());
+    // The place among the topics of the one that is browsed. A search always covers the whole catalogue.
+    let topic = RwSignal::new(None::<usize>);
     let close = move || study.is_choosing_method.set(false);
     let index =
         Memo::new_with_compare(move |_| Index::new(study.catalogue.read().iter().map(|method| &**method)), |_, _| true);
+    let members = move |topic: Option<usize>| match topic {
+        Some(topic) => TOPICS[topic].positions(study.catalogue.read().iter().map(|method| &**method)),
+        None => (0..study.catalogue.read().len()).collect(),
+    };
     let found = move || {
-        let (positions, catalogue) = (index.read().find(&search.read()), study.catalogue.read());
+        let positions = if topic.get().is_some() { members(topic.get()) } else { index.read().find(&search.read()) };
+        let catalogue = study.catalogue.read();
         positions.into_iter().filter_map(|position| catalogue.get(position).cloned()).collect::<Vec<_>>()
     };
     let add = move |method: &MethodDescription| {
@@ -58,13 +66,32 @@ fn content(study: Study) -> AnyView {
             add(first);
         }
     };
+    let scrolled = NodeRef::<leptos::html::Div>::new();
+    let browse = move |own: Option<usize>| {
+        topic.set(own);
+        scrolled.get_untracked().inspect(|list| list.set_scroll_top(0));
+    };
+    let topic_button = move |own: Option<usize>| {
+        let choose = move |_| {
+            search.set(String::new());
+            browse(own);
+        };
+        view! {
+            <button aria-pressed=move || (topic.get() == own).to_string() on:click=choose>
+                <span>{own.map_or("All methods", |topic| TOPICS[topic].title)}</span>
+                <small aria-hidden="true">{move || members(own).len()}</small>
+            </button>
+        }
+    };
+    let topics = std::iter::once(None).chain((0..TOPICS.len()).map(Some));
 
     view! {
         <div class="search">
-            <input type="search" aria-label="Search the methods" placeholder="Search by name or question: Gini, backtest, buffer…" bind:value=search on:keydown=add_first />
+            <input type="search" aria-label="Search the methods" placeholder="Search by name or question: Gini, backtest, buffer…" bind:value=search on:input=move |_| browse(None) on:keydown=add_first />
             <button on:click=move |_| close()>"Close"</button>
         </div>
-        <div class="methods">{list}</div>
+        <div class="topics" role="group" aria-label="Browse by job">{topics.map(topic_button).collect_view()}</div>
+        <div class="methods" node_ref=scrolled>{list}</div>
     }
     .into_any()
 }

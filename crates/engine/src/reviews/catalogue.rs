@@ -6,7 +6,7 @@
 use plumbline_schema::review::{Condition, Filter, Relation, Trait};
 
 use super::recipe::{Recipe, StepRecipe, all, any, fewer_values, filled, has, slot, step};
-use super::settings;
+use super::{scorecard_monitoring, scorecard_rebuilding, settings, stress_regression};
 
 pub(super) fn recipes() -> Vec<Recipe> {
     vec![
@@ -18,8 +18,11 @@ pub(super) fn recipes() -> Vec<Recipe> {
         prepayment(),
         migration(),
         valuation(),
+        scorecard_monitoring::recipe(),
+        scorecard_rebuilding::recipe(),
         credit_capital(),
         estimation_error(),
+        stress_regression::recipe(),
     ]
 }
 

@@ -56,7 +56,15 @@ fn of_column(column: &Column, rows: &Rows) -> Facts {
     if column.kind() == Kind::Text && rows.sample.len() == rows.all.len() {
         facts.smallest_group = smallest_group(column, &rows.all);
     }
+    if rows.sample.len() == rows.all.len() && has_no_repeats(column, &rows.all) {
+        facts.traits.push(Trait::NoRepeats);
+    }
     facts
+}
+
+fn has_no_repeats(column: &Column, rows: &[usize]) -> bool {
+    let mut seen = HashSet::default();
+    rows.iter().filter(|&&row| column.has_value(row)).all(|&row| seen.insert(column.with_text(row, str::to_owned)))
 }
 
 fn is_constant(column: &Column, rows: &Rows) -> bool {

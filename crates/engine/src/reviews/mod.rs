@@ -1,50 +1,67 @@
 //! Recognises what a table holds, and offers the fitting set of analyses.
 
 mod catalogue;
+mod characteristics;
 mod dates;
 mod facts;
 mod recipe;
+mod scorecard_monitoring;
+mod scorecard_rebuilding;
 mod segments;
 mod settings;
+mod stress_regression;
 
 use indexmap::IndexMap;
 use plumbline_method::declare::role::{Content, RoleSpec};
-use plumbline_runner::matching::{Candidates, Fit, Guesses, in_english};
-use plumbline_schema::review::{Review, Slot};
+use plumbline_runner::matching::{Candidates, Fit, Guesses, ModelInputs, in_english};
+use plumbline_schema::review::{Condition, List, Review, Slot};
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Table};
 
-use recipe::{Recipe, SlotRecipe};
+use recipe::{ListRecipe, Recipe, SlotRecipe};
 
 /// Every review with its guesses, the likeliest first.
 #[inline(never)]
 pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     let mut obligors: Vec<&Column> = Vec::new();
-    let mut reviews = Vec::new();
-    for recipe in catalogue::recipes() {
+    let (mut reviews, mut signs) = (Vec::new(), Vec::new());
+    let inputs = candidates.model_inputs();
+    for mut recipe in catalogue::recipes() {
         let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(SlotRecipe::role).collect();
         let mut guesses = candidates.guess(&roles);
         keep_to_one_parameter(&mut guesses);
         if guesses.contains_key("default") {
             obligors.extend(guesses.get("obligor").into_iter().flat_map(|guess| &guess.fits).map(|fit| fit.column));
         }
-        reviews.push(review(recipe, &roles, &guesses));
+        signs.push(recipe.likely_if.take());
+        reviews.push(review(recipe, &roles, &guesses, &inputs));
     }
     let facts = facts::of(table, &obligors);
     for review in &mut reviews {
         (review.rows, review.facts) = (table.rows(), facts.clone());
     }
+    mark_unlikely(&mut reviews, &signs);
     segments::offer(&mut reviews, table, candidates);
     reviews.arrange_by_key(place);
     reviews
 }
 
-/// Those that fit come first, by how many columns they explain. Then come those that lack just one.
-fn place(review: &Review) -> (bool, bool, bool, std::cmp::Reverse<usize>) {
-    (!review.fits(), !review.is_near_miss(), review.is_general, std::cmp::Reverse(review.slots_in_use().len()))
+/// A review that needs signs is unlikely without them, and also if the file has all that a more specific review needs.
+fn mark_unlikely(reviews: &mut [Review], signs: &[Option<Condition>]) {
+    let is_complete = |review: &Review| !review.is_general && review.fits() && review.lacking().is_empty();
+    let is_spoken_for = reviews.iter().zip(signs).any(|(review, sign)| sign.is_none() && is_complete(review));
+    for (review, sign) in reviews.iter_mut().zip(signs) {
+        review.is_unlikely = sign.as_ref().is_some_and(|sign| is_spoken_for || !sign.holds(review) || !review.fits());
+    }
 }
 
-fn review(recipe: Recipe, roles: &[RoleSpec], guesses: &Guesses) -> Review {
+/// Those that fit come first, by how many columns they explain. Then come those that lack just one.
+fn place(review: &Review) -> (bool, bool, bool, bool, std::cmp::Reverse<usize>) {
+    let explained = review.slots_in_use().len() + if review.is_general { 0 } else { review.listed() };
+    (review.is_unlikely, !review.fits(), !review.is_near_miss(), review.is_general, std::cmp::Reverse(explained))
+}
+
+fn review(recipe: Recipe, roles: &[RoleSpec], guesses: &Guesses, inputs: &ModelInputs) -> Review {
     let desks = desks(recipe.desk_slots, guesses);
     let slot = |(slot, role): (SlotRecipe, &RoleSpec)| {
         let is_series = recipe.desk_slots.first() == Some(&role.name);
@@ -63,11 +80,18 @@ fn review(recipe: Recipe, roles: &[RoleSpec], guesses: &Guesses) -> Review {
             rivals: if best.len() > 1 { best } else { Vec::new() },
         }
     };
+    let list = |ListRecipe { name, label, is_numeric }| List {
+        name: name.to_owned(),
+        label: label.to_owned(),
+        guess: if is_numeric { inputs.numbers.clone() } else { inputs.labels.clone() },
+    };
     Review {
         title: recipe.title.to_owned(),
         holds: recipe.holds.to_owned(),
         is_general: recipe.is_general,
         slots: recipe.slots.into_iter().zip(roles).map(slot).collect(),
+        lists: recipe.lists.into_iter().map(list).collect(),
+        opens_with_overview: recipe.opens_with_overview,
         settings: recipe.settings,
         filter: recipe.filter,
         steps: recipe.steps.into_iter().map(|step| step.0).collect(),
@@ -107,8 +131,6 @@ fn keep_to_one_parameter(guesses: &mut Guesses) {
 
 #[cfg(test)]
 mod tests {
-    use plumbline_schema::review::Condition;
-
     use super::*;
 
     fn slots_in(condition: &Condition) -> Vec<&String> {
@@ -116,6 +138,7 @@ mod tests {
             Condition::Filled(slot) | Condition::Has(slot, _) => vec![slot],
             Condition::Related(slot, _, other) => vec![slot, other],
             Condition::FewerValues(slot, group, _) => std::iter::once(slot).chain(group).collect(),
+            Condition::Listed(_) => Vec::new(),
             Condition::Not(inner) => slots_in(inner),
             Condition::All(inner) | Condition::Any(inner) => inner.iter().flat_map(slots_in).collect(),
         }
@@ -125,7 +148,8 @@ mod tests {
     fn every_recipe_names_real_slots_roles_and_options() {
         let methods = crate::catalogue();
         for recipe in catalogue::recipes() {
-            let slots: Vec<&str> = recipe.slots.iter().map(|slot| slot.role().expect(recipe.title).name).collect();
+            let mut slots: Vec<&str> = recipe.slots.iter().map(|slot| slot.role().expect(recipe.title).name).collect();
+            slots.extend(recipe.lists.iter().map(|list| list.name));
             assert!(recipe.desk_slots.iter().all(|slot| slots.contains(slot)));
             for step in recipe.steps.iter().map(|step| &step.0) {
                 let method = methods.iter().find(|method| method.id == step.method).unwrap();
@@ -136,7 +160,11 @@ mod tests {
                 for option in step.settings.iter().chain(step.options.iter().map(|(_, option, _)| option)) {
                     assert!(method.options.iter().any(|other| other.name == *option), "{}: {option}", method.id);
                 }
+                for role in step.lists.iter().chain(step.repetition.iter().map(|repetition| &repetition.role)) {
+                    assert!(method.inputs[0].roles.iter().any(|other| other.name == *role), "{}: {role}", method.id);
+                }
                 let conditions = std::iter::once(&step.offered_if)
+                    .chain(&recipe.likely_if)
                     .chain(step.roles.iter().map(|role| &role.passed_if))
                     .chain(step.obstacles.iter().map(|(condition, _)| condition))
                     .chain(step.options.iter().map(|(condition, ..)| condition));

@@ -2,7 +2,7 @@
 
 use plumbline_method::declare::method::Method;
 use plumbline_method::declare::role::RoleSpec;
-use plumbline_schema::review::{Condition, Filter, Setting, Step, StepRole, Trait};
+use plumbline_schema::review::{Condition, Filter, Repetition, Setting, Step, StepRole, Trait};
 use serde_json::Value;
 
 #[derive(Default)]
@@ -11,7 +11,11 @@ pub(super) struct Recipe {
     /// What such a file holds, to follow "This looks like".
     pub(super) holds: &'static str,
     pub(super) is_general: bool,
+    /// For a review that nearly any file could fill: what shows that a file is meant for it.
+    pub(super) likely_if: Option<Condition>,
+    pub(super) opens_with_overview: bool,
     pub(super) slots: Vec<SlotRecipe>,
+    pub(super) lists: Vec<ListRecipe>,
     /// The slots that a file has once for each desk, if it has desks side by side. A desk needs the first two.
     pub(super) desk_slots: &'static [&'static str],
     pub(super) settings: Vec<Setting>,
@@ -69,6 +73,13 @@ impl SlotRecipe {
     }
 }
 
+/// A list is guessed to hold every column of its kind that could be a model's input.
+pub(super) struct ListRecipe {
+    pub(super) name: &'static str,
+    pub(super) label: &'static str,
+    pub(super) is_numeric: bool,
+}
+
 pub(super) struct StepRecipe(pub(super) Step);
 
 pub(super) fn step(id: &str) -> StepRecipe {
@@ -76,6 +87,8 @@ pub(super) fn step(id: &str) -> StepRecipe {
         method: id.to_owned(),
         title: method(id).map(|method| method.description.title.clone()).unwrap_or_default(),
         roles: Vec::new(),
+        lists: Vec::new(),
+        repetition: None,
         offered_if: Condition::ALWAYS,
         obstacles: Vec::new(),
         settings: Vec::new(),
@@ -106,6 +119,19 @@ impl StepRecipe {
 
     pub(super) fn takes_if(self, slot: &str, condition: Condition) -> Self {
         self.role(slot, slot, false, condition)
+    }
+
+    /// It needs a column in one of them.
+    pub(super) fn on_lists(mut self, lists: &[&str]) -> Self {
+        self.0.lists.extend(lists.iter().map(|&list| list.to_owned()));
+        self.offered_if(any(lists.iter().map(|list| filled(list)).collect::<Vec<_>>()))
+    }
+
+    /// One analysis for each column of these slots and lists, which fills `role`.
+    pub(super) fn for_each(mut self, over: &[&str], role: &str) -> Self {
+        self.0.repetition =
+            Some(Repetition { role: role.to_owned(), over: over.iter().map(|&name| name.to_owned()).collect() });
+        self
     }
 
     pub(super) fn offered_if(mut self, condition: Condition) -> Self {

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::recipe::{filled, has};
 
-fn setting<V: Into<Value>>(
+pub(super) fn setting<V: Into<Value>>(
     option: &str,
     label: &str,
     choices: impl IntoIterator<Item = (V, impl Into<String>)>,

@@ -36,6 +36,7 @@ mod regression;
 mod regression_figures;
 mod regression_verdicts;
 mod reviews;
+mod scorecard_reviews;
 mod scorecards;
 mod scored_rows;
 mod search;

@@ -1,6 +1,7 @@
 //! The page's search, on the real catalogue.
 
 use plumbline_schema::search::Index;
+use plumbline_schema::topics::TOPICS;
 
 #[test]
 fn a_common_name_finds_the_method_that_is_meant_first() {
@@ -17,6 +18,12 @@ fn a_common_name_finds_the_method_that_is_meant_first() {
         ("ecap.irb", &["RWA", "risk-weighted assets"]),
         ("glm.fit", &["logit", "logistic regression"]),
         ("lgd.generalised_auc", &["generalized AUC"]),
+        ("scorecard.woe", &["weight of evidence", "Weights of evidence", "WoE", "information value", "IV", "binning"]),
+        ("scorecard.drift", &["CSI", "characteristic stability", "drift"]),
+        ("scorecard.cutoff", &["cutoff", "cut-off", "swap set"]),
+        ("scorecard.cross_validation", &["cross-validation", "k-fold", "overfitting"]),
+        ("scorecard.challenger", &["gradient boosting", "machine learning"]),
+        ("scorecard.fairness", &["fairness", "disparate impact"]),
         ("pd.stability", &["PSI", "population stab"]),
     ];
     for (id, names) in meant {
@@ -35,4 +42,15 @@ fn every_title_finds_its_method_and_no_word_matches_inside_another() {
     }
     assert!(index.find("var").iter().all(|&position| catalogue[position].id != "selection.univariate"));
     assert_eq!(index.find(" ").len(), catalogue.len());
+}
+
+#[test]
+fn every_method_can_be_browsed_to_under_some_job() {
+    let catalogue = plumbline_engine::catalogue();
+    let listed: Vec<Vec<usize>> = TOPICS.iter().map(|topic| topic.positions(&catalogue)).collect();
+    for (position, method) in catalogue.iter().enumerate() {
+        assert!(listed.iter().any(|positions| positions.contains(&position)), "{} is under no job", method.id);
+    }
+    let scorecards = TOPICS.iter().position(|topic| topic.title == "Scorecards").unwrap();
+    assert_eq!(catalogue[listed[scorecards][0]].id, "scorecard.drift");
 }

@@ -4,6 +4,7 @@
 
 mod extract;
 mod meaning;
+mod model_inputs;
 mod name;
 mod sample;
 mod vocabulary;
@@ -21,6 +22,7 @@ use plumbline_table::{Column, Kind, Table};
 
 pub use extract::extract;
 use meaning::{Header, Hint, Meaning, Quality};
+pub use model_inputs::ModelInputs;
 pub use name::in_english;
 pub use sample::MOST_GROUPS;
 use sample::{Sample, Suits};

@@ -32,7 +32,7 @@ pub(super) struct Sample {
     /// Of the cells that hold one, in the file's order.
     numbers: Vec<f64>,
     pub(super) is_yes_no: bool,
-    is_counts: bool,
+    pub(super) is_counts: bool,
 }
 
 /// Whether a column's content suits a role.
@@ -129,7 +129,7 @@ impl Sample {
         self.share(|value| value > 0.0 && value < 1.0) > 0.5
     }
 
-    fn is_row_number(&self) -> bool {
+    pub(super) fn is_row_number(&self) -> bool {
         let steps_of_one = self.numbers.windows(2).filter(|pair| pair[1] - pair[0] == 1.0).count();
         self.numbers.len() > 2 && is_nearly_all(steps_of_one, self.numbers.len() - 1)
     }

@@ -45,6 +45,8 @@ pub enum Trait {
     /// Dates as far apart as snapshots are.
     FarApart,
     WithinOneYear,
+    /// The table is short enough to be a time series, and no value is in two of its rows.
+    NoRepeats,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,7 +60,10 @@ pub enum Relation {
 /// Each name is that of a slot, and stands for the column that is chosen for it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Condition {
+    /// The name may be a list's too.
     Filled(String),
+    /// The lists have at least so many columns together.
+    Listed(usize),
     Has(String, Trait),
     Related(String, Relation, String),
     /// The column has fewer values than this, in all or in a group of the optional second slot.
@@ -72,10 +77,11 @@ impl Condition {
     pub const ALWAYS: Self = Self::All(Vec::new());
     pub const NEVER: Self = Self::Any(Vec::new());
 
-    pub(super) fn holds(&self, review: &Review) -> bool {
+    pub fn holds(&self, review: &Review) -> bool {
         let facts = |slot: &str| review.facts.get(review.column(slot)?);
         match self {
-            Self::Filled(slot) => review.column(slot).is_some(),
+            Self::Filled(slot) => !review.columns(slot).is_empty(),
+            Self::Listed(least) => review.listed() >= *least,
             Self::Has(slot, wanted) => facts(slot).is_some_and(|facts| facts.traits.contains(wanted)),
             Self::Related(slot, relation, other) => facts(slot)
                 .zip(review.column(other))

@@ -5,6 +5,7 @@
 
 mod facts;
 mod level;
+mod list;
 mod setting;
 mod step;
 
@@ -16,8 +17,9 @@ use crate::format;
 use crate::plan::Analysis;
 pub use facts::{Condition, Facts, Relation, Trait};
 pub use level::{follow_named_level, level_in, named_level};
+pub use list::List;
 pub use setting::{Guess, Setting, SettingInForce};
-pub use step::{Filter, Step, StepRole};
+pub use step::{Filter, Repetition, Step, StepRole};
 
 /// The slot by whose column a review can be split.
 pub const SEGMENT: &str = "segment";
@@ -29,9 +31,15 @@ pub struct Review {
     pub holds: String,
     /// Many files have its columns beside others, so any other review that fits comes first.
     pub is_general: bool,
+    /// Nearly any file has columns that could fill it, and this one shows no sign of being meant for it. So it runs
+    /// only if it is asked for.
+    pub is_unlikely: bool,
+    /// Its first analysis gives the overview, so the page shows that one in place of the summary.
+    pub opens_with_overview: bool,
     pub slots: Vec<Slot>,
     /// Its slot [`SEGMENT`] fills no role, but splits every step that has columns.
     pub splits_by_segment: bool,
+    pub lists: Vec<List>,
     pub settings: Vec<Setting>,
     pub filter: Option<Filter>,
     pub steps: Vec<Step>,
@@ -64,6 +72,8 @@ pub struct Slot {
 pub struct Choices {
     /// By slot.
     pub columns: IndexMap<String, Option<String>>,
+    /// By list.
+    pub lists: IndexMap<String, Vec<String>>,
     /// By the setting's label.
     pub settings: IndexMap<String, Value>,
     /// By column, the label that means yes.
@@ -142,7 +152,7 @@ impl Review {
 
     /// Those that the chosen columns allow, on the table called `data`. They have no ids yet.
     pub fn analyses(&self, data: &str) -> Vec<Analysis> {
-        self.steps_to_run().iter().map(|step| step.analysis(self, data)).collect()
+        self.steps_to_run().iter().flat_map(|step| step.analyses(self, data)).collect()
     }
 
     /// The slots whose rivals the person must choose between before the review may run.
@@ -187,7 +197,9 @@ impl Review {
 
     /// "The VaR model review lacks a column for "VaR".", if it lacks any.
     pub fn lack_in_words(&self) -> Option<String> {
-        let labels: Vec<String> = self.lacking().iter().map(|slot| format!("\"{}\"", slot.label)).collect();
+        let lacking =
+            self.lacking().into_iter().map(|slot| &slot.label).chain(self.lacking_list().map(|list| &list.label));
+        let labels: Vec<String> = lacking.map(|label| format!("\"{label}\"")).collect();
         let columns = if labels.len() == 1 { "a column" } else { "columns" };
         (!labels.is_empty()).then(|| format!("The {} lacks {columns} for {}.", self.title, format::list(labels)))
     }
@@ -195,7 +207,7 @@ impl Review {
     /// Whether it has some of the columns that it needs, and lacks just one.
     pub fn is_near_miss(&self) -> bool {
         let is_there = |slot: &Slot| self.column(&slot.name).is_some() && slot.needed_if.holds(self);
-        !self.fits() && self.lacking().len() == 1 && self.slots.iter().any(is_there)
+        !self.is_unlikely && !self.fits() && self.lacking().len() == 1 && self.slots.iter().any(is_there)
     }
 
     /// What the review leaves out of this file, and why.

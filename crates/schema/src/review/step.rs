@@ -15,6 +15,9 @@ pub struct Step {
     /// The method's.
     pub title: String,
     pub roles: Vec<StepRole>,
+    /// The lists that it takes, each in the role of its own name.
+    pub lists: Vec<String>,
+    pub repetition: Option<Repetition>,
     /// Without this the step is not offered at all.
     pub offered_if: Condition,
     /// What keeps the method from applying to the chosen columns, with the reason that the person is given.
@@ -33,6 +36,14 @@ pub struct StepRole {
     pub slot: String,
     pub is_required: bool,
     pub passed_if: Condition,
+}
+
+/// Makes a step one analysis for each column of some slots and lists.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Repetition {
+    /// The role that each column fills in turn.
+    pub role: String,
+    pub over: Vec<String>,
 }
 
 /// Keeps the rows whose value in a slot's column is below a limit, in every step that has columns.
@@ -60,7 +71,21 @@ impl Step {
         passed.filter_map(|role| Some((role, review.column(&role.slot)?)))
     }
 
-    pub(super) fn analysis(&self, review: &Review, data: &str) -> Analysis {
+    pub(super) fn analyses(&self, review: &Review, data: &str) -> Vec<Analysis> {
+        let analysis = self.analysis(review, data);
+        let Some(Repetition { role, over }) = &self.repetition else { return vec![analysis] };
+        let of_column = |column: &str| {
+            let mut own = analysis.clone();
+            own.title = format!("{}: {column}", self.title);
+            for input in own.inputs.values_mut() {
+                input.columns.insert(role.clone(), ColumnChoice::One(column.to_owned()));
+            }
+            own
+        };
+        over.iter().flat_map(|name| review.columns(name)).map(of_column).collect()
+    }
+
+    fn analysis(&self, review: &Review, data: &str) -> Analysis {
         let mut analysis = Analysis::new("", &self.method);
         analysis.informs = self.informs;
         analysis.inputs.insert("main".to_owned(), self.input(review, data));
@@ -83,6 +108,12 @@ impl Step {
             input.columns.insert(role.role.clone(), ColumnChoice::One(column.to_owned()));
             if review.slot(&role.slot).is_some_and(|slot| slot.is_outcome) {
                 input.event = review.event().map(|event| event.label.into());
+            }
+        }
+        for list in &self.lists {
+            let columns: Vec<String> = review.columns(list).into_iter().map(str::to_owned).collect();
+            if !columns.is_empty() {
+                input.columns.insert(list.clone(), ColumnChoice::Several(columns));
             }
         }
         if let Some(filter) = review.filter().filter(|_| !input.columns.is_empty()) {

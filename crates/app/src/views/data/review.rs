@@ -2,12 +2,13 @@
 
 use leptos::prelude::*;
 use plumbline_schema::format;
-use plumbline_schema::review::{Choices, Review, SettingInForce, Slot, near_misses};
+use plumbline_schema::review::{Choices, List, Review, SettingInForce, Slot, near_misses};
 
 use super::choices::{self, FileChoices};
 use super::rivals;
-use crate::study::Study;
+use crate::study::{Focus, Study};
 use crate::views::fields::Field;
+use crate::views::form::checklist::{self, Candidate};
 
 /// What a slot shows while its question is open.
 const UNDECIDED: &str = "To be chosen below";
@@ -34,6 +35,7 @@ impl Offer {
             review.choices = choices.within_review.get(&review.title).cloned().unwrap_or_default();
             // A reading setting can take a column away. The choice counts again once it is back.
             review.choices.columns.retain(|_, column| column.as_ref().is_none_or(|column| columns.contains(column)));
+            review.choices.lists.values_mut().for_each(|list| list.retain(|column| columns.contains(column)));
             review
         });
         Self { study, data: StoredValue::new(data), reviews, choices, review }
@@ -75,6 +77,20 @@ impl Offer {
             }
         };
         Field::new(slot.label).select(columns, column, choose)
+    }
+
+    fn list_field(self, List { name, label, guess }: List) -> AnyView {
+        let name = StoredValue::new(name);
+        let candidates = Memo::new(move |_| {
+            let review = self.review.read();
+            let is_free = |column: &String| review.slots.iter().all(|slot| review.column(&slot.name) != Some(column));
+            let free = self.study.column_names(&self.data.read_value()).into_iter().filter(is_free);
+            free.map(|name| Candidate { suits: guess.contains(&name), name }).collect()
+        });
+        let chosen =
+            Memo::new(move |_| self.review.read().columns(&name.read_value()).into_iter().map(str::to_owned).collect());
+        let choose = move |columns| self.choose(|choices| choices.choose_list(&name.read_value(), columns));
+        Field::new(label).group(checklist::view(candidates, chosen, Callback::new(choose)))
     }
 
     fn event_field(self) -> impl IntoView {
@@ -136,9 +152,10 @@ impl Offer {
             return "Choose more columns to see what can be run.".to_owned();
         }
         let analyses = review.analyses("");
-        let titles: Vec<String> =
+        let mut titles: Vec<String> =
             analyses.iter().filter_map(|analysis| Some(self.study.method(&analysis.method)?.title.clone())).collect();
-        format!("{}: {}.", format::counted(titles.len() as f64, "check"), titles.join(", "))
+        titles.dedup();
+        format!("{}: {}.", format::counted(analyses.len() as f64, "check"), titles.join(", "))
     }
 
     fn can_run(self) -> bool {
@@ -152,7 +169,10 @@ impl Offer {
         if study.with_plan(|plan| plan.title.is_empty() && plan.analyses.is_empty()) {
             study.edit(|plan| plan.title = review.title);
         }
-        study.add_analyses(analyses);
+        let ids = study.add_analyses(analyses);
+        if let Some(overview) = ids.into_iter().next().filter(|_| review.opens_with_overview) {
+            study.focus.set(Focus::Analysis(overview));
+        }
     }
 }
 
@@ -174,6 +194,7 @@ pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<A
     let offer = Offer::new(study, data, reviews);
     let is_open = is_new && (is_recognised || offer.choices.read().review.is_some());
     let slots = Memo::new(move |_| offer.review.read().slots.clone());
+    let lists = Memo::new(move |_| offer.review.read().lists.clone());
     view! {
         <details class="review" open=is_open>
             <summary>{opening}</summary>
@@ -183,6 +204,7 @@ pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<A
                 {offer.event_field()}
                 {offer.setting_fields()}
             </div>
+            <div class="review-lists">{move || lists.get().into_iter().map(|list| offer.list_field(list)).collect_view()}</div>
             {offer.questions()}
             {offer.remarks()}
             <div class="review-start">

@@ -3,17 +3,17 @@
 use leptos::prelude::*;
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Candidate {
-    pub(super) name: String,
+pub(in crate::views) struct Candidate {
+    pub(in crate::views) name: String,
     /// Of the role's type, and in no other role.
-    pub(super) suits: bool,
+    pub(in crate::views) suits: bool,
 }
 
 /// A shorter list needs no filter.
 const FEWEST_TO_FILTER: usize = 9;
 
 /// The order of ticking is the order of the list, which some methods give a meaning.
-pub(super) fn view(
+pub(in crate::views) fn view(
     candidates: Memo<Vec<Candidate>>,
     chosen: Memo<Vec<String>>,
     choose: Callback<Vec<String>>,

@@ -1,6 +1,6 @@
 //! The form of an analysis, made from its method's description.
 
-mod checklist;
+pub(super) mod checklist;
 mod inputs;
 mod option_text;
 mod options;
