@@ -88,7 +88,7 @@ test("a failing group gives its own reason, and its result and charts bear its n
   await expect(workbench.main).toContainText(reason);
   const reader = await page.context().newPage();
   await reader.setContent((await workbench.download("Download report")).toString());
-  await expect(reader.getByRole("row", { name: /Jeffreys test/ }).first()).toContainText(reason);
+  await expect(reader.locator("main")).toContainText(`Region: South. ${splits[1].finding}`);
   await reader.close();
 
   await workbench.show("Jeffreys test");

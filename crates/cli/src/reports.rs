@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use plumbline_office::{excel, word};
-use plumbline_render::report::Report;
+use plumbline_office::excel;
+use plumbline_office::word::{self, Template};
+use plumbline_render::report::{Report, ecb_workbook};
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::Results;
 
@@ -20,6 +21,12 @@ pub(crate) struct Files {
     /// Also writes every table, at full precision, as an Excel workbook (.xlsx).
     #[arg(long, value_name = "FILE")]
     excel: Option<PathBuf>,
+    /// Also writes the figures by the sections of the ECB's instructions (.xlsx). It is not the ECB's own template.
+    #[arg(long, value_name = "FILE")]
+    ecb: Option<PathBuf>,
+    /// Gives the Word document the styles, header and footer of this .docx or .dotx.
+    #[arg(long, value_name = "FILE", requires = "word")]
+    word_template: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -27,11 +34,17 @@ enum Format {
     Html,
     Word,
     Excel,
+    Ecb,
 }
 
 impl Files {
     fn wanted(&self) -> impl Iterator<Item = (Format, &Path)> {
-        let all = [(Format::Html, &self.html), (Format::Word, &self.word), (Format::Excel, &self.excel)];
+        let all = [
+            (Format::Html, &self.html),
+            (Format::Word, &self.word),
+            (Format::Excel, &self.excel),
+            (Format::Ecb, &self.ecb),
+        ];
         all.into_iter().filter_map(|(format, path)| Some((format, path.as_deref()?)))
     }
 
@@ -42,6 +55,7 @@ impl Files {
         let mut taken: Vec<_> = files.map(|file| (folder.join(file), "a data file of the plan")).collect();
         taken.extend(plan.earlier.iter().map(|earlier| (folder.join(&earlier.file), "an earlier study of the plan")));
         taken.push((plan_path.to_owned(), "the plan"));
+        taken.extend(self.word_template.iter().map(|template| (template.clone(), "the Word template")));
         for (_, path) in self.wanted() {
             let shown = path.display();
             if path.is_dir() {
@@ -55,7 +69,14 @@ impl Files {
             }
             taken.push((path.to_owned(), "named for another report"));
         }
-        Ok(())
+        self.template().map(drop)
+    }
+
+    fn template(&self) -> Result<Template, String> {
+        let Some(path) = &self.word_template else { return Ok(Template::default()) };
+        let name = path.display().to_string();
+        let bytes = std::fs::read(path).map_err(|error| format!("{name} could not be read: {error}."))?;
+        Template::read(&name, &bytes).map_err(|error| error.message)
     }
 
     /// Gives a message for each file that could not be written.
@@ -64,17 +85,22 @@ impl Files {
             return Vec::new();
         }
         let date = jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M UTC").to_string();
-        let report = Report::new(plan, results, &plumbline_engine::catalogue(), &date);
+        let catalogue = plumbline_engine::catalogue();
+        let report = Report::new(plan, results, &catalogue, &date);
         let write = |format, path: &Path| -> Result<(), Box<dyn std::error::Error>> {
             let bytes = match format {
                 Format::Html => report.html().into_bytes(),
-                Format::Word => word::write(&report.document, &|chart, width, _| picture::png(chart, width))?,
+                Format::Word => {
+                    word::write(&report.document, &self.template()?, &|chart, width, _| picture::png(chart, width))?
+                }
                 Format::Excel => excel::write(&report.workbook)?,
+                Format::Ecb => excel::write(&ecb_workbook(plan, results, &catalogue, &date)?)?,
             };
             Ok(std::fs::write(path, bytes)?)
         };
         let failure = |(format, path): (Format, &Path)| {
-            write(format, path).err().map(|error| format!("{} could not be written: {error}.", path.display()))
+            let cause = write(format, path).err()?.to_string();
+            Some(format!("{} could not be written: {}.", path.display(), cause.trim_end_matches('.')))
         };
         self.wanted().filter_map(failure).collect()
     }

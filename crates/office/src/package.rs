@@ -25,6 +25,14 @@ pub(crate) struct Package {
     relationships: Vec<String>,
 }
 
+/// One part's reference to another, or to an address outside the package.
+pub(crate) struct Relationship {
+    pub(crate) id: String,
+    pub(crate) kind: String,
+    pub(crate) target: String,
+    pub(crate) is_external: bool,
+}
+
 impl Package {
     pub(crate) fn new(folder: &'static str, family: &'static str) -> Self {
         Self { folder, family, files: Vec::new(), content_types: String::new(), relationships: Vec::new() }
@@ -34,6 +42,17 @@ impl Package {
     pub(crate) fn part(&mut self, name: &str, kind: &str, xml: &str) -> String {
         self.typed(name, kind, xml);
         self.relate(name, kind)
+    }
+
+    /// Adds a part of another package as it is, with its own relationships.
+    pub(crate) fn copy(&mut self, name: &str, content_type: &str, bytes: &[u8], relationships: &[Relationship]) {
+        let path = format!("{}/{name}", self.folder);
+        self.content_types += &format!(r#"<Override PartName="/{path}" ContentType="{}"/>"#, escaped(content_type));
+        self.files.push((path, bytes.to_vec()));
+        if !relationships.is_empty() {
+            let entries: String = relationships.iter().map(Relationship::xml).collect();
+            self.xml(format!("{}/_rels/{name}.rels", self.folder), &listed(&entries));
+        }
     }
 
     pub(crate) fn picture(&mut self, png: Vec<u8>) -> String {
@@ -46,8 +65,6 @@ impl Package {
     pub(crate) fn finish(mut self, name: &str, kind: &str, xml: &str, title: &str) -> Result<Vec<u8>, Error> {
         let (folder, title) = (self.folder, escaped(title));
         self.typed(name, kind, xml);
-        let listed =
-            |entries: &str| format!(r#"<Relationships xmlns="{PACKAGE}/relationships">{entries}</Relationships>"#);
         self.xml(format!("{folder}/_rels/{name}.rels"), &listed(&self.relationships.concat()));
         let roots = [
             relationship("rId1", &format!("{RELATIONSHIPS}/officeDocument"), &format!("{folder}/{name}")),
@@ -84,7 +101,8 @@ impl Package {
         self.xml(path, xml);
     }
 
-    fn relate(&mut self, name: &str, kind: &str) -> String {
+    /// Lets the main part refer to a part, and gives the id by which it does.
+    pub(crate) fn relate(&mut self, name: &str, kind: &str) -> String {
         let id = format!("rId{}", self.relationships.len() + 1);
         self.relationships.push(relationship(&id, &format!("{RELATIONSHIPS}/{kind}"), name));
         id
@@ -103,6 +121,18 @@ impl Package {
     }
 }
 
+impl Relationship {
+    fn xml(&self) -> String {
+        let [id, kind, target] = [&self.id, &self.kind, &self.target].map(|text| escaped(text));
+        let mode = if self.is_external { r#" TargetMode="External""# } else { "" };
+        format!(r#"<Relationship Id="{id}" Type="{kind}" Target="{target}"{mode}/>"#)
+    }
+}
+
 fn relationship(id: &str, kind: &str, target: &str) -> String {
-    format!(r#"<Relationship Id="{id}" Type="{kind}" Target="{target}"/>"#)
+    Relationship { id: id.to_owned(), kind: kind.to_owned(), target: target.to_owned(), is_external: false }.xml()
+}
+
+fn listed(relationships: &str) -> String {
+    format!(r#"<Relationships xmlns="{PACKAGE}/relationships">{relationships}</Relationships>"#)
 }

@@ -3,7 +3,8 @@
 use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, Xlsx};
-use plumbline_office::{excel, word};
+use plumbline_office::excel;
+use plumbline_office::word::{self, Template};
 use plumbline_render::report::Report;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
@@ -30,6 +31,7 @@ fn evidence(text: &str, verdict: &str, rows: usize) -> Value {
         "values": {"auc": NUMBERS[0]},
         "tables": {"grades": (0..rows).map(row).collect::<Vec<_>>()},
         "warnings": [{"code": "rows_dropped", "message": format!("7 rows were left out of {text}")}],
+        "rows": {"main": {"in_table": 1200, "selected": 1100, "complete": 1093}},
         "options": {"alpha": 0.025, "order": [text]},
         "layout": {
             "key_figures": ["auc"],
@@ -55,6 +57,7 @@ fn plan(text: &str) -> Plan {
         "format": 1, "title": text, "description": text,
         "data": {"loans": {"file": text.replace('/', "")}},
         "assessment": {"model": text, "scope": text, "limitations": text, "opinion": text, "findings": [{"severity": "high", "text": text}]},
+        "report": {"cover": {"period": text, "author": text, "reviewer": text, "approver": text}},
         "analyses": [
             {"id": "split", "method": "test", "title": text, "note": text, "split_by": text, "inputs": {"main": input},
              "quoted": [{"value": "auc", "figure": text, "source": text}]},
@@ -114,7 +117,7 @@ fn parts(bytes: Vec<u8>) -> Vec<(String, String)> {
 }
 
 fn word_body(report: &Report, picture: Option<&[u8]>) -> String {
-    let parts = parts(word::write(&report.document, &|_, _, _| picture.map(Vec::from)).unwrap());
+    let parts = parts(word::write(&report.document, &Template::default(), &|_, _, _| picture.map(Vec::from)).unwrap());
     parts.into_iter().find(|(name, _)| name == "word/document.xml").unwrap().1
 }
 
@@ -128,18 +131,18 @@ fn both_documents_state_errors_gaps_settings_and_provenance() {
     for xml in [report.html(), word_body(&report, Some(PNG))] {
         let text = words(parsed(&xml).root());
         for expected in [
-            "The study has 3 analyses: 1 fail, 1 stopped by an error and 1 not run.",
-            "An error left part of 3.1 without a result.",
-            "By Retail: Fail for Retail; Error for South.",
+            "The study fails, because of Retail (3.1).",
+            "Stopped by an error, for all rows or for a group: Retail (3.1) and Retail (3.2).",
+            "Split by Retail, it fails for Retail; it stops on an error for South. All rows together (pass)",
             "Too few.",
             "No such method.",
             "This analysis has no current result",
-            "Only the rows of Retail where Retail ≥ 2024.",
-            "All rows: 7 rows were left out",
+            "Retail, where Retail ≥ 2024",
+            "7 rows were left out",
             "1,200 rows and 1 column",
             "Significance level2.5% (default)",
             "It fails below alpha (2.5%).",
-            "the first 40 of 75 rows. A test rejects in 1 of the others. The workbook has all, on sheet \"3.1 Retail\".",
+            "the worst 50 of 75 rows, worst first. The workbook has all, on sheet \"3.1 Retail\".",
             "Plumbline version9.8.7",
             "Seed18446744073709551615",
             &"ab".repeat(32),
@@ -147,6 +150,26 @@ fn both_documents_state_errors_gaps_settings_and_provenance() {
             assert!(text.contains(expected), "{expected}");
         }
     }
+}
+
+#[test]
+fn a_table_that_is_cut_starts_with_its_worst_row() {
+    let html = report("Retail").html();
+    let page = parsed(&html);
+    let mut bodies = page.descendants().filter(|node| node.has_tag_name("tbody"));
+    let cut = bodies.find(|body| body.children().filter(Node::is_element).count() == 50).unwrap();
+    assert!(words(cut.first_element_child().unwrap()).ends_with("Rejected"));
+}
+
+#[test]
+fn the_contents_have_a_page_number_for_each_heading_that_they_list() {
+    let parts = parts(word::write(&report("Retail").document, &Template::default(), &|_, _, _| None).unwrap());
+    let part = |name: &str| &parts.iter().find(|(other, _)| other == name).unwrap().1;
+    let body = part("word/document.xml");
+    let anchors: Vec<&str> = body.split("PAGEREF ").skip(1).filter_map(|rest| rest.split(' ').next()).collect();
+    assert_eq!(anchors[..4], ["section_1", "section_2", "section_3", "section_3_1"]);
+    assert!(anchors.iter().all(|anchor| body.contains(&format!("w:name=\"{anchor}\""))));
+    assert!(part("word/settings.xml").contains("updateFields"));
 }
 
 #[test]
@@ -169,7 +192,7 @@ fn planted_markup_adds_no_element_and_reads_back_as_written() {
 }
 
 #[test]
-fn the_html_refers_to_nothing_outside_itself_and_holds_the_plan() {
+fn the_html_refers_to_nothing_outside_itself() {
     let html = report(PLANTED).html();
     let page = parsed(&html);
     for link in page.descendants().filter_map(|node| node.attribute("href").or(node.attribute("src"))) {
@@ -179,8 +202,6 @@ fn the_html_refers_to_nothing_outside_itself_and_holds_the_plan() {
         );
     }
     assert!(html.contains("default-src 'none'") && !html.contains("url("));
-    let printed = words(page.descendants().find(|node| node.has_tag_name("pre")).unwrap());
-    assert_eq!(Plan::from_json(&printed).unwrap(), plan(PLANTED));
 }
 
 #[test]
@@ -189,7 +210,7 @@ fn every_part_is_well_formed_whatever_the_text() {
         let report = report(text);
         parsed(&report.html());
         let all = [
-            parts(word::write(&report.document, &|_, _, _| Some(PNG.into())).unwrap()),
+            parts(word::write(&report.document, &Template::default(), &|_, _, _| Some(PNG.into())).unwrap()),
             parts(excel::write(&report.workbook).unwrap()),
         ]
         .concat();
@@ -231,7 +252,7 @@ fn the_workbook_has_every_row_of_every_group_at_full_precision() {
 fn a_chart_that_cannot_be_painted_is_described() {
     let report = report("Retail");
     let (painted, unpainted) = (word_body(&report, Some(PNG)), word_body(&report, None));
-    // The analysis's own chart, and one that compares its groups.
+    // That of the failing group, and that of all rows.
     assert_eq!((count(&painted, "drawing"), count(&unpainted, "drawing")), (2, 0));
     assert!(unpainted.contains("could not be drawn") && !painted.contains("could not be drawn"));
 }

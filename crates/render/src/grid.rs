@@ -151,29 +151,29 @@ impl Cell {
     }
 }
 
+/// The value that the policy limits, or else the one that says most of the method's verdict.
+pub(crate) fn main_value(evidence: &Evidence) -> Option<Field> {
+    let number = |path: &str| {
+        let (field, cell) = evidence.figure(path)?;
+        Some((Field::new(path, &field.label, field.unit), cell.number()?))
+    };
+    let key_figures = || evidence.layout.key_figures.iter().filter_map(|path| number(path));
+    let measures = || key_figures().filter(|(field, _)| !matches!(field.unit, Unit::Count | Unit::PValue));
+    // A limit on a table's column points to the value of the same name.
+    let limited = evidence.limits.iter().find_map(|outcome| evidence.figure(outcome.limit.figure.rsplit('.').next()?));
+    let in_headline = measures().find(|(field, value)| evidence.headline.contains(&field.unit.number(*value)));
+    let judged = ["ratio", ADJUSTED_P_VALUE].into_iter().filter_map(number);
+    let own = in_headline.into_iter().chain(judged).chain(measures()).chain(key_figures()).next();
+    limited.map(|(field, _)| field.clone()).or(own.map(|(field, _)| field))
+}
+
 impl Lead {
-    /// The figure that the policy limits, or else the one that the method puts first.
     fn of(evidence: &Evidence) -> Option<Self> {
-        let value = |name: &str| {
-            let (field, cell) = evidence.figure(name)?;
-            matches!(cell, results::Cell::Number(_)).then_some((field, cell))
-        };
-        for outcome in &evidence.limits {
-            let name = &outcome.limit.figure;
-            if let Some((field, _)) = evidence.figure(name) {
-                return Some(Self::Value(field.clone()));
-            }
-            if outcome.limit.of == Measure::Value {
-                return Some(Self::WorstRow(Field::new(name, &outcome.label, outcome.unit)));
-            }
+        let first_limit = evidence.limits.iter().find(|outcome| outcome.limit.of == Measure::Value);
+        match first_limit.filter(|outcome| outcome.limit.figure.contains('.')) {
+            Some(outcome) => Some(Self::WorstRow(Field::new(&outcome.limit.figure, &outcome.label, outcome.unit))),
+            None => main_value(evidence).map(Self::Value),
         }
-        let key_figures = || evidence.layout.key_figures.iter().filter_map(|path| Some((path, value(path)?)));
-        let measures = || key_figures().filter(|(_, (field, _))| !matches!(field.unit, Unit::Count | Unit::PValue));
-        let named = |(path, (field, _)): (&String, (&Field, _))| Field::new(path, &field.label, field.unit);
-        let in_headline = measures().find(|(_, (field, cell))| evidence.headline.contains(&field.unit.cell(cell)));
-        let judged = || ["ratio", ADJUSTED_P_VALUE].into_iter().find_map(value).map(|(field, _)| field.clone());
-        let first = || measures().chain(key_figures()).next().map(named);
-        in_headline.map(named).or_else(judged).or_else(first).map(Self::Value)
     }
 
     fn label(&self) -> String {

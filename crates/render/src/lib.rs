@@ -5,8 +5,10 @@
 
 pub mod chart;
 pub mod clipboard;
+pub mod ecb_sources;
 pub mod grid;
 pub mod markup;
+pub mod placement;
 pub mod report;
 pub mod splits;
 pub mod verification;

@@ -8,7 +8,7 @@ use plumbline_schema::results::Results;
 use serde_json::json;
 
 #[test]
-fn its_section_shows_the_fits_columns_and_the_printed_plan_only_refers_to_them() {
+fn its_section_shows_the_fits_columns() {
     let fit = json!({"id": "fit", "method": "fit", "inputs": {"main": {"data": "loans", "columns": {"x": "income"}}}});
     let analyses = json!([fit, {"id": "check", "method": "check", "diagnoses": "fit"}]);
     let plan = json!({"format": 1, "data": {"loans": {"file": "loans.csv"}}, "analyses": analyses});
@@ -21,7 +21,6 @@ fn its_section_shows_the_fits_columns_and_the_printed_plan_only_refers_to_them()
     let plan = Plan::from_json(&plan.to_string()).unwrap();
 
     let html = Report::new(&plan, &Results::new(1, Vec::new()), &methods, "2026-01-31").html();
-    let printed_plan = html.split_once("<pre").unwrap().1;
-    assert_eq!((html.matches("Predictor: income").count(), printed_plan.matches("income").count()), (2, 1));
+    assert_eq!(html.matches("Predictor: income").count(), 2);
     assert!(html.contains("Model (3.1)"));
 }

@@ -22,10 +22,14 @@ pub enum News {
     },
 }
 
-/// For the reports module. The charts' font is attached, or null, and then each [`ReportPart`] as JSON.
+/// For the reports module. The charts' font and the Word template are attached, or null for either, and then each
+/// [`ReportPart`] as JSON.
 #[derive(Serialize, Deserialize)]
 pub struct ReportOrder {
-    pub kind: ReportKind,
+    /// With none, the template is checked and nothing is written.
+    pub kind: Option<ReportKind>,
+    /// The name of the template's file, if one is attached.
+    pub template: Option<String>,
     /// Printed as it is given.
     pub date: String,
 }
@@ -35,6 +39,7 @@ pub enum ReportKind {
     Html,
     Word,
     Excel,
+    Ecb,
 }
 
 /// A study goes to the worker in small parts, so that the page stays responsive while it writes them out.

@@ -25,6 +25,7 @@ pub mod policy;
 pub mod prepare;
 #[doc(hidden)]
 pub mod reference;
+pub mod report;
 pub mod results;
 #[doc(hidden)]
 pub mod review;

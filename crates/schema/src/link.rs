@@ -66,6 +66,7 @@ impl SharedPlan {
         }
         if !with_notes {
             (plan.description, plan.assessment, plan.unknown) = Default::default();
+            plan.report.cover = Default::default();
             plan.analyses.iter_mut().for_each(|analysis| (analysis.note, analysis.quoted) = Default::default());
         }
         Self { plan, ..Self::default() }
@@ -109,6 +110,7 @@ mod tests {
 
     fn plan() -> Plan {
         let text = r#"{"format": 1, "description": "secret", "assessment": {"opinion": "secret"}, "owner": "secret",
+            "report": {"cover": {"author": "secret"}},
             "data": {"loans": {"file": "secret/loans.csv"}}, "analyses": [{"id": "a", "method": "m", "note": "secret"}]}"#;
         Plan::from_json(text).unwrap()
     }
@@ -119,7 +121,7 @@ mod tests {
             let shared = SharedPlan::unpack(&SharedPlan::of(plan(), with_notes).pack().unwrap()).unwrap();
             serde_json::to_string(&shared).unwrap().matches("secret").count()
         };
-        assert_eq!((carried(false), carried(true)), (0, 4));
+        assert_eq!((carried(false), carried(true)), (0, 5));
     }
 
     #[test]

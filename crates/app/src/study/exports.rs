@@ -106,15 +106,30 @@ impl Study {
         self.transfer(Purpose::WritingReport(kind), async move |progress| {
             let (plan, results) = evidence.await;
             self.load_catalogue().await?;
-            let used: IndexSet<&str> = plan.analyses.iter().map(|analysis| analysis.method.as_str()).collect();
+            let mut used: IndexSet<&str> = plan.analyses.iter().map(|analysis| analysis.method.as_str()).collect();
+            if let Some(policy) = &plan.policy {
+                used.extend(
+                    policy.limits.iter().map(|limit| &limit.method).chain(policy.options.keys()).map(String::as_str),
+                );
+            }
             let methods = used.into_iter().filter_map(|id| untrack(|| self.method(id))).collect();
-            let content = report::write(kind, &plan, results, methods, progress).await?;
+            let template = self.word_template.get_untracked().filter(|_| kind == ReportKind::Word);
+            let content = report::write(kind, &plan, results, methods, template, progress).await?;
             let ending = match kind {
                 ReportKind::Html => ".report.html",
                 ReportKind::Word => ".report.docx",
                 ReportKind::Excel => ".report.xlsx",
+                ReportKind::Ecb => ".ecb.xlsx",
             };
             browser::save(&file_name(&plan, ending), &content);
+            Ok(())
+        });
+    }
+
+    /// A file that cannot serve gets a notice, and the template stays as it was.
+    pub(crate) fn take_word_template(self, file: web_sys::File) {
+        self.export(async move {
+            self.word_template.set(Some(report::checked_template(file).await?));
             Ok(())
         });
     }

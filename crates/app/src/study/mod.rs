@@ -114,6 +114,8 @@ pub(crate) struct Study {
     pending: RwSignal<Option<opening::Opening>, LocalStorage>,
     /// How many downloads are being prepared.
     exports: RwSignal<usize>,
+    /// The Word file whose styles the report takes. It belongs to the visit, and not to any one study.
+    pub(crate) word_template: RwSignal<Option<web_sys::File>, LocalStorage>,
     transfers: RwSignal<Vec<transfers::Transfer>>,
     /// The analyses whose columns the page has guessed.
     pub(crate) guessed: RwSignal<HashSet<String>>,
@@ -150,6 +152,7 @@ impl Study {
             addressable: RwSignal::default(),
             pending: RwSignal::new_local(None),
             exports: RwSignal::default(),
+            word_template: RwSignal::new_local(None),
             transfers: RwSignal::default(),
             is_verifying: RwSignal::default(),
             guessed: RwSignal::default(),

@@ -1,4 +1,5 @@
 use leptos::prelude::*;
+use plumbline_render::ecb_sources;
 use plumbline_schema::errand::ReportKind;
 
 use super::kept::SavingState;
@@ -11,6 +12,7 @@ pub(super) fn Header() -> impl IntoView {
     let title = Memo::new(move |_| study.with_plan(|plan| plan.title.trim().to_owned()));
     let has_study = Memo::new(move |_| !study.is_empty());
     let lacks_results = Memo::new(move |_| !study.has_results());
+    let is_for_ecb = Memo::new(move |_| study.with_plan(|plan| !ecb_sources::frameworks(plan).is_empty()));
     Effect::new(move || {
         document().set_title(
             &title.with(|title| if title.is_empty() { "Plumbline".to_owned() } else { format!("{title} · Plumbline") }),
@@ -32,6 +34,9 @@ pub(super) fn Header() -> impl IntoView {
                     <button title="One HTML file, which also prints to PDF" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Html)>"Download report"</button>
                     <button title="The report as a Word document" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Word)>"Word"</button>
                     <button title="Every table, at full precision" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Excel)>"Excel"</button>
+                    <Show when=move || is_for_ecb.get()>
+                        <button title="The figures by the sections of the ECB's instructions, for Excel. It is not the ECB's own template" disabled=lacks_results on:click=move |_| study.save_report(ReportKind::Ecb)>"ECB"</button>
+                    </Show>
                 </div>
                 <button class="primary" disabled=move || !study.can_run() on:click=move |_| study.run_all()>"Run all"</button>
             </div>

@@ -88,6 +88,7 @@ fn contents(study: Study, shared: &SharedPlan) -> AnyView {
     let words = [
         (!plan.description.is_empty()).then(|| "the description".to_owned()),
         (plan.assessment != Default::default()).then(|| "the assessment".to_owned()),
+        (plan.report.cover != Default::default()).then(|| "the report's cover".to_owned()),
         (notes > 0).then(|| format::counted(notes as f64, "note")),
     ];
     let rows = [

@@ -8,7 +8,7 @@ use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::{AnalysisResult, Outcome, Results};
 use wasm_bindgen::JsValue;
-use web_sys::Blob;
+use web_sys::{Blob, File};
 
 use super::code::Module;
 use super::errand;
@@ -25,10 +25,12 @@ pub(crate) async fn write(
     plan: &Plan,
     mut results: Results,
     methods: Vec<Arc<MethodDescription>>,
+    template: Option<File>,
     progress: &dyn Fn(f64),
 ) -> Result<Blob> {
+    let order = ReportOrder { kind: Some(kind), template: template.as_ref().map(File::name), date: browser::today() };
     let finished = std::mem::take(&mut results.results);
-    let mut parts = Parts { attachments: vec![font_for(kind).await], turn_end: 0.0 };
+    let mut parts = Parts { attachments: vec![font_for(kind).await, template.into()], turn_end: 0.0 };
     parts.add(ReportPart::Plan(Box::new(plan.clone()))).await;
     parts.add(ReportPart::Results(Box::new(results))).await;
     for method in methods {
@@ -43,12 +45,19 @@ pub(crate) async fn write(
         }
     }
 
-    let order = ReportOrder { kind, date: browser::today() };
     let writing = |share| progress(HANDING_OVER_SHARE + (1.0 - HANDING_OVER_SHARE) * share);
     let made = errand::run(Module::Reports, &order, &parts.attachments, &writing).await?;
     made.and_then(|made| browser::blob(&[made], "application/octet-stream")).ok_or_else(|| {
         Error::limit_exceeded("The browser has no room for the report. Close other tabs, or list fewer rows in it.")
     })
+}
+
+/// Gives the browser's own copy of a file that can serve as a Word template.
+pub(crate) async fn checked_template(file: File) -> Result<File> {
+    let order = ReportOrder { kind: None, template: Some(file.name()), date: String::new() };
+    let checked = errand::run(Module::Reports, &order, &[JsValue::NULL, file.clone().into()], &|_| {}).await?;
+    let copy = if checked.is_some() { browser::copy_of(&file).await } else { None };
+    copy.ok_or_else(|| Error::unreadable_file(format!("{} could not be read. Choose it again.", file.name())))
 }
 
 /// A worker does not see the page's fonts.

@@ -2,22 +2,31 @@
 
 mod picture;
 mod table;
+mod template;
 mod text;
 
+use plumbline_render::report::document::{Block, Document, Finding, Heading, TEXT_WIDTH, anchor};
 use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Error;
-use plumbline_schema::format;
 
 use crate::package::{Package, RELATIONSHIPS};
 use picture::Pictures;
-use plumbline_render::report::document::{Block, Document, Heading, Status, anchor};
-use text::{caption, field, paragraph, run, status_run};
+use table::Tables;
+pub use template::{MOST_BYTES as MOST_TEMPLATE_BYTES, Template};
+use text::{bold_run, caption, field, paragraph, run, status_run};
 
 const MAIN: &str = "http://schemas.openxmlformats.org/wordprocessingml/2006/main";
 /// Word measures in twentieths of a point.
 const TWIPS_PER_PIXEL: f64 = 15.0;
-/// A4, with margins that leave the width of the text.
-const PAGE: &str = r#"<w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1077" w:right="1078" w:bottom="1191" w:left="1078" w:header="567" w:footer="567" w:gutter="0"/>"#;
+/// The lists in `numbering.xml`, whose ids are beyond those of any template.
+const CHAPTER_LIST: &str = "9001";
+const ANNEX_LIST: &str = "9002";
+/// A template's header may have bookmarks of its own, which Word numbers from 0.
+const FIRST_BOOKMARK: usize = 10_000;
+/// Only Word can know the page numbers of the contents, so it is asked to fill them in when it opens the file.
+const UPDATE_FIELDS: &str = r#"<w:updateFields w:val="true"/>"#;
+/// A template may number its lesser headings, which would then continue no list of this document.
+const UNNUMBERED: &str = r#"<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>"#;
 /// Without this, Word opens the file in the mode of Word 2007.
 const COMPATIBILITY: &str = r#"<w:compat><w:compatSetting w:name="compatibilityMode" w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat>"#;
 
@@ -26,71 +35,86 @@ const COMPATIBILITY: &str = r#"<w:compat><w:compatSetting w:name="compatibilityM
 pub type Painter<'a> = dyn Fn(&Chart, u32, u32) -> Option<Vec<u8>> + 'a;
 
 /// A `.docx` file. Where `painter` gives nothing, the document says so and describes the chart.
-pub fn write(document: &Document, painter: &Painter<'_>) -> Result<Vec<u8>, Error> {
+pub fn write(document: &Document, template: &Template, painter: &Painter<'_>) -> Result<Vec<u8>, Error> {
     let mut package = Package::new("word", "wordprocessingml");
-    package.part("styles.xml", "styles", include_str!("styles.xml"));
-    package.part("numbering.xml", "numbering", include_str!("numbering.xml"));
-    package.part("settings.xml", "settings", &format!(r#"<w:settings xmlns:w="{MAIN}">{COMPATIBILITY}</w:settings>"#));
-    let footer = package.part("footer1.xml", "footer", &footer(&document.title));
+    let text_width = template.text_width();
+    let section = template.add_to(&mut package, &document.title);
+    let facing_pages = if template.has_facing_pages() { "<w:evenAndOddHeaders/>" } else { "" };
+    let settings = format!(r#"<w:settings xmlns:w="{MAIN}">{facing_pages}{UPDATE_FIELDS}{COMPATIBILITY}</w:settings>"#);
+    package.part("settings.xml", "settings", &settings);
 
-    let mut body = paragraph("Title", "", &run(&document.title)) + &paragraph("Subtitle", "", &run(&document.byline));
-    body += &contents(document);
-    let (mut pictures, mut last_table) = (Pictures::new(painter, &mut package), 0);
-    for (place, block) in document.blocks.iter().enumerate() {
-        body += &match block {
-            Block::Heading(text) => heading(text, place),
-            Block::Subheading(text) => paragraph("Heading3", "", &run(text)),
-            Block::Paragraph(style, text) => paragraph(style.name(), "", &run(text)),
-            Block::Finding(status, text) => finding(*status, text),
-            Block::KeyFigures(figures) => table::key_figures(figures),
-            Block::Caption(text) => caption(text, std::mem::replace(&mut last_table, text.number) == text.number),
-            Block::Table(content) => table::write(content),
-            Block::Figures(figures) => match &figures[..] {
-                [figure] => pictures.figure(figure),
-                _ => table::side_by_side(figures.iter().map(|figure| pictures.figure(figure)).collect()),
-            },
-        };
-    }
+    let scale = f64::from(text_width) / TWIPS_PER_PIXEL / TEXT_WIDTH;
+    let mut pictures = Pictures::new(painter, &mut package, scale);
+    let mut body = paragraph("Title", "", &run(&document.title)) + &paragraph("Subtitle", "", &run(&document.subtitle));
+    body += &blocks(&document.cover, &Tables { scale, is_on_cover: true }, &mut pictures);
+    body += &contents(document, text_width);
+    body += &blocks(&document.blocks, &Tables { scale, is_on_cover: false }, &mut pictures);
+    let body = template.with_its_styles(&body);
     let xml = format!(
-        "<w:document xmlns:w=\"{MAIN}\" xmlns:r=\"{RELATIONSHIPS}\"><w:body>{body}\
-         <w:sectPr><w:footerReference w:type=\"default\" r:id=\"{footer}\"/>{PAGE}</w:sectPr></w:body></w:document>"
+        r#"<w:document xmlns:w="{MAIN}" xmlns:r="{RELATIONSHIPS}"><w:body>{body}{section}</w:body></w:document>"#
     );
     package.finish("document.xml", "document.main", &xml, &document.title)
 }
 
-fn footer(title: &str) -> String {
-    let title = format::shortened(&title.replace(char::is_control, " "), 80);
-    let line = [run(&format!("{title}\tPage ")), field("PAGE", "1"), run(" of "), field("NUMPAGES", "1")];
-    format!(r#"<w:ftr xmlns:w="{MAIN}">{}</w:ftr>"#, paragraph("Footer", "", &line.concat()))
+fn blocks(blocks: &[Block], tables: &Tables, pictures: &mut Pictures) -> String {
+    let (mut xml, mut last_table) = (String::new(), 0);
+    for (place, block) in blocks.iter().enumerate() {
+        xml += &match block {
+            Block::Heading(text) => heading(text, FIRST_BOOKMARK + place),
+            Block::Subheading(text) => {
+                paragraph(if tables.is_on_cover { "TOCHeading" } else { "Heading3" }, UNNUMBERED, &run(text))
+            }
+            Block::Paragraph(style, text) => paragraph(style.name(), "", &run(text)),
+            Block::Finding(content) => finding(content),
+            Block::KeyFigures(figures) => tables.key_figures(figures),
+            Block::Caption(text) => caption(text, std::mem::replace(&mut last_table, text.number) == text.number),
+            Block::Table(content) => tables.write(content),
+            Block::Figures(figures) => match &figures[..] {
+                [figure] => pictures.figure(figure),
+                _ => tables.side_by_side(figures.iter().map(|figure| pictures.figure(figure)).collect()),
+            },
+        };
+    }
+    xml
 }
 
-/// A table of contents that Word can update. It has no page numbers, since only Word can know them.
-fn contents(document: &Document) -> String {
-    let mark = |kind: &str| format!(r#"<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>"#);
-    let instruction = r#"<w:r><w:instrText xml:space="preserve"> TOC \o "1-2" \h \n </w:instrText></w:r>"#;
-    let count = document.headings().count();
-    let entry = |(place, Heading { level, number, text }): (usize, &Heading)| {
-        let start = if place == 0 { mark("begin") + instruction + &mark("separate") } else { String::new() };
-        let end = if place + 1 == count { mark("end") } else { String::new() };
-        let (anchor, text) = (anchor(number), run(&format!("{number}\t{text}")));
-        let line = format!(r#"{start}<w:hyperlink w:anchor="{anchor}">{text}</w:hyperlink>{end}"#);
-        paragraph(&format!("TOC{level}"), "", &line)
+/// Each page number is a field of its own, which is empty until the file is opened. Word fills those in, and so does
+/// LibreOffice, which would leave one field for the whole table of contents as it found it.
+fn contents(document: &Document, text_width: u32) -> String {
+    let stops =
+        format!(r#"<w:tab w:val="left" w:pos="567"/><w:tab w:val="right" w:leader="dot" w:pos="{text_width}"/>"#);
+    let entry = |Heading { level, number, text, .. }: &Heading| {
+        let (anchor, text) = (anchor(number), run(&format!("{number}\t{}\t", text.replace(char::is_control, " "))));
+        let page = field(&format!(r"PAGEREF {anchor} \h"), "");
+        let line = format!(r#"<w:hyperlink w:anchor="{anchor}">{text}{page}</w:hyperlink>"#);
+        paragraph(&format!("TOC{level}"), &format!("<w:tabs>{stops}</w:tabs>"), &line)
     };
-    paragraph("TOCHeading", "", &run("Contents")) + &document.headings().enumerate().map(entry).collect::<String>()
+    paragraph("TOCHeading", UNNUMBERED, &run("Contents")) + &document.contents().map(entry).collect::<String>()
 }
 
 /// Word numbers it, so that sections can be added and moved.
-fn heading(Heading { level, number, text }: &Heading, id: usize) -> String {
-    let (anchor, text) = (anchor(number), run(text));
-    let marked = format!(r#"<w:bookmarkStart w:id="{id}" w:name="{anchor}"/>{text}<w:bookmarkEnd w:id="{id}"/>"#);
-    paragraph(&format!("Heading{level}"), "", &marked)
+fn heading(heading: &Heading, bookmark: usize) -> String {
+    let (anchor, text) = (anchor(&heading.number), run(&heading.text));
+    let marked =
+        format!(r#"<w:bookmarkStart w:id="{bookmark}" w:name="{anchor}"/>{text}<w:bookmarkEnd w:id="{bookmark}"/>"#);
+    let style = match (heading.level, heading.is_in_annex) {
+        (1, _) => "Heading1",
+        (_, false) => "Heading2",
+        (_, true) => "AnnexSection",
+    };
+    let page_break = if heading.starts_page { "<w:pageBreakBefore/>" } else { "" };
+    let (depth, list) = (heading.level - 1, if heading.is_in_annex { ANNEX_LIST } else { CHAPTER_LIST });
+    let numbering = format!(r#"<w:numPr><w:ilvl w:val="{depth}"/><w:numId w:val="{list}"/></w:numPr>"#);
+    let spacing = if heading.starts_page { r#"<w:spacing w:before="0"/>"# } else { "" };
+    paragraph(style, &[page_break, &numbering, spacing].concat(), &marked)
 }
 
-fn finding(status: Status, text: &str) -> String {
+fn finding(Finding { status, subject, text }: &Finding) -> String {
     let (ink, tint) = status.colours();
     let edge =
-        |side: &str, colour: &str| format!(r#"<w:{side} w:val="single" w:sz="18" w:space="4" w:color="{colour}"/>"#);
+        |side: &str, colour: &str| format!(r#"<w:{side} w:val="single" w:sz="18" w:space="3" w:color="{colour}"/>"#);
     let edges = [edge("top", tint), edge("left", ink), edge("bottom", tint), edge("right", tint)].concat();
     let frame = format!(r#"<w:pBdr>{edges}</w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="{tint}"/>"#);
-    paragraph("Finding", &frame, &(status_run(status, &format!("{}. ", status.word())) + &run(text)))
+    let subject = if subject.is_empty() { String::new() } else { bold_run(&format!("{subject}. ")) };
+    paragraph("Finding", &frame, &(status_run(*status, &format!("{}. ", status.word())) + &subject + &run(text)))
 }

@@ -16,6 +16,15 @@ pub(super) fn status_run(status: Status, text: &str) -> String {
     styled_run(&format!(r#"<w:rPr><w:b/><w:color w:val="{}"/></w:rPr>"#, status.colours().0), text)
 }
 
+pub(super) fn bold_run(text: &str) -> String {
+    styled_run("<w:rPr><w:b/></w:rPr>", text)
+}
+
+/// The smaller lines under a cell's text.
+pub(super) fn detail_run(text: &str) -> String {
+    styled_run(r#"<w:rPr><w:rStyle w:val="TableDetail"/></w:rPr>"#, &format!("\n{text}"))
+}
+
 fn styled_run(properties: &str, text: &str) -> String {
     const START: &str = r#"<w:t xml:space="preserve">"#;
     let text = escaped(text)
@@ -34,5 +43,6 @@ pub(super) fn field(instruction: &str, value: &str) -> String {
 pub(super) fn caption(Caption { kind, number, text }: &Caption, repeats_number: bool) -> String {
     let instruction = format!(r"SEQ {kind} {}\* ARABIC", if repeats_number { r"\c " } else { "" });
     let runs = [run(&format!("{kind} ")), field(&instruction, &number.to_string()), run(&format!(". {text}"))];
-    paragraph("Caption", "", &runs.concat())
+    // A template's captions may be meant to stand under their pictures.
+    paragraph("Caption", r#"<w:keepNext/><w:spacing w:before="160" w:after="60"/>"#, &runs.concat())
 }

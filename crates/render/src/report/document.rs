@@ -8,17 +8,22 @@ use crate::chart::{Scene, Theme};
 
 /// The width of the text in CSS pixels, which fits both A4 and Letter.
 pub const TEXT_WIDTH: f64 = 650.0;
+const HALF_WIDTH: f64 = TEXT_WIDTH / 2.0 - 10.0;
 
 /// Charts are shown this much smaller than they are laid out, so that their type matches that of the tables.
 pub const CHART_SCALE: f64 = 0.86;
 
 pub struct Document {
     pub title: String,
-    /// The date and the version.
-    pub byline: String,
+    pub subtitle: String,
+    /// What stands on the first page, between the title and the contents.
+    pub cover: Vec<Block>,
     pub blocks: Vec<Block>,
-    chapter: usize,
-    section: usize,
+    /// The number of the current chapter, or the letter of the current annex.
+    chapter: String,
+    chapters: usize,
+    annexes: u8,
+    sections: usize,
     figures: usize,
     tables: usize,
 }
@@ -28,7 +33,7 @@ pub enum Block {
     /// A heading without a number.
     Subheading(String),
     Paragraph(Style, String),
-    Finding(Status, String),
+    Finding(Finding),
     /// Labels with their values.
     KeyFigures(Vec<(String, String)>),
     Caption(Caption),
@@ -38,9 +43,19 @@ pub enum Block {
 }
 
 pub struct Heading {
-    /// 1 for a chapter, 2 for a section.
+    /// 1 for a chapter or an annex, 2 for a section.
     pub level: usize,
+    /// Such as "3.1", or "A.1" in an annex.
     pub number: String,
+    pub text: String,
+    pub is_in_annex: bool,
+    pub starts_page: bool,
+}
+
+pub struct Finding {
+    pub status: Status,
+    /// The group that it is about. May be empty.
+    pub subject: String,
     pub text: String,
 }
 
@@ -52,7 +67,6 @@ pub enum Style {
     Warning,
     /// The validator's own words.
     Note,
-    Code,
 }
 
 pub struct Caption {
@@ -69,12 +83,27 @@ pub struct Figure {
 }
 
 impl Document {
-    pub fn new(title: String, byline: String) -> Self {
-        Self { title, byline, blocks: Vec::new(), chapter: 0, section: 0, figures: 0, tables: 0 }
+    pub fn new(title: String, subtitle: String) -> Self {
+        Self {
+            title,
+            subtitle,
+            cover: Vec::new(),
+            blocks: Vec::new(),
+            chapter: String::new(),
+            chapters: 0,
+            annexes: 0,
+            sections: 0,
+            figures: 0,
+            tables: 0,
+        }
     }
 
-    pub fn headings(&self) -> impl Iterator<Item = &Heading> {
-        self.blocks.iter().filter_map(|block| if let Block::Heading(heading) = block { Some(heading) } else { None })
+    /// The headings that the contents list: all but the sections of the annexes.
+    pub fn contents(&self) -> impl Iterator<Item = &Heading> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Heading(heading) if heading.level == 1 || !heading.is_in_annex => Some(heading),
+            _ => None,
+        })
     }
 
     /// Every chart in the document. The page paints them all before it writes a Word file.
@@ -82,15 +111,29 @@ impl Document {
         self.blocks.iter().flat_map(|block| if let Block::Figures(figures) = block { &figures[..] } else { &[] })
     }
 
+    /// The first chapter is the summary, which has a page to itself.
     pub fn chapter(&mut self, text: &str) {
-        (self.chapter, self.section) = (self.chapter + 1, 0);
-        self.blocks.push(Block::Heading(Heading { level: 1, number: self.chapter.to_string(), text: text.into() }));
+        self.chapters += 1;
+        self.start(self.chapters.to_string(), text, self.chapters <= 2);
+    }
+
+    pub fn annex(&mut self, text: &str) {
+        let letter = char::from(b'A' + self.annexes);
+        self.annexes += 1;
+        self.start(letter.to_string(), &format!("Annex: {text}"), self.annexes == 1);
+    }
+
+    fn start(&mut self, number: String, text: &str, starts_page: bool) {
+        (self.chapter, self.sections) = (number.clone(), 0);
+        let is_in_annex = self.annexes > 0;
+        self.blocks.push(Block::Heading(Heading { level: 1, number, text: text.into(), is_in_annex, starts_page }));
     }
 
     pub fn section(&mut self, text: &str) {
-        self.section += 1;
-        let number = format!("{}.{}", self.chapter, self.section);
-        self.blocks.push(Block::Heading(Heading { level: 2, number, text: text.into() }));
+        self.sections += 1;
+        let (number, is_in_annex) = (format!("{}.{}", self.chapter, self.sections), self.annexes > 0);
+        let heading = Heading { level: 2, number, text: text.into(), is_in_annex, starts_page: false };
+        self.blocks.push(Block::Heading(heading));
     }
 
     pub fn subheading(&mut self, text: &str) {
@@ -101,6 +144,10 @@ impl Document {
     pub fn text(&mut self, style: Style, text: &str) {
         let lines = text.lines().filter(|line| !line.trim().is_empty());
         self.blocks.extend(lines.map(|line| Block::Paragraph(style, line.into())));
+    }
+
+    pub fn finding(&mut self, status: Status, subject: &str, text: &str) {
+        self.blocks.push(Block::Finding(Finding { status, subject: subject.into(), text: text.into() }));
     }
 
     /// Labels and their values, without a caption.
@@ -125,25 +172,34 @@ impl Document {
         }
     }
 
+    /// Square charts stand two in a row.
     pub fn charts(&mut self, mut charts: &[Chart]) {
-        const HALF_WIDTH: f64 = TEXT_WIDTH / 2.0 - 10.0;
         let has_several_squares = charts.iter().filter(|chart| chart.square).count() > 1;
         while !charts.is_empty() {
             let (count, width) = match charts {
                 [first, second, ..] if first.square && second.square => (2, HALF_WIDTH),
-                [first, ..] if first.square => (1, if has_several_squares { HALF_WIDTH } else { 390.0 }),
+                [first, ..] if first.square => (1, if has_several_squares { HALF_WIDTH } else { 360.0 }),
                 _ => (1, TEXT_WIDTH),
             };
             let (row, rest) = charts.split_at(count);
-            let figure = |chart: &Chart| {
-                self.figures += 1;
-                let caption = Caption { kind: "Figure", number: self.figures, text: chart.title.clone() };
-                Figure { caption, chart: chart.clone(), width }
-            };
-            let figures = row.iter().map(figure).collect();
-            self.blocks.push(Block::Figures(figures));
+            self.row_of_charts(row, width);
             charts = rest;
         }
+    }
+
+    /// Charts that are simple enough to stand two in a row.
+    pub fn small_charts(&mut self, charts: &[Chart]) {
+        charts.chunks(2).for_each(|row| self.row_of_charts(row, HALF_WIDTH));
+    }
+
+    fn row_of_charts(&mut self, charts: &[Chart], width: f64) {
+        let figure = |chart: &Chart| {
+            self.figures += 1;
+            let caption = Caption { kind: "Figure", number: self.figures, text: chart.title.clone() };
+            Figure { caption, chart: chart.clone(), width }
+        };
+        let figures = charts.iter().map(figure).collect();
+        self.blocks.push(Block::Figures(figures));
     }
 }
 
@@ -161,7 +217,6 @@ impl Style {
             Self::Remark => "Remark",
             Self::Warning => "Warning",
             Self::Note => "Note",
-            Self::Code => "Code",
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use plumbline_schema::format;
 
-use super::document::{Block, CHART_SCALE, Caption, Document, Figure, Heading, Status, Style, TEXT_WIDTH, anchor};
+use super::document::{
+    Block, CHART_SCALE, Caption, Document, Figure, Finding, Heading, Status, Style, TEXT_WIDTH, anchor,
+};
 use super::table::{Column, Entry, Kind, Table};
 use crate::markup::escaped;
 
@@ -10,7 +12,7 @@ const STYLE: &str = include_str!("report.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 
 pub(super) fn write(document: &Document) -> String {
-    let (title, byline) = (escaped(&document.title), escaped(&document.byline));
+    let (title, subtitle) = (escaped(&document.title), escaped(&document.subtitle));
     // With every character as an escape, a title cannot end its string or the style sheet.
     let footer: String =
         format::shortened(&document.title, 80).chars().map(|character| format!("\\{:06x}", character as u32)).collect();
@@ -19,8 +21,9 @@ pub(super) fn write(document: &Document) -> String {
         format!(".{} {{ --ink: #{ink}; --tint: #{background}; }}\n", look(status).0)
     });
     let colours = colours.concat();
-    let contents: String = document.headings().map(contents_entry).collect();
-    let body: String = document.blocks.iter().map(|each| block(each) + "\n").collect();
+    let contents: String = document.contents().map(contents_entry).collect();
+    let written = |blocks: &[Block]| blocks.iter().map(|each| block(each) + "\n").collect::<String>();
+    let (cover, body) = (written(&document.cover), written(&document.blocks));
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -31,11 +34,13 @@ pub(super) fn write(document: &Document) -> String {
 <title>{title}</title>
 <style>
 {STYLE}{colours}@page {{ @bottom-left {{ content: "{footer}"; }} }}
+@page :first {{ @bottom-left {{ content: none; }} @bottom-right {{ content: none; }} }}
 </style>
 </head>
 <body>
-<header><h1>{title}</h1><p>{byline}</p></header>
-<nav aria-label="Contents"><ol>{contents}</ol></nav>
+<header><h1>{title}</h1><p class="subtitle">{subtitle}</p>
+{cover}</header>
+<nav aria-label="Contents"><h4>Contents</h4><ol>{contents}</ol></nav>
 <main>
 {body}</main>
 </body>
@@ -44,23 +49,24 @@ pub(super) fn write(document: &Document) -> String {
     )
 }
 
-fn contents_entry(Heading { level, number, text }: &Heading) -> String {
+fn contents_entry(Heading { level, number, text, .. }: &Heading) -> String {
     let (anchor, text) = (anchor(number), escaped(text));
     format!(r##"<li class="level-{level}"><a href="#{anchor}"><span>{number}</span> {text}</a></li>"##)
 }
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Heading(Heading { level, number, text }) => {
+        Block::Heading(Heading { level, number, text, starts_page, .. }) => {
+            let class = if *starts_page { r#" class="new-page""# } else { "" };
             let (rank, anchor, text) = (level + 1, anchor(number), escaped(text));
-            format!(r#"<h{rank} id="{anchor}"><span>{number}</span> {text}</h{rank}>"#)
+            format!(r#"<h{rank} id="{anchor}"{class}><span>{number}</span> {text}</h{rank}>"#)
         }
         Block::Subheading(text) => format!("<h4>{}</h4>", escaped(text)),
-        Block::Paragraph(Style::Code, text) => format!("<pre>{}</pre>", escaped(text)),
         Block::Paragraph(style, text) => paragraph(*style, text),
-        Block::Finding(status, text) => {
+        Block::Finding(Finding { status, subject, text }) => {
+            let subject = if subject.is_empty() { String::new() } else { format!("<b>{}.</b> ", escaped(subject)) };
             let (class, badge) = (look(*status).0, badge(*status, status.word()));
-            format!(r#"<div class="finding {class}">{badge}<p>{}</p></div>"#, escaped(text))
+            format!(r#"<div class="finding {class}"><p>{badge} {subject}{}</p></div>"#, escaped(text))
         }
         Block::KeyFigures(figures) => {
             let figure = |(label, value): &(String, String)| {
@@ -105,7 +111,13 @@ fn table(table: &Table) -> String {
     };
     format!(
         r#"<div class="{}"><table style="width: {:.1}%"><colgroup>{}</colgroup>{head}<tbody>{}</tbody></table>{remark}</div>"#,
-        if table.is_short() { "short" } else { "long" },
+        if table.is_for_signing {
+            "signing"
+        } else if table.is_short() {
+            "short"
+        } else {
+            "long"
+        },
         100.0 * total / TEXT_WIDTH,
         table.columns.iter().map(width).collect::<String>(),
         table.rows.iter().map(row).collect::<String>(),
@@ -113,17 +125,24 @@ fn table(table: &Table) -> String {
 }
 
 fn class(column: &Column) -> &'static str {
-    if column.kind == Kind::Number { r#" class="number""# } else { "" }
+    match column.kind {
+        Kind::Number => r#" class="number""#,
+        Kind::Verdict => r#" class="verdict""#,
+        Kind::Text | Kind::Label => "",
+    }
 }
 
 fn cell((column, entry): (&Column, &Entry)) -> String {
-    let content = match entry.status {
+    let mut content = match entry.status {
         Some(status) => badge(status, &entry.text),
-        None if entry.is_reference => format!(r##"<a href="#{}">{}</a>"##, anchor(&entry.text), entry.text),
         None => escaped(&entry.text),
     };
-    match column.kind {
-        Kind::Label => format!(r#"<th scope="row">{content}</th>"#),
+    if !entry.detail.is_empty() {
+        content += &format!("<small>{}</small>", escaped(&entry.detail));
+    }
+    match (column.kind, entry.status) {
+        (Kind::Label, _) => format!(r#"<th scope="row">{content}</th>"#),
+        (Kind::Verdict, Some(status)) => format!(r#"<td class="verdict {}">{content}</td>"#, look(status).0),
         _ => format!("<td{}>{content}</td>", class(column)),
     }
 }

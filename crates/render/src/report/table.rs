@@ -7,8 +7,10 @@ const PADDING: f64 = 12.0;
 const INDENT: f64 = 9.0;
 /// The least width of a column of running text, and of one that holds a very long word.
 const PROSE_WIDTH: f64 = 150.0;
+/// The least width of a grid's column, at which "Inconclusive" still fits.
+const VERDICT_WIDTH: f64 = 92.0;
 /// A table of no more lines than this is kept on one page.
-const SHORT_LINES: f64 = 10.0;
+const SHORT_LINES: f64 = 12.0;
 
 #[derive(Clone)]
 pub struct Table {
@@ -16,6 +18,8 @@ pub struct Table {
     pub rows: Vec<Vec<Entry>>,
     /// Stays under the table. May be empty.
     pub remark: String,
+    /// Its rows leave room to write by hand.
+    pub is_for_signing: bool,
 }
 
 #[derive(Clone)]
@@ -32,15 +36,17 @@ pub enum Kind {
     Number,
     /// Names the cell to its right.
     Label,
+    /// A cell of the grid, which is filled with the colour of its status.
+    Verdict,
 }
 
 #[derive(Clone, Default)]
 pub struct Entry {
     pub text: String,
+    /// In smaller type, under the text. It may be empty, or have several lines.
+    pub detail: String,
     /// Colours the text.
     pub status: Option<Status>,
-    /// The text is a section's number, and links to it.
-    pub is_reference: bool,
 }
 
 impl Column {
@@ -58,14 +64,29 @@ impl Entry {
         Self { status: Some(status), ..Self::plain(status.word()) }
     }
 
-    pub fn reference(number: &str) -> Self {
-        Self { is_reference: true, ..Self::plain(number) }
+    /// Adds a line to its detail, unless that line is empty.
+    pub fn with_detail(mut self, line: impl AsRef<str>) -> Self {
+        if !self.detail.is_empty() && !line.as_ref().is_empty() {
+            self.detail.push('\n');
+        }
+        self.detail += line.as_ref();
+        self
     }
+
+    /// The width of each of its lines, were none to wrap. A table's type is smaller than a chart's.
+    fn line_widths(&self) -> impl Iterator<Item = f64> {
+        let own = |line| if self.status.is_some() { bold_width(line) + 15.0 } else { 0.92 * text::width(line) };
+        self.text.split('\n').map(own).chain(self.detail.lines().map(|line| 0.84 * text::width(line)))
+    }
+}
+
+fn bold_width(text: &str) -> f64 {
+    0.97 * text::width(text)
 }
 
 impl Table {
     pub fn new(columns: Vec<Column>, rows: Vec<Vec<Entry>>) -> Self {
-        Self { columns, rows, remark: String::new() }
+        Self { columns, rows, remark: String::new(), is_for_signing: false }
     }
 
     pub fn with_remark(self, remark: impl Into<String>) -> Self {
@@ -94,16 +115,22 @@ impl Table {
     }
 
     pub fn is_short(&self) -> bool {
-        let lines = |row: &Vec<Entry>| {
-            let lines = row.iter().zip(&self.columns).map(|(entry, column)| text::width(&entry.text) / column.width);
-            lines.fold(1.0, f64::max)
+        self.rows.len() as f64 <= SHORT_LINES
+            && self.rows.iter().map(|row| self.lines_in(row)).sum::<f64>() <= SHORT_LINES
+    }
+
+    /// About as many as the row takes up.
+    pub(super) fn lines_in(&self, row: &[Entry]) -> f64 {
+        let lines = |(entry, column): (&Entry, &Column)| -> f64 {
+            entry.line_widths().map(|width| (width / (column.width - PADDING + 1.0)).ceil().max(1.0)).sum()
         };
-        self.rows.iter().map(lines).sum::<f64>() <= SHORT_LINES
+        row.iter().zip(&self.columns).map(lines).fold(1.0, f64::max)
     }
 
     /// As many tables as it takes to fit the page, each starting with this one's first column.
     pub fn fitted(self) -> Vec<Self> {
-        let needs: Vec<(f64, f64)> = (0..self.columns.len()).map(|place| self.needs(place)).collect();
+        let mut needs: Vec<(f64, f64)> = (0..self.columns.len()).map(|place| self.needs(place)).collect();
+        self.even_out_verdicts(&mut needs);
         let Some(&(first, _)) = needs.first() else { return Vec::new() };
         // Parts of about equal width spare the last one from holding a single column.
         let others: f64 = needs.iter().skip(1).map(|(least, _)| least).sum();
@@ -121,17 +148,22 @@ impl Table {
         parts
     }
 
+    /// The columns of a grid are all of one width.
+    fn even_out_verdicts(&self, needs: &mut [(f64, f64)]) {
+        let places = || (0..self.columns.len()).filter(|&place| self.columns[place].kind == Kind::Verdict);
+        let widest = |(least, most): (f64, f64), place: usize| (least.max(needs[place].0), most.max(needs[place].1));
+        let (least, most) = places().fold((0.0, 0.0), widest);
+        places().for_each(|place| needs[place] = (least.min(VERDICT_WIDTH), most));
+    }
+
     /// The least width of a column, and the width at which none of its cells wraps.
     fn needs(&self, place: usize) -> (f64, f64) {
-        // A table's type is smaller than a chart's, but its headings are bold.
-        let (plain, bold) = (|text: &str| 0.92 * text::width(text), |text: &str| 0.97 * text::width(text));
         let heading = &self.columns[place].heading;
-        let cell = |entry: &Entry| if entry.status.is_some() { bold(&entry.text) + 15.0 } else { plain(&entry.text) };
-        let cells = self.rows.iter().filter_map(|row| row.get(place)).map(cell).fold(0.0, f64::max);
-        let heading_word = heading.split(' ').map(bold).fold(bold(heading) / 3.0, f64::max);
+        let cells = self.rows.iter().filter_map(|row| row.get(place)).flat_map(Entry::line_widths).fold(0.0, f64::max);
+        let heading_word = heading.split(' ').map(bold_width).fold(bold_width(heading) / 3.0, f64::max);
         let least = cells.max(heading_word).min(PROSE_WIDTH);
         let padding = PADDING + if self.is_indented(place) { INDENT } else { 0.0 };
-        (least + padding, cells.max(bold(heading)).min(TEXT_WIDTH) + padding)
+        (least + padding, cells.max(bold_width(heading)).min(TEXT_WIDTH) + padding)
     }
 
     fn part(&self, places: &[usize], needs: &[(f64, f64)]) -> Self {

@@ -12,6 +12,7 @@ impl Plan {
         let mut next = self.clone();
         next.description.clear();
         next.assessment.opinion.clear();
+        next.report.cover = Default::default();
         for analysis in &mut next.analyses {
             analysis.note.clear();
             analysis.quoted.clear();

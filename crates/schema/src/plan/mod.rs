@@ -16,6 +16,7 @@ use crate::history::Earlier;
 use crate::is_default;
 use crate::method::MethodDescription;
 use crate::policy::Policy;
+use crate::report::ReportSettings;
 #[doc(hidden)]
 pub use dependencies::{Describe, Part};
 pub use entry::{DataEntry, Origin, ScoredRows};
@@ -54,6 +55,8 @@ pub struct Plan {
     /// Earlier studies of the same model, oldest first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub earlier: Vec<Earlier>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub report: ReportSettings,
     /// The ids of analyses that have been removed, which the page never gives out again.
     #[serde(default, skip_serializing_if = "is_default")]
     pub retired_ids: Vec<String>,
@@ -165,6 +168,7 @@ impl Default for Plan {
             assessment: Assessment::default(),
             policy: None,
             earlier: Vec::new(),
+            report: ReportSettings::default(),
             retired_ids: Vec::new(),
             unknown: UnknownKeys::new(),
         }

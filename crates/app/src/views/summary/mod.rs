@@ -2,6 +2,7 @@
 
 mod assessment;
 mod data_checks;
+mod report;
 mod settings;
 mod verdict;
 
@@ -33,6 +34,7 @@ pub(super) fn Summary() -> impl IntoView {
                 <button on:click=move |_| study.is_choosing_method.set(true)>"Browse the methods"</button>
             </Show>
             {assessment::view(study)}
+            {report::view(study)}
         </main>
     }
 }

@@ -1,16 +1,18 @@
-//! Composes a study's report, and writes it as HTML, for Word or for Excel.
+//! Composes a study's report, and writes it as HTML, for Word, for Excel or as the ECB workbook.
 
 mod pictures;
 
-use plumbline_errands::{incomplete_order, serve};
-use plumbline_office::{excel, word};
-use plumbline_render::report::Report;
+use plumbline_errands::{bytes_of, incomplete_order, serve};
+use plumbline_office::excel;
+use plumbline_office::word::{self, Template};
+use plumbline_render::report::{Report, ecb_workbook};
 use plumbline_schema::errand::{ReportKind, ReportOrder, ReportPart};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::Plan;
 use plumbline_schema::results::{Outcome, Results};
-use wasm_bindgen::JsValue;
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::Blob;
 
 use pictures::Pictures;
 
@@ -25,19 +27,36 @@ fn main() {
 }
 
 async fn write(order: ReportOrder, attachments: Vec<JsValue>, progress: &mut dyn FnMut(f64)) -> Result<Vec<u8>> {
-    let (font, parts) = attachments.split_first().ok_or_else(incomplete_order)?;
-    let study = Study::of(parts, &mut |share| progress(AFTER_READING * share))?;
-    let report = Report::new(&study.plan, &study.results, &study.methods, &order.date);
-    progress(AFTER_COMPOSING);
-    match order.kind {
-        ReportKind::Html => Ok(report.html().into_bytes()),
-        ReportKind::Excel => excel::write(&report.workbook),
+    let [font, template, parts @ ..] = &attachments[..] else { return Err(incomplete_order()) };
+    let template = match &order.template {
+        Some(name) => read_template(name, template.unchecked_ref()).await?,
+        None => Template::default(),
+    };
+    let Some(kind) = order.kind else { return Ok(Vec::new()) };
+    let Study { plan, results, methods } = Study::of(parts, &mut |share| progress(AFTER_READING * share))?;
+    let mut compose = || {
+        let report = Report::new(&plan, &results, &methods, &order.date);
+        progress(AFTER_COMPOSING);
+        report
+    };
+    match kind {
+        ReportKind::Html => Ok(compose().html().into_bytes()),
+        ReportKind::Excel => excel::write(&compose().workbook),
+        ReportKind::Ecb => excel::write(&ecb_workbook(&plan, &results, &methods, &order.date)?),
         ReportKind::Word => {
+            let document = compose().document;
             let mut painting = |share| progress(AFTER_COMPOSING + (AFTER_PAINTING - AFTER_COMPOSING) * share);
-            let pictures = Pictures::of(&report.document, font, &mut painting).await;
-            word::write(&report.document, &|chart, _, _| pictures.png(chart))
+            let pictures = Pictures::of(&document, font, &mut painting).await;
+            word::write(&document, &template, &|chart, _, _| pictures.png(chart))
         }
     }
+}
+
+async fn read_template(name: &str, file: &Blob) -> Result<Template> {
+    let unreadable = || Error::unreadable_file(format!("{name} could not be read. Choose it again."));
+    // One byte more than a template may have is enough to refuse it.
+    let start = file.slice_with_f64_and_f64(0.0, word::MOST_TEMPLATE_BYTES as f64 + 1.0).map_err(|_| unreadable())?;
+    Template::read(name, &bytes_of(&start).await.ok_or_else(unreadable)?)
 }
 
 struct Study {

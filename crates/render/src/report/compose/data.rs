@@ -1,50 +1,47 @@
-//! The second chapter: the data, how they were read, and the rows that were left out.
+//! The second chapter: what was reviewed, and the account of the data from the files to each test's sample.
 
 use plumbline_schema::data::{ColumnKind, Inspection, ReadSettings};
 use plumbline_schema::format;
 use plumbline_schema::plan::DataEntry;
-use plumbline_schema::results::Warning;
+use plumbline_schema::report::Place;
 
-use super::{Item, Study, fact, settings};
+use super::{Item, Room, Study, account, all_of, exhibits, fact, question};
 use crate::report::document::{Document, Style};
-use crate::report::table::{Entry, Table};
 
 const MOST_COLUMNS: usize = 60;
 
-pub(super) fn write(study: &Study, document: &mut Document) {
-    document.chapter("Data");
+pub(super) fn write(study: &Study, room: Room, document: &mut Document) {
+    document.chapter("Scope and data");
+    document.text(Style::Body, &study.plan.description);
+    document.text(Style::Body, &study.plan.assessment.scope);
     if study.plan.data.is_empty() {
-        document.text(Style::Body, "The study uses no data file.");
-        return;
+        return document.text(Style::Body, "The study uses no data file.");
     }
-    document.section("Tables");
-    for (name, entry) in &study.plan.data {
-        document.subheading(&study.data_label(name));
-        document.facts(facts(study, name, entry));
-        for warning in study.results.data.get(name).iter().flat_map(|record| &record.inspection.warnings) {
-            document.text(Style::Warning, &warning.message);
-        }
+    account::write(study, document);
+    for item in study.items.iter().filter(|item| item.place == Place::Body && !item.is_question()) {
+        document.finding(item.status(), &item.cited(), &question::reason(item));
+        document.text(Style::Note, &item.analysis.note);
+        exhibits::charts(study, item, Place::Body, Vec::new(), document);
+        exhibits::tables(item, Place::Body, room.rows, &exhibits::in_annex(item), document);
     }
-
-    document.section("Rows left out");
-    let rows: Vec<_> = study.items.iter().filter_map(|item| left_out(study, item)).collect();
-    if rows.is_empty() {
-        document.text(Style::Body, "No analysis has a filter, and none reported leaving out a row.");
-    } else {
-        document.table("Filters, and rows that could not be used", Table::of_text(&["No.", "Analysis", "Rows"], rows));
-    }
-    document.text(Style::Remark, "A setting such as a window can narrow the rows further: see each analysis.");
 }
 
 pub(super) fn facts(study: &Study, name: &str, entry: &DataEntry) -> Vec<(String, String)> {
     let mut facts = Vec::new();
+    if let Some(preparation) = entry.preparation() {
+        let tables = all_of(preparation.tables().into_iter().map(|table| study.data_label(table)));
+        facts.push(fact("Origin", format!("Prepared from {tables}")));
+        facts.extend(
+            (1..).zip(&preparation.steps).map(|(number, step)| fact(&format!("Step {number}"), step.description())),
+        );
+    }
     if let Some(from) = entry.scored() {
         let fit = study.items.iter().find(|item| item.analysis.id == from.analysis);
         let origin = fit.map_or_else(
             || format!("The rows scored by \"{}\", which is not in the plan", from.analysis),
             |fit| {
                 let input = fit.analysis.inputs.get(&from.input).map_or(&from.input, |input| &input.data);
-                format!("The rows of {}, scored by {} {}", study.data_label(input), fit.number, fit.title())
+                format!("The rows of {}, scored by {}", study.data_label(input), fit.cited())
             },
         );
         facts.push(fact("Origin", origin));
@@ -63,7 +60,7 @@ pub(super) fn facts(study: &Study, name: &str, entry: &DataEntry) -> Vec<(String
         }
     }
     let is_user = |item: &&Item| item.analysis.inputs.values().any(|input| input.data == name);
-    facts.push(fact("Used in", some_of(study.items.iter().filter(is_user).map(|item| item.number.clone()).collect())));
+    facts.push(fact("Used in", format::list(study.items.iter().filter(is_user).map(Item::cited))));
     facts.retain(|(_, value)| !value.is_empty());
     facts
 }
@@ -106,29 +103,4 @@ fn reading(read: &ReadSettings) -> String {
         typed.into_iter().chain(column.scale.map(|scale| format!("column {name} multiplied by {scale}")))
     });
     format::capitalised(&general.into_iter().flatten().chain(missing).chain(columns).collect::<Vec<_>>().join("; "))
-}
-
-fn left_out(study: &Study, item: &Item) -> Option<Vec<Entry>> {
-    let filters = item.analysis.inputs.iter().filter_map(|(name, input)| {
-        let counts = item.evidence().and_then(|evidence| evidence.rows.get(name));
-        let count = counts
-            .map(|rows| format!("{} of {} ", format::count(rows.selected as f64), format::count(rows.in_table as f64)));
-        Some(format!(
-            "Only the {}rows of {} where {}.",
-            count.unwrap_or_default(),
-            study.data_label(&input.data),
-            settings::filter(input)?
-        ))
-    });
-    let is_about_rows = |warning: &&Warning| {
-        warning.code.starts_with("rows_") || matches!(warning.code.as_str(), "zeros_dropped" | "gaps_closed")
-    };
-    let mut reasons: Vec<String> = filters.collect();
-    for (label, outcome) in item.outcomes() {
-        let warnings = outcome.as_result().into_iter().flat_map(|evidence| &evidence.warnings).filter(is_about_rows);
-        let prefix = if label.is_empty() { String::new() } else { format!("{label}: ") };
-        reasons.extend(warnings.map(|warning| format!("{prefix}{}", warning.message)));
-    }
-    (!reasons.is_empty())
-        .then(|| vec![Entry::reference(&item.number), Entry::plain(item.title()), Entry::plain(reasons.join("\n"))])
 }

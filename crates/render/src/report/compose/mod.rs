@@ -1,55 +1,65 @@
 //! Decides what a report says about a study, and in what order.
 
-mod analysis;
-mod appendix;
+mod account;
+mod annexes;
+mod cover;
 mod data;
+mod ecb;
+mod exhibits;
+mod groups;
+mod item;
+mod limits;
+mod question;
+mod room;
 mod settings;
 mod sheets;
 mod summary;
 mod tables;
+mod untested;
+mod worst_rows;
 
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Plan};
-use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Results, Split, Verdict};
+use plumbline_schema::report::Place;
+use plumbline_schema::results::{Outcome, Results};
 
-use super::document::{Document, Status, Style};
+use super::document::{Document, Style};
 use super::workbook::Workbook;
-use crate::splits::{self, ALL_ROWS};
+pub(super) use ecb::workbook as ecb_workbook;
+use item::Item;
+use room::Room;
 pub(super) use sheets::workbook;
 
-/// The analyses follow the summary and the data.
-const ANALYSES_CHAPTER: usize = 3;
+const QUESTIONS_CHAPTER: usize = 3;
 const NOT_RUN: &str =
     "This analysis has no current result: it was not run, was cancelled, or has changed since it ran.";
 
 pub(super) struct Study<'a> {
     plan: &'a Plan,
     results: &'a Results,
+    catalogue: &'a [MethodDescription],
     date: &'a str,
     items: Vec<Item<'a>>,
 }
 
-/// One analysis, with all that is known of it.
-struct Item<'a> {
-    /// Of its section.
-    number: String,
-    analysis: &'a Analysis,
-    method: Option<&'a MethodDescription>,
-    result: Option<&'a AnalysisResult>,
+pub(super) fn document(study: &Study, workbook: &Workbook) -> Document {
+    let (mut document, room) = room::most_that_fits(study.questions().count(), |room| body(study, room));
+    annexes::write(study, room, workbook, &mut document);
+    document
 }
 
-pub(super) fn document(study: &Study, workbook: &Workbook) -> Document {
-    let mut document = Document::new(study.title().to_owned(), study.byline());
+fn body(study: &Study, room: Room) -> Document {
+    let mut document = cover::new_document(study);
     summary::write(study, &mut document);
-    data::write(study, &mut document);
-    document.chapter("Analyses");
-    if study.items.is_empty() {
-        document.text(Style::Body, "The study has no analysis.");
+    data::write(study, room, &mut document);
+    document.chapter("Results");
+    if study.questions().next().is_none() {
+        document.text(Style::Body, "No test stands in the body of this report.");
     }
-    for item in &study.items {
-        analysis::write(study, item, workbook, &mut document);
+    for item in study.questions() {
+        question::write(study, item, room, &mut document);
     }
-    appendix::write(study, &mut document);
+    untested::write(study, &mut document);
     document
 }
 
@@ -62,16 +72,37 @@ impl<'a> Study<'a> {
         catalogue: &'a [MethodDescription],
         date: &'a str,
     ) -> Self {
-        let item = |(place, analysis): (usize, &'a Analysis)| {
-            let is_its_own = |result: &&AnalysisResult| result.id == analysis.id && result.method == analysis.method;
-            Item {
-                number: format!("{ANALYSES_CHAPTER}.{}", place + 1),
-                analysis,
-                method: catalogue.iter().find(|method| method.id == analysis.method),
-                result: results.results.iter().find(is_its_own).filter(|_| !results.not_run.contains(&analysis.id)),
+        let item = |(written, as_run)| Item::new(plan, written, as_run, results, catalogue);
+        let mut items: Vec<Item> = plan.analyses.iter().zip(analyses).map(item).collect();
+        let (mut questions, mut annexed, mut omitted) = (0, 0, 0);
+        for item in &mut items {
+            if item.place == Place::Neither {
+                omitted += 1;
+                item.number = format!("N.{omitted}");
+                continue;
             }
-        };
-        Self { plan, results, date, items: analyses.iter().enumerate().map(item).collect() }
+            annexed += 1;
+            item.annex_number = format!("A.{annexed}");
+            if item.is_question() {
+                questions += 1;
+                item.number = format!("{QUESTIONS_CHAPTER}.{questions}");
+            } else {
+                item.number.clone_from(&item.annex_number);
+            }
+        }
+        Self { plan, results, catalogue, date, items }
+    }
+
+    fn item(&self, id: &str) -> Option<&Item<'a>> {
+        self.items.iter().find(|item| item.analysis.id == id)
+    }
+
+    fn questions(&self) -> impl Iterator<Item = &Item<'a>> {
+        self.items.iter().filter(|item| item.is_question())
+    }
+
+    fn method(&self, id: &str) -> Option<&'a MethodDescription> {
+        self.catalogue.iter().find(|method| method.id == id)
     }
 
     fn title(&self) -> &str {
@@ -80,6 +111,11 @@ impl<'a> Study<'a> {
 
     fn byline(&self) -> String {
         format!("{} · Computed with Plumbline {}", self.date, self.results.version)
+    }
+
+    /// The label of the study that this one is compared with.
+    fn earlier_label(&self) -> &str {
+        self.plan.latest_earlier().map_or("the earlier study", |(label, _)| label)
     }
 
     /// What people know a data entry by: its file's name, if that tells it from the others.
@@ -94,61 +130,19 @@ impl<'a> Study<'a> {
     }
 }
 
-impl<'a> Item<'a> {
-    fn method_title(&self) -> &'a str {
-        self.method.map_or(&self.analysis.method, |method| &method.title)
-    }
-
-    fn title(&self) -> &'a str {
-        self.analysis.title_or(self.method)
-    }
-
-    /// For all rows together.
-    fn evidence(&self) -> Option<&'a Evidence> {
-        self.result?.outcome.as_result().ok()
-    }
-
-    fn is_split(&self) -> bool {
-        self.result.is_some_and(|result| !result.splits.is_empty())
-    }
-
-    /// The whole and then each group, by label. An analysis that is not split has no label.
-    fn outcomes(&self) -> Vec<(&'a str, &'a Outcome)> {
-        let Some(result) = self.result else { return Vec::new() };
-        let groups = result.splits.iter().map(|split| (split.label.as_str(), &split.outcome));
-        std::iter::once((if self.is_split() { ALL_ROWS } else { "" }, &result.outcome)).chain(groups).collect()
-    }
-
-    /// Why its failing groups fail, if it has any.
-    fn failures(&self) -> Option<String> {
-        let evidence = |split: &'a Split| Some((split.label.as_str(), split.outcome.as_result().ok()?));
-        let column = self.analysis.split_by.as_deref().unwrap_or("group");
-        splits::failures(column, self.result?.splits.iter().filter_map(evidence))
-    }
-
-    /// That of the whole, unless a group fails.
-    fn status(&self) -> Status {
-        match self.finding().0 {
-            _ if self.counts_for() == Verdict::Fail => Status::Fail,
-            own => own,
-        }
-    }
-
-    /// In the study's verdict.
-    fn counts_for(&self) -> Verdict {
-        self.result.map_or(Verdict::Inconclusive, AnalysisResult::counted_verdict)
-    }
-
-    /// The status and the finding for all rows together.
-    fn finding(&self) -> (Status, &'a str) {
-        self.result.map_or((Status::NotRun, NOT_RUN), |result| (Status::of(&result.outcome), finding(&result.outcome)))
-    }
-}
-
 fn finding(outcome: &Outcome) -> &str {
     outcome.as_result().map_or_else(|error| &error.message, |evidence| &evidence.finding)
 }
 
 fn fact(label: &str, value: impl Into<String>) -> (String, String) {
     (label.to_owned(), value.into())
+}
+
+/// "A, B and C", however many there are.
+fn all_of<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    let names: Vec<String> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
 }

@@ -3,6 +3,7 @@
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::method::{Applies, OptionDescription};
 use plumbline_schema::plan::Input;
+use plumbline_schema::policy::{Departure, Policy};
 use plumbline_schema::results::Evidence;
 use serde_json::Value;
 
@@ -15,7 +16,7 @@ pub(super) const AUTOMATIC: &str = " (automatic)";
 
 pub(super) fn inputs(study: &Study, item: &Item) -> Vec<(String, String)> {
     let fit = study.items.iter().find(|other| item.analysis.diagnoses.as_ref() == Some(&other.analysis.id));
-    let mut facts = Vec::from_iter(fit.map(|fit| fact("Diagnoses", format!("{} ({})", fit.title(), fit.number))));
+    let mut facts = Vec::from_iter(fit.map(|fit| fact("Diagnoses", fit.cited())));
     for (name, input) in &item.analysis.inputs {
         let described = item.method.and_then(|method| method.inputs.iter().find(|input| input.name == *name));
         let column = |role: &String| {
@@ -40,12 +41,16 @@ pub(super) fn filter(input: &Input) -> Option<String> {
 }
 
 /// Those in force. Without evidence, only those that the plan sets are known.
-pub(super) fn options(item: &Item, evidence: Option<&Evidence>) -> Vec<(String, String)> {
+pub(super) fn options(study: &Study, item: &Item, evidence: Option<&Evidence>) -> Vec<(String, String)> {
     let in_force = evidence.map_or(&item.analysis.options, |evidence| &evidence.options);
+    let departures = study.plan.departures(item.written);
     let option = |(name, value): (&String, &Value)| {
         let Some(option) = described(item, name) else { return Some(fact(name, shown(None, value))) };
         let is_given = item.analysis.options.get(name).is_some_and(|given| !given.is_null());
+        let is_own = item.written.options.get(name).is_some_and(|given| !given.is_null());
         let origin = match () {
+            () if departures.iter().any(|departure| departure.option == *name) => " (departs from the policy)",
+            () if !is_own && study.plan.policy_option(&item.analysis.method, name).is_some() => " (policy)",
             () if is_given => "",
             () if !applies(item, option) => return None,
             () if option.default.is_null() => AUTOMATIC,
@@ -54,6 +59,31 @@ pub(super) fn options(item: &Item, evidence: Option<&Evidence>) -> Vec<(String, 
         Some(fact(&option.label, shown(Some(option), value) + origin))
     };
     in_force.iter().filter(|(_, value)| !value.is_null()).filter_map(option).collect()
+}
+
+/// A sentence for each option that the analysis sets against the policy.
+pub(super) fn departures(study: &Study, item: &Item) -> Vec<String> {
+    let sentence = |departure: &Departure| {
+        let option = described(item, &departure.option);
+        let label = option.map_or(&departure.option, |option| &option.label);
+        let (own, policy) = (shown(option, &departure.own), shown(option, &departure.policy));
+        format!("Departure from the policy: \"{label}\" is {own}, where the policy has {policy}.")
+    };
+    study.plan.departures(item.written).iter().map(sentence).collect()
+}
+
+/// The options that a policy sets, by method.
+pub(super) fn of_policy(study: &Study, policy: &Policy) -> Vec<(String, String)> {
+    let mut facts = Vec::new();
+    for (id, options) in &policy.options {
+        let method = study.method(id);
+        for (name, value) in options {
+            let option = method.and_then(|method| method.options.iter().find(|option| option.name == *name));
+            let setting = format!("{}: {}", option.map_or(name, |option| &option.label), shown(option, value));
+            facts.push(fact(method.map_or(id, |method| &method.title), setting));
+        }
+    }
+    facts
 }
 
 /// The rule behind the verdict, with the value in force after each option that it names.
@@ -98,6 +128,14 @@ fn shown(option: Option<&OptionDescription>, value: &Value) -> String {
         Value::String(text) => {
             let choice = option.and_then(|option| option.choices.iter().find(|choice| choice.value == *text));
             choice.map_or(text, |choice| &choice.label).clone()
+        }
+        Value::Object(members) => {
+            let member = |(key, value): (&String, &Value)| match key.as_str() {
+                "by_group" => shown(option, value),
+                "all" => format!("{} otherwise", shown(option, value)),
+                group => format!("{} for {group}", shown(option, value)),
+            };
+            members.iter().map(member).collect::<Vec<_>>().join(", ")
         }
         Value::Array(values) if values.is_empty() => "None".to_owned(),
         Value::Array(lists) if lists.iter().any(Value::is_array) => {

@@ -1,8 +1,8 @@
 //! The workbook's sheets: a summary, then every figure and table of every analysis and group.
 
-use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout};
+use plumbline_schema::results::{Cell, Field, Row, TableLayout};
 
-use super::{Item, NOT_RUN, Study, appendix, data, fact, finding, settings, summary, tables};
+use super::{Item, NOT_RUN, Study, annexes, data, fact, finding, settings, summary, tables};
 use crate::report::document::Status;
 use crate::report::workbook::{Sheet, Value, Workbook};
 use crate::splits;
@@ -48,10 +48,6 @@ fn row_of(item: &Item, group: &str, rest: Vec<Value>) -> Vec<Value> {
     [&item.number, item.title(), group].map(Value::text).into_iter().chain(rest).collect()
 }
 
-fn evidence_by_group<'a>(item: &Item<'a>) -> impl Iterator<Item = (&'a str, &'a Evidence)> + use<'a> {
-    item.outcomes().into_iter().filter_map(|(group, outcome)| Some((group, outcome.as_result().ok()?)))
-}
-
 fn verdicts(study: &Study) -> Rows {
     let mut rows = Vec::new();
     for item in &study.items {
@@ -76,18 +72,23 @@ fn about(study: &Study) -> Rows {
     let mut facts = vec![
         fact("Description", &study.plan.description),
         fact("Model", &assessment.model),
+        fact("Period", &study.plan.report.cover.period),
+        fact("Policy", study.plan.policy.as_ref().map(|policy| policy.title()).unwrap_or_default()),
         fact("Scope", &assessment.scope),
         fact("The validator's opinion", &assessment.opinion),
     ];
     for (place, finding) in summary::findings(study) {
         facts.push(fact(&format!("Finding F{} ({})", place + 1, finding.severity.label()), &finding.text));
+        for (label, text) in [("status", finding.status.label()), ("owner", &finding.owner), ("due", &finding.due)] {
+            facts.push(fact(&format!("Finding F{}: {label}", place + 1), text));
+        }
     }
     facts.extend([
         fact("Limitations", &assessment.limitations),
         fact("The study's verdict", summary::verdict(study).1),
         fact("Verdicts", summary::MEANING),
     ]);
-    facts.extend(appendix::record(study));
+    facts.extend(annexes::record(study));
     for (name, entry) in &study.plan.data {
         let labelled = |(label, text)| (format!("{}: {label}", study.data_label(name)), text);
         facts.extend(data::facts(study, name, entry).into_iter().map(labelled));
@@ -118,10 +119,11 @@ fn all_settings(study: &Study) -> Rows {
         };
         push("", [vec![fact("Method", &item.analysis.method)], settings::inputs(study, item)].concat());
         // A group has rows of its own only where it differs from the whole.
-        let shared = settings::options(item, item.evidence());
+        let shared = settings::options(study, item, item.evidence());
         push("", shared.clone());
-        for (group, evidence) in evidence_by_group(item) {
-            let own = settings::options(item, Some(evidence)).into_iter().filter(|option| !shared.contains(option));
+        for (group, evidence) in item.evidence_by_group() {
+            let own =
+                settings::options(study, item, Some(evidence)).into_iter().filter(|option| !shared.contains(option));
             push(group, own.collect());
         }
     }
@@ -131,7 +133,7 @@ fn all_settings(study: &Study) -> Rows {
 fn values(study: &Study) -> Rows {
     let mut rows = Vec::new();
     for item in &study.items {
-        for (group, evidence) in evidence_by_group(item) {
+        for (group, evidence) in item.evidence_by_group() {
             for field in evidence.layout.values.iter().filter(|field| evidence.values.contains_key(&field.name)) {
                 let figure = vec![Value::text(&field.label), Value::text(&field.name), value(field, &evidence.values)];
                 rows.push(row_of(item, group, figure));
@@ -159,7 +161,7 @@ fn table_sheets(item: &Item) -> Vec<Sheet> {
     };
 
     let mut sheets: Vec<(&TableLayout, Sheet)> = Vec::new();
-    for (group, evidence) in evidence_by_group(item) {
+    for (group, evidence) in item.evidence_by_group() {
         for layout in &evidence.layout.tables {
             let Some(rows) = evidence.tables.get(&layout.name).filter(|rows| !rows.is_empty()) else { continue };
             let rows = rows.iter().map(|row| cells(layout, item.is_split().then_some(group), row));

@@ -4,42 +4,35 @@ use plumbline_schema::format::{self, Unit};
 use plumbline_schema::plan::QuotedFigure;
 use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout};
 
-use crate::report::document::{Document, Status};
+use super::worst_rows;
+use crate::report::document::Status;
 use crate::report::table::{Column, Entry, Kind, Table};
-use crate::splits;
 
-const MOST_ROWS: usize = 60;
-/// What is kept of a longer table.
-const FIRST_ROWS: usize = 40;
 const MOST_COLUMNS: usize = 40;
 
-/// `sheet` is where the workbook has all of it.
-pub(super) fn write(layout: &TableLayout, rows: &[Row], sheet: &str, document: &mut Document) {
+/// One of a result's tables, with at most `most_rows` rows. `rest` says where all of it is.
+pub(super) fn of_result(evidence: &Evidence, layout: &TableLayout, most_rows: usize, rest: &str) -> Table {
+    let rows = evidence.tables.get(&layout.name).map_or(&[][..], Vec::as_slice);
     let columns: Vec<&Field> = layout.columns.iter().filter(|field| !field.minor).take(MOST_COLUMNS).collect();
-    let kept = if rows.len() > MOST_ROWS { FIRST_ROWS } else { rows.len() };
-
-    let more_columns = layout.columns.len() - columns.len();
-    let remark = if kept < rows.len() {
-        let is_rejected = |row: &&Row| {
-            let mut tests = columns.iter().filter(|field| field.unit == Unit::Rejection);
-            tests.any(|field| row.get(&field.name) == Some(&Cell::Flag(true)))
-        };
-        let rejections = match rows[kept..].iter().filter(is_rejected).count() {
-            0 => String::new(),
-            count => format!(" A test rejects in {} of the others.", format::count(count as f64)),
-        };
-        let all = format::count(rows.len() as f64);
-        format!("These are the first {kept} of {all} rows.{rejections} The workbook has all, on sheet \"{sheet}\".")
-    } else if more_columns > 0 {
-        format!("The workbook has {}, on sheet \"{sheet}\".", format::counted(more_columns as f64, "more column"))
-    } else {
-        String::new()
+    if !is_cut(evidence, layout, most_rows) {
+        return table(&columns, rows, 0..rows.len());
+    }
+    let all = format::count(rows.len() as f64);
+    let (mut places, remark) = match worst_rows::order(layout, rows, &evidence.limits) {
+        Some(order) => (order, format!("These are the worst {most_rows} of {all} rows, worst first. {rest}")),
+        None => (Vec::from_iter(0..most_rows), format!("These are the first {most_rows} of {all} rows. {rest}")),
     };
-    document.table(&layout.title, table(&columns, rows, kept).with_remark(remark));
+    places.truncate(most_rows);
+    table(&columns, rows, places.into_iter()).with_remark(remark)
 }
 
-/// The first `kept` rows, with the decimals that suit all.
-pub(super) fn table(fields: &[&Field], rows: &[Row], kept: usize) -> Table {
+pub(super) fn is_cut(evidence: &Evidence, layout: &TableLayout, most_rows: usize) -> bool {
+    // The remark on a cut takes as much room as two more rows.
+    evidence.tables.get(&layout.name).is_some_and(|rows| rows.len() > most_rows + 2)
+}
+
+/// The rows at these places, with the decimals that suit all.
+fn table(fields: &[&Field], rows: &[Row], places: impl Iterator<Item = usize>) -> Table {
     let decimals = |field: &&Field| {
         let number =
             |row: &Row| if let Some(Cell::Number(number)) = row.get(&field.name) { Some(*number) } else { None };
@@ -51,7 +44,7 @@ pub(super) fn table(fields: &[&Field], rows: &[Row], kept: usize) -> Table {
         Column::new(&field.label, if is_text { Kind::Text } else { Kind::Number })
     };
     let row = |row: &Row| fields.iter().zip(&decimals).map(|(field, &decimals)| entry(field, decimals, row)).collect();
-    Table::new(fields.iter().map(column).collect(), rows.iter().take(kept).map(row).collect())
+    Table::new(fields.iter().map(column).collect(), places.map(|place| row(&rows[place])).collect())
 }
 
 fn entry(field: &Field, decimals: usize, row: &Row) -> Entry {
@@ -59,7 +52,7 @@ fn entry(field: &Field, decimals: usize, row: &Row) -> Entry {
     let status = match (cell, field.unit) {
         (Cell::Number(number), Unit::Number) => return Entry::plain(format::aligned(*number, decimals)),
         (Cell::Flag(true), Unit::Rejection) => Some(Status::Fail),
-        _ if field.name == splits::VERDICT => Status::ALL.into_iter().find(|status| status.word() == text),
+        (_, Unit::Term) => Status::ALL.into_iter().find(|status| status.word() == text),
         _ => None,
     };
     Entry { status, ..Entry::plain(text) }
