@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::capital_properties::listed;
 use crate::conservatism::run_tables;
-use crate::support::{assert_sound, seeded};
+use crate::soundness::{assert_sound_or_refused, properties};
 
 const SIGNED: &[f64] = &[0.0, 0.3, -0.3, 0.1 + 0.2, 1.0, -7.0, 2.5, 1e-320, -1e-49, 1e49];
 const AMOUNTS: &[f64] = &[0.0, 1e-49, 1.0, 250.0, 1e49];
@@ -27,12 +27,11 @@ fn rows() -> impl Strategy<Value = Vec<Vec<f64>>> {
 fn check(method: &str, table: &str, options: Value) {
     let tables = [("main", table)];
     let result = run_tables(method, if table.is_empty() { &[] } else { &tables }, options);
-    assert_ne!(result["error"]["code"], "invalid_plan", "{result}");
-    assert_sound(&result);
+    assert_sound_or_refused(&result);
 }
 
-proptest! {
-    #![proptest_config(seeded(100))]
+properties! {
+    cases = 100;
 
     #[test]
     fn in_scenarios_and_series(rows in rows(), level in select(LEVELS), measure in select(&["sd", "var", "es"][..])) {

@@ -5,7 +5,7 @@ use proptest::sample::select;
 use serde_json::{Value, json};
 
 use crate::conservatism::run_tables;
-use crate::support::seeded;
+use crate::soundness::{assert_sound_or_refused, properties};
 
 const AMOUNTS: &[f64] = &[0.0, 0.3, 0.1 + 0.2, 1.0, 7.0, 1e-320, 1e-49, 1e49];
 const SIGNED: &[f64] = &[0.0, 0.3, -0.3, 0.1 + 0.2, 1.0, -7.0, 2.5, 1e-320, -1e-49, 1e49];
@@ -31,20 +31,19 @@ fn table(columns: &'static [(&str, &[f64])]) -> impl Strategy<Value = String> {
 }
 
 #[track_caller]
-fn assert_sound(method: &str, tables: &[(&str, &str)], options: Value) {
+fn check(method: &str, tables: &[(&str, &str)], options: Value) {
     let result = run_tables(method, tables, options);
     let refusals = ["insufficient_data", "degenerate_data", "limit_exceeded"];
-    let words = format!("{} {} {}", result["finding"], result["headline"], result["warnings"]);
     assert!(
         result["status"] == "ok" || refusals.iter().any(|code| result["error"]["code"] == *code),
         "{method}: {}",
         result["error"]
     );
-    assert!(!words.contains("NaN") && !words.contains('–'), "{method}: {words}");
+    assert_sound_or_refused(&result);
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
+properties! {
+    cases = 40;
 
     #[test]
     fn in_backtests_and_margins(
@@ -54,11 +53,11 @@ proptest! {
         (across, along) in (select(FLAGS), select(FLAGS)),
     ) {
         let options = json!({"level": level, "breach_probability": "independent"});
-        assert_sound("rer.backtest", &[("main", &errors)], options);
+        check("rer.backtest", &[("main", &errors)], options);
         let options = json!({"level": level, "correction": "cluster", "distribution": "t"});
-        assert_sound("moc.standard_error", &[("main", &panel)], options);
+        check("moc.standard_error", &[("main", &panel)], options);
         let options = json!({"level": level, "obligor_correlation": across, "period_correlation": along});
-        assert_sound("moc.effective_sample_size", &[("main", &panel.replace("segment", "period"))], options);
+        check("moc.effective_sample_size", &[("main", &panel.replace("segment", "period"))], options);
     }
 
     #[test]
@@ -74,7 +73,7 @@ proptest! {
             "pd": pd, "obligors": obligors, "years": years, "level": level,
             "asset_correlation": asset, "year_correlation": year, "pd_grid": [1e-300, 0.999_999],
         });
-        assert_sound("moc.vasicek", &[], options);
+        check("moc.vasicek", &[], options);
     }
 
     #[test]
@@ -84,10 +83,10 @@ proptest! {
         level in select(LEVELS),
     ) {
         let options = json!({"level": level, "variance": "floored"});
-        assert_sound("capital.model_risk", &[("main", &sample), ("portfolio", &portfolio)], options);
+        check("capital.model_risk", &[("main", &sample), ("portfolio", &portfolio)], options);
         let (sample, portfolio) = (sample.replace("grade", "period"), portfolio.replace("grade", "lgd"));
         let options = json!({"level": level});
-        assert_sound("capital.model_risk_periods", &[("main", &sample), ("portfolio", &portfolio)], options);
+        check("capital.model_risk_periods", &[("main", &sample), ("portfolio", &portfolio)], options);
     }
 
     #[test]
@@ -99,7 +98,7 @@ proptest! {
             ("pivotal.fat_tail", json!({"estimator": "likelihood", "simulations": 1000})),
         ] {
             options["level"] = json!(level);
-            assert_sound(method, &[("main", &losses)], options);
+            check(method, &[("main", &losses)], options);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, assert_sound, run};
+use crate::soundness::assert_sound;
+use crate::support::{assert_alike, run};
 
 #[track_caller]
 fn assert_says(result: &Value, verdict: &str, words: &str) {

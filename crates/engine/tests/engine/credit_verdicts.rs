@@ -4,7 +4,8 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, assert_sound, project_path, run};
+use crate::soundness::assert_sound;
+use crate::support::{assert_alike, project_path, run};
 
 fn example(method: &str, file: &str, columns: Value, options: Value) -> Value {
     run(method, std::fs::read(project_path("www/data").join(file)).unwrap(), columns, options)

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, assert_sound, run, seeded};
+use crate::soundness::{assert_sound_or_refused, properties};
+use crate::support::{assert_alike, run};
 
 /// Observed, predicted, exposure and pool. Few distinct values, some on edges, so that ties abound.
 type Row = (f64, f64, u32, u8);
@@ -41,15 +42,15 @@ fn analyses() -> Vec<(&'static str, Value, Value)> {
     analyses
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
+properties! {
+    cases = 40;
 
     #[test]
     fn row_order_changes_nothing((rows, shuffled) in facilities().prop_flat_map(|rows| (Just(rows.clone()), Just(rows).prop_shuffle()))) {
         for (method, columns, options) in analyses() {
             let [first, second] = [&rows, &shuffled].map(|rows| {
                 let result = run(method, file(rows), columns.clone(), options.clone());
-                assert_sound(&result);
+                assert_sound_or_refused(&result);
                 json!([result["error"]["code"], result["verdict"], result["values"], result["tables"]])
             });
             assert_alike(&first, &second);

@@ -5,7 +5,7 @@ use proptest::sample::{select, subsequence};
 use serde_json::{Value, json};
 
 use crate::conservatism::run_tables;
-use crate::support::{assert_sound, seeded};
+use crate::soundness::{assert_sound_or_refused, properties};
 
 const SIGNED: &[f64] = &[0.0, 0.3, -0.3, 0.1 + 0.2, 1.0, -7.0, 2.5, 1e-320, -1e-49, 1e49];
 const PROBABILITIES: &[f64] = &[0.0, 1e-300, 0.01, 0.010_000_000_000_1, 0.5, 0.9, 1.0];
@@ -31,12 +31,11 @@ fn table(header: &str, columns: &[Vec<f64>]) -> String {
 #[track_caller]
 fn check(method: &str, tables: &[(&str, &str)], options: Value) {
     let result = run_tables(method, tables, options);
-    assert_ne!(result["error"]["code"], "invalid_plan", "{result}");
-    assert_sound(&result);
+    assert_sound_or_refused(&result);
 }
 
-proptest! {
-    #![proptest_config(seeded(100))]
+properties! {
+    cases = 100;
 
     #[test]
     fn in_series_and_samples(cells in columns(SIGNED), alpha in select(ALPHAS), model in select(&["constant", "trend"][..])) {

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::support::{assert_alike, assert_sound, run, run_with, seeded};
+use crate::soundness::{assert_sound_or_refused, properties};
+use crate::support::{assert_alike, run, run_with};
 
 /// Few distinct values in each column, so that ties abound.
 #[derive(Clone, Debug)]
@@ -91,7 +92,7 @@ fn with_count(mut columns: Value) -> Value {
 /// Everything but `n`, which counts rows.
 #[track_caller]
 fn figures(mut result: Value) -> Value {
-    assert_sound(&result);
+    assert_sound_or_refused(&result);
     result["values"]["n"].take();
     json!([result["error"]["code"], result["verdict"], result["values"], result["tables"]])
 }
@@ -100,8 +101,8 @@ fn value(result: &Value, name: &str) -> f64 {
     result["values"][name].as_f64().unwrap()
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
+properties! {
+    cases = 40;
 
     #[test]
     fn aggregated_rows_equal_written_out_rows(rows in portfolios()) {

@@ -4,7 +4,8 @@
 use serde_json::{Value, json};
 
 use crate::regression::{column, noise, table};
-use crate::support::{assert_alike, assert_error, assert_sound, project_path, run, run_plan};
+use crate::soundness::assert_sound;
+use crate::support::{assert_alike, assert_error, project_path, run, run_plan};
 
 /// Each input is its name, its file among the reference data, and its columns.
 fn run_on(method: &str, inputs: &[(&str, &str, &Value)]) -> Value {

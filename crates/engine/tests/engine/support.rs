@@ -60,17 +60,3 @@ pub(crate) fn assert_alike(left: &Value, right: &Value) {
         _ => assert_eq!(left, right),
     }
 }
-
-/// An error that is the input's, or a finding in which every figure is a number.
-#[track_caller]
-pub(crate) fn assert_sound(result: &Value) {
-    assert!(!["internal_error", "no_convergence"].iter().any(|code| result["error"]["code"] == *code), "{result}");
-    let warnings = result["warnings"].as_array().into_iter().flatten().map(|warning| &warning["message"]);
-    for text in [&result["finding"], &result["headline"], &result["error"]["message"]].into_iter().chain(warnings) {
-        let mut words = text.as_str().unwrap_or_default().split([' ', '\u{a0}']);
-        assert!(
-            !words.any(|word| ["NaN", "inf", "–"].contains(&word.trim_matches(['.', ',', ':', '(', ')', '%', '-']))),
-            "{text}"
-        );
-    }
-}

@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::support::{assert_sound, seeded};
+use crate::soundness::{assert_sound_or_refused, properties};
 use crate::valuation::dated;
 
 const TERMS: &[&str] =
@@ -22,14 +22,8 @@ fn table(header: &'static str, columns: &[&'static [&'static str]]) -> impl Stra
     prop::collection::vec(row, 1..=3).prop_map(move |rows| format!("{header}\n{}", rows.join("\n")))
 }
 
-#[track_caller]
-fn check(result: Value) {
-    assert_ne!(result["error"]["code"], "invalid_plan", "{result}");
-    assert_sound(&result);
-}
-
-proptest! {
-    #![proptest_config(seeded(150))]
+properties! {
+    cases = 150;
 
     #[test]
     fn in_curves(
@@ -38,11 +32,11 @@ proptest! {
         interpolation in select(INTERPOLATIONS),
     ) {
         for method in ["curve.bootstrap", "curve.leave_one_out", "curve.soundness"] {
-            check(dated(method, &[("main", &quotes)], json!({"interpolation": interpolation})));
+            assert_sound_or_refused(&dated(method, &[("main", &quotes)], json!({"interpolation": interpolation})));
         }
-        check(dated("curve.replicate", &[("main", &curve), ("replicate", CURVE), ("quotes", &curve)],
+        assert_sound_or_refused(&dated("curve.replicate", &[("main", &curve), ("replicate", CURVE), ("quotes", &curve)],
             json!({"interpolation": interpolation})));
-        check(dated("hull_white.paths", &[("main", &curve)],
+        assert_sound_or_refused(&dated("hull_white.paths", &[("main", &curve)],
             json!({"interpolation": interpolation, "a": 1, "sigma": 0.2, "paths": 100, "horizon": 1e-9})));
     }
 
@@ -62,13 +56,13 @@ proptest! {
             &[&["cap", "swaption"], TERMS, TERMS, &["1e-9", "0.01", "0.3", "40"]]),
         (a, sigma) in select(MODELS),
     ) {
-        check(dated("valuation.price", &[("main", &trades), ("curves", CURVE)], json!({})));
+        assert_sound_or_refused(&dated("valuation.price", &[("main", &trades), ("curves", CURVE)], json!({})));
         for engine in ["tree", "monte_carlo"] {
             let settings = json!({"a": a, "sigma": sigma, "engine": engine, "paths": 100, "steps_per_year": 2});
-            check(dated("hull_white.price", &[("main", &options), ("curve", CURVE)], settings));
+            assert_sound_or_refused(&dated("hull_white.price", &[("main", &options), ("curve", CURVE)], settings));
         }
         for fit in ["both", "piecewise"] {
-            check(dated("hull_white.calibrate", &[("main", &quotes), ("curve", CURVE)], json!({"a": a, "fit": fit})));
+            assert_sound_or_refused(&dated("hull_white.calibrate", &[("main", &quotes), ("curve", CURVE)], json!({"a": a, "fit": fit})));
         }
     }
 
@@ -81,19 +75,19 @@ proptest! {
         (a, sigma) in select(MODELS),
         recovery in select(&[0.0, 0.4, 0.999_999][..]),
     ) {
-        check(dated("cds.bootstrap", &[("main", &spreads), ("curve", CURVE)], json!({"recovery": recovery})));
+        assert_sound_or_refused(&dated("cds.bootstrap", &[("main", &spreads), ("curve", CURVE)], json!({"recovery": recovery})));
         for method in ["cva.calculate", "cva.sensitivity"] {
-            check(dated(method, &[("main", &profile), ("curve", CURVE), ("credit", &spreads)],
+            assert_sound_or_refused(&dated(method, &[("main", &profile), ("curve", CURVE), ("credit", &spreads)],
                 json!({"recovery": recovery})));
             let tables = [("swaps", swaps.as_str()), ("curve", CURVE), ("credit", "term,survival\n1,1\n5,0.9")];
-            check(dated(method, &tables, json!({"a": a, "sigma": sigma, "paths": 100, "grid_months": 7})));
+            assert_sound_or_refused(&dated(method, &tables, json!({"a": a, "sigma": sigma, "paths": 100, "grid_months": 7})));
         }
     }
 
     #[test]
     fn in_samples_of_errors(pairs in table("model,benchmark", &[AMOUNTS, AMOUNTS])) {
         let run = |method: &str, table: &str,
-            options| check(crate::conservatism::run_tables(method, &[("main", table)], options));
+            options| assert_sound_or_refused(&crate::conservatism::run_tables(method, &[("main", table)], options));
         run("capability.index", &pairs, json!({}));
         run("cva.backtest", &pairs.replace("model,benchmark", "cva,loss"), json!({"tolerance": 1e-300}));
         let values: Vec<&str> = pairs.lines().skip(1).flat_map(|line| line.split(',')).collect();
