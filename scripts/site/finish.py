@@ -1,10 +1,11 @@
-"""Trunk's last step: trims the code, names the modules, and adds reference cases, licences and the service worker."""
+"""Trunk's last step: trims the code, names the modules, and adds the catalogue and the other files."""
 
 import base64
 import hashlib
 import json
 import os
 import re
+import subprocess
 from pathlib import Path
 
 from licences import notices
@@ -18,7 +19,6 @@ def name_modules(site: Path) -> None:
 
     Each binary `plumbline-<module>` gets its checksum in its name, and the page gets a tag that tells it that name.
     """
-    tags = ""
     for code in sorted(site.glob("*.wasm")):
         unnamed = re.fullmatch(r"plumbline-([a-z]+)_bg\.wasm", code.name)
         if unnamed is None:
@@ -28,9 +28,23 @@ def name_modules(site: Path) -> None:
         name = f"{module}-{hashlib.sha256(script.read_bytes() + code.read_bytes()).hexdigest()[:16]}"
         script.rename(site / f"{name}.js")
         code.rename(site / f"{name}.wasm")
-        tags += f'<meta name="plumbline-{module}" content="{name}">'
+        tell_page(site, module, name)
+
+
+def tell_page(site: Path, part: str, name: str) -> None:
     page = site / "index.html"
-    page.write_bytes(page.read_bytes().replace(b"</head>", f"{tags}</head>".encode()))
+    tag = f'<meta name="plumbline-{part}" content="{name}">'
+    page.write_bytes(page.read_bytes().replace(b"</head>", f"{tag}</head>".encode()))
+
+
+def add_catalogue(site: Path, is_release: bool) -> None:
+    """The command line describes every method, so that no module need hold those words."""
+    command = ["cargo", "run", "--quiet", "--package", "plumbline", *(["--release"] if is_release else [])]
+    printed = subprocess.run([*command, "--", "methods", "--for-site"], cwd=ROOT, check=True, stdout=subprocess.PIPE)
+    content = json.dumps(json.loads(printed.stdout), separators=(",", ":"), ensure_ascii=False).encode()
+    name = f"catalogue-{hashlib.sha256(content).hexdigest()[:16]}"
+    (site / f"{name}.json").write_bytes(content)
+    tell_page(site, "catalogue", name)
 
 
 def add_reference_cases(site: Path) -> None:
@@ -58,10 +72,12 @@ def add_service_worker(site: Path) -> None:
 
 def main() -> None:
     site = Path(os.environ["TRUNK_STAGING_DIR"])
-    if os.environ["TRUNK_PROFILE"] == "release":
+    is_release = os.environ["TRUNK_PROFILE"] == "release"
+    if is_release:
         for module in site.glob("*.wasm"):
             shrink(module)
     name_modules(site)
+    add_catalogue(site, is_release)
     add_reference_cases(site)
     (site / "licences.txt").write_bytes(notices(ROOT).encode())
     add_service_worker(site)

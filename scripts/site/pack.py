@@ -14,7 +14,7 @@ SINGLE_FILE = SITE / "plumbline.html"
 ARCHIVE = SITE / "plumbline-site.zip"
 MEDIA_TYPES = {".svg": "image/svg+xml", ".woff2": "font/woff2"}
 # What the page asks for while it runs, besides its modules' scripts.
-FETCHED = ("*.wasm", "data/*.csv", "demos/*", "fonts/*.woff2", "reference.json", "licences.txt")
+FETCHED = ("*.wasm", "catalogue-*.json", "data/*.csv", "demos/*", "fonts/*.woff2", "reference.json", "licences.txt")
 
 
 def text_of(path: Path) -> str:

@@ -14,9 +14,16 @@ pub(crate) struct Arguments {
     /// Print the method reference as Markdown: inputs, options, formulas and limits.
     #[arg(long, conflicts_with = "json")]
     reference: bool,
+    /// Print the catalogue's file for the site's build.
+    #[arg(long, hide = true, exclusive = true)]
+    for_site: bool,
 }
 
 pub(crate) fn list(arguments: &Arguments) -> Result<Output, String> {
+    if arguments.for_site {
+        let file = plumbline_engine::families::catalogue_file().map_err(|error| error.message)?;
+        return Output::json(&file, Status::Success);
+    }
     let mut methods = plumbline_engine::catalogue();
     methods.retain(|method| method.id.starts_with(&arguments.prefix));
     if methods.is_empty() {

@@ -2,18 +2,20 @@
 //!
 //! The supported interface is [`catalogue`], [`inspect`], [`prepare_plan`], [`run_plan`] and [`table`].
 
+#[doc(hidden)]
+pub mod families;
 mod figures;
 mod reviews;
 
-use std::sync::LazyLock;
-
-use plumbline_method::catalogue::Catalogue;
 use plumbline_runner::Source;
 use plumbline_runner::matching::{self, Candidates};
 #[cfg(not(target_arch = "wasm32"))]
 pub use plumbline_runner::{Progress, inspect};
 use plumbline_schema::message::OpenedTable;
 use plumbline_schema::method::MethodDescription;
+
+#[doc(hidden)]
+pub use families::methods;
 
 /// Every method's description, in the order in which the page lists them.
 pub fn catalogue() -> Vec<MethodDescription> {
@@ -61,25 +63,6 @@ pub fn table(
     folder: &std::path::Path,
 ) -> plumbline_schema::error::Result<String> {
     plumbline_runner::table(methods(), &prepare_plan(plan, folder)?, entry, folder)
-}
-
-/// The methods themselves, for a shell that calls the runner step by step.
-#[doc(hidden)]
-pub fn methods() -> &'static Catalogue {
-    static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
-        let families = [
-            plumbline_credit::families(),
-            plumbline_provisions::families(),
-            plumbline_scorecard::families(),
-            plumbline_regression::families(),
-            plumbline_market::families(),
-            plumbline_valuation::families(),
-            plumbline_ecap::families(),
-            plumbline_conservatism::families(),
-        ];
-        Catalogue::new(families.into_iter().flatten())
-    });
-    &CATALOGUE
 }
 
 /// A table with the columns that seem to fit each input of each method, and every review, the likeliest first.

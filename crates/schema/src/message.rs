@@ -10,16 +10,14 @@ use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::Error;
 use crate::extracts::Extract;
-use crate::method::MethodDescription;
 use crate::plan::{Analysis, ColumnChoice, DataEntry};
 use crate::results::{Evidence, Row};
 use crate::review::Review;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
-    Catalogue,
-    /// Does ahead of time what any first request would have to. There is no reply.
-    Prepare,
+    /// The first request to a worker of the first module, with the further methods' declarations. There is no reply.
+    Prepare(String),
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
     /// Splits the attached part of a file. The reply carries its cells, in the spare buffer that may come second, or
@@ -29,10 +27,7 @@ pub enum Request {
     /// is no reply.
     TakePortion(std::ops::Range<u64>, usize),
     /// Unless patient, it does not wait for distributions that would take long.
-    Window {
-        window: Window,
-        is_patient: bool,
-    },
+    Window { window: Window, is_patient: bool },
     /// Checks the analysis's settings, without its data.
     Check(Analysis),
     /// The groups of the analysis's `split_by`.
@@ -60,10 +55,7 @@ pub enum Request {
     /// Runs an analysis on the attached inputs, to its end or until it needs other workers.
     Start(Starting),
     /// Runs some chunks of the job's current simulation. The reply carries their results as attachments.
-    Chunks {
-        job: JobNumber,
-        chunks: std::ops::Range<u32>,
-    },
+    Chunks { job: JobNumber, chunks: std::ops::Range<u32> },
     /// Charts the estimate so far, from the first chunks' results attached in order.
     Interim(JobNumber),
     /// Goes on from a simulation, with every chunk's result attached in order.
@@ -74,7 +66,6 @@ pub enum Request {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Reply {
-    Catalogue(Vec<MethodDescription>),
     /// The share read so far of a file, or of all that go into a study file. The real reply follows.
     Reading(f64),
     /// How many bytes have been read of a file that other workers can help with. The buffers of the portions that

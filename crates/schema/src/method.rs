@@ -48,6 +48,16 @@ impl MethodDescription {
     }
 }
 
+/// The catalogue as the site's build writes it for the page. It is no public format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CatalogueFile {
+    pub methods: Vec<MethodDescription>,
+    /// The ids of those whose code is fetched on demand.
+    pub further: Vec<String>,
+    /// What a table's worker needs to know of those. The page passes it on unread.
+    pub declarations: String,
+}
+
 /// Paragraphs under one heading. Backticks enclose a formula or a name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct HelpSection {

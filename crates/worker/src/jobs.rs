@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use js_sys::{Float64Array, Uint8Array};
+use plumbline_method::catalogue::Catalogue;
 use plumbline_runner::{Job, Step};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Delivery, Reply, Starting};
+use plumbline_schema::message::{Delivery, Reply, Request, Starting};
 use wasm_bindgen::JsValue;
 
 use crate::heap;
@@ -14,7 +15,7 @@ use crate::post::{self, buffer_of, forgotten, hand_over, send};
 use crate::progress::Rounds;
 
 #[derive(Default)]
-pub(crate) struct Jobs {
+pub struct Jobs {
     /// The long columns that a job has yet to take, by their place.
     arrived: HashMap<u32, Vec<Vec<f64>>>,
     waiting: HashMap<u32, Box<Job>>,
@@ -25,11 +26,27 @@ fn bytes_of(attachments: &[JsValue]) -> Vec<Vec<u8>> {
 }
 
 impl Jobs {
-    pub(crate) fn keep(
-        &mut self,
-        Delivery { job: id, place, piece, numbers_in_all }: Delivery,
-        buffer: &JsValue,
-    ) -> Result<()> {
+    /// Answers a request that is meant for a worker that computes.
+    pub fn serve(&mut self, methods: &Catalogue, request: Request, attachments: &[JsValue]) -> Result<()> {
+        match request {
+            Request::Check(analysis) => {
+                plumbline_runner::method_of(methods, &analysis)?;
+                send(&Reply::Checked, None)
+            }
+            Request::Keep(delivery) => self.keep(delivery, attachments.first().ok_or_else(forgotten)?),
+            Request::Start(starting) => self.start(methods, starting, attachments),
+            Request::Chunks { job, chunks } => self.run_chunks(job, chunks),
+            Request::Interim(job) => self.chart_interim(job, attachments),
+            Request::Resume(job) => self.resume(job, attachments),
+            Request::Forget(job) => {
+                self.forget(job);
+                Ok(())
+            }
+            _ => Err(forgotten()),
+        }
+    }
+
+    fn keep(&mut self, Delivery { job: id, place, piece, numbers_in_all }: Delivery, buffer: &JsValue) -> Result<()> {
         let columns = self.arrived.entry(id).or_insert_with(|| {
             // A method's own vectors take about as much as eight more columns.
             heap::make_room(8.0 * (numbers_in_all as f64 + 8.0 * piece.length as f64));
@@ -44,33 +61,37 @@ impl Jobs {
         hand_over(&Reply::Attached, std::slice::from_ref(buffer))
     }
 
-    pub(crate) fn start(&mut self, Starting { job: id, analysis, seed }: Starting, heads: &[JsValue]) -> Result<()> {
+    fn start(
+        &mut self,
+        methods: &Catalogue,
+        Starting { job: id, analysis, seed }: Starting,
+        heads: &[JsValue],
+    ) -> Result<()> {
         let sizes = heads.iter().map(|buffer| f64::from(Uint8Array::new(buffer).length()));
         heap::make_room(3.0 * sizes.sum::<f64>() + 16e6);
         let long_columns = self.arrived.remove(&id).unwrap_or_default();
-        let step = Rounds::new()
-            .reporting(|| Job::start(plumbline_engine::methods(), &analysis, seed, bytes_of(heads), long_columns))?;
+        let step = Rounds::new().reporting(|| Job::start(methods, &analysis, seed, bytes_of(heads), long_columns))?;
         self.settle(id, step, heads)
     }
 
-    pub(crate) fn run_chunks(&mut self, id: u32, chunks: Range<u32>) -> Result<()> {
+    fn run_chunks(&mut self, id: u32, chunks: Range<u32>) -> Result<()> {
         let job = self.waiting.get_mut(&id).ok_or_else(forgotten)?;
         let results = chunks.map(|chunk| Ok(buffer_of(&job.run_chunk(chunk)?)));
         hand_over(&Reply::Attached, &Rounds::new().reporting(|| results.collect::<Result<Vec<_>>>())?)
     }
 
-    pub(crate) fn chart_interim(&mut self, id: u32, results: &[JsValue]) -> Result<()> {
+    fn chart_interim(&mut self, id: u32, results: &[JsValue]) -> Result<()> {
         let job = self.waiting.get_mut(&id).ok_or_else(forgotten)?;
         send(&Reply::Interim(job.interim(bytes_of(results)).map(Box::new)), None)
     }
 
-    pub(crate) fn resume(&mut self, id: u32, results: &[JsValue]) -> Result<()> {
+    fn resume(&mut self, id: u32, results: &[JsValue]) -> Result<()> {
         let job = self.waiting.remove(&id).ok_or_else(forgotten)?;
         let step = Rounds::new().reporting(|| job.resume(bytes_of(results)))?;
         self.settle(id, step, results)
     }
 
-    pub(crate) fn forget(&mut self, id: u32) {
+    pub fn forget(&mut self, id: u32) {
         self.arrived.remove(&id);
         self.waiting.remove(&id);
     }

@@ -13,7 +13,7 @@ use crate::post::send;
 const PAUSE_MILLISECONDS: f64 = 200.0;
 
 /// Sends a report if one is due, and drops it otherwise.
-pub(crate) fn reporter() -> impl FnMut(Reply) {
+pub fn reporter() -> impl FnMut(Reply) {
     let mut due = Date::now() + PAUSE_MILLISECONDS;
     move |report| {
         if Date::now() >= due && send(&report, None).is_ok() {

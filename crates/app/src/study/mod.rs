@@ -173,8 +173,8 @@ impl Study {
 
     /// Starts the first workers while the person is still looking for a file.
     pub(crate) async fn prepare(self) -> Result<()> {
-        self.load_catalogue().await?;
-        self.pool().prepare().await?;
+        let pool = self.pool();
+        futures::try_join!(self.load_catalogue(), pool.prepare())?;
         crate::workers::prepare_for_reading().await?;
         // The tests and the benchmark wait for this.
         document().body().inspect(|body| drop(body.set_attribute("data-prepared", "")));
@@ -185,9 +185,9 @@ impl Study {
     pub(crate) async fn load_catalogue(self) -> Result<()> {
         let is_missing = || self.catalogue.read_untracked().is_empty();
         if is_missing() {
-            let methods = self.pool().catalogue().await?;
+            let file = crate::workers::catalogue().await?;
             if is_missing() {
-                self.catalogue.set(methods.into_iter().map(Arc::new).collect());
+                self.catalogue.set(file.methods.iter().cloned().map(Arc::new).collect());
             }
         }
         Ok(())

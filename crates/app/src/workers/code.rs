@@ -22,8 +22,10 @@ self.onunhandledrejection = (event) => { event.preventDefault(); throw event.rea
 /// A binary named `plumbline-<name>`, which one line of `index.html` builds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Module {
-    /// Holds tables and runs methods.
+    /// Holds tables, and runs the methods for credit models.
     Worker,
+    /// Runs the methods for market risk, valuation, capital and conservatism.
+    FurtherMethods,
     /// Composes reports and writes them.
     Reports,
 }
@@ -45,14 +47,14 @@ impl Module {
     fn name(self) -> &'static str {
         match self {
             Self::Worker => "worker",
+            Self::FurtherMethods => "further",
             Self::Reports => "reports",
         }
     }
 
     /// The stem of its files' names, which holds their checksum.
     pub(crate) fn file_stem(self) -> String {
-        let meta = document().query_selector(&format!("meta[name=plumbline-{}]", self.name())).ok().flatten();
-        meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
+        file_stem(self.name())
     }
 
     /// Starts a thread that runs this module.
@@ -80,6 +82,12 @@ impl Module {
             loading
         })
     }
+}
+
+/// The site's build names each of these files in a tag of the page.
+pub(super) fn file_stem(name: &str) -> String {
+    let meta = document().query_selector(&format!("meta[name=plumbline-{name}]")).ok().flatten();
+    meta.and_then(|meta| meta.get_attribute("content")).unwrap_or_default()
 }
 
 async fn load(stem: String) -> Result<Code> {

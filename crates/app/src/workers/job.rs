@@ -11,6 +11,8 @@ use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::{Evidence, Row};
 use wasm_bindgen::JsValue;
 
+use super::catalogue::module_of;
+use super::code::Module;
 use super::table::Claim;
 use super::worker::{Answer, Attached, Worker, unexpected};
 use super::{OpenFile, Pool};
@@ -36,6 +38,8 @@ type LongColumn<'a> = (&'a OpenFile, &'a str, usize);
 
 pub(super) struct Job<'a> {
     pub(super) pool: &'a Pool,
+    /// The one that has the method's code.
+    pub(super) module: Module,
     pub(super) id: u32,
     pub(super) progress: &'a dyn Fn(Progress),
     long_columns: Vec<LongColumn<'a>>,
@@ -57,11 +61,17 @@ impl Pool {
         files: &[Rc<OpenFile>],
         progress: &dyn Fn(Progress),
     ) -> Result<Evidence> {
+        let module = module_of(&analysis.method).await?;
+        if module != Module::Worker {
+            // A fault in the settings comes before any in the data, and the table's worker cannot find it.
+            self.check(analysis.clone()).await?;
+        }
         let _admission = self.admissions.lend().await;
         let claim = Claim::on(files.to_vec());
         let id = claim.job;
         let mut job = Job {
             pool: self,
+            module,
             id,
             progress,
             long_columns: Vec::new(),
@@ -87,7 +97,7 @@ impl Pool {
         }
         let mut request = Request::Start(Starting { job: id, analysis: analysis.clone(), seed });
         loop {
-            let (worker, loan) = self.lease().await?;
+            let (worker, loan) = self.lease(module).await?;
             job.catch_up(&worker).await?;
             job.record(&worker, job.steps.len() + 1);
             let answer = job.follow(&worker, &request, Attached::Originals(&attachments)).await?;

@@ -1,5 +1,6 @@
 //! The page's side of the web workers.
 
+mod catalogue;
 mod code;
 mod data_file;
 mod errand;
@@ -13,6 +14,7 @@ pub(crate) mod study_file;
 mod table;
 mod worker;
 
+pub(crate) use catalogue::catalogue;
 pub(crate) use code::Module;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
 pub(crate) use job::{Activity, Progress};

@@ -4,24 +4,27 @@ use std::rc::Rc;
 
 use futures::future::try_join_all;
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Reply, Request};
-use plumbline_schema::method::MethodDescription;
+use plumbline_schema::message::Request;
 use plumbline_schema::plan::Analysis;
 
+use super::catalogue::module_of;
+use super::code::Module;
 use super::lender::{Lender, Loan};
-use super::worker::{Attached, Worker, unexpected};
+use super::worker::{Attached, Worker};
 
 /// A machine with more cores starts further workers side by side, and each takes memory while it waits.
 const WORKERS_IN_WAITING: usize = 2;
 
-type Place = Loan<Option<Rc<Worker>>>;
+/// The workers that share one core, one for each module at most. Only one of them works at a time.
+type Workers = Vec<(Module, Rc<Worker>)>;
+type Place = Loan<Workers>;
 /// The worker is the caller's for as long as it keeps the place.
 pub(super) type Lease = (Rc<Worker>, Place);
 
 pub(crate) struct Pool {
     size: usize,
     /// A worker is started when it is first needed, and again after it has ended.
-    workers: Lender<Option<Rc<Worker>>>,
+    workers: Lender<Workers>,
     /// Limits how many analyses hold copies of their columns at once.
     pub(super) admissions: Lender<()>,
 }
@@ -35,8 +38,8 @@ impl Pool {
         self.size
     }
 
-    pub(super) async fn lease(&self) -> Result<Lease> {
-        started(self.workers.lend().await).await
+    pub(super) async fn lease(&self, module: Module) -> Result<Lease> {
+        started(self.workers.lend().await, module).await
     }
 
     fn free_places(&self) -> impl Iterator<Item = Place> {
@@ -45,28 +48,23 @@ impl Pool {
 
     /// Starts the first workers, so that the first analysis need not wait for them.
     pub(crate) async fn prepare(&self) -> Result<()> {
-        try_join_all(self.free_places().take(WORKERS_IN_WAITING).map(started)).await.map(drop)
+        let places = self.free_places().take(WORKERS_IN_WAITING);
+        try_join_all(places.map(|place| started(place, Module::Worker))).await.map(drop)
     }
 
     /// Finds what is wrong with an analysis's settings without running it.
     pub(crate) async fn check(&self, analysis: Analysis) -> Result<()> {
-        let (worker, _loan) = self.lease().await?;
+        let (worker, _loan) = self.lease(module_of(&analysis.method).await?).await?;
         worker.ask(&Request::Check(analysis), Attached::Nothing).await.map(drop)
-    }
-
-    pub(crate) async fn catalogue(&self) -> Result<Vec<MethodDescription>> {
-        let (worker, _loan) = self.lease().await?;
-        match worker.ask(&Request::Catalogue, Attached::Nothing).await?.0 {
-            Reply::Catalogue(methods) => Ok(methods),
-            _ => Err(unexpected()),
-        }
     }
 }
 
-async fn started(mut loan: Place) -> Result<Lease> {
-    let worker = match loan.item.clone().filter(|worker| worker.is_alive()) {
-        Some(worker) => worker,
-        None => Rc::clone(loan.item.insert(Rc::new(Worker::start().await?))),
-    };
-    Ok((worker, loan))
+async fn started(mut place: Place, module: Module) -> Result<Lease> {
+    place.item.retain(|(_, worker)| worker.is_alive());
+    if let Some((_, worker)) = place.item.iter().find(|(its_module, _)| *its_module == module) {
+        return Ok((Rc::clone(worker), place));
+    }
+    let worker = Rc::new(Worker::start_with(module).await?);
+    place.item.push((module, Rc::clone(&worker)));
+    Ok((worker, place))
 }

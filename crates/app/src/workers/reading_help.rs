@@ -9,6 +9,7 @@ use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use super::Pool;
+use super::code::Module;
 use super::worker::{Attached, Worker};
 
 /// The file's own worker must take in every portion, so more would add little.
@@ -58,7 +59,7 @@ impl ReadingHelp {
 /// Nothing once no more help is needed, or possible.
 async fn split_one(help: &Weak<ReadingHelp>, pool: &Pool, shape: RowShape) -> Option<()> {
     help.upgrade()?.next_portion()?;
-    let (worker, _loan) = pool.lease().await.ok()?;
+    let (worker, _loan) = pool.lease(Module::Worker).await.ok()?;
     let (bytes, attached) = {
         let help = help.upgrade()?;
         let bytes = help.next_portion()?;

@@ -36,7 +36,7 @@ impl Job<'_> {
                 // Towards the end the batches shrink, so that all workers finish together.
                 let count = batch.min((chunks - next.get()).div_ceil(2 * self.pool.size() as u32));
                 let mine = next.replace(next.get() + count)..next.get();
-                let (worker, _loan) = self.pool.lease().await?;
+                let (worker, _loan) = self.pool.lease(self.module).await?;
                 self.catch_up(&worker).await?;
                 let (request, sent) = (Request::Chunks { job: self.id, chunks: mine.clone() }, js_sys::Date::now());
                 let counted = Cell::new(0);

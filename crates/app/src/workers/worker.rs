@@ -77,7 +77,7 @@ impl Worker {
 
     /// The module must speak the language of [`Request`] and [`Reply`].
     pub(super) async fn start_with(module: Module) -> Result<Self> {
-        let thread = module.spawn().await?;
+        let (thread, catalogue) = futures::try_join!(module.spawn(), super::catalogue())?;
         let waiting: Waiting = Rc::new(RefCell::new(Some(VecDeque::new())));
         let listener = Rc::new(RefCell::new(None::<UnboundedSender<Answer>>));
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
@@ -102,7 +102,10 @@ impl Worker {
         thread.set_onerror(Some(on_crash.as_ref().unchecked_ref()));
         thread.set_onmessageerror(Some(on_crash.as_ref().unchecked_ref()));
         let worker = Self { thread, waiting, listener, _on_message: on_message, _on_crash: on_crash };
-        worker.tell(&Request::Prepare, Attached::Nothing).map(|()| worker)
+        if module == Module::Worker {
+            worker.tell(&Request::Prepare(catalogue.declarations.clone()), Attached::Nothing)?;
+        }
+        Ok(worker)
     }
 
     /// The worker that has been waiting for a file, or a new one.

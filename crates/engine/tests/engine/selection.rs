@@ -79,7 +79,6 @@ fn a_faulty_cell_matters_only_in_a_selected_row_and_keeps_its_number() {
 fn a_filter_that_cannot_be_meant_is_refused() {
     for (condition, code, mention) in [
         (condition("yeer", "==", json!(1)), "invalid_plan", "no column \"yeer\""),
-        (json!("year > 2024"), "invalid_plan", "list of conditions"),
         (condition("year", "=", json!(1)), "invalid_plan", "Use one of"),
         (condition("year", "in", json!(2024)), "invalid_plan", "list"),
         (condition("year", "==", json!([2024])), "invalid_plan", "use \"in\""),
@@ -90,6 +89,14 @@ fn a_filter_that_cannot_be_meant_is_refused() {
     ] {
         assert_error(&filtered(&file(0..9), json!([condition])), code, &[mention]);
     }
+}
+
+#[test]
+fn a_filter_written_as_a_sentence_is_told_its_shape() {
+    let input = json!({"data": "loans", "where": ["year > 2024"]});
+    let plan = json!({"format": 1, "analyses": [{"id": "a", "method": "pd.brier", "inputs": {"main": input}}]});
+    let refusal = plumbline_schema::plan::Plan::from_json(&plan.to_string()).unwrap_err().to_string();
+    assert!(refusal.contains("a condition with a column, an op and a value"), "{refusal}");
 }
 
 #[test]

@@ -3,14 +3,21 @@
 use std::fmt::Write;
 use std::fs::File;
 use std::path::Path;
+use std::sync::LazyLock;
 
-use plumbline_engine::methods;
+use plumbline_engine::{families, methods};
+use plumbline_method::catalogue::Catalogue;
+use plumbline_runner::matching::Candidates;
 use plumbline_runner::{Job, Packed, Paused, Source, Step, bind};
-use plumbline_schema::plan::Plan;
+use plumbline_schema::plan::{DataEntry, Plan};
 use plumbline_schema::results::Evidence;
 use serde_json::json;
 
 use crate::support::{project_path, run_plan};
+
+/// A table's worker knows the further methods by their declarations alone.
+static FIRST_MODULE: LazyLock<Catalogue> =
+    LazyLock::new(|| families::first_module(&families::catalogue_file().unwrap().declarations).unwrap());
 
 /// The first analysis's inputs, bound as in their tables' workers.
 pub(crate) struct Bound<'a> {
@@ -24,8 +31,9 @@ impl<'a> Bound<'a> {
         let inputs = analysis.inputs.iter().map(|(name, input)| {
             let entry = &plan.data[&input.data];
             let source = Source::open(entry, File::open(folder.join(entry.file().unwrap())), &mut |_| {}).unwrap();
-            let packed =
-                Paused::new(async |pauses| bind(methods(), analysis, name, &source, pauses).await).finish().unwrap();
+            let packed = Paused::new(async |pauses| bind(&FIRST_MODULE, analysis, name, &source, pauses).await)
+                .finish()
+                .unwrap();
             (source, packed)
         });
         Self { plan, inputs: inputs.collect() }
@@ -81,6 +89,16 @@ fn assert_both_ways_agree(plan: &Plan, folder: &Path) -> serde_json::Value {
 fn workers_give_the_digits_of_the_command_line() {
     for method in plumbline_engine::catalogue() {
         assert_both_ways_agree(&method.example, &project_path("www/data"));
+    }
+}
+
+#[test]
+fn declarations_suggest_the_columns_that_their_methods_do() {
+    for file in ["oil_returns.csv", "retail_loans.csv", "margins.csv"] {
+        let opened = File::open(project_path("www/data").join(file));
+        let source = Source::open(&DataEntry::new(file), opened, &mut |_| {}).unwrap();
+        let candidates = Candidates::of(source.table());
+        assert_eq!(candidates.matches(&FIRST_MODULE), candidates.matches(methods()), "{file}");
     }
 }
 

@@ -3,7 +3,9 @@
 use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::InputDescription;
+use serde::{Deserialize, Serialize};
 
+use super::lasting::{self, Text};
 use super::role::RoleSpec;
 use crate::data::frame::Frame;
 
@@ -19,11 +21,14 @@ pub trait Columns: Sized {
     fn read(frame: Frame) -> Result<Self>;
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct InputSpec {
-    pub name: &'static str,
-    pub label: &'static str,
-    pub help: &'static str,
+    #[serde(deserialize_with = "lasting::text")]
+    pub name: Text,
+    #[serde(deserialize_with = "lasting::text")]
+    pub label: Text,
+    #[serde(deserialize_with = "lasting::text")]
+    pub help: Text,
     pub required: bool,
     pub roles: Vec<RoleSpec>,
 }

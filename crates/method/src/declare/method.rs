@@ -44,27 +44,29 @@ pub struct Method {
     /// Refuses roles and options that do not go together, before any data is touched.
     pub check_plan: fn(&Analysis) -> Result<()>,
     /// Changes what a role takes, where that depends on the options.
-    pub adapt_role: fn(&Given, &mut RoleSpec),
+    pub adapt_role: Option<fn(&Given, &mut RoleSpec)>,
     pub start: Box<Start>,
 }
 
 impl Method {
+    #[inline(always)]
     pub fn new<I: Inputs + 'static, O: Options + 'static>(about: About, run: fn(I, O) -> Result<Report>) -> Self {
         Self::simulating(about, move |inputs, options, _| ready(run(inputs, options)))
     }
 
     /// For a method that cuts work into chunks for the workers.
+    #[inline(always)]
     pub fn simulating<I: Inputs, O: Options, Run: Future<Output = Result<Report>> + 'static>(
         about: About,
         run: impl Fn(I, O, Simulator) -> Run + Send + Sync + 'static,
     ) -> Self {
         let inputs = I::describe();
         Self {
-            description: about.describe(&inputs, O::describe()),
+            description: about.for_this_build().describe(&inputs, O::describe()),
             inputs,
             check_options: |given| O::read(given).map(drop),
             check_plan: |_| Ok(()),
-            adapt_role: |_, _| {},
+            adapt_role: None,
             start: Box::new(move |frames, given, simulator| {
                 Ok(Box::pin(run(I::read(frames)?, O::read(given)?, simulator)))
             }),
@@ -76,7 +78,7 @@ impl Method {
     }
 
     pub fn adapting(self, adapt_role: fn(&Given, &mut RoleSpec)) -> Self {
-        Self { adapt_role, ..self }
+        Self { adapt_role: Some(adapt_role), ..self }
     }
 
     /// The methods that diagnose this fit, given its columns and the options that they share with it.
@@ -114,6 +116,16 @@ impl Method {
 }
 
 impl About {
+    /// The page reads a method's words from the catalogue's file. Once this is inlined, a worker's code leaves them out.
+    #[inline(always)]
+    fn for_this_build(self) -> Self {
+        if cfg!(target_arch = "wasm32") {
+            let help = Help { method: &[], reading: &[], limits: &[], departures: &[], literature: &[] };
+            return Self { question: "", keywords: &[], help, ..self };
+        }
+        self
+    }
+
     fn describe(
         self,
         inputs: &[InputSpec],

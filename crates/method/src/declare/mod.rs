@@ -3,7 +3,9 @@
 //! Each macro turns one list of fields into both a description, for the form and the docs, and a typed struct that
 //! arrives in the method already checked. A field's name is its name in a plan.
 
+pub mod declaration;
 pub mod inputs;
+mod lasting;
 pub mod method;
 pub mod role;
 pub mod setting;

@@ -2,12 +2,14 @@
 
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::{Range, RoleDescription};
+use serde::{Deserialize, Serialize};
 
+use super::lasting::{self, Text};
 use crate::data::frame::{BoundColumn, Frame, Values};
 use crate::data::labels::{Keys, Labels};
 use crate::data::terms::Terms;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Content {
     Number(Range),
     /// From 0 to 1. A larger value draws the hint that it may be in per cent.
@@ -33,7 +35,7 @@ pub enum Content {
 }
 
 /// What a role is to the check that rows left out are like those kept.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Side {
     Outcome,
     Estimate,
@@ -41,19 +43,25 @@ pub enum Side {
     Stake,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct RoleSpec {
-    pub name: &'static str,
-    pub label: &'static str,
-    pub help: &'static str,
+    #[serde(deserialize_with = "lasting::text")]
+    pub name: Text,
+    #[serde(deserialize_with = "lasting::text")]
+    pub label: Text,
+    #[serde(deserialize_with = "lasting::text")]
+    pub help: Text,
     pub content: Content,
     pub required: bool,
     pub several: bool,
-    pub instead_of: Option<&'static str>,
+    #[serde(deserialize_with = "lasting::optional_text")]
+    pub instead_of: Option<Text>,
     /// Column names that suggest this role, likeliest first, in lower case with `_` between words.
-    pub hints: &'static [&'static str],
+    #[serde(deserialize_with = "lasting::texts")]
+    pub hints: &'static [Text],
     /// More such names, which count only as a column's whole name.
-    pub exact_hints: &'static [&'static str],
+    #[serde(deserialize_with = "lasting::texts")]
+    pub exact_hints: &'static [Text],
     pub needed_to_suggest: bool,
     pub keeps_blanks: bool,
     pub side: Option<Side>,

@@ -53,7 +53,9 @@ pub(super) async fn frame(
     let (spec, given) =
         spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
     let mut spec = spec.clone();
-    spec.roles.iter_mut().for_each(|role| (method.adapt_role)(&analysis.options, role));
+    if let Some(adapt_role) = method.adapt_role {
+        spec.roles.iter_mut().for_each(|role| adapt_role(&analysis.options, role));
+    }
     binding::bind(source, &spec, given, pauses).await
 }
 

@@ -123,7 +123,7 @@ pub struct Input {
 
 /// A test of one column's cells. The engine checks it, so that a wrong one costs its analysis alone.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, expecting = "a condition with a column, an op and a value")]
 pub struct Condition {
     pub column: String,
     /// One of [`Condition::OPERATORS`].
