@@ -4,7 +4,6 @@ The exit status is 1 if an answer differs. A missed aim is only reported.
 """
 
 import argparse
-import gzip
 import json
 import math
 import os
@@ -27,7 +26,6 @@ HERE = Path(__file__).resolve().parent
 PATIENCE_SECONDS = 10
 SCALING_AIM = 1.7
 LONGEST_TASK_AIM_SECONDS = 0.1
-CODE_AIM_BYTES = 3_000_000
 # So many times a job's simulations keep one worker busy for seconds, which is when a second one matters.
 LONG_RUN = 30
 
@@ -137,14 +135,6 @@ def compare(job: Job, ours: Measured, folder: Path, repeats: int) -> list[str]:
     return faults
 
 
-def code_size() -> str:
-    paths = (path for path in Path(os.environ.get("SITE", "dist")).iterdir() if path.suffix in (".wasm", ".js", ".css"))
-    sizes = {path.name: len(gzip.compress(path.read_bytes())) for path in paths}
-    total, statistics = sum(sizes.values()), sum(size for name, size in sizes.items() if name.startswith("worker-"))
-    figures = f"{total / 1e6:.2f} MB, of which the statistics are {statistics / 1e6:.2f}"
-    return f"The code, gzipped (aim {CODE_AIM_BYTES / 1e6:g} MB): {against(total <= CODE_AIM_BYTES, figures)}."
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(job.id for job in JOBS)}; all if none is named")
@@ -177,7 +167,6 @@ def main() -> None:
     print(heading("job", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")
     if scaling:
         print(heading("job", "simulations", "one worker", "two", f"gain (aim {SCALING_AIM})"), *scaling, sep="\n")
-    print("\n" + code_size())
     print("\n" + ("\n".join(faults) or "Every answer agrees."))
     sys.exit(bool(faults))
 

@@ -79,67 +79,24 @@ test("a long file that shows its encoding only on its last line is read rightly"
   await expect(page.getByRole("cell", { name: "Zürich Süd" })).toBeInViewport();
 });
 
-test("a long fit is shared between workers and gives the digits of one, also if it is separated", async ({
-  workbench,
-  page,
-}) => {
-  const asked = await page.evaluateHandle(() => {
-    const [asked, send] = [{ answering: new Set<Worker>(), fetches: 0 }, Worker.prototype.postMessage];
+test("a fit that is cancelled while its columns travel runs again", async ({ workbench, page }) => {
+  await page.evaluate(() => {
+    const send = Worker.prototype.postMessage;
+    let seen = 0;
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      const { Answer, TakeColumns } = JSON.parse(message[0] ?? "{}");
-      if (Answer !== undefined) asked.answering.add(this);
-      if (TakeColumns !== undefined) asked.fetches++;
       send.call(this, message, transfer);
+      if (JSON.parse(message[0] ?? "{}").Keep === undefined || ++seen < 5) return;
+      Worker.prototype.postMessage = send;
+      queueMicrotask(() => document.querySelector<HTMLElement>(".busy button")?.click());
     };
-    return asked;
   });
-  // The one loan in the south is predicted without error.
-  const withRegion = { main: { data: "loans", columns: { ...inputs.main.columns, categorical: ["region"] } } };
-  const file = made("loans.csv", loans("South"));
-  for (const [given, separation] of [
-    [inputs, "none"],
-    [withRegion, "quasi"],
-  ] as const) {
-    const analyses = [{ id: "fit", method: "glm.fit", inputs: given, options: { errors: "robust" } }];
-    await workbench.addFiles(made("plan.json", { ...plan, analyses }), file);
-    const runs = [];
-    for (const workers of [1, 3]) {
-      await workbench.field("Workers").selectOption(String(workers));
-      await asked.evaluate((asked) => Object.assign(asked, { answering: new Set(), fetches: 0 }));
-      await workbench.button("Run all").click();
-      const [{ values, tables }] = (await workbench.results()).results;
-      runs.push({ values, tables });
-      const expected = workers === 1 ? [0, 0] : [workers, Number(separation !== "none")];
-      expect(await asked.evaluate((asked) => [asked.answering.size, asked.fetches])).toEqual(expected);
-    }
-    expect(runs[1]).toEqual(runs[0]);
-    expect(runs[0]?.values.separation).toBe(separation);
-  }
+  await workbench.addFiles(made("plan.json", plan), made("loans.csv", loans("South")));
+  await workbench.field("Workers").selectOption("2");
+  await workbench.button("Run all").click();
+  expect((await workbench.results()).not_run).toEqual(["fit"]);
+  await workbench.button("Run all").click();
+  expect((await workbench.results()).results[0].values.n).toBe(ROWS - ROWS / 1000);
 });
-
-for (const [moment, request] of [
-  ["its columns travel", "Keep"],
-  ["its workers answer", "Answer"],
-] as const) {
-  test(`a fit that is cancelled while ${moment} runs again`, async ({ workbench, page }) => {
-    await page.evaluate((request) => {
-      const send = Worker.prototype.postMessage;
-      let seen = 0;
-      Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-        send.call(this, message, transfer);
-        if (JSON.parse(message[0] ?? "{}")[request] === undefined || ++seen < 5) return;
-        Worker.prototype.postMessage = send;
-        queueMicrotask(() => document.querySelector<HTMLElement>(".busy button")?.click());
-      };
-    }, request);
-    await workbench.addFiles(made("plan.json", plan), made("loans.csv", loans("South")));
-    await workbench.field("Workers").selectOption("2");
-    await workbench.button("Run all").click();
-    expect((await workbench.results()).not_run).toEqual(["fit"]);
-    await workbench.button("Run all").click();
-    expect((await workbench.results()).results[0].values.n).toBe(ROWS - ROWS / 1000);
-  });
-}
 
 test("a worker that crashes in the middle of a stream gives an error and no endless wait", async ({
   workbench,

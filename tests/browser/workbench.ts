@@ -48,7 +48,7 @@ export class Workbench {
     await expect(this.button("Run all")).toBeAttached();
   }
 
-  /** Waits until the page has ended its rehearsal, and with that the worker which read its file. */
+  /** Waits until the page has its catalogue and has started its first workers. */
   async prepared(): Promise<void> {
     await this.page.locator("body[data-prepared]").waitFor();
     const waiting = 1 + Math.min(2, await this.page.evaluate(() => navigator.hardwareConcurrency));

@@ -171,9 +171,7 @@ pub fn p_clause(value: f64) -> String {
 
 /// `YYYY-MM-DD` from days since 1970-01-01.
 pub fn date(days: f64) -> String {
-    let span = jiff::Span::new().try_days(days.floor() as i64).ok().filter(|_| days.is_finite());
-    let day = span.and_then(|span| jiff::civil::date(1970, 1, 1).checked_add(span).ok());
-    day.map_or_else(|| NO_VALUE.to_owned(), |day| day.to_string())
+    plumbline_days::checked_date_of(days).map_or_else(|| NO_VALUE.to_owned(), |date| date.to_string())
 }
 
 /// "1 default", "12 defaults", for nouns that take an s.

@@ -1,6 +1,7 @@
 //! Reads a date in the forms that spreadsheets, SAS and data warehouses write.
 
-use jiff::civil::{Date, date};
+use jiff::civil::Date;
+use plumbline_days::{SPREADSHEET_SERIAL_OF_DAY_0, day_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum DateOrder {
@@ -121,9 +122,8 @@ pub fn parse_with_format(cell: &str, format: &str) -> Option<Moment> {
 
 /// A spreadsheet's own count of days, such as 46022, from 1927 to 2119.
 pub(crate) fn parse_serial(cell: &str) -> Option<Moment> {
-    const SERIAL_OF_1970: i32 = 25_569;
     let serial: i32 = cell.parse().ok().filter(|serial| (10_000..80_000).contains(serial))?;
-    Some(Moment { day: serial - SERIAL_OF_1970, second: 0 })
+    Some(Moment { day: serial - SPREADSHEET_SERIAL_OF_DAY_0, second: 0 })
 }
 
 pub(crate) fn looks_like_date(cell: &str) -> bool {
@@ -153,7 +153,7 @@ pub fn period_start(label: &str) -> Option<i32> {
 
 pub(crate) fn days(year: u32, month: u32, day: u32) -> Option<i32> {
     let day = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some((day.duration_since(date(1970, 1, 1)).as_hours() / 24) as i32)
+    Some(day_of(day))
 }
 
 fn full_year(part: Part) -> Option<u32> {

@@ -2,9 +2,6 @@
 
 use std::fmt::Write;
 
-use jiff::SignedDuration;
-use jiff::civil::date;
-
 use crate::Moment;
 
 const SECONDS_IN_A_DAY: f64 = 86_400.0;
@@ -44,7 +41,7 @@ impl Moment {
 
     /// `YYYY-MM-DD`, and the time of day if there is one.
     pub fn write(self, text: &mut String) {
-        let day = date(1970, 1, 1).saturating_add(SignedDuration::from_hours(24 * i64::from(self.day)));
+        let day = plumbline_days::date_of(self.day);
         let (hour, minute, second) = (self.second / 3600, self.second / 60 % 60, self.second % 60);
         // Writing to a string cannot fail.
         let _ = match self.second {

@@ -10,9 +10,12 @@ use crate::support::project_path;
 const MOST_LINES: usize = 12_000;
 /// Stands for any crate in `crates/methods`.
 const FAMILY: &str = "a family";
+/// Every crate may use this one.
+const BASE: &str = "days";
 
 /// Each crate with those that it may depend on. Every one of them stands earlier, so there can be no circle.
 const LAYERS: &[(&str, &[&str])] = &[
+    (BASE, &[]),
     ("stats", &[]),
     ("schema", &[]),
     ("table", &[]),
@@ -70,7 +73,7 @@ fn dependencies_point_one_way() {
     for Crate { folder, dependencies } in crates() {
         let layer = layer_of(&folder);
         let own_place = place(layer).unwrap_or_else(|| panic!("Give {layer} its place among the layers."));
-        for dependency in dependencies.iter().map(|folder| layer_of(folder)) {
+        for dependency in dependencies.iter().map(|folder| layer_of(folder)).filter(|&layer| layer != BASE) {
             assert!(LAYERS[own_place].1.contains(&dependency), "{} may not use {dependency}.", folder.display());
             assert!(place(dependency).unwrap() < own_place, "{dependency} must stand below {layer}.");
         }

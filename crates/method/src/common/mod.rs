@@ -1,5 +1,6 @@
 //! What several families of methods share.
 
+pub mod basel;
 pub mod buckets;
 pub mod cohorts;
 pub mod comparisons;

@@ -29,3 +29,33 @@ pub fn roughly(amount: f64) -> String {
         _ => format::number(amount),
     })
 }
+
+/// A figure that someone chose or that stands in the data, without trailing zeros.
+pub fn plain(figure: f64) -> String {
+    format::without_trailing_zeros(format::number(figure))
+}
+
+/// "above" or "below".
+pub fn side_of(gap: f64) -> &'static str {
+    if gap < 0.0 { "below" } else { "above" }
+}
+
+/// "12.00% above" or "3.00% below", for a relative gap.
+pub fn above_or_below(gap: f64) -> String {
+    format!("{} {}", format::percent(gap.abs()), side_of(gap))
+}
+
+/// " (95% interval 1.000 to 2.000)".
+pub fn interval(confidence: f64, unit: Unit, (lower, upper): (f64, f64)) -> String {
+    format!(" ({} interval {} to {})", format::level(confidence), unit.number(lower), unit.number(upper))
+}
+
+/// An amount short enough for the outline: "4,321", "12.3m".
+pub fn short_amount(amount: f64) -> String {
+    match amount.abs() {
+        1e12.. => format::number(amount),
+        1e9.. => format::fixed(amount / 1e9, 2) + "bn",
+        1e6.. => format::fixed(amount / 1e6, 2) + "m",
+        _ => format::number(amount),
+    }
+}

@@ -26,7 +26,7 @@ pub(crate) fn interval(confidence: f64, (lower, upper): (f64, f64)) -> String {
     if !(lower.is_finite() && upper.is_finite()) {
         return String::new();
     }
-    format!(" ({} interval {} to {})", format::level(confidence), format::decimal(lower), format::decimal(upper))
+    plumbline_method::common::wording::interval(confidence, Unit::Decimal, (lower, upper))
 }
 
 /// Judges a figure against an optional minimum, with a clause to end the sentence that gives the figure.

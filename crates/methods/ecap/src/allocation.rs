@@ -1,3 +1,4 @@
+use plumbline_method::common::basel;
 use plumbline_method::common::limits::check_column_size;
 use plumbline_method::prelude::*;
 use plumbline_schema::plan::Analysis;
@@ -30,7 +31,7 @@ columns! {
             .named_exactly(&["name", "unit", "business_unit", "business_line", "portfolio", "segment", "desk"]),
         allocated: Option<Vec<f64>> = Role::number("Allocated capital").named(&["allocated", "allocation"]).needed_to_suggest().optional(),
         standalone: Option<Vec<f64>> = Role::number("Standalone capital").named(&["standalone", "stand_alone", "undiversified"]).optional(),
-        ead: Option<Vec<f64>> = Role::number("Exposure (EAD)").named(roles::EAD_NAMES).optional(),
+        ead: Option<Vec<f64>> = Role::number("Exposure (EAD)").named(basel::EAD_NAMES).optional(),
     }
 }
 
@@ -43,7 +44,7 @@ tables! {
 
 options! {
     struct Options {
-        level: f64 = settings::level().applies(Applies::WithInput("main".into())),
+        level: f64 = basel::level_option().applies(Applies::WithInput("main".into())),
         measure: Measure = scenarios::measure_option("es").applies(Applies::WithInput("main".into())),
         tail_window: f64 = Setting::number("Window round the VaR")
             .at_least(0.0)

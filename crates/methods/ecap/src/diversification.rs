@@ -1,3 +1,4 @@
+use plumbline_method::common::basel;
 use plumbline_method::prelude::*;
 use plumbline_schema::results::Cell;
 use plumbline_stats::capital::diversification::{self, Bootstrap};
@@ -21,7 +22,7 @@ pub(crate) fn method() -> Method {
 
 options! {
     struct Options {
-        level: f64 = settings::level(),
+        level: f64 = basel::level_option(),
         measure: Measure = scenarios::measure_option("var").help("The one that the verdict is about."),
         resamples: u64 = settings::resamples(2000).advanced(),
         confidence: f64 = Setting::confidence().advanced(),
@@ -99,7 +100,7 @@ async fn run(data: Scenarios, options: Options, simulator: Simulator) -> Result<
         .conclude(verdict, finding + &skewness_remark(&names, &columns, options.measure))
         .headline(format!(
             "Saves {}",
-            if ratio.is_finite() { format::percent(ratio) } else { wording::short(chosen.benefit) }
+            if ratio.is_finite() { format::percent(ratio) } else { wording::short_amount(chosen.benefit) }
         ))
         .values(
             Record::new()

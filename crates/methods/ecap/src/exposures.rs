@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 
+use plumbline_method::common::basel;
 use plumbline_method::common::limits::check_column_size;
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::names::Sizes;
@@ -18,7 +19,7 @@ pub(crate) fn method() -> Method {
 columns! {
     struct Exposures as "One row per facility. Rows with blank or impossible cells are kept and reported." {
         ead: Vec<f64> = Role::number("Exposure (EAD)").reporting_codes()
-            .named(roles::EAD_NAMES)
+            .named(basel::EAD_NAMES)
             .named_exactly(&["balance", "outstanding", "amount"])
             .keeping_blanks(),
         id: Option<Labels> = Role::identifier("Facility")
@@ -28,7 +29,7 @@ columns! {
             .optional(),
         obligor: Option<Labels> = roles::obligor().help("Its rows add up to one name.").keeping_blanks().optional(),
         pd: Option<Vec<f64>> = Role::number("PD").reporting_codes().named(roles::PD_NAMES).needed_to_suggest().keeping_blanks().optional(),
-        lgd: Option<Vec<f64>> = Role::number("LGD").reporting_codes().named(roles::LGD_NAMES).needed_to_suggest().keeping_blanks().optional(),
+        lgd: Option<Vec<f64>> = Role::number("LGD").reporting_codes().named(basel::LGD_NAMES).needed_to_suggest().keeping_blanks().optional(),
     }
 }
 

@@ -1,7 +1,6 @@
 //! Economic capital, and the dependence between risks that it rests on.
 
 mod allocation;
-mod asset_classes;
 mod checks;
 mod copula;
 mod dependence;
@@ -22,7 +21,6 @@ pub fn families() -> Vec<Family> {
     let capital = vec![
         exposures::method(),
         irb::method(),
-        irb::pd_effect::method(),
         simulate::method(),
         pd_lgd_correlation::method(),
         diversification::method(),

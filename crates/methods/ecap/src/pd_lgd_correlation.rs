@@ -1,3 +1,4 @@
+use plumbline_method::common::basel::level_option;
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::downturn::Pool;
 use plumbline_stats::capital::loss_tail::Measure;
@@ -35,7 +36,7 @@ options! {
         asset_correlation: Option<f64> = settings::correlation("Asset correlation")
             .help("If left out, the Basel corporate correlation of the PD.")
             .optional(),
-        level: f64 = settings::level(),
+        level: f64 = level_option(),
         downturn_level: f64 = Setting::fraction("Downturn level").above(0.5).default(0.95).help("95% is the worst year in 20."),
         idiosyncratic_correlation: f64 = Setting::fraction("Correlation of own shocks")
             .above(-1.0)

@@ -4,20 +4,10 @@ use plumbline_method::prelude::*;
 
 pub(crate) type NamedColumns = Vec<(String, Vec<f64>)>;
 
-pub(crate) const EAD_NAMES: &[&str] = &["ead", "exposure_at_default", "exposure"];
 pub(crate) const PD_NAMES: &[&str] = &["pd", "probability_of_default", "default_probability"];
-pub(crate) const LGD_NAMES: &[&str] = &["lgd", "loss_given_default"];
-
-pub(crate) fn ead() -> Role<Vec<f64>> {
-    Role::not_negative("Exposure (EAD)").named(EAD_NAMES).named_exactly(&["balance", "outstanding", "amount"])
-}
 
 pub(crate) fn pd() -> Role<Vec<f64>> {
     Role::probability("PD").help("Over one year.").named(PD_NAMES)
-}
-
-pub(crate) fn lgd() -> Role<Vec<f64>> {
-    Role::probability("LGD").named(LGD_NAMES)
 }
 
 /// By whole names only: `obligor_grade` in this role would merge the book into a few names.

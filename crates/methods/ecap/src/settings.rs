@@ -2,10 +2,6 @@
 
 use plumbline_method::prelude::*;
 
-pub(crate) fn level() -> Setting<f64> {
-    Setting::fraction("Solvency level").above(0.5).default(0.999).help("The chance that capital covers the loss.")
-}
-
 pub(crate) fn simulations() -> Setting<u64> {
     Setting::whole("Scenarios")
         .at_least(1.0)

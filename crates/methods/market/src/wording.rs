@@ -1,7 +1,7 @@
 //! Phrases and citations that the market methods share.
 
 pub(crate) use plumbline_method::common::wording::roughly;
-pub(crate) use plumbline_method::common::wording::{CHO, named};
+pub(crate) use plumbline_method::common::wording::{CHO, above_or_below, named, plain};
 use plumbline_method::prelude::*;
 
 pub(crate) const MAR32: &str = "Basel Committee (2019), Minimum capital requirements for market risk, chapter MAR32.";
@@ -30,16 +30,6 @@ pub(crate) const TAIL_HELP: &str = "The ES is the mean of the worst `n (1 − es
 
 pub(crate) fn days(count: usize) -> String {
     format::counted(count as f64, "day")
-}
-
-/// A figure that someone chose or that stands in the data, without trailing zeros.
-pub(crate) fn plain(figure: f64) -> String {
-    format::without_trailing_zeros(format::number(figure))
-}
-
-/// "12.50% above" or "3.00% below", for a ratio less one.
-pub(crate) fn above_or_below(gap: f64) -> String {
-    format!("{} {}", format::percent(gap.abs()), if gap < 0.0 { "below" } else { "above" })
 }
 
 /// "1,200 to 1,500".

@@ -180,7 +180,7 @@ impl Agreement<'_> {
     /// "trade T17 is 190,862 above the benchmark".
     fn clause(&self, difference: &Difference) -> String {
         let unit = if difference.amount.is_some() { Unit::Number } else { self.block.limits.unit };
-        let (size, side) = (unit.number(difference.signed().abs()), wording::above_or_below(difference.signed()));
+        let (size, side) = (unit.number(difference.signed().abs()), wording::side_of(difference.signed()));
         format!("{} is {size} {side} {}", (self.name)(difference.index), self.reference)
     }
 

@@ -1,6 +1,6 @@
 //! Phrases, citations and axes that the valuation methods share.
 
-pub(crate) use plumbline_method::common::wording::{CHO, named};
+pub(crate) use plumbline_method::common::wording::{CHO, named, plain, short_amount, side_of};
 use plumbline_method::prelude::*;
 
 pub(crate) const HAGAN_WEST: &str = "Hagan and West (2006), Interpolation methods for curve construction.";
@@ -23,18 +23,9 @@ pub(crate) const CURVE_HELP: &str = "A curve holds continuous zero rates `y`, wi
 pub(crate) const CALENDAR_LIMIT: &str = "There are no holidays, no end-of-month rule and no fixing or payment lag. \
     Against a system that has them, expect small differences where a date moves.";
 
-/// A figure that someone chose, without trailing zeros.
-pub(crate) fn plain(figure: f64) -> String {
-    format::without_trailing_zeros(format::number(figure))
-}
-
 /// A figure in basis points, with its unit.
 pub(crate) fn bp(figure: f64) -> String {
     format!("{}\u{a0}bp", format::fixed(figure, if figure.abs() < 100.0 { 2 } else { 0 }))
-}
-
-pub(crate) fn above_or_below(gap: f64) -> &'static str {
-    if gap < 0.0 { "below" } else { "above" }
 }
 
 pub(crate) fn counted(count: usize, noun: &str) -> String {
@@ -44,15 +35,6 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// A user's label, short enough for a sentence.
 pub(crate) fn label(text: &str) -> String {
     format::shortened(text, 40)
-}
-
-/// An amount short enough for the outline.
-pub(crate) fn amount(amount: f64) -> String {
-    match amount.abs() {
-        1e9..1e13 => format!("{}bn", format::fixed(amount / 1e9, 2)),
-        1e6..1e9 => format!("{}m", format::fixed(amount / 1e6, 2)),
-        _ => format::number(amount),
-    }
 }
 
 /// The position and value of the figure that is largest in size; the first of equals.

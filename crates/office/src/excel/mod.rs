@@ -15,7 +15,7 @@ const WIDEST_COLUMN: usize = 70;
 const LONGEST_TEXT: usize = 32_767;
 const CUT: &str = " … [cut: a cell holds no more]";
 /// Excel's number for 1970-01-01.
-const EPOCH: f64 = 25_569.0;
+const EPOCH: f64 = plumbline_days::SPREADSHEET_SERIAL_OF_DAY_0 as f64;
 /// From 1900-03-01, before which Excel counts a day that never was, to the end of 9999.
 const DATES: std::ops::Range<f64> = 61.0..2_958_466.0;
 const FIRST_DATA_ROW: RowNum = TOP_ROWS as RowNum;

@@ -1,7 +1,8 @@
 //! Round values along an axis, and their labels.
 
-use jiff::civil::{Date, date};
-use jiff::{Span, ToSpan};
+use jiff::ToSpan;
+use jiff::civil::Date;
+use plumbline_days::{checked_date_of, day_of};
 use plumbline_schema::format::{self, Unit};
 
 pub(super) struct Tick {
@@ -67,8 +68,7 @@ pub(super) fn label(value: f64, step: f64, largest: f64, unit: Unit) -> String {
 }
 
 fn dates(low: f64, high: f64, most: f64) -> Option<Vec<Tick>> {
-    const EPOCH: Date = date(1970, 1, 1);
-    let start = EPOCH.checked_add(Span::new().try_days(low.ceil() as i64).ok()?).ok()?;
+    let start = checked_date_of(low.ceil())?;
     let rough_days = (high - low) / most;
     let months = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200]
         .into_iter()
@@ -78,7 +78,7 @@ fn dates(low: f64, high: f64, most: f64) -> Option<Vec<Tick>> {
         12.. => (Date::new(start.year() - start.year() % (months as i16 / 12), 1, 1).ok()?, months.months(), "%Y"),
         _ => (start.first_of_year(), months.months(), "%b %Y"),
     };
-    let ticks = first.series(step).map(|day| ((day.duration_since(EPOCH).as_hours() / 24) as f64, day));
+    let ticks = first.series(step).map(|day| (f64::from(day_of(day)), day));
     let inside = ticks.skip_while(|&(value, _)| value < low).take_while(|&(value, _)| value <= high);
     Some(inside.map(|(value, day)| Tick { value, label: day.strftime(pattern).to_string() }).collect())
 }

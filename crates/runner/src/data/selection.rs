@@ -215,7 +215,7 @@ fn targets(source: &Source, column: &Column, condition: &Condition) -> Result<Ve
 }
 
 fn iso_day(text: &str) -> Option<i32> {
-    jiff::civil::Date::strptime("%Y-%m-%d", text).ok().map(plumbline_stats::valuation::dates::day_of)
+    jiff::civil::Date::strptime("%Y-%m-%d", text).ok().map(plumbline_days::day_of)
 }
 
 /// A date may also be given as the file writes it.

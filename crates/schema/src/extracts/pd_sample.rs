@@ -1,8 +1,5 @@
 //! Snapshots of ratings, a default register and perhaps a master scale make a PD sample.
 
-use jiff::Span;
-use jiff::civil::date;
-
 use super::{Extract, Field, File, Holds, Link, Proposal};
 use crate::error::Remedy;
 use crate::format;
@@ -116,7 +113,7 @@ fn observation_end(snapshots: &[File], register: &Extract) -> Option<(String, St
     if last_default <= last_snapshot {
         return Some((format::date(last_snapshot.into()), format!("This is the date of the last snapshot. {check}")));
     }
-    let month_end = date(1970, 1, 1).checked_add(Span::new().try_days(last_default).ok()?).ok()?.last_of_month();
+    let month_end = plumbline_days::date_of(last_default).last_of_month();
     Some((month_end.to_string(), check))
 }
 

@@ -1,21 +1,9 @@
 //! Terms, day counts and schedules. There are weekends and no holidays, and nothing reads the clock.
 
-use jiff::SignedDuration;
-use jiff::civil::{Date, date};
+use jiff::civil::Date;
+pub use plumbline_days::Day;
+use plumbline_days::{date_of, day_of};
 use serde::{Deserialize, Serialize};
-
-/// Days since 1970-01-01.
-pub type Day = i32;
-
-const EPOCH: Date = date(1970, 1, 1);
-
-fn civil(day: Day) -> Date {
-    EPOCH.saturating_add(SignedDuration::from_hours(24 * i64::from(day)))
-}
-
-pub fn day_of(date: Date) -> Day {
-    (date.duration_since(EPOCH).as_hours() / 24) as Day
-}
 
 /// That day of a month counted from January of the year 0, cut to the month's last day.
 fn in_month(month: i32, day: i8) -> Day {
@@ -29,7 +17,7 @@ fn month_of(date: Date) -> i32 {
 
 /// Counted from January of the year 0.
 pub fn month_number(day: Day) -> i32 {
-    month_of(civil(day))
+    month_of(date_of(day))
 }
 
 /// The first day of the period that holds `day`, where each year starts a period of this many months.
@@ -48,7 +36,7 @@ pub fn parse(text: &str) -> Option<Day> {
 }
 
 pub fn add_months(day: Day, months: i32) -> Day {
-    let date = civil(day);
+    let date = date_of(day);
     in_month(month_of(date).saturating_add(months), date.day())
 }
 
@@ -58,7 +46,7 @@ pub fn add_weekdays(day: Day, count: u64) -> Day {
 
 /// The first 20 March, June, September or December on or after `day`.
 pub fn next_imm(day: Day) -> Day {
-    let month = month_of(civil(day));
+    let month = month_of(date_of(day));
     let this_quarter = in_month(month + 2 - month.rem_euclid(3), 20);
     if this_quarter >= day { this_quarter } else { add_months(this_quarter, 3) }
 }
@@ -120,7 +108,7 @@ impl Roll {
         match self {
             _ if since_monday < 5 => day,
             Self::None => day,
-            Self::ModifiedFollowing if civil(monday).month() != civil(day).month() => monday - 3,
+            Self::ModifiedFollowing if date_of(monday).month() != date_of(day).month() => monday - 3,
             _ => monday,
         }
     }
@@ -140,13 +128,13 @@ impl DayCount {
             Self::Actual360 => f64::from(end - start) / 360.0,
             Self::Actual365 => years(start, end),
             Self::Thirty360 => {
-                let (start, end) = (civil(start), civil(end));
+                let (start, end) = (date_of(start), date_of(end));
                 let first = start.day().min(30);
                 let last = if end.day() == 31 && first == 30 { 30 } else { end.day() };
                 f64::from(30 * (month_of(end) - month_of(start)) + i32::from(last - first)) / 360.0
             }
             Self::ActualActual => {
-                let (start, end) = (civil(start), civil(end));
+                let (start, end) = (date_of(start), date_of(end));
                 let elapsed = |date: Date| f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year());
                 f64::from(end.year() - start.year()) + (elapsed(end) - elapsed(start))
             }
@@ -175,7 +163,7 @@ impl Schedule {
     /// Counted back from the end, so that a short period comes first. It has no period unless the end is after the
     /// start.
     pub fn new(start: Day, end: Day, convention: Convention) -> Self {
-        let last = civil(end);
+        let last = date_of(end);
         let back = (0..120_000).map(|step| in_month(month_of(last) - step * convention.months, last.day()));
         let mut dates: Vec<Day> =
             back.take_while(|&day| day > start).chain([start]).map(|day| convention.roll.apply(day)).collect();

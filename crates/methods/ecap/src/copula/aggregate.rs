@@ -1,3 +1,4 @@
+use plumbline_method::common::basel;
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::copula::{Copula, Family, STRONGEST_TAU};
 use plumbline_stats::capital::copula_draws::Sampler;
@@ -46,7 +47,7 @@ tables! {
 
 options! {
     struct Options {
-        level: f64 = settings::level(),
+        level: f64 = basel::level_option(),
         families: Vec<String> = families::option(),
         df: f64 = Setting::number("Degrees of freedom of the t").at_least(2.0).default(4.0).help("Fewer make joint extremes likelier."),
         simulations: u64 = settings::simulations(),

@@ -1,16 +1,14 @@
-mod formula;
-pub(super) mod pd_effect;
 mod reconciliation;
-mod units;
 
+use plumbline_method::common::basel;
+use plumbline_method::common::basel::asset_classes::{self, CLASSES};
+use plumbline_method::common::basel::formula::{self, Exposure, Formula};
 use plumbline_method::common::limits::check_column_size;
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::basel::AssetClass;
 use plumbline_stats::capital::share;
 use plumbline_stats::data::moments::Sum;
 
-use self::formula::{Exposure, Formula};
-use super::asset_classes::{self, CLASSES};
 use super::{checks, roles, settings, wording};
 
 const MOST_LISTED: usize = 10_000;
@@ -26,9 +24,9 @@ pub(crate) fn method() -> Method {
 
 columns! {
     struct Book as "One row per exposure." {
-        ead: Vec<f64> = roles::ead(),
+        ead: Vec<f64> = basel::ead_role(),
         pd: Vec<f64> = roles::pd().help("Over one year. A PD of 1 marks a defaulted exposure."),
-        lgd: Vec<f64> = roles::lgd(),
+        lgd: Vec<f64> = basel::lgd_role(),
         asset_class: Option<Labels> = formula::asset_class_role(),
         segment: Option<Labels> = roles::segment().help("Without it, totals are by asset class.").optional(),
         maturity: Option<Vec<f64>> = formula::maturity_role(),
@@ -54,7 +52,7 @@ options! {
         maturity: f64 = formula::maturity_option(),
         pd_floor: Option<f64> = formula::pd_floor_option(),
         scaling: f64 = formula::scaling_option(),
-        level: f64 = settings::level().advanced(),
+        level: f64 = basel::level_option().advanced(),
         tolerance: f64 = settings::limit("Tolerance", 0.001)
             .help("How far the bank's RWA may be from ours, beyond 0.01 for rounding.")
             .applies(Applies::WithRole("production_rwa".into())),
@@ -121,7 +119,7 @@ fn run(book: Book, options: Options) -> Result<Report> {
     let mut report = Report::default();
     report
         .conclude(Verdict::Info, &figures)
-        .headline(format!("RWA {}", wording::short(all.rwa())))
+        .headline(format!("RWA {}", wording::short_amount(all.rwa())))
         .values(values)
         .key_figures(&["capital", "rwa", "production_rwa", "risk_weight", "expected_loss"])
         .table(

@@ -1,10 +1,10 @@
 //! The bank's RWA against ours, exposure by exposure.
 
+use plumbline_method::common::basel::asset_classes;
 use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
 
 use super::{Book, Exposure};
-use crate::asset_classes;
 
 pub(super) fn reconcile(
     report: &mut Report,

@@ -1,6 +1,7 @@
 mod charts;
 mod portfolio;
 
+use plumbline_method::common::basel;
 use plumbline_method::prelude::*;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::capital::default_simulation::{Batch, RecoveryRisk, Simulation};
@@ -45,7 +46,7 @@ tables! {
 
 options! {
     struct Options {
-        level: f64 = settings::level(),
+        level: f64 = basel::level_option(),
         simulations: u64 = settings::simulations(),
         sector_correlation: Option<f64> = settings::correlation("Correlation between sectors")
             .at_most(1.0)
@@ -187,7 +188,7 @@ async fn run(Tables { main, factors }: Tables, options: Options, simulator: Simu
     let (verdict, finding) = judge(&capital, &options);
     report
         .conclude(verdict, finding)
-        .headline(format!("EC {}", wording::short(capital.amount)))
+        .headline(format!("EC {}", wording::short_amount(capital.amount)))
         .values(values)
         .key_figures(&["capital", "expected_loss", "es_capital", "asrf_capital", "relative_error"])
         .table("segments", "By segment", segment_rows)

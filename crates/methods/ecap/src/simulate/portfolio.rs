@@ -1,5 +1,7 @@
 //! Turns a loan book's rows into the names, sectors and factors that are simulated.
 
+use plumbline_method::common::basel;
+use plumbline_method::common::basel::asset_classes;
 use plumbline_method::common::limits::check_column_size;
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::basel::{AssetClass, LARGE_SALES};
@@ -7,7 +9,7 @@ use plumbline_stats::capital::correlation_matrix::Factors;
 use plumbline_stats::capital::default_simulation::Obligor;
 
 use crate::matrix::MatrixTable;
-use crate::{asset_classes, checks, roles};
+use crate::{checks, roles};
 
 const USUAL_SECTOR_CORRELATION: f64 = 0.5;
 const MOST_SEGMENTS: f64 = 10_000.0;
@@ -15,9 +17,9 @@ const MOST_IN_MATRIX: usize = 500;
 
 columns! {
     pub(super) struct Book as "One row per facility, per obligor, or per pool of like obligors." {
-        ead: Vec<f64> = roles::ead(),
+        ead: Vec<f64> = basel::ead_role(),
         pd: Vec<f64> = roles::pd(),
-        lgd: Vec<f64> = roles::lgd(),
+        lgd: Vec<f64> = basel::lgd_role(),
         obligor: Option<Labels> = roles::obligor().help("Its rows default together. Without it, each row is a name.").optional(),
         sector: Option<Labels> = Role::group("Sector")
             .help("Each sector has its own risk factor.")

@@ -131,7 +131,7 @@ fn run(trials: Trials, options: Options) -> Result<Report> {
     .layer("Mean so far", Mark::Line, Tone::Primary, drawn.iter().map(|part| (part.count, part.mean)));
     report
         .conclude(verdict, estimate + &judgement)
-        .headline(format!("± {}", wording::amount(half_width)))
+        .headline(format!("± {}", wording::short_amount(half_width)))
         .values(values)
         .key_figures(&["mean", "half_width", "n", "simulations_needed_absolute", "simulations_needed_relative"])
         .table("running", "As trials are added", milestones.iter().map(record))

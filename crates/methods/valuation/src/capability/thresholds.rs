@@ -155,7 +155,7 @@ fn check_untested(trades: &Trades, tested: &[Tested], report: &mut Report) {
              that in to test it.",
             wording::label(cells::Row { rows: &trades.rows, index }.name(&trades.trade)),
             format::number(difference.abs()),
-            wording::above_or_below(difference),
+            wording::side_of(difference),
         ));
     }
 }
@@ -200,7 +200,7 @@ fn run(Tables { main: trades, rules: own }: Tables, options: Options) -> Result<
     let (worst, usage) = wording::largest(tested.iter().map(|trade| trade.usage().unwrap_or(0.0)));
     if usage > 0.0 && usage.is_finite() {
         let (name, gap) = (wording::label(tested[worst].row.name(&trades.trade)), tested[worst].difference);
-        let side = wording::above_or_below(gap);
+        let side = wording::side_of(gap);
         finding += &format!(
             " Trade {name} is furthest out, at {} {side} the second valuation: {} times its limit.",
             format::number(gap.abs()),

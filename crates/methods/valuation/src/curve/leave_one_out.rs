@@ -43,7 +43,7 @@ async fn run(table: QuoteTable, (building, options): (Building, Options), simula
          turn, {} missed by more than {} bp.",
         worst.name(),
         wording::bp(error.abs()),
-        wording::above_or_below(error),
+        wording::side_of(error),
         wording::counted(rows.len(), "quote"),
         if significant == 1 { "1 is".to_owned() } else { format!("{significant} are") },
         wording::plain(limit)

@@ -188,7 +188,7 @@ fn run(tables: Tables, ((curve_options, options), (swap_options, block_options))
          par swaps {}",
         wording::label(&terms[widest].0.text),
         wording::bp(gap.abs()),
-        wording::above_or_below(gap),
+        wording::side_of(gap),
         BANDS[options.band(gap)].0,
         block.sentence()
     );

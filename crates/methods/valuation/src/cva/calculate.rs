@@ -198,7 +198,7 @@ async fn run(
         report.values(
             Record::new().number("difference", "Production less ours", difference).number("limit", "Limit", limit),
         );
-        let side = wording::above_or_below(difference);
+        let side = wording::side_of(difference);
         finding = format!(
             "The production CVA is {} {side} ours, {standing} the limit of {}. {finding}",
             format::number(difference.abs()),
@@ -242,7 +242,7 @@ async fn run(
     let figures = if options.production_cva.is_some() { ["difference", "limit"] } else { ["dva", "bilateral_cva"] };
     report
         .conclude(verdict, finding)
-        .headline(format!("CVA {}", wording::amount(cva)))
+        .headline(format!("CVA {}", wording::short_amount(cva)))
         .key_figures(&["cva", "standard_error", "cs01", figures[0], figures[1]])
         .folded_table("profile", "Exposure profile", times.iter().enumerate().map(record));
     Ok(report)

@@ -238,7 +238,7 @@ async fn run(
     };
     report
         .conclude(if is_odd { Verdict::Warn } else { Verdict::Pass }, finding)
-        .headline(format!("CVA {}", wording::amount(cva)))
+        .headline(format!("CVA {}", wording::short_amount(cva)))
         .values(Record::new().number("cva", "CVA", cva))
         .key_figures(&["cva"])
         .table(

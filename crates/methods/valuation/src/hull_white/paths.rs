@@ -217,7 +217,7 @@ fn judge(vendor: &Paths, tests: &PathTests, alpha: f64, report: &mut Report) -> 
         format::decimal(tests.shock_sd),
         wording::plain(vendor.times[worst]),
         format::fixed(z.abs(), 1),
-        wording::above_or_below(z)
+        wording::side_of(z)
     );
     let values = Record::new()
         .count("vendor_paths", "Vendor's paths", vendor.rates[0].len())

@@ -213,7 +213,7 @@ async fn run(
     report.values(Record::new().count("n", "Trades", priced.len()).number("total_price", "Total price", total));
     let errors: Vec<f64> = priced.iter().filter_map(Priced::error).collect();
     if errors.is_empty() {
-        report.conclude(Verdict::Info, worth).headline(wording::amount(total));
+        report.conclude(Verdict::Info, worth).headline(wording::short_amount(total));
     } else {
         let block = limits.judge(&errors)?;
         block.report(&mut report);

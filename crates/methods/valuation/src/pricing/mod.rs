@@ -171,7 +171,7 @@ async fn run(
     );
     let errors: Vec<(&str, f64)> = priced.iter().filter_map(|one| Some((one.name, one.difference?.error?))).collect();
     if errors.is_empty() {
-        report.conclude(Verdict::Info, worth).headline(wording::amount(total_pv));
+        report.conclude(Verdict::Info, worth).headline(wording::short_amount(total_pv));
     } else {
         let block = limits.judge(&errors.iter().map(|error| error.1).collect::<Vec<_>>())?;
         block.report(&mut report);

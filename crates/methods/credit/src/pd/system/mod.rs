@@ -1,6 +1,7 @@
 //! Methods on a rating system as a whole: its grades, its overrides, and its PDs over the cycle.
 
 mod calibration_slope;
+mod capital_effect;
 mod heterogeneity;
 mod homogeneity;
 mod long_run;
@@ -27,6 +28,7 @@ pub(super) fn methods() -> Vec<Method> {
         overrides::method(),
         calibration_slope::method(),
         long_run::method(),
+        capital_effect::method(),
         power::method(),
         slotting::method(),
     ]

@@ -1,11 +1,12 @@
 //! Basel's asset classes, under the labels by which a file names them.
 
-use plumbline_method::data::frame::Rows;
-use plumbline_method::prelude::*;
 use plumbline_stats::capital::basel::AssetClass;
 
+use crate::data::frame::Rows;
+use crate::prelude::*;
+
 /// In the order of their labels, which is the order of a table by class.
-pub(crate) const CLASSES: &[(&str, &str, AssetClass)] = &[
+pub const CLASSES: &[(&str, &str, AssetClass)] = &[
     ("bank", "Bank", AssetClass::Bank),
     ("corporate", "Corporate", AssetClass::Corporate),
     ("financial", "Large or unregulated financial", AssetClass::Financial),
@@ -17,21 +18,21 @@ pub(crate) const CLASSES: &[(&str, &str, AssetClass)] = &[
     ("transactor", "Revolving retail, repaid in full", AssetClass::Transactor),
 ];
 
-pub(crate) fn role() -> Role<Labels> {
+pub fn role() -> Role<Labels> {
     Role::group("Asset class").named(&["asset_class", "exposure_class"]).keeping_blanks()
 }
 
 /// The position in [`CLASSES`].
-pub(crate) fn place_of(class: AssetClass) -> usize {
+pub fn place_of(class: AssetClass) -> usize {
     CLASSES.iter().position(|entry| entry.2 == class).unwrap_or_default()
 }
 
-pub(crate) fn label_of(class: AssetClass) -> &'static str {
+pub fn label_of(class: AssetClass) -> &'static str {
     CLASSES[place_of(class)].0
 }
 
 /// Each row's class. A row without one takes `otherwise`.
-pub(crate) fn of_rows(rows: &Rows, labels: Option<&Labels>, otherwise: AssetClass) -> Result<Vec<AssetClass>> {
+pub fn of_rows(rows: &Rows, labels: Option<&Labels>, otherwise: AssetClass) -> Result<Vec<AssetClass>> {
     let Some(labels) = labels else { return Ok(vec![otherwise; rows.count()]) };
     let classes: Vec<Option<AssetClass>> = labels.names.iter().map(|label| named(label)).collect();
     let class_of = |row: usize| {

@@ -1,17 +1,17 @@
 //! The Basel formula on the rows of a book, with the roles and options that it takes.
 
-use plumbline_method::data::frame::Rows;
-use plumbline_method::prelude::*;
 use plumbline_stats::capital::basel::{self, AssetClass, LARGE_SALES};
 use plumbline_stats::numerics::normal;
 
+use super::asset_classes::{self, CLASSES};
 use super::units;
-use crate::asset_classes::{self, CLASSES};
+use crate::data::frame::Rows;
+use crate::prelude::*;
 
-pub(super) const BASEL: &str = "Basel Committee on Banking Supervision (2006), International convergence of capital measurement and \
+pub const BASEL: &str = "Basel Committee on Banking Supervision (2006), International convergence of capital measurement and \
      capital standards, with the illustrative risk weights of its Annex 5.";
 
-pub(super) fn asset_class_role() -> Role<Option<Labels>> {
+pub fn asset_class_role() -> Role<Option<Labels>> {
     asset_classes::role()
         .help(
             "corporate, sovereign, bank, financial, hvcre, mortgage, revolving, transactor or other_retail, in any \
@@ -20,7 +20,7 @@ pub(super) fn asset_class_role() -> Role<Option<Labels>> {
         .optional()
 }
 
-pub(super) fn maturity_role() -> Role<Option<Vec<f64>>> {
+pub fn maturity_role() -> Role<Option<Vec<f64>>> {
     Role::number("Maturity")
         .help("In years. Blank takes the option.")
         .named_exactly(&["maturity", "effective_maturity", "maturity_years", "residual_maturity"])
@@ -28,7 +28,7 @@ pub(super) fn maturity_role() -> Role<Option<Vec<f64>>> {
         .optional()
 }
 
-pub(super) fn sales_role() -> Role<Option<Vec<f64>>> {
+pub fn sales_role() -> Role<Option<Vec<f64>>> {
     Role::number("Annual sales")
         .help("In millions of euros, for the SME adjustment. Blank is 50.")
         .named_exactly(&["sales", "annual_sales", "turnover", "annual_turnover"])
@@ -36,77 +36,77 @@ pub(super) fn sales_role() -> Role<Option<Vec<f64>>> {
         .optional()
 }
 
-pub(super) fn asset_class_option() -> Setting<AssetClass> {
+pub fn asset_class_option() -> Setting<AssetClass> {
     Setting::choice("Asset class", CLASSES).default("corporate").help("For rows that have none.")
 }
 
-pub(super) fn maturity_option() -> Setting<f64> {
+pub fn maturity_option() -> Setting<f64> {
     Setting::number("Maturity").at_least(0.0).default(2.5).help("In years, for rows that have none.")
 }
 
-pub(super) fn pd_floor_option() -> Setting<Option<f64>> {
+pub fn pd_floor_option() -> Setting<Option<f64>> {
     Setting::fraction("PD floor")
         .at_least(0.0)
         .help("For all classes. If left out: 0.05%, but 0.1% for revolving and none for sovereign. Basel II had 0.03%.")
         .optional()
 }
 
-pub(super) fn scaling_option() -> Setting<f64> {
+pub fn scaling_option() -> Setting<f64> {
     Setting::number("Scaling factor").above(0.0).at_most(100.0).default(1.0).help("Basel II had 1.06.")
 }
 
 /// A blank in an optional column is NaN.
-pub(super) struct Columns<'a> {
-    pub(super) rows: &'a Rows,
-    pub(super) ead: &'a [f64],
-    pub(super) pd: &'a [f64],
-    pub(super) lgd: &'a [f64],
-    pub(super) asset_class: Option<&'a Labels>,
-    pub(super) maturity: Option<&'a [f64]>,
-    pub(super) maturity_exempt: Option<&'a [f64]>,
-    pub(super) sales: Option<&'a [f64]>,
-    pub(super) elbe: Option<&'a [f64]>,
+pub struct Columns<'a> {
+    pub rows: &'a Rows,
+    pub ead: &'a [f64],
+    pub pd: &'a [f64],
+    pub lgd: &'a [f64],
+    pub asset_class: Option<&'a Labels>,
+    pub maturity: Option<&'a [f64]>,
+    pub maturity_exempt: Option<&'a [f64]>,
+    pub sales: Option<&'a [f64]>,
+    pub elbe: Option<&'a [f64]>,
 }
 
 /// The options of the same names.
-pub(super) struct Rules {
-    pub(super) asset_class: AssetClass,
-    pub(super) maturity: f64,
-    pub(super) pd_floor: Option<f64>,
-    pub(super) scaling: f64,
-    pub(super) level: f64,
+pub struct Rules {
+    pub asset_class: AssetClass,
+    pub maturity: f64,
+    pub pd_floor: Option<f64>,
+    pub scaling: f64,
+    pub level: f64,
 }
 
-pub(super) struct Exposure {
-    pub(super) class: AssetClass,
-    pub(super) ead: f64,
+pub struct Exposure {
+    pub class: AssetClass,
+    pub ead: f64,
     /// After the floor.
-    pub(super) pd: f64,
+    pub pd: f64,
     /// A defaulted exposure has none.
-    pub(super) terms: Option<Terms>,
-    pub(super) k: f64,
-    pub(super) expected_loss: f64,
+    pub terms: Option<Terms>,
+    pub k: f64,
+    pub expected_loss: f64,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
-    pub(super) correlation: f64,
-    pub(super) maturity_adjustment: f64,
+pub struct Terms {
+    pub correlation: f64,
+    pub maturity_adjustment: f64,
     /// What the adjustment would be if the exposure were exempt from the maturity floor.
     adjustment_if_exempt: f64,
 }
 
 impl Exposure {
-    pub(super) fn rwa(&self) -> f64 {
+    pub fn rwa(&self) -> f64 {
         12.5 * self.k * self.ead
     }
 
-    pub(super) fn rwa_if_exempt(&self) -> f64 {
+    pub fn rwa_if_exempt(&self) -> f64 {
         self.rwa() * self.terms.map_or(1.0, |terms| terms.adjustment_if_exempt / terms.maturity_adjustment)
     }
 }
 
-pub(super) struct Formula<'a> {
+pub struct Formula<'a> {
     book: Columns<'a>,
     rules: Rules,
     classes: Vec<AssetClass>,
@@ -116,7 +116,7 @@ pub(super) struct Formula<'a> {
 
 impl<'a> Formula<'a> {
     /// Refuses an unknown asset class, and asks about maturities or sales that seem to be in other units.
-    pub(super) fn new(book: Columns<'a>, rules: Rules) -> Result<Self> {
+    pub fn new(book: Columns<'a>, rules: Rules) -> Result<Self> {
         let classes = asset_classes::of_rows(book.rows, book.asset_class, rules.asset_class)?;
         units::check_maturities(&book, &classes)?;
         units::check_sales(&book, &classes)?;
@@ -124,7 +124,7 @@ impl<'a> Formula<'a> {
     }
 
     /// A row as it would be with this PD, before the floor.
-    pub(super) fn exposure(&self, row: usize, pd: f64) -> Exposure {
+    pub fn exposure(&self, row: usize, pd: f64) -> Exposure {
         let Self { book, rules, .. } = self;
         let cell = |column: Option<&[f64]>| column.map(|cells| cells[row]).filter(|cell| !cell.is_nan());
         let (class, ead, lgd) = (self.classes[row], book.ead[row], book.lgd[row]);

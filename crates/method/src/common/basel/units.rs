@@ -1,11 +1,11 @@
 //! The units of maturities and sales. The formula holds both to a range, so a wrong unit would not show in its result.
 
-use plumbline_method::prelude::*;
 use plumbline_schema::error::Remedy;
 use plumbline_stats::capital::basel::{AssetClass, MATURITY_CAP};
 use plumbline_stats::data::moments;
 
 use super::formula::Columns;
+use crate::prelude::*;
 
 /// Each unit with the scale that turns it into the formula's.
 const MATURITY_UNITS: &[(&str, f64)] = &[("months", 1.0 / 12.0), ("days", 1.0 / 365.0), ("years", 1.0)];

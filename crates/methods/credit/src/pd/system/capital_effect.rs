@@ -1,8 +1,11 @@
 //! What the Basel formula makes of an error in the PDs.
 
+use plumbline_method::common::basel;
+use plumbline_method::common::basel::asset_classes;
+use plumbline_method::common::basel::formula::{self, Formula};
 use plumbline_method::common::cohorts::{self, Cohorts, Dating};
 use plumbline_method::common::limits::check_column_size;
-use plumbline_method::common::{grades, guards, loans};
+use plumbline_method::common::{grades, guards, loans, wording};
 use plumbline_method::data::labels::Keys;
 use plumbline_method::prelude::*;
 use plumbline_stats::blocks;
@@ -11,15 +14,12 @@ use plumbline_stats::credit::obligors::{Obligors, Totals};
 use plumbline_stats::credit::rates::Ratio;
 use plumbline_stats::data::moments::{self, Sum};
 
-use super::formula::{self, Formula};
-use crate::{asset_classes, roles, settings, wording};
-
 /// A PD of 1 would mark a defaulted exposure, which is priced by another rule.
 const HIGHEST_PD: f64 = 0.999;
 /// Of the check on rows that are left out. Nothing else is tested.
 const ALPHA: f64 = 0.05;
 
-pub(crate) fn method() -> Method {
+pub(super) fn method() -> Method {
     let roles = [
         ("default", "defaults"),
         ("pd", "pd"),
@@ -35,8 +35,8 @@ columns! {
     struct Book as "One row per obligor, or per group of obligors with a count." {
         default: Vec<f64> = loans::default_role(),
         pd: Vec<f64> = loans::pd_role(),
-        ead: Vec<f64> = roles::ead().help("The row's total."),
-        lgd: Vec<f64> = roles::lgd(),
+        ead: Vec<f64> = basel::ead_role().help("The row's total."),
+        lgd: Vec<f64> = basel::lgd_role(),
         grade: Option<Labels> = loans::grade_role().optional(),
         count: Option<Vec<f64>> = loans::count_role(),
         asset_class: Option<Labels> = formula::asset_class_role(),
@@ -53,7 +53,7 @@ options! {
         maturity: f64 = formula::maturity_option(),
         pd_floor: Option<f64> = formula::pd_floor_option(),
         scaling: f64 = formula::scaling_option(),
-        level: f64 = settings::level().advanced(),
+        level: f64 = basel::level_option().advanced(),
         confidence: f64 = Setting::confidence().advanced(),
         grade_order: Option<Vec<String>> = grades::order_option(),
     }
@@ -204,7 +204,7 @@ fn run(book: Book, options: Options) -> Result<Report> {
     let change = whole.rwa.at_ratio.value();
     report
         .conclude(Verdict::Info, finding)
-        .headline(format!("RWA {}{}", if change > 0.0 { "+" } else { "" }, wording::short(change)))
+        .headline(format!("RWA {}{}", if change > 0.0 { "+" } else { "" }, wording::short_amount(change)))
         .key_figures(&["ratio", "rwa", "rwa_change", "rwa_change_share", "expected_loss_change"]);
     let shown: Vec<(&str, &Effect)> =
         by_grade.iter().map(|(grade, effect)| (grade.as_str(), effect)).chain([("All", &whole)]).collect();
@@ -247,7 +247,7 @@ fn price(
 
 /// "rise by 1.20m" or "fall by 300".
 fn movement(change: f64) -> String {
-    format!("{} by {}", if change < 0.0 { "fall" } else { "rise" }, wording::short(change.abs()))
+    format!("{} by {}", if change < 0.0 { "fall" } else { "rise" }, wording::short_amount(change.abs()))
 }
 
 fn finding(whole: &Effect, cohort: Option<&String>, by_grade: &[(String, Effect)], confidence: f64) -> String {
@@ -263,8 +263,8 @@ fn finding(whole: &Effect, cohort: Option<&String>, by_grade: &[(String, Effect)
         share.map(|share| format!(" ({})", format::percent(share.abs()))).unwrap_or_default(),
         movement(whole.expected_loss.at_ratio.value()),
         format::level(confidence),
-        wording::short(least),
-        wording::short(greatest),
+        wording::short_amount(least),
+        wording::short_amount(greatest),
     );
     let rises =
         by_grade.iter().map(|(grade, effect)| (grade, effect.rwa.at_ratio.value())).filter(|grade| grade.1 > 0.0);
@@ -272,7 +272,7 @@ fn finding(whole: &Effect, cohort: Option<&String>, by_grade: &[(String, Effect)
         finding += &format!(
             " At its own ratio, grade {} would add the most, {}.",
             format::shortened(grade, 40),
-            wording::short(rise)
+            wording::short_amount(rise)
         );
     }
     finding + " The limits assume independent defaults, and RWA falls again at very high PDs."
