@@ -72,6 +72,25 @@ def history(years: int) -> Inputs:
     return Inputs({"main": {"period": [1900 + year for year in range(years)], "default": defaults, "count": [350] * years}})
 
 
+def rating_histories(rows: int) -> Inputs:
+    random = Random(1)
+    grades = random.choices(["A", "BBB", "BB", "B", "D"], [8, 8, 8, 8, 1], k=rows)
+    return Inputs({"main": {"id": [row // 5 for row in range(rows)], "period": [2021 + row % 5 for row in range(rows)], "grade": grades}})
+
+
+def vintages(rows: int) -> Inputs:
+    cells: Table = {"period": [row // 20 for row in range(rows)], "age": [1 + row % 20 for row in range(rows)]}
+    return Inputs({"main": {**cells, "originated": [1000] * rows, "loss": [row % 7 for row in range(rows)], "balance": [500] * rows}})
+
+
+def workouts(count: int) -> Inputs:
+    names, starts = [f"W{case}" for case in range(count)], [date(2019, 1, 1) + timedelta(case % 2000) for case in range(count)]
+    ends = [start + timedelta(30 + case % 500) for case, start in enumerate(starts)]
+    closings = [end if case % 3 else "" for case, end in enumerate(ends)]
+    cases: Table = {"id": names, "date": starts, "closed": closings, "ead": [1000] * count, "rate": [0.05] * count, "predicted": [0.5] * count}
+    return Inputs({"main": cases, "flows": {"id": names, "date": ends, "amount": [case % 900 for case in range(count)]}})
+
+
 SHAPES = {
     # The curve's nodes are solved together, so each of the n quotes is priced for each of them.
     "curve.bootstrap": Shape(48, "quotes", quotes, power=2),
@@ -85,6 +104,9 @@ SHAPES = {
     "hull_white.paths": Shape(10_000, "paths", lambda count: Inputs(options={"paths": count})),
     # Each step finds the eigenvalues of the matrix.
     "dependence.nearest_correlation": Shape(20, "rows", correlations, power=3),
+    "lgd.recovery": Shape(10_000, "cases", workouts),
+    "lifetime.markov": Shape(10_000, "rows", rating_histories),
+    "lifetime.vintage": Shape(1000, "rows", vintages),
     "moc.vasicek": Shape(10, "years", history),
     "var.exception_limits": Shape(1000, "days", lambda count: Inputs(options={"observations": [count]})),
 }

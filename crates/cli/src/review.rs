@@ -33,7 +33,7 @@ fn slot_and_column(text: &str) -> Result<(String, String), &'static str> {
 }
 
 pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
-    let (mut plan, mut unfit) = (Plan::default(), Vec::new());
+    let (mut plan, mut tables) = (Plan::default(), Vec::new());
     for file in &arguments.files {
         let entry = DataEntry::new(file);
         let table = match Source::open(&entry, File::open(file).map(BufReader::new), &mut |_| {}) {
@@ -43,17 +43,29 @@ pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
                 return Ok(Output { text: String::new(), status: Status::Error });
             }
         };
-        let reviews = wanted_reviews(arguments, &table).map_err(|problem| format!("{file}: {problem}"))?;
-        let data = add_data(&mut plan, entry);
+        tables.push((file, add_data(&mut plan, entry), table));
+    }
+    let matches_of = |data: &str| {
+        tables.iter().filter(|(_, other, _)| other == data).flat_map(|(.., table)| table.matches.clone()).collect()
+    };
+    let mut unfit = Vec::new();
+    for (file, data, table) in &tables {
+        let mut reviews = wanted_reviews(arguments, table).map_err(|problem| format!("{file}: {problem}"))?;
+        reviews.iter_mut().for_each(|review| review.look_around(&plan, data, &matches_of));
         let Some(review) = reviews.iter().find(|review| review.fits()) else {
-            unfit.push(format!("{file}: {}", why_none_fits(&reviews)));
+            unfit.push((data, format!("{file}: {}", why_none_fits(&reviews))));
             continue;
         };
         refuse_questions(review).map_err(|problem| format!("{file}: {problem}"))?;
         let remarks = review.lack_in_words().into_iter().chain(near_misses(&reviews, review)).chain(review.omissions());
         remarks.for_each(|remark| eprintln!("plumbline: {file}: {remark}"));
-        add_review(&mut plan, review, &data);
+        add_review(&mut plan, review, data);
     }
+    // A file such as a table of curves needs no review of its own if another one reads it.
+    let is_read = |data: &String| {
+        plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == *data)
+    };
+    let unfit: Vec<String> = unfit.into_iter().filter(|(data, _)| !is_read(data)).map(|(_, problem)| problem).collect();
     if plan.analyses.is_empty() {
         return Err(unfit.join("\nplumbline: "));
     }
@@ -99,6 +111,10 @@ fn wanted_reviews(arguments: &Arguments, table: &OpenedTable) -> Result<Vec<Revi
 }
 
 fn why_none_fits(reviews: &[Review]) -> String {
+    let omissions: Vec<String> = reviews.iter().flat_map(Review::omissions).collect();
+    if !omissions.is_empty() && reviews.first().is_some_and(|likeliest| likeliest.lacking().is_empty()) {
+        return format!("No review fits. {}", omissions.join(" "));
+    }
     let are_any_near = reviews.iter().any(Review::is_near_miss);
     let reason = |review: &Review| {
         let lacking =

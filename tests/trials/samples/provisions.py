@@ -110,7 +110,7 @@ def lgd_drivers(random: Generator, *, size: int, blindness: float = 0.0) -> Samp
 def open_workouts(random: Generator, *, size: int, error: float = 1.0, years: int = 8) -> Sample:
     """Each year an open case recovers some of what is left, and may be closed with the rest as its loss.
 
-    Half the cases are good ones that recover fast and close early, so the closed cases flatter the model.
+    Half the cases are good ones that recover fast and close early. The estimate is the true mean of all.
     """
     end = np.datetime64("2025-12-31")
     start, is_good = end - random.integers(0, 365 * years, size), random.random(size) < 0.5

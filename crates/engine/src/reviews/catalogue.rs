@@ -3,7 +3,7 @@
 //! One step judges each question, and the others on it inform. A step that cannot apply to the chosen columns is left
 //! out, but never the one that answers the review's main question: without it a thin file could pass.
 
-use plumbline_schema::review::{Condition, Filter, Relation, Trait};
+use plumbline_schema::review::{Addition, Condition, Filter, Relation, Trait};
 
 use super::recipe::{Recipe, StepRecipe, all, any, fewer_values, filled, has, slot, step};
 use super::{scorecard_monitoring, scorecard_rebuilding, settings, stress_regression};
@@ -12,6 +12,7 @@ pub(super) fn recipes() -> Vec<Recipe> {
     vec![
         pd(),
         lgd(),
+        super::ifrs_9::recipe(),
         var(),
         expected_shortfall(),
         attribution(),
@@ -134,6 +135,7 @@ fn lgd() -> Recipe {
             profile(),
             on_several("lgd.outcomes").takes(&["ead"]),
             on_outcomes("lgd.t_test").takes(&["pool", "ead", "period"]),
+            step("lgd.recovery").needs(&["predicted"]).adding(Addition::OpenWorkouts),
             ranking("lgd.generalised_auc").with_option_if(has("predicted", Trait::WithinOneBucket), "classes", "none"),
             ranking("lgd.loss_capture").takes(&["ead"]),
             on_several("rer.measure").informing(),

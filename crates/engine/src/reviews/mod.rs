@@ -4,6 +4,7 @@ mod catalogue;
 mod characteristics;
 mod dates;
 mod facts;
+mod ifrs_9;
 mod recipe;
 mod scorecard_monitoring;
 mod scorecard_rebuilding;
@@ -41,6 +42,7 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
         (review.rows, review.facts) = (table.rows(), facts.clone());
     }
     mark_unlikely(&mut reviews, &signs);
+    ifrs_9::fit_to(&mut reviews, table);
     segments::offer(&mut reviews, table, candidates);
     reviews.arrange_by_key(place);
     reviews

@@ -2,7 +2,7 @@
 
 use plumbline_method::declare::method::Method;
 use plumbline_method::declare::role::RoleSpec;
-use plumbline_schema::review::{Condition, Filter, Repetition, Setting, Step, StepRole, Trait};
+use plumbline_schema::review::{Addition, Condition, Filter, Repetition, Setting, Step, StepRole, Trait};
 use serde_json::Value;
 
 #[derive(Default)]
@@ -94,6 +94,7 @@ pub(super) fn step(id: &str) -> StepRecipe {
         settings: Vec::new(),
         options: Vec::new(),
         informs: false,
+        addition: Addition::Nothing,
     })
 }
 
@@ -131,6 +132,15 @@ impl StepRecipe {
     pub(super) fn for_each(mut self, over: &[&str], role: &str) -> Self {
         self.0.repetition =
             Some(Repetition { role: role.to_owned(), over: over.iter().map(|&name| name.to_owned()).collect() });
+        self
+    }
+
+    pub(super) fn takes_as(self, slot: &str, role: &str) -> Self {
+        self.role(role, slot, false, Condition::ALWAYS)
+    }
+
+    pub(super) fn adding(mut self, addition: Addition) -> Self {
+        self.0.addition = addition;
         self
     }
 

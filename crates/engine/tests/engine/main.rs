@@ -30,6 +30,8 @@ mod market_verdicts;
 mod misread;
 mod monitoring;
 mod obligor_properties;
+mod provisions;
+mod provisions_reviews;
 mod questions;
 mod rating_scale;
 mod reference;

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use plumbline_runner::Source;
-use plumbline_schema::plan::DataEntry;
+use plumbline_schema::plan::{DataEntry, Plan};
 use plumbline_schema::review::Review;
 use serde_json::{Value, json};
 
@@ -11,7 +11,9 @@ use crate::support::{project_path, run_plan};
 
 fn best_review(file: &str) -> Review {
     let source = Source::open(&DataEntry::new("data.csv"), Ok(Cursor::new(file)), &mut |_| {}).unwrap();
-    plumbline_engine::described(&source).reviews.remove(0)
+    let mut review = plumbline_engine::described(&source).reviews.remove(0);
+    review.look_around(&Plan::default(), "data", &|_| Vec::new());
+    review
 }
 
 fn columns(review: &Review) -> Vec<String> {

@@ -3,6 +3,7 @@
 //! The engine makes the guesses and lists the facts. From those and the person's [`Choices`], the page and the command
 //! line work out the same analyses with the code here.
 
+mod addition;
 mod facts;
 mod level;
 mod list;
@@ -15,6 +16,7 @@ use serde_json::Value;
 
 use crate::format;
 use crate::plan::Analysis;
+pub use addition::{Addition, OtherTable, Surroundings};
 pub use facts::{Condition, Facts, Relation, Trait};
 pub use level::{follow_named_level, level_in, named_level};
 pub use list::List;
@@ -50,6 +52,9 @@ pub struct Review {
     pub facts: IndexMap<String, Facts>,
     #[serde(skip)]
     pub choices: Choices,
+    /// It is set by [`Self::look_around`].
+    #[serde(skip)]
+    pub surroundings: Option<Surroundings>,
 }
 
 /// A column that is chosen once for all the analyses.
@@ -210,11 +215,12 @@ impl Review {
         !self.is_unlikely && !self.fits() && self.lacking().len() == 1 && self.slots.iter().any(is_there)
     }
 
-    /// What the review leaves out of this file, and why.
+    /// What the review leaves out of this file and why, and what it reads from other files.
     pub fn omissions(&self) -> Vec<String> {
         let left_out = |step: &Step| Some(format!("\"{}\" is left out, because {}.", step.title, step.obstacle(self)?));
         let rows = self.filter().filter(|_| self.fits()).map(|filter| filter.notice.clone());
-        rows.into_iter().chain(self.steps_offered().into_iter().filter_map(left_out)).collect()
+        let guessed = self.steps_to_run().into_iter().flat_map(|step| step.addition.guesses(self, &step.method));
+        rows.into_iter().chain(guessed).chain(self.steps_offered().into_iter().filter_map(left_out)).collect()
     }
 }
 

@@ -26,6 +26,12 @@ pub enum Guess {
     None,
     ValueIf(Condition, Value),
     LevelInName,
+    /// The choice that begins like a word in the name of another table's column.
+    NamedElsewhere {
+        method: String,
+        input: String,
+        role: String,
+    },
 }
 
 /// A setting as it stands.
@@ -39,11 +45,24 @@ pub struct SettingInForce {
 }
 
 impl Setting {
+    fn choice_named_in(&self, column: &str) -> Option<Value> {
+        let name = column.to_lowercase();
+        let has_word_like = |choice: &&Value| {
+            let start = choice.as_str().and_then(|choice| choice.get(..3));
+            name.split(|letter: char| !letter.is_alphabetic())
+                .any(|word| start.is_some_and(|start| word.starts_with(start)))
+        };
+        self.choices.iter().map(|(choice, _)| choice).find(has_word_like).cloned()
+    }
+
     pub(super) fn in_force(&self, review: &Review) -> SettingInForce {
         let guessed = match &self.guess {
             Guess::None => None,
             Guess::ValueIf(condition, value) => condition.holds(review).then(|| value.clone()),
             Guess::LevelInName => LEVEL_ROLES.iter().find_map(|slot| level_in(review.column(slot)?)).map(Value::from),
+            Guess::NamedElsewhere { method, input, role } => {
+                review.column_elsewhere(method, input, role).and_then(|column| self.choice_named_in(column))
+            }
         };
         let chosen = review.choices.settings.get(&self.label).cloned();
         let mut choices = self.choices.clone();

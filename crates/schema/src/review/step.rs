@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Condition, Review, SEGMENT};
+use super::{Addition, Condition, Review, SEGMENT};
 use crate::format;
 use crate::plan::{self, Analysis, ColumnChoice, Input};
 
@@ -28,6 +28,7 @@ pub struct Step {
     pub options: Vec<(Condition, String, Value)>,
     /// Another step judges its question.
     pub informs: bool,
+    pub addition: Addition,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,11 +60,12 @@ pub struct Filter {
 impl Step {
     pub(super) fn is_offered(&self, review: &Review) -> bool {
         let is_met = |role: &StepRole| !role.is_required || review.column(&role.slot).is_some();
-        self.offered_if.holds(review) && self.roles.iter().all(is_met)
+        self.offered_if.holds(review) && self.roles.iter().all(is_met) && self.addition.is_offered(review)
     }
 
-    pub(super) fn obstacle(&self, review: &Review) -> Option<&str> {
-        self.obstacles.iter().find(|(condition, _)| condition.holds(review)).map(|(_, reason)| reason.as_str())
+    pub(super) fn obstacle(&self, review: &Review) -> Option<String> {
+        let own = self.obstacles.iter().find(|(condition, _)| condition.holds(review));
+        own.map(|(_, reason)| reason.clone()).or_else(|| self.addition.obstacle(review, &self.method))
     }
 
     pub(super) fn roles_passed<'a>(&'a self, review: &'a Review) -> impl Iterator<Item = (&'a StepRole, &'a str)> {
@@ -98,6 +100,7 @@ impl Step {
         if review.splits_by_segment && !self.roles.is_empty() {
             analysis.split_by = review.column(SEGMENT).map(str::to_owned);
         }
+        self.addition.add_to(&mut analysis, review);
         self.name_the_series(review, &mut analysis);
         analysis
     }

@@ -27,7 +27,7 @@ struct Offer {
 impl Offer {
     fn new(study: Study, data: String, reviews: Vec<Review>) -> Self {
         let (choices, columns) = (choices::of_file(study, &data), study.column_names(&data));
-        let reviews = StoredValue::new(reviews);
+        let (reviews, data) = (StoredValue::new(reviews), StoredValue::new(data));
         let review = Memo::new(move |_| {
             let (reviews, choices) = (reviews.read_value(), choices.read());
             let chosen = reviews.iter().find(|review| Some(&review.title) == choices.review.as_ref());
@@ -36,9 +36,11 @@ impl Offer {
             // A reading setting can take a column away. The choice counts again once it is back.
             review.choices.columns.retain(|_, column| column.as_ref().is_none_or(|column| columns.contains(column)));
             review.choices.lists.values_mut().for_each(|list| list.retain(|column| columns.contains(column)));
+            let matches_of = |other: &str| study.table(other).map(|table| table.matches.clone()).unwrap_or_default();
+            study.with_plan(|plan| review.look_around(plan, &data.read_value(), &matches_of));
             review
         });
-        Self { study, data: StoredValue::new(data), reviews, choices, review }
+        Self { study, data, reviews, choices, review }
     }
 
     /// A choice within a review is also a choice of that review.

@@ -257,7 +257,7 @@ fn record_flows(moves: &CrossTable, labels: &[String], ends: &[Option<usize>], r
             );
         }
     }
-    let y = Axis::categories("Stage at the start", starts.iter().map(|&stage| STAGES[stage]));
+    let y = Axis::categories("From", starts.iter().map(|&stage| STAGES[stage]));
     let chart = Chart::new("Flows between the stages", Axis::categories("At the end of the year", destinations), y)
         .described("The share of each stage's loans that ended the year in each stage, or left the book.")
         .second_axis(Axis::linear("Share of the starting stage", Unit::Percent))

@@ -42,7 +42,7 @@ columns! {
             .help("It is moved into 0 to 1.")
             .named(&["realised_lgd", "actual_lgd", "workout_lgd"])
             .on_side(Side::Stake),
-        predictors: Numbers = roles::predictors(),
+        predictors: Numbers = roles::predictors().named(&["predictor", "regressor", "ltv", "loan_to_value"]),
         categorical: Categories = roles::categorical(),
         production_lgd: Option<Vec<f64>> = Role::number("The bank's LGD")
             .help("It is read from the rows that are scored, which are the holdout's if there is one.")

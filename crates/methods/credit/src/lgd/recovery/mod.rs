@@ -189,8 +189,8 @@ fn run(Tables { main: cases, flows }: Tables, options: Options) -> Result<Report
             if means.open > 0 && options.max_years.is_none() {
                 judgement.floor(seen.first().map_or(0, |year| year.cases) as f64, ENOUGH_CASES as f64, "year-old case");
             }
-            if is_cut_short {
-                judgement.remark(tail_in_words);
+            if rests_on_tail && test.observed > test.predicted {
+                judgement.remark(format!("{tail_in_words} Later recoveries could close the gap."));
             }
             report.judge(judgement);
         }
