@@ -48,6 +48,7 @@ test("a reload while a study file opens gives the study before it", async ({ wor
     await workbench.saved();
     const reached = await holdRequests(workbench, moment);
     await workbench.addFiles(other);
+    if (moment === "Open") await workbench.button("Open it instead").click();
     await reached();
     await expect(workbench.button("Saving…")).toBeVisible();
     await page.reload();

@@ -6,16 +6,16 @@ use plumbline_schema::error::Result;
 use plumbline_schema::format;
 use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::method::{InputDescription, MethodDescription};
-use plumbline_schema::plan::{Analysis, Input, Part, unused_name};
+use plumbline_schema::plan::{Analysis, Describe, Input, Part, unused_name};
 use plumbline_schema::review::{follow_named_level, named_level};
 
 use super::{Focus, MAIN, NoticeKind, Study};
 
 impl Study {
-    /// As it runs, with all that it takes from its fit.
+    /// As it runs on all its rows, with all that it takes from its fit and from the policy.
     pub(crate) fn analysis(self, id: &str) -> Option<Analysis> {
         let written = self.analysis_as_written(id)?;
-        Some(if written.diagnoses.is_some() { self.resolve(&written).unwrap_or(written) } else { written })
+        Some(self.resolve(&written).unwrap_or(written).for_all_rows())
     }
 
     pub(crate) fn analysis_as_written(self, id: &str) -> Option<Analysis> {
@@ -23,9 +23,12 @@ impl Study {
     }
 
     pub(super) fn resolve(self, analysis: &Analysis) -> Result<Analysis> {
+        self.with_catalogue(|describe| self.with_plan(|plan| plan.resolve(analysis, describe)))
+    }
+
+    pub(crate) fn with_catalogue<T>(self, read: impl for<'a> FnOnce(&Describe<'a>) -> T) -> T {
         let catalogue = self.catalogue.read();
-        let describe = |id: &str| catalogue.iter().find(|method| method.id == id).map(|method| &**method);
-        self.with_plan(|plan| plan.resolve(analysis, &describe))
+        read(&|id| catalogue.iter().find(|method| method.id == id).map(|method| &**method))
     }
 
     pub(crate) fn analysis_ids(self) -> Vec<String> {

@@ -28,12 +28,13 @@ fn file_name(plan: &Plan, ending: &str) -> String {
 
 impl Study {
     /// The plan as it stands now with these results, though the fingerprints take a moment more.
-    fn evidence(self, runs: Vec<(Analysis, Run)>) -> impl Future<Output = (Plan, Results)> {
+    pub(super) fn evidence(self, runs: Vec<(Analysis, Run)>) -> impl Future<Output = (Plan, Results)> {
         let plan = self.plan.get_untracked();
         let results = Results::new(plan.seed, runs.iter().map(|(analysis, run)| run.result(analysis)).collect());
         let ids = plan.analyses.iter().map(|analysis| analysis.id.clone());
         let not_run = ids.filter(|id| runs.iter().all(|(analysis, _)| analysis.id != *id)).collect();
         let mut results = results.with_not_run(not_run);
+        results.policy.clone_from(&plan.policy);
         let files = self.files.get_untracked();
         async move {
             let is_used = |name: &String| {
@@ -75,7 +76,8 @@ impl Study {
     }
 
     pub(crate) fn save_plan(self) {
-        self.with_plan(|plan| browser::save_text(&file_name(plan, ".plan.json"), "application/json", &json(plan)));
+        let plan = self.with_plan(Plan::without_kept);
+        browser::save_text(&file_name(&plan, ".plan.json"), "application/json", &json(&plan));
         self.mark_plan_saved();
     }
 

@@ -8,10 +8,13 @@ mod analyses;
 mod autosave;
 mod columns;
 mod data;
+mod documents;
+mod earlier;
 mod exports;
 mod history;
 mod notices;
 mod opening;
+mod policy;
 mod run;
 mod runs;
 mod scored;
@@ -35,6 +38,7 @@ use serde::{Deserialize, Serialize};
 use crate::workers::{Activity, OpenFile, Pool};
 pub(crate) use autosave::Saving;
 pub(crate) use columns::UsedColumn;
+pub(crate) use earlier::{Answer, Offer};
 pub(crate) use notices::NoticeKind;
 pub(crate) use plumbline_schema::plan::is_same_name;
 pub(crate) use run::Run;
@@ -112,6 +116,8 @@ pub(crate) struct Study {
     addressable: RwSignal<HashSet<String>>,
     /// A study that a link would open, if the person agrees.
     pending: RwSignal<Option<opening::Opening>, LocalStorage>,
+    /// Dropped studies and results that wait for an answer.
+    offered: RwSignal<Vec<earlier::Offered>, LocalStorage>,
     /// How many downloads are being prepared.
     exports: RwSignal<usize>,
     /// The Word file whose styles the report takes. It belongs to the visit, and not to any one study.
@@ -151,6 +157,7 @@ impl Study {
             is_storage_lasting: RwSignal::default(),
             addressable: RwSignal::default(),
             pending: RwSignal::new_local(None),
+            offered: RwSignal::new_local(Vec::new()),
             exports: RwSignal::default(),
             word_template: RwSignal::new_local(None),
             transfers: RwSignal::default(),
@@ -222,6 +229,7 @@ impl Study {
         self.follow_plan_with_files();
         self.follow_fits();
         self.follow_plan_with_runs();
+        self.follow_plan_with_verdicts();
         let exists = self.plan.with_untracked(|plan| match self.focus.get_untracked() {
             Focus::Summary => true,
             Focus::Data(name) => plan.data.contains_key(&name),

@@ -43,7 +43,7 @@ impl Opening {
     }
 }
 
-fn is_a(file: &File, extension: &str) -> bool {
+pub(super) fn is_a(file: &File, extension: &str) -> bool {
     file.name().to_lowercase().ends_with(extension)
 }
 
@@ -55,15 +55,16 @@ pub(super) async fn read_plan(name: &str, content: &web_sys::Blob) -> Result<Pla
     Plan::from_json(&text).map_err(|error| Error::invalid_plan(format!("{name}: {error}")))
 }
 
-async fn read_study(file: &File, progress: &dyn Fn(f64)) -> Result<Opening> {
-    let study_file::Contents { parts, results, files: contents } = study_file::unpack(file, progress).await?;
+/// Also gives its results as JSON.
+pub(super) async fn read_study(file: &File, progress: &dyn Fn(f64)) -> Result<(Opening, String)> {
+    let study_file::Contents { parts, results: json, files: contents } = study_file::unpack(file, progress).await?;
     let lost = || Error::internal(format!("{} was read, but did not reach the page whole. Try again.", file.name()));
     let mut opening = Opening::of(Plan::from_json(&parts.plan).map_err(|_| lost())?);
     for (name, content) in parts.data.into_iter().zip(contents) {
         let Some(entry) = opening.plan.data.get(&name) else { continue };
         opening.files.push((name, DataFile::new(browser::file(&content, entry.file_name()).ok_or_else(lost)?)));
     }
-    let Results { version, results, .. } = serde_json::from_str(&results).map_err(|_| {
+    let Results { version, results, .. } = serde_json::from_str(&json).map_err(|_| {
         Error::unreadable_file(format!(
             "{} is damaged: its results cannot be read. Open another copy of it.",
             file.name()
@@ -75,41 +76,27 @@ async fn read_study(file: &File, progress: &dyn Fn(f64)) -> Result<Opening> {
         }
         opening.results.push((browser::unique_key(), result));
     }
-    Ok(opening)
+    Ok((opening, json))
 }
 
 impl Study {
-    /// Takes data files and at most one plan or study file, in any order.
+    /// Takes data files, and plans, policies, studies and results, in any order.
     pub(crate) fn add_files(self, files: Vec<File>) {
         self.dismiss_all(NoticeKind::Problem);
-        let (plans, data): (Vec<File>, Vec<File>) =
+        let (documents, data): (Vec<File>, Vec<File>) =
             files.into_iter().partition(|file| is_a(file, ".json") || is_a(file, STUDY_EXTENSION));
         let data: Vec<Rc<DataFile>> = data.into_iter().map(DataFile::from_disk).collect();
-        let Some((first, others)) = plans.split_first().map(|(first, others)| (first.clone(), others)) else {
+        if documents.is_empty() {
             return self.add_data(data);
-        };
-        if !others.is_empty() {
-            self.warn(format!("One plan can be open at a time, so only {} was opened.", first.name()));
         }
         self.transfer(Purpose::Opening, async move |progress| {
-            let opened = match is_a(&first, STUDY_EXTENSION) {
-                true => read_study(&first, progress).await.map(|opening| {
-                    self.install(opening);
-                    data.clone()
-                }),
-                false => read_plan(&first.name(), &first).await.map(|plan| {
-                    let files = self.with_earlier_files(&plan, data.clone());
-                    self.install(Opening::of(plan));
-                    files
-                }),
-            };
-            self.add_data(opened.clone().unwrap_or(data));
-            opened.map(|_| self.focus.set(Focus::Summary))
+            self.take_documents(documents, data, progress).await;
+            Ok(())
         });
     }
 
     /// A file goes to the entries that name it, or else gets an entry of its own.
-    fn add_data(self, files: Vec<Rc<DataFile>>) {
+    pub(super) fn add_data(self, files: Vec<Rc<DataFile>>) {
         let mut first_new = None;
         for file in files {
             let name = file.file.name();
@@ -134,7 +121,7 @@ impl Study {
     }
 
     /// A plan may use files that were added before it.
-    fn with_earlier_files(self, plan: &Plan, mut files: Vec<Rc<DataFile>>) -> Vec<Rc<DataFile>> {
+    pub(super) fn with_earlier_files(self, plan: &Plan, mut files: Vec<Rc<DataFile>>) -> Vec<Rc<DataFile>> {
         let had_analyses = self.plan.with_untracked(|plan| !plan.analyses.is_empty());
         for (_, earlier) in untrack(|| self.data_files()) {
             let name = earlier.file.name();

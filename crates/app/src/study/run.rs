@@ -5,6 +5,7 @@ use std::sync::Arc;
 use plumbline_schema::VERSION;
 use plumbline_schema::error::Result;
 use plumbline_schema::plan::{Analysis, DataEntry, Part, Plan};
+use plumbline_schema::policy::Scope;
 use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Split, Superseded, Verdict};
 
 use super::Files;
@@ -52,7 +53,7 @@ impl Basis {
                 file_key: files.get(name).and_then(|open| Some(open.data()?.key.clone())),
             },
             Part::Analysis(id) => Foundation::Analysis {
-                analysis: plan.analysis(id).map(without_words),
+                analysis: plan.analysis(id).map(|analysis| plan.with_policy_options(without_words(analysis))),
                 is_in_order: plan.is_in_order(id),
             },
         };
@@ -99,6 +100,25 @@ impl Run {
     pub(crate) fn counted_verdict(&self) -> Verdict {
         let verdict = |outcome: &Result<Arc<Evidence>>| outcome.as_ref().ok().map(|evidence| evidence.verdict);
         Verdict::with_groups(verdict(&self.outcome), self.splits.iter().filter_map(|(_, outcome)| verdict(outcome)))
+    }
+
+    /// This run as the plan's policy and earlier studies judge it. None if that changes nothing.
+    pub(super) fn judged_again(&self, plan: &Plan, id: &str) -> Option<Self> {
+        let analysis = plan.analysis(id)?;
+        let mut has_changed = false;
+        let mut judged = |scope: Scope, outcome: &Result<Arc<Evidence>>| -> Result<Arc<Evidence>> {
+            let mut evidence = outcome.clone()?;
+            let ruling = plan.ruling(analysis, scope, &evidence);
+            if !ruling.is_applied_to(&evidence) {
+                ruling.apply_to(Arc::make_mut(&mut evidence));
+                has_changed = true;
+            }
+            Ok(evidence)
+        };
+        let labels: Vec<&str> = self.splits.iter().map(|(label, _)| label.as_str()).collect();
+        let outcome = judged(Scope::AllRows(&labels), &self.outcome);
+        let splits = self.splits.iter().map(|(label, own)| (label.clone(), judged(Scope::Group(label), own))).collect();
+        has_changed.then(|| Self { outcome, splits, key: crate::browser::unique_key(), ..self.clone() })
     }
 
     /// Remembers the verdict that another version gave on the same data and settings, if this run's differs.

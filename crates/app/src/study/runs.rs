@@ -127,7 +127,9 @@ impl Study {
         let (finished_id, finished_basis) = (id.clone(), Arc::clone(&basis));
         let ended = running.map(move |outcome| {
             if let Ok(outcome) = outcome {
-                let result = outcome.unwrap_or_else(|error| AnalysisResult::new(&finished_basis.analysis, Err(error)));
+                let mut result =
+                    outcome.unwrap_or_else(|error| AnalysisResult::new(&finished_basis.analysis, Err(error)));
+                self.plan.with_untracked(|plan| plan.judge(&mut result));
                 let run = Run::new(crate::browser::unique_key(), result, finished_basis);
                 let run = self.runs.with_untracked(|runs| run.in_place_of(runs.get(&finished_id)));
                 self.runs.write().insert(finished_id.clone(), run);
@@ -148,7 +150,8 @@ impl Study {
         if basis.analysis.diagnoses.is_some() {
             self.load_catalogue().await?;
         }
-        let analysis = &untrack(|| self.resolve(&basis.analysis))?;
+        let resolved = untrack(|| self.resolve(&basis.analysis))?;
+        let analysis = &resolved.for_all_rows();
         self.refuse_without_tables(analysis)?;
         let (files, id) = (self.input_files(analysis).await?, &analysis.id);
         // Waiting for its files does not make an analysis slow.
@@ -169,7 +172,8 @@ impl Study {
         self.load_catalogue().await?;
         let first =
             untrack(|| self.first_input(analysis)).and_then(|name| files.get(analysis.inputs.get_index_of(&name)?));
-        let groups = if let Some(file) = first { file.groups(analysis).await? } else { Vec::new() };
+        let mut groups = if let Some(file) = first { file.groups(analysis).await? } else { Vec::new() };
+        groups.iter_mut().for_each(|(label, group)| group.options = resolved.options_for(Some(label)));
         // The result for all rows comes first, and takes about as long as the groups together.
         let shares = vec![Cell::new(0.0); groups.len() + 1];
         let advance = |part: usize, share: f64| {

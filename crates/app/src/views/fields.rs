@@ -101,6 +101,24 @@ impl Field {
         self.labelled(control.into_any())
     }
 
+    /// A day as `YYYY-MM-DD`, or nothing.
+    pub(super) fn date(
+        self,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        change: impl Fn(String) + 'static,
+    ) -> AnyView {
+        let (value, keystroke) = (Memo::new(move |_| value()), self.on_keystroke(Box::new(change)));
+        let input = NodeRef::<leptos::html::Input>::new();
+        // Setting the value that it has would clear a date that is half typed.
+        Effect::new(move || {
+            if let Some(input) = input.get().filter(|input| input.value() != *value.read()) {
+                input.set_value(&value.read());
+            }
+        });
+        let control = view! { <input type="date" max="9999-12-31" node_ref=input id=self.id.clone() aria-describedby=self.notes_id() on:input=keystroke /> };
+        self.labelled(control.into_any())
+    }
+
     pub(super) fn select(
         self,
         choices: impl Fn() -> Choices + Send + Sync + 'static,

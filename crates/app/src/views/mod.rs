@@ -1,6 +1,7 @@
 //! The page's frame: header, outline, and whatever is in focus.
 
 mod catalogue;
+mod comparing;
 mod data;
 mod fields;
 mod form;
@@ -8,6 +9,7 @@ mod header;
 mod kept;
 mod modal;
 mod outline;
+mod policy;
 mod result;
 mod screen;
 mod share;
@@ -50,6 +52,7 @@ pub(crate) fn Workbench() -> impl IntoView {
             <Notices />
             <catalogue::Catalogue />
             {share::question(study)}
+            {comparing::offer_dialog(study)}
             {verify::dialog(study)}
         </div>
     }

@@ -100,6 +100,8 @@ fn contents(study: Study, shared: &SharedPlan) -> AnyView {
         ),
         ("Column names", all(study.used_columns().into_iter().map(|column| column.name).chain(set_columns).collect())),
         ("Filters", all(inputs().flat_map(|input| &input.conditions).map(ToString::to_string).collect())),
+        ("Policy, with its limits", all(plan.policy.iter().map(|policy| policy.title()).collect())),
+        ("Names of earlier studies", all(plan.earlier.iter().map(|earlier| earlier.file.clone()).collect())),
         ("Your words", format::capitalised(&all(words.into_iter().flatten().collect()))),
     ];
     view! {

@@ -2,7 +2,7 @@
 
 pub(super) mod checklist;
 mod inputs;
-mod option_text;
+pub(super) mod option_text;
 mod options;
 mod order;
 mod rows;

@@ -2,9 +2,24 @@
 
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::method::{OptionDescription, OptionKind};
+use plumbline_schema::policy::ByGroup;
 use serde_json::Value;
 
-pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
+use crate::views::fields::{self, Choices};
+
+/// The values from which the option is chosen. There are none if it is typed.
+pub(crate) fn choices(option: &OptionDescription) -> Choices {
+    match option.kind {
+        OptionKind::Flag => fields::choices(&[("false", "No"), ("true", "Yes")]),
+        _ => option.choices.iter().map(|choice| (choice.value.clone(), choice.label.clone())).collect(),
+    }
+}
+
+pub(crate) fn show(option: &OptionDescription, value: &Value) -> String {
+    if let Some(ByGroup { by_group, all }) = ByGroup::of(value) {
+        let groups = by_group.iter().map(|(label, value)| format!("{label}: {}", show(option, value)));
+        return (!all.is_null()).then(|| show(option, &all)).into_iter().chain(groups).collect::<Vec<_>>().join("; ");
+    }
     match (value, value.as_f64()) {
         (Value::Null, _) => String::new(),
         (Value::String(text), _) => text.clone(),
@@ -37,18 +52,33 @@ pub(super) fn show(option: &OptionDescription, value: &Value) -> String {
 
 /// Nothing for an empty field. Text that cannot be read goes into the plan as typed, so that the engine names it and
 /// no result is ever shown for a value that the field does not hold.
-pub(super) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
+pub(crate) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
     let text = text.trim();
     let number = |text: &str| read_number(text, option).map_or_else(|| Value::from(text), number_value);
     let separator = if text.contains(';') { ';' } else { ',' };
     let items = || text.split(separator).map(str::trim).filter(|item| !item.is_empty());
     match option.kind {
         _ if text.is_empty() => None,
+        OptionKind::Number | OptionKind::Whole if text.contains(':') => Some(read_by_group(text, number)),
         OptionKind::Number | OptionKind::Whole => Some(number(text)),
+        OptionKind::Flag => Some((text == "true").into()),
         OptionKind::Numbers => Some(items().flat_map(str::split_whitespace).map(number).collect()),
         OptionKind::Labels | OptionKind::Order => Some(items().collect()),
         _ => Some(text.into()),
     }
+}
+
+/// `0.78; SME: 0.8`, where the number without a label is for all rows.
+fn read_by_group(text: &str, number: impl Fn(&str) -> Value) -> Value {
+    let mut given = ByGroup::default();
+    for part in text.split(';').map(str::trim).filter(|part| !part.is_empty()) {
+        match part.rsplit_once(':') {
+            Some((label, value)) => _ = given.by_group.insert(label.trim().to_owned(), number(value.trim())),
+            None if given.all.is_null() => given.all = number(part),
+            None => return text.into(),
+        }
+    }
+    serde_json::to_value(given).unwrap_or_default()
 }
 
 /// In a field of per cent, a bare number above 1 is per cent.
@@ -61,7 +91,7 @@ fn read_number(text: &str, option: &OptionDescription) -> Option<f64> {
 }
 
 /// Takes `5%`, `0.05`, `0,05`, `1,000,000` and `1e6`.
-pub(super) fn typed_number(text: &str) -> Option<f64> {
+pub(crate) fn typed_number(text: &str) -> Option<f64> {
     let text = text.replace('−', "-").replace([' ', '\u{a0}', '_', '\''], "");
     let (digits, has_sign) = text.strip_suffix('%').map_or((text.as_str(), false), |digits| (digits, true));
     let whole = digits.split('.').next()?;

@@ -5,7 +5,7 @@ use plumbline_schema::method::{Applies, MethodDescription, OptionDescription, Op
 use serde_json::Value;
 
 use super::{Edited, option_text, order};
-use crate::views::fields::{Field, choices};
+use crate::views::fields::Field;
 
 pub(super) fn fields(edited: Edited, method: &MethodDescription) -> AnyView {
     let all = StoredValue::new(method.options.clone());
@@ -48,10 +48,12 @@ fn field_when_it_applies(
                 let default = || {
                     all.read_value().iter().find(|option| option.name == *other).map(|option| option.default.clone())
                 };
+                let of_policy = || edited.study.with_plan(|plan| plan.policy_option(&analysis.method, other).cloned());
                 analysis
                     .options
                     .get(other)
                     .cloned()
+                    .or_else(of_policy)
                     .or_else(default)
                     .is_some_and(|value| choices.iter().any(|choice| value == *choice))
             }
@@ -61,7 +63,13 @@ fn field_when_it_applies(
             || analysis.options.contains_key(&option.name)
             || edited.problem(|place| place.option.as_ref() == Some(&option.name)).is_some()
     });
-    (move || is_shown.get().then(|| untrack(|| field(edited, option)))).into_any()
+    // The field's help follows the policy and the split.
+    let setting = Memo::new(move |_| (edited.study.policy(), edited.analysis.read().split_by.is_some()));
+    (move || {
+        setting.track();
+        is_shown.get().then(|| untrack(|| field(edited, option)))
+    })
+    .into_any()
 }
 
 fn field(edited: Edited, stored: StoredValue<OptionDescription>) -> AnyView {
@@ -69,10 +77,14 @@ fn field(edited: Edited, stored: StoredValue<OptionDescription>) -> AnyView {
     let name = move || stored.read_value().name.clone();
     let given =
         Memo::new(move |_| edited.analysis.read().options.get(&name()).filter(|value| !value.is_null()).cloned());
-    let value = move || given.get().unwrap_or_else(|| stored.read_value().default.clone());
+    let of_policy = Memo::new(move |_| {
+        edited.study.with_plan(|plan| plan.policy_option(&edited.analysis.read().method, &name()).cloned())
+    });
+    let default = move || of_policy.get().unwrap_or_else(|| stored.read_value().default.clone());
+    let value = move || given.get().unwrap_or_else(default);
     let text = move || option_text::show(&stored.read_value(), &value());
     let set = move |value: Option<Value>| {
-        let value = value.filter(|value| *value != stored.read_value().default);
+        let value = value.filter(|value| *value != default());
         edited.change(|analysis| {
             drop(if let Some(value) = value {
                 analysis.options.insert(name(), value)
@@ -82,22 +94,30 @@ fn field(edited: Edited, stored: StoredValue<OptionDescription>) -> AnyView {
         });
     };
     let field = Field::new(&option.label)
-        .help(&option.help)
+        .help(help(edited, &option, of_policy.get()))
         .problem(move || edited.problem(|place| place.option == Some(name())));
 
     match option.kind {
         OptionKind::Choice => {
             let none = option.default.is_null().then(|| (String::new(), "None".to_owned()));
-            let offered: Vec<_> =
-                none.into_iter().chain(option.choices.into_iter().map(|choice| (choice.value, choice.label))).collect();
+            let offered: Vec<_> = none.into_iter().chain(option_text::choices(&option)).collect();
             field.select(move || offered.clone(), text, move |choice| set((!choice.is_empty()).then(|| choice.into())))
         }
         OptionKind::Flag => field.select(
-            || choices(&[("false", "No"), ("true", "Yes")]),
+            move || option_text::choices(&stored.read_value()),
             text,
             move |flag| set(Some((flag == "true").into())),
         ),
         OptionKind::Order => field.group(order::editor(edited, stored, given, Callback::new(set))),
         _ => field.text(text, move |text| set(option_text::read(&stored.get_value(), &text))),
     }
+}
+
+fn help(edited: Edited, option: &OptionDescription, of_policy: Option<Value>) -> String {
+    let of_policy = of_policy.map(|value| format!("The policy sets {}.", option_text::show(option, &value)));
+    let is_initial_value = option.kind == OptionKind::Number && option.name.starts_with("initial_");
+    let by_group = (is_initial_value && edited.analysis.read().split_by.is_some())
+        .then(|| "For each group, write it as 0.78; SME: 0.8; Retail: 0.75.".to_owned());
+    let sentences: Vec<String> = [option.help.clone()].into_iter().chain(of_policy).chain(by_group).collect();
+    sentences.join(" ").trim().to_owned()
 }

@@ -1,9 +1,12 @@
 //! An analysis's result: verdict and finding first, then key figures, charts, tables and help.
 
+pub(super) mod changes;
 mod chart;
 mod figures;
 mod help;
+mod limits;
 pub(super) mod problem;
+mod raising;
 mod splits;
 mod table;
 
@@ -16,7 +19,7 @@ use plumbline_schema::chart::Chart;
 use plumbline_schema::error::Error;
 use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
-use plumbline_schema::results::{Evidence, TableLayout, Verdict};
+use plumbline_schema::results::{Evidence, TableLayout};
 
 use super::status::{self, Status};
 use crate::study::{MAIN, Study};
@@ -58,9 +61,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
         let run = run.get()?;
         let shown = RwSignal::new(None);
         let groups = splits::view(&run, &analysis.read_untracked(), shown);
-        let failures = status::failures(study, &id.read_value(), &run).map(|words| {
-            view! { <div class="finding fail">{Status::Judged(Verdict::Fail).badge()}<p>{words}</p></div> }
-        });
+        let overall = splits::overall(study, &id.read_value(), &run);
         let age = (run.version != VERSION)
             .then(|| format!("Computed and judged by Plumbline {}. Run it again to use this version.", run.version))
             .or_else(|| run.superseded.as_ref().map(ToString::to_string));
@@ -71,7 +72,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
                 outcome @ Err(error) => error_view(study, error, Status::of_outcome(outcome), analysis),
             })
         };
-        Some(view! { {age.map(|age| view! { <p class="question">{age}</p> })} {failures} {groups} {in_full} })
+        Some(view! { {age.map(|age| view! { <p class="question">{age}</p> })} {overall} {groups} {in_full} })
     };
     let estimate = move || {
         let first = is_watched.get().then(|| interim.get_untracked()).flatten()?;
@@ -82,7 +83,7 @@ pub(super) fn ResultView(id: String) -> impl IntoView {
 
     view! {
         <main>
-            <h1>{move || study.title_of(&id.read_value())}</h1>
+            <div class="result-head"><h1>{move || study.title_of(&id.read_value())}</h1>{raising::view(study, id, status)}</div>
             <p class="question">{question}</p>
             {waiting}
             {estimate}
@@ -139,12 +140,17 @@ fn evidence_view(
         <div class=format!("finding {}", status.class()) role="status">{status.badge()}<p>{evidence.finding.clone()}</p></div>
         {(!evidence.warnings.is_empty()).then(|| view! { <ul class="warnings" aria-label="Warnings">{warnings}</ul> })}
         {move || filters(study, &analysis.read(), label.as_deref(), &filtered)}
+        {move || limits::departures(study, &study.analysis_as_written(&analysis.read().id)?)}
         {figures::key_figures(evidence)}
+        {limits::view(study, evidence)}
+        {changes::then_and_now(study, evidence)}
+        {is_whole.then(|| changes::of_analysis(study, analysis))}
         {next_steps(analysis, is_whole && evidence.scoring.is_some(), is_stale)}
         {note}
         {move || figures::quoted(&quoting, &quoted.read())}
         <div class="charts">{charts}</div>
         {tables(false)}
+        {changes::over_studies(study, analysis, group.clone(), Arc::clone(evidence))}
         {figures::all(evidence)}
         {tables(true)}
     }

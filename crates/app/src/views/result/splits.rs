@@ -4,13 +4,28 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use plumbline_render::splits;
+use plumbline_schema::history::lines_over_periods;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
 
 use super::chart::ChartView;
 use super::table::TableView;
-use crate::study::Run;
+use crate::study::{Run, Study};
 use crate::views::fields::Field;
+use crate::views::status::{self, Status};
+
+/// The verdict that the analysis counts for, with its reason and the verdicts of the groups. None if it is not split.
+pub(super) fn overall(study: Study, id: &str, run: &Run) -> Option<AnyView> {
+    let (groups, status) = (status::of_groups(run)?, Status::of_run(run));
+    let of_whole = run.outcome.as_ref().map_or_else(|error| &error.message, |evidence| &evidence.finding);
+    let reason = status::failures(study, id, run).unwrap_or_else(|| format!("{}: {of_whole}", splits::ALL_ROWS));
+    let view = view! {
+        <div class=format!("finding {}", status.class()) role="group" aria-label="The overall verdict">
+            {status.badge()}<div><p>{reason}</p><p>{groups}</p></div>
+        </div>
+    };
+    Some(view.into_any())
+}
 
 /// `shown` is the group whose whole result follows; none for all rows.
 pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>>) -> Option<AnyView> {
@@ -21,6 +36,7 @@ pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>
     let column = analysis.split_by.clone().unwrap_or_default();
     let named = |label: &String| splits::group_name(&column, label);
 
+    let lines = super::changes::lines(lines_over_periods(&column, &run.groups().collect::<Vec<_>>()));
     let charts = splits::charts(&result).into_iter().map(|chart| view! { <ChartView chart=Arc::new(chart) /> });
     let groups = run.splits.iter().enumerate().map(|(index, (label, _))| (index.to_string(), named(label)));
     let groups: Vec<_> = std::iter::once(("all".to_owned(), splits::ALL_ROWS.to_owned())).chain(groups).collect();
@@ -35,6 +51,7 @@ pub(super) fn view(run: &Run, analysis: &Analysis, shown: RwSignal<Option<usize>
         view! {
             <TableView evidence=Arc::new(table) layout />
             {caution}
+            {lines}
             <div class="charts groups">{charts.collect_view()}</div>
             <div class="group-choice">{choice}</div>
         }

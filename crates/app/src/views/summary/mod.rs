@@ -2,8 +2,11 @@
 
 mod assessment;
 mod data_checks;
+pub(super) mod findings;
+mod grid;
 mod report;
 mod settings;
+mod standard;
 mod verdict;
 
 use leptos::prelude::*;
@@ -27,7 +30,10 @@ pub(super) fn Summary() -> impl IntoView {
             {data_checks::needed_files(study)}
             {data_checks::fingerprints(study)}
             {gone_columns(study)}
+            {standard::problems(study)}
             {verdict::view(study)}
+            {grid::view(study)}
+            {standard::changes(study)}
             <ul class="summary"><For each=move || ids.get() key=Clone::clone let:id><SummaryRow id /></For></ul>
             <Show when=move || ids.read().is_empty()>
                 <p class="soft">"There is no analysis yet."</p>

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::data_checks::column_field;
+use super::standard;
 use crate::study::{MOST_WORKERS, Study, UsedColumn};
 use crate::views::fields::Field;
 
@@ -48,6 +49,8 @@ pub(in crate::views) fn StudySettings() -> impl IntoView {
             {Field::new("Title").words(move || study.with_plan(|plan| plan.title.clone()), move |title| study.edit(|plan| plan.title = title))}
             {Field::new("Description")
                 .paragraphs(move || study.with_plan(|plan| plan.description.clone()), move |text| study.edit(|plan| plan.description = text))}
+            {standard::policy_settings(study)}
+            {standard::history_settings(study)}
             {columns(study)}
             <h2>"Simulations"</h2>
             {Field::new("Seed")

@@ -1,0 +1,109 @@
+//! The grid of tests against segments, with each cell's verdict, figure and change.
+
+use leptos::prelude::*;
+use plumbline_render::grid::{self, Cell, Grid, Row, Test};
+use plumbline_render::splits::ALL_ROWS;
+use plumbline_schema::format;
+use plumbline_schema::plan::Analysis;
+use plumbline_schema::results::Verdict;
+
+use crate::study::{Focus, Run, Study};
+use crate::views::status::Status;
+
+const MOST_GROUPS: usize = 12;
+
+/// Nothing unless there are groups or an earlier study: the list below it tells the rest.
+pub(super) fn view(study: Study) -> AnyView {
+    let grids = Memo::new(move |_| {
+        let is_wanted = study.with_plan(|plan| {
+            plan.latest_earlier().is_some() || plan.analyses.iter().any(|analysis| analysis.split_by.is_some())
+        });
+        if is_wanted { grids_of(study) } else { Vec::new() }
+    });
+    let since = Memo::new(move |_| study.with_plan(|plan| plan.latest_earlier().map(|(label, _)| label.to_owned())));
+    (move || grids.get().into_iter().map(|grid| table(study, grid, since.get())).collect_view()).into_any()
+}
+
+fn grids_of(study: Study) -> Vec<Grid> {
+    let entry = |analysis: Analysis| {
+        let run = study.last_run(&analysis.id).filter(|_| !study.is_stale(&analysis.id));
+        (study.title_of(&analysis.id), analysis, run)
+    };
+    let entries: Vec<(String, Analysis, Option<Run>)> =
+        study.analysis_ids().iter().filter_map(|id| study.analysis(id)).map(entry).collect();
+    if entries.iter().all(|(.., run)| run.is_none()) {
+        return Vec::new();
+    }
+    grid::grids(entries.iter().map(|(title, analysis, run)| {
+        let splits = run.iter().flat_map(|run| run.splits.iter());
+        Test {
+            id: &analysis.id,
+            title,
+            split_by: analysis.split_by.as_deref(),
+            has_run: run.is_some(),
+            whole: run.as_ref().and_then(|run| run.outcome.as_deref().ok()),
+            groups: splits.map(|(label, outcome)| (label.as_str(), outcome.as_deref().ok())).collect(),
+        }
+    }))
+}
+
+fn table(study: Study, mut grid: Grid, since: Option<String>) -> AnyView {
+    let others = grid.keep_worst_groups(MOST_GROUPS);
+    let others = (!others.is_empty()).then(
+        || view! { <small>{format!("The worst groups are shown. The others are {}.", format::list(others))}</small> },
+    );
+    let title = grid.split_by.map_or("Tests".to_owned(), |column| format!("Tests by {column}"));
+    let headings = std::iter::once(ALL_ROWS.to_owned()).chain(grid.groups);
+    let row = |Row { id, title, figure, whole, groups }| {
+        let cells = std::iter::once(Some(whole)).chain(groups).map(cell).collect_view();
+        view! {
+            <tr>
+                <th scope="row" class="text">
+                    <button class="link" on:click=move |_| study.focus.set(Focus::Analysis(id.clone()))>{title}</button>
+                    <small>{figure}</small>
+                </th>
+                {cells}
+            </tr>
+        }
+    };
+    view! {
+        <section class="grid" aria-label=title.clone()>
+            <div class="section-head"><h2>{title.clone()}</h2><small>{since.map(|label| format!("With the change since {label}"))}</small></div>
+            <div class="table-frame" tabindex="0">
+                <table>
+                    <thead><tr><th class="text">"Test"</th>{headings.map(|heading| view! { <th class="text">{heading}</th> }).collect_view()}</tr></thead>
+                    <tbody>{grid.rows.into_iter().map(row).collect_view()}</tbody>
+                </table>
+            </div>
+            {others}
+        </section>
+    }
+    .into_any()
+}
+
+fn cell(cell: Option<Cell>) -> AnyView {
+    let Some(Cell { status, overruled, earlier, figure, change }) = cell else { return view! { <td></td> }.into_any() };
+    let status = on_the_page(status);
+    let word = |status| on_the_page(status).word().to_lowercase();
+    let remarks = [
+        earlier.map(|earlier| format!("was {}", word(earlier))),
+        overruled.map(|own| format!("method: {}", word(own))),
+    ];
+    let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    view! {
+        <td class=format!("text {}", status.class())>
+            <span class="verdict">{status.mark()}{status.word()}</span>
+            <span>{figure}" "<small>{change}</small></span>
+            <small>{remarks}</small>
+        </td>
+    }
+    .into_any()
+}
+
+fn on_the_page(status: grid::Status) -> Status {
+    match Verdict::WORST_FIRST.into_iter().find(|&verdict| status == verdict.into()) {
+        Some(verdict) => Status::Judged(verdict),
+        None if status == grid::Status::Error => Status::Error,
+        None => Status::NotRun,
+    }
+}
