@@ -14,6 +14,7 @@ LOSSES_A_YEAR, SAMPLE_SIZE, DRAWS = 200, 1000, 10_000_000
 LEVEL = 0.999
 SWAPS, PATHS, RECOVERY = 100, 10_000, 0.4
 SWAPTIONS, STEPS_A_YEAR = 40, 100
+TAPE_DATES = ("2024-12-31", "2025-12-31")
 VALUATION_DATE, REVERSION, VOLATILITY = "2025-01-15", 0.05, 0.01
 
 
@@ -56,6 +57,31 @@ def applications(size: int = LOANS) -> pl.DataFrame:
 
 def challenged() -> pl.DataFrame:
     return applications(CHALLENGED)
+
+
+def tape(position: int) -> pl.DataFrame:
+    """A year-end snapshot of a million obligors, of whom a twentieth are replaced each year."""
+    first = position * LOANS // 20
+    book = loans().drop("id", "default", *PREDICTORS[12:])
+    obligors = pl.format("C{}", pl.int_range(LOANS + first, 2 * LOANS + first))
+    return book.select(obligors.alias("obligor"), pl.lit(TAPE_DATES[position]).alias("snapshot"), pl.all())
+
+
+def first_tape() -> pl.DataFrame:
+    return tape(0)
+
+
+def second_tape() -> pl.DataFrame:
+    return tape(1)
+
+
+def register() -> pl.DataFrame:
+    """The first tape's defaults, of which some had begun by its date, and some have been cured."""
+    random = np.random.default_rng(5)
+    rows = np.flatnonzero(loans()["default"].to_numpy())
+    since = np.datetime64(TAPE_DATES[0]) + random.integers(-60, 365, len(rows))
+    cured = np.where(random.random(len(rows)) < 0.2, since + 45, np.datetime64("NaT"))
+    return pl.DataFrame({"obligor": [f"C{LOANS + row}" for row in rows], "since": since, "cured": cured})
 
 
 def names() -> pl.DataFrame:
@@ -106,7 +132,7 @@ def credit() -> pl.DataFrame:
 
 def write_missing(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for table in (loans, applications, challenged, names, swaps, swaptions, curve, credit):
+    for table in (loans, applications, challenged, first_tape, second_tape, register, names, swaps, swaptions, curve, credit):
         path = folder / f"{table.__name__}.csv"
         if not path.exists():
             table().write_csv(path.with_suffix(".part"))

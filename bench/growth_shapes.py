@@ -87,7 +87,14 @@ def workouts(count: int) -> Inputs:
     names, starts = [f"W{case}" for case in range(count)], [date(2019, 1, 1) + timedelta(case % 2000) for case in range(count)]
     ends = [start + timedelta(30 + case % 500) for case, start in enumerate(starts)]
     closings = [end if case % 3 else "" for case, end in enumerate(ends)]
-    cases: Table = {"id": names, "date": starts, "closed": closings, "ead": [1000] * count, "rate": [0.05] * count, "predicted": [0.5] * count}
+    cases: Table = {
+        "id": names,
+        "date": starts,
+        "closed": closings,
+        "ead": [1000] * count,
+        "rate": [0.05] * count,
+        "predicted": [0.5] * count,
+    }
     return Inputs({"main": cases, "flows": {"id": names, "date": ends, "amount": [case % 900 for case in range(count)]}})
 
 

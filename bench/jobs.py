@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import data
-from peers import Answer, Work, loans, scorecards, simulations, swaptions
+from peers import Answer, Work, cohort, loans, scorecards, simulations, swaptions
 
 Json = dict[str, Any]
 
@@ -37,6 +37,9 @@ class Job:
     """Of a simulation, the option that sets its size."""
     further_analyses: list[Json] = field(default_factory=list)
     """They run with the first, on its files. Their tables join its own for the answer."""
+    files: list[str] = field(default_factory=list)
+    """Needed only if the analysis reads prepared tables, and not these files themselves."""
+    prepared: Json = field(default_factory=dict)
 
 
 def table(name: str, *roles: str, **columns: str | list[str]) -> Json:
@@ -65,6 +68,8 @@ CHARACTERISTICS: Json = {"predictors": data.NUMBERS, "categorical": data.CATEGOR
 LOGIT = {"method": "glm.fit", "inputs": {"main": table("loans", response="default", predictors=data.PREDICTORS)}}
 CURVE = table("curve", "term", "rate")
 HULL_WHITE = {"valuation_date": data.VALUATION_DATE, "roll": "none", "a": data.REVERSION, "sigma": data.VOLATILITY}
+REGISTER = {"table": "register", "id": "obligor", "date": "since", "cured": "cured"}
+COHORT = {"id": "obligor", "date": "snapshot", "grade": "grade", "observed_until": data.TAPE_DATES[1], "defaults": REGISTER}
 
 JOBS = [
     Job(
@@ -144,6 +149,21 @@ JOBS = [
         aim=1 / 3,
         tolerance=1e-9,
         wider_tolerances={"challenger_auc": 0.005},
+    ),
+    Job(
+        "cohort",
+        "from two tapes of 1M rows and a register to a cohort's AUC",
+        {"method": "pd.discrimination", "inputs": {"main": table("sample", "default", score="pd")}},
+        values,
+        [
+            Peer("pandas, scikit-learn", cohort.with_pandas),
+            Peer("the same, pyarrow engine", partial(cohort.with_pandas, engine="pyarrow"), sets_aim=False),
+        ],
+        aim=1,
+        tolerance=1e-9,
+        includes_reading=True,
+        files=["first_tape", "second_tape", "register"],
+        prepared={"sample": {"table": "first_tape", "steps": [{"stack": {"tables": ["second_tape"]}}, {"cohort": COHORT}]}},
     ),
     Job(
         "capital",

@@ -40,11 +40,12 @@ class Measured:
 
 def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
     names = [given["data"] for given in job.analysis.get("inputs", {}).values()] if job.analysis else ["loans"]
-    files = [folder / f"{name}.csv" for name in names]
+    files = [folder / f"{name}.csv" for name in job.files or names]
     if job.analysis:
         analysis = {**job.analysis, "id": job.id, "title": "Timed analysis"}
         further = [{**other, "id": other["method"].replace(".", "_")} for other in job.further_analyses]
-        plan = {"format": 1, "data": {file.stem: {"file": file.name} for file in files}, "analyses": [analysis, *further]}
+        entries = {file.stem: {"file": file.name} for file in files} | job.prepared
+        plan = {"format": 1, "data": entries, "analyses": [analysis, *further]}
         (folder / "plan.json").write_text(json.dumps(plan))
     order = {
         "plan": str(folder / "plan.json") if job.analysis else None,

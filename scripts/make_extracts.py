@@ -31,7 +31,7 @@ OBLIGORS = 2000
 QUARTER_ENDS = [(3, 31), (6, 30), (9, 30), (12, 31)]
 
 # Each pool's estimated LGD, and the mean of its true one.
-POOLS = {"Mortgage": (0.18, 0.13), "Equipment": (0.40, 0.33), "Unsecured": (0.50, 0.66)}
+POOLS = {"Mortgage": (0.20, 0.12), "Equipment": (0.40, 0.30), "Unsecured": (0.45, 0.72)}
 WORKOUTS_A_YEAR = 110
 
 Rows = Iterable[Sequence[object]]

@@ -109,6 +109,12 @@ impl<'a> View<'a> {
         self.parts.iter().map(Part::column).all(|column| column.missing() == column.rows())
     }
 
+    /// A column of nothing but `NA` or `NULL` is read as words, though among numbers or dates it is blank.
+    pub(crate) fn has_only_tokens(&self) -> bool {
+        let is_missing = |column: &Column| (0..column.rows()).all(|row| column.number(row) == Reading::Missing);
+        self.parts.iter().map(Part::column).all(is_missing)
+    }
+
     /// The place of a row's part among the parts, and its row there.
     #[inline]
     fn locate(&self, row: usize) -> Option<(usize, usize)> {
@@ -149,7 +155,7 @@ impl<'a> View<'a> {
 
     /// NaN where missing.
     pub(crate) fn numbers(&self, tables: &dyn Tables, purpose: Purpose) -> Result<Vec<f64>> {
-        if self.kind != Kind::Number && !self.is_blank() {
+        if self.kind != Kind::Number && !self.has_only_tokens() {
             return Err(Error::invalid_data(format!(
                 "Column {} holds {}, where numbers are needed. Choose another column, or set its type.",
                 self.name,

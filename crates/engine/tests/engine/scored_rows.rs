@@ -115,3 +115,19 @@ fn every_listed_diagnostic_runs_on_its_fits_example() {
         assert_eq!(result["status"], "ok", "{id} after {}: {}", fit.id, result["error"]);
     }
 }
+
+#[test]
+fn codes_that_look_like_one_number_stay_apart_in_scored_rows_and_in_steps_on_them() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("loans.csv"), "code,x,y\n1.1,1,2\n1.10,2,3.5\n1.1,3,7\n1.10,4,8\n1.1,5,11\n")
+        .unwrap();
+    let plan = serde_json::json!({"format": 1, "data": {
+        "loans": {"file": "loans.csv", "read": {"columns": {"code": {"type": "text"}}}},
+        "scored": {"from": {"analysis": "fit"}},
+        "counts": {"table": "scored", "steps": [
+            {"keep": {"where": "predicted > 0"}}, {"summarise": {"by": ["code"], "columns": {"rows": "COUNT()"}}}]}},
+        "analyses": [{"id": "fit", "method": "ols.fit",
+            "inputs": {"main": {"data": "loans", "columns": {"response": "y", "predictors": ["x"]}}}}]});
+    let table = plumbline_engine::table(&serde_json::from_value(plan).unwrap(), "counts", folder.path());
+    assert_eq!(table.unwrap(), "code,rows\n1.1,3\n1.10,2\n");
+}

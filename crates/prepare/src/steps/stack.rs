@@ -48,8 +48,7 @@ pub(super) fn stack<'a>(step: &'a Stack, rows: &Rows<'a>, context: &Context<'a>)
     };
     for namesakes in &columns {
         refuse_absent(step, namesakes, &layers, context)?;
-        let filled: Vec<Option<&View>> =
-            namesakes.in_layers.iter().map(|column| column.filter(|column| !column.is_blank())).collect();
+        let filled = namesakes.filled();
         let stretches = filled.iter().zip(&layers).map(|(column, layer)| Stretch {
             picks: column.map(|column| &column.picks),
             rows: layer.rows.count(),
@@ -128,6 +127,15 @@ fn shared_kind(name: &str, filled: &[Option<&View>], layers: &[Layer]) -> Result
         }));
     }
     Err(error)
+}
+
+impl<'r, 'a> Namesakes<'r, 'a> {
+    /// Those that hold any value. The others have no type that could clash.
+    fn filled(&self) -> Vec<Option<&'r View<'a>>> {
+        let has_values = self.in_layers.iter().flatten().any(|column| column.kind != Kind::Text && !column.is_blank());
+        let is_empty = |column: &View| column.is_blank() || (has_values && column.has_only_tokens());
+        self.in_layers.iter().map(|column| column.filter(|column| !is_empty(column))).collect()
+    }
 }
 
 impl Layer<'_> {

@@ -7,7 +7,7 @@ use plumbline_table::{Column, Kind, Reading, Table};
 use super::in_english;
 
 /// Each list is of words as [`in_english`] gives them, which leaves a word that it does not know as it is.
-const OBLIGOR: &str = "obligor borrower customer counterparty partner";
+const OBLIGOR: &str = "obligor borrower customer customers counterparty partner";
 const FACILITY: &str = "facility loan contract account case deal";
 const IDENTIFIER: &str = "id number key code reference nr num obligors";
 const CURE: &str = "cure cured performing gesundung gesundungsdatum genesung guerison cura curacion herstel";

@@ -52,7 +52,7 @@ fn snapshots() -> impl Strategy<Value = Naive> {
 }
 
 fn register() -> impl Strategy<Value = Naive> {
-    let row = (0..5, 0..DAYS.len(), 0..2, 0..CURE_AFTER_DAYS.len()).prop_map(|(id, day, later, cure)| {
+    let row = (0..5, 0..DAYS.len(), 0..2i32, 0..CURE_AFTER_DAYS.len()).prop_map(|(id, day, later, cure)| {
         let since = DAYS[day] + later.days();
         let cured = CURE_AFTER_DAYS[cure].map(|days| (since + days.days()).to_string());
         vec![format!("C{id}"), since.to_string(), cured.unwrap_or_default()]

@@ -19,6 +19,12 @@ fn stacked_cells_keep_their_values_however_their_files_write_them() {
 }
 
 #[test]
+fn a_column_of_nothing_but_null_is_blank_among_dates_and_a_label_among_labels() {
+    let files = [("first", "id,cured,country\na,NULL,NA\n"), ("second", "id,cured,country\nb,2024-01-31,ZA\n")];
+    assert_eq!(Study::new(&files, json!([stack()])).csv(), "id,cured,country\na,,NA\nb,2024-01-31,ZA\n");
+}
+
+#[test]
 fn a_stray_word_stops_only_what_reads_it_and_names_its_own_file_and_line() {
     let files = [("first", "id,x\na,1\nb,2\n"), ("second", "id,x\nc,3\nd,4\ne,tbc\n")];
     let keep = json!({"keep": {"where": "id <> \"a\""}});
