@@ -36,7 +36,7 @@ impl Moment {
         let day = (seconds / SECONDS_IN_A_DAY).floor();
         YEARS_1000_TO_9999
             .contains(&day)
-            .then(|| Self { day: day as i32, second: (seconds - day * SECONDS_IN_A_DAY) as u32 })
+            .then_some(Self { day: day as i32, second: (seconds - day * SECONDS_IN_A_DAY) as u32 })
     }
 
     /// `YYYY-MM-DD`, and the time of day if there is one.
