@@ -1,7 +1,7 @@
 //! The groups of a split analysis in one table.
 
 use plumbline_schema::chart::{Chart, Mark, Point};
-use plumbline_schema::format::{self, Unit};
+use plumbline_schema::format::Unit;
 use plumbline_schema::results::{AnalysisResult, Cell, Evidence, Field, Outcome, Row, Split, TableLayout, Verdict};
 
 /// The names of the columns that are not key figures. No method's value has a colon in its name.
@@ -29,7 +29,7 @@ pub fn failures<'a>(column: &str, groups: impl Iterator<Item = (&'a str, &'a Evi
     let reason =
         |(label, evidence): (&str, &Evidence)| format!("{} fails. {}", group_name(column, label), evidence.finding);
     let mut sentences: Vec<String> = failing.by_ref().take(MOST_REASONS).map(reason).collect();
-    let others = format::list(failing.map(|(label, _)| label));
+    let others = failing.map(|(label, _)| label).collect::<Vec<_>>().join(", ");
     if !others.is_empty() {
         sentences.push(format!("Also failing: {others}."));
     }

@@ -9,6 +9,8 @@ use crate::report::document::Status;
 use crate::report::table::{Column, Entry, Kind, Table};
 
 const MOST_COLUMNS: usize = 40;
+/// Up to this length, a table whose worst row is not known is shown whole.
+const MOST_UNRANKED_ROWS: usize = 20;
 
 /// One of a result's tables, with at most `most_rows` rows. `rest` says where all of it is.
 pub(super) fn of_result(evidence: &Evidence, layout: &TableLayout, most_rows: usize, rest: &str) -> Table {
@@ -27,8 +29,10 @@ pub(super) fn of_result(evidence: &Evidence, layout: &TableLayout, most_rows: us
 }
 
 pub(super) fn is_cut(evidence: &Evidence, layout: &TableLayout, most_rows: usize) -> bool {
+    let rows = evidence.tables.get(&layout.name).map_or(&[][..], Vec::as_slice);
     // The remark on a cut takes as much room as two more rows.
-    evidence.tables.get(&layout.name).is_some_and(|rows| rows.len() > most_rows + 2)
+    rows.len() > most_rows + 2
+        && (rows.len() > MOST_UNRANKED_ROWS || worst_rows::order(layout, rows, &evidence.limits).is_some())
 }
 
 /// The rows at these places, with the decimals that suit all.

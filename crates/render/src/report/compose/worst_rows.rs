@@ -6,30 +6,23 @@ use plumbline_schema::policy::{Limit, LimitOutcome, Measure};
 use plumbline_schema::results::{Cell, Field, Row, TableLayout};
 
 /// The words with which methods colour a row, worst first.
-const BAD_WORDS: [&[&str]; 3] =
-    [&["fail", "red", "breach"], &["warn", "amber", "yellow", "immaterial"], &["inconclusive"]];
+const BAD_WORDS: [&[&str]; 3] = [
+    &["fail", "red", "breach", "significant"],
+    &["warn", "amber", "yellow", "immaterial", "moderate"],
+    &["inconclusive"],
+];
 
 /// Columns in which a number further from zero is worse, the most telling first.
-const SIZES: [&str; 19] = [
-    "usage",
-    "cooks_distance",
-    "residual",
-    "z",
-    "error_bp",
-    "relative_error",
-    "error",
-    "difference",
-    "gap",
-    "excess",
-    "exceptions",
-    "breaches",
-    "psi",
-    "contribution",
-    "es_contribution",
-    "missing_rate",
-    "mean_error",
-    "loss",
-    "share",
+const SIZES: &str = "usage cook residual z g vif error_bp difference_bp relative_error error difference gap excess \
+    exceptions breaches shortfalls psi ks rmse contribution es_contribution missing_rate mean_error bias change rwa_change \
+    loss cva capital share";
+
+/// Pairs of columns in which it is worse the more the first exceeds the second.
+const EXCESSES: [[&str; 2]; 4] = [
+    ["default_rate", "pd"],
+    ["long_run_rate", "long_run_pd"],
+    ["mean_observed", "mean_predicted"],
+    ["observed", "predicted"],
 ];
 
 /// One way in which a row can be worse than another.
@@ -39,6 +32,7 @@ enum Badness<'a> {
     Rejected(&'a Field),
     LowPValue(&'a Field),
     Size(&'a Field),
+    Excess(&'a Field, &'a Field),
 }
 
 /// The places of the rows, worst first. None if nothing in the table says that one row is worse than another.
@@ -71,7 +65,10 @@ fn measures<'a>(layout: &'a TableLayout, limits: &'a [LimitOutcome]) -> Vec<Badn
     measures.extend(named(ADJUSTED_P_VALUE).map(Badness::LowPValue));
     measures.extend(of_unit(Unit::Rejection).map(Badness::Rejected));
     measures.extend(of_unit(Unit::PValue).map(Badness::LowPValue));
-    measures.extend(SIZES.into_iter().find_map(named).map(Badness::Size));
+    measures.extend(SIZES.split(' ').find_map(named).map(Badness::Size));
+    measures.extend(
+        EXCESSES.into_iter().find_map(|[seen, expected]| Some(Badness::Excess(named(seen)?, named(expected)?))),
+    );
     measures
 }
 
@@ -82,7 +79,8 @@ impl Badness<'_> {
         | Self::Word(field)
         | Self::Rejected(field)
         | Self::LowPValue(field)
-        | Self::Size(field)) = self;
+        | Self::Size(field)
+        | Self::Excess(field, _)) = self;
         match (self, row.get(&field.name)) {
             (Self::PastLimit(_, limit), Some(&Cell::Number(figure))) => {
                 let is_past = |below: Option<f64>, above: Option<f64>| {
@@ -102,6 +100,10 @@ impl Badness<'_> {
             // The logarithm keeps the smallest p-values apart.
             (Self::LowPValue(_), Some(&Cell::Number(p_value))) if p_value < 1.0 => -p_value.ln(),
             (Self::Size(_), Some(&Cell::Number(size))) if !size.is_nan() => size.abs(),
+            (Self::Excess(_, other), Some(&Cell::Number(seen))) => {
+                let excess = row.get(&other.name).and_then(Cell::number).map(|expected| seen - expected);
+                excess.filter(|excess| !excess.is_nan()).unwrap_or(0.0)
+            }
             _ => 0.0,
         }
     }
