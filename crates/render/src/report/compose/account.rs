@@ -14,7 +14,7 @@ pub(super) fn write(study: &Study, document: &mut Document) {
     files(study, document);
     for (name, entry) in &study.plan.data {
         if let Some((preparation, record)) = entry.preparation().zip(study.results.data.get(name)) {
-            let caption = format!("From the files to {}", study.data_label(name));
+            let caption = format!("From the files to the table \"{}\"", study.data_label(name));
             document.table(&caption, steps(study, preparation, &record.steps));
         }
     }

@@ -4,6 +4,7 @@ use plumbline_schema::data::{ColumnKind, Inspection, ReadSettings};
 use plumbline_schema::format;
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::report::Place;
+use plumbline_schema::results::Evidence;
 
 use super::{Item, Room, Study, account, all_of, exhibits, fact, question};
 use crate::report::document::{Document, Style};
@@ -20,6 +21,9 @@ pub(super) fn write(study: &Study, room: Room, document: &mut Document) {
     account::write(study, document);
     for item in study.items.iter().filter(|item| item.place == Place::Body && !item.is_question()) {
         document.finding(item.status(), &item.cited(), &question::reason(item));
+        for warning in item.evidence().into_iter().flat_map(Evidence::warnings_on_verdict) {
+            document.text(Style::Warning, &warning.message);
+        }
         document.text(Style::Note, &item.analysis.note);
         exhibits::charts(study, item, Place::Body, Vec::new(), document);
         exhibits::tables(item, Place::Body, room.rows, &exhibits::in_annex(item), document);
