@@ -11,7 +11,7 @@ pub use data::fingerprint::fingerprint;
 pub use data::packed::{LongColumns, Packed};
 pub use data::pauses::{Paused, Pauses};
 pub use data::prepared::Inputs;
-pub use data::scored::{scored_csv, scored_rows};
+pub use data::scored::scored_rows;
 pub use data::source::{Examined, Inflow, Source};
 pub use data::yes_no;
 pub use plumbline_prepare::check_formula;

@@ -3,9 +3,12 @@
 //! A message travels as `[JSON text, attachments]`, because building and reading JavaScript objects takes a call for
 //! every field. Attachments are files and byte buffers that the page passes on without looking inside.
 
+mod derived;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::account::Trail;
 use crate::chart::Chart;
 use crate::data::Inspection;
 use crate::error::Error;
@@ -13,6 +16,7 @@ use crate::extracts::Extract;
 use crate::plan::{Analysis, ColumnChoice, DataEntry};
 use crate::results::{Evidence, Row};
 use crate::review::Review;
+pub use derived::DerivedRequest;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
@@ -49,9 +53,8 @@ pub enum Request {
     Keep(Delivery),
     /// Does a moment more of the job's unfinished work.
     GoOn(JobNumber),
-    /// Writes the table with a fit's predictions as CSV. The reply carries it as an attachment, unless it is
-    /// [`Reply::Unfinished`].
-    Score(Scoring),
+    /// A part of making a table from other tables.
+    Derived(Box<DerivedRequest>),
     /// Runs an analysis on the attached inputs, to its end or until it needs other workers.
     Start(Starting),
     /// Runs some chunks of the job's current simulation. The reply carries their results as attachments.
@@ -82,6 +85,8 @@ pub enum Reply {
     /// The share done of work on a table, which waits for [`Request::GoOn`].
     Unfinished(f64),
     Opened(Box<OpenedTable>),
+    /// How far the steps came, and the table that they made.
+    Prepared(Trail, Result<Box<OpenedTable>, Error>),
     Window(WindowCells),
     /// Each group's label, with an analysis of its rows alone.
     Groups(Vec<(String, Analysis)>),
@@ -131,15 +136,6 @@ pub struct Delivery {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Scoring {
-    pub job: JobNumber,
-    pub analysis: Analysis,
-    pub input: String,
-    pub scoring: serde_json::Value,
-    pub reader: Reader,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Starting {
     pub job: JobNumber,
     pub analysis: Analysis,
@@ -152,14 +148,6 @@ pub struct Piece {
     pub start: usize,
     pub end: usize,
     pub length: usize,
-}
-
-/// What will open scored rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Reader {
-    Plumbline,
-    /// Text that it would run as a formula gets an apostrophe first.
-    Spreadsheet,
 }
 
 /// A file's delimiter, its number of columns, and how many of them the header reaches.

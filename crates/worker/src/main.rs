@@ -1,6 +1,7 @@
 //! The web worker's first module. An instance of it holds a table, or computes with the methods for credit models.
 
 mod blob_writer;
+mod derived;
 mod file_reader;
 mod opening;
 mod pieces;
@@ -24,6 +25,8 @@ use table::Table;
 #[derive(Default)]
 struct State {
     table: Rc<Table>,
+    /// The tables that its steps read, while a prepared table is being made.
+    inputs: plumbline_runner::Inputs,
     jobs: Jobs,
 }
 
@@ -63,7 +66,7 @@ impl State {
             Request::Window { window, is_patient } => send(&Reply::Window(source?.window(window, is_patient)), None),
             Request::Bind(binding) => self.table.bind(binding),
             Request::GoOn(job) => self.table.go_on(job),
-            Request::Score(scoring) => self.table.score(scoring),
+            Request::Derived(request) => derived::serve(*request, attachments.first(), &self.table, &mut self.inputs),
             Request::Column(order) => self.table.send_piece(order, attachments.first()),
             Request::Forget(job) => {
                 self.table.forget(job);

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use js_sys::{Date, Float64Array};
 use plumbline_engine::{described, methods};
-use plumbline_runner::{LongColumns, Paused, Source};
+use plumbline_runner::{LongColumns, Paused, Pauses, Source};
 use plumbline_schema::error::Result;
-use plumbline_schema::message::{Binding, ColumnOrder, Piece, Reply, Scoring};
+use plumbline_schema::message::{Binding, ColumnOrder, OpenedTable, Piece, Reply};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsValue;
 use web_sys::File;
@@ -37,7 +37,12 @@ pub(crate) struct Table {
 impl Table {
     pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
         let source = opening::read(&entry, &file, &self.portions).await;
-        report(source.and_then(|source| send(&Reply::Opened(described(self.source.get_or_init(|| source))), None)));
+        report(source.and_then(|source| send(&Reply::Opened(self.hold(source)), None)));
+    }
+
+    /// Makes this the worker's table, and describes it for the page.
+    pub(crate) fn hold(&self, source: Source) -> Box<OpenedTable> {
+        described(self.source.get_or_init(|| source))
     }
 
     pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>, length: usize) {
@@ -61,14 +66,15 @@ impl Table {
         self.take_turn(job, work)
     }
 
-    pub(crate) fn score(self: &Rc<Self>, Scoring { job, analysis, input, scoring, reader }: Scoring) -> Result<()> {
+    /// Starts long work that turns the table into bytes, which go to the page.
+    pub(crate) fn write(
+        self: &Rc<Self>,
+        job: u32,
+        writing: impl AsyncFnOnce(&Source, &Pauses) -> Result<Vec<u8>> + 'static,
+    ) -> Result<()> {
         let table = Rc::clone(self);
-        let work = Paused::new(async move |pauses| {
-            let csv =
-                plumbline_runner::scored_csv(methods(), &analysis, &input, table.source()?, &scoring, reader, pauses)
-                    .await?;
-            send(&Reply::Attached, Some(csv))
-        });
+        let work =
+            Paused::new(async move |pauses| send(&Reply::Attached, Some(writing(table.source()?, pauses).await?)));
         self.take_turn(job, work)
     }
 

@@ -135,9 +135,12 @@ impl Study {
         self.announce(NoticeKind::Undoable, notice);
     }
 
-    /// It names the analyses that the removal breaks.
+    /// It names the analyses and the prepared tables that the removal breaks.
     pub(super) fn notice_of_removal(self, label: &str, part: Part) -> String {
-        let title = |part| if let Part::Analysis(id) = part { Some(self.title_of(id)) } else { None };
+        let title = |part| match part {
+            Part::Analysis(id) => Some(self.title_of(id)),
+            Part::Data(name) => self.preparation(name).map(|_| name.to_owned()),
+        };
         let plan = self.plan.get_untracked();
         match format::list(plan.dependants(part).into_iter().filter_map(title)) {
             broken if broken.is_empty() => format!("{label} was removed from the study."),

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use plumbline_schema::data::ReadSettings;
 use plumbline_schema::error::{Remedy, Result};
-use plumbline_schema::message::{OpenedTable, Reader};
-use plumbline_schema::plan::{DataEntry, Part, Plan, unused_name};
+use plumbline_schema::message::OpenedTable;
+use plumbline_schema::plan::{DataEntry, Origin, Part, Plan, unused_name};
 
 use super::transfers::Purpose;
-use super::{Focus, MAIN, NoticeKind, Study};
+use super::{Files, Focus, MAIN, NoticeKind, Study};
 use crate::workers::{Content, DataFile, OpenFile, ReadState};
 
 /// A larger file is copied into the study after its reading and not beside it, which would slow the reading.
@@ -33,7 +33,8 @@ impl Study {
         self.with_plan(|plan| plan.data.keys().filter_map(data).collect())
     }
 
-    /// Makes these the study's files. Those that are open already are not read again.
+    /// Makes these the study's files. Those that are open already are not read again, and a derived table stays
+    /// unless its sources then differ.
     pub(super) fn set_files(self, files: Vec<(String, Rc<DataFile>)>) {
         let (plan, mut earlier) = (self.plan.get_untracked(), self.files.get_untracked());
         let open = |(name, data): (String, Rc<DataFile>)| {
@@ -41,7 +42,10 @@ impl Study {
             let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
             Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data.safest()), entry, self.pool()))))
         };
-        self.files.set(files.into_iter().filter_map(open).collect());
+        let mut files: Files = files.into_iter().filter_map(open).collect();
+        let is_derived = |name: &String| plan.data.get(name).is_some_and(|entry| entry.file().is_none());
+        files.extend(earlier.into_iter().filter(|(name, _)| is_derived(name)));
+        self.files.set(files);
     }
 
     /// From the study's own copy, if it has one.
@@ -69,6 +73,7 @@ impl Study {
             match entry.scored() {
                 Some(origin) if origin.input == MAIN => format!("Scored by {}", self.title_of(&origin.analysis)),
                 Some(origin) => format!("Scored by {} ({})", self.title_of(&origin.analysis), origin.input),
+                None if entry.preparation().is_some() => name.clone(),
                 None if namesakes == 1 && !entry.file_name().is_empty() => entry.file_name().to_owned(),
                 None => format!("{} ({name})", entry.file_name()),
             }
@@ -82,9 +87,12 @@ impl Study {
 
     pub(crate) fn save_data(self, name: &str) {
         let Some(open) = self.file(name) else { return };
-        let content = open.data().map_or_else(|| open.content.clone(), |data| Content::File(data.safest()));
+        if let Some(data) = open.data() {
+            return crate::browser::save(&data.file.name(), &data.safest().file);
+        }
+        let file_name = format!("{name}.csv");
         self.transfer(Purpose::SavingData(name.to_owned()), async move |show| {
-            content.file(Reader::Spreadsheet, show).await.map(|file| crate::browser::save(&file.name(), &file))
+            open.csv(&file_name, show).await.map(|file| crate::browser::save(&file_name, &file))
         });
     }
 
@@ -106,8 +114,8 @@ impl Study {
         });
     }
 
-    /// Applies a remedy that changes how a file is read.
-    pub(crate) fn mend_reading(self, name: &str, remedy: &Remedy) {
+    /// Applies a remedy that changes how a table is read or made. Of the labels that are known, it takes the first.
+    pub(crate) fn mend_data(self, name: &str, remedy: &Remedy) {
         match remedy.clone() {
             Remedy::Missing(token) => self.edit_reading(name, |read| read.missing.push(token)),
             Remedy::PerCent(column) => {
@@ -116,6 +124,12 @@ impl Study {
             Remedy::Decimal(mark) => self.edit_reading(name, |read| read.decimal = Some(mark)),
             Remedy::DateOrder(order) => self.edit_reading(name, |read| read.date_order = Some(order)),
             Remedy::SetRead { read: answer, .. } => self.edit_reading(name, |read| read.merge(*answer)),
+            Remedy::EditSteps { edit, .. } => self.edit(|plan| plan.edit_steps(name, *edit)),
+            Remedy::Relabel { column, label, known } => {
+                if let Some(meaning) = known.first() {
+                    self.edit(|plan| drop(plan.relabel(name, &column, &label, meaning)));
+                }
+            }
             _ => self.focus.set(Focus::Data(name.to_owned())),
         }
     }
@@ -140,7 +154,7 @@ impl Study {
         let mut entry = earlier_entry.clone().unwrap_or_default();
         entry.read = read;
         if entry.file_name() != data.file.name() {
-            entry.origin = plumbline_schema::plan::Origin::File(data.file.name());
+            entry.origin = Origin::File(data.file.name());
         }
         self.begin_step();
         let opened = OpenFile::open(Content::File(data.safest()), entry.clone(), self.pool());
@@ -198,7 +212,7 @@ impl Study {
             files.retain(|name, _| plan.data.contains_key(name));
             let mut has_changed = files.len() != before;
             for (name, open) in files.iter_mut() {
-                // Scored rows follow their fit, which has a say in their settings.
+                // A derived table follows its sources too, so that is done apart.
                 if let Some(entry) = plan.data.get(name).filter(|entry| entry.file().is_some() && **entry != open.entry)
                 {
                     (*open, has_changed) = (self.read_again(open, entry.clone()), true);
@@ -216,6 +230,7 @@ impl Study {
         }
         let reopened = self.read_again(&open, open.entry.clone());
         self.files.write().insert(name.to_owned(), Rc::clone(&reopened));
+        self.follow_sources();
         Some(reopened)
     }
 }

@@ -7,7 +7,7 @@ use plumbline_schema::error::Result;
 use plumbline_schema::format;
 use plumbline_schema::link::SharedPlan;
 use plumbline_schema::message::StudyParts;
-use plumbline_schema::plan::{Analysis, Plan};
+use plumbline_schema::plan::{Analysis, Part, Plan};
 use plumbline_schema::results::{DataRecord, Results};
 use serde::Serialize;
 
@@ -37,9 +37,8 @@ impl Study {
         results.policy.clone_from(&plan.policy);
         let files = self.files.get_untracked();
         async move {
-            let is_used = |name: &String| {
-                plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == *name)
-            };
+            let is_used =
+                |name: &String| plan.dependants(Part::Data(name)).iter().any(|part| matches!(part, Part::Analysis(_)));
             for (name, open) in
                 plan.data.keys().filter(|name| is_used(name)).filter_map(|name| Some((name, files.get(name)?)))
             {
@@ -53,9 +52,9 @@ impl Study {
                     }),
                     None => String::new(),
                 };
-                results
-                    .data
-                    .insert(name.clone(), DataRecord::new(open.entry.file_name(), sha256, table.inspection.clone()));
+                let steps = open.trail.get_untracked().map(|trail| trail.account.clone()).unwrap_or_default();
+                let record = DataRecord::new(open.entry.file_name(), sha256, table.inspection.clone());
+                results.data.insert(name.clone(), DataRecord { steps, ..record });
             }
             (plan, results)
         }

@@ -8,6 +8,7 @@ mod analyses;
 mod autosave;
 mod columns;
 mod data;
+mod derived;
 mod documents;
 mod earlier;
 mod exports;
@@ -15,6 +16,8 @@ mod history;
 mod notices;
 mod opening;
 mod policy;
+mod prepared;
+mod renewal;
 mod run;
 mod runs;
 mod scored;
@@ -227,7 +230,7 @@ impl Study {
 
     fn follow_plan(self) {
         self.follow_plan_with_files();
-        self.follow_fits();
+        self.follow_sources();
         self.follow_plan_with_runs();
         self.follow_plan_with_verdicts();
         let exists = self.plan.with_untracked(|plan| match self.focus.get_untracked() {

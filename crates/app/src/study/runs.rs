@@ -133,7 +133,7 @@ impl Study {
                 let run = Run::new(crate::browser::unique_key(), result, finished_basis);
                 let run = self.runs.with_untracked(|runs| run.in_place_of(runs.get(&finished_id)));
                 self.runs.write().insert(finished_id.clone(), run);
-                self.follow_fits();
+                self.follow_sources();
                 self.end_task(&finished_id);
             }
         });
@@ -228,23 +228,7 @@ impl Study {
     pub(super) async fn input_files(self, analysis: &Analysis) -> Result<Vec<Rc<OpenFile>>> {
         let mut files = Vec::new();
         for (name, input) in &analysis.inputs {
-            let entry = self.plan.with_untracked(|plan| plan.data.get(&input.data).cloned()).ok_or_else(|| {
-                Error::invalid_plan("The table that this analysis reads is not in the study. Choose another.")
-                    .at_input(name)
-            })?;
-            let missing = || {
-                Error::unreadable_file(format!(
-                    "This analysis needs the file {}. Drop it on the page.",
-                    entry.file_name()
-                ))
-            };
-            let file = match entry.scored() {
-                Some(origin) => self.scored_file(&input.data, origin).await,
-                None => self.working_file(&input.data).ok_or_else(missing),
-            };
-            let file = file.map_err(|error| error.at_input(name))?;
-            file.finished().await.map_err(|error| error.at_input(name))?;
-            files.push(file);
+            files.push(self.usable_table(&input.data).await.map_err(|error| error.at_input(name))?);
         }
         Ok(files)
     }

@@ -17,6 +17,15 @@ use crate::workers::{Content, DataFile, OpenFile, ReadState};
 const SAMPLED_PLACES: usize = 25;
 const ROWS_AT_EACH_PLACE: usize = 8;
 
+/// How a file is read once it has taken another's place.
+pub(super) struct Inheritance {
+    file: String,
+    pub(super) read: ReadSettings,
+    misfits: Misfits,
+    /// None if the person has chosen a sheet for the new file.
+    old_sheet: Option<String>,
+}
+
 /// None if the file cannot be read.
 async fn sample(open: &OpenFile) -> Option<TableSample> {
     open.finished().await.ok()?;
@@ -52,7 +61,7 @@ impl Study {
     /// For an entry that is waiting for its file, or that has an earlier version of it.
     pub(crate) fn give_file(self, name: &str, data: Rc<DataFile>) {
         let is_readable = |state| !matches!(state, ReadState::Failed(_));
-        let has_had_a_table = untrack(|| self.read_state(name).is_some_and(is_readable) || self.origin(name).is_some());
+        let has_had_a_table = untrack(|| self.read_state(name).is_some_and(is_readable) || self.is_derived(name));
         if has_had_a_table {
             self.put_in_place(name.to_owned(), data, ReadSettings::default(), || {});
         } else {
@@ -71,39 +80,53 @@ impl Study {
         });
     }
 
-    fn read_settings(self, name: &str) -> ReadSettings {
+    pub(super) fn read_settings(self, name: &str) -> ReadSettings {
         self.plan.with_untracked(|plan| plan.data.get(name).map(|entry| entry.read.clone())).unwrap_or_default()
     }
 
     /// `own` is what the person has set on the new file. The study changes in one step, which `finish` is part of.
     fn put_in_place(self, name: String, data: Rc<DataFile>, own: ReadSettings, finish: impl FnOnce() + 'static) {
-        let old = self.read_settings(&name);
-        if old == ReadSettings::default() {
+        if self.read_settings(&name) == ReadSettings::default() {
             self.attach(&name, data, own);
             return finish();
         }
-        let (id, earlier) = (untrack(|| self.id()), self.working_file(&name));
+        let id = untrack(|| self.id());
         self.transfer(Purpose::Opening, async move |progress| {
             let data = data.owned().await?;
-            let before = match earlier {
-                Some(earlier) => sample(&earlier).await.unwrap_or_default(),
-                None => TableSample::default(),
-            };
-            let found = self.find_table(&data, own.layouts_to_try(&old), &before, progress).await;
-            if untrack(|| self.id()) != id {
-                return Ok(());
-            }
-            let (mut read, after) = found.map_or((own.clone(), None), |(read, after)| (read, Some(after)));
-            let misfits = after.map(|after| read.inherit(&old, &before, &after)).unwrap_or_default();
-            let (file, sheet) = (data.file.name(), read.sheet.clone());
-            self.attach(&name, data, read);
-            finish();
-            self.tell_of_misfits(&file, misfits);
-            if let Some(old_sheet) = old.sheet.filter(|_| own.sheet.is_none()) {
-                self.tell_of_sheet(&file, &old_sheet, sheet.is_some());
+            let inheritance = self.inheritance(&name, &data, own, progress).await;
+            if untrack(|| self.id()) == id {
+                self.attach(&name, data, inheritance.read.clone());
+                finish();
+                self.tell_of_inheritance(inheritance);
             }
             Ok(())
         });
+    }
+
+    /// Reads a new file on trial, to find which settings of the entry with this name fit it.
+    pub(super) async fn inheritance(
+        self,
+        name: &str,
+        data: &Rc<DataFile>,
+        own: ReadSettings,
+        progress: &dyn Fn(f64),
+    ) -> Inheritance {
+        let old = self.read_settings(name);
+        let before = match self.working_file(name) {
+            Some(earlier) => sample(&earlier).await.unwrap_or_default(),
+            None => TableSample::default(),
+        };
+        let found = self.find_table(data, own.layouts_to_try(&old), &before, progress).await;
+        let (mut read, after) = found.map_or((own.clone(), None), |(read, after)| (read, Some(after)));
+        let misfits = after.map(|after| read.inherit(&old, &before, &after)).unwrap_or_default();
+        Inheritance { file: data.file.name(), read, misfits, old_sheet: old.sheet.filter(|_| own.sheet.is_none()) }
+    }
+
+    pub(super) fn tell_of_inheritance(self, Inheritance { file, read, misfits, old_sheet }: Inheritance) {
+        self.tell_of_misfits(&file, misfits);
+        if let Some(old_sheet) = old_sheet {
+            self.tell_of_sheet(&file, &old_sheet, read.sheet.is_some());
+        }
     }
 
     /// The first of these layouts that gives the most of the old table's columns, with the table that it gives.

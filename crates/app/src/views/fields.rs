@@ -148,6 +148,12 @@ impl Field {
         self.labelled(control.into_any())
     }
 
+    /// For a control of another kind, which is given its id and that of its notes.
+    pub(super) fn custom(self, control: impl FnOnce(String, String) -> AnyView) -> AnyView {
+        let control = control(self.id.clone(), self.notes_id());
+        self.labelled(control)
+    }
+
     fn notes_id(&self) -> String {
         format!("{}-notes", self.id)
     }

@@ -16,10 +16,11 @@ pub(super) fn Outline() -> impl IntoView {
     let data_row = move |(name, label): (String, String)| {
         let focus = Focus::Data(name.clone());
         let caption = move || match study.read_state(&name) {
-            None if study.origin(&name).is_some() => "not yet".to_owned(),
+            None if study.is_derived(&name) => "not yet".to_owned(),
             None => "file needed".to_owned(),
             Some(ReadState::Reading(share)) => format!("{:.0}%", 100.0 * share),
             Some(ReadState::Ready(table)) => format::counted(table.inspection.rows as f64, "row"),
+            Some(ReadState::Failed(_)) if study.is_derived(&name) => "stopped".to_owned(),
             Some(ReadState::Failed(_)) => "not read".to_owned(),
         };
         row(

@@ -3,6 +3,7 @@
 mod catalogue;
 mod code;
 mod data_file;
+mod derived;
 mod errand;
 mod job;
 mod lender;
@@ -17,6 +18,7 @@ mod worker;
 pub(crate) use catalogue::catalogue;
 pub(crate) use code::Module;
 pub(crate) use data_file::{DataFile, SHIPPED_TYPE};
+pub(crate) use derived::Recipe;
 pub(crate) use job::{Activity, Progress};
 pub(crate) use pool::Pool;
 pub(crate) use table::{Content, OpenFile, ReadState};

@@ -1,4 +1,4 @@
-//! A file that is being read, or has been, by a worker of its own.
+//! A table in a worker of its own, which reads it from a file or makes it from other tables.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -7,14 +7,14 @@ use std::sync::Arc;
 use futures::FutureExt;
 use futures::future::{AbortHandle, LocalBoxFuture, Shared, abortable};
 use leptos::prelude::*;
+use plumbline_schema::account::Trail;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::message::{
-    Binding, ColumnOrder, OpenedTable, Piece, Reader, Reply, Request, Scoring, Window, WindowCells,
-};
+use plumbline_schema::message::{Binding, ColumnOrder, OpenedTable, Piece, Reply, Request, Window, WindowCells};
 use plumbline_schema::plan::{Analysis, DataEntry};
 use wasm_bindgen::JsValue;
 use web_sys::File;
 
+use super::derived::{Making, Recipe};
 use super::reading_help::ReadingHelp;
 use super::worker::{Answer, Attached, Worker, unexpected};
 use super::{DataFile, Pool};
@@ -27,35 +27,15 @@ pub(crate) enum ReadState {
     Failed(Error),
 }
 
-/// The part of the wait for scored rows that goes on writing them. The rest goes on reading them back.
-const WRITING_SHARE: f64 = 0.85;
-
-/// Where a table's bytes come from.
+/// Where a table's rows come from.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Content {
     File(Rc<DataFile>),
-    /// Another table's rows with a fit's predictions, which that table's worker writes as CSV.
-    Scored {
-        source: Rc<OpenFile>,
-        analysis: Box<Analysis>,
-        input: String,
-        scoring: serde_json::Value,
+    /// With the table's name in the plan.
+    Derived {
+        name: String,
+        recipe: Recipe,
     },
-}
-
-impl Content {
-    pub(crate) async fn file(&self, reader: Reader, progress: &dyn Fn(f64)) -> Result<File> {
-        match self.clone() {
-            Self::File(data) => Ok(data.file.clone()),
-            Self::Scored { source, analysis, input, scoring } => {
-                let name = format!("{}_scored.csv", analysis.id);
-                let claim = Claim::on(vec![Rc::clone(&source)]);
-                let request = Request::Score(Scoring { job: claim.job, analysis: *analysis, input, scoring, reader });
-                let bytes = source.see_through(claim.job, request, progress).await?.1.pop().ok_or_else(unexpected)?;
-                crate::browser::file(&bytes, &name).ok_or_else(unexpected)
-            }
-        }
-    }
 }
 
 /// A job's number. Dropping it has the files' workers forget the job.
@@ -99,6 +79,8 @@ pub(crate) struct OpenFile {
     pub(crate) state: ArcRwSignal<ReadState>,
     /// For those who need not hear of every step of the reading.
     pub(crate) has_ended: ArcRwSignal<bool>,
+    /// What its steps did, once they have ended or stopped.
+    pub(crate) trail: ArcRwSignal<Option<Arc<Trail>>>,
     worker: Shared<LocalBoxFuture<'static, Result<Rc<Worker>>>>,
     reading: AbortHandle,
 }
@@ -107,14 +89,16 @@ impl OpenFile {
     /// The pool's workers help with a large file.
     pub(crate) fn open(content: Content, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
-        let (reading, handle) = abortable(read(content.clone(), entry.clone(), pool, state.clone()));
-        let name = if entry.scored().is_some() { "the scored rows" } else { entry.file_name() };
+        let trail = ArcRwSignal::new(None);
+        let (reading, handle) = abortable(fill(content.clone(), entry.clone(), pool, state.clone(), trail.clone()));
+        let cancelled = match &content {
+            Content::File(_) => format!("Reading {} was cancelled. Add it again to use it.", entry.file_name()),
+            Content::Derived { name, .. } => format!("Making the table {name} was cancelled."),
+        };
         let has_ended = ArcRwSignal::new(false);
-        let (name, outcome, ending) = (name.to_owned(), state.clone(), has_ended.clone());
+        let (outcome, ending) = (state.clone(), has_ended.clone());
         let worker = async move {
-            let read = reading.await.unwrap_or_else(|_| {
-                Err(Error::unreadable_file(format!("Reading {name} was cancelled. Add it again to use it.")))
-            });
+            let read = reading.await.unwrap_or_else(|_| Err(Error::unreadable_file(cancelled)));
             outcome.set(read.as_ref().map_or_else(
                 |error| ReadState::Failed(error.clone()),
                 |(_, table)| ReadState::Ready(Arc::clone(table)),
@@ -126,14 +110,14 @@ impl OpenFile {
         // The worker gets the file at once, and not only when the page has been drawn.
         worker.clone().now_or_never();
         wasm_bindgen_futures::spawn_local(worker.clone().map(drop));
-        Rc::new(Self { content, entry, state, has_ended, worker, reading: handle })
+        Rc::new(Self { content, entry, state, has_ended, trail, worker, reading: handle })
     }
 
     pub(crate) fn read_again(&self, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
         Self::open(self.content.clone(), entry, pool)
     }
 
-    /// None for scored rows.
+    /// None for a table that is made from others.
     pub(crate) fn data(&self) -> Option<&Rc<DataFile>> {
         if let Content::File(data) = &self.content { Some(data) } else { None }
     }
@@ -189,14 +173,18 @@ impl OpenFile {
 
     /// The groups of the analysis's `split_by`, each with an analysis of its rows alone.
     pub(crate) async fn groups(&self, analysis: &Analysis) -> Result<Vec<(String, Analysis)>> {
-        match self.worker.clone().await?.ask(&Request::Groups(analysis.clone()), Attached::Nothing).await?.0 {
+        match self.ask(&Request::Groups(analysis.clone())).await?.0 {
             Reply::Groups(groups) => Ok(groups),
             _ => Err(unexpected()),
         }
     }
 
+    pub(super) async fn ask(&self, request: &Request) -> Result<Answer> {
+        self.worker.clone().await?.ask(request, Attached::Nothing).await
+    }
+
     /// Asks for work that the worker does a moment at a time. It stops as soon as nobody waits for it.
-    async fn see_through(&self, job: u32, mut request: Request, progress: &dyn Fn(f64)) -> Result<Answer> {
+    pub(super) async fn see_through(&self, job: u32, mut request: Request, progress: &dyn Fn(f64)) -> Result<Answer> {
         let worker = self.worker.clone().await?;
         loop {
             match worker.ask(&request, Attached::Nothing).await? {
@@ -208,7 +196,7 @@ impl OpenFile {
     }
 
     pub(crate) async fn window(&self, window: Window, is_patient: bool) -> Result<WindowCells> {
-        match self.worker.clone().await?.ask(&Request::Window { window, is_patient }, Attached::Nothing).await?.0 {
+        match self.ask(&Request::Window { window, is_patient }).await?.0 {
             Reply::Window(cells) => Ok(cells),
             _ => Err(unexpected()),
         }
@@ -227,15 +215,29 @@ impl Drop for OpenFile {
     }
 }
 
-async fn read(
+async fn fill(
     content: Content,
+    entry: DataEntry,
+    pool: Rc<Pool>,
+    state: ArcRwSignal<ReadState>,
+    trail: ArcRwSignal<Option<Arc<Trail>>>,
+) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
+    match &content {
+        Content::File(data) => read(data.file.clone(), entry, pool, state).await,
+        Content::Derived { name, recipe } => {
+            let progress = |share| state.set(ReadState::Reading(share));
+            Making { name, entry: &entry, progress: &progress, trail: &trail }.make(recipe).await
+        }
+    }
+}
+
+async fn read(
+    file: File,
     entry: DataEntry,
     pool: Rc<Pool>,
     state: ArcRwSignal<ReadState>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Rc::new(Worker::for_reading().await?);
-    let writing = if matches!(content, Content::Scored { .. }) { WRITING_SHARE } else { 0.0 };
-    let file = content.file(Reader::Plumbline, &|share| state.set(ReadState::Reading(writing * share))).await?;
     let name = file.name();
     let crashed = |error: Error| {
         if worker.is_alive() {
@@ -248,7 +250,7 @@ async fn read(
     };
     let help = ReadingHelp::new(pool, file.clone(), &worker);
     let show = |(report, spares)| match report {
-        Reply::Reading(share) => state.set(ReadState::Reading(writing + (1.0 - writing) * share)),
+        Reply::Reading(share) => state.set(ReadState::Reading(share)),
         Reply::Reached(position, shape) => help.hear(position, shape, spares),
         _ => {}
     };

@@ -2,8 +2,7 @@
 
 use std::io::Cursor;
 
-use plumbline_runner::{Paused, Source, scored_csv};
-use plumbline_schema::message::Reader;
+use plumbline_runner::{Paused, Source, scored_rows};
 use plumbline_schema::plan::Plan;
 use serde_json::{Value, json};
 
@@ -39,28 +38,39 @@ fn every_row_and_column_is_written_in_plain_form() {
     let scoring = run(&plan()).remove(0)["scoring"].take();
     let plan = Plan::from_json(&plan().to_string()).unwrap();
     let source = Source::open(&plan.data["file"], Ok(Cursor::new(FILE)), &mut |_| {}).unwrap();
-    let written_for = |reader| {
-        let writing = async |pauses: &_| {
-            scored_csv(plumbline_engine::methods(), &plan.analyses[0], "main", &source, &scoring, reader, pauses).await
-        };
-        String::from_utf8(Paused::new(writing).finish().unwrap()).unwrap()
-    };
-    let csv = written_for(Reader::Plumbline);
+    let (catalogue, fit) = (plumbline_engine::methods(), &plan.analyses[0]);
+    let scored = Paused::new(async |pauses| scored_rows(catalogue, fit, "main", &source, &scoring, pauses).await);
+    // In the page, the rows pass to another worker.
+    let scored = Source::unpack(&plan.data["scored"], &scored.finish().unwrap().packed()).unwrap();
+    let csv = String::from_utf8(Paused::new(async |pauses| scored.csv(pauses).await).finish().unwrap()).unwrap();
     let (kept, predicted): (Vec<&str>, Vec<&str>) = csv.lines().map(|line| line.rsplit_once(',').unwrap()).unzip();
-    assert_eq!(
-        kept[..3],
-        ["y,x,kind,day,Predicted_earlier,note", "3,1,a,2024-01-31,1,=1+1", "5,2,a,2024-02-29,2,\"x; \"\"y\"\"\""]
-    );
+    assert_eq!(kept[0], "y,x,kind,day,Predicted_earlier,note");
+    assert_eq!(kept[1].replace('"', ""), "3,1,a,2024-01-31,1,'=1+1");
+    assert_eq!(kept[2], "5,2,a,2024-02-29,2,\"x; \"\"y\"\"\"");
     assert_eq!(kept[4], "9.5,4,b,2024-04-01,4,");
     assert_eq!([predicted[0], predicted[6], predicted[7]], ["predicted", "", ""]);
     assert_alike(&json!(predicted[5].parse::<f64>().unwrap()), &json!(4.0 + 1.75 * 3.5));
-
-    let saved = written_for(Reader::Spreadsheet);
-    assert!(saved.contains(",\"'=1+1\",") && saved.contains(",-5,"), "{saved}");
+    assert!(kept[5].contains(",-5,"), "{csv}");
 }
 
 #[test]
-fn the_table_reads_back_to_the_same_values() {
+fn codes_stay_text_though_the_scored_rows_hold_only_those_that_look_like_numbers() {
+    let line = |row: usize| format!("{},{},{}\n", row * row % 11, row % 7, ["1.1", "1.10", "other"][row % 3]);
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("data.csv"), "y,x,code\n".to_owned() + &(0..60).map(line).collect::<String>())
+        .unwrap();
+    let code_is = |op: &str, value: &str| json!([{"column": "code", "op": op, "value": value}]);
+    let mut plan = plan();
+    plan["data"]["file"] = json!({"file": "data.csv"});
+    plan["analyses"][0]["inputs"]["main"] =
+        json!({"data": "file", "columns": {"response": "y", "predictors": ["x"]}, "where": code_is("!=", "other")});
+    plan["analyses"][1]["inputs"]["main"]["where"] = code_is("==", "1.10");
+    let rows = run_plan(&plan, folder.path()).remove(1)["rows"]["main"].take();
+    assert_eq!((&rows["in_table"], &rows["selected"]), (&json!(40), &json!(20)), "{rows}");
+}
+
+#[test]
+fn the_table_keeps_the_values_of_its_source() {
     let mut direct = plan();
     direct["analyses"][1]["inputs"]["main"]["data"] = json!("file");
     let (scored, direct) = (run(&plan()).remove(1), run(&direct).remove(1));

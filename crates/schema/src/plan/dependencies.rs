@@ -3,8 +3,7 @@
 //!
 //! Analyses run in the plan's order, so a fit must stand before whatever depends on it.
 
-use super::{Analysis, DataEntry, Origin, Plan, is_same_name};
-use crate::data::{ColumnKind, ColumnSettings, Inspection};
+use super::{Analysis, DataEntry, Origin, Plan};
 use crate::error::{Error, Result};
 use crate::method::MethodDescription;
 
@@ -151,39 +150,6 @@ fn diagnostic(analysis: &Analysis, fit: &Analysis, describe: &Describe) -> Resul
         resolved.inputs.insert(MAIN.to_owned(), input);
     }
     Ok(resolved)
-}
-
-impl DataEntry {
-    /// This entry of scored rows, set to read each column as the fit's own table does, so that none is detected again.
-    pub fn typed_like(&self, source: &Inspection) -> Self {
-        let mut typed = self.clone();
-        typed.read = Default::default();
-        typed.read.totals.clone_from(&source.read.totals);
-        typed.read.single_obligors = source.read.single_obligors;
-        // A column of this name is renamed, to make way for the predictions.
-        for column in source.columns.iter().filter(|column| !is_same_name(&column.name, "predicted")) {
-            let given = source.read.column(&column.name).cloned().unwrap_or_default();
-            let settings = ColumnSettings {
-                // Numbers are written plainly, and stay numbers by themselves.
-                kind: if column.kind == ColumnKind::Number { given.kind } else { Some(column.kind) },
-                // The cells have been scaled, and so are right as they are written.
-                scale: given.scale.map(|_| 1.0),
-                order: given.order,
-                not_missing: given.not_missing,
-                blank: given.blank,
-                ..ColumnSettings::default()
-            };
-            if settings != ColumnSettings::default() {
-                typed.read.columns.insert(column.name.clone(), settings);
-            }
-        }
-        typed.read.merge(self.read.clone());
-        typed.read.unknown.clone_from(&self.read.unknown);
-        for (name, own) in &self.read.columns {
-            typed.read.columns.entry(name.clone()).or_default().unknown.clone_from(&own.unknown);
-        }
-        typed
-    }
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod dependencies;
 mod entry;
+mod renewal;
 mod scale;
 mod steps;
 mod succession;
@@ -20,6 +21,8 @@ use crate::report::ReportSettings;
 #[doc(hidden)]
 pub use dependencies::{Describe, Part};
 pub use entry::{DataEntry, Origin, ScoredRows};
+#[doc(hidden)]
+pub use renewal::Renewal;
 pub use scale::RatingScale;
 #[doc(hidden)]
 pub use scale::{GRADE_ORDER, GRADE_ROLES, SCALE_INPUT};

@@ -1,5 +1,6 @@
 //! A scrolling view of a table of any size. Only the cells in view are asked of its worker.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use leptos::html::Div;
@@ -11,6 +12,7 @@ use plumbline_schema::message::{CellState, Distribution, OpenedTable, Window, Wi
 use super::settings::kind_name;
 use crate::study::Study;
 use crate::views::screen::watch_size;
+use crate::workers::OpenFile;
 
 // These four sizes are also in `www/styles/data.css`.
 const ROW_HEIGHT: f64 = 26.0;
@@ -83,12 +85,17 @@ impl Scroll {
 }
 
 #[component]
-pub(super) fn Preview(name: String, table: Arc<OpenedTable>, selected_column: RwSignal<usize>) -> impl IntoView {
+pub(super) fn Preview(
+    file: Rc<OpenFile>,
+    table: Arc<OpenedTable>,
+    heading: String,
+    selected_column: RwSignal<usize>,
+) -> impl IntoView {
     let (study, frame) = (Study::get(), NodeRef::<Div>::new());
     let (rows, columns) = (table.inspection.rows, table.inspection.columns.len());
     let scroll =
         Scroll { frame, size: watch_size(frame), rows: rows as f64, top: RwSignal::new(0.0), left: RwSignal::new(0.0) };
-    let cells = fetch_cells(study, name, Memo::new(move |_| scroll.window()));
+    let cells = fetch_cells(study, file, Memo::new(move |_| scroll.window()));
     let table = StoredValue::new(table);
     let marked = Memo::new(move |_| {
         let place = study.shown_cell.get()?;
@@ -141,7 +148,7 @@ pub(super) fn Preview(name: String, table: Arc<OpenedTable>, selected_column: Rw
 
     view! {
         <div class="section-head">
-            <h2>"Cells as written"</h2>
+            <h2>{heading}</h2>
             <input class="go-to" type="text" inputmode="numeric" aria-label="Go to row" placeholder="Go to row" on:change=go_to_row />
         </div>
         <div class="preview" node_ref=frame tabindex="0" role="table" aria-label="Preview" aria-rowcount=rows + 1 aria-colcount=columns + 1
@@ -162,7 +169,7 @@ fn without_rows_below(window: &Window) -> Window {
 }
 
 /// Follows the wanted window with one request at a time, so that fast scrolling builds no queue.
-fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<WindowCells> {
+fn fetch_cells(study: Study, file: Rc<OpenFile>, wanted: Memo<Window>) -> RwSignal<WindowCells> {
     let (cells, is_fetching) = (RwSignal::new(WindowCells::default()), RwSignal::new(false));
     Effect::new(move || {
         let window = wanted.get();
@@ -173,8 +180,10 @@ fn fetch_cells(study: Study, name: String, wanted: Memo<Window>) -> RwSignal<Win
         let is_whole = shown.window == window && shown.columns.iter().all(|column| column.distribution.is_some());
         // The first cells reach the screen sooner without those below the view.
         let window = if shown.columns.is_empty() && !is_shown { without_rows_below(&window) } else { window };
-        let is_due = !(is_busy || is_whole);
-        let Some(file) = untrack(|| study.file(&name)).filter(|_| is_due) else { return };
+        if is_busy || is_whole {
+            return;
+        }
+        let file = Rc::clone(&file);
         is_fetching.set(true);
         wasm_bindgen_futures::spawn_local(async move {
             if is_shown {

@@ -193,12 +193,15 @@ pub(super) fn view(study: Study, data: String, reviews: Vec<Review>) -> Option<A
         !plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == data)
     });
 
+    let name = data.clone();
+    let is_source = Memo::new(move |_| super::offers::is_source(study, &name));
+
     let offer = Offer::new(study, data, reviews);
     let is_open = is_new && (is_recognised || offer.choices.read().review.is_some());
     let slots = Memo::new(move |_| offer.review.read().slots.clone());
     let lists = Memo::new(move |_| offer.review.read().lists.clone());
     view! {
-        <details class="review" open=is_open>
+        <details class="review" open=move || is_open && !is_source.get() hidden=move || is_source.get() && !is_recognised>
             <summary>{opening}</summary>
             <div class="field-grid">
                 {offer.review_field()}
@@ -224,11 +227,12 @@ pub(super) fn succession(study: Study, name: String) -> impl IntoView {
     let name = StoredValue::new(name);
     let offers = Memo::new(move |_| {
         let (used, own) = (study.used_columns(), study.column_names(&name.read_value()));
-        let is_unused =
-            used.iter().all(|column| column.data != *name.read_value()) && study.origin(&name.read_value()).is_none();
+        let is_unused = used.iter().all(|column| column.data != *name.read_value())
+            && !super::offers::is_source(study, &name.read_value())
+            && !study.is_derived(&name.read_value());
         let shares_columns = |other: &String| {
             let is_here = |wanted: &str| own.iter().any(|own| crate::study::is_same_name(own, wanted));
-            study.origin(other).is_none() && used.iter().any(|column| column.data == *other && is_here(&column.name))
+            !study.is_derived(other) && used.iter().any(|column| column.data == *other && is_here(&column.name))
         };
         study.replaceable_data().into_iter().filter(|(other, _)| is_unused && shares_columns(other)).collect::<Vec<_>>()
     });

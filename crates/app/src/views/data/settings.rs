@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, Meaning, ReadSettings, TimeOrder};
 
+use super::steps::Steps;
 use crate::study::{Study, is_same_name};
 use crate::views::fields::{Choices, Field, choices};
 
@@ -228,7 +229,7 @@ impl EditedFile {
 }
 
 #[component]
-pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl IntoView {
+pub(super) fn Settings(name: String, selected_column: RwSignal<usize>, steps: Steps) -> impl IntoView {
     let (study, name) = (Study::get(), StoredValue::new(name));
     let set = Memo::new(move |_| {
         study.with_plan(|plan| plan.data.get(&*name.read_value()).map(|entry| entry.read.clone())).unwrap_or_default()
@@ -251,7 +252,11 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl I
             file.setting("Separator", || choices(SEPARATORS), |read| &mut read.delimiter),
         ],
     };
-    let is_file = Memo::new(move |_| study.origin(&name.read_value()).is_none());
+    let is_file = Memo::new(move |_| !study.is_derived(&name.read_value()));
+    let is_prepared = Memo::new(move |_| study.preparation(&name.read_value()).is_some());
+    let can_save = move || {
+        if is_file.get() { study.file(&name.read_value()).is_some() } else { study.table(&name.read_value()).is_some() }
+    };
 
     view! {
         <aside aria-label="Settings">
@@ -264,17 +269,21 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>) -> impl I
                 {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}
                 {file.missing_tokens()}
             </Show>
+            {move || is_prepared.get().then(|| steps.settings())}
             {move || has_columns.get().then(|| file.column(selected_column))}
             {move || file.answers()}
             <div class="panel-actions">
                 <Show when=move || set.get() != ReadSettings::default()>
                     <button class="link" on:click=move |_| file.change(|read| *read = ReadSettings::default())>"Make everything automatic"</button>
                 </Show>
-                <button class="link" on:click=move |_| super::choose_file(study, name.get_value())>"Use another file in its place"</button>
-                <button class="link" disabled=move || study.file(&name.read_value()).is_none() on:click=move |_| study.save_data(&name.get_value())>
+                <button class="link" on:click=move |_| study.start_preparing(&name.get_value())>"Prepare with steps"</button>
+                <button class="link" hidden=is_prepared on:click=move |_| super::choose_file(study, name.get_value())>"Use another file in its place"</button>
+                <button class="link" disabled=move || !can_save() on:click=move |_| study.save_data(&name.get_value())>
                     {move || if is_file.get() { "Save a copy" } else { "Save as CSV" }}
                 </button>
-                <button class="link" on:click=move |_| study.remove_data(&name.get_value())>"Remove this file"</button>
+                <button class="link" on:click=move |_| study.remove_data(&name.get_value())>
+                    {move || if is_prepared.get() { "Remove this table" } else { "Remove this file" }}
+                </button>
             </div>
         </aside>
     }

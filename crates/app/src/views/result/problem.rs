@@ -6,6 +6,7 @@ use plumbline_schema::format;
 use plumbline_schema::plan::{Analysis, ColumnChoice};
 
 use crate::study::{CellPlace, Focus, Study};
+use crate::views::fields::Field;
 use crate::views::status::Status;
 
 fn label(remedy: &Remedy) -> String {
@@ -16,9 +17,10 @@ fn label(remedy: &Remedy) -> String {
         Remedy::DateOrder(order) if order == "ymd" => "Read the year first".to_owned(),
         Remedy::DateOrder(order) => format!("Read the {} first", if order == "dmy" { "day" } else { "month" }),
         Remedy::Event(label) => format!("\"{}\" is the event", format::shortened(label, 30)),
-        Remedy::SetOption { label, .. } | Remedy::SetRole { label, .. } | Remedy::SetRead { label, .. } => {
-            label.clone()
-        }
+        Remedy::SetOption { label, .. }
+        | Remedy::SetRole { label, .. }
+        | Remedy::SetRead { label, .. }
+        | Remedy::EditSteps { label, .. } => label.clone(),
         _ => "Change how the file is read".to_owned(),
     }
 }
@@ -31,6 +33,8 @@ pub(in crate::views) fn mending(study: Study, id: &str, error: &Error) -> (Strin
         .and_then(|(mut analysis, name)| analysis.inputs.swap_remove(name));
     let (data, id, column) =
         (input.unwrap_or_default().data, id.to_owned(), error.place.column.clone().unwrap_or_default());
+    // The cell of an error in a prepared table may lie in a file that it is made from.
+    let data = error.place.data.clone().unwrap_or(data);
     let (mended, input_name) = (data.clone(), error.place.input.clone().unwrap_or_default());
     let mend = move |remedy: Remedy| match remedy {
         Remedy::Event(label) => study.set_event(&id, &mended, &column, &label),
@@ -44,7 +48,7 @@ pub(in crate::views) fn mending(study: Study, id: &str, error: &Error) -> (Strin
                 None => input.columns.shift_remove(role),
             };
         }),
-        remedy => study.mend_reading(&mended, &remedy),
+        remedy => study.mend_data(&mended, &remedy),
     };
     (data, Callback::new(mend))
 }
@@ -73,9 +77,18 @@ pub(in crate::views) fn view(error: &Error, status: Status, data: String, mend: 
 pub(in crate::views) fn remedies(error: &Error, data: String, mend: Callback<Remedy>) -> AnyView {
     let study = Study::get();
     let button = |remedy: &Remedy| {
+        if let Remedy::Relabel { column, label, known } = remedy.clone() {
+            return meanings(column, label, known, mend);
+        }
         let (text, remedy) = (label(remedy), remedy.clone());
-        view! { <button on:click=move |_| mend.run(remedy.clone())>{text}</button> }
+        view! { <button on:click=move |_| mend.run(remedy.clone())>{text}</button> }.into_any()
     };
+    let is_in_view = untrack(|| study.focus.get()) == Focus::Data(data.clone());
+    let show_steps = (!is_in_view && untrack(|| study.preparation(&data)).is_some() && error.place.data.is_some())
+        .then(|| {
+            let focus = Focus::Data(data.clone());
+            view! { <button on:click=move |_| study.focus.set(focus.clone())>"Show the steps"</button> }
+        });
     let show_cell = error.place.column.clone().zip(error.place.row).map(|(column, row)| {
         let show = move |_| {
             study.shown_cell.set(Some(CellPlace { column: column.clone(), row }));
@@ -85,5 +98,16 @@ pub(in crate::views) fn remedies(error: &Error, data: String, mend: Callback<Rem
         };
         view! { <button on:click=show>{format!("Show row {}", format::count(row as f64))}</button> }
     });
-    view! { <div class="remedies">{error.remedies.iter().map(button).collect_view()}{show_cell}</div> }.into_any()
+    view! { <div class="remedies">{error.remedies.iter().map(button).collect_view()}{show_cell}{show_steps}</div> }
+        .into_any()
+}
+
+/// Asks which of the known labels an unknown one stands for.
+fn meanings(column: String, label: String, known: Vec<String>, mend: Callback<Remedy>) -> AnyView {
+    let field = Field::new(format!("\"{}\" means", format::shortened(&label, 30)));
+    let offered = move || known.iter().map(|meaning| (meaning.clone(), meaning.clone())).collect();
+    let choose = move |meaning| {
+        mend.run(Remedy::Relabel { column: column.clone(), label: label.clone(), known: vec![meaning] });
+    };
+    field.select(offered, String::new, choose)
 }

@@ -11,10 +11,8 @@ use plumbline_schema::results::Verdict;
 
 pub(super) fn needed_files(study: Study) -> impl IntoView {
     let needed = Memo::new(move |_| {
-        let waiting = study
-            .data_labels()
-            .into_iter()
-            .filter(|(name, _)| study.file(name).is_none() && study.origin(name).is_none());
+        let waiting =
+            study.data_labels().into_iter().filter(|(name, _)| study.file(name).is_none() && !study.is_derived(name));
         format::list(waiting.map(|(_, label)| label))
     });
     view! {

@@ -31,6 +31,7 @@ pub(super) fn Summary() -> impl IntoView {
             {data_checks::fingerprints(study)}
             {gone_columns(study)}
             {standard::problems(study)}
+            {super::data::offers::view(study, None)}
             {verdict::view(study)}
             {grid::view(study)}
             {standard::changes(study)}
