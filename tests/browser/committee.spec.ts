@@ -54,7 +54,8 @@ test("the ECB workbook takes a test by its method, and a profile once it is chos
   const cells = async () => Object.values(entriesOf(await workbench.download("ECB"))).join();
   const found = await cells();
   expect(found).toContain("Jeffreys test (level)");
-  expect(found).toContain(String((await workbench.results()).results[0].values.p_value));
+  const numbers = [...found.matchAll(/<v>([^<]+)<\/v>/g)].map(([, digits]) => Number(digits));
+  expect(numbers).toContain((await workbench.results()).results[0].values.p_value);
   expect(found).not.toContain("Data profile (book)");
 
   await workbench.main.getByLabel("Framework").selectOption("ECB, for PD models");
