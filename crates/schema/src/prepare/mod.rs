@@ -2,6 +2,7 @@
 //!
 //! Every key has a default, so that a step that is only half filled in can be saved. It is refused when it runs.
 
+mod completion;
 mod description;
 mod formulas;
 mod samples;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::is_default;
+pub use completion::{Completion, completions};
 pub use formulas::{FUNCTIONS, in_formula};
 pub use samples::{Cohort, Flows, Rate, Register, Workout};
 

@@ -5,9 +5,9 @@ use leptos::html::Textarea;
 use leptos::prelude::*;
 use plumbline_schema::account::FormulaUse;
 use plumbline_schema::error::Error;
+use plumbline_schema::prepare::{Completion, completions};
 
 use super::Columns;
-use super::completion::{Completion, completions};
 use crate::study::Study;
 use crate::views::fields::Field;
 

@@ -1,6 +1,5 @@
 //! A prepared table's steps: their list, the form of one, and the rows at one.
 
-mod completion;
 mod form;
 mod formula;
 mod keys;

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use plumbline_schema::prepare::{FUNCTIONS, in_formula};
+use super::{FUNCTIONS, in_formula};
 
 const MOST_OFFERED: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Completion {
+pub struct Completion {
     /// The part of the formula that it takes the place of.
-    pub(super) replaces: Range<usize>,
-    pub(super) text: String,
+    pub replaces: Range<usize>,
+    pub text: String,
     /// What the list shows.
-    pub(super) label: String,
+    pub label: String,
 }
 
 fn is_in_name(letter: char) -> bool {
@@ -37,7 +37,7 @@ fn start_of_name(before: &str) -> Option<usize> {
 
 /// The columns and then the functions whose names begin with what stands before the caret, and then the columns that
 /// contain it. Nothing is offered once a column's whole name stands there.
-pub(super) fn completions(formula: &str, caret: usize, columns: &[String]) -> Vec<Completion> {
+pub fn completions(formula: &str, caret: usize, columns: &[String]) -> Vec<Completion> {
     let Some(((before, after), start)) =
         formula.split_at_checked(caret).and_then(|parts| Some((parts, start_of_name(parts.0)?)))
     else {
