@@ -8,7 +8,7 @@ use crate::{Output, Status};
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0 if the file was read; 1 if not, with the error as JSON.")]
 pub(crate) struct Arguments {
-    /// A CSV or other delimited text file, or a workbook.
+    /// Delimited text, a workbook, or a Parquet, SAS or Stata file. It may be inside a .zip or .gz.
     file: String,
     /// Overrides, written as a plan's "read": '{"sheet": "Loans", "decimal": ","}'.
     #[arg(long, value_name = "JSON")]

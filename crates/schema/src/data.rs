@@ -140,6 +140,9 @@ pub enum ColumnKind {
 pub struct Inspection {
     pub rows: usize,
     pub columns: Vec<ColumnSummary>,
+    /// The name of a format that has its own types, such as `Parquet`. It has no header row, separator or decimal mark.
+    #[serde(skip_serializing_if = "is_default")]
+    pub format: Option<String>,
     /// What was detected or set. Giving this as a plan's `read` reads the file the same way.
     pub read: ReadSettings,
     #[serde(skip_serializing_if = "is_default")]

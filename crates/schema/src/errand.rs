@@ -22,6 +22,11 @@ pub enum News {
     },
 }
 
+/// For the formats module. The file is attached, and then the settings as the file's own worker has packed them.
+/// What comes back is for that worker too: the packed table, or why there is none.
+#[derive(Serialize, Deserialize)]
+pub struct ReadingOrder;
+
 /// For the reports module. The charts' font and the Word template are attached, or null for either, and then each
 /// [`ReportPart`] as JSON.
 #[derive(Serialize, Deserialize)]

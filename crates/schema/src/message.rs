@@ -24,6 +24,8 @@ pub enum Request {
     Prepare(String),
     /// Reads the attached file and keeps its table.
     Open(DataEntry),
+    /// Keeps the attached table, which the formats module has read after [`Reply::OtherFormat`].
+    OpenPacked(DataEntry),
     /// Splits the attached part of a file. The reply carries its cells, in the spare buffer that may come second, or
     /// nothing if it has awkward lines. No other request may be made until then.
     SplitPortion(RowShape),
@@ -84,6 +86,8 @@ pub enum Reply {
     },
     /// The share done of work on a table, which waits for [`Request::GoOn`].
     Unfinished(f64),
+    /// The file is not delimited text. Its settings are attached, packed for the formats module.
+    OtherFormat,
     Opened(Box<OpenedTable>),
     /// How far the steps came, and the table that they made.
     Prepared(Trail, Result<Box<OpenedTable>, Error>),

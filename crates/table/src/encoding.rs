@@ -33,7 +33,7 @@ pub(crate) enum Basis {
 impl TextEncoding {
     /// What a byte-order mark, the settings or the zero bytes of UTF-16 say.
     pub(crate) fn declared(start: &[u8], settings: &Settings) -> Result<Option<Self>, ReadError> {
-        let set = settings.encoding.as_deref().map(named).transpose()?;
+        let set = settings.encoding.as_deref().map(encoding_named).transpose()?;
         let unmarked = || Some((set.or_else(|| utf_16_by_its_zeros(start))?, 0));
         let known = |(encoding, mark)| Self { encoding, text_start: mark as u64, basis: Basis::Known };
         Ok(Encoding::for_bom(start).or_else(unmarked).map(known))
@@ -73,7 +73,7 @@ impl TextEncoding {
     }
 }
 
-fn named(label: &str) -> Result<&'static Encoding, ReadError> {
+pub fn encoding_named(label: &str) -> Result<&'static Encoding, ReadError> {
     let usual = label.to_ascii_lowercase().replace("latin-", "latin").replace("-sig", "");
     Encoding::for_label_no_replacement(usual.as_bytes()).ok_or_else(|| {
         ReadError::Setting(format!(

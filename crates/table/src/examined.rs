@@ -6,8 +6,9 @@ use encoding_rs::UTF_8;
 
 use crate::delimited::TextReader;
 use crate::encoding::TextEncoding;
-use crate::signature::{self, Signature};
-use crate::{MAX_BYTES, ReadError, Settings, Table, too_large, workbook};
+use crate::grid::Grid;
+use crate::signature::{self, OtherFormat};
+use crate::{MAX_BYTES, ReadError, Settings, Table, too_large};
 
 /// A file's format and any mark of its encoding are told from this much of it.
 const START_BYTES: u64 = 4096;
@@ -22,8 +23,7 @@ impl<Source: Read + Seek> ReadSeek for Source {}
 
 enum Format {
     Text(TextEncoding),
-    Zip,
-    OldExcel,
+    Other(OtherFormat),
 }
 
 pub struct Examined {
@@ -42,10 +42,9 @@ impl Examined {
         source.rewind()?;
         source.read_exact(&mut start)?;
 
-        let format = match signature::identify(&start)? {
-            Signature::Zip => Format::Zip,
-            Signature::OldExcel => Format::OldExcel,
-            Signature::None => {
+        let format = match OtherFormat::of(&start) {
+            Some(other) => Format::Other(other),
+            None => {
                 let declared = TextEncoding::declared(&start, &settings)?;
                 signature::check_text(&start, declared)?;
                 Format::Text(declared.map_or_else(|| TextEncoding::detected(&mut source, size), Ok)?)
@@ -54,27 +53,36 @@ impl Examined {
         Ok(Self { format, size, settings })
     }
 
+    /// None for delimited text, which is all that this crate can read.
+    pub fn other_format(&self) -> Option<OtherFormat> {
+        if let Format::Other(format) = self.format { Some(format) } else { None }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     /// `progress` is told the share of the work done.
     pub fn read(self, source: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Table, ReadError> {
-        let mut splitting = |share: f64| progress(SPLITTING_SHARE * share);
-        source.rewind()?;
-        let grid = match self.format {
-            Format::Zip => workbook::read_zipped(source, &self.settings, &mut splitting)?,
-            Format::OldExcel => workbook::read_old_excel(source, &self.settings)?,
-            Format::Text(encoding) => {
-                source.seek(SeekFrom::Start(encoding.text_start))?;
-                let (mut text, mut reader) = (encoding.in_utf_8(source), TextReader::new(encoding, &self.settings));
-                let (mut block, mut bytes_read) = (Vec::with_capacity(BLOCK_BYTES as usize), 0.0);
-                while text.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
-                    reader.feed(&block)?;
-                    bytes_read += block.len() as f64;
-                    splitting((bytes_read / self.size as f64).min(1.0));
-                    block.clear();
-                }
-                reader.into_grid()?
-            }
-        };
+        let grid = self.read_cells(source, &mut |share| progress(SPLITTING_SHARE * share))?;
         Table::interpret(grid, &self.settings, &mut |share| progress(SPLITTING_SHARE + (1.0 - SPLITTING_SHARE) * share))
+    }
+
+    /// The first part of [`Self::read`], before the columns get their types.
+    pub fn read_cells(&self, source: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Grid, ReadError> {
+        let Format::Text(encoding) = self.format else {
+            return Err(ReadError::Unreadable("is not delimited text.".to_owned()));
+        };
+        source.seek(SeekFrom::Start(encoding.text_start))?;
+        let (mut text, mut reader) = (encoding.in_utf_8(source), TextReader::new(encoding, &self.settings));
+        let (mut block, mut bytes_read) = (Vec::with_capacity(BLOCK_BYTES as usize), 0.0);
+        while text.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
+            reader.feed(&block)?;
+            bytes_read += block.len() as f64;
+            progress((bytes_read / self.size as f64).min(1.0));
+            block.clear();
+        }
+        reader.into_grid()
     }
 
     /// UTF-8 needs no decoding, so its bytes can be fed to the reader as they arrive, from the place that this gives.

@@ -2,18 +2,29 @@
 
 use crate::cells::Cells;
 use crate::header::Heading;
-use crate::{Layout, Notice};
+use crate::{Kind, Layout, Notice};
 
 #[derive(Default)]
-pub(crate) struct Grid {
+pub struct Grid {
     pub(crate) columns: Vec<RawColumn>,
-    pub(crate) rows: usize,
+    pub rows: usize,
     pub(crate) lines: LineNumbers,
-    pub(crate) layout: Layout,
-    pub(crate) notices: Vec<Notice>,
+    pub layout: Layout,
+    pub notices: Vec<Notice>,
 }
 
 impl Grid {
+    /// Notes the columns whose file stores numbers as numbers, by their places in it.
+    pub fn mark_own_numbers(&mut self, by_position: &[bool]) {
+        for column in &mut self.columns {
+            column.has_own_numbers = by_position.get(column.position) == Some(&true);
+        }
+    }
+
+    pub fn is_one_column_of_text(&self) -> bool {
+        matches!(&self.columns[..], [only] if !only.has_own_numbers)
+    }
+
     /// The rows ascend.
     pub(crate) fn remove_rows(&mut self, removed: &[usize]) {
         let kept: Vec<usize> = (0..self.rows).filter(|row| removed.binary_search(row).is_err()).collect();
@@ -38,8 +49,10 @@ pub(crate) struct RawColumn {
     pub(crate) cells: Cells,
     /// The place in the file, from 0, blank columns included.
     pub(crate) position: usize,
-    /// Holds a workbook's own numbers, which are written here with a decimal point.
-    pub(crate) has_workbook_numbers: bool,
+    /// Its file stores numbers as numbers, which are written here with a decimal point.
+    pub(crate) has_own_numbers: bool,
+    /// The kind that its file gives it.
+    pub(crate) own_kind: Option<Kind>,
 }
 
 /// The file's line for each row, kept only where the two stop running in step.

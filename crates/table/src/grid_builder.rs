@@ -23,7 +23,7 @@ enum Stage {
     LaterTables(Option<u32>),
 }
 
-pub(crate) struct GridBuilder {
+pub struct GridBuilder {
     header_row: Option<u32>,
     joins_tables: bool,
     stage: Stage,
@@ -57,7 +57,7 @@ impl GridBuilder {
         }
     }
 
-    pub(crate) fn for_sheet(settings: &Settings) -> Self {
+    pub fn for_sheet(settings: &Settings) -> Self {
         Self { may_widen: true, ..Self::new(settings) }
     }
 
@@ -100,11 +100,7 @@ impl GridBuilder {
     }
 
     #[inline(never)]
-    pub(crate) fn push<'a>(
-        &mut self,
-        line: u32,
-        cells: impl Iterator<Item = &'a str> + Clone,
-    ) -> Result<(), ReadError> {
+    pub fn push<'a>(&mut self, line: u32, cells: impl Iterator<Item = &'a str> + Clone) -> Result<(), ReadError> {
         let cells = cells.map(trimmed);
         if cells.clone().all(is_filler) || self.header_row.is_some_and(|header| line < header) {
             return Ok(());
@@ -276,7 +272,7 @@ impl GridBuilder {
         Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Result<Grid, ReadError> {
+    pub fn finish(mut self) -> Result<Grid, ReadError> {
         self.settle_header()?;
         self.grid.columns.iter_mut().for_each(|column| column.cells.seal());
         if let Stage::AfterWideWords(line) = self.stage {
@@ -347,7 +343,7 @@ fn too_many_cells(line: u32) -> ReadError {
     ))
 }
 
-fn check_size(rows: usize, columns: usize) -> Result<(), ReadError> {
+pub(crate) fn check_size(rows: usize, columns: usize) -> Result<(), ReadError> {
     match rows {
         _ if rows > MAX_ROWS => Err(too_large("has over 20 million rows")),
         _ if rows.saturating_mul(columns) > MAX_CELLS => Err(too_large("has over 300 million cells")),
@@ -356,7 +352,7 @@ fn check_size(rows: usize, columns: usize) -> Result<(), ReadError> {
 }
 
 #[inline]
-fn trimmed(cell: &str) -> &str {
+pub(crate) fn trimmed(cell: &str) -> &str {
     let is_bare = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
     if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { without_padding(cell) }
 }

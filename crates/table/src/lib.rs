@@ -1,4 +1,4 @@
-//! Reads files, as people save them, into columns.
+//! Reads delimited text, as people save it, into columns. The `formats` crate reads other files into the same.
 //!
 //! A column keeps its cells as written. Its type, decimal mark and date order are decided from all of them, and a
 //! cell becomes a number or a date only when asked for. So a label loses no digit and an error can quote its cell.
@@ -16,6 +16,7 @@ mod examined;
 mod footer;
 mod grid;
 mod grid_builder;
+pub mod handover;
 mod header;
 mod lines;
 mod missing;
@@ -35,8 +36,8 @@ mod stacked;
 mod survey;
 mod table;
 mod titles;
+mod typed_grid;
 mod unit;
-mod workbook;
 
 use std::io::{Read, Seek};
 
@@ -45,25 +46,30 @@ pub use column::{Column, Kind, Reading};
 pub use column_builder::ColumnBuilder;
 pub use date::{DateOrder, Moment, parse_with_format, period_start};
 pub use delimited::TextReader;
+pub use encoding::encoding_named;
 pub use examined::{Examined, ReadSeek};
 pub use footer::{is_total_name, mentions_total};
+pub use grid::Grid;
+pub use grid_builder::GridBuilder;
 pub use missing::UNCALCULATED;
 pub use number::Decimal;
 pub use period::period_rank;
 pub use plain::write_number;
 pub use portion::{Portion, RowShape};
 pub use settings::{ColumnSettings, Settings};
+pub use signature::{OtherFormat, not_a_table};
 pub use table::{Layout, Notice, Table, plain_name};
+pub use typed_grid::TypedGrid;
 pub use unit::{Unit, may_be_one_currency};
 
-/// The most bytes of a text file, or of a workbook once unpacked.
+/// The most bytes of a file, and of what it unpacks to.
 pub const MAX_BYTES: u64 = 1_500_000_000;
 pub const MAX_ROWS: usize = 20_000_000;
 pub const MAX_COLUMNS: usize = 16_384;
 pub const MAX_CELLS: usize = 300_000_000;
 
 /// Why a file gave no table. Each message is a sentence that follows the file's name.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, serde::Serialize, serde::Deserialize)]
 pub enum ReadError {
     #[error("{0}")]
     Unreadable(String),
@@ -76,10 +82,11 @@ pub enum ReadError {
     #[error("{0}")]
     Setting(String),
     #[error("could not be read ({0}). If it has moved or changed, add it again.")]
+    #[serde(skip)]
     Io(#[from] std::io::Error),
 }
 
-/// Reads a table. `progress` is told the share of the work done.
+/// Reads delimited text. `progress` is told the share of the work done.
 pub fn read(
     mut source: impl Read + Seek,
     settings: &Settings,
@@ -88,6 +95,6 @@ pub fn read(
     Examined::of(&mut source, settings.clone())?.read(&mut source, progress)
 }
 
-fn too_large(excess: &str) -> ReadError {
+pub fn too_large(excess: &str) -> ReadError {
     ReadError::TooLarge(format!("{excess}, which is past Plumbline's limit. Save only the rows and columns you need."))
 }

@@ -1,7 +1,9 @@
+use serde::{Deserialize, Serialize};
+
 use crate::{DateOrder, Decimal, Kind};
 
 /// Overrides of what the reader would detect.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Settings {
     pub delimiter: Option<u8>,
     pub decimal: Option<Decimal>,
@@ -18,7 +20,7 @@ pub struct Settings {
     pub columns: Vec<(String, ColumnSettings)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ColumnSettings {
     pub kind: Option<Kind>,
     pub scale: Option<f64>,

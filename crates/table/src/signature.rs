@@ -3,41 +3,60 @@
 use crate::ReadError;
 use crate::encoding::TextEncoding;
 
-pub(crate) enum Signature {
+/// A format that the `formats` crate reads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OtherFormat {
+    /// A workbook or an archive.
     Zip,
     OldExcel,
-    None,
+    Gzip,
+    Parquet,
+    Sas,
+    SasTransport,
+    Stata,
 }
 
-const NOT_TABLES: [(&[u8], &str); 10] = [
+const OTHER_FORMATS: [(&[u8], OtherFormat); 8] = [
+    (b"PK\x03\x04", OtherFormat::Zip),
+    (b"PK\x05\x06", OtherFormat::Zip),
+    (b"\xd0\xcf\x11\xe0", OtherFormat::OldExcel),
+    (b"\x1f\x8b", OtherFormat::Gzip),
+    (b"PAR1\x15", OtherFormat::Parquet),
+    (b"\0\0\0\0\0\0\0\0\0\0\0\0\xc2\xea\x81\x60", OtherFormat::Sas),
+    (b"HEADER RECORD*******LIB", OtherFormat::SasTransport),
+    (b"<stata_dta>", OtherFormat::Stata),
+];
+const NOT_TABLES: [(&[u8], &str); 12] = [
     (b"%PDF-", "a PDF"),
     (b"\x89PNG", "an image"),
     (b"\xff\xd8\xff", "an image"),
     (b"GIF89a", "an image"),
     (b"GIF87a", "an image"),
-    (b"\x1f\x8b", "a compressed archive"),
-    (b"7z\xbc\xaf", "a compressed archive"),
-    (b"PAR1\x15", "a Parquet file"),
+    (b"7z\xbc\xaf", "a 7z archive"),
+    (b"\x28\xb5\x2f\xfd", "a Zstandard archive"),
+    (b"\xfd7zXZ", "an xz archive"),
+    (b"**COMPRESSED** ", "a SAS library packed by PROC CPORT"),
+    (b"$FL2@(#)", "an SPSS file"),
     (b"SQLite format", "a database"),
     (b"{\\rtf", "a text document"),
 ];
 const MARKUP_STARTS: [&[u8]; 5] = [b"<!doctype", b"<html", b"<?xml", b"<table", b"<svg"];
 
-pub(crate) fn identify(start: &[u8]) -> Result<Signature, ReadError> {
-    if start.starts_with(b"PK\x03\x04") {
-        return Ok(Signature::Zip);
+impl OtherFormat {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        // Before version 13, Stata began with its format's number, the order of bytes, and two fixed bytes.
+        if matches!(start, [102..=115, 1 | 2, 1, 0, ..]) {
+            return Some(Self::Stata);
+        }
+        OTHER_FORMATS.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, format)| format)
     }
-    if start.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Ok(Signature::OldExcel);
-    }
+}
+
+/// Refuses a file that is of no other format, and no delimited text either.
+pub(crate) fn check_text(start: &[u8], declared: Option<TextEncoding>) -> Result<(), ReadError> {
     if let Some((_, what)) = NOT_TABLES.iter().find(|(signature, _)| start.starts_with(signature)) {
         return Err(not_a_table(what));
     }
-    Ok(Signature::None)
-}
-
-/// Refuses a file without a signature that is no delimited text either.
-pub(crate) fn check_text(start: &[u8], declared: Option<TextEncoding>) -> Result<(), ReadError> {
     let text =
         start[declared.map_or(0, |declared| declared.text_start as usize)..].trim_ascii_start().to_ascii_lowercase();
     if MARKUP_STARTS.iter().any(|markup| text.starts_with(markup)) {
@@ -54,6 +73,6 @@ pub(crate) fn check_text(start: &[u8], declared: Option<TextEncoding>) -> Result
     Ok(())
 }
 
-pub(crate) fn not_a_table(what: &str) -> ReadError {
+pub fn not_a_table(what: &str) -> ReadError {
     ReadError::Unreadable(format!("is {what}, not a table. Export the data as CSV or as an Excel workbook."))
 }

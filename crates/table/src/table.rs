@@ -22,7 +22,9 @@ pub struct Table {
 /// What was detected or set.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Layout {
-    /// None for a workbook.
+    /// The name of a format that has its own types, such as Parquet.
+    pub format: Option<String>,
+    /// None unless it is a text file.
     #[serde(deserialize_with = "crate::packed::optional_constant")]
     pub encoding: Option<Constant>,
     /// Bytes that are not UTF-8 came after the encoding had been chosen on nothing but ASCII.
@@ -104,7 +106,7 @@ pub(crate) fn settings_by_column<'a>(
 }
 
 impl Table {
-    pub(crate) fn interpret(grid: Grid, settings: &Settings, progress: &mut dyn FnMut(f64)) -> Result<Self, ReadError> {
+    pub fn interpret(grid: Grid, settings: &Settings, progress: &mut dyn FnMut(f64)) -> Result<Self, ReadError> {
         let Grid { columns: raw, rows, lines, mut layout, notices } = grid;
         let names = raw.iter().map(|column| (column.heading.name.as_str(), &column.heading.other_names[..]));
         let set: Vec<ColumnSettings> =
@@ -118,8 +120,11 @@ impl Table {
             progress(surveys.len() as f64 / raw.len() as f64);
             surveys.push(Survey::of(&column.cells, rows, &tokens(set)));
         }
-        let of_kind = |kind: Kind| surveys.iter().zip(&raw).filter(move |(survey, _)| survey.kind() == kind);
-        let written_numbers = of_kind(Kind::Number).filter(|(_, column)| !column.has_workbook_numbers);
+        // What only looks like a number or a date, in a column that its file calls text, says nothing about the others.
+        let of_kind = |kind: Kind| {
+            surveys.iter().zip(&raw).filter(move |(survey, column)| survey.kind() == kind && column.own_kind.is_none())
+        };
+        let written_numbers = of_kind(Kind::Number).filter(|(_, column)| !column.has_own_numbers);
         layout.decimal =
             settings.decimal.or_else(|| unanimous(written_numbers.filter_map(|(survey, _)| survey.proven_decimal())));
         layout.date_order = settings
@@ -128,8 +133,8 @@ impl Table {
 
         let columns = raw.into_iter().zip(surveys).zip(set).map(|((raw, survey), set)| {
             let set_kind = set.kind.or(set.format.as_ref().map(|_| Kind::Date));
-            let kind = set_kind.unwrap_or_else(|| survey.kind());
-            let decimal = raw.has_workbook_numbers.then_some(Decimal::Point).or(settings.decimal);
+            let kind = set_kind.or(raw.own_kind).unwrap_or_else(|| survey.kind());
+            let decimal = raw.has_own_numbers.then_some(Decimal::Point).or(settings.decimal);
             let decimal = decimal.or_else(|| survey.decimal(layout.decimal, layout.delimiter == Some(b',')));
             let scale = Scale::new(set.scale.unwrap_or(1.0));
             let mut column = Column {

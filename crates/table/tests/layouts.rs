@@ -1,9 +1,9 @@
 #![cfg(test)]
-//! Headers, stacked tables, encodings and workbook markup that have been misread in silence.
+//! Headers, stacked tables and encodings that have been misread in silence.
 
-use std::io::{Cursor, Read, Write};
+use std::io::Cursor;
 
-use plumbline_table::{Column, Kind, Reading, Settings, Table, UNCALCULATED, Unit};
+use plumbline_table::{Column, Kind, Reading, Settings, Table, Unit};
 
 const BODY: &str = "A,1000,4,0.003\nB,800,11,0.01\nC,500,23,0.038\n";
 const HEADER: &str = "grade,obligors,defaults,pd\n";
@@ -180,61 +180,4 @@ fn a_header_names_a_unit_only_beside_a_name() {
         ["percent", "per cent", "bp", "%", "VaR 99%", "pd_percentile", "gbp_rate"].map(Unit::beside_name),
         [None; 7]
     );
-}
-
-/// A saved workbook with these texts replaced in its parts.
-fn changed(file: &str, changes: &[(&str, &str)]) -> Vec<u8> {
-    let path = format!("{}/../../tests/{file}", env!("CARGO_MANIFEST_DIR"));
-    let mut old = zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap();
-    let mut new = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut changes_made = 0;
-    for index in 0..old.len() {
-        let (mut part, mut text) = (old.by_index(index).unwrap(), String::new());
-        if part.read_to_string(&mut text).is_ok() {
-            for (from, to) in changes {
-                changes_made += usize::from(text.contains(from));
-                text = text.replace(from, to);
-            }
-            new.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
-            new.write_all(text.as_bytes()).unwrap();
-        }
-    }
-    assert!(changes_made >= changes.len());
-    new.finish().unwrap().into_inner()
-}
-
-#[test]
-fn a_zero_that_stands_in_for_a_formulas_result_is_no_number() {
-    let defaults = |stored: &str| {
-        let file = changed("misread/data/excel_formula_never_calculated.xlsx", &[("</f><v></v>", stored)]);
-        read(file).column("defaults").unwrap().text(2).to_owned()
-    };
-    assert_eq!([defaults("</f><v>0</v>"), defaults("</f><v>23</v>")], [UNCALCULATED, "23"]);
-}
-
-#[test]
-fn a_workbook_opens_though_its_parts_have_two_different_times() {
-    let mut bytes = changed("misread/data/excel_merged.xlsx", &[]);
-    let headers: Vec<usize> = (0..bytes.len()).filter(|&place| bytes[place..].starts_with(b"PK\x01\x02")).collect();
-    headers.into_iter().for_each(|header| bytes[header + 12] ^= 1);
-    assert_eq!(texts(&read(bytes), "grade"), ["A", "A", "C"]);
-}
-
-#[test]
-fn an_open_document_has_its_merged_cells_filled_and_its_hidden_rows_noticed() {
-    let cell = |text: &str, more: &str| {
-        format!("<table:table-cell office:value-type=\"string\"{more}><text:p>{text}</text:p></table:table-cell>")
-    };
-    let rows = [
-        format!("<table:table-row>{}{}", cell("grade", ""), cell("n", "")),
-        format!("<table:table-row>{}{}", cell("A", " table:number-rows-spanned=\"2\""), cell("1", "")),
-        format!("<table:table-row table:visibility=\"filter\"><table:covered-table-cell/>{}", cell("2", "")),
-    ];
-    let sheet = format!(
-        "<table:table table:name=\"New\">{}</table:table-row></table:table></office:spreadsheet>",
-        rows.join("</table:table-row>")
-    );
-    let settings = Settings { sheet: Some("New".into()), ..Settings::default() };
-    let table = read_with(changed("files/workbooks/review.ods", &[("</office:spreadsheet>", &sheet)]), &settings);
-    assert_eq!((texts(&table, "grade"), notices(&table)), (vec!["A", "A"], vec!["hidden_rows"]));
 }

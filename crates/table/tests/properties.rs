@@ -141,9 +141,8 @@ fn assert_table_or_error(bytes: &[u8]) {
 }
 
 fn saved_files() -> Vec<Vec<u8>> {
-    let folders = ["data", "workbooks"]
-        .map(|folder| std::fs::read_dir(format!("{}/../../tests/files/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap());
-    let mut paths: Vec<_> = folders.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/files/data")).unwrap();
+    let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths.into_iter().map(|path| std::fs::read(path).unwrap()).filter(|bytes| !bytes.is_empty()).collect()
 }

@@ -174,7 +174,7 @@ fn what_is_no_table_is_named() {
         (b"<html><table>", "web page"),
         (b"[ {\"a\": 1} ]", "JSON"),
         (b"\x00\x01\x02\x03\x04", "binary"),
-        (b"PK\x03\x04cut", "damaged"),
+        (b"**COMPRESSED** **COMPRESSED**", "PROC CPORT"),
     ];
     for (bytes, cause) in files {
         assert!(refusal(bytes).contains(cause), "{}", refusal(bytes));
@@ -185,38 +185,6 @@ fn what_is_no_table_is_named() {
 fn too_many_columns_are_refused() {
     assert_eq!(read(format!("{}\n{}\n", vec!["x"; 5000].join(","), vec!["1"; 5000].join(","))).columns().len(), 5000);
     assert!(matches!(try_read("x,".repeat(20_000), &Settings::default()), Err(ReadError::TooLarge(_))));
-}
-
-fn saved(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/../../tests/files/workbooks/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
-
-#[test]
-fn each_kind_of_workbook_gives_the_same_table() {
-    for name in ["review.xlsx", "review.xls", "review.ods"] {
-        let table = read(saved(name));
-        assert_eq!(names(&table), ["account", "date", "defaulted", "pd", "ead"], "{name}");
-        assert_eq!((table.rows(), table.line(0), table.layout().sheet.as_deref()), (4, 4, Some("Loans")), "{name}");
-        let cells = |row| table.columns().iter().map(|column| column.text(row)).collect::<Vec<_>>();
-        // LibreOffice stores a truth value in its own format as a number.
-        let flag = if name.ends_with("ods") { "1" } else { "TRUE" };
-        assert_eq!(cells(0), ["007", "2025-03-04", flag, "0.045", "1.25"], "{name}");
-        assert_eq!([1, 2].map(|row| table.columns()[3].number(row)), [Reading::Missing; 2], "{name}");
-
-        let mut settings =
-            Settings { sheet: Some("Grades".into()), decimal: Some(Decimal::Comma), ..Settings::default() };
-        assert_eq!(try_read(saved(name), &settings).unwrap().columns()[1].number(0), Reading::Value(1.125), "{name}");
-        settings.sheet = Some("Absent".into());
-        assert!(try_read(saved(name), &settings).err().unwrap().to_string().contains("Cover, Loans, Grades"), "{name}");
-    }
-}
-
-#[test]
-fn a_workbook_that_unpacks_to_too_much_is_refused_unopened() {
-    let mut bytes = saved("review.xlsx");
-    let directory_entry = bytes.windows(4).position(|signature| signature == b"PK\x01\x02").unwrap();
-    bytes[directory_entry + 24..][..4].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
-    assert!(matches!(try_read(bytes, &Settings::default()), Err(ReadError::TooLarge(_))));
 }
 
 #[test]

@@ -45,6 +45,9 @@ impl State {
                 wasm_bindgen_futures::spawn_local(Rc::clone(&self.table).open(entry, file?.clone()));
                 Ok(())
             }
+            Request::OpenPacked(entry) => {
+                send(&Reply::Opened(self.table.hold(opening::unpack(&entry, attached()?)?)), None)
+            }
             Request::SplitPortion(shape) => {
                 wasm_bindgen_futures::spawn_local(portions::split(
                     file?.clone().into(),

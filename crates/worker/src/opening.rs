@@ -1,9 +1,11 @@
 //! Reads a dropped file into a table.
 
+use js_sys::Uint8Array;
 use plumbline_runner::{Examined, Inflow, Source};
 use plumbline_schema::error::Result;
 use plumbline_schema::message::Reply;
 use plumbline_schema::plan::DataEntry;
+use wasm_bindgen::JsValue;
 use web_sys::{File, MessageChannel};
 
 use crate::file_reader::{BLOCK_BYTES, FileReader};
@@ -14,20 +16,36 @@ use crate::progress::reporter;
 
 const BYTES_BETWEEN_CALLS_FOR_HELP: u64 = 2 << 20;
 
-pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -> Result<Source> {
-    // Cells take from 0.6 to 1.5 times the file, and binding needs a few columns' worth.
-    heap::make_room(2.0 * file.size());
+pub(crate) enum Opening {
+    Read(Box<Source>),
+    /// The formats module must read it, with these packed settings.
+    OtherFormat(Vec<u8>),
+}
+
+pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -> Result<Opening> {
     let mut report = reporter();
     let mut progress = |share| report(Reply::Reading(share));
     let (examined, reader) = Examined::of(entry, FileReader::new(file.clone().into()))?;
+    if let Some(settings) = examined.settings_for_other_format() {
+        return Ok(Opening::OtherFormat(settings));
+    }
+    // Cells take from 0.6 to 1.5 times the file, and binding needs a few columns' worth.
+    heap::make_room(2.0 * file.size());
     // A stream pays only for a large file, and not every browser has one.
     let has_stream = file.size() > BLOCK_BYTES as f64 && Pieces::of(file).is_some();
     let Some((inflow, start)) = examined.inflow().filter(|_| has_stream) else {
-        return examined.read(&mut reader.in_blocks(), &mut progress);
+        return Ok(Opening::Read(Box::new(examined.read(&mut reader.in_blocks(), &mut progress)?)));
     };
     let source = streamed(inflow, start, file, portions, &mut progress).await;
     portions.clear();
-    source
+    Ok(Opening::Read(Box::new(source?)))
+}
+
+/// Takes what the formats module has read.
+pub(crate) fn unpack(entry: &DataEntry, reading: &JsValue) -> Result<Source> {
+    let reading = Uint8Array::new(reading);
+    heap::make_room(2.5 * f64::from(reading.length()));
+    Source::of_packed_reading(entry, &reading.to_vec())
 }
 
 async fn streamed(

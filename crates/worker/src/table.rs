@@ -14,7 +14,7 @@ use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsValue;
 use web_sys::File;
 
-use crate::opening;
+use crate::opening::{self, Opening};
 use crate::portions::Delivered;
 use crate::post::{forgotten, hand_over, report, send};
 
@@ -36,8 +36,10 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
-        let source = opening::read(&entry, &file, &self.portions).await;
-        report(source.and_then(|source| send(&Reply::Opened(self.hold(source)), None)));
+        report(opening::read(&entry, &file, &self.portions).await.and_then(|opening| match opening {
+            Opening::Read(source) => send(&Reply::Opened(self.hold(*source)), None),
+            Opening::OtherFormat(settings) => send(&Reply::OtherFormat, Some(settings)),
+        }));
     }
 
     /// Makes this the worker's table, and describes it for the page.

@@ -34,7 +34,7 @@ pub(super) fn Welcome() -> impl IntoView {
             <label class="drop-zone" for=FILE_INPUT>
                 <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M12 3v12m-4.5-4.5L12 15l4.5-4.5M4 16v4h16v-4" /></svg>
                 <b>"Drop files here, or click to choose"</b>
-                <span>"CSV, Excel, or a saved study or plan. You can also paste cells from a spreadsheet."</span>
+                <span>"CSV, Excel, Parquet, SAS or Stata, also zipped, or a saved study or plan. You can also paste cells from a spreadsheet."</span>
             </label>
             <Kept is_dialog=false />
             <div class="section-head">

@@ -26,6 +26,8 @@ pub(crate) enum Module {
     Worker,
     /// Runs the methods for market risk, valuation, capital and conservatism.
     FurtherMethods,
+    /// Reads workbooks, archives, Parquet, SAS and Stata.
+    Formats,
     /// Composes reports and writes them.
     Reports,
 }
@@ -48,6 +50,7 @@ impl Module {
         match self {
             Self::Worker => "worker",
             Self::FurtherMethods => "further",
+            Self::Formats => "formats",
             Self::Reports => "reports",
         }
     }

@@ -7,6 +7,7 @@ mod derived;
 mod errand;
 mod job;
 mod lender;
+mod other_format;
 mod pool;
 mod reading_help;
 pub(crate) mod report;

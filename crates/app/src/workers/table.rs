@@ -17,7 +17,7 @@ use web_sys::File;
 use super::derived::{Making, Recipe};
 use super::reading_help::ReadingHelp;
 use super::worker::{Answer, Attached, Worker, unexpected};
-use super::{DataFile, Pool};
+use super::{DataFile, Pool, other_format};
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum ReadState {
@@ -239,27 +239,21 @@ async fn read(
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Rc::new(Worker::for_reading().await?);
     let name = file.name();
-    let crashed = |error: Error| {
-        if worker.is_alive() {
-            error
-        } else {
-            Error::unreadable_file(format!(
-                "{name} could not be read: it is damaged, or too large for this computer's memory. Save it again, smaller or as CSV."
-            ))
-        }
-    };
+    let crashed = |error: Error| if worker.is_alive() { error } else { other_format::crashed_on(&name) };
     let help = ReadingHelp::new(pool, file.clone(), &worker);
     let show = |(report, spares)| match report {
         Reply::Reading(share) => state.set(ReadState::Reading(share)),
         Reply::Reached(position, shape) => help.hear(position, shape, spares),
         _ => {}
     };
-    match worker
-        .hearing(worker.ask(&Request::Open(entry), Attached::Copies(&[file.into()])), show)
-        .await
-        .map_err(crashed)?
-        .0
-    {
+    let (request, attached) = (Request::Open(entry.clone()), [file.clone().into()]);
+    let reply = match worker.hearing(worker.ask(&request, Attached::Copies(&attached)), show).await {
+        Ok((Reply::OtherFormat, settings)) => {
+            other_format::open(&worker, entry, &file, settings, &|share| state.set(ReadState::Reading(share))).await
+        }
+        answer => answer.map(|(reply, _)| reply),
+    };
+    match reply.map_err(crashed)? {
         Reply::Opened(table) => Ok((worker, Arc::from(table))),
         _ => Err(unexpected()),
     }

@@ -76,6 +76,9 @@ pub(super) fn in_force(given: &ReadSettings, layout: &Layout) -> ReadSettings {
     read.date_order = name_of(layout.date_order, &DATE_ORDERS);
     read.encoding = layout.encoding.map(str::to_ascii_lowercase);
     (read.header_row, read.sheet) = (Some(layout.header_row), layout.sheet.clone());
+    if layout.format.is_some() {
+        (read.header_row, read.encoding) = (None, given.encoding.clone());
+    }
     read
 }
 

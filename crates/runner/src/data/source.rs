@@ -9,7 +9,7 @@ use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{Distribution, Window, WindowCells, WindowColumn};
 use plumbline_schema::plan::{DataEntry, Origin};
 use plumbline_schema::results::Warning;
-use plumbline_table::{Column, ReadError, ReadSeek, RowShape, Table, TextReader};
+use plumbline_table::{Column, ReadError, ReadSeek, RowShape, Table, TextReader, handover};
 
 use super::binding::find_column;
 use super::cell_errors::Cell;
@@ -47,7 +47,18 @@ impl Source {
         progress: &mut dyn FnMut(f64),
     ) -> Result<Self> {
         let (examined, mut file) = Examined::of(entry, file)?;
+        #[cfg(not(target_arch = "wasm32"))]
+        if examined.file.other_format().is_some() {
+            return examined.read_other_format(&mut file, progress);
+        }
         examined.read(&mut file, progress)
+    }
+
+    /// From what the formats module has made of [`Examined::settings_for_other_format`].
+    pub fn of_packed_reading(entry: &DataEntry, packed: &[u8]) -> Result<Self> {
+        let name = name_of(entry)?;
+        let table = handover::unpack_reading(packed).map_err(|error| in_words(&name, error))?;
+        Ok(Self::new(name, entry.read.clone(), table))
     }
 
     pub(super) fn new(name: String, given: ReadSettings, table: Table) -> Self {
@@ -102,6 +113,7 @@ impl Source {
             rows: self.table.rows(),
             columns: self.table.columns().iter().map(summarise).collect(),
             read: read_settings::in_force(&self.given, self.table.layout()),
+            format: self.table.layout().format.clone(),
             ..Inspection::default()
         };
         inspection.sheets.clone_from(&self.table.layout().sheets);
@@ -164,6 +176,20 @@ impl<'a> Examined<'a> {
     pub fn read(self, file: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Source> {
         let table = self.file.read(file, progress).map_err(|error| in_words(&self.name, error))?;
         Ok(Source::new(self.name, self.entry.read.clone(), table))
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    fn read_other_format(self, file: &mut dyn ReadSeek, progress: &mut dyn FnMut(f64)) -> Result<Source> {
+        let mut bytes = Vec::new();
+        let loaded = file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(ReadError::from);
+        let table = loaded.and_then(|_| plumbline_formats::read(bytes, self.file.settings(), progress));
+        let table = table.map_err(|error| in_words(&self.name, error))?;
+        Ok(Source::new(self.name, self.entry.read.clone(), table))
+    }
+
+    /// None for delimited text. A browser's worker cannot read any other file, and passes these to the formats module.
+    pub fn settings_for_other_format(&self) -> Option<Vec<u8>> {
+        self.file.other_format().map(|_| handover::pack_settings(self.file.settings()))
     }
 
     /// For UTF-8 text, whose bytes can be fed as they arrive, from the place that this gives.

@@ -150,8 +150,12 @@ fn choose_file(study: Study, name: String) {
 /// "Read as UTF-8, separated by commas, with a decimal point and the header on line 1."
 fn reading_in_words(inspection: &Inspection) -> String {
     let read = &inspection.read;
+    if let Some(format) = &inspection.format {
+        return format!("Read from a {format} file, with its own types.");
+    }
     let source = match (&read.sheet, &read.encoding) {
-        (Some(sheet), _) => format!("from the sheet \"{sheet}\""),
+        (Some(sheet), None) => format!("from the sheet \"{sheet}\""),
+        (Some(member), Some(_)) => format!("from \"{member}\" in the archive"),
         (None, encoding) => {
             format!("as {}", encoding.as_deref().unwrap_or("text").to_uppercase().replace("WINDOWS", "Windows"))
         }

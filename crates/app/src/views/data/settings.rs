@@ -245,12 +245,19 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>, steps: St
     let is_workbook = Memo::new(move |_| !found.read().sheets.is_empty() || set.read().sheet.is_some());
     let has_columns = Memo::new(move |_| !found.read().columns.is_empty());
     let sheets = move || found.read().sheets.iter().map(|sheet| (sheet.clone(), sheet.clone())).collect();
-    let source = move || match is_workbook.get() {
-        true => vec![file.setting("Sheet", sheets, |read| &mut read.sheet)],
-        false => vec![
-            file.setting("Encoding", || choices(ENCODINGS), |read| &mut read.encoding),
-            file.setting("Separator", || choices(SEPARATORS), |read| &mut read.delimiter),
-        ],
+    let has_own_types = Memo::new(move |_| found.read().format.is_some());
+    // An archive's files count as its sheets, and each may be text.
+    let is_text =
+        Memo::new(move |_| !has_own_types.get() && (!is_workbook.get() || found.read().read.encoding.is_some()));
+    let may_need_encoding =
+        Memo::new(move |_| is_text.get() || matches!(found.read().format.as_deref(), Some("Stata" | "SAS transport")));
+    let source = move || {
+        vec![
+            is_workbook.get().then(|| file.setting("Sheet", sheets, |read| &mut read.sheet)),
+            may_need_encoding.get().then(|| file.setting("Encoding", || choices(ENCODINGS), |read| &mut read.encoding)),
+            is_text.get().then(|| file.setting("Separator", || choices(SEPARATORS), |read| &mut read.delimiter)),
+            (!has_own_types.get()).then(|| file.header_row()),
+        ]
     };
     let is_file = Memo::new(move |_| !study.is_derived(&name.read_value()));
     let is_prepared = Memo::new(move |_| study.preparation(&name.read_value()).is_some());
@@ -263,7 +270,6 @@ pub(super) fn Settings(name: String, selected_column: RwSignal<usize>, steps: St
             <Show when=move || is_file.get()>
                 <h2>"How it is read"</h2>
                 {source}
-                {file.header_row()}
                 {move || file.other_tables()}
                 {file.setting("Decimal mark", || choices(DECIMALS), |read| &mut read.decimal)}
                 {file.setting("Date order", || choices(DATE_ORDERS), |read| &mut read.date_order)}

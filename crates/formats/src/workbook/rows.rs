@@ -1,12 +1,9 @@
 //! Turns a sheet's cells, which arrive in reading order, into rows of text.
 
 use calamine::{Data, Dimensions};
+use plumbline_table::{Grid, GridBuilder, MAX_COLUMNS, Notice, ReadError, Settings, UNCALCULATED, too_large};
 
 use super::markup::SheetMarkup;
-use crate::grid::Grid;
-use crate::grid_builder::GridBuilder;
-use crate::missing::UNCALCULATED;
-use crate::{MAX_COLUMNS, Notice, ReadError, Settings, too_large};
 
 pub(super) struct SheetRows {
     builder: GridBuilder,
@@ -92,9 +89,7 @@ impl SheetRows {
     pub(super) fn finish(mut self) -> Result<Grid, ReadError> {
         self.end_row()?;
         let mut grid = self.builder.finish()?;
-        for column in &mut grid.columns {
-            column.has_workbook_numbers = self.has_numbers.get(column.position) == Some(&true);
-        }
+        grid.mark_own_numbers(&self.has_numbers);
         grid.layout.has_uncalculated = self.has_uncalculated;
         if self.hidden_rows > 0 {
             let rows = if self.hidden_rows == 1 {

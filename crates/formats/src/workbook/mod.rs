@@ -8,14 +8,12 @@ use std::fmt::Display;
 use std::io::{Read, Seek};
 
 use calamine::{DataRef, Ods, Reader, SheetType, SheetVisible, Xls, Xlsb, Xlsx};
+use plumbline_table::{Grid, MAX_BYTES, Notice, ReadError, Settings, not_a_table, too_large};
 use zip::ZipArchive;
 
 use self::markup::{SheetMarkup, XlsxSheet};
 use self::package::Package;
 use self::rows::SheetRows;
-use crate::grid::Grid;
-use crate::signature::not_a_table;
-use crate::{MAX_BYTES, Notice, ReadError, Settings, too_large};
 
 pub(crate) fn read_zipped<R: Read + Seek>(
     source: R,
@@ -53,7 +51,7 @@ pub(crate) fn read_zipped<R: Read + Seek>(
             load_sheet(book, name, rows)
         })
     } else {
-        Err(not_a_table("a compressed archive"))
+        Err(not_a_table("a document"))
     }
 }
 
@@ -119,7 +117,7 @@ fn read_sheet<R: Read + Seek, Book: Reader<R>>(
 
 /// A few lines of text in one column.
 fn is_cover(grid: &Grid) -> bool {
-    matches!(&grid.columns[..], [only] if !only.has_workbook_numbers && grid.rows < 30)
+    grid.is_one_column_of_text() && grid.rows < 30
 }
 
 /// An xlsx sheet can be large or sparse, so it is read cell by cell.

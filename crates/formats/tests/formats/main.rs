@@ -1,0 +1,7 @@
+#![cfg(test)]
+
+mod archives;
+mod common;
+mod damage;
+mod typed;
+mod workbooks;
