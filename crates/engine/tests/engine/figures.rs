@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use plumbline_runner::Source;
+use plumbline_schema::data::ColumnKind;
 use plumbline_schema::format::Unit;
 use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::method::{MethodDescription, OptionKind};
@@ -18,7 +19,7 @@ use serde_json::{Value, json};
 use crate::support::project_path;
 
 /// With `UPDATE_DOCS` set, this writes the list anew, from every reference case, from each example under every
-/// option, and with other roles filled.
+/// option, and with other roles filled and with blank cells.
 #[test]
 fn the_catalogue_lists_the_figures_of_every_method() {
     let catalogue = plumbline_engine::catalogue();
@@ -45,10 +46,12 @@ fn entry_in_file(method: &MethodDescription, matches: &[(String, ColumnMatch)]) 
     let examples = varied_examples(method)
         .into_iter()
         .chain(with_other_roles(method, matches))
-        .chain(with_each_label_role(method))
+        .chain(with_each_further_role(method))
         .map(|plan| (plan, project_path("www/data")));
     let cases = reference_plans(&method.id).into_iter().map(|plan| (plan, project_path("tests/reference/data")));
-    let figures = figures_from(examples.chain(cases));
+    let folder = tempfile::tempdir().unwrap();
+    let with_gaps = with_blank_cells(method, folder.path()).map(|plan| (plan, folder.path().to_owned()));
+    let figures = figures_from(examples.chain(cases).chain(with_gaps));
     let (values, columns): (Vec<_>, Vec<_>) = figures.values().partition(|figure| !figure.name.contains('.'));
     let line = |figure: &&Field| {
         let is_ambiguous = figures.values().any(|other| other.label == figure.label && other.name != figure.name);
@@ -71,6 +74,7 @@ fn varied_examples(method: &MethodDescription) -> Vec<Plan> {
                 };
                 [0.6, 0.05, 20.0].into_iter().find(is_taken).map(Value::from).into_iter().collect()
             }
+            OptionKind::Numbers if option.default.is_null() => vec![json!([0.5])],
             _ => option.choices.iter().map(|choice| choice.value.clone().into()).collect(),
         };
         let in_example = method.example.analyses[0].options.get(&option.name).unwrap_or(&option.default);
@@ -112,22 +116,36 @@ fn with_other_roles(method: &MethodDescription, matches: &[(String, ColumnMatch)
     distinct.map(plan).collect()
 }
 
-/// The example with each optional role of labels that it leaves out, such as a cluster, filled by its first column.
-fn with_each_label_role(method: &MethodDescription) -> Vec<Plan> {
+/// The example with each role that it leaves out, such as a cluster or a weight, filled by the first column that fits.
+fn with_each_further_role(method: &MethodDescription) -> Vec<Plan> {
     let mut plans = Vec::new();
     for input in &method.inputs {
         let Some(given) = method.example.analyses[0].inputs.get(&input.name) else { continue };
         let Ok(table) = plumbline_engine::inspect(&method.example.data[&given.data], &project_path("www/data")) else {
             continue;
         };
-        for role in input.roles.iter().filter(|role| !role.numeric && !given.columns.contains_key(&role.name)) {
+        for role in input.roles.iter().filter(|role| !given.columns.contains_key(&role.name)) {
             let mut plan = method.example.clone();
-            let column = ColumnChoice::One(table.columns[0].name.clone());
+            let fitting = table.columns.iter().find(|column| !role.numeric || column.kind == ColumnKind::Number);
+            let column = ColumnChoice::One(fitting.map(|column| column.name.clone()).unwrap_or_default());
             plan.analyses[0].inputs[&input.name].columns.insert(role.name.clone(), column);
             plans.push(plan);
         }
     }
     plans
+}
+
+/// The example, on copies of its files in `folder` in which each column has one blank cell.
+fn with_blank_cells(method: &MethodDescription, folder: &Path) -> Option<Plan> {
+    for file in method.example.data.values().filter_map(DataEntry::file) {
+        let text = std::fs::read_to_string(project_path("www/data").join(file)).ok()?;
+        let blanked = |(row, line): (usize, &str)| {
+            let cells = (1..).zip(line.split(',')).map(|(column, cell)| if column == row { "" } else { cell });
+            cells.collect::<Vec<_>>().join(",") + "\n"
+        };
+        std::fs::write(folder.join(file), text.lines().enumerate().map(blanked).collect::<String>()).unwrap();
+    }
+    Some(method.example.clone())
 }
 
 fn reference_plans(method: &str) -> Vec<Plan> {
