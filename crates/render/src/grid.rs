@@ -1,5 +1,7 @@
 //! The grid of tests against segments, which the page's summary and the report both draw.
 
+use std::cmp::Reverse;
+
 use plumbline_schema::format::Unit;
 use plumbline_schema::grounds::ADJUSTED_P_VALUE;
 use plumbline_schema::history::FigureChange;
@@ -118,7 +120,9 @@ impl Grid {
 
 impl Row {
     fn new(test: &Test, groups: &[String]) -> Self {
-        let lead = test.whole.into_iter().chain(test.groups.iter().filter_map(|group| group.1)).find_map(Lead::of);
+        let results = || test.whole.into_iter().chain(test.groups.iter().filter_map(|group| group.1));
+        let lead = results().filter_map(Lead::of_gravest_limit).min_by_key(|(verdict, _)| Reverse(*verdict));
+        let lead = lead.map(|(_, lead)| lead).or_else(|| results().find_map(main_value).map(Lead::Value));
         let of_group = |label: &String| {
             let (_, evidence) = test.groups.iter().find(|(other, _)| other == label)?;
             Some(Cell::new(*evidence, lead.as_ref()))
@@ -168,12 +172,20 @@ pub(crate) fn main_value(evidence: &Evidence) -> Option<Field> {
 }
 
 impl Lead {
-    fn of(evidence: &Evidence) -> Option<Self> {
-        let first_limit = evidence.limits.iter().find(|outcome| outcome.limit.of == Measure::Value);
-        match first_limit.filter(|outcome| outcome.limit.figure.contains('.')) {
-            Some(outcome) => Some(Self::WorstRow(Field::new(&outcome.limit.figure, &outcome.label, outcome.unit))),
-            None => main_value(evidence).map(Self::Value),
-        }
+    /// With that limit's verdict. A red cell must not show a figure that is within its limits while another is not.
+    fn of_gravest_limit(evidence: &Evidence) -> Option<(Verdict, Self)> {
+        let shown = evidence.limits.iter().filter_map(|outcome| {
+            let name = &outcome.limit.figure;
+            let lead = match evidence.figure(name) {
+                Some((field, _)) => Self::Value(field.clone()),
+                None if name.contains('.') && outcome.limit.of == Measure::Value => {
+                    Self::WorstRow(Field::new(name, &outcome.label, outcome.unit))
+                }
+                None => return None,
+            };
+            Some((outcome.verdict, lead))
+        });
+        shown.min_by_key(|(verdict, _)| Reverse(*verdict))
     }
 
     fn label(&self) -> String {
@@ -247,6 +259,17 @@ mod tests {
         let south = both.groups[1].as_ref().unwrap();
         assert_eq!((&*both.figure, &*south.figure, &*south.change), ("AUC", "0.550", "−0.250"));
         assert_eq!((south.status, south.earlier), (Status::Fail, Some(Status::Pass)));
+    }
+
+    #[test]
+    fn a_row_shows_the_figure_of_its_gravest_limit() {
+        let limits = json!([
+            {"figure": "auc", "verdict": "pass"},
+            {"figure": "grades.p_value", "label": "p-value", "unit": "p_value", "value": 0.004, "verdict": "fail"},
+        ]);
+        let judged = Evidence { limits: from_value(limits).unwrap(), ..evidence("fail", 0.8) };
+        let grid = grids([test("region", vec![("North", Some(&judged))])]).remove(0);
+        assert_eq!(grid.rows[0].groups[0].as_ref().unwrap().figure, "0.004");
     }
 
     #[test]

@@ -63,7 +63,11 @@ fn next_review_view(study: Study, is_open: RwSignal<bool>) -> AnyView {
     let plan = study.with_plan(Clone::clone);
     let (label, title) = match year_in(&plan.title) {
         Some(year) => (year.to_string(), plan.title.replacen(&year.to_string(), &(year + 1).to_string(), 1)),
-        None => (format!("Review {}", plan.earlier.len() + 1), plan.title.clone()),
+        None => {
+            let year_before = plan.earlier.last().and_then(|latest| latest.label.parse::<u16>().ok());
+            let numbered = || format!("Review {}", plan.earlier.len() + 1);
+            (year_before.map_or_else(numbered, |year| year.saturating_add(1).to_string()), plan.title.clone())
+        }
     };
     let (label, title) = (RwSignal::new(label), RwSignal::new(title));
     let problem = move || match label.read().trim() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use plumbline_render::splits::chart_of_group;
 use plumbline_schema::chart::Chart;
 use plumbline_schema::history::{FigureChange, analysis_changes, key_changes, lines_over_studies};
 use plumbline_schema::plan::Analysis;
@@ -73,7 +74,12 @@ pub(super) fn over_studies(
     let earlier = Memo::new(move |_| study.with_plan(|plan| plan.earlier.clone()));
     let charts = move || {
         earlier.track();
-        untrack(|| lines(study.with_plan(|plan| lines_over_studies(plan, &analysis.read(), group.as_deref(), &now))))
+        let charts =
+            untrack(|| study.with_plan(|plan| lines_over_studies(plan, &analysis.read(), group.as_deref(), &now)));
+        match &group {
+            Some(label) => lines(charts.iter().map(|chart| chart_of_group(label, chart)).collect()),
+            None => lines(charts),
+        }
     };
     charts.into_any()
 }

@@ -45,7 +45,11 @@ fn finding_on(study: Study, id: &str, run: &Run) -> Option<Finding> {
     let of_whole = whole.filter(|whole| whole.verdict == worst).map(|whole| whole.finding.clone());
     let of_groups = match worst {
         Verdict::Fail => status::failures(study, id, run),
-        _ => status::of_groups(run),
+        _ => {
+            let warning = run.groups().filter(|(_, group)| group.verdict == worst);
+            let reasons: Vec<String> = warning.map(|(label, group)| format!("{label}: {}", group.finding)).collect();
+            (!reasons.is_empty()).then(|| reasons.join(" "))
+        }
     };
     let reasons: Vec<String> = of_whole.into_iter().chain(of_groups).collect();
     let text = format!("{}: {}", study.title_of(id), reasons.join(" "));

@@ -93,7 +93,7 @@ fn cell(cell: Option<Cell>) -> AnyView {
     view! {
         <td class=format!("text {}", status.class())>
             <span class="verdict">{status.mark()}{status.word()}</span>
-            <span>{figure}" "<small>{change}</small></span>
+            <span>{figure}" "<small>{(!change.is_empty()).then(|| format!("({change})"))}</small></span>
             <small>{remarks}</small>
         </td>
     }
