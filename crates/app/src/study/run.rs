@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use plumbline_schema::VERSION;
 use plumbline_schema::error::Result;
-use plumbline_schema::plan::{Analysis, DataEntry, Part, Plan};
+use plumbline_schema::plan::{Analysis, DataEntry, Part, Plan, RatingScale};
 use plumbline_schema::policy::Scope;
 use plumbline_schema::results::{AnalysisResult, Evidence, Outcome, Split, Superseded, Verdict};
 
@@ -28,6 +28,7 @@ pub(super) fn leave_out_longest(runs: &mut Vec<(Analysis, Run)>) -> Vec<String> 
 pub(super) struct Basis {
     pub(super) analysis: Analysis,
     pub(super) seed: u64,
+    scale: Option<RatingScale>,
     foundations: Vec<Foundation>,
 }
 
@@ -58,7 +59,8 @@ impl Basis {
             },
         };
         let foundations = plan.foundations(Part::Analysis(id)).into_iter().map(as_it_stands).collect();
-        Some(Self { analysis: without_words(plan.analysis(id)?), seed: plan.seed, foundations })
+        let analysis = without_words(plan.analysis(id)?);
+        Some(Self { scale: plan.scale_for(&analysis).cloned(), analysis, seed: plan.seed, foundations })
     }
 }
 

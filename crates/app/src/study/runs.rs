@@ -151,6 +151,7 @@ impl Study {
             self.load_catalogue().await?;
         }
         let resolved = untrack(|| self.resolve(&basis.analysis))?;
+        let resolved = self.plan.with_untracked(|plan| plan.with_scale(resolved))?;
         let analysis = &resolved.for_all_rows();
         self.refuse_without_tables(analysis)?;
         let (files, id) = (self.input_files(analysis).await?, &analysis.id);

@@ -11,6 +11,7 @@ mod modal;
 mod outline;
 mod policy;
 mod result;
+mod scale;
 mod screen;
 mod share;
 mod status;

@@ -135,6 +135,7 @@ fn contents(study: Study, name: String, table: Arc<OpenedTable>, selected_column
     let Some(file) = study.file(&name) else { return ().into_any() };
     let heading = if study.is_derived(&name) { "Cells" } else { "Cells as written" }.to_owned();
     view! {
+        {super::scale::offer(study, name.clone())}
         {review::succession(study, name.clone())}
         {review::view(study, name.clone(), table.reviews.clone())}
         <suggestions::Suggestions name />

@@ -55,15 +55,13 @@ pub(crate) fn show(option: &OptionDescription, value: &Value) -> String {
 pub(crate) fn read(option: &OptionDescription, text: &str) -> Option<Value> {
     let text = text.trim();
     let number = |text: &str| read_number(text, option).map_or_else(|| Value::from(text), number_value);
-    let separator = if text.contains(';') { ';' } else { ',' };
-    let items = || text.split(separator).map(str::trim).filter(|item| !item.is_empty());
     match option.kind {
         _ if text.is_empty() => None,
         OptionKind::Number | OptionKind::Whole if text.contains(':') => Some(read_by_group(text, number)),
         OptionKind::Number | OptionKind::Whole => Some(number(text)),
         OptionKind::Flag => Some((text == "true").into()),
-        OptionKind::Numbers => Some(items().flat_map(str::split_whitespace).map(number).collect()),
-        OptionKind::Labels | OptionKind::Order => Some(items().collect()),
+        OptionKind::Numbers => Some(items(text).flat_map(str::split_whitespace).map(number).collect()),
+        OptionKind::Labels | OptionKind::Order => Some(items(text).collect()),
         _ => Some(text.into()),
     }
 }
@@ -79,6 +77,12 @@ fn read_by_group(text: &str, number: impl Fn(&str) -> Value) -> Value {
         }
     }
     serde_json::to_value(given).unwrap_or_default()
+}
+
+/// The items of a typed list: the reverse of [`joined`].
+pub(in crate::views) fn items(text: &str) -> impl Iterator<Item = &str> {
+    let separator = if text.contains(';') { ';' } else { ',' };
+    text.split(separator).map(str::trim).filter(|item| !item.is_empty())
 }
 
 /// In a field of per cent, a bare number above 1 is per cent.
@@ -113,7 +117,7 @@ pub(super) fn number_value(number: f64) -> Value {
 }
 
 /// Labels that hold a comma are kept apart by semicolons.
-pub(super) fn joined(labels: &[String]) -> String {
+pub(in crate::views) fn joined(labels: &[String]) -> String {
     match labels {
         [only] if only.contains(',') => format!("{only};"),
         _ if labels.iter().any(|label| label.contains(',')) => labels.join("; "),

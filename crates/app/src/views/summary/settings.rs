@@ -52,6 +52,7 @@ pub(in crate::views) fn StudySettings() -> impl IntoView {
             {standard::policy_settings(study)}
             {standard::history_settings(study)}
             {columns(study)}
+            {crate::views::scale::settings(study)}
             <h2>"Simulations"</h2>
             {Field::new("Seed")
                 .help("The same seed gives the same digits.")
