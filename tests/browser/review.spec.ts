@@ -14,7 +14,7 @@ test("an unfamiliar loan file becomes a report in two clicks, with nothing typed
   const report = (await workbench.download("Download report")).toString();
 
   const results = await workbench.results();
-  expect(results.results.map(({ status }: Json) => status)).toEqual(Array(8).fill("ok"));
+  expect(results.results.map(({ status }: Json) => status)).toEqual(Array(9).fill("ok"));
   expectClose(results, replay(await workbench.plan(), file), 1e-9);
   const reader = await page.context().newPage();
   await reader.setContent(report);
@@ -34,9 +34,9 @@ test("a wrong guess is changed once, before or after the run", async ({ workbenc
   await workbench.button("Run the review").click();
   const grades = async () =>
     (await workbench.plan()).analyses.flatMap(({ inputs }: Json) => inputs.main.columns.grade ?? []);
-  expect(await grades()).toEqual(Array(5).fill("Region"));
+  expect(await grades()).toEqual(Array(6).fill("Region"));
   await workbench.field("Grade").selectOption("Rating");
-  expect(await grades()).toEqual(Array(5).fill("Rating"));
+  expect(await grades()).toEqual(Array(6).fill("Rating"));
 });
 
 test("a filter and a split give the command line's results, side by side", async ({ workbench }) => {
@@ -94,7 +94,7 @@ test("next quarter's file takes the old one's place, and a column that has gone 
   await expect(workbench.page.getByRole("alert")).toContainText("A type or scale was set for PD_12M");
   await workbench.main.getByLabel(/^In place of PD_12M/).selectOption("Forecast");
   const results = await workbench.results();
-  expect(results.results.map(({ rows }: Json) => rows?.main.complete)).toEqual(Array(8).fill(900));
+  expect(results.results.map(({ rows }: Json) => rows?.main.complete)).toEqual(Array(9).fill(900));
 });
 
 test("planted markup and formulas stay text in the page and in every report", async ({ workbench, page }) => {

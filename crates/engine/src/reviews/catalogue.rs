@@ -66,6 +66,14 @@ fn pd() -> Recipe {
             .with_option_if(has_loan_dates(), "frequency", "year")
             .left_out_if(any([has("period", Trait::Constant), one_year]), "there is only one period")
     };
+    // These methods take dates for snapshots unless their horizon is 0.
+    let on_grades = |id| {
+        on_loans(id)
+            .needs(&["default", "grade"])
+            .takes(&["period"])
+            .with_option_if(has_loan_dates(), "frequency", "year")
+            .with_option_if(has_loan_dates(), "horizon_months", 0)
+    };
     Recipe {
         title: "PD model review",
         holds: "loans or grades with their defaults",
@@ -73,13 +81,17 @@ fn pd() -> Recipe {
             slot("default", "pd.jeffreys").needed(),
             slot("pd", "pd.jeffreys").needed(),
             slot("grade", "pd.jeffreys"),
+            slot("model_grade", "pd.overrides"),
             slot("score", "pd.discrimination").labelled("Score").named(&["score", "points", "fico"]),
             slot("count", "pd.jeffreys").needed_if(has("default", Trait::Counts)),
             slot("period", "pd.backtest"),
             slot("obligor", "pd.backtest"),
             slot("ead", "pd.concentration"),
+            slot("lgd", "pd.capital_effect"),
+            slot("asset_class", "pd.capital_effect"),
+            slot("maturity", "pd.capital_effect"),
         ],
-        settings: vec![settings::rating_philosophy(), settings::score_direction()],
+        settings: vec![settings::rating_philosophy(), settings::score_direction(), settings::asset_class()],
         filter: Some(Filter {
             applied_if: has("pd", Trait::FractionsWithOnes),
             slot: "pd".to_owned(),
@@ -102,6 +114,17 @@ fn pd() -> Recipe {
                 .informing()
                 .left_out_if(has("pd", Trait::FractionsWithZeros), "a PD of 0 has no residual"),
             level("pd.brier").informing(),
+            level("pd.capital_effect")
+                .needs(&["ead", "lgd"])
+                .takes(&["grade", "asset_class", "maturity"])
+                .with_settings(&["asset_class"])
+                .left_out_if(has("pd", Trait::FractionsWithZeros), "a PD of 0 cannot be scaled"),
+            on_grades("pd.heterogeneity")
+                .takes(&["pd"])
+                .informing()
+                .left_out_if(has("grade", Trait::Constant), "there is only one grade")
+                .left_out_if(has("pd", Trait::FractionsWithZeros), "it takes no PD of 0"),
+            on_grades("pd.overrides").needs(&["model_grade"]),
             stability().needs(&["grade"]),
             stability().needs_as("pd", "score").left_out_if(has("pd", Trait::Constant), "all the PDs are equal"),
             on_loans("pd.concentration")

@@ -31,6 +31,7 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
         let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(SlotRecipe::role).collect();
         let mut guesses = candidates.guess(&roles);
         keep_to_one_parameter(&mut guesses);
+        keep_the_only_grade(&mut guesses, &roles, candidates);
         if guesses.contains_key("default") {
             obligors.extend(guesses.get("obligor").into_iter().flat_map(|guess| &guess.fits).map(|fit| fit.column));
         }
@@ -118,6 +119,16 @@ fn desks(slots: &[&str], guesses: &Guesses) -> Vec<IndexMap<String, Option<Strin
         fits(series).iter().filter(|desk| !desk.is_suspect() && of_desk(partner, desk).is_some()).collect();
     let are_several = desks.iter().any(|desk| desk.unknown_words != desks[0].unknown_words);
     desks.into_iter().filter(|_| are_several).map(columns).collect()
+}
+
+/// A file without a final grade is reviewed on the model's, and has no overrides to show.
+fn keep_the_only_grade<'a>(guesses: &mut Guesses<'a>, roles: &[RoleSpec], candidates: &Candidates<'a>) {
+    let Some(of_model) = guesses.get("model_grade").and_then(|guess| guess.best.first()) else { return };
+    let others: Vec<RoleSpec> = roles.iter().filter(|role| role.name != "model_grade").cloned().collect();
+    let without = candidates.guess(&others);
+    if without.get("grade").is_some_and(|guess| guess.best.iter().any(|grade| grade.name() == of_model.name())) {
+        *guesses = without;
+    }
 }
 
 /// A file may have both LGDs and CCFs, and an outcome of one must not be set against an estimate of the other.

@@ -2,6 +2,7 @@
 
 use plumbline_method::declare::method::Method;
 use plumbline_method::declare::role::RoleSpec;
+use plumbline_schema::method::OptionDescription;
 use plumbline_schema::review::{Addition, Condition, Filter, Repetition, Setting, Step, StepRole, Trait};
 use serde_json::Value;
 
@@ -27,9 +28,13 @@ fn method(id: &str) -> Option<&'static Method> {
     crate::methods().method(id)
 }
 
+pub(super) fn option_of(id: &str, option: &str) -> Option<&'static OptionDescription> {
+    method(id)?.description.options.iter().find(|other| other.name == option)
+}
+
 /// The default of a method's option.
 pub(super) fn default_of(id: &str, option: &str) -> Option<&'static Value> {
-    Some(&method(id)?.description.options.iter().find(|other| other.name == option)?.default)
+    Some(&option_of(id, option)?.default)
 }
 
 /// A slot takes its label, content and names from the role of the same name in a method.
@@ -160,7 +165,7 @@ impl StepRecipe {
         self
     }
 
-    pub(super) fn with_option_if(mut self, condition: Condition, option: &str, value: &str) -> Self {
+    pub(super) fn with_option_if(mut self, condition: Condition, option: &str, value: impl Into<Value>) -> Self {
         self.0.options.push((condition, option.to_owned(), value.into()));
         self
     }

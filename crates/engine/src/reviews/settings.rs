@@ -4,7 +4,7 @@ use plumbline_schema::format;
 use plumbline_schema::review::{Condition, Guess, Setting, Trait};
 use serde_json::Value;
 
-use super::recipe::{filled, has};
+use super::recipe::{self, filled, has};
 
 pub(super) fn setting<V: Into<Value>>(
     option: &str,
@@ -31,6 +31,12 @@ pub(super) fn score_direction() -> Setting {
 
 pub(super) fn rating_philosophy() -> Setting {
     setting("asset_correlation", "The PDs are meant for", [(0.12, "The long run"), (0.0, "Each period")], 0.12)
+}
+
+pub(super) fn asset_class() -> Setting {
+    let classes = recipe::option_of("pd.capital_effect", "asset_class").into_iter().flat_map(|option| &option.choices);
+    let choices = classes.map(|class| (class.value.as_str(), &class.label));
+    Setting { offered_if: !filled("asset_class"), ..setting("asset_class", "Price the loans as", choices, "corporate") }
 }
 
 /// `usual` holds if the chosen column's name gives no level.

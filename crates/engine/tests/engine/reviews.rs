@@ -63,7 +63,7 @@ fn loans_with_pds() {
         columns(&review),
         ["default=bad_flag", "pd=PD_12M", "grade=Rating", "period=Snapshot Date", "obligor=AccountNo", "ead=EAD_EUR"]
     );
-    assert_eq!(run(&review, &file).as_object().unwrap().len(), 8);
+    assert_eq!(run(&review, &file).as_object().unwrap().len(), 9);
 }
 
 #[test]
@@ -144,6 +144,37 @@ fn one_test_judges_each_question_about_pds() {
         ["data.profile", "pd.discrimination", "pd.backtest", "pd.stability", "pd.concentration"]
     );
     assert_eq!(planned(&review)["pd.backtest"]["options"], json!({"asset_correlation": 0.12}));
+}
+
+#[test]
+fn the_final_grade_is_reviewed_and_the_models_shows_the_overrides() {
+    let grades = |header: &str| {
+        let row =
+            |index: usize, draw| format!("{},{},0.1,{}", index % 5, (index + index / 390) % 5, u8::from(draw < 0.1));
+        let review = best_review(&file(&format!("{header},pd,default"), row));
+        let of_grades: Vec<String> = columns(&review).into_iter().filter(|pair| pair.contains("grade=")).collect();
+        (of_grades.join(" "), judges(&review).contains(&"pd.overrides".to_owned()))
+    };
+    assert_eq!(grades("Model Rating,Final Rating"), ("grade=Final Rating model_grade=Model Rating".into(), true));
+    assert_eq!(grades("rating,calculated_rating"), ("grade=rating model_grade=calculated_rating".into(), true));
+    assert_eq!(grades("model_rating,external_rating"), ("grade=model_rating".into(), false));
+}
+
+#[test]
+fn a_pd_error_is_priced_on_the_latest_year_alone() {
+    let file = loans("year,ead,lgd", |index| format!("{},{},0.{}", 2020 + index / 100, 1 + index / 100, 3 + index % 2));
+    let mut review = best_review(&file);
+    let priced = |review: &Review| run(review, &file)["pd.capital_effect"]["values"].take();
+    let corporate = priced(&review);
+    assert_eq!((&corporate["cohort"], &corporate["ead"]), (&json!("2023"), &json!(400)));
+    review.choices.settings.insert("Price the loans as".to_owned(), json!("other_retail"));
+    assert!(priced(&review)["rwa"].as_f64() < corporate["rwa"].as_f64());
+}
+
+#[test]
+fn the_dates_of_single_loans_are_not_thinned_as_snapshots_are() {
+    let file = loans("date", |index| format!("{}-{:02}-{:02}", 2020 + index % 3, 1 + index % 12, 1 + index % 28));
+    assert_eq!(run(&best_review(&file), &file)["pd.heterogeneity"]["values"]["n"], 400);
 }
 
 #[test]
