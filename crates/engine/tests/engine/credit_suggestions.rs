@@ -26,7 +26,18 @@ fn an_ordinary_loan_file_suggests_only_what_runs_on_it() {
         format!("{header}\n0,0.1,A,0.4,100,1980-01-31,12,0.3,45\n1,0.2,B,0.4,50,1990-05-01,24,0.5,35\n"),
     )
     .unwrap();
-    let expected = ["pd.discrimination", "pd.binomial", "pd.jeffreys", "pd.chi_square", "pd.brier", "pd.concentration"];
+    let expected = [
+        "pd.discrimination",
+        "pd.binomial",
+        "pd.jeffreys",
+        "pd.chi_square",
+        "pd.brier",
+        "pd.concentration",
+        "pd.heterogeneity",
+        "pd.calibration_slope",
+        "pd.capital_effect",
+        "pd.power",
+    ];
     assert_eq!(suggested(file.reopen().unwrap()), expected);
 }
 

@@ -34,6 +34,7 @@ mod provisions;
 mod provisions_reviews;
 mod questions;
 mod rating_scale;
+mod rating_systems;
 mod reference;
 mod regression;
 mod regression_figures;

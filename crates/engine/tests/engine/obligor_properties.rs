@@ -74,6 +74,17 @@ fn analyses() -> Vec<(&'static str, Value, Value)> {
             json!({"grade": "grade", "ead": "exposure"}),
             json!({"grade_order": [1, 2, 3, 4], "initial_cv": 0.3}),
         ),
+        ("pd.heterogeneity", json!({"default": "default", "grade": "grade", "period": "year"}), json!({})),
+        (
+            "pd.homogeneity",
+            json!({"default": "default", "grade": "grade", "segments": "later", "period": "year"}),
+            json!({}),
+        ),
+        (
+            "pd.overrides",
+            json!({"default": "default", "model_grade": "grade", "grade": "later", "period": "year"}),
+            json!({}),
+        ),
         ("pd.stability", json!({"grade": "grade", "period": "year"}), json!({})),
         ("pd.stability", json!({"score": "pd", "period": "year"}), json!({"bins": 4})),
         (

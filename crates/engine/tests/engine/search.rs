@@ -24,6 +24,9 @@ fn a_common_name_finds_the_method_that_is_meant_first() {
         ("scorecard.cross_validation", &["cross-validation", "k-fold", "overfitting"]),
         ("scorecard.challenger", &["gradient boosting", "machine learning"]),
         ("scorecard.fairness", &["fairness", "disparate impact"]),
+        ("pd.overrides", &["override rate"]),
+        ("pd.slotting", &["specialised lending"]),
+        ("pd.long_run", &["central tendency"]),
         ("pd.stability", &["PSI", "population stab"]),
     ];
     for (id, names) in meant {

@@ -198,6 +198,12 @@ fn judge(
         ));
     }
 
+    // A few defaults that all fall in one grade would give a cover of 1.
+    if cover >= options.min_cover && whole.defaults < guards::FEW {
+        let defaults = format::counted(whole.defaults, "default");
+        judgement.unsettled(format!("That rests on only {defaults}, and a pass needs {}.", guards::FEW));
+    }
+
     let values = loans::totals_record(whole).count("inversions", "Steps where the rate falls", inversions).percent(
         "cover",
         "Steps shown to rise, by defaults",
@@ -258,7 +264,7 @@ const ABOUT: About = About {
         reading: &[
             PARTS_VERDICT,
             "Here any fall is material. A step whose upper limit is below `min_step` warns, because its grades hardly differ.",
-            "A pass needs the lower limit to be above 1 in `min_cover` of the steps, each weighted by the defaults of its two grades. \
+            "A pass needs 20 defaults, and a lower limit above 1 in `min_cover` of the steps, each weighted by the defaults of its two grades. \
              Otherwise the verdict is inconclusive, as it usually is for a fine scale with few defaults.",
         ],
         limits: &[

@@ -11,7 +11,7 @@ use crate::wording;
 const MOST_CORRELATED_GRADES: usize = 500;
 /// The power curves are of the portfolio and of this many grades, spread over the scale.
 const MOST_CURVES: usize = 5;
-const CURVE_STEPS: u32 = 30;
+const CURVE_STEPS: u32 = 50;
 
 pub(super) fn method() -> Method {
     let roles = [("pd", "pd"), ("grade", "grade"), ("count", "obligors")];
