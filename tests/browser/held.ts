@@ -6,7 +6,7 @@ export async function holdRequests({ page }: Workbench, kind: string): Promise<(
   const held = await page.evaluateHandle((kind) => {
     const [held, send] = [{ count: 0 }, Worker.prototype.postMessage];
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      const request = JSON.parse(message[0] ?? "{}");
+      const request = typeof message[0] === "string" ? JSON.parse(message[0]) : {};
       if (request === kind || request[kind] !== undefined) held.count++;
       else send.call(this, message, transfer);
     };
