@@ -28,7 +28,7 @@ pub(super) fn recipes() -> Vec<Recipe> {
 }
 
 fn profile() -> StepRecipe {
-    step("data.profile")
+    step("data.profile").adding(Addition::MeantBlanks)
 }
 
 fn related(slot: &str, relation: Relation, other: &str) -> Condition {

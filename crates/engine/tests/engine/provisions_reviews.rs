@@ -106,6 +106,8 @@ fn the_lgd_review_of_a_workout_step_completes_its_open_cases() {
         );
         let mut review = opened(&file).reviews.remove(0);
         review.look_around(&plan, "sample", &|_| Vec::new());
+        let meant_blanks = &planned(&review, "sample", "data.profile")["inputs"]["main"]["columns"]["may_be_blank"];
+        assert_eq!(*meant_blanks, if closed.is_empty() { json!(["closed"]) } else { Value::Null });
         planned(&review, "sample", "lgd.recovery")
     };
     assert_eq!(review_with_closing("2024-03-31"), Value::Null);

@@ -18,6 +18,8 @@ pub enum Addition {
     Tables(Vec<OtherTable>),
     /// The cases and flows of the `workout` step that made the table. It is offered if some cases are open.
     OpenWorkouts,
+    /// The role `may_be_blank` takes the columns that the table's own steps leave blank on purpose.
+    MeantBlanks,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +36,7 @@ pub struct Surroundings {
     /// Each complete match of a further input, with its table's name.
     matches: Vec<(String, ColumnMatch)>,
     workout: Option<Workout>,
+    meant_blanks: Vec<String>,
 }
 
 impl Review {
@@ -46,7 +49,12 @@ impl Review {
             let usable = matches_of(name).into_iter().filter(|found| found.complete && found.input != "main");
             matches.extend(usable.map(|found| (name.clone(), found)));
         }
-        self.surroundings = Some(Surroundings { matches, workout: workout_behind(plan, data).cloned() });
+        let workout = steps_behind(plan, data).find_map(|step| match step {
+            Step::Workout(workout) => Some((**workout).clone()),
+            _ => None,
+        });
+        let meant_blanks = steps_behind(plan, data).flat_map(meant_blanks).collect();
+        self.surroundings = Some(Surroundings { matches, workout, meant_blanks });
     }
 
     fn matches_for(&self, method: &str, input: &str) -> Vec<&(String, ColumnMatch)> {
@@ -66,13 +74,24 @@ impl Review {
     }
 }
 
-/// The last `workout` step on the way to a table.
-fn workout_behind<'a>(plan: &'a Plan, data: &str) -> Option<&'a Workout> {
-    let preparation_of = |name: &str| plan.data.get(name)?.preparation();
-    let chain = std::iter::successors(preparation_of(data), |preparation| preparation_of(&preparation.table));
+/// The steps on the way to a table, the last first.
+fn steps_behind<'a>(plan: &'a Plan, data: &str) -> impl Iterator<Item = &'a Step> {
+    let preparation_of = move |name: &str| plan.data.get(name)?.preparation();
+    let chain = std::iter::successors(preparation_of(data), move |preparation| preparation_of(&preparation.table));
     // Entries can refer to each other in a circle.
-    let mut steps = chain.take(plan.data.len()).flat_map(|preparation| preparation.steps.iter().rev());
-    steps.find_map(|step| if let Step::Workout(workout) = step { Some(&**workout) } else { None })
+    chain.take(plan.data.len()).flat_map(|preparation| preparation.steps.iter().rev())
+}
+
+/// A survivor has no default date, the last snapshots have no later grade, and an open case has no final loss.
+fn meant_blanks(step: &Step) -> Vec<String> {
+    match step {
+        Step::Cohort(cohort) => {
+            let later_grade = cohort.grade.iter().map(|grade| format!("{grade}_end"));
+            later_grade.chain(["default_date".to_owned()]).collect()
+        }
+        Step::Workout(workout) => vec![workout.closed.clone(), "realised_lgd".to_owned()],
+        _ => Vec::new(),
+    }
 }
 
 impl Addition {
@@ -80,7 +99,7 @@ impl Addition {
         match self {
             Self::Horizons(horizons) => horizons.iter().any(|(slot, _)| review.column(slot).is_some()),
             Self::OpenWorkouts => review.open_workout().is_some(),
-            Self::Nothing | Self::Tables(_) => true,
+            Self::Nothing | Self::Tables(_) | Self::MeantBlanks => true,
         }
     }
 
@@ -131,6 +150,14 @@ impl Addition {
                     if let Some((data, found)) = review.matches_for(&analysis.method, input).first() {
                         analysis.inputs.insert(input.clone(), Input::new(data, found.columns.clone()));
                     }
+                }
+            }
+            Self::MeantBlanks => {
+                let meant = review.surroundings.iter().flat_map(|surroundings| &surroundings.meant_blanks);
+                let has_blanks = |name: &&String| review.facts.get(*name).is_some_and(|facts| facts.missing > 0);
+                let columns: Vec<String> = meant.filter(has_blanks).cloned().collect();
+                if !columns.is_empty() {
+                    set_main_column(analysis, "may_be_blank", ColumnChoice::Several(columns));
                 }
             }
             Self::OpenWorkouts => review.open_workout().into_iter().for_each(|workout| add_workout(analysis, workout)),

@@ -26,6 +26,7 @@ struct File {
     columns: Named,
     non_negative: Vec<String>,
     key: Vec<String>,
+    may_be_blank: Vec<String>,
     weight: Option<String>,
     bucket_by: Option<String>,
     repeated_rows: Vec<usize>,
@@ -42,6 +43,7 @@ impl Columns for File {
             role("columns", "Columns", "By default, all of them."),
             role("non_negative", "Never negative", "Columns in which a negative number is a fault."),
             role("key", "Key", "Columns that together should identify a row."),
+            role("may_be_blank", "Blank on purpose", "Columns in which a blank has a meaning, such as no default date."),
             one("weight", "Weight", "Adds each column's mean weighted by this one, such as the exposure."),
             one(
                 "bucket_by",
@@ -53,8 +55,8 @@ impl Columns for File {
 
     fn read(mut frame: Frame) -> Result<Self> {
         let mut columns = Named::new();
-        let [_, non_negative, key, mut weight, mut bucket_by] =
-            ["columns", "non_negative", "key", "weight", "bucket_by"].map(|role| {
+        let [_, non_negative, key, may_be_blank, mut weight, mut bucket_by] =
+            ["columns", "non_negative", "key", "may_be_blank", "weight", "bucket_by"].map(|role| {
                 let mut names = Vec::new();
                 for column in frame.roles.swap_remove(role).unwrap_or_default() {
                     if let Values::Whole(whole) = column.values {
@@ -76,6 +78,7 @@ impl Columns for File {
             columns,
             non_negative,
             key,
+            may_be_blank,
             weight: weight.pop(),
             bucket_by: bucket_by.pop(),
             repeated_rows,
@@ -255,6 +258,9 @@ fn faults(
     });
     let constant = by_column(&|it| (it.distinct == 1).then(|| "one value".to_owned()));
     let gappy = by_column(&|it| {
+        if file.may_be_blank.iter().any(|name| name == it.name) {
+            return None;
+        }
         let rate = Some(it.missing_rate()).filter(|&rate| rate > max_missing)?;
         let rows: Vec<usize> = (1..=it.column.rows()).filter(|row| it.column.is_missing(row - 1)).collect();
         Some(format!("{}: {}", format::percent(rate), rows_named(&rows)?))
