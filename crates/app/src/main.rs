@@ -1,12 +1,9 @@
-//! The page. It holds no rows, computes no statistic, and has no code for any one method.
+//! The page's views. They have no code for any one method.
 #![allow(unreachable_pub, reason = "the component macro makes public items")]
 
-mod browser;
-mod storage;
-mod study;
-mod verification;
 mod views;
-mod workers;
+
+use plumbline_study::browser;
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| browser::show_failure(&panic.to_string())));

@@ -6,9 +6,9 @@ use leptos::prelude::*;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::search::Index;
 use plumbline_schema::topics::TOPICS;
+use plumbline_study::Study;
 
 use super::modal;
-use crate::study::Study;
 
 #[component]
 pub(super) fn Catalogue() -> impl IntoView {

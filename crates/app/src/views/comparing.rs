@@ -3,10 +3,10 @@
 use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::history::year_in;
+use plumbline_study::{Answer, Offer, Study};
 
 use super::fields::Field;
 use super::modal;
-use crate::study::{Answer, Offer, Study};
 
 fn is_label_taken(study: Study, label: &str) -> bool {
     study.with_plan(|plan| plan.earlier.iter().any(|earlier| earlier.label == label.trim()))

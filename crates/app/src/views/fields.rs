@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use leptos::prelude::*;
-
-use crate::study::Study;
+use plumbline_study::Study;
 
 /// Values with their labels.
 pub(super) type Choices = Vec<(String, String)>;

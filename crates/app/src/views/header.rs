@@ -1,10 +1,10 @@
 use leptos::prelude::*;
 use plumbline_render::ecb_sources;
 use plumbline_schema::errand::ReportKind;
+use plumbline_study::{Focus, Study};
 
 use super::kept::SavingState;
 use super::share;
-use crate::study::{Focus, Study};
 
 #[component]
 pub(super) fn Header() -> impl IntoView {

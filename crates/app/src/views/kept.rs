@@ -1,11 +1,11 @@
 //! What the browser keeps on this computer, and the controls over that.
 
 use leptos::prelude::*;
+use plumbline_study::browser;
+use plumbline_study::storage::{self, Failure, Record};
+use plumbline_study::{Saving, Study, files_of};
 
 use super::modal;
-use crate::browser;
-use crate::storage::{self, Failure, Record};
-use crate::study::{Saving, Study, files_of};
 
 const MAY_BE_CLEARED: &str = "This browser has not agreed to keep its storage for good, and may clear it when space is short or after a week without a visit. Use \"Save study\" for work that must last.";
 

@@ -22,10 +22,9 @@ mod welcome;
 use leptos::ev;
 use leptos::prelude::*;
 use plumbline_schema::link;
+use plumbline_study::browser;
+use plumbline_study::{Focus, NoticeKind, Study};
 use wasm_bindgen::JsCast;
-
-use crate::browser;
-use crate::study::{Focus, NoticeKind, Study};
 
 /// Labels anywhere on the page open the one file input through this id.
 const FILE_INPUT: &str = "file-input";

@@ -2,11 +2,11 @@
 
 use leptos::prelude::*;
 use plumbline_schema::format;
+use plumbline_study::workers::ReadState;
+use plumbline_study::{Focus, Study};
 
 use super::FILE_INPUT;
 use super::status::{self, Status};
-use crate::study::{Focus, Study};
-use crate::workers::ReadState;
 
 #[component]
 pub(super) fn Outline() -> impl IntoView {

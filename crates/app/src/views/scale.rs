@@ -6,10 +6,10 @@ use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::message::Window;
 use plumbline_schema::plan::{GRADE_ROLES, RatingScale, is_same_name};
+use plumbline_study::Study;
 
 use super::fields::{Choices, Field};
 use super::form::option_text;
-use crate::study::Study;
 
 /// A longer table is not offered as a master scale, and no more grades of one are shown.
 const MOST_GRADES: usize = 100;

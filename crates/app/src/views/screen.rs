@@ -25,7 +25,7 @@ impl Screen {
         }
         wasm_bindgen_futures::spawn_local(async move {
             has_fonts.set(
-                crate::browser::settled::<JsValue>(document().fonts().load("12px Inter").unchecked_into())
+                plumbline_study::browser::settled::<JsValue>(document().fonts().load("12px Inter").unchecked_into())
                     .await
                     .is_ok(),
             );

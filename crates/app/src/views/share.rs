@@ -4,10 +4,10 @@ use leptos::prelude::*;
 use plumbline_schema::error::Result;
 use plumbline_schema::format;
 use plumbline_schema::link::SharedPlan;
+use plumbline_study::Study;
+use plumbline_study::browser;
 
 use super::modal;
-use crate::browser;
-use crate::study::Study;
 
 /// Mail programs and chat windows tend to cut links past about this length.
 const SAFE_CHARACTERS: usize = 2000;

@@ -7,9 +7,8 @@ use plumbline_render::splits;
 use plumbline_schema::error::{ErrorCode, Result};
 use plumbline_schema::format;
 use plumbline_schema::results::{Evidence, Verdict};
-
-use crate::study::{Run, Study};
-use crate::workers::Activity;
+use plumbline_study::workers::Activity;
+use plumbline_study::{Run, Study};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Status {

@@ -8,12 +8,12 @@ use plumbline_render::verification::{self, Case};
 use plumbline_schema::error::Result;
 use plumbline_schema::reference::Check;
 use plumbline_schema::results::Verdict;
+use plumbline_study::Study;
+use plumbline_study::browser;
+use plumbline_study::verification::Suite;
 
 use super::modal;
 use super::status::Status;
-use crate::browser;
-use crate::study::Study;
-use crate::verification::Suite;
 
 pub(super) fn dialog(study: Study) -> AnyView {
     let close = Callback::new(move |()| study.is_verifying.set(false));
@@ -69,7 +69,7 @@ fn content(study: Study) -> AnyView {
         let facts = [
             ("Date and time, by this computer", time),
             ("Version", plumbline_schema::VERSION.to_owned()),
-            ("Checksum of the statistics' code", crate::workers::Module::Worker.file_stem()),
+            ("Checksum of the statistics' code", plumbline_study::workers::Module::Worker.file_stem()),
             ("Browser", window().navigator().user_agent().unwrap_or_default()),
         ];
         let record = verification::html(&facts, &cases.read().iter().map(|case| &**case).collect::<Vec<_>>());

@@ -1,12 +1,12 @@
 //! The first screen.
 
 use leptos::prelude::*;
+use plumbline_study::Study;
+use plumbline_study::browser;
+use plumbline_study::shipped::Demo;
 
 use super::FILE_INPUT;
 use super::kept::Kept;
-use crate::browser;
-use crate::study::Study;
-use crate::study::shipped::Demo;
 
 #[component]
 pub(super) fn Welcome() -> impl IntoView {

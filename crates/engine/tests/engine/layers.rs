@@ -29,7 +29,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("office", &["render", "schema"]),
     ("worker", &["engine", "method", "prepare", "runner", "schema", "stats", "table"]),
     ("errands", &["formats", "office", "render", "schema", "table"]),
-    ("app", &["render", "schema"]),
+    ("study", &["render", "schema"]),
+    ("app", &["render", "schema", "study"]),
     ("cli", &["engine", "office", "render", "runner", "schema"]),
 ];
 

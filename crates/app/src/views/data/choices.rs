@@ -8,8 +8,7 @@ use std::collections::HashMap;
 
 use leptos::prelude::*;
 use plumbline_schema::review::Choices;
-
-use crate::study::Study;
+use plumbline_study::Study;
 
 #[derive(Clone, Default)]
 pub(super) struct FileChoices {

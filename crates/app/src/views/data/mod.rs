@@ -16,12 +16,12 @@ use plumbline_schema::data::Inspection;
 use plumbline_schema::error::{Error, ErrorCode, Remedy};
 use plumbline_schema::format;
 use plumbline_schema::message::OpenedTable;
+use plumbline_study::Study;
+use plumbline_study::browser;
+use plumbline_study::workers::ReadState;
 
 use super::result::problem;
 use super::status::Status;
-use crate::browser;
-use crate::study::Study;
-use crate::workers::ReadState;
 use steps::Steps;
 
 /// Columns with a problem beyond these are marked in the preview only.
@@ -145,7 +145,7 @@ fn contents(study: Study, name: String, table: Arc<OpenedTable>, selected_column
 }
 
 fn choose_file(study: Study, name: String) {
-    browser::pick_file(move |file| study.give_file(&name, crate::workers::DataFile::from_disk(file)));
+    browser::pick_file(move |file| study.give_file(&name, plumbline_study::workers::DataFile::from_disk(file)));
 }
 
 /// "Read as UTF-8, separated by commas, with a decimal point and the header on line 1."

@@ -6,8 +6,7 @@ use plumbline_schema::extracts::{Guess, Proposal};
 use plumbline_schema::format;
 use plumbline_schema::plan::{DataEntry, Renewal};
 use plumbline_schema::prepare::Preparation;
-
-use crate::study::Study;
+use plumbline_study::Study;
 
 /// A guess with more letters gets a row to itself. Its reason may have twice as many, in smaller type.
 const LONGEST_IN_A_COLUMN: usize = 50;

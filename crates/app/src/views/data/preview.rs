@@ -8,11 +8,11 @@ use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSummary};
 use plumbline_schema::format;
 use plumbline_schema::message::{CellState, Distribution, OpenedTable, Window, WindowCells};
+use plumbline_study::Study;
+use plumbline_study::workers::OpenFile;
 
 use super::settings::kind_name;
-use crate::study::Study;
 use crate::views::screen::watch_size;
-use crate::workers::OpenFile;
 
 // These four sizes are also in `www/styles/data.css`.
 const ROW_HEIGHT: f64 = 26.0;
@@ -188,7 +188,7 @@ fn fetch_cells(study: Study, file: Rc<OpenFile>, wanted: Memo<Window>) -> RwSign
         wasm_bindgen_futures::spawn_local(async move {
             if is_shown {
                 // Counting a long table would take a core from the drawing of its cells.
-                crate::browser::after_next_frame().await;
+                plumbline_study::browser::after_next_frame().await;
             }
             match file.window(window, is_shown).await {
                 Ok(fetched) => drop((cells.try_set(fetched), is_fetching.try_set(false))),

@@ -3,10 +3,10 @@
 use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::review::{Choices, List, Review, SettingInForce, Slot, near_misses};
+use plumbline_study::{Focus, Study};
 
 use super::choices::{self, FileChoices};
 use super::rivals;
-use crate::study::{Focus, Study};
 use crate::views::fields::Field;
 use crate::views::form::checklist::{self, Candidate};
 
@@ -231,7 +231,7 @@ pub(super) fn succession(study: Study, name: String) -> impl IntoView {
             && !super::offers::is_source(study, &name.read_value())
             && !study.is_derived(&name.read_value());
         let shares_columns = |other: &String| {
-            let is_here = |wanted: &str| own.iter().any(|own| crate::study::is_same_name(own, wanted));
+            let is_here = |wanted: &str| own.iter().any(|own| plumbline_study::is_same_name(own, wanted));
             !study.is_derived(other) && used.iter().any(|column| column.data == *other && is_here(&column.name))
         };
         study.replaceable_data().into_iter().filter(|(other, _)| is_unused && shares_columns(other)).collect::<Vec<_>>()

@@ -3,8 +3,7 @@
 use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::message::Window;
-
-use crate::study::Study;
+use plumbline_study::Study;
 
 const FIRST_VALUES: usize = 4;
 

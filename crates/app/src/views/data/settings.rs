@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSettings, Inspection, Meaning, ReadSettings, TimeOrder};
+use plumbline_study::{Study, is_same_name};
 
 use super::steps::Steps;
-use crate::study::{Study, is_same_name};
 use crate::views::fields::{Choices, Field, choices};
 
 type Named = &'static [(&'static str, &'static str)];

@@ -6,10 +6,10 @@ use plumbline_schema::message::ColumnMatch;
 use plumbline_schema::method::MethodDescription;
 use plumbline_schema::plan::{Analysis, Input};
 use plumbline_schema::review::follow_named_level;
+use plumbline_study::Study;
 
 use super::choices::{self, FileChoices};
 use super::rivals;
-use crate::study::Study;
 
 /// More would push the preview off the screen, so the rest show on request.
 const SHOWN_AT_FIRST: usize = 6;

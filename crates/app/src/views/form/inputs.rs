@@ -4,10 +4,10 @@ use leptos::prelude::*;
 use plumbline_schema::data::{ColumnKind, ColumnSummary};
 use plumbline_schema::method::{InputDescription, RoleDescription};
 use plumbline_schema::plan::{ColumnChoice, Input};
+use plumbline_study::shipped;
 
 use super::Edited;
 use super::checklist::{self, Candidate};
-use crate::study::shipped;
 use crate::views::fields::{Choices, Field};
 
 /// In a longer list, the optional roles that have no column are folded away.
@@ -134,7 +134,9 @@ pub(super) fn fields(edited: Edited, description: &InputDescription) -> AnyView 
                 // The single-file edition has no folder for the link to lead to.
                 event.prevent_default();
                 study.spawn(async move {
-                    shipped::file(&name.get_value()).await.map(|file| crate::browser::save(&file.name(), &file))
+                    shipped::file(&name.get_value())
+                        .await
+                        .map(|file| plumbline_study::browser::save(&file.name(), &file))
                 });
             };
             view! { <a class="link" href=format!("data/{}", name.get_value()) on:click=save>"Template"</a> }

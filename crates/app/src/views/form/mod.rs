@@ -11,10 +11,10 @@ use leptos::prelude::*;
 use plumbline_schema::error::{Error, Place};
 use plumbline_schema::method::InputDescription;
 use plumbline_schema::plan::Analysis;
+use plumbline_study::{Focus, Study};
 
 use super::fields::{self, Field};
 use super::result::HELP_ID;
-use crate::study::{Focus, Study};
 
 /// The analysis that a form edits.
 #[derive(Clone, Copy)]

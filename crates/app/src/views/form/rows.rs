@@ -3,11 +3,11 @@
 use leptos::prelude::*;
 use plumbline_schema::data::ColumnKind;
 use plumbline_schema::plan::Condition;
+use plumbline_study::Study;
 use serde_json::Value;
 
 use super::Edited;
 use super::option_text::{number_value, typed_number};
-use crate::study::Study;
 use crate::views::fields::{Choices, Field, choices};
 
 const RELATIONS: &[(&str, &str)] = &[

@@ -5,10 +5,10 @@ mod options;
 
 use leptos::prelude::*;
 use plumbline_schema::policy::Policy;
+use plumbline_study::Study;
 
 use super::fields::{Choices, Field};
 use super::modal;
-use crate::study::Study;
 
 #[derive(Clone, Copy)]
 struct Draft {

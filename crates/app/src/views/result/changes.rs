@@ -8,9 +8,9 @@ use plumbline_schema::chart::Chart;
 use plumbline_schema::history::{FigureChange, analysis_changes, key_changes, lines_over_studies};
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
+use plumbline_study::Study;
 
 use super::chart::ChartView;
-use crate::study::Study;
 use crate::views::status::Status;
 
 /// Sentences on what has changed other than figures.

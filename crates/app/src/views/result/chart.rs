@@ -8,10 +8,10 @@ use leptos::prelude::*;
 use plotters_canvas::CanvasBackend;
 use plumbline_render::chart::{Hover, Scene, Theme};
 use plumbline_schema::chart::Chart;
+use plumbline_study::browser;
 use wasm_bindgen::prelude::*;
 use web_sys::{CanvasRenderingContext2d, HtmlCanvasElement};
 
-use crate::browser;
 use crate::views::screen::{Screen, watch_size};
 
 /// Lets the charts in view reach the screen first.

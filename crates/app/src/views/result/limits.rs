@@ -5,8 +5,8 @@ use plumbline_schema::format::NO_VALUE;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::policy::{Departure, LimitOutcome};
 use plumbline_schema::results::{Evidence, Verdict};
+use plumbline_study::Study;
 
-use crate::study::Study;
 use crate::views::form::option_text;
 use crate::views::status::Status;
 

@@ -20,9 +20,9 @@ use plumbline_schema::error::Error;
 use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::{Evidence, TableLayout};
+use plumbline_study::{MAIN, Study};
 
 use super::status::{self, Status};
-use crate::study::{MAIN, Study};
 pub(super) use help::HELP_ID;
 
 #[component]

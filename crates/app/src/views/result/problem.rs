@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use plumbline_schema::error::{Error, Remedy};
 use plumbline_schema::format;
 use plumbline_schema::plan::{Analysis, ColumnChoice};
+use plumbline_study::{CellPlace, Focus, Study};
 
-use crate::study::{CellPlace, Focus, Study};
 use crate::views::fields::Field;
 use crate::views::status::Status;
 

@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 use plumbline_schema::assessment::{Finding, Severity};
 use plumbline_schema::results::Verdict;
+use plumbline_study::{Focus, Run, Study};
 
-use crate::study::{Focus, Run, Study};
 use crate::views::status::{self, Status};
 use crate::views::summary::findings;
 

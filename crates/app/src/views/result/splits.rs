@@ -7,10 +7,10 @@ use plumbline_render::splits;
 use plumbline_schema::history::lines_over_periods;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Evidence;
+use plumbline_study::{Run, Study};
 
 use super::chart::ChartView;
 use super::table::TableView;
-use crate::study::{Run, Study};
 use crate::views::fields::Field;
 use crate::views::status::{self, Status};
 

@@ -7,8 +7,8 @@ use leptos::prelude::*;
 use plumbline_render::{clipboard, splits};
 use plumbline_schema::format::{self, Unit};
 use plumbline_schema::results::{Cell, Evidence, Field, Row, TableLayout, Verdict};
+use plumbline_study::browser;
 
-use crate::browser;
 use crate::views::status::Status;
 
 const PAGE_ROWS: usize = 50;

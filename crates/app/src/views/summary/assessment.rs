@@ -2,8 +2,8 @@
 
 use leptos::prelude::*;
 use plumbline_schema::assessment::Assessment;
+use plumbline_study::Study;
 
-use crate::study::Study;
 use crate::views::fields::Field;
 
 pub(super) fn edit(study: Study, change: impl FnOnce(&mut Assessment)) {

@@ -2,12 +2,12 @@
 
 use leptos::prelude::*;
 use plumbline_schema::format;
+use plumbline_schema::results::Verdict;
+use plumbline_study::{Study, UsedColumn};
 
-use crate::study::{Study, UsedColumn};
 use crate::views::FILE_INPUT;
 use crate::views::fields::Field;
 use crate::views::status::Status;
-use plumbline_schema::results::Verdict;
 
 pub(super) fn needed_files(study: Study) -> impl IntoView {
     let needed = Memo::new(move |_| {

@@ -2,10 +2,10 @@
 
 use leptos::prelude::*;
 use plumbline_schema::assessment::{Finding, Severity, Status};
+use plumbline_study::browser;
+use plumbline_study::{Focus, Study};
 
 use super::assessment::edit;
-use crate::browser;
-use crate::study::{Focus, Study};
 use crate::views::fields::Field;
 
 /// One finding of the plan, by its position.

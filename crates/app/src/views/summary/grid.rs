@@ -6,8 +6,8 @@ use plumbline_render::splits::ALL_ROWS;
 use plumbline_schema::format;
 use plumbline_schema::plan::Analysis;
 use plumbline_schema::results::Verdict;
+use plumbline_study::{Focus, Run, Study};
 
-use crate::study::{Focus, Run, Study};
 use crate::views::status::Status;
 
 const MOST_GROUPS: usize = 12;

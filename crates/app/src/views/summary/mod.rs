@@ -11,10 +11,10 @@ mod verdict;
 
 use leptos::prelude::*;
 use plumbline_render::splits::ALL_ROWS;
+use plumbline_study::{Focus, Study};
 
 use super::result::problem;
 use super::status::{self, Status};
-use crate::study::{Focus, Study};
 pub(super) use data_checks::gone_columns;
 pub(super) use settings::StudySettings;
 

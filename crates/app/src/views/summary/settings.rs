@@ -1,10 +1,10 @@
 //! The settings of the study as a whole.
 
 use leptos::prelude::*;
+use plumbline_study::{MOST_WORKERS, Study, UsedColumn};
 
 use super::data_checks::column_field;
 use super::standard;
-use crate::study::{MOST_WORKERS, Study, UsedColumn};
 use crate::views::fields::Field;
 
 /// One list for each file, of the columns that fill a role by themselves.

@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::history::{Earlier, study_changes};
+use plumbline_study::Study;
 
-use crate::study::Study;
 use crate::views::{FILE_INPUT, comparing, policy};
 
 pub(super) fn policy_settings(study: Study) -> AnyView {

@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 use plumbline_schema::results::Verdict;
 use plumbline_schema::{VERSION, format};
+use plumbline_study::Study;
 
-use crate::study::Study;
 use crate::views::status::Status;
 
 /// Nothing until there is a current result, and nothing while one is being computed.

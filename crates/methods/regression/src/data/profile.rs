@@ -43,7 +43,11 @@ impl Columns for File {
             role("columns", "Columns", "By default, all of them."),
             role("non_negative", "Never negative", "Columns in which a negative number is a fault."),
             role("key", "Key", "Columns that together should identify a row."),
-            role("may_be_blank", "Blank on purpose", "Columns in which a blank has a meaning, such as no default date."),
+            role(
+                "may_be_blank",
+                "Blank on purpose",
+                "Columns in which a blank has a meaning, such as no default date.",
+            ),
             one("weight", "Weight", "Adds each column's mean weighted by this one, such as the exposure."),
             one(
                 "bucket_by",

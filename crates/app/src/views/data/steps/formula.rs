@@ -6,9 +6,9 @@ use leptos::prelude::*;
 use plumbline_schema::account::FormulaUse;
 use plumbline_schema::error::Error;
 use plumbline_schema::prepare::{Completion, completions};
+use plumbline_study::Study;
 
 use super::Columns;
-use crate::study::Study;
 use crate::views::fields::Field;
 
 #[derive(Clone, Copy)]

@@ -14,9 +14,8 @@ use leptos::prelude::*;
 use plumbline_schema::account::{StepAccount, Trail};
 use plumbline_schema::data::ColumnKind;
 use plumbline_schema::prepare::{Preparation, Step};
-
-use crate::study::Study;
-use crate::workers::ReadState;
+use plumbline_study::Study;
+use plumbline_study::workers::ReadState;
 
 type Columns = Vec<(String, ColumnKind)>;
 

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use leptos::prelude::*;
 use plumbline_schema::account::StepRows;
 use plumbline_schema::format;
+use plumbline_study::workers::{OpenFile, ReadState};
 
 use super::Steps;
 use crate::views::data::preview::Preview;
-use crate::workers::{OpenFile, ReadState};
 
 impl Steps {
     pub(in crate::views::data) fn rows(self, position: usize) -> AnyView {

@@ -5,9 +5,9 @@ mod sources;
 
 use leptos::prelude::*;
 use plumbline_schema::report::{Cover, Framework, ReportSettings};
+use plumbline_study::Study;
+use plumbline_study::browser;
 
-use crate::browser;
-use crate::study::Study;
 use crate::views::fields::Field;
 
 fn edit(study: Study, change: impl FnOnce(&mut ReportSettings)) {

@@ -4,9 +4,9 @@ use leptos::prelude::*;
 use plumbline_render::grid::Test;
 use plumbline_render::placement::{self, Exhibit, ExhibitKind};
 use plumbline_schema::report::Place;
+use plumbline_study::Study;
 
 use super::edit;
-use crate::study::Study;
 use crate::views::fields::Field;
 
 pub(super) fn view(study: Study) -> AnyView {

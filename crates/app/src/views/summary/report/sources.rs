@@ -3,9 +3,9 @@
 use leptos::prelude::*;
 use plumbline_render::ecb_sources::{self, Quantity, Source};
 use plumbline_schema::report::{Framework, SourceChoice};
+use plumbline_study::{MAIN, Study};
 
 use super::edit;
-use crate::study::{MAIN, Study};
 use crate::views::fields::{Choices, Field};
 
 pub(super) fn view(study: Study, framework: Framework) -> AnyView {
