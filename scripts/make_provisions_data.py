@@ -99,7 +99,7 @@ def loan_lives(random: Random) -> None:
         years = min(to_default, exponential(random, 0.1), 2026.0 - cohort)
         pds = [f"{1 - math.exp(-hazard * modelled_years):.4f}" for modelled_years in (1, 2, 2.5, 3)]
         rows.append((cohort, grade, *pds, f"{math.ceil(100 * years) / 100:g}", int(years == to_default)))
-    write("ifrs9_loan_lives.csv", "cohort,grade,pd_1y,pd_2y,pd_3y,pd_4y,years_observed,default", sorted(rows, key=lambda row: row[0]))
+    write("ifrs9_loan_lives.csv", "cohort,grade,pd_1y,pd_2y,pd_3y,pd_4y,years_observed,default", sorted(rows, key=lambda row: str(row[0])))
 
 
 def vintages(random: Random) -> None:

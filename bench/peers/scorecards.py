@@ -34,7 +34,7 @@ def monotone_cuts(cells: pd.Series, default: pd.Series) -> np.ndarray:
     fine = default.groupby(binned(cells, cuts)).agg(["mean", "size"]).drop(-1, errors="ignore")
     fits = [isotonic_regression(fine["mean"], sample_weight=fine["size"], increasing=rises) for rises in (True, False)]
     best = min(fits, key=lambda fit: fine["size"] @ (fine["mean"] - fit) ** 2)
-    return cuts[np.abs(np.diff(best)) > 1e-12]
+    return np.compress(np.abs(np.diff(best)) > 1e-12, cuts)
 
 
 def monitoring(loans: pd.DataFrame, with_distances: bool) -> Answer:

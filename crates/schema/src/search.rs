@@ -57,6 +57,7 @@ const USUAL_METHODS: &[(&str, &str)] = &[
     ("normality", "sample.normality"),
     ("overfitting", "scorecard.cross_validation"),
     ("psi", "pd.stability"),
+    ("rwa", "ecap.irb"),
     ("var", "var.backtest"),
     ("woe", "scorecard.woe"),
 ];

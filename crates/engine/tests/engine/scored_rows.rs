@@ -55,9 +55,10 @@ fn every_row_and_column_is_written_in_plain_form() {
 
 #[test]
 fn codes_stay_text_though_the_scored_rows_hold_only_those_that_look_like_numbers() {
-    let line = |row: usize| format!("{},{},{}\n", row * row % 11, row % 7, ["1.1", "1.10", "other"][row % 3]);
+    let line =
+        |row: usize| format!("{},{},{}\n", row * row % 11, row % 7, ["1.1", "1.10"].get(row % 5).unwrap_or(&"other"));
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("data.csv"), "y,x,code\n".to_owned() + &(0..60).map(line).collect::<String>())
+    std::fs::write(folder.path().join("data.csv"), "y,x,code\n".to_owned() + &(0..100).map(line).collect::<String>())
         .unwrap();
     let code_is = |op: &str, value: &str| json!([{"column": "code", "op": op, "value": value}]);
     let mut plan = plan();

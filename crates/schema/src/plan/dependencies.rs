@@ -102,7 +102,7 @@ impl Plan {
         for (name, input) in &resolved.inputs {
             self.check_origin(&input.data, analysis, describe).map_err(|error| error.at_input(name))?;
         }
-        Ok(resolved)
+        Ok(self.with_policy_options(resolved))
     }
 
     /// Whether all that an entry is made from exists by the time that this analysis runs.

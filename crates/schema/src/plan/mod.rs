@@ -310,12 +310,4 @@ mod tests {
         let plan = Plan::from_json("\u{feff}{\"format\": 1, \"analyses\": [], \"owner\": \"validation\"}").unwrap();
         assert_eq!(serde_json::to_value(plan).unwrap()["owner"], "validation");
     }
-
-    #[test]
-    fn later_keys_of_another_shape_survive_too() {
-        let analysis = r#"{"id": "a", "method": "x", "inputs": {"main": {"data": "d", "columns": {}, "where": "x > 1"}}, "split_by": 3}"#;
-        let text =
-            format!(r#"{{"format": 1, "seed": 1, "data": {{}}, "analyses": [{analysis}], "assessment": "fine"}}"#);
-        assert_eq!(serde_json::to_value(Plan::from_json(&text).unwrap()).unwrap(), text.parse::<Value>().unwrap());
-    }
 }

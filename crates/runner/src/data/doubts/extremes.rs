@@ -1,5 +1,6 @@
 //! Values far from the rest of their column: codes for "no value" such as -999, and single wild cells.
 
+use plumbline_method::report::as_given::as_given;
 use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::results::Warning;
 use plumbline_stats::blocks::append_range;
@@ -107,7 +108,14 @@ fn first_code<'a>(source: &'a Source, column: &'a Column, rows: &[usize]) -> Opt
     };
     let codes: Vec<usize> = parted.apart.iter().filter(is_code).map(|&(row, _)| row).collect();
     let cell = Cell { table: &source.table, column, row: first_selected(&codes, rows)? };
-    Some((cell, format!(", far from its other values, which lie from {} to {}.", parted.least, parted.greatest)))
+    Some((
+        cell,
+        format!(
+            ", far from its other values, which lie from {} to {}.",
+            as_given(parted.least),
+            as_given(parted.greatest)
+        ),
+    ))
 }
 
 pub(in crate::data) fn check_codes(source: &Source, column: &Column, rows: &[usize]) -> Result<()> {
@@ -145,7 +153,8 @@ pub(in crate::data) fn wild_cell_warning(source: &Source, column: &Column, rows:
         let is_wild = parted.least < parted.greatest && parted.is_beyond(value, WILD_DISTANCE);
         let problem = format!(
             ", while its other values lie from {} to {}. This one cell may decide the result, so check it.",
-            parted.least, parted.greatest
+            as_given(parted.least),
+            as_given(parted.greatest)
         );
         let cell = Cell { table: &source.table, column, row: first_selected(&[row], rows).filter(|_| is_wild)? };
         Some(Warning::new(WILD_CELL, cell.error(&problem).message))

@@ -92,8 +92,11 @@ impl Comparison<'_> {
         let gross = sum(differences.iter().map(|difference| difference.abs()));
         let mismatches =
             differences.iter().enumerate().filter(|&(row, &difference)| self.is_mismatch(row, difference)).count();
-        let share =
-            |amount: f64| if ecl > 0.0 { format!(" ({})", format::percent(amount.abs() / ecl)) } else { String::new() };
+        // Beside an ECL of 0, or of next to nothing, a share says nothing.
+        let has_shares = (100.0 * gross / ecl).is_finite();
+        let share = |amount: f64| {
+            if has_shares { format!(" ({})", format::percent(amount.abs() / ecl)) } else { String::new() }
+        };
         let figures = format!(
             "the booked ECL of {} is {}{} {} the replicated {}",
             format::number(ecl + net),
@@ -137,7 +140,7 @@ impl Comparison<'_> {
         } else {
             (Verdict::Inconclusive, format!("In the other rows, {figures}."))
         };
-        let headline = if ecl > 0.0 {
+        let headline = if has_shares {
             format!("{}{}%", if net > 0.0 { "+" } else { "" }, format::fixed(100.0 * net / ecl, 1))
         } else {
             "no ECL".to_owned()
