@@ -38,7 +38,8 @@ fn main() {
 impl State {
     fn serve(&mut self, request: Request, attachments: &[JsValue]) -> Result<()> {
         let source = self.table.source();
-        let file = attachments.first().ok_or_else(forgotten).map(JsCast::unchecked_ref::<File>);
+        let attached = || attachments.first().ok_or_else(forgotten);
+        let file = attached().map(JsCast::unchecked_ref::<File>);
         match request {
             Request::Prepare(declarations) => plumbline_engine::families::declare_further(&declarations),
             Request::Open(entry) => {
