@@ -1,6 +1,6 @@
 //! The families of methods, in the two modules that the page fetches them in.
 //!
-//! The first module takes a file to a result on a credit model. The further one is fetched when one of its methods is
+//! The first module takes a file to the review of a PD or LGD model. The further one is fetched when one of its methods is
 //! first used. Tables are held by workers of the first, which know the further methods by their declarations alone.
 
 use std::sync::OnceLock;
@@ -13,17 +13,14 @@ use plumbline_schema::method::CatalogueFile;
 static METHODS: OnceLock<Catalogue> = OnceLock::new();
 
 fn first_families() -> impl Iterator<Item = Family> {
-    let families = [
-        plumbline_credit::families(),
-        plumbline_provisions::families(),
-        plumbline_scorecard::families(),
-        plumbline_regression::families(),
-    ];
-    families.into_iter().flatten()
+    plumbline_credit::families().into_iter().chain([plumbline_regression::profile()])
 }
 
 fn further_families() -> impl Iterator<Item = Family> {
     let families = [
+        plumbline_regression::families(),
+        plumbline_scorecard::families(),
+        plumbline_provisions::families(),
         plumbline_market::families(),
         plumbline_valuation::families(),
         plumbline_ecap::families(),
@@ -62,14 +59,9 @@ pub fn first_module(declarations: &str) -> Result<Catalogue> {
 
 /// What the site's build writes for the page.
 pub fn catalogue_file() -> Result<CatalogueFile> {
-    let mut declarations = Vec::new();
-    let mut further = Vec::new();
-    for method in further_methods().methods() {
-        let id = method.description.id.clone();
-        let misplaced = || Error::internal(format!("{id} adapts its roles, so it belongs in the first module."));
-        declarations.push(Declaration::of(method).ok_or_else(misplaced)?);
-        further.push(id);
-    }
+    let methods = further_methods();
+    let further = methods.methods().iter().map(|method| method.description.id.clone()).collect();
+    let declarations: Vec<Declaration> = methods.methods().iter().map(Declaration::of).collect();
     let declarations = serde_json::to_string(&declarations).map_err(unreadable)?;
     Ok(CatalogueFile { methods: crate::catalogue(), further, declarations })
 }

@@ -1,4 +1,4 @@
-//! The web worker's first module. An instance of it holds a table, or computes with the methods for credit models.
+//! The web worker's first module. An instance of it holds a table, or computes the tests of PD and LGD models.
 
 mod blob_writer;
 mod derived;

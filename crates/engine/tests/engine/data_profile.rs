@@ -30,7 +30,10 @@ fn repeated_rows_warn_once_a_column_is_distinct_on_over_half_the_rows() {
 #[test]
 fn a_column_that_is_blank_on_purpose_is_no_fault() {
     let line = |row: usize| {
-        format!("\n{row},{}", if row % 10 == 0 { format!("2024-01-{:02}", 1 + row / 10) } else { String::new() })
+        format!(
+            "\n{row},{}",
+            if row.is_multiple_of(10) { format!("2024-01-{:02}", 1 + row / 10) } else { String::new() }
+        )
     };
     let file = format!("loan,default_date{}", (0..100).map(line).collect::<String>());
     assert_eq!(run("data.profile", &file, json!({}), json!({}))["verdict"], "warn");

@@ -18,15 +18,14 @@ pub struct Declaration {
 }
 
 impl Declaration {
-    /// None if the method adapts its roles to its options, which takes its code.
-    pub fn of(method: &Method) -> Option<Self> {
+    pub fn of(method: &Method) -> Self {
         let MethodDescription { id, title, options, .. } = &method.description;
         let mut inputs = method.inputs.clone();
         for role in inputs.iter_mut().flat_map(|input| &mut input.roles) {
             role.help = "";
         }
         let options = options.iter().map(|option| (option.name.clone(), option.default.clone())).collect();
-        method.adapt_role.is_none().then(|| Self { id: id.clone(), title: title.clone(), options, inputs })
+        Self { id: id.clone(), title: title.clone(), options, inputs }
     }
 
     /// It accepts any value of its options, which the worker that has its code must check.
@@ -38,7 +37,6 @@ impl Declaration {
             inputs: self.inputs,
             check_options: |_| Ok(()),
             check_plan: |_| Ok(()),
-            adapt_role: None,
             start: Box::new(|_, _, _| Err(Error::internal("This worker does not have the method. Reload the page."))),
         }
     }

@@ -43,8 +43,6 @@ pub struct Method {
     pub check_options: fn(&Given) -> Result<()>,
     /// Refuses roles and options that do not go together, before any data is touched.
     pub check_plan: fn(&Analysis) -> Result<()>,
-    /// Changes what a role takes, where that depends on the options.
-    pub adapt_role: Option<fn(&Given, &mut RoleSpec)>,
     pub start: Box<Start>,
 }
 
@@ -66,7 +64,6 @@ impl Method {
             inputs,
             check_options: |given| O::read(given).map(drop),
             check_plan: |_| Ok(()),
-            adapt_role: None,
             start: Box::new(move |frames, given, simulator| {
                 Ok(Box::pin(run(I::read(frames)?, O::read(given)?, simulator)))
             }),
@@ -77,8 +74,10 @@ impl Method {
         Self { check_plan, ..self }
     }
 
-    pub fn adapting(self, adapt_role: fn(&Given, &mut RoleSpec)) -> Self {
-        Self { adapt_role: Some(adapt_role), ..self }
+    /// Changes roles that the method has declared together with others, as by giving one its alternatives.
+    pub fn adapting(mut self, adapt_role: fn(&mut RoleSpec)) -> Self {
+        self.inputs.iter_mut().flat_map(|input| &mut input.roles).for_each(adapt_role);
+        self
     }
 
     /// The methods that diagnose this fit, given its columns and the options that they share with it.

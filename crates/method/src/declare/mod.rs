@@ -3,6 +3,7 @@
 //! Each macro turns one list of fields into both a description, for the form and the docs, and a typed struct that
 //! arrives in the method already checked. A field's name is its name in a plan.
 
+pub mod alternative;
 pub mod declaration;
 pub mod inputs;
 mod lasting;

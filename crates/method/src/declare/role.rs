@@ -4,7 +4,9 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::method::{Range, RoleDescription};
 use serde::{Deserialize, Serialize};
 
+use super::alternative::Alternative;
 use super::lasting::{self, Text};
+use super::setting::Given;
 use crate::data::frame::{BoundColumn, Frame, Values};
 use crate::data::labels::{Keys, Labels};
 use crate::data::terms::Terms;
@@ -52,6 +54,8 @@ pub struct RoleSpec {
     #[serde(deserialize_with = "lasting::text")]
     pub help: Text,
     pub content: Content,
+    /// The first of these that applies takes the place of `content`.
+    pub alternatives: Vec<Alternative>,
     pub required: bool,
     pub several: bool,
     #[serde(deserialize_with = "lasting::optional_text")]
@@ -83,6 +87,7 @@ impl<T: 'static> Role<T> {
             label,
             help: "",
             content,
+            alternatives: Vec::new(),
             required: true,
             several: false,
             instead_of: None,
@@ -270,6 +275,13 @@ impl Content {
 }
 
 impl RoleSpec {
+    /// Settles what the role takes under these options.
+    pub fn follow(&mut self, options: &Given) {
+        if let Some(alternative) = self.alternatives.iter().find(|alternative| alternative.applies(options)) {
+            self.content = alternative.content;
+        }
+    }
+
     pub fn description(&self) -> RoleDescription {
         RoleDescription {
             name: self.name.into(),

@@ -8,6 +8,11 @@ use serde_json::Value;
 
 pub type Given = IndexMap<String, Value>;
 
+/// Whether the plan gives the option a value other than false.
+pub fn is_set(options: &Given, name: &str) -> bool {
+    options.get(name).is_some_and(|value| !value.is_null() && *value != false)
+}
+
 /// Implemented by `options!`.
 pub trait Options: Sized {
     fn describe() -> Vec<OptionDescription>;

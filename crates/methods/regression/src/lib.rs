@@ -17,9 +17,16 @@ mod wild_cells;
 
 use plumbline_method::catalogue::Family;
 
+const DATA_QUALITY: &str = "Data quality and missing data";
+
+/// Every review opens with the profile, so it is offered apart from the rest of its family.
+pub fn profile() -> Family {
+    (DATA_QUALITY, vec![data::profile::method()])
+}
+
 pub fn families() -> Vec<Family> {
     vec![
-        ("Data quality and missing data", data::methods()),
+        (DATA_QUALITY, data::methods()),
         ("Logistic and related models", glm::methods()),
         ("Choosing predictors", selection::methods()),
         ("Linear regression", ols::methods()),

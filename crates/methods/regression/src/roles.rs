@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 
 pub(crate) use plumbline_method::common::predictors::{Categories, Numbers};
+use plumbline_method::declare::alternative::Alternative;
 use plumbline_method::declare::inputs::MAIN;
 use plumbline_method::declare::role::{Content, RoleSpec};
 use plumbline_method::declare::setting::Given;
+pub(crate) use plumbline_method::declare::setting::is_set;
 use plumbline_method::prelude::*;
 use plumbline_schema::method::Range;
 use plumbline_schema::plan::{Analysis, Input};
@@ -70,10 +72,6 @@ pub(crate) fn family() -> Setting<Family> {
     Setting::choice("Kind of response", FAMILIES)
 }
 
-pub(crate) fn is_set(options: &Given, name: &str) -> bool {
-    options.get(name).is_some_and(|value| !value.is_null() && *value != false)
-}
-
 fn is_gaussian(options: &Given) -> bool {
     options.get("family").is_some_and(|family| family == "gaussian")
 }
@@ -83,11 +81,14 @@ pub(crate) fn modelling(method: Method) -> Method {
     method.checking(check_model).adapting(adapt_response)
 }
 
-pub(crate) fn adapt_response(options: &Given, role: &mut RoleSpec) {
-    if role.content == Content::Outcome && is_set(options, "fractional") {
-        role.content = Content::Probability;
-    } else if role.content == Content::Outcome && (is_set(options, "event_threshold") || is_gaussian(options)) {
-        role.content = Content::Number(Range::default());
+fn adapt_response(role: &mut RoleSpec) {
+    if role.content == Content::Outcome {
+        let number = Content::Number(Range::default());
+        role.alternatives = vec![
+            Alternative::if_set("fractional", Content::Probability),
+            Alternative::if_set("event_threshold", number),
+            Alternative::if_chosen("family", "gaussian", number),
+        ];
     }
 }
 

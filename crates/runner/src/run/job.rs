@@ -53,9 +53,7 @@ pub(super) async fn frame(
     let (spec, given) =
         spec.zip(analysis.inputs.get(input)).ok_or_else(|| Error::internal(format!("There is no input {input}.")))?;
     let mut spec = spec.clone();
-    if let Some(adapt_role) = method.adapt_role {
-        spec.roles.iter_mut().for_each(|role| adapt_role(&analysis.options, role));
-    }
+    spec.roles.iter_mut().for_each(|role| role.follow(&analysis.options));
     binding::bind(source, &spec, given, pauses).await
 }
 

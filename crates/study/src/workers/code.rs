@@ -22,9 +22,9 @@ self.onunhandledrejection = (event) => { event.preventDefault(); throw event.rea
 /// A binary named `plumbline-<name>`, which one line of `index.html` builds.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Module {
-    /// Holds tables, and runs the methods for credit models.
+    /// Holds tables, and runs the tests of PD and LGD models.
     Worker,
-    /// Runs the methods for market risk, valuation, capital and conservatism.
+    /// Runs all other methods.
     FurtherMethods,
     /// Reads workbooks, archives, Parquet, SAS and Stata.
     Formats,

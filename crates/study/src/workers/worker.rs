@@ -84,13 +84,18 @@ impl Worker {
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
                 Ok(report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Rows { .. } | Reply::Passing(..), _)) => {
-                    return drop(reports.borrow().as_ref().map(|listener| listener.unbounded_send(report)));
+                    if let Some(listener) = reports.borrow().as_ref() {
+                        drop(listener.unbounded_send(report));
+                    }
+                    return;
                 }
                 Ok((Reply::Failed(error), _)) => Err(error),
                 answer => answer,
             };
             let oldest = queue.borrow_mut().as_mut().and_then(VecDeque::pop_front);
-            drop(oldest.map(|sender| sender.send(answer)));
+            if let Some(sender) = oldest {
+                drop(sender.send(answer));
+            }
         });
         // After a panic or a failed allocation, the worker's memory cannot be trusted.
         let (failing, queue) = (thread.clone(), Rc::clone(&waiting));

@@ -2,7 +2,7 @@
 
 mod impute;
 mod missingness;
-mod profile;
+pub(crate) mod profile;
 mod profile_charts;
 mod profile_summaries;
 mod resample;
@@ -13,7 +13,7 @@ use plumbline_method::prelude::*;
 const MOST_EM_WORK: f64 = 2e9;
 
 pub(crate) fn methods() -> Vec<Method> {
-    vec![profile::method(), missingness::method(), super::roles::modelling(impute::method()), resample::method()]
+    vec![missingness::method(), super::roles::modelling(impute::method()), resample::method()]
 }
 
 fn max_missing(help: &str) -> Setting<f64> {

@@ -13,7 +13,7 @@ use super::profile_charts;
 use super::profile_summaries::{self, Summary};
 use crate::literature;
 
-pub(super) fn method() -> Method {
+pub(crate) fn method() -> Method {
     let roles = [("non_negative", "balance"), ("non_negative", "income"), ("key", "loan id")];
     Method::new(ABOUT, run)
         .example(Example::new("A synthetic loan tape with planted faults.").main("faulty_loan_tape.csv", &roles))

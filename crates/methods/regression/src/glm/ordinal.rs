@@ -2,6 +2,7 @@ use plumbline_method::common::predictors::{Model, Predictors, require_more_than_
 use plumbline_method::common::wording::p_headline;
 use plumbline_method::data::frame::pick;
 use plumbline_method::data::frame::{Rows, Values};
+use plumbline_method::declare::alternative::Alternative;
 use plumbline_method::declare::role::Content;
 use plumbline_method::prelude::*;
 use plumbline_schema::method::Range;
@@ -35,9 +36,9 @@ pub(super) fn method() -> Method {
             }
             roles::check_model(analysis)
         })
-        .adapting(|options, role| {
-            if role.name == "response" && roles::is_set(options, "edges") {
-                role.content = Content::Number(Range::default());
+        .adapting(|role| {
+            if role.name == "response" {
+                role.alternatives.push(Alternative::if_set("edges", Content::Number(Range::default())));
             }
         })
 }

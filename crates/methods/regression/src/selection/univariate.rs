@@ -15,12 +15,8 @@ pub(super) fn method() -> Method {
 }
 
 /// Each candidate is tested on the rows that have it.
-pub(super) fn adapt(
-    options: &plumbline_method::declare::setting::Given,
-    role: &mut plumbline_method::declare::role::RoleSpec,
-) {
+pub(super) fn adapt(role: &mut plumbline_method::declare::role::RoleSpec) {
     role.keeps_blanks = role.several;
-    roles::adapt_response(options, role);
 }
 
 options! {
