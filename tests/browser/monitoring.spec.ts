@@ -60,7 +60,8 @@ test("a demo goes through two years", async ({ workbench, page }) => {
   await expect(workbench.main).toContainText("AUC over time");
   expect(entriesOf(await workbench.download("Word"))["word/document.xml"]).toContain("Grade 5");
   const workbook = Object.values(entriesOf(await workbench.download("ECB"))).join();
-  expect(workbook).toContain(String(resultOf(second, "level").values.p_value));
+  const numbers = [...workbook.matchAll(/<v>([^<]+)<\/v>/g)].map(([, number]) => Number(number));
+  expect(numbers).toContain(resultOf(second, "level").values.p_value);
 
   // The study needs neither the policy's file nor last year's, on the command line or after a reload.
   const plan = JSON.parse(entriesOf(await workbench.download("Save study"))["plan.json"] ?? "");
