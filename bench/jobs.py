@@ -143,8 +143,8 @@ JOBS = [
         {"method": "scorecard.challenger", "inputs": {"main": table("challenged", "default", "score", **CHARACTERISTICS)}},
         values,
         [
-            Peer("scikit-learn, the fits alone", partial(scorecards.challenge_with_scikit_learn, with_importance=False)),
-            Peer("scikit-learn, with the importances", scorecards.challenge_with_scikit_learn, sets_aim=False),
+            Peer("scikit-learn", partial(scorecards.challenge_with_scikit_learn, with_dummies=False)),
+            Peer("the same, with dummies as ours", partial(scorecards.challenge_with_scikit_learn, with_dummies=True), sets_aim=False),
         ],
         aim=1 / 3,
         tolerance=1e-9,

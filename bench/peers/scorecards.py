@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import ks_2samp
 from sklearn.ensemble import HistGradientBoostingClassifier
-from sklearn.inspection import permutation_importance
 from sklearn.isotonic import isotonic_regression
 from sklearn.metrics import roc_auc_score
 
 from data import CATEGORIES, NUMBERS
 from peers import Answer, Work
 
-GROUPS, FOLDS, SHUFFLES = 10, 10, 5
+GROUPS, FOLDS = 10, 10
 
 
 def read(path: Path) -> pd.DataFrame:
@@ -65,9 +64,15 @@ def monitoring_with_pandas(folder: Path, with_distances: bool = True) -> Work:
     return lambda: monitoring(loans, with_distances)
 
 
-def challenge(loans: pd.DataFrame, with_importance: bool) -> Answer:
-    """The page's folds and settings. Labels are categorical features, which spares scikit-learn their dummies."""
-    features = loans[[*NUMBERS, *CATEGORIES]].assign(**{name: loans[name].cat.codes for name in CATEGORIES}).to_numpy()
+def challenge(loans: pd.DataFrame, with_dummies: bool) -> Answer:
+    """The page's folds and settings.
+
+    With a dummy for each level it is the page's model. Without, scikit-learn splits on sets of levels, which is faster
+    but another model, so its AUC is not compared.
+    """
+    codes = pd.DataFrame({name: loans[name].cat.codes for name in CATEGORIES})
+    labels = pd.get_dummies(loans[CATEGORIES], dtype=float) if with_dummies else codes
+    features = loans[NUMBERS].join(labels).to_numpy()
     default, folds = loans["default"].to_numpy(), np.empty(len(loans), int)
     folds[np.argsort(default, kind="stable")] = np.arange(len(loans)) % FOLDS
     trees = HistGradientBoostingClassifier(
@@ -78,7 +83,7 @@ def challenge(loans: pd.DataFrame, with_importance: bool) -> Answer:
         max_leaf_nodes=None,
         l2_regularization=1.0,
         early_stopping=False,
-        categorical_features=list(range(len(NUMBERS), features.shape[1])),
+        categorical_features=None if with_dummies else list(range(len(NUMBERS), features.shape[1])),
     )
     champion, challenger = [], []
     for fold in range(FOLDS):
@@ -86,11 +91,10 @@ def challenge(loans: pd.DataFrame, with_importance: bool) -> Answer:
         trees.fit(features[~is_held_out], default[~is_held_out])
         champion.append(roc_auc_score(default[is_held_out], loans["score"][is_held_out]))
         challenger.append(roc_auc_score(default[is_held_out], trees.decision_function(features[is_held_out])))
-        if with_importance:
-            permutation_importance(trees, features[is_held_out], default[is_held_out], scoring="roc_auc", n_repeats=SHUFFLES)
-    return {"auc": float(np.mean(champion)), "challenger_auc": float(np.mean(challenger))}
+    answer = {"auc": float(np.mean(champion))}
+    return answer | {"challenger_auc": float(np.mean(challenger))} if with_dummies else answer
 
 
-def challenge_with_scikit_learn(folder: Path, with_importance: bool = True) -> Work:
+def challenge_with_scikit_learn(folder: Path, with_dummies: bool) -> Work:
     loans = read(folder / "challenged.csv")
-    return lambda: challenge(loans, with_importance)
+    return lambda: challenge(loans, with_dummies)

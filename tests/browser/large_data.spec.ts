@@ -52,8 +52,7 @@ test("a long logit gives the command line's figures, and no message holds more t
     const [sizes, send] = [[] as number[], Worker.prototype.postMessage];
     Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
       const size = (message[1] ?? []).reduce((sum: number, attached: Json) => sum + (attached.byteLength ?? 0), 0);
-      // A portion of the file that is being read is no part of the fit.
-      if (!JSON.parse(message[0] ?? "{}").TakePortion) sizes.push(size);
+      sizes.push(size);
       send.call(this, message, transfer);
     };
     return sizes;
@@ -135,35 +134,17 @@ test("a slow fit tells how far it has come, keeps no quick analysis waiting, and
   expect((await workbench.results()).not_run).toEqual(["fit"]);
 });
 
-test("a file that two workers read gives the figures and line numbers of one reader", async ({ workbench, page }) => {
-  // Slow reading leaves the helper time, however fast the machine.
-  await openWithWorkers(
-    workbench,
-    `const { read } = ReadableStreamBYOBReader.prototype;
-    ReadableStreamBYOBReader.prototype.read = function (view) {
-      return new Promise((end) => setTimeout(end, 40)).then(() => read.call(this, view));
-    };`,
-  );
-  const portions = await page.evaluateHandle(() => {
-    const [sizes, send] = [[] as number[], Worker.prototype.postMessage];
-    Worker.prototype.postMessage = function (message: Json, transfer?: Json) {
-      if (JSON.parse(message[0] ?? "{}").TakePortion) sizes.push(message[1][0]?.byteLength ?? 0);
-      send.call(this, message, transfer);
-    };
-    return sizes;
-  });
+test("a streamed file gives the figures and line numbers of the command line", async ({ workbench }) => {
   const lines = loans("South").split("\r\n");
   lines[ROWS - 100] = lines[ROWS - 100].replace(/[^,]*,"North"/, 'oops,"North"');
   const file = made("loans.csv", lines.join("\r\n"));
   const sound = { main: { data: "loans", columns: { response: "default", predictors: predictors.slice(0, 7) } } };
   const analyses = [{ id: "sound", method: "glm.fit", inputs: sound }];
   await workbench.addFiles(made("plan.json", { ...plan, analyses: [...plan.analyses, ...analyses] }));
-  await page.getByLabel("Workers", { exact: true }).selectOption("2");
   await workbench.addFiles(file);
   await workbench.button("Run all").click();
 
   const [{ results }, [expected]] = [await workbench.results(), replay({ ...plan, analyses }, file).results];
-  expect(Math.max(...(await portions.jsonValue()))).toBeGreaterThan(1e6);
   expect(results[0].error.message).toContain('"oops" in row 249900 (line 249901 of the file)');
   expectClose([results[1].values, results[1].tables], [expected.values, expected.tables], 1e-9);
 });

@@ -13,6 +13,10 @@ use plumbline_table::{Kind, Reading};
 use crate::Tables;
 use crate::view::{Cell, DateReader, NONE, View};
 
+/// A column with this many keys holds identifiers. Room for them is made at once, since growing would hash them all again.
+const MANY_KEYS: usize = 1 << 16;
+const MOST_KEYS_FORESEEN: usize = 1_500_000;
+
 /// Each row's code, in the order of first appearance and below `distinct`, or [`NONE`].
 #[derive(Clone, PartialEq)]
 pub(crate) struct Codes {
@@ -76,10 +80,13 @@ impl Hash for Loose<'_> {
 
 impl Codes {
     /// Also gives the distinct keys, in the order of their codes.
-    fn of<T: Copy + Eq + Hash>(keys: impl Iterator<Item = Option<T>>) -> (Self, Vec<T>) {
+    fn of<T: Copy + Eq + Hash>(rows: usize, keys: impl Iterator<Item = Option<T>>) -> (Self, Vec<T>) {
         let (mut known, mut distinct) = (HashMap::new(), Vec::new());
         let code_of = |key: Option<T>| {
             let Some(key) = key else { return NONE };
+            if known.len() == MANY_KEYS {
+                known.reserve(rows.min(MOST_KEYS_FORESEEN));
+            }
             *known.entry(key).or_insert_with(|| {
                 distinct.push(key);
                 distinct.len() as u32 - 1
@@ -97,12 +104,17 @@ impl Codes {
     /// By both keys together. A row that lacks either has none.
     pub(crate) fn with(&self, other: &Self) -> Self {
         let pairs = self.of_rows.iter().zip(&other.of_rows);
-        Self::of(pairs.map(|(&first, &second)| (first != NONE && second != NONE).then_some((first, second)))).0
+        Self::of(
+            pairs.len(),
+            pairs.map(|(&first, &second)| (first != NONE && second != NONE).then_some((first, second))),
+        )
+        .0
     }
 
     /// By both keys together, where a blank is a value like any other.
     pub(crate) fn refined_by(&self, other: &Self) -> Self {
-        Self::of(self.of_rows.iter().zip(&other.of_rows).map(|(&first, &second)| Some((first, second)))).0
+        let pairs = self.of_rows.iter().zip(&other.of_rows);
+        Self::of(pairs.len(), pairs.map(|(&first, &second)| Some((first, second)))).0
     }
 
     pub(crate) fn first_rows(&self) -> Vec<u32> {
@@ -151,7 +163,8 @@ fn code_columns<'v>(columns: &[&'v View], tables: &dyn Tables) -> Result<(Codes,
             }
         }
     };
-    let coded = Codes::of(columns.iter().flat_map(|column| column.cells()).map(|cell| key_of(cell?)));
+    let rows = columns.iter().map(|column| column.picks.len()).sum();
+    let coded = Codes::of(rows, columns.iter().flat_map(|column| column.cells()).map(|cell| key_of(cell?)));
     ambiguous.map_or(Ok(coded), |cell| Err(cell.unreadable(tables, compared_as)))
 }
 
@@ -234,14 +247,31 @@ impl Matched {
     }
 }
 
+/// False if the keys are spelt so evenly that no two of them can be loosely equal.
+fn may_match_loosely(keys: &[Key<&str>]) -> bool {
+    let (mut has_capitals, mut has_small_letters) = (false, false);
+    for key in keys {
+        let Key::Text(text) = key else { continue };
+        if !text.is_ascii() || text.starts_with('0') || text.ends_with(".0") {
+            return true;
+        }
+        has_capitals = has_capitals || text.bytes().any(|letter| letter.is_ascii_uppercase());
+        has_small_letters = has_small_letters || text.bytes().any(|letter| letter.is_ascii_lowercase());
+    }
+    has_capitals && has_small_letters
+}
+
 fn loosened(codes: &Codes, keys: &[Key<&str>]) -> Codes {
-    if keys.iter().all(|key| matches!(key, Key::Value(_))) {
+    if !may_match_loosely(keys) {
         return codes.clone();
     }
-    let (of_keys, _) = Codes::of(keys.iter().map(|key| match *key {
-        Key::Value(bits) => Some(Key::Value(bits)),
-        Key::Text(text) => Some(Key::Text(Loose(text))),
-    }));
+    let (of_keys, _) = Codes::of(
+        keys.len(),
+        keys.iter().map(|key| match *key {
+            Key::Value(bits) => Some(Key::Value(bits)),
+            Key::Text(text) => Some(Key::Text(Loose(text))),
+        }),
+    );
     let of_rows = codes.of_rows.iter().map(|&code| of_keys.of_rows.get(code as usize).copied().unwrap_or(NONE));
     Codes { of_rows: of_rows.collect(), distinct: of_keys.distinct }
 }

@@ -26,12 +26,6 @@ pub enum Request {
     Open(DataEntry),
     /// Keeps the attached table, which the formats module has read after [`Reply::OtherFormat`].
     OpenPacked(DataEntry),
-    /// Splits the attached part of a file. The reply carries its cells, in the spare buffer that may come second, or
-    /// nothing if it has awkward lines. No other request may be made until then.
-    SplitPortion(RowShape),
-    /// The attachment begins with the cells of these bytes of the file that is being read, and they take so many. There
-    /// is no reply.
-    TakePortion(std::ops::Range<u64>, usize),
     /// Unless patient, it does not wait for distributions that would take long.
     Window { window: Window, is_patient: bool },
     /// Checks the analysis's settings, without its data.
@@ -73,9 +67,6 @@ pub enum Request {
 pub enum Reply {
     /// The share read so far of a file, or of all that go into a study file. The real reply follows.
     Reading(f64),
-    /// How many bytes have been read of a file that other workers can help with. The buffers of the portions that
-    /// have come are attached, to serve again. The real reply follows.
-    Reached(u64, RowShape),
     /// A method's pass over its data, from 1, and the share of it that is done. The real reply follows.
     Passing(u32, f64),
     /// The next rows of a result's long table, with the share of it that has been sent. [`Reply::Finished`] follows.
@@ -104,8 +95,6 @@ pub enum Reply {
         numbers: usize,
     },
     Piece(Piece),
-    /// How many bytes of the attachment a portion's cells take.
-    Portion(usize),
     Simulating {
         chunks: u32,
     },
@@ -153,9 +142,6 @@ pub struct Piece {
     pub end: usize,
     pub length: usize,
 }
-
-/// A file's delimiter, its number of columns, and how many of them the header reaches.
-pub type RowShape = (Option<u8>, usize, usize);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OpenedTable {

@@ -40,7 +40,7 @@ impl Study {
         let open = |(name, data): (String, Rc<DataFile>)| {
             let entry = plan.data.get(&name).filter(|entry| entry.file().is_some())?.clone();
             let kept = earlier.remove(&name).filter(|open| open.data() == Some(&data));
-            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data.safest()), entry, self.pool()))))
+            Some((name, kept.unwrap_or_else(|| OpenFile::open(Content::File(data.safest()), entry))))
         };
         let mut files: Files = files.into_iter().filter_map(open).collect();
         let is_derived = |name: &String| plan.data.get(name).is_some_and(|entry| entry.file().is_none());
@@ -51,8 +51,8 @@ impl Study {
     /// From the study's own copy, if it has one.
     fn read_again(self, open: &OpenFile, entry: DataEntry) -> Rc<OpenFile> {
         match open.data() {
-            Some(data) => OpenFile::open(Content::File(data.safest()), entry, self.pool()),
-            None => open.read_again(entry, self.pool()),
+            Some(data) => OpenFile::open(Content::File(data.safest()), entry),
+            None => open.read_again(entry),
         }
     }
 
@@ -157,7 +157,7 @@ impl Study {
             entry.origin = Origin::File(data.file.name());
         }
         self.begin_step();
-        let opened = OpenFile::open(Content::File(data.safest()), entry.clone(), self.pool());
+        let opened = OpenFile::open(Content::File(data.safest()), entry.clone());
         self.take_copy(Rc::clone(&data), opened.finished());
         let (finished, name, earlier_focus) = (opened.finished(), name.to_owned(), self.focus.get_untracked());
         let earlier = self.files.write().insert(name.clone(), opened);

@@ -39,7 +39,7 @@ impl Study {
         match (wanted, self.file(name)) {
             (Some(content), Some(open)) if open.content == content && open.entry == entry => {}
             (Some(content), _) => {
-                let open = OpenFile::open(content, entry, self.pool());
+                let open = OpenFile::open(content, entry);
                 self.files.write().insert(name.to_owned(), open);
             }
             (None, Some(_)) => drop(self.files.write().remove(name)),

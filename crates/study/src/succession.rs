@@ -142,7 +142,7 @@ impl Study {
             progress(tried as f64 / count as f64);
             let mut entry = DataEntry::new(data.file.name());
             entry.read = layout.clone();
-            let open = OpenFile::open(Content::File(Rc::clone(data)), entry, self.pool());
+            let open = OpenFile::open(Content::File(Rc::clone(data)), entry);
             let Some(after) = sample(&open).await else { continue };
             if columns_lacking(before, &after) == 0 {
                 return Some((layout, after));

@@ -54,10 +54,7 @@ impl Suite {
             let mut files = Vec::new();
             for entry in plan.data.values() {
                 if !opened.contains_key(entry.file().unwrap_or_default()) {
-                    opened.insert(
-                        entry.file().unwrap_or_default().to_owned(),
-                        self.open(entry, pool).ok_or_else(damaged)?,
-                    );
+                    opened.insert(entry.file().unwrap_or_default().to_owned(), self.open(entry).ok_or_else(damaged)?);
                 }
                 files.extend(opened.get(entry.file().unwrap_or_default()).cloned());
             }
@@ -70,9 +67,9 @@ impl Suite {
         Ok(done)
     }
 
-    fn open(&self, entry: &DataEntry, pool: &Rc<Pool>) -> Option<Rc<OpenFile>> {
+    fn open(&self, entry: &DataEntry) -> Option<Rc<OpenFile>> {
         let file =
             browser::file(&self.files.get(entry.file().unwrap_or_default())?.into(), entry.file().unwrap_or_default())?;
-        Some(OpenFile::open(Content::File(DataFile::new(file)), entry.clone(), Rc::clone(pool)))
+        Some(OpenFile::open(Content::File(DataFile::new(file)), entry.clone()))
     }
 }

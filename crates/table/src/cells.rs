@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use bytemuck::{cast_slice, cast_slice_mut, pod_collect_to_vec};
+use bytemuck::{cast_slice, pod_collect_to_vec};
 
-use crate::portion::{pack, pack_count, unpack, unpack_count};
+use crate::framing::{pack, pack_count, unpack, unpack_count};
 use crate::short_number::{Code, Forms, Spelling};
 
 pub(crate) const BLOCK_ROWS: usize = 4096;
@@ -154,11 +154,6 @@ impl Cells {
         self.close_block_if_full();
     }
 
-    pub(crate) fn pack_into(mut self, packed: &mut Vec<u8>) {
-        self.seal();
-        self.pack_blocks(packed);
-    }
-
     /// Of sealed cells.
     pub(crate) fn pack_blocks(&self, packed: &mut Vec<u8>) {
         pack_count(packed, self.blocks.len());
@@ -188,43 +183,6 @@ impl Cells {
             Some(Block { forms: Forms::of(&codes), codes, others, spelt: OnceLock::new() })
         };
         Some(Self { blocks: (0..count).map(block).collect::<Option<_>>()?, ..Self::default() })
-    }
-
-    /// Adds the cells that [`Self::pack_into`] gave.
-    pub(crate) fn append(&mut self, packed: &mut &[u8]) -> Option<()> {
-        for _ in 0..unpack_count(packed)? {
-            let (codes, ends) = (unpack(packed)?, pod_collect_to_vec(unpack(packed)?).into());
-            let others = Texts { text: simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into(), ends };
-            match others.ends.is_empty() {
-                true => self.append_numbers(codes.as_chunks().0),
-                false => self.append_block(&Block {
-                    codes: pod_collect_to_vec(codes).into(),
-                    others,
-                    forms: Forms::default(),
-                    spelt: OnceLock::new(),
-                }),
-            }
-        }
-        Some(())
-    }
-
-    /// From the bytes of their codes.
-    fn append_numbers(&mut self, mut codes: &[[u8; size_of::<Code>()]]) {
-        while !codes.is_empty() {
-            let before = self.open_codes.len();
-            let now;
-            (now, codes) = codes.split_at(codes.len().min(BLOCK_ROWS - before));
-            self.open_codes.resize(before + now.len(), Code::default());
-            cast_slice_mut(&mut self.open_codes[before..]).copy_from_slice(now.as_flattened());
-            self.close_block_if_full();
-        }
-    }
-
-    #[inline(never)]
-    fn append_block(&mut self, block: &Block) {
-        for index in 0..block.codes.len().max(block.others.ends.len()) {
-            self.push_copy(block.cell(index));
-        }
     }
 
     /// How many cells `extend` can take at once.

@@ -6,7 +6,6 @@ use crate::encoding::{Basis, TextEncoding};
 use crate::grid::Grid;
 use crate::grid_builder::GridBuilder;
 use crate::lines::{self, LineBuffer};
-use crate::portion::{RowShape, unpack};
 use crate::spaces::Spacing;
 use crate::splitter::Splitter;
 use crate::{Notice, ReadError, Settings, Table, delimiter};
@@ -71,25 +70,6 @@ impl TextReader {
         }
     }
 
-    /// Known once the header is, if other threads can help with [`Portion`](crate::Portion)s.
-    pub fn row_shape(&self) -> Option<RowShape> {
-        self.builder.row_shape(self.splitter.as_ref()?.delimiter).filter(|_| self.spacing.is_none())
-    }
-
-    /// Takes a finished portion in place of the file's next `length` bytes, and says how many of them it has used.
-    #[inline(never)]
-    pub fn take_portion(&mut self, mut packed: &[u8], length: usize) -> Result<usize, ReadError> {
-        let first_line = unpack(&mut packed).ok_or_else(garbled_portion)?;
-        self.feed(first_line)?;
-        let can_append = self.row_shape().is_some() && self.lines.unfinished_line().is_empty();
-        let Some(splitter) = self.splitter.as_mut().filter(|splitter| can_append && splitter.finish().is_ok()) else {
-            return Ok(first_line.len());
-        };
-        splitter.lines_read += self.builder.append(&mut packed, splitter.lines_read + 1)?;
-        self.feed(unpack(&mut packed).ok_or_else(garbled_portion)?)?;
-        Ok(length)
-    }
-
     #[inline(never)]
     pub fn finish(self) -> Result<Table, ReadError> {
         let settings = self.settings.clone();
@@ -111,8 +91,4 @@ impl TextReader {
         }
         Ok(grid)
     }
-}
-
-pub(crate) fn garbled_portion() -> ReadError {
-    std::io::Error::other("a part of it was lost between workers").into()
 }

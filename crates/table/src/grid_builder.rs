@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use crate::delimited::garbled_portion;
 use crate::grid::{Grid, RawColumn};
 use crate::header::{self, Heading, SampleRow, is_value};
 use crate::missing::{PADDED_DASH, is_bare_dash};
-use crate::portion::{RowShape, pack_count, unpack_count};
 use crate::short_number::Code;
 use crate::{MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notice, ReadError, Settings, footer, stacked, titles, too_large};
 
@@ -63,33 +61,6 @@ impl GridBuilder {
 
     pub(crate) fn expect_delimiter(&mut self, delimiter: Option<u8>) {
         self.grid.layout.delimiter = delimiter;
-    }
-
-    /// For rows from the middle of a file.
-    pub(crate) fn continuing(RowShape { width, header_extent, .. }: RowShape) -> Self {
-        let grid = Grid { columns: (0..width).map(|_| RawColumn::default()).collect(), ..Grid::default() };
-        Self { sample: None, header_extent, grid, ..Self::new(&Settings::default()) }
-    }
-
-    pub(crate) fn row_shape(&self, delimiter: Option<u8>) -> Option<RowShape> {
-        Some(RowShape { delimiter, width: self.width()?, header_extent: self.header_extent })
-    }
-
-    /// Packs the rows, if each of these lines was a full one.
-    pub(crate) fn pack_into(self, packed: &mut Vec<u8>, lines: u32) -> Option<()> {
-        (self.grid.rows == lines as usize && self.short_line.is_none() && self.wide_remark_line.is_none()).then(|| {
-            pack_count(packed, self.grid.rows);
-            self.grid.columns.into_iter().for_each(|column| column.cells.pack_into(packed));
-        })
-    }
-
-    /// Adds the rows that [`Self::pack_into`] gave, and says how many they are.
-    pub(crate) fn append(&mut self, packed: &mut &[u8], first_line: u32) -> Result<u32, ReadError> {
-        let rows = unpack_count(packed).ok_or_else(garbled_portion)?;
-        self.count_rows(first_line, rows);
-        check_size(self.grid.rows, self.grid.columns.len())?;
-        self.grid.columns.iter_mut().try_for_each(|column| column.cells.append(packed)).ok_or_else(garbled_portion)?;
-        Ok(rows as u32)
     }
 
     fn count_rows(&mut self, first_line: u32, rows: usize) {

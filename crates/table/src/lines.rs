@@ -18,16 +18,6 @@ pub(crate) struct LineBuffer {
 }
 
 impl LineBuffer {
-    /// For text from the start of a line in the middle of a file.
-    pub(crate) fn continuing() -> Self {
-        Self { has_begun: true, ..Self::default() }
-    }
-
-    /// What has not been handed out.
-    pub(crate) fn unfinished_line(&self) -> &[u8] {
-        &self.pending[self.handed_out..]
-    }
-
     /// The lines that these bytes complete. They are a copy if, and only if, an invalid byte had to be replaced. The
     /// first lines are held back until they make a whole [`opening`].
     pub(crate) fn whole_lines(&mut self, bytes: &[u8], is_last: bool) -> Result<Cow<'_, str>, ReadError> {

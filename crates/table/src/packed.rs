@@ -4,8 +4,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::built::Ancestry;
 use crate::cells::Cells;
+use crate::framing::{pack, unpack};
 use crate::grid::LineNumbers;
-use crate::portion::{pack, unpack};
 use crate::rules::Rules;
 use crate::{Column, Layout, Notice, Table};
 

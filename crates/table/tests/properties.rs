@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use jiff::civil::{Date, date};
-use plumbline_table::{Examined, Portion, ReadError, Reading, Settings, Table, TextReader};
+use plumbline_table::{Examined, ReadError, Reading, Settings, Table, TextReader};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -217,47 +217,4 @@ proptest! {
 
 fn text_reader(bytes: &[u8]) -> Option<(TextReader, u64)> {
     Examined::of(&mut Cursor::new(bytes), Settings::default()).unwrap().text_reader()
-}
-
-/// Reads as the page does, with a portion between each two cuts. Also says how many portions were used whole.
-fn read_with_portions(bytes: &[u8], cuts: &[usize]) -> (Option<Table>, usize) {
-    let (mut reader, mut used_whole) = (text_reader(bytes).unwrap().0, 0);
-    let mut read = || -> Result<(), ReadError> {
-        reader.feed(&bytes[..cuts[0]])?;
-        for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1).chain([&bytes.len()])) {
-            let packed = reader.row_shape().map(Portion::new).and_then(|mut portion| {
-                bytes[start..end].chunks(9001).try_for_each(|piece| portion.feed(piece))?;
-                portion.finish()
-            });
-            let used = packed.map_or(Ok(0), |packed| reader.take_portion(&packed, end - start))?;
-            used_whole += usize::from(used == end - start);
-            reader.feed(&bytes[start + used..end])?;
-        }
-        Ok(())
-    };
-    (read().and_then(|()| reader.finish()).ok(), used_whole)
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn portions_give_the_table_that_one_reader_would(
-        end in select(vec!["\n", "\r\n"]),
-        oddity in select(vec!["", "1,2", "1,2,3,4", "Total,5,", "---,---,---", "1,\"open,2", "\u{feff}\"1\",\"a,b\",2", "1,\"a\"\"b\",2", "LONG"]),
-        odd_row in 0..20_000_usize,
-        lengths in prop::collection::vec(1..90_000_usize, 8),
-    ) {
-        // Its lines look like rows, and it is longer than a portion.
-        let long_cell = format!("1,\"{}\",2", format!("7,8,9{end}").repeat(40_000));
-        let row = |row: usize| match row {
-            _ if row == 50_000 + odd_row => oddity.replace("LONG", &long_cell),
-            _ => format!("{row},{},-{}.250", ["é€ label", "12", "NA", "\"x\""][row * row / 7 % 4], row * 7919 % 100_000),
-        };
-        let bytes = format!("id,name,amount{end}{}", (0..80_000).map(row).collect::<Vec<_>>().join(end)).into_bytes();
-        let cuts: Vec<usize> = lengths.iter().scan(1_060_000, |cut, length| Some(std::mem::replace(cut, *cut + length))).collect();
-        let (table, used_whole) = read_with_portions(&bytes, &cuts);
-        prop_assert!(table.as_ref().map(contents) == read(&bytes).ok().as_ref().map(contents));
-        prop_assert!(table.is_none() || used_whole > 0);
-    }
 }

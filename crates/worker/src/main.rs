@@ -5,7 +5,6 @@ mod derived;
 mod file_reader;
 mod opening;
 mod pieces;
-mod portions;
 mod study_files;
 mod table;
 
@@ -48,18 +47,6 @@ impl State {
             }
             Request::OpenPacked(entry) => {
                 send(&Reply::Opened(self.table.hold(opening::unpack(&entry, attached()?)?)), None)
-            }
-            Request::SplitPortion(shape) => {
-                wasm_bindgen_futures::spawn_local(portions::split(
-                    file?.clone().into(),
-                    shape,
-                    attachments.get(1).cloned(),
-                ));
-                Ok(())
-            }
-            Request::TakePortion(bytes, length) => {
-                self.table.take_portion(bytes, attachments.first(), length);
-                Ok(())
             }
             Request::Groups(analysis) => {
                 send(&Reply::Groups(plumbline_runner::groups(methods(), &analysis, source?)?), None)

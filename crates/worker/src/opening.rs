@@ -6,15 +6,12 @@ use plumbline_schema::error::Result;
 use plumbline_schema::message::Reply;
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsValue;
-use web_sys::{File, MessageChannel};
+use web_sys::File;
 
 use crate::file_reader::{BLOCK_BYTES, FileReader};
 use crate::heap;
 use crate::pieces::Pieces;
-use crate::portions::Delivered;
 use crate::progress::reporter;
-
-const BYTES_BETWEEN_CALLS_FOR_HELP: u64 = 2 << 20;
 
 pub(crate) enum Opening {
     Read(Box<Source>),
@@ -22,7 +19,7 @@ pub(crate) enum Opening {
     OtherFormat(Vec<u8>),
 }
 
-pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -> Result<Opening> {
+pub(crate) async fn read(entry: &DataEntry, file: &File) -> Result<Opening> {
     let mut report = reporter();
     let mut progress = |share| report(Reply::Reading(share));
     let (examined, reader) = Examined::of(entry, FileReader::new(file.clone().into()))?;
@@ -36,9 +33,7 @@ pub(crate) async fn read(entry: &DataEntry, file: &File, portions: &Delivered) -
     let Some((inflow, start)) = examined.inflow().filter(|_| has_stream) else {
         return Ok(Opening::Read(Box::new(examined.read(&mut reader.in_blocks(), &mut progress)?)));
     };
-    let source = streamed(inflow, start, file, portions, &mut progress).await;
-    portions.clear();
-    Ok(Opening::Read(Box::new(source?)))
+    Ok(Opening::Read(Box::new(streamed(inflow, start, file, &mut progress).await?)))
 }
 
 /// Takes what the formats module has read.
@@ -48,32 +43,16 @@ pub(crate) fn unpack(entry: &DataEntry, reading: &JsValue) -> Result<Source> {
     Source::of_packed_reading(entry, &reading.to_vec())
 }
 
-async fn streamed(
-    mut inflow: Inflow<'_>,
-    mut position: u64,
-    file: &File,
-    portions: &Delivered,
-    progress: &mut dyn FnMut(f64),
-) -> Result<Source> {
-    let (size, channel) = (file.size() as u64, MessageChannel::new().map_err(|_| inflow.broken_off())?);
-    let (mut stream, mut next_call) = (None, 0);
-    while position < size {
-        if let Some((packed, length)) = portions.take(position) {
-            stream = None;
-            position += inflow.take_portion(&packed, length)? as u64;
-        } else {
-            let from_here = || Pieces::of(&file.slice_with_f64(position as f64).ok()?);
-            let mut pieces = stream.or_else(from_here).ok_or_else(|| inflow.broken_off())?;
-            let bytes = pieces.next().await.ok_or_else(|| inflow.broken_off())?;
-            let wanted = (portions.next_start(position).unwrap_or(size) - position).min(bytes.len() as u64);
-            inflow.feed(&bytes[..wanted as usize])?;
-            (stream, position) = (Some(pieces), position + wanted);
-        }
-        progress((position + portions.bytes_ahead(position)) as f64 / size as f64);
-        if let Some(shape) = inflow.row_shape().filter(|_| position >= next_call) {
-            portions.ask_for_help(position, shape, &channel).await.ok_or_else(|| inflow.broken_off())?;
-            next_call = position + BYTES_BETWEEN_CALLS_FOR_HELP;
-        }
+/// `start` is where the text begins.
+async fn streamed(mut inflow: Inflow<'_>, start: u64, file: &File, progress: &mut dyn FnMut(f64)) -> Result<Source> {
+    let mut position = start as f64;
+    let text = file.slice_with_f64(position).map_err(|_| inflow.broken_off())?;
+    let mut pieces = Pieces::of(&text).ok_or_else(|| inflow.broken_off())?;
+    while position < file.size() {
+        let bytes = pieces.next().await.ok_or_else(|| inflow.broken_off())?;
+        inflow.feed(bytes)?;
+        position += bytes.len() as f64;
+        progress(position / file.size());
     }
     inflow.finish()
 }

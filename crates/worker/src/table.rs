@@ -2,7 +2,7 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use js_sys::{Date, Float64Array};
@@ -15,7 +15,6 @@ use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use crate::opening::{self, Opening};
-use crate::portions::Delivered;
 use crate::post::{forgotten, hand_over, report, send};
 
 /// How long the page waits, at least, to hear of long work. Other requests are served in between.
@@ -27,7 +26,6 @@ const PIECE_NUMBERS: usize = 1 << 19;
 pub(crate) struct Table {
     /// Set when the reading ends. The page asks nothing else until then.
     source: OnceCell<Source>,
-    portions: Delivered,
     /// By job and input.
     bound: RefCell<Vec<(u32, String, LongColumns)>>,
     /// By job. Each sends its own reply when it ends.
@@ -36,7 +34,7 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) async fn open(self: Rc<Self>, entry: DataEntry, file: File) {
-        report(opening::read(&entry, &file, &self.portions).await.and_then(|opening| match opening {
+        report(opening::read(&entry, &file).await.and_then(|opening| match opening {
             Opening::Read(source) => send(&Reply::Opened(self.hold(*source)), None),
             Opening::OtherFormat(settings) => send(&Reply::OtherFormat, Some(settings)),
         }));
@@ -45,12 +43,6 @@ impl Table {
     /// Makes this the worker's table, and describes it for the page.
     pub(crate) fn hold(&self, source: Source) -> Box<OpenedTable> {
         described(self.source.get_or_init(|| source))
-    }
-
-    pub(crate) fn take_portion(&self, bytes: Range<u64>, packed: Option<&JsValue>, length: usize) {
-        if let Some(packed) = packed.filter(|_| self.source.get().is_none()) {
-            self.portions.add(bytes, packed, length);
-        }
     }
 
     pub(crate) fn source(&self) -> Result<&Source> {

@@ -9,7 +9,7 @@ use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{Distribution, Window, WindowCells, WindowColumn};
 use plumbline_schema::plan::{DataEntry, Origin};
 use plumbline_schema::results::Warning;
-use plumbline_table::{Column, ReadError, ReadSeek, RowShape, Table, TextReader, handover};
+use plumbline_table::{Column, ReadError, ReadSeek, Table, TextReader, handover};
 
 use super::binding::find_column;
 use super::cell_errors::Cell;
@@ -219,14 +219,6 @@ pub struct Inflow<'a> {
 impl Inflow<'_> {
     pub fn feed(&mut self, bytes: &[u8]) -> Result<()> {
         self.reader.feed(bytes).map_err(|error| in_words(&self.name, error))
-    }
-
-    pub fn row_shape(&self) -> Option<RowShape> {
-        self.reader.row_shape()
-    }
-
-    pub fn take_portion(&mut self, packed: &[u8], length: usize) -> Result<usize> {
-        self.reader.take_portion(packed, length).map_err(|error| in_words(&self.name, error))
     }
 
     /// The error for bytes that did not arrive.

@@ -151,10 +151,10 @@ impl Making<'_> {
 
 impl OpenFile {
     /// Starts making a table of the rows at one of this table's steps. None unless it has steps.
-    pub fn rows_at(&self, rows: StepRows, pool: Rc<Pool>) -> Option<Rc<Self>> {
+    pub fn rows_at(&self, rows: StepRows) -> Option<Rc<Self>> {
         let Content::Derived { name, recipe: Recipe::Steps { sources, .. } } = &self.content else { return None };
         let recipe = Recipe::Steps { sources: sources.clone(), rows: Some(rows) };
-        Some(Self::open(Content::Derived { name: name.clone(), recipe }, self.entry.clone(), pool))
+        Some(Self::open(Content::Derived { name: name.clone(), recipe }, self.entry.clone()))
     }
 
     /// For a spreadsheet: text that it would run as a formula gets an apostrophe first.

@@ -9,7 +9,6 @@ mod job;
 mod lender;
 mod other_format;
 mod pool;
-mod reading_help;
 pub mod report;
 mod simulation;
 pub(crate) mod study_file;

@@ -15,9 +15,8 @@ use wasm_bindgen::JsValue;
 use web_sys::File;
 
 use super::derived::{Making, Recipe};
-use super::reading_help::ReadingHelp;
 use super::worker::{Answer, Attached, Worker, unexpected};
-use super::{DataFile, Pool, other_format};
+use super::{DataFile, other_format};
 
 #[derive(Clone, PartialEq)]
 pub enum ReadState {
@@ -86,11 +85,10 @@ pub struct OpenFile {
 }
 
 impl OpenFile {
-    /// The pool's workers help with a large file.
-    pub fn open(content: Content, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
+    pub fn open(content: Content, entry: DataEntry) -> Rc<Self> {
         let state = ArcRwSignal::new(ReadState::Reading(0.0));
         let trail = ArcRwSignal::new(None);
-        let (reading, handle) = abortable(fill(content.clone(), entry.clone(), pool, state.clone(), trail.clone()));
+        let (reading, handle) = abortable(fill(content.clone(), entry.clone(), state.clone(), trail.clone()));
         let cancelled = match &content {
             Content::File(_) => format!("Reading {} was cancelled. Add it again to use it.", entry.file_name()),
             Content::Derived { name, .. } => format!("Making the table {name} was cancelled."),
@@ -113,8 +111,8 @@ impl OpenFile {
         Rc::new(Self { content, entry, state, has_ended, trail, worker, reading: handle })
     }
 
-    pub(crate) fn read_again(&self, entry: DataEntry, pool: Rc<Pool>) -> Rc<Self> {
-        Self::open(self.content.clone(), entry, pool)
+    pub(crate) fn read_again(&self, entry: DataEntry) -> Rc<Self> {
+        Self::open(self.content.clone(), entry)
     }
 
     /// None for a table that is made from others.
@@ -218,12 +216,11 @@ impl Drop for OpenFile {
 async fn fill(
     content: Content,
     entry: DataEntry,
-    pool: Rc<Pool>,
     state: ArcRwSignal<ReadState>,
     trail: ArcRwSignal<Option<Arc<Trail>>>,
 ) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     match &content {
-        Content::File(data) => read(data.file.clone(), entry, pool, state).await,
+        Content::File(data) => read(data.file.clone(), entry, state).await,
         Content::Derived { name, recipe } => {
             let progress = |share| state.set(ReadState::Reading(share));
             Making { name, entry: &entry, progress: &progress, trail: &trail }.make(recipe).await
@@ -231,20 +228,14 @@ async fn fill(
     }
 }
 
-async fn read(
-    file: File,
-    entry: DataEntry,
-    pool: Rc<Pool>,
-    state: ArcRwSignal<ReadState>,
-) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
+async fn read(file: File, entry: DataEntry, state: ArcRwSignal<ReadState>) -> Result<(Rc<Worker>, Arc<OpenedTable>)> {
     let worker = Rc::new(Worker::for_reading().await?);
     let name = file.name();
     let crashed = |error: Error| if worker.is_alive() { error } else { other_format::crashed_on(&name) };
-    let help = ReadingHelp::new(pool, file.clone(), &worker);
-    let show = |(report, spares)| match report {
-        Reply::Reading(share) => state.set(ReadState::Reading(share)),
-        Reply::Reached(position, shape) => help.hear(position, shape, spares),
-        _ => {}
+    let show = |(report, _)| {
+        if let Reply::Reading(share) = report {
+            state.set(ReadState::Reading(share));
+        }
     };
     let (request, attached) = (Request::Open(entry.clone()), [file.clone().into()]);
     let reply = match worker.hearing(worker.ask(&request, Attached::Copies(&attached)), show).await {

@@ -83,7 +83,7 @@ impl Worker {
         let (queue, reports) = (Rc::clone(&waiting), Rc::clone(&listener));
         let on_message = Closure::<dyn Fn(_)>::new(move |event: MessageEvent| {
             let answer = match message::unpack(event.data()) {
-                Ok(report @ (Reply::Reading(_) | Reply::Reached(..) | Reply::Rows { .. } | Reply::Passing(..), _)) => {
+                Ok(report @ (Reply::Reading(_) | Reply::Rows { .. } | Reply::Passing(..), _)) => {
                     if let Some(listener) = reports.borrow().as_ref() {
                         drop(listener.unbounded_send(report));
                     }

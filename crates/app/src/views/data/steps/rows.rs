@@ -35,7 +35,7 @@ impl Steps {
             let (study, number) = (self.study, position + 1);
             let trail = self.trail.get()?;
             let open = study.file(&self.name.read_value())?;
-            let rows_at = |step, left_out| open.rows_at(StepRows { step, left_out }, study.pool());
+            let rows_at = |step, left_out| open.rows_at(StepRows { step, left_out });
             let shown = match counts.get() {
                 Some((_, count)) if shows_left_out() => {
                     preview(rows_at(position, true)?, format!("Rows that step {number} leaves out"), count)
