@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use jiff::civil::{Date, date};
-use plumbline_table::{Examined, ReadError, Reading, Settings, Table, TextReader};
+use plumbline_table::{Examined, Reading, Settings, Table, TextReader};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
