@@ -76,7 +76,7 @@ test("a link never replaces a study unasked, and a bad one says why", async ({ w
 });
 
 test("Back and Forward walk through demos, studies and their analyses", async ({ workbench, page }) => {
-  const { id, title } = projectJson("www/demos/index.json").find((demo: Json) => demo.id === "pd_review");
+  const { id, title } = projectJson("www/demos/index.json").find((demo: Json) => demo.id === "german_credit");
   const heading = workbench.main.getByRole("heading", { level: 1 });
   await page.getByText(title, { exact: true }).click();
   await expect(page).toHaveURL(new RegExp(`#demo=${id}$`));
