@@ -7,7 +7,7 @@ export default defineConfig({
   forbidOnly: true,
   // A test that passes only the second time has found a fault, in the page or in itself.
   retries: 0,
-  workers: 1,
+  workers: 2,
   reporter: "list",
   testMatch: process.env.SCREENSHOTS ? "screenshots.ts" : "*.spec.ts",
   use: {
