@@ -69,6 +69,11 @@ pub fn robust_ljung_box(series: &[f64], lags: usize) -> f64 {
     (count + 2.0) / count * moments::sum((1..=lags).map(term))
 }
 
+/// Newey and West's usual number of lags for so many values.
+pub fn newey_west_lags(count: usize) -> usize {
+    (4.0 * (count as f64 / 100.0).powf(2.0 / 9.0) + 1e-12) as usize
+}
+
 /// The weight of `lag` in a Newey-West sum that stops after `lags`.
 pub fn bartlett_weight(lag: usize, lags: usize) -> f64 {
     (1.0 - lag as f64 / (lags as f64 + 1.0)).max(0.0)
@@ -88,6 +93,11 @@ mod tests {
     #[test]
     fn a_first_order_process_has_one_partial_autocorrelation() {
         assert_eq!(partial(&[0.5, 0.25, 0.125]), [0.5, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn the_usual_lags_reach_a_whole_number_despite_rounding() {
+        assert_eq!([99, 100, 250, 51_199, 51_200].map(newey_west_lags), [3, 4, 4, 15, 16]);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 use plumbline_method::common::predictors::Model;
 use plumbline_method::data::series::Gaps;
 use plumbline_method::prelude::*;
-use plumbline_stats::data::moments;
+use plumbline_stats::data::{autocorrelation, moments};
 use plumbline_stats::market::engle_granger::{self, EngleGranger};
 use plumbline_stats::numerics::fisher;
 use plumbline_stats::regression::binomial::criteria;
@@ -46,7 +46,7 @@ options! {
 }
 
 fn lags(given: Option<u64>, rows: usize, terms: usize) -> Result<usize> {
-    let lags = given.map_or((4.0 * (rows as f64 / 100.0).powf(2.0 / 9.0) + 1e-12).floor(), |lags| lags as f64);
+    let lags = given.map_or(autocorrelation::newey_west_lags(rows) as f64, |lags| lags as f64);
     let error = match format::counted(lags, "lag") {
         shown if lags >= rows as f64 => {
             Error::insufficient_data(format!("The data has {rows} rows, too few for {shown}. Use fewer lags."))
