@@ -156,7 +156,7 @@ pub(super) struct Header {
     pub(super) words: Vec<String>,
     /// Neither a day nor a year.
     has_unusual_horizon: bool,
-    level: Option<f64>,
+    pub(super) level: Option<f64>,
 }
 
 impl Header {

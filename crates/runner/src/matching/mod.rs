@@ -138,10 +138,15 @@ impl<'a> Candidates<'a> {
         };
         let loose = role.hints.iter().map(|name| hint(name, false));
         let hints = loose.chain(role.exact_hints.iter().map(|name| hint(name, true))).collect();
-        let meaning = Meaning::new(hints, role.content, usual_level);
+        // A role such as `var_975` takes no column of another level, and a name without one means the usual level.
+        let own_level = plumbline_schema::review::level_in(role.name);
+        let meaning = Meaning::new(hints, role.content, own_level.unwrap_or(usual_level));
 
         let fit = |(position, candidate): (usize, &Candidate<'a>)| {
             let name = meaning.fit(&candidate.header)?;
+            if own_level.is_some_and(|level| level != candidate.header.level.unwrap_or(usual_level)) {
+                return None;
+            }
             // A bare id that never repeats may number the rows, and would then hide that they are snapshots.
             let is_unique = || self.sample(position).distinct == self.sample_rows.len();
             if role.name == "obligor" && candidate.header.words == ["id"] && is_unique() {
