@@ -81,6 +81,22 @@ properties! {
     }
 
     #[test]
+    fn in_tests_of_forecasts_and_breaks(cells in columns(SIGNED), level in select(LEVELS), alpha in select(ALPHAS)) {
+        let cells: Vec<Vec<f64>> = cells.iter().map(|column| column.repeat(4)).collect();
+        let sizes = |column: usize| cells[column].iter().map(|cell| cell.abs()).collect::<Vec<f64>>();
+        let forecasts = [cells[0].clone(), sizes(1), sizes(2), sizes(3), sizes(1)];
+        let options = json!({"level": level, "alpha": alpha, "pnl_sign": "profit", "var_sign": "positive"});
+        check("var.compare", &[("main", &table("pnl,var,var.2", &forecasts))], options.clone());
+        check("var.compare", &[("main", &table("pnl,var,var.2,es,es.2", &forecasts))], options);
+        check("var.duration", &[("main", &table("pnl,var", &forecasts))], json!({"level": level, "alpha": alpha, "simulations": 100}));
+        check("var.desks", &[("main", &table("hypothetical,var_99,var_975,risk_theoretical", &forecasts))], json!({"alpha": alpha}));
+        for filter in ["garch", "ewma"] {
+            check("var.filtered", &[("main", &table("pnl", &cells))], json!({"level": level, "filter": filter, "production_var": 1}));
+        }
+        check("series.breaks", &[("main", &table("response,predictors", &cells))], json!({"alpha": alpha, "resamples": 50}));
+    }
+
+    #[test]
     fn in_tests_of_a_reported_quantile(
         cells in columns(SIGNED),
         figure in select(SIGNED),

@@ -27,6 +27,12 @@ pub(crate) fn bond_book(more_roles: &[&str]) -> Example {
         .option("transform", "difference")
 }
 
+/// `roles` are those beside `pnl` and `time`.
+pub(crate) fn var_models(roles: &[(&str, &str)]) -> Example {
+    Example::new("Five years of synthetic P&L with spells of high volatility, and three models' forecasts at 97.5%.")
+        .main("var_models.csv", &[roles, &[("pnl", "P&L"), ("time", "date")]].concat())
+}
+
 pub(crate) fn rates_desk(roles: &[(&str, &str)]) -> Example {
     Example::new("A synthetic rates desk and its risk model, on the US Treasury yields of 2008.")
         .main("rates_desk.csv", &[roles, &[("time", "date")]].concat())

@@ -8,6 +8,7 @@ mod sample;
 mod series;
 mod series_input;
 mod settings;
+mod simulated_tests;
 mod stress;
 mod timeline;
 mod var;

@@ -2,6 +2,7 @@
 
 mod adf;
 mod autocorrelation;
+mod breaks;
 mod cointegration;
 mod kpss;
 mod phillips_perron;
@@ -11,5 +12,12 @@ mod unit_root;
 use plumbline_method::prelude::*;
 
 pub(crate) fn methods() -> Vec<Method> {
-    vec![adf::method(), phillips_perron::method(), kpss::method(), cointegration::method(), autocorrelation::method()]
+    vec![
+        adf::method(),
+        phillips_perron::method(),
+        kpss::method(),
+        cointegration::method(),
+        autocorrelation::method(),
+        breaks::method(),
+    ]
 }

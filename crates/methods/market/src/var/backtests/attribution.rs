@@ -35,14 +35,18 @@ pub(super) fn method() -> Method {
     Method::new(ABOUT, run).example(example.main("desk_attribution.csv", &roles))
 }
 
+pub(super) fn hypothetical_role() -> Role<Vec<f64>> {
+    Role::number("Hypothetical P&L").help("From the front office's pricing.").named(&["hypothetical", "hpl"])
+}
+
+pub(super) fn risk_theoretical_role() -> Role<Vec<f64>> {
+    Role::number("Risk-theoretical P&L").help("From the risk model.").named(&["risk_theoretical", "rtpl"])
+}
+
 columns! {
     struct Days as "One row per day, or per desk and day. Both P&Ls have the same sign convention." {
-        hypothetical: Vec<f64> = Role::number("Hypothetical P&L")
-            .help("From the front office's pricing.")
-            .named(&["hypothetical", "hpl"]),
-        risk_theoretical: Vec<f64> = Role::number("Risk-theoretical P&L")
-            .help("From the risk model.")
-            .named(&["risk_theoretical", "rtpl"]),
+        hypothetical: Vec<f64> = hypothetical_role(),
+        risk_theoretical: Vec<f64> = risk_theoretical_role(),
         time: Option<Labels> = timeline::role(),
         desk: Option<Labels> = desks::role(),
     }
@@ -55,22 +59,39 @@ fn threshold(label: &str, default: f64) -> Setting<f64> {
 options! {
     struct Options {
         window: u64 = Setting::whole("Window").at_least(1.0).default(250).help("The last so many days."),
-        spearman_green: f64 = threshold("Green needs a correlation above", 0.8),
-        spearman_red: f64 = threshold("Red at a correlation below", 0.7),
-        ks_green: f64 = threshold("Green needs a distance below", 0.09),
-        ks_red: f64 = threshold("Red at a distance above", 0.12),
+        thresholds: Thresholds = included(),
     }
 }
 
+options! {
+    pub(super) struct Thresholds {
+        spearman_green: f64 = threshold("Green needs a correlation above", Thresholds::BASEL.spearman_green),
+        spearman_red: f64 = threshold("Red at a correlation below", Thresholds::BASEL.spearman_red),
+        ks_green: f64 = threshold("Green needs a distance below", Thresholds::BASEL.ks_green),
+        ks_red: f64 = threshold("Red at a distance above", Thresholds::BASEL.ks_red),
+    }
+}
+
+impl Thresholds {
+    pub(super) const BASEL: Self = Self { spearman_green: 0.8, spearman_red: 0.7, ks_green: 0.09, ks_red: 0.12 };
+}
+
 #[derive(Clone, Copy)]
-struct Metrics {
-    spearman: f64,
-    distance: f64,
+pub(super) struct Metrics {
+    pub(super) spearman: f64,
+    pub(super) distance: f64,
 }
 
 impl Metrics {
+    pub(super) fn of(front: &[f64], model: &[f64]) -> Self {
+        Self {
+            spearman: correlation::spearman(&Ranks::of(front), &Ranks::of(model)),
+            distance: TwoSamples::new(front, model).statistic(),
+        }
+    }
+
     /// The zone of each metric. A correlation within rounding of a threshold counts as on it.
-    fn zones(self, options: &Options) -> [Zone; 2] {
+    fn zones(self, thresholds: &Thresholds) -> [Zone; 2] {
         let zone = |is_red, is_green| {
             if is_red {
                 Zone::Red
@@ -81,21 +102,23 @@ impl Metrics {
             }
         };
         [
-            zone(self.spearman < options.spearman_red - 1e-12, self.spearman > options.spearman_green + 1e-12),
-            zone(self.distance > options.ks_red, self.distance < options.ks_green),
+            zone(self.spearman < thresholds.spearman_red - 1e-12, self.spearman > thresholds.spearman_green + 1e-12),
+            zone(self.distance > thresholds.ks_red, self.distance < thresholds.ks_green),
         ]
     }
 
-    fn zone(self, options: &Options) -> Zone {
-        let zones = self.zones(options);
+    pub(super) fn zone(self, thresholds: &Thresholds) -> Zone {
+        let zones = self.zones(thresholds);
         [Zone::Red, Zone::Yellow].into_iter().find(|zone| zones.contains(zone)).unwrap_or(Zone::Green)
     }
 }
 
 fn run(mut data: Days, options: Options) -> Result<Report> {
-    for (is_reversed, option) in
-        [(options.spearman_red > options.spearman_green, "spearman_red"), (options.ks_red < options.ks_green, "ks_red")]
-    {
+    let thresholds = &options.thresholds;
+    for (is_reversed, option) in [
+        (thresholds.spearman_red > thresholds.spearman_green, "spearman_red"),
+        (thresholds.ks_red < thresholds.ks_green, "ks_red"),
+    ] {
         if is_reversed {
             return Err(Error::invalid_option(
                 "The red threshold is stricter than the green one, so the zones overlap. Change one of them.",
@@ -108,7 +131,7 @@ fn run(mut data: Days, options: Options) -> Result<Report> {
     let (metrics, outcomes): (Vec<Metrics>, Vec<Outcome>) =
         Desk::each(&mut desks, |desk| test(desk, &data, &options))?.into_iter().unzip();
     let drawn = desk_verdicts::conclude(&desks, outcomes, &RULE, &mut report);
-    report.chart(zone_chart(&desks, &metrics, &options));
+    report.chart(zone_chart(&desks, &metrics, thresholds));
     for desk in drawn.into_iter().map(|index| &desks[index]) {
         let (front, model) = (desk.timeline.pick(&data.hypothetical), desk.timeline.pick(&data.risk_theoretical));
         let (least, greatest) = moments::extremes(front.iter().chain(&model).copied());
@@ -136,10 +159,8 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         checks::size(name, role, &values).and_then(|()| checks::varies(name, role, &values)).map(|()| values)
     };
     let (front, model) = (read("hypothetical", &data.hypothetical)?, read("risk_theoretical", &data.risk_theoretical)?);
-    let metrics = Metrics {
-        spearman: correlation::spearman(&Ranks::of(&front), &Ranks::of(&model)),
-        distance: TwoSamples::new(&front, &model).statistic(),
-    };
+    let metrics = Metrics::of(&front, &model);
+    let thresholds = &options.thresholds;
     let unexplained: Vec<f64> = front.iter().zip(&model).map(|(front, model)| front - model).collect();
     let is_short = desk.days() < BASEL_DAYS;
     if is_short {
@@ -153,7 +174,7 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         );
     }
 
-    let (zone, _, verdict) = zone_style(metrics.zone(options));
+    let (zone, _, verdict) = zone_style(metrics.zone(thresholds));
     let figures = Record::new()
         .count("n", "Days", desk.days())
         .decimal("spearman", "Spearman correlation", metrics.spearman)
@@ -166,15 +187,15 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
         Zone::Yellow => format!("not {good} the {} that green needs", wording::plain(green)),
         Zone::Red => format!("{bad} the red limit of {}", wording::plain(red)),
     };
-    let [by_rank, by_distance] = metrics.zones(options);
+    let [by_rank, by_distance] = metrics.zones(thresholds);
     let summary = format!(
         "the two P&Ls of {} are in the {zone} zone, with a rank correlation of {} ({}) and a distance between the distributions of \
          {} ({})",
         wording::days(desk.days()),
         format::decimal(metrics.spearman),
-        standing(by_rank, ["above", "below"], options.spearman_green, options.spearman_red),
+        standing(by_rank, ["above", "below"], thresholds.spearman_green, thresholds.spearman_red),
         format::decimal(metrics.distance),
-        standing(by_distance, ["below", "above"], options.ks_green, options.ks_red),
+        standing(by_distance, ["below", "above"], thresholds.ks_green, thresholds.ks_red),
     );
     let concern = (verdict > Verdict::Pass && !is_short).then(|| Concern {
         verdict,
@@ -199,8 +220,8 @@ fn test(desk: &mut Desk, data: &Days, options: &Options) -> Result<(Metrics, Out
     Ok((metrics, outcome))
 }
 
-fn zone_chart(desks: &[Desk], metrics: &[Metrics], options: &Options) -> Chart {
-    let Options { spearman_green, spearman_red, ks_green, ks_red, .. } = *options;
+fn zone_chart(desks: &[Desk], metrics: &[Metrics], thresholds: &Thresholds) -> Chart {
+    let Thresholds { spearman_green, spearman_red, ks_green, ks_red } = *thresholds;
     let left = moments::extremes(metrics.iter().map(|found| found.spearman).chain([spearman_red - 0.1])).0 - 0.05;
     let top = 1.2 * moments::extremes(metrics.iter().map(|found| found.distance).chain([1.2 * ks_red, 0.05])).1;
     // Each zone is a run of (from, to, low, high) strips.

@@ -80,6 +80,7 @@ pub(super) fn conclude(desks: &[Desk], mut outcomes: Vec<Outcome>, rule: &Rule, 
     let mut judgement = Judgement::new(rule.alpha, rule.claim, &figures);
     let families = state_families(&mut judgement, desks, &mut outcomes, rule.families);
     let standings = standings(&judgement, &families, desks, &outcomes, rule);
+    let verdicts: Vec<Verdict> = standings.iter().map(|standing| standing.verdict).collect();
 
     let mut worst_first: Vec<usize> = (0..desks.len()).collect();
     worst_first.arrange_by(|&left, &right| {
@@ -97,7 +98,7 @@ pub(super) fn conclude(desks: &[Desk], mut outcomes: Vec<Outcome>, rule: &Rule, 
         rates.state_bound(&mut judgement, is_any_short);
     }
     if let Some(name) = desks[weakest].short_name() {
-        let (tally, on_weakest) = (tally(desks, &standings), format!("On the weakest, {name}, {}.", worst.summary));
+        let (tally, on_weakest) = (tally(desks, &verdicts), format!("On the weakest, {name}, {}.", worst.summary));
         judgement.remark(&tally).when_informing(format!("{}. {on_weakest}", format::capitalised(&figures)));
         if standings[weakest].verdict < Verdict::Warn {
             judgement.remark(on_weakest);
@@ -108,7 +109,7 @@ pub(super) fn conclude(desks: &[Desk], mut outcomes: Vec<Outcome>, rule: &Rule, 
     }
 
     if is_by_desk {
-        report.headline(headline(&standings, judgement.verdict()));
+        report.headline(headline(&verdicts, judgement.verdict()));
         record_by_desk(desks, outcomes, &standings, report);
     } else {
         report.headline(&worst.headline).values(worst.figures.clone()).key_figures(rule.key_figures);
@@ -195,8 +196,8 @@ fn require_a_year(judgement: &mut Judgement, desks: &[Desk]) -> bool {
     !short.is_empty()
 }
 
-/// "Of 10 desks, 2 fail (A and B) and 8 pass."
-fn tally(desks: &[Desk], standings: &[Standing]) -> String {
+/// "Of 10 desks, 2 fail (A and B) and 8 pass." Every desk that fails is named, however many do.
+pub(super) fn tally(desks: &[Desk], verdicts: &[Verdict]) -> String {
     let wordings = [
         (Verdict::Fail, "fails", "fail"),
         (Verdict::Warn, "draws a warning", "draw a warning"),
@@ -204,28 +205,31 @@ fn tally(desks: &[Desk], standings: &[Standing]) -> String {
         (Verdict::Pass, "passes", "pass"),
     ];
     let parts = wordings.into_iter().filter_map(|(verdict, singular, plural)| {
-        let with_verdict = desks.iter().zip(standings).filter(|(_, standing)| standing.verdict == verdict);
+        let with_verdict = desks.iter().zip(verdicts).filter(|(_, own)| **own == verdict);
         let names: Vec<String> = with_verdict.filter_map(|(desk, _)| desk.short_name()).collect();
         let count = format!("{} {}", names.len(), if names.len() == 1 { singular } else { plural });
         match names.len() {
             0 => None,
             _ if verdict < Verdict::Warn => Some(count),
+            many @ 2.. if verdict == Verdict::Fail => {
+                Some(format!("{count} ({} and {})", names[..many - 1].join(", "), names[many - 1]))
+            }
             _ => Some(format!("{count} ({})", format::list(names))),
         }
     });
     format!("Of {}, {}.", counted(desks), format::list(parts))
 }
 
-fn count_with(standings: &[Standing], verdict: Verdict) -> usize {
-    standings.iter().filter(|standing| standing.verdict == verdict).count()
+pub(super) fn count_with(verdicts: &[Verdict], verdict: Verdict) -> usize {
+    verdicts.iter().filter(|&&own| own == verdict).count()
 }
 
-fn headline(standings: &[Standing], overall: Verdict) -> String {
+pub(super) fn headline(verdicts: &[Verdict], overall: Verdict) -> String {
     let words = [(Verdict::Fail, "fail"), (Verdict::Warn, "warn"), (Verdict::Inconclusive, "open")];
-    match words.into_iter().find(|&(verdict, _)| count_with(standings, verdict) > 0) {
-        Some((verdict, word)) => format!("{} of {} {word}", count_with(standings, verdict), standings.len()),
+    match words.into_iter().find(|&(verdict, _)| count_with(verdicts, verdict) > 0) {
+        Some((verdict, word)) => format!("{} of {} {word}", count_with(verdicts, verdict), verdicts.len()),
         None if overall == Verdict::Pass => "all pass".to_owned(),
-        None => format::counted(standings.len() as f64, "desk"),
+        None => format::counted(verdicts.len() as f64, "desk"),
     }
 }
 
@@ -233,7 +237,7 @@ fn record_by_desk(desks: &[Desk], outcomes: Vec<Outcome>, standings: &[Standing]
     let values = Record::new()
         .count("n", "Days, all desks", total_days(desks))
         .count("desks", "Desks", desks.len())
-        .count("desks_failed", "Desks that fail", count_with(standings, Verdict::Fail));
+        .count("desks_failed", "Desks that fail", standings.iter().filter(|it| it.verdict == Verdict::Fail).count());
     let row = |((desk, outcome), standing): ((&Desk, Outcome), &Standing)| {
         let p_values = outcome.p_value.map(|p_value| {
             Record::new().p_value("p_value", "Least p-value that judges", p_value).minor().p_value(

@@ -92,6 +92,10 @@ impl Desk {
         self.notices.push((Notice::LeftOutDaysMatter, message));
     }
 
+    pub(super) fn has_warning(&self, code: &'static str) -> bool {
+        self.notices.iter().any(|(notice, _)| *notice == Notice::Warning(code))
+    }
+
     pub(super) fn is_in_doubt(&self) -> bool {
         self.notices.iter().any(|(notice, _)| *notice == Notice::Doubt)
     }

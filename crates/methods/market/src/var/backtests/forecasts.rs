@@ -21,8 +21,10 @@ pub(super) const MISSING_HELP: &str = "A VaR that is blank on its bad days canno
 const VAR_SIGNS: &[(&str, &str, f64)] =
     &[("positive", "A positive amount", 1.0), ("negative", "A negative amount", -1.0)];
 
+pub(super) const VAR_NAMES: &[&str] = &["var", "value_at_risk"];
+
 pub(super) fn var_role() -> Role<Vec<f64>> {
-    Role::number("VaR").named(&["var", "value_at_risk"]).keeping_blanks()
+    Role::number("VaR").named(VAR_NAMES).keeping_blanks()
 }
 
 pub(super) fn pnl_sign_option() -> Setting<f64> {
@@ -62,6 +64,10 @@ impl Forecasts {
         self.losses.iter().zip(&self.var).map(|(loss, var)| loss > var || loss.is_nan() || var.is_nan()).collect()
     }
 
+    pub(super) fn is_mostly_negative(&self) -> bool {
+        2 * self.var.iter().filter(|&&var| var < 0.0).count() > self.var.len()
+    }
+
     pub(super) fn exception_count(&self) -> usize {
         self.exceptions().iter().filter(|&&hit| hit).count()
     }
@@ -76,21 +82,41 @@ pub(super) struct Aligned {
 }
 
 impl Alignment {
-    /// Cuts the desk's timeline down to the tested days.
+    /// Selects and reads the tested days, and raises any doubt about them.
     pub(super) fn apply(self, desk: &mut Desk, pnl: &[f64], var: &[f64], es: Option<&[f64]>) -> Result<Aligned> {
-        let rows = &desk.timeline.rows;
-        let mut pairs: Vec<(usize, usize)> =
-            rows.iter().copied().skip(self.lag as usize).zip(rows.iter().copied()).collect();
+        let pairs = self.pairs(desk);
         let is_complete = |&(day, made): &(usize, usize)| {
             !(pnl[day].is_nan() || var[made].is_nan() || es.is_some_and(|es| es[made].is_nan()))
         };
-        let window = self.window.map_or(usize::MAX, settings::size);
         let is_holiday = |&(day, made): &(usize, usize)| pnl[day].is_nan() && var[made].is_nan();
         let counted = pairs.iter().filter(|pair| self.keeps_missing_days || !is_holiday(pair));
         let is_hit =
             |pair: &(usize, usize)| !is_complete(pair) || self.pnl_sign * pnl[pair.0] > self.var_sign * var[pair.1];
-        let regulatory_hits = series::last(&counted.map(is_hit).collect::<Vec<bool>>(), window).to_vec();
+        let regulatory_hits = series::last(&counted.map(is_hit).collect::<Vec<bool>>(), self.most_days()).to_vec();
 
+        let forecast_rows = self.select(desk, &is_complete, LEAST_DAYS)?;
+        let forecasts = self.read(desk, &forecast_rows, pnl, var);
+        doubts::raise(desk, &forecasts, self.level);
+        if let Some(message) = self.hidden_by_gaps(&forecasts.exceptions(), &regulatory_hits) {
+            desk.note_left_out_days(message);
+        }
+        Ok(Aligned { forecasts, forecast_rows, regulatory_hits })
+    }
+
+    /// The row of each day, with the row that holds its forecast.
+    pub(super) fn pairs(self, desk: &Desk) -> Vec<(usize, usize)> {
+        let rows = &desk.timeline.rows;
+        rows.iter().copied().skip(self.lag as usize).zip(rows.iter().copied()).collect()
+    }
+
+    /// Cuts the desk's timeline down to the tested days, and gives the rows of their forecasts.
+    pub(super) fn select(
+        self,
+        desk: &mut Desk,
+        is_complete: &dyn Fn(&(usize, usize)) -> bool,
+        least: usize,
+    ) -> Result<Vec<usize>> {
+        let mut pairs = self.pairs(desk);
         let all = pairs.len();
         pairs.retain(|pair| self.keeps_missing_days || is_complete(pair));
         if pairs.len() < all {
@@ -99,8 +125,8 @@ impl Alignment {
                 format!("Left out for a missing P&L or forecast: {}.", wording::days(all - pairs.len())),
             );
         }
-        let pairs = series::last(&pairs, window);
-        checks::enough(pairs.len(), LEAST_DAYS, "usable day")?;
+        let pairs = series::last(&pairs, self.most_days());
+        checks::enough(pairs.len(), least, "usable day")?;
         let missing = pairs.iter().filter(|pair| !is_complete(pair)).count();
         if missing > 0 {
             desk.warn(
@@ -109,16 +135,22 @@ impl Alignment {
             );
         }
 
-        let (days, made): (Vec<usize>, Vec<usize>) = pairs.iter().copied().unzip();
+        desk.timeline.rows = pairs.iter().map(|&(day, _)| day).collect();
+        Ok(pairs.iter().map(|&(_, made)| made).collect())
+    }
+
+    /// The losses and the VaRs of the days that were selected.
+    pub(super) fn read(self, desk: &Desk, forecast_rows: &[usize], pnl: &[f64], var: &[f64]) -> Forecasts {
         let signed =
             |sign: f64, column: &[f64], rows: &[usize]| rows.iter().map(|&row| sign * column[row] + 0.0).collect();
-        let forecasts = Forecasts { losses: signed(self.pnl_sign, pnl, &days), var: signed(self.var_sign, var, &made) };
-        desk.timeline.rows = days;
-        doubts::raise(desk, &forecasts, self.level);
-        if let Some(message) = self.hidden_by_gaps(&forecasts.exceptions(), &regulatory_hits) {
-            desk.note_left_out_days(message);
+        Forecasts {
+            losses: signed(self.pnl_sign, pnl, &desk.timeline.rows),
+            var: signed(self.var_sign, var, forecast_rows),
         }
-        Ok(Aligned { forecasts, forecast_rows: made, regulatory_hits })
+    }
+
+    fn most_days(self) -> usize {
+        self.window.map_or(usize::MAX, settings::size)
     }
 
     /// Sentences, if the days that were left out would worsen the zone of all days or that of the last 250.

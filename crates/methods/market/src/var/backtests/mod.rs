@@ -2,6 +2,8 @@
 
 mod attribution;
 mod backtest;
+mod compare;
+mod conventions;
 mod coverage;
 mod coverage_charts;
 mod coverage_verdict;
@@ -10,10 +12,13 @@ mod desks;
 mod distribution;
 mod distribution_verdict;
 mod doubts;
+mod duration;
+mod eligibility;
 mod exception_limits;
 mod exception_rate;
 mod forecasts;
 mod holdout;
+mod rivals;
 mod shortfall;
 
 use plumbline_method::prelude::*;
@@ -24,6 +29,9 @@ pub(crate) fn methods() -> Vec<Method> {
         shortfall::method(),
         distribution::method(),
         attribution::method(),
+        eligibility::method(),
+        duration::method(),
+        compare::method(),
         holdout::method(),
         exception_limits::method(),
     ]

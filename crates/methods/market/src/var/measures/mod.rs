@@ -1,5 +1,6 @@
 //! Computing a VaR, its error, its scaling and its view of a stress.
 
+mod filtered;
 mod historical;
 mod monte_carlo;
 mod parametric;
@@ -17,6 +18,7 @@ pub(crate) fn methods() -> Vec<Method> {
     vec![
         parametric::method(),
         historical::method(),
+        filtered::method(),
         monte_carlo::method(),
         simulation_error::method(),
         scaling::method(),
