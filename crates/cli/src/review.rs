@@ -5,15 +5,16 @@ use plumbline_runner::Source;
 use plumbline_schema::format;
 use plumbline_schema::message::OpenedTable;
 use plumbline_schema::plan::{DataEntry, Plan, unused_name};
-use plumbline_schema::review::{Review, near_misses};
+use plumbline_schema::review::{Review, SettingInForce, near_misses};
+use serde_json::Value;
 
 use crate::{Output, Status};
 
 /// Prints the plan of the review that the page would offer for each file, with the same guesses.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Exit status: 0 if a plan was printed; 1 if a file could not be read; 2 if no review fits, or if two \
-    columns fit equally well.\nSave the plan in the present folder and `plumbline run` it."
+    after_help = "Exit status: 0 if a plan was printed; 1 if a file could not be read; 2 if no review fits, if two \
+    columns fit equally well, or if a setting must be given.\nSave the plan in the present folder and `plumbline run` it."
 )]
 pub(crate) struct Arguments {
     /// Data files. The plan names each as it is given here.
@@ -25,6 +26,14 @@ pub(crate) struct Arguments {
     /// Chooses a column in place of the guess: "pd=PD_12M", or "grade=" for none. May be repeated, also for each column of a list.
     #[arg(long = "column", value_name = "SLOT=NAME", value_parser = slot_and_column)]
     columns: Vec<(String, String)>,
+    /// Gives one of the review's settings: "valuation_date=2026-06-30", "level=0.95". May be repeated.
+    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = name_and_value)]
+    settings: Vec<(String, Value)>,
+}
+
+fn name_and_value(text: &str) -> Result<(String, Value), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as level=0.95")?;
+    Ok((name.to_owned(), value.parse().map_or_else(|_| value.into(), Value::Number)))
 }
 
 fn slot_and_column(text: &str) -> Result<(String, String), &'static str> {
@@ -48,26 +57,40 @@ pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
     let matches_of = |data: &str| {
         tables.iter().filter(|(_, other, _)| other == data).flat_map(|(.., table)| table.matches.clone()).collect()
     };
-    let mut unfit = Vec::new();
+    let mut offers = Vec::new();
     for (file, data, table) in &tables {
         let mut reviews = wanted_reviews(arguments, table).map_err(|problem| format!("{file}: {problem}"))?;
         reviews.iter_mut().for_each(|review| review.look_around(&plan, data, &matches_of));
-        let Some(review) = reviews.iter().find(|review| review.fits()) else {
-            unfit.push((data, format!("{file}: {}", why_none_fits(&reviews))));
-            continue;
-        };
-        refuse_questions(review).map_err(|problem| format!("{file}: {problem}"))?;
-        let remarks = review.lack_in_words().into_iter().chain(near_misses(&reviews, review)).chain(review.omissions());
-        remarks.for_each(|remark| eprintln!("plumbline: {file}: {remark}"));
-        add_review(&mut plan, review, data);
+        offers.push((file, data, reviews));
     }
     // A file such as a table of curves needs no review of its own if another one reads it.
-    let is_read = |data: &String| {
-        plan.analyses.iter().flat_map(|analysis| analysis.inputs.values()).any(|input| input.data == *data)
-    };
-    let unfit: Vec<String> = unfit.into_iter().filter(|(data, _)| !is_read(data)).map(|(_, problem)| problem).collect();
+    let mut read_by_others = Vec::new();
+    for (_, data, reviews) in &offers {
+        let analyses = reviews.iter().find(|review| review.fits()).map(|review| review.analyses(data));
+        let inputs = analyses.into_iter().flatten().flat_map(|analysis| analysis.inputs.into_values());
+        read_by_others.extend(inputs.map(|input| input.data).filter(|other| other != *data));
+    }
+    let (mut unfit, mut settings_taken) = (Vec::new(), Vec::new());
+    for (file, data, reviews) in offers.iter().filter(|(_, data, _)| !read_by_others.contains(data)) {
+        let Some(mut review) = reviews.iter().find(|review| review.fits()).cloned() else {
+            let is_far_off = !reviews.iter().any(Review::is_near_miss) && !read_by_others.is_empty();
+            let reason = if is_far_off { "No review fits it or reads it.".to_owned() } else { why_none_fits(reviews) };
+            unfit.push(format!("{file}: {reason}"));
+            continue;
+        };
+        let settled = apply_settings(&arguments.settings, &mut review).and_then(|()| refuse_questions(&review));
+        settled.map_err(|problem| format!("{file}: {problem}"))?;
+        settings_taken.extend(review.settings().into_iter().map(|setting| setting.option));
+        let remarks = review.lack_in_words().into_iter().chain(near_misses(reviews, &review)).chain(review.omissions());
+        remarks.for_each(|remark| eprintln!("plumbline: {file}: {remark}"));
+        add_review(&mut plan, &review, data);
+    }
     if plan.analyses.is_empty() {
         return Err(unfit.join("\nplumbline: "));
+    }
+    if let Some((name, _)) = arguments.settings.iter().find(|(name, _)| !settings_taken.contains(name)) {
+        let known = if settings_taken.is_empty() { "none".to_owned() } else { settings_taken.join(", ") };
+        return Err(format!("There is no setting \"{name}\". The review has {known}."));
     }
     unfit.iter().for_each(|problem| eprintln!("plumbline: {problem}"));
     Output::json(&plan, Status::Success)
@@ -127,6 +150,30 @@ fn why_none_fits(reviews: &[Review]) -> String {
     };
     let reasons = reviews.iter().filter(|review| review.is_near_miss() || !are_any_near).map(reason);
     std::iter::once("No review fits.".to_owned()).chain(reasons).collect::<Vec<_>>().join("\n  ")
+}
+
+/// Gives the review those that it takes, and refuses it if it still lacks one.
+fn apply_settings(given: &[(String, Value)], review: &mut Review) -> Result<(), String> {
+    let choices_of = |setting: &SettingInForce| {
+        let names =
+            setting.choices.iter().map(|(value, _)| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+        names.collect::<Vec<_>>().join("|")
+    };
+    for setting in review.settings() {
+        let Some((name, value)) = given.iter().rfind(|(name, _)| *name == setting.option) else { continue };
+        let takes_numbers = setting.choices.iter().all(|(choice, _)| choice.is_number());
+        let is_offered = setting.choices.is_empty() || setting.choices.iter().any(|(choice, _)| choice == value);
+        if !(is_offered || takes_numbers && value.is_number()) {
+            return Err(format!("The setting {name} cannot be {value}. Choose from {}.", choices_of(&setting)));
+        }
+        review.choices.settings.insert(setting.label, value.clone());
+    }
+    let flag = |setting: SettingInForce| {
+        let value = if setting.choices.is_empty() { "VALUE".to_owned() } else { choices_of(&setting) };
+        format!("--setting {}={value}", setting.option)
+    };
+    let lacking: Vec<String> = review.open_settings().into_iter().map(flag).collect();
+    if lacking.is_empty() { Ok(()) } else { Err(format!("The {} needs {}.", review.title, lacking.join(" "))) }
 }
 
 fn refuse_questions(review: &Review) -> Result<(), String> {

@@ -20,6 +20,7 @@ pub mod prelude {
     pub use plumbline_stats::data::sorting::Arrange;
 
     pub use crate::data::labels::Labels;
+    pub use crate::declare::included::included;
     pub use crate::declare::method::{About, Example, Help, Method};
     pub use crate::declare::role::{Role, Side};
     pub use crate::declare::setting::Setting;

@@ -72,6 +72,9 @@ pub struct InputDescription {
     pub label: String,
     pub help: String,
     pub required: bool,
+    /// It is optional only because another input can take its place.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_expected: bool,
     pub roles: Vec<RoleDescription>,
     /// A file in the site's `data` folder that shows what the table must look like.
     pub template: String,

@@ -68,7 +68,8 @@ impl Study {
             });
             // An optional second table changes the question, so it is never chosen unasked.
             let is_wanted = |(_, found): &(_, Option<ColumnMatch>)| {
-                input.required || (input.name == MAIN && found.as_ref().is_some_and(|found| found.complete))
+                let is_usual = input.name == MAIN || input.is_expected;
+                input.required || (is_usual && found.as_ref().is_some_and(|found| found.complete))
             };
             if let Some((name, found)) = best.filter(is_wanted) {
                 analysis.inputs.insert(

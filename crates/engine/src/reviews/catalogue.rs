@@ -6,19 +6,22 @@
 use plumbline_schema::review::{Addition, Condition, Filter, Relation, Trait};
 
 use super::recipe::{Recipe, StepRecipe, all, any, fewer_values, filled, has, slot, step};
-use super::{scorecard_monitoring, scorecard_rebuilding, settings, stress_regression};
+use super::{market_risk, scorecard_monitoring, scorecard_rebuilding, settings, stress_regression, swap_book};
 
 pub(super) fn recipes() -> Vec<Recipe> {
     vec![
         pd(),
         lgd(),
         super::ifrs_9::recipe(),
+        market_risk::recipe(),
         var(),
         expected_shortfall(),
         attribution(),
         prepayment(),
         migration(),
         valuation(),
+        swap_book::values(),
+        swap_book::cva(),
         scorecard_monitoring::recipe(),
         scorecard_rebuilding::recipe(),
         credit_capital(),
@@ -167,9 +170,17 @@ fn lgd() -> Recipe {
     }
 }
 
-fn var() -> Recipe {
+/// It is left out only where another step judges.
+pub(super) fn whole_distribution(has_backtest: Condition) -> StepRecipe {
     let is_short = Condition::FewerValues("pit".to_owned(), Some("desk".to_owned()), 30);
-    let has_backtest = || all([filled("pnl"), filled("var")]);
+    step("var.distribution_backtest")
+        .needs(&["pit"])
+        .takes(&["time", "desk"])
+        .left_out_if(all([has_backtest.clone(), is_short]), "it needs 30 days on every desk")
+        .left_out_if(all([has_backtest, has("pit", Trait::Constant)]), "all the probabilities are equal")
+}
+
+fn var() -> Recipe {
     Recipe {
         title: "VaR model review",
         holds: "daily P&L with its VaR",
@@ -181,18 +192,14 @@ fn var() -> Recipe {
             slot("pit", "var.distribution_backtest"),
         ],
         desk_slots: &["pnl", "var", "pit"],
-        settings: vec![settings::level(0.99), settings::var_sign(), settings::pnl_sign()],
+        settings: vec![settings::level(0.99), settings::var_sign("var"), settings::pnl_sign()],
         steps: vec![
             profile(),
             step("var.backtest")
                 .needs(&["pnl", "var"])
                 .takes(&["time", "desk"])
                 .with_settings(&["level", "var_sign", "pnl_sign"]),
-            step("var.distribution_backtest")
-                .needs(&["pit"])
-                .takes(&["time", "desk"])
-                .left_out_if(all([has_backtest(), is_short]), "it needs 30 days on every desk")
-                .left_out_if(all([has_backtest(), has("pit", Trait::Constant)]), "all the probabilities are equal"),
+            whole_distribution(all([filled("pnl"), filled("var")])),
         ],
         ..Recipe::default()
     }
@@ -211,7 +218,7 @@ fn expected_shortfall() -> Recipe {
             slot("desk", METHOD),
         ],
         desk_slots: &["pnl", "var", "es"],
-        settings: vec![settings::level(0.975), settings::var_sign(), settings::pnl_sign()],
+        settings: vec![settings::level(0.975), settings::var_sign("var"), settings::pnl_sign()],
         steps: vec![
             profile(),
             step(METHOD)

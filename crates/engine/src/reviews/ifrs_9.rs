@@ -91,18 +91,13 @@ fn backtest() -> StepRecipe {
 }
 
 fn replication() -> StepRecipe {
-    let table = |input: &str, holds: &str, is_required| OtherTable {
-        input: input.to_owned(),
-        holds: holds.to_owned(),
-        is_required,
-    };
     step(REPLICATION)
         .needs(&["id", "curve", "stage", "rate", "production_ecl"])
         .takes(&["maturity", "lgd", "ead"])
         .with_settings(&["pd_basis", "discounting"])
         .adding(Addition::Tables(vec![
-            table("curves", "PD curves", true),
-            table("scenarios", "scenario weights", false),
+            OtherTable::required("curves", "PD curves"),
+            OtherTable::optional("scenarios", "scenario weights"),
         ]))
 }
 

@@ -5,12 +5,14 @@ mod characteristics;
 mod dates;
 mod facts;
 mod ifrs_9;
+mod market_risk;
 mod recipe;
 mod scorecard_monitoring;
 mod scorecard_rebuilding;
 mod segments;
 mod settings;
 mod stress_regression;
+mod swap_book;
 
 use indexmap::IndexMap;
 use plumbline_method::declare::role::{Content, RoleSpec};
@@ -25,7 +27,7 @@ use recipe::{ListRecipe, Recipe, SlotRecipe};
 #[inline(never)]
 pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     let mut obligors: Vec<&Column> = Vec::new();
-    let (mut reviews, mut signs) = (Vec::new(), Vec::new());
+    let (mut reviews, mut signs, mut purposes) = (Vec::new(), Vec::new(), Vec::new());
     let inputs = candidates.model_inputs();
     for mut recipe in catalogue::recipes() {
         let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(SlotRecipe::role).collect();
@@ -36,6 +38,7 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
             obligors.extend(guesses.get("obligor").into_iter().flat_map(|guess| &guess.fits).map(|fit| fit.column));
         }
         signs.push(recipe.likely_if.take());
+        purposes.push(recipe.is_for.take());
         reviews.push(review(recipe, &roles, &guesses, &inputs));
     }
     let facts = facts::of(table, &obligors);
@@ -43,7 +46,11 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
         (review.rows, review.facts) = (table.rows(), facts.clone());
     }
     mark_unlikely(&mut reviews, &signs);
+    for (review, purpose) in reviews.iter_mut().zip(purposes) {
+        review.is_unlikely |= purpose.is_some_and(|purpose| !purpose.holds(review) || !review.lacking().is_empty());
+    }
     ifrs_9::fit_to(&mut reviews, table);
+    swap_book::fit_to(&mut reviews, table, candidates);
     segments::offer(&mut reviews, table, candidates);
     reviews.arrange_by_key(place);
     reviews
@@ -170,7 +177,14 @@ mod tests {
                     let is_known = method.inputs[0].roles.iter().any(|other| other.name == role.role);
                     assert!(is_known && slots.contains(&role.slot.as_str()), "{}: {}", method.id, role.role);
                 }
-                for option in step.settings.iter().chain(step.options.iter().map(|(_, option, _)| option)) {
+                let taken = recipe.settings.iter().filter(|setting| step.settings.contains(&setting.option));
+                let bundled = taken.flat_map(|setting| setting.stands_for.values());
+                let is_bundle = |name: &&String| {
+                    recipe.settings.iter().any(|setting| setting.option == **name && !setting.stands_for.is_empty())
+                };
+                let set = (step.settings.iter().filter(|name| !is_bundle(name)))
+                    .chain(bundled.flat_map(|options| options.as_object().unwrap().keys()));
+                for option in set.chain(step.options.iter().map(|(_, option, _)| option)) {
                     assert!(method.options.iter().any(|other| other.name == *option), "{}: {option}", method.id);
                 }
                 for role in step.lists.iter().chain(step.repetition.iter().map(|repetition| &repetition.role)) {

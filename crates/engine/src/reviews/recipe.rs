@@ -14,6 +14,8 @@ pub(super) struct Recipe {
     pub(super) is_general: bool,
     /// For a review that nearly any file could fill: what shows that a file is meant for it.
     pub(super) likely_if: Option<Condition>,
+    /// For a review that shares its columns with a plainer one: the files for which it goes before that.
+    pub(super) is_for: Option<Condition>,
     pub(super) opens_with_overview: bool,
     pub(super) slots: Vec<SlotRecipe>,
     pub(super) lists: Vec<ListRecipe>,

@@ -9,7 +9,7 @@ use plumbline_table::{Column, Table};
 /// With more, a split is not guessed: the groups would be thin, and too many to read side by side.
 const MOST_SEGMENTS: usize = 12;
 /// A review that has one of these slots tests the parts of a book by itself.
-const OWN_PARTS: [&str; 3] = [SEGMENT, "desk", "stratum"];
+const OWN_PARTS: [&str; 4] = [SEGMENT, "desk", "stratum", "trade"];
 
 pub(super) fn offer(reviews: &mut [Review], table: &Table, candidates: &Candidates) {
     let role = Role::group("Segment").named(&["segment"]).named_exactly(&["portfolio", "sub_portfolio"]);

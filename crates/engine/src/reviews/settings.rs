@@ -1,5 +1,6 @@
 //! The options that a review asks for once. The page shows every guess.
 
+use indexmap::IndexMap;
 use plumbline_schema::format;
 use plumbline_schema::review::{Condition, Guess, Setting, Trait};
 use serde_json::Value;
@@ -16,10 +17,17 @@ pub(super) fn setting<V: Into<Value>>(
         option: option.to_owned(),
         label: label.to_owned(),
         choices: choices.into_iter().map(|(value, label)| (value.into(), label.into())).collect(),
+        stands_for: IndexMap::new(),
         usual: usual.into(),
         guess: Guess::None,
         offered_if: Condition::ALWAYS,
     }
+}
+
+/// An option that no file tells and that has no usual value, so the person types it.
+pub(super) fn typed(method: &str, option: &str) -> Setting {
+    let label = recipe::option_of(method, option).map_or(option, |described| &described.label);
+    setting(option, label, Vec::<(Value, String)>::new(), Value::Null)
 }
 
 pub(super) fn score_direction() -> Setting {
@@ -45,9 +53,9 @@ pub(super) fn level(usual: f64) -> Setting {
     Setting { guess: Guess::LevelInName, ..setting("level", "Level of the VaR", choices, usual) }
 }
 
-pub(super) fn var_sign() -> Setting {
+pub(super) fn var_sign(slot: &str) -> Setting {
     let choices = [("positive", "A positive amount"), ("negative", "A negative amount")];
-    let guess = Guess::ValueIf(has("var", Trait::MostlyNegative), "negative".into());
+    let guess = Guess::ValueIf(has(slot, Trait::MostlyNegative), "negative".into());
     Setting { guess, ..setting("var_sign", "VaR is written as", choices, "positive") }
 }
 

@@ -243,7 +243,7 @@ fn rivals_are_asked_about_until_one_is_chosen() {
         (LOANS, "id=id; rating=grade; pd_a=pd; pd_b=longer_pd; default=default", "pd", ["pd_a", "pd_b"]),
         (LOANS, "PD=pd; PD final=longer_pd; default=default", "pd", ["PD", "PD final"]),
         (LOANS, "pd=pd; default=default; Grade=grade; Rating=other_grade", "grade", ["Grade", "Rating"]),
-        (DAYS, "Actual PnL=pnl; Clean PnL=other_pnl; VaR=var", "pnl", ["Actual PnL", "Clean PnL"]),
+        (DAYS, "Actual PnL=pnl; Clean PnL=other_pnl; VaR 95=var", "pnl", ["Actual PnL", "Clean PnL"]),
     ];
     for (shape, case, slot, rivals) in cases {
         let mut review = offered(shape, case);

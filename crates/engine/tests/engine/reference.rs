@@ -13,6 +13,11 @@ fn every_reference_case_holds() {
 }
 
 #[test]
+fn every_case_of_desk_conventions_holds() {
+    assert_suite_holds(&project_path("tests/reference/conventions"));
+}
+
+#[test]
 fn every_awkward_file_gives_the_clean_ones_figures() {
     assert_suite_holds(&project_path("tests/files"));
 }

@@ -204,7 +204,7 @@ fn suggested(file: File) -> Vec<String> {
 }
 
 fn is_valuation(id: &str) -> bool {
-    ["capability.", "simulation.", "curve.", "valuation.", "hull_white.", "cds.", "cva."]
+    ["capability.", "simulation.", "curve.", "valuation.", "hull_white.", "short_rate.", "cds.", "cva."]
         .iter()
         .any(|prefix| id.starts_with(prefix))
 }

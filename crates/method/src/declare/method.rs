@@ -77,6 +77,10 @@ impl Method {
     /// Changes roles that the method has declared together with others, as by giving one its alternatives.
     pub fn adapting(mut self, adapt_role: fn(&mut RoleSpec)) -> Self {
         self.inputs.iter_mut().flat_map(|input| &mut input.roles).for_each(adapt_role);
+        let described = self.description.inputs.iter_mut().flat_map(|input| &mut input.roles);
+        for (described, role) in described.zip(self.inputs.iter().flat_map(|input| &input.roles)) {
+            described.required = role.required;
+        }
         self
     }
 
@@ -100,6 +104,12 @@ impl Method {
         }
         plan.analyses.push(analysis);
         self.description.example = plan;
+        self
+    }
+
+    /// For an input that is optional only because another can take its place. The page then chooses a table for it.
+    pub fn expecting(mut self, input: &str) -> Self {
+        self.description.inputs.iter_mut().for_each(|other| other.is_expected |= other.name == input);
         self
     }
 

@@ -5,28 +5,33 @@
 
 pub mod alternative;
 pub mod declaration;
+pub mod included;
 pub mod inputs;
 mod lasting;
 pub mod method;
 pub mod role;
 pub mod setting;
 
-/// Declares a method's options. Each field is `name: Type = a Setting<Type>`.
+/// Declares a method's options. Each field is `name: Type = a Setting<Type>`, or `name: Group = included()`.
 #[macro_export]
 macro_rules! options {
     ($visibility:vis struct $name:ident { $($field:ident: $type:ty = $setting:expr),* $(,)? }) => {
         $visibility struct $name { $($visibility $field: $type),* }
 
         const _: () = {
+            use $crate::declare::included::OptionField;
+
             // A function for each field, so that its declaration is compiled once for both uses.
             struct Declared;
             impl Declared {
-                $(#[inline(never)] fn $field() -> $crate::declare::setting::Setting<$type> { $setting })*
+                $(#[inline(never)] fn $field() -> impl OptionField<$type> { $setting })*
             }
 
             impl $crate::declare::setting::Options for $name {
                 fn describe() -> Vec<plumbline_schema::method::OptionDescription> {
-                    vec![$(Declared::$field().describe(stringify!($field))),*]
+                    let mut _options = Vec::new();
+                    $(Declared::$field().describe(stringify!($field), &mut _options);)*
+                    _options
                 }
 
                 #[inline(never)]
@@ -40,7 +45,8 @@ macro_rules! options {
 
 /// Declares the roles of an input table, and in a sentence what a row is. Each field is `name: Type = a Role<Type>`.
 ///
-/// The struct also gets `rows`, which counts the complete rows and words an error about one of them.
+/// A field `name: Group = included()` takes in the roles of another such struct. The struct also gets `rows`, which counts the
+/// complete rows and words an error about one of them.
 #[macro_export]
 macro_rules! columns {
     ($visibility:vis struct $name:ident as $help:literal { $($field:ident: $type:ty = $role:expr),* $(,)? }) => {
@@ -51,16 +57,20 @@ macro_rules! columns {
         }
 
         const _: () = {
+            use $crate::declare::included::ColumnField;
+
             struct Declared;
             impl Declared {
-                $(#[inline(never)] fn $field() -> $crate::declare::role::Role<$type> { $role })*
+                $(#[inline(never)] fn $field() -> impl ColumnField<$type> { $role })*
             }
 
             impl $crate::declare::inputs::Columns for $name {
                 const HELP: &str = $help;
 
                 fn roles() -> Vec<$crate::declare::role::RoleSpec> {
-                    vec![$(Declared::$field().describe(stringify!($field))),*]
+                    let mut roles = Vec::new();
+                    $(Declared::$field().describe(stringify!($field), &mut roles);)*
+                    roles
                 }
 
                 #[inline(never)]

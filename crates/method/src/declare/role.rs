@@ -5,6 +5,7 @@ use plumbline_schema::method::{Range, RoleDescription};
 use serde::{Deserialize, Serialize};
 
 use super::alternative::Alternative;
+use super::included::ColumnField;
 use super::lasting::{self, Text};
 use super::setting::Given;
 use crate::data::frame::{BoundColumn, Frame, Values};
@@ -175,8 +176,14 @@ impl<T: 'static> Role<T> {
     pub fn describe(self, name: &'static str) -> RoleSpec {
         RoleSpec { name: name.trim_start_matches("r#"), ..*self.spec }
     }
+}
 
-    pub fn read(self, name: &str, frame: &mut Frame) -> Result<T> {
+impl<T: 'static> ColumnField<T> for Role<T> {
+    fn describe(self, name: &'static str, roles: &mut Vec<RoleSpec>) {
+        roles.push(Role::describe(self, name));
+    }
+
+    fn read(self, name: &str, frame: &mut Frame) -> Result<T> {
         let columns = frame.roles.swap_remove(name.trim_start_matches("r#")).unwrap_or_default();
         (self.convert)(columns).ok_or_else(|| Error::internal(format!("The role {name} was not passed on.")))
     }

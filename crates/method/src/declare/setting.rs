@@ -6,6 +6,8 @@ use plumbline_schema::format::{self, Unit};
 use plumbline_schema::method::{Applies, Choice, OptionDescription, OptionKind};
 use serde_json::Value;
 
+use super::included::OptionField;
+
 pub type Given = IndexMap<String, Value>;
 
 /// Whether the plan gives the option a value other than false.
@@ -107,12 +109,14 @@ impl<T: 'static> Setting<T> {
     pub fn at_most(self, limit: f64) -> Self {
         self.with(|option| (option.range.at_most, option.range.below) = (Some(limit), None))
     }
+}
 
-    pub fn describe(self, name: &str) -> OptionDescription {
-        *self.with(|option| option.name = name.trim_start_matches("r#").to_owned()).description
+impl<T: 'static> OptionField<T> for Setting<T> {
+    fn describe(self, name: &str, options: &mut Vec<OptionDescription>) {
+        options.push(*self.with(|option| option.name = name.trim_start_matches("r#").to_owned()).description);
     }
 
-    pub fn read(self, name: &str, given: &Given) -> Result<T> {
+    fn read(self, name: &str, given: &Given) -> Result<T> {
         let (name, option) = (name.trim_start_matches("r#"), &self.description);
         let value = value_of(option, name, given)?;
         (self.convert)(value, option).ok_or_else(|| refusal(option, name, value))

@@ -1,12 +1,15 @@
 //! Reads one row's cells, and words what is wrong with them.
 
+use indexmap::IndexMap;
 use plumbline_method::data::frame::Rows;
 use plumbline_method::data::terms::{Terms, Written};
 use plumbline_method::prelude::*;
 use plumbline_schema::error::Remedy;
-use plumbline_stats::valuation::dates::{self, Day};
+use plumbline_stats::valuation::dates::{self, Day, Term};
+use plumbline_stats::valuation::schedule::DateRules;
 
 use super::settings::{Clock, MOST_YEARS};
+use super::spelling;
 
 /// An optional role in which a blank means "not given".
 pub(crate) fn optional<T: 'static>(role: Role<T>) -> Role<Option<T>> {
@@ -57,6 +60,15 @@ impl Row<'_> {
         column.as_ref().map(|column| column[self.index]).filter(|value| !value.is_nan())
     }
 
+    pub(crate) fn flag(self, column: &Option<Vec<f64>>) -> Option<bool> {
+        self.given(column).map(|value| value == 1.0)
+    }
+
+    /// As `invalid`, with the offer to read the label as one of those `known`.
+    pub(crate) fn unknown_label(self, role: &str, label: &str, known: &[impl AsRef<str>], problem: &str) -> Error {
+        self.rows.unknown_label(role, self.index, label, known, problem)
+    }
+
     pub(crate) fn label<'c>(self, column: impl Into<Option<&'c Labels>>) -> Option<&'c str> {
         column.into().and_then(|labels| Some(labels.names[labels.get(self.index)?].as_str()))
     }
@@ -66,7 +78,7 @@ impl Row<'_> {
         self.label(column).unwrap_or_default()
     }
 
-    /// Case, spaces and hyphens do not matter.
+    /// In any of its usual spellings.
     pub(crate) fn choice<T: Copy>(
         self,
         role: &str,
@@ -74,17 +86,9 @@ impl Row<'_> {
         choices: &[(&str, &str, T)],
     ) -> Result<Option<T>> {
         let Some(label) = self.label(column) else { return Ok(None) };
-        let wanted = label.replace([' ', '-'], "_");
-        let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(&wanted));
-        found.map(|choice| Some(choice.2)).ok_or_else(|| {
+        spelling::choose(label, choices).map(Some).ok_or_else(|| {
             let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            self.rows.unknown_label(
-                role,
-                self.index,
-                label,
-                &names,
-                &format!(", but it must be one of {}.", names.join(", ")),
-            )
+            self.unknown_label(role, label, &names, &format!(", but it must be one of {}.", names.join(", ")))
         })
     }
 
@@ -96,10 +100,30 @@ impl Row<'_> {
         column.as_ref()?[self.index].as_ref()
     }
 
-    /// A tenor counts from `origin`.
+    /// A cell that must be a date.
+    pub(crate) fn day(self, role: &str, column: &Terms) -> Result<Day> {
+        match self.term(role, column)? {
+            Written { term: Term::Date(day), .. } => Ok(*day),
+            other => Err(self.invalid(role, &other.text, ", but a date is needed here, such as 2025-06-30.")),
+        }
+    }
+
+    /// A tenor counts from `origin`, with no end-of-month rule.
     pub(crate) fn date(self, role: &str, written: &Written, origin: Day, today: Day) -> Result<Day> {
+        self.trade_date(role, written, origin, today, DateRules::unrolled())
+    }
+
+    /// The unrolled start or end of a trade or a quote. A tenor counts from `origin`.
+    pub(crate) fn trade_date(
+        self,
+        role: &str,
+        written: &Written,
+        origin: Day,
+        today: Day,
+        rules: DateRules,
+    ) -> Result<Day> {
         let problem = ", but a date or a tenor is needed here. Write 5 years as 5Y, and half a year as 6M.";
-        let day = written.term.date(origin).ok_or_else(|| self.invalid(role, &written.text, problem))?;
+        let day = rules.date(written.term, origin).ok_or_else(|| self.invalid(role, &written.text, problem))?;
         self.check_near(role, written, dates::years(today, day)).map(|_| day)
     }
 
@@ -122,6 +146,19 @@ impl Row<'_> {
     }
 }
 
+/// The rows of a table that has one for each name in `role`.
+pub(crate) fn by_name<'a>(rows: &'a Rows, role: &str, names: &'a Labels) -> Result<IndexMap<&'a str, Row<'a>>> {
+    let mut by_name = IndexMap::new();
+    for row in each(rows) {
+        let name = row.filled(role, row.label(names))?;
+        if let Some(earlier) = by_name.insert(name, row) {
+            let problem = format!(", and so has row {}. Keep one of the two.", rows.data_row(earlier.index));
+            return Err(row.invalid(role, name, &problem));
+        }
+    }
+    Ok(by_name)
+}
+
 /// A row's place in time.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
@@ -130,14 +167,14 @@ pub(crate) struct Node<'a> {
     pub(crate) time: f64,
 }
 
-/// Sorts by time. Two rows at one time are `invalid_data`.
-pub(crate) fn sort_nodes<T>(items: &mut [T], node: fn(&T) -> Node<'_>) -> Result<()> {
+/// Sorts by time, which `role` holds. Two rows at one time are `invalid_data`.
+pub(crate) fn sort_nodes<T>(items: &mut [T], role: &str, node: fn(&T) -> Node<'_>) -> Result<()> {
     items.arrange_by(|left, right| node(left).time.total_cmp(&node(right).time));
     let Some(pair) = items.windows(2).find(|pair| node(&pair[0]).time == node(&pair[1]).time) else { return Ok(()) };
     let (first, second) = (node(&pair[0]).row, node(&pair[1]));
     let problem =
         format!(", which falls at the same time as row {}. Keep one of the two.", first.rows.data_row(first.index));
-    Err(second.row.invalid("term", &second.written.text, &problem))
+    Err(second.row.invalid(role, &second.written.text, &problem))
 }
 
 /// These rows by their `term`.
@@ -147,7 +184,7 @@ pub(crate) fn nodes<'a>(rows: &[Row<'a>], terms: &'a Terms, clock: Clock) -> Res
         Ok(Node { row, written, time: row.time("term", written, clock)? })
     };
     let mut nodes = rows.iter().map(node).collect::<Result<Vec<_>>>()?;
-    sort_nodes(&mut nodes, |node| *node)?;
+    sort_nodes(&mut nodes, "term", |node| *node)?;
     Ok(nodes)
 }
 

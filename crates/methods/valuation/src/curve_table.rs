@@ -9,11 +9,16 @@ use super::cells::{self, Fractions, Node, Row};
 use super::settings::CurveOptions;
 use super::wording;
 
+const TERM_NAMES: &[&str] = &["term", "tenor", "maturity", "pillar"];
+const EXACT_TERM_NAMES: &[&str] = &["date", "years", "time"];
+
 pub(crate) fn term_role() -> Role<Terms> {
-    Role::node("Term")
-        .named(&["term", "tenor", "maturity", "pillar"])
-        .named_exactly(&["date", "years", "time"])
-        .keeping_blanks()
+    Role::node("Term").named(TERM_NAMES).named_exactly(EXACT_TERM_NAMES).keeping_blanks()
+}
+
+/// For a table in which several curves may have a node at one term.
+pub(crate) fn shared_term_role() -> Role<Terms> {
+    Role::term("Term").named(TERM_NAMES).named_exactly(EXACT_TERM_NAMES).keeping_blanks()
 }
 
 pub(crate) fn rate_role() -> Role<Vec<f64>> {

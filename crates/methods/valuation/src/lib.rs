@@ -7,10 +7,14 @@ mod cells;
 mod curve;
 mod curve_table;
 mod cva;
+mod desk;
 mod examples;
 mod hull_white;
+mod named_curves;
 mod pricing;
 mod settings;
+mod short_rate;
+mod spelling;
 mod trade_terms;
 mod wording;
 
@@ -20,7 +24,10 @@ pub fn families() -> Vec<Family> {
     vec![
         ("Accuracy of valuations", capability::methods()),
         ("Yield curves", curve::methods()),
-        ("Independent pricing", [pricing::method()].into_iter().chain(hull_white::methods()).collect()),
+        (
+            "Independent pricing",
+            pricing::methods().into_iter().chain(hull_white::methods()).chain([short_rate::method()]).collect(),
+        ),
         ("Credit curves and CVA", cva::methods()),
     ]
 }

@@ -3,8 +3,11 @@
 use plumbline_method::data::terms::Written;
 use plumbline_method::prelude::*;
 use plumbline_stats::valuation::curve::{self, Interpolation};
-use plumbline_stats::valuation::dates::{self, Convention, Day, DayCount, Roll, Term};
+use plumbline_stats::valuation::dates::{self, Day, DayCount, Term};
 use plumbline_stats::valuation::hull_white::{A_RANGE, SIGMA_RANGE};
+use plumbline_stats::valuation::schedule::{Basis, Convention, DateRules};
+
+use crate::desk::lags;
 
 /// No term lies further than this from the valuation date.
 pub(crate) const MOST_YEARS: f64 = 200.0;
@@ -21,17 +24,23 @@ pub(crate) const DAY_COUNTS: &[(&str, &str, DayCount)] = &[
     ("ACT/360", "ACT/360", DayCount::Actual360),
     ("ACT/365F", "ACT/365F", DayCount::Actual365),
     ("30/360", "30/360", DayCount::Thirty360),
+    ("30E/360", "30E/360", DayCount::ThirtyEuropean360),
     ("ACT/ACT", "ACT/ACT (ISDA)", DayCount::ActualActual),
 ];
 
+pub(crate) const FIXED_DAY_COUNTS: &[(&str, &str, Basis)] = &{
+    let mut choices = [("ACT/ACT ICMA", "ACT/ACT (ICMA)", Basis::Icma); DAY_COUNTS.len() + 1];
+    let mut place = 0;
+    while place < DAY_COUNTS.len() {
+        let (name, label, day_count) = DAY_COUNTS[place];
+        choices[place] = (name, label, Basis::Days(day_count));
+        place += 1;
+    }
+    choices
+};
+
 const COMPOUNDINGS: &[(&str, &str, Option<f64>)] =
     &[("continuous", "Continuous", None), ("annual", "Annual", Some(1.0)), ("semiannual", "Semiannual", Some(2.0))];
-
-const ROLLS: &[(&str, &str, Roll)] = &[
-    ("modified_following", "Modified following", Roll::ModifiedFollowing),
-    ("following", "Following", Roll::Following),
-    ("none", "Leave them", Roll::None),
-];
 
 options! {
     pub(crate) struct CurveOptions {
@@ -78,6 +87,11 @@ impl Clock {
         self.0.ok_or_else(|| Error::invalid_plan(message).at_option("valuation_date"))
     }
 
+    /// For calendars, which go unused without a valuation date.
+    pub(crate) fn today_or_any(self) -> Day {
+        self.0.unwrap_or_default()
+    }
+
     /// `None` for a number of years.
     pub(crate) fn date(self, term: Term) -> Option<Day> {
         term.date(self.0?)
@@ -114,20 +128,14 @@ impl Clock {
 options! {
     pub(crate) struct SwapOptions {
         fixed_frequency: u64 = frequency("Fixed payments a year").default(2),
-        fixed_day_count: DayCount = day_count("Day count of fixed legs").default("30/360"),
-        roll: Roll = roll(),
+        fixed_day_count: Basis = Setting::choice("Day count of fixed legs", FIXED_DAY_COUNTS).default("30/360").advanced(),
     }
 }
 
 impl SwapOptions {
-    pub(crate) fn fixed(&self) -> Result<Convention> {
-        let months = months_of_option("fixed_frequency", self.fixed_frequency)?;
-        Ok(Convention { months, day_count: self.fixed_day_count, roll: self.roll })
+    pub(crate) fn fixed<'a>(&self, rules: DateRules<'a>) -> Result<Convention<'a>> {
+        Ok(rules.fixed_leg(months_of_option("fixed_frequency", self.fixed_frequency)?, self.fixed_day_count))
     }
-}
-
-pub(crate) fn roll() -> Setting<Roll> {
-    Setting::choice("Payments that fall on a weekend", ROLLS).advanced()
 }
 
 pub(crate) fn frequency(label: &str) -> Setting<u64> {
@@ -139,19 +147,15 @@ pub(crate) fn day_count(label: &str) -> Setting<DayCount> {
 }
 
 /// The length of a period, for 1, 2, 4 or 12 periods a year.
-pub(crate) fn months(frequency: f64) -> Option<i32> {
-    [1.0, 2.0, 4.0, 12.0].contains(&frequency).then(|| (12.0 / frequency) as i32)
-}
-
 pub(crate) fn months_of_option(option: &str, frequency: u64) -> Result<i32> {
-    let refusal = || {
-        Error::invalid_option(format!("The option {option} must be 1, 2, 4 or 12, not {frequency}.")).at_option(option)
-    };
-    months(frequency as f64).ok_or_else(refusal)
+    if [1, 2, 4, 12].contains(&frequency) {
+        return Ok(12 / frequency as i32);
+    }
+    Err(Error::invalid_option(format!("The option {option} must be 1, 2, 4 or 12, not {frequency}.")).at_option(option))
 }
 
 pub(crate) fn spot_days() -> Setting<u64> {
-    Setting::whole("Weekdays to spot").at_most(30.0).default(0).help("Deposits and swaps start then.").advanced()
+    lags::business_days("Business days to spot").help("Deposits and swaps start then.")
 }
 
 pub(crate) fn g_limit() -> Setting<f64> {

@@ -2,11 +2,12 @@
 
 use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
-use plumbline_stats::valuation::dates::{Convention, Day, DayCount, Roll};
+use plumbline_stats::valuation::dates::{Day, DayCount};
+use plumbline_stats::valuation::schedule::{Basis, Convention, DateRules};
 
 use super::cells::{Row, optional};
-use super::settings::{self, DAY_COUNTS};
-use super::wording;
+use super::settings::{DAY_COUNTS, FIXED_DAY_COUNTS};
+use super::{spelling, wording};
 
 pub(crate) fn trade() -> Role<Labels> {
     Role::identifier("Trade").named(&["trade_id", "deal_id"]).named_exactly(&[
@@ -40,7 +41,7 @@ pub(crate) fn maturity() -> Role<Terms> {
 }
 
 pub(crate) fn start() -> Role<Option<Terms>> {
-    let role = Role::term("Start").help("A date or a tenor. Otherwise the valuation date.");
+    let role = Role::term("Start").help("A date or a tenor. Otherwise the valuation date, or spot where there is one.");
     optional(role.named(&["start_date", "effective_date", "issue_date"]).named_exactly(&["start"]))
 }
 
@@ -66,24 +67,53 @@ pub(crate) fn label(label: &'static str, help: &'static str, names: &'static [&'
     optional(Role::identifier(label).help(help).named_exactly(names))
 }
 
-pub(crate) fn frequency() -> Role<Option<Vec<f64>>> {
-    number("Fixed payments a year", "1, 2, 4 or 12. Otherwise 2.", &["frequency", "fixed_frequency"])
+/// As `number`, for yes or no.
+pub(crate) fn flag(label: &'static str, names: &'static [&'static str]) -> Role<Option<Vec<f64>>> {
+    optional(Role::outcome(label).help("Yes or no. Otherwise the option's.").named_exactly(names))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    Pay,
+    Receive,
+}
+
+pub(crate) fn direction() -> Role<Option<Labels>> {
+    let names = &["direction", "pay_receive", "pay_or_receive", "pay_rec", "payer_receiver"];
+    label("Pay or receive", "Of the fixed rate. Otherwise the notional's sign says.", names)
+}
+
+/// What a notional is multiplied by, so that it is negative for a trade that pays. `implied` holds for a blank cell.
+pub(crate) fn turn(row: Row, notional: f64, column: &Option<Labels>, implied: Option<Direction>) -> Result<f64> {
+    let choices = [("pay", "", Direction::Pay), ("receive", "", Direction::Receive)];
+    match row.choice("direction", column.as_ref(), &choices)?.or(implied) {
+        Some(Direction::Pay) if notional > 0.0 => Ok(-1.0),
+        Some(Direction::Receive) if notional < 0.0 => {
+            let problem = ", which means paying, but the trade is said to receive. Correct one of the two.";
+            Err(row.invalid_number("notional", notional, problem))
+        }
+        _ => Ok(1.0),
+    }
+}
+
+pub(crate) fn frequency() -> Role<Option<Labels>> {
+    label(
+        "Fixed payments a year",
+        "1, 2, 4 or 12, or a name such as Annual or 6M. Otherwise 2.",
+        &["frequency", "fixed_frequency"],
+    )
 }
 
 pub(crate) fn day_count() -> Role<Option<Labels>> {
-    label(
-        "Fixed day count",
-        "ACT/360, ACT/365F, 30/360 or ACT/ACT. Otherwise 30/360.",
-        &["day_count", "fixed_day_count"],
-    )
+    label("Fixed day count", "Such as ACT/360 or 30E/360. Otherwise 30/360.", &["day_count", "fixed_day_count"])
 }
 
 pub(crate) fn spread() -> Role<Option<Vec<f64>>> {
     number("Spread", "Over the floating index, as a fraction. Otherwise 0.", &["spread", "float_spread", "margin"])
 }
 
-pub(crate) fn float_frequency() -> Role<Option<Vec<f64>>> {
-    number("Floating payments a year", "1, 2, 4 or 12. Otherwise 4.", &["float_frequency", "floating_frequency"])
+pub(crate) fn float_frequency() -> Role<Option<Labels>> {
+    label("Floating payments a year", "Otherwise 4.", &["float_frequency", "floating_frequency"])
 }
 
 pub(crate) fn float_day_count() -> Role<Option<Labels>> {
@@ -98,9 +128,18 @@ pub(crate) fn fixing() -> Role<Option<Vec<f64>>> {
     )
 }
 
+pub(crate) fn foreign_notional() -> Role<Option<Vec<f64>>> {
+    number("Foreign notional", "With the same sign as the notional.", &["foreign_notional"])
+}
+
 pub(crate) fn production_value() -> Role<Option<Vec<f64>>> {
     let role = Role::number("Production value").help("The value to be checked.");
-    optional(role.named(&["production_value", "vendor_value"]).named_exactly(&["mtm", "npv", "pv", "market_value"]))
+    optional(role.named(&["production_value", "vendor_value", "bank_value"]).named_exactly(&[
+        "mtm",
+        "npv",
+        "pv",
+        "market_value",
+    ]))
 }
 
 /// The unrolled start and end.
@@ -111,12 +150,20 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    pub(crate) fn read(row: Row, start: &Option<Terms>, maturity: &Terms, today: Day, roll: Roll) -> Result<Self> {
-        let given = row.given_term(start).map(|written| row.date("start", written, today, today)).transpose()?;
-        let (start, written) = (given.unwrap_or(today), row.term("maturity", maturity)?);
-        let end = row.date("maturity", written, start, today)?;
+    /// A blank start is `spot`, and a tenor there counts from it.
+    pub(crate) fn read(
+        row: Row,
+        start: &Option<Terms>,
+        maturity: &Terms,
+        [today, spot]: [Day; 2],
+        rules: DateRules,
+    ) -> Result<Self> {
+        let given =
+            row.given_term(start).map(|written| row.trade_date("start", written, spot, today, rules)).transpose()?;
+        let (start, written) = (given.unwrap_or(spot), row.term("maturity", maturity)?);
+        let end = row.trade_date("maturity", written, start, today, rules)?;
         // With no start given, a maturity in the past is a trade that has run off, and no fault.
-        if roll.apply(end) > roll.apply(start) || (given.is_none() && end <= today) {
+        if rules.rolled(end) > rules.rolled(start) || (given.is_none() && end <= today) {
             return Ok(Self { start: start.min(end), end });
         }
         let problem =
@@ -128,35 +175,54 @@ impl Span {
 /// The two columns that lay out a leg.
 #[derive(Clone, Copy)]
 pub(crate) struct LegColumns<'a> {
-    roles: [&'static str; 2],
-    frequency: &'a Option<Vec<f64>>,
+    frequency_role: &'static str,
+    frequency: &'a Option<Labels>,
+    day_count_role: &'static str,
     day_count: &'a Option<Labels>,
-    usual: (i32, DayCount),
+    usual_months: i32,
+    usual_day_count: DayCount,
 }
 
 impl<'a> LegColumns<'a> {
-    pub(crate) fn fixed(frequency: &'a Option<Vec<f64>>, day_count: &'a Option<Labels>) -> Self {
-        Self { roles: ["frequency", "day_count"], frequency, day_count, usual: (6, DayCount::Thirty360) }
+    pub(crate) fn fixed(frequency: &'a Option<Labels>, day_count: &'a Option<Labels>) -> Self {
+        Self {
+            frequency_role: "frequency",
+            frequency,
+            day_count_role: "day_count",
+            day_count,
+            usual_months: 6,
+            usual_day_count: DayCount::Thirty360,
+        }
     }
 
-    pub(crate) fn floating(frequency: &'a Option<Vec<f64>>, day_count: &'a Option<Labels>) -> Self {
-        Self { roles: ["float_frequency", "float_day_count"], ..Self::fixed(frequency, day_count).usually_floating() }
+    pub(crate) fn floating(frequency: &'a Option<Labels>, day_count: &'a Option<Labels>) -> Self {
+        let columns = Self::fixed(frequency, day_count).usually(3, DayCount::Actual360);
+        Self { frequency_role: "float_frequency", day_count_role: "float_day_count", ..columns }
     }
 
-    /// With a floating leg's defaults.
-    pub(crate) fn usually_floating(self) -> Self {
-        Self { usual: (3, DayCount::Actual360), ..self }
+    /// With what blank cells stand for.
+    pub(crate) fn usually(self, months: i32, day_count: DayCount) -> Self {
+        Self { usual_months: months, usual_day_count: day_count, ..self }
     }
 
-    pub(crate) fn read(self, row: Row, roll: Roll) -> Result<Convention> {
-        let months = |frequency| {
-            let refusal =
-                || row.invalid_number(self.roles[0], frequency, ", but payments a year must be 1, 2, 4 or 12.");
-            settings::months(frequency).ok_or_else(refusal)
-        };
-        let months = row.given(self.frequency).map_or(Ok(self.usual.0), months)?;
-        let day_count = row.choice(self.roles[1], self.day_count.as_ref(), DAY_COUNTS)?.unwrap_or(self.usual.1);
-        Ok(Convention { months, day_count, roll })
+    pub(crate) fn months(self, row: Row) -> Result<i32> {
+        let Some(label) = row.label(self.frequency) else { return Ok(self.usual_months) };
+        let names = ["annual", "semiannual", "quarterly", "monthly"];
+        let problem = ", but payments a year must be 1, 2, 4 or 12, or have a name such as Annual or 6M.";
+        spelling::period_months(label).ok_or_else(|| row.unknown_label(self.frequency_role, label, &names, problem))
+    }
+
+    pub(crate) fn day_count(self, row: Row) -> Result<DayCount> {
+        Ok(row.choice(self.day_count_role, self.day_count.as_ref(), DAY_COUNTS)?.unwrap_or(self.usual_day_count))
+    }
+
+    pub(crate) fn fixed_leg<'r>(self, row: Row, rules: DateRules<'r>) -> Result<Convention<'r>> {
+        let basis = row.choice(self.day_count_role, self.day_count.as_ref(), FIXED_DAY_COUNTS)?;
+        Ok(rules.fixed_leg(self.months(row)?, basis.unwrap_or(Basis::Days(self.usual_day_count))))
+    }
+
+    pub(crate) fn floating_leg<'r>(self, row: Row, rules: DateRules<'r>) -> Result<Convention<'r>> {
+        Ok(rules.floating_leg(self.months(row)?, self.day_count(row)?))
     }
 }
 

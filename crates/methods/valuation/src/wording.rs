@@ -11,17 +11,9 @@ pub(crate) const TERMS_HELP: &str = "A term is a date, a tenor such as `2W`, `6M
     years. Time is days from `valuation_date` over 365. Adding months keeps the day of the month, cut to the month's \
     last day.";
 
-pub(crate) const SCHEDULE_HELP: &str = "A schedule is counted back from its end, so a short period comes first, and \
-    its dates are rolled off weekends by `roll`. Interest accrues between rolled dates by `ACT/360`, `ACT/365F`, \
-    `30/360` (bond basis) or `ACT/ACT` (ISDA). A rate is fixed on its period's first day, and a payment on or before \
-    the valuation date is past.";
-
 pub(crate) const CURVE_HELP: &str = "A curve holds continuous zero rates `y`, with `Z(t) = exp(−y t)`, and is \
     interpolated as in `curve.bootstrap`. Past its last node the forward stays level; going more than 0.05 years past \
     it warns.";
-
-pub(crate) const CALENDAR_LIMIT: &str = "There are no holidays, no end-of-month rule and no fixing or payment lag. \
-    Against a system that has them, expect small differences where a date moves.";
 
 /// A figure in basis points, with its unit.
 pub(crate) fn bp(figure: f64) -> String {

@@ -14,7 +14,7 @@ pub enum Addition {
     Nothing,
     /// The role `pd` takes the columns of these slots, and the option `horizons` their years.
     Horizons(Vec<(String, f64)>),
-    /// Further inputs, each from the one other table of the study that fits it.
+    /// Further inputs, or the main one, each from the one other table of the study that fits it.
     Tables(Vec<OtherTable>),
     /// The cases and flows of the `workout` step that made the table. It is offered if some cases are open.
     OpenWorkouts,
@@ -25,9 +25,25 @@ pub enum Addition {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OtherTable {
     pub input: String,
-    /// What it holds, to follow "a table of".
+    /// What it holds, in the plural, to follow "the" or "a table of".
     pub holds: String,
     pub is_required: bool,
+    /// What follows if an optional table is absent, where the person must be told. It follows "so".
+    pub consequence: Option<String>,
+}
+
+impl OtherTable {
+    pub fn required(input: &str, holds: &str) -> Self {
+        Self { is_required: true, ..Self::optional(input, holds) }
+    }
+
+    pub fn optional(input: &str, holds: &str) -> Self {
+        Self { input: input.to_owned(), holds: holds.to_owned(), is_required: false, consequence: None }
+    }
+
+    pub fn without(self, consequence: &str) -> Self {
+        Self { consequence: Some(consequence.to_owned()), ..self }
+    }
 }
 
 /// What the rest of the study offers to a review.
@@ -46,7 +62,7 @@ impl Review {
         let wants_tables = self.steps.iter().any(|step| matches!(step.addition, Addition::Tables(_)));
         let mut matches = Vec::new();
         for name in plan.data.keys().filter(|name| wants_tables && *name != data) {
-            let usable = matches_of(name).into_iter().filter(|found| found.complete && found.input != "main");
+            let usable = matches_of(name).into_iter().filter(|found| found.complete);
             matches.extend(usable.map(|found| (name.clone(), found)));
         }
         let workout = steps_behind(plan, data).find_map(|step| match step {
@@ -106,8 +122,8 @@ impl Addition {
     /// Why the step is left out, to follow "because".
     pub(super) fn obstacle(&self, review: &Review, method: &str) -> Option<String> {
         let (Self::Tables(tables), Some(_)) = (self, &review.surroundings) else { return None };
-        tables.iter().find_map(
-            |OtherTable { input, holds, is_required }| match &review.matches_for(method, input)[..] {
+        tables.iter().find_map(|OtherTable { input, holds, is_required, .. }| {
+            match &review.matches_for(method, input)[..] {
                 [] if *is_required => {
                     Some(format!("it needs a table of {holds}, and no other file was recognised as one"))
                 }
@@ -120,15 +136,17 @@ impl Addition {
                         format::list(names)
                     ))
                 }
-            },
-        )
+            }
+        })
     }
 
     /// A sentence for each table that it takes, so that no guess goes unseen.
     pub(super) fn guesses(&self, review: &Review, method: &str) -> Vec<String> {
         let Self::Tables(tables) = self else { return Vec::new() };
-        let guess = |OtherTable { input, holds, .. }: &OtherTable| {
-            let (data, found) = review.matches_for(method, input).into_iter().next()?;
+        let guess = |OtherTable { input, holds, consequence, .. }: &OtherTable| {
+            let Some((data, found)) = review.matches_for(method, input).into_iter().next() else {
+                return Some(format!("No file was recognised as the {holds}, so {}.", consequence.as_ref()?));
+            };
             let columns = format::list(found.columns.values().flat_map(ColumnChoice::names));
             Some(format!("The {holds} are read from {data}, in the columns {columns}."))
         };

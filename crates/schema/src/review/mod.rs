@@ -10,7 +10,7 @@ mod list;
 mod setting;
 mod step;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -47,6 +47,8 @@ pub struct Review {
     pub steps: Vec<Step>,
     /// If the file has several desks side by side, each one's columns by slot. The first slot picks the desk.
     pub desks: Vec<IndexMap<String, Option<String>>>,
+    /// Where a column that goes unread could change a figure, the table's columns. The person is told of those unread.
+    pub columns_to_account_for: Vec<String>,
     pub rows: usize,
     /// By column, for those that have any.
     pub facts: IndexMap<String, Facts>,
@@ -123,6 +125,11 @@ impl Review {
         let is_taken = |setting: &&Setting| steps.iter().any(|step| step.settings.contains(&setting.option));
         let offered = self.settings.iter().filter(|setting| setting.offered_if.holds(self));
         offered.filter(is_taken).map(|setting| setting.in_force(self)).collect()
+    }
+
+    /// Those that the person must give before the review may run.
+    pub fn open_settings(&self) -> Vec<SettingInForce> {
+        self.settings().into_iter().filter(|setting| setting.value.is_null()).collect()
     }
 
     fn filter(&self) -> Option<&Filter> {
@@ -220,7 +227,15 @@ impl Review {
         let left_out = |step: &Step| Some(format!("\"{}\" is left out, because {}.", step.title, step.obstacle(self)?));
         let rows = self.filter().filter(|_| self.fits()).map(|filter| filter.notice.clone());
         let guessed = self.steps_to_run().into_iter().flat_map(|step| step.addition.guesses(self, &step.method));
-        rows.into_iter().chain(guessed).chain(self.steps_offered().into_iter().filter_map(left_out)).collect()
+        let left_out = self.steps_offered().into_iter().filter_map(left_out);
+        let remarks: IndexSet<String> = rows.into_iter().chain(self.unread()).chain(guessed).chain(left_out).collect();
+        remarks.into_iter().collect()
+    }
+
+    fn unread(&self) -> Option<String> {
+        let is_unread = |column: &&String| self.slots.iter().all(|slot| self.column(&slot.name) != Some(column));
+        let unread: Vec<&String> = self.columns_to_account_for.iter().filter(is_unread).collect();
+        (self.fits() && !unread.is_empty()).then(|| format!("The review does not read {}.", format::list(unread)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! An option that is chosen once for all the analyses that take it.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -12,9 +13,11 @@ pub struct Setting {
     pub option: String,
     /// No two settings of a review share one.
     pub label: String,
-    /// Values with their labels.
+    /// Values with their labels. There are none if the value is typed.
     pub choices: Vec<(Value, String)>,
-    /// It holds until the person chooses, unless the columns suggest another.
+    /// For a setting that is no option itself: by choice, an object of the options that it sets.
+    pub stands_for: IndexMap<String, Value>,
+    /// It holds until the person chooses, unless the columns suggest another. If it is null, the review waits for a value.
     pub usual: Value,
     pub guess: Guess,
     pub offered_if: Condition,
@@ -39,9 +42,11 @@ pub enum Guess {
 pub struct SettingInForce {
     pub option: String,
     pub label: String,
-    /// `value` is among them.
+    /// `value` is among them, unless it is typed or null.
     pub choices: Vec<(Value, String)>,
     pub value: Value,
+    /// What it sets in an analysis.
+    pub options: Vec<(String, Value)>,
 }
 
 impl Setting {
@@ -66,12 +71,16 @@ impl Setting {
         };
         let chosen = review.choices.settings.get(&self.label).cloned();
         let mut choices = self.choices.clone();
-        for level in guessed.iter().chain(&chosen) {
+        for level in guessed.iter().chain(&chosen).filter(|value| !self.choices.is_empty() && value.is_number()) {
             if choices.iter().all(|(choice, _)| choice != level) {
                 choices.push((level.clone(), format::level(level.as_f64().unwrap_or_default())));
             }
         }
         let value = chosen.or(guessed).unwrap_or_else(|| self.usual.clone());
-        SettingInForce { option: self.option.clone(), label: self.label.clone(), choices, value }
+        let options = match value.as_str().and_then(|choice| self.stands_for.get(choice)?.as_object()) {
+            Some(several) => several.clone().into_iter().collect(),
+            None => vec![(self.option.clone(), value.clone())],
+        };
+        SettingInForce { option: self.option.clone(), label: self.label.clone(), choices, value, options }
     }
 }

@@ -92,7 +92,7 @@ impl Step {
         analysis.informs = self.informs;
         analysis.inputs.insert("main".to_owned(), self.input(review, data));
         for setting in review.settings().into_iter().filter(|setting| self.settings.contains(&setting.option)) {
-            analysis.options.insert(setting.option, setting.value);
+            analysis.options.extend(setting.options);
         }
         for (_, option, value) in self.options.iter().filter(|(condition, ..)| condition.holds(review)) {
             analysis.options.insert(option.clone(), value.clone());

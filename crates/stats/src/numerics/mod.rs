@@ -3,6 +3,7 @@
 pub mod beta;
 pub mod binomial;
 pub mod chi_square;
+pub mod descent;
 pub(crate) mod exponential;
 pub mod fisher;
 pub(crate) mod fourier;

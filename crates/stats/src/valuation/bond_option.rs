@@ -2,7 +2,7 @@
 
 use super::bootstrap::Instrument;
 use super::curve::Curve;
-use super::hull_white::{Model, Moment, Step, decayed};
+use super::hull_white::{Moment, Parameters, Step, decayed};
 use crate::Result;
 use crate::data::running::Running;
 use crate::numerics::random::Stream;
@@ -53,19 +53,25 @@ impl BondOption {
         self.exercises[0].time
     }
 
-    fn later_flows(&self) -> &[Flow] {
+    pub(super) fn later_flows(&self) -> &[Flow] {
         &self.flows[self.flows.partition_point(|flow| flow.time <= self.expiry())..]
     }
 
-    /// Jamshidian's price of the first exercise alone, given the variance of x by then.
-    pub fn european(&self, a: f64, variance: f64) -> Result<f64> {
-        let (strike, sign, sd) = (self.exercises[0].present_value, self.sign, variance.sqrt());
-        let with_sd = |flow: &Flow| (flow.present_value, sd * decayed(a, flow.time - self.expiry()));
-        let flows: Vec<(f64, f64)> = self.later_flows().iter().map(with_sd).collect();
+    /// The price of the first exercise alone, under Hull-White.
+    pub fn european(&self, model: &Parameters) -> Result<f64> {
+        let sd = model.variance(0.0, self.expiry()).sqrt();
+        let with_sd = |flow: &Flow| (flow.present_value, sd * decayed(model.a, flow.time - self.expiry()));
+        self.jamshidian(&self.later_flows().iter().map(with_sd).collect::<Vec<_>>())
+    }
+
+    /// The price of the first exercise, where one normal shock moves all flows. Each is its value today and the
+    /// deviation of its logarithm by then.
+    pub(super) fn jamshidian(&self, flows: &[(f64, f64)]) -> Result<f64> {
+        let (strike, sign) = (self.exercises[0].present_value, self.sign);
         let shortfall =
             |u: f64| strike - flows.iter().map(|(value, s)| value * libm::exp(-s * (u + s / 2.0))).sum::<f64>();
-        let boundary = match flows[..] {
-            [(value, s)] if value > 0.0 => libm::log(value / strike) / s - s / 2.0,
+        let boundary = match flows {
+            &[(value, s)] if value > 0.0 => libm::log(value / strike) / s - s / 2.0,
             _ => roots::of_rising(shortfall, 0.0, 1.0)?,
         };
         let received: f64 = flows.iter().map(|(value, s)| value * normal::lower_tail(sign * (boundary + s))).sum();
@@ -85,14 +91,15 @@ struct Payoff {
 }
 
 impl Payoffs {
-    pub fn new(options: &[BondOption], model: Model, curve: &Curve) -> Self {
-        let expiries: Vec<f64> = options.iter().map(BondOption::expiry).collect();
-        let payoff = |(option, step): (&BondOption, Step)| {
+    pub fn new(options: &[BondOption], model: &Parameters, curve: &Curve) -> Self {
+        let starts = [0.0].into_iter().chain(options.iter().map(BondOption::expiry));
+        let payoff = |(option, start): (&BondOption, f64)| {
+            let step = model.step(start, option.expiry());
             let moment = model.at(curve, option.expiry());
             let bonds = option.later_flows().iter().map(|flow| moment.bond(flow.time, flow.present_value)).collect();
             Payoff { step, moment, sign: option.sign, strike: option.exercises[0].amount, bonds }
         };
-        Self(options.iter().zip(model.steps(&expiries)).map(payoff).collect())
+        Self(options.iter().zip(starts).map(payoff).collect())
     }
 
     /// The discounted sum of the payoffs, over so many paths.

@@ -1,6 +1,8 @@
 //! The curve that reprices a set of quotes.
 
 use super::curve::{Curve, Interpolation, bump};
+use super::dates::Day;
+use super::schedule::Schedule;
 use crate::numerics::least_squares::Qr;
 use crate::numerics::roots;
 
@@ -14,6 +16,10 @@ pub struct Instrument {
 }
 
 impl Instrument {
+    pub fn new(schedule: &Schedule, today: Day) -> Self {
+        Self { times: schedule.times(today), fractions: schedule.fractions.clone() }
+    }
+
     pub fn end(&self) -> f64 {
         self.times.last().copied().unwrap_or(f64::NAN)
     }
@@ -35,7 +41,17 @@ impl Instrument {
 /// The instruments end at rising times. The error is the position of the quote that fits worst.
 pub fn fit(instruments: &[Instrument], quotes: &[f64], interpolation: Interpolation) -> Result<Curve, usize> {
     let times = instruments.iter().map(Instrument::end).collect();
-    let problem = Problem { instruments, quotes, times, interpolation };
+    fit_implied(times, quotes, &|place, curve| instruments[place].rate(curve), interpolation)
+}
+
+/// As `fit`, with pillars at `times`. `implied` gives the rate of the quote at a position, on a trial curve.
+pub(super) fn fit_implied(
+    times: Vec<f64>,
+    quotes: &[f64],
+    implied: &dyn Fn(usize, &Curve) -> f64,
+    interpolation: Interpolation,
+) -> Result<Curve, usize> {
+    let problem = Problem { implied, quotes, times, interpolation };
     let mut rates = problem.newton(quotes.to_vec());
     if largest(&problem.errors(&rates)).1 > TOLERANCE {
         rates = problem.newton(problem.sweeps(quotes.to_vec())?);
@@ -54,7 +70,7 @@ fn largest(errors: &[f64]) -> (usize, f64) {
 }
 
 struct Problem<'a> {
-    instruments: &'a [Instrument],
+    implied: &'a dyn Fn(usize, &Curve) -> f64,
     quotes: &'a [f64],
     times: Vec<f64>,
     interpolation: Interpolation,
@@ -67,7 +83,7 @@ impl Problem<'_> {
 
     fn errors(&self, rates: &[f64]) -> Vec<f64> {
         let curve = self.curve(rates);
-        self.instruments.iter().zip(self.quotes).map(|(instrument, quote)| instrument.rate(&curve) - quote).collect()
+        self.quotes.iter().enumerate().map(|(place, quote)| (self.implied)(place, &curve) - quote).collect()
     }
 
     /// Goes on while it gains. The slopes are measured anew only when the old ones stop gaining fast.
@@ -108,13 +124,13 @@ impl Problem<'_> {
     /// Solves for one pillar at a time, which gets past the kinks at which Newton's method can stall.
     fn sweeps(&self, mut rates: Vec<f64>) -> Result<Vec<f64>, usize> {
         for sweep in 0..40 {
-            for (node, instrument) in self.instruments.iter().enumerate() {
+            for node in 0..self.quotes.len() {
                 // The first sweep leaves out the later pillars, of which nothing is known yet.
                 let known = if sweep == 0 { node + 1 } else { rates.len() };
                 let guess = rates[node].clamp(-0.1, 1.0);
                 let error = |rate| {
                     rates[node] = rate;
-                    instrument.rate(&Curve::new(&self.times[..known], &rates[..known], self.interpolation))
+                    (self.implied)(node, &Curve::new(&self.times[..known], &rates[..known], self.interpolation))
                         - self.quotes[node]
                 };
                 rates[node] = roots::of_rising(error, guess, 0.001).map_err(|_| node)?;

@@ -3,7 +3,7 @@
 use libm::{exp, log};
 
 use super::bond_option::BondOption;
-use super::hull_white::{A_RANGE, SIGMA_RANGE, decayed};
+use super::hull_white::{A_RANGE, Parameters, SIGMA_RANGE};
 use crate::Result;
 use crate::data::sorting::Arrange;
 use crate::numerics::{minimise, normal};
@@ -23,31 +23,6 @@ pub fn bachelier(sign: f64, forward: f64, strike: f64, sd: f64) -> f64 {
     sign * (forward - strike) * normal::lower_tail(sign * d) + sd * exp(-d * d / 2.0) / std::f64::consts::TAU.sqrt()
 }
 
-#[derive(Clone, Debug)]
-pub struct Parameters {
-    pub a: f64,
-    /// (until, sigma) in order of time. The last holds for ever.
-    pub sigmas: Vec<(f64, f64)>,
-}
-
-impl Parameters {
-    pub fn constant(a: f64, sigma: f64) -> Self {
-        Self { a, sigmas: vec![(f64::INFINITY, sigma)] }
-    }
-
-    fn variance(&self, time: f64) -> f64 {
-        let (mut from, mut variance) = (0.0, 0.0);
-        for (index, &(until, sigma)) in self.sigmas.iter().enumerate() {
-            let to = if index + 1 == self.sigmas.len() { time } else { until.min(time) };
-            if to > from {
-                variance += sigma * sigma * exp(-2.0 * self.a * (time - to)) * decayed(2.0 * self.a, to - from);
-            }
-            from = to;
-        }
-        variance
-    }
-}
-
 /// A cap or swaption with its market price.
 pub struct Target {
     /// European, in order of expiry.
@@ -57,7 +32,7 @@ pub struct Target {
 
 impl Target {
     pub fn price(&self, parameters: &Parameters) -> Result<f64> {
-        self.options.iter().map(|option| option.european(parameters.a, parameters.variance(option.expiry()))).sum()
+        self.options.iter().map(|option| option.european(parameters)).sum()
     }
 
     pub fn last_expiry(&self) -> f64 {

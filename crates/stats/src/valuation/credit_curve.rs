@@ -1,7 +1,9 @@
 //! Credit default swaps, the survival curve that their spreads imply, and the expected loss on an exposure profile.
 
-use super::curve::{Curve, Interpolation};
-use super::dates::{Convention, Day, DayCount, Roll, Schedule, years};
+use super::curve::{Curve, Interpolation, rate_of_discount};
+use super::dates::{Day, DayCount, years};
+use super::schedule::{DateRules, Schedule};
+use crate::numerics::least_squares::dot;
 use crate::numerics::roots;
 
 /// Quarterly from the valuation date, with default in the middle of a period.
@@ -34,8 +36,7 @@ impl Legs {
 
 impl Cds {
     pub fn new(today: Day, maturity: Day, curve: &Curve) -> Self {
-        let schedule =
-            Schedule::new(today, maturity, Convention { months: 3, day_count: DayCount::Actual360, roll: Roll::None });
+        let schedule = Schedule::new(today, maturity, DateRules::unrolled().floating_leg(3, DayCount::Actual360));
         let period = |(start, end, fraction): (Day, Day, f64)| {
             let (half, time) = ((end - start) / 2, years(today, end));
             let default_discount = curve.discount(years(today, start + half));
@@ -71,6 +72,19 @@ pub fn bootstrap(swaps: &[Cds], spreads: &[f64], recovery: f64) -> Result<Curve,
         (averages[index], from) = (integral / time, time);
     }
     Ok(Curve::new(&times, &averages, Interpolation::LogLinear))
+}
+
+/// Survival for so many whole years, from one grade of a one-year transition matrix whose rows sum to 1.
+pub fn of_rating(matrix: &[Vec<f64>], grade: usize, default_grade: usize, years: usize) -> Curve {
+    // Each grade's chance of not being in default after the years so far.
+    let mut surviving: Vec<f64> = (0..matrix.len()).map(|grade| f64::from(grade != default_grade)).collect();
+    let times: Vec<f64> = (1..=years.max(1)).map(|year| year as f64).collect();
+    let average_hazard = |time: &f64| {
+        surviving = matrix.iter().map(|row| dot(row, &surviving)).collect();
+        // A certain default has no logarithm.
+        rate_of_discount(surviving[grade].clamp(1e-300, 1.0), *time)
+    };
+    Curve::new(&times, &times.iter().map(average_hazard).collect::<Vec<_>>(), Interpolation::LogLinear)
 }
 
 /// The loss in each period per unit of its mean exposure. With `other`, only while the other party survives.

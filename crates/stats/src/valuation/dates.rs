@@ -1,4 +1,4 @@
-//! Terms, day counts and schedules. There are weekends and no holidays, and nothing reads the clock.
+//! Months, terms and day counts. Nothing reads the clock.
 
 use jiff::civil::Date;
 pub use plumbline_days::Day;
@@ -6,7 +6,7 @@ use plumbline_days::{date_of, day_of};
 use serde::{Deserialize, Serialize};
 
 /// That day of a month counted from January of the year 0, cut to the month's last day.
-fn in_month(month: i32, day: i8) -> Day {
+pub(super) fn in_month(month: i32, day: i8) -> Day {
     let first = Date::new(month.div_euclid(12).clamp(-9999, 9999) as i16, month.rem_euclid(12) as i8 + 1, 1);
     first.map_or(0, |first| day_of(first) + Day::from(day.min(first.days_in_month())) - 1)
 }
@@ -40,10 +40,6 @@ pub fn add_months(day: Day, months: i32) -> Day {
     in_month(month_of(date).saturating_add(months), date.day())
 }
 
-pub fn add_weekdays(day: Day, count: u64) -> Day {
-    (0..count).fold(day, |day, _| Roll::Following.apply(day + 1))
-}
-
 /// The first 20 March, June, September or December on or after `day`.
 pub fn next_imm(day: Day) -> Day {
     let month = month_of(date_of(day));
@@ -65,17 +61,34 @@ pub enum Term {
 }
 
 impl Term {
-    /// A whole number and D, W, M or Y, in either case.
+    /// A whole number and its unit, as in `6M`, `6 months` or `10 yr`; or years and then months, as in `1Y6M`.
     pub fn tenor(text: &str) -> Option<Self> {
-        let (digits, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
-        let count = i32::from(digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+'))?);
-        match unit {
-            "D" | "d" => Some(Self::Days(count)),
-            "W" | "w" => Some(Self::Days(7 * count)),
-            "M" | "m" => Some(Self::Months(count)),
-            "Y" | "y" => Some(Self::Months(12 * count)),
+        let (first, rest) = Self::leading_tenor(text)?;
+        if rest.is_empty() {
+            return Some(first);
+        }
+        match (first, Self::leading_tenor(rest)?) {
+            (Self::Months(years), (Self::Months(months @ ..12), "")) if years % 12 == 0 => {
+                Some(Self::Months(years + months))
+            }
             _ => None,
         }
+    }
+
+    /// A number and its unit, and the text after them.
+    fn leading_tenor(text: &str) -> Option<(Self, &str)> {
+        let (digits, rest) = text.split_at(text.find(|character: char| !character.is_ascii_digit())?);
+        let count = i32::from(digits.parse::<u16>().ok()?);
+        let rest = rest.trim_start();
+        let (unit, rest) = rest.split_at(rest.find(|character: char| !character.is_alphabetic()).unwrap_or(rest.len()));
+        let term = match unit.to_ascii_lowercase().as_str() {
+            "d" | "day" | "days" => Self::Days(count),
+            "w" | "wk" | "wks" | "week" | "weeks" => Self::Days(7 * count),
+            "m" | "mo" | "mos" | "mth" | "mths" | "month" | "months" => Self::Months(count),
+            "y" | "yr" | "yrs" | "year" | "years" => Self::Months(12 * count),
+            _ => return None,
+        };
+        Some((term, rest.trim_start()))
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -95,30 +108,11 @@ impl Term {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Roll {
-    ModifiedFollowing,
-    Following,
-    None,
-}
-
-impl Roll {
-    pub fn apply(self, day: Day) -> Day {
-        let since_monday = (day + 3).rem_euclid(7);
-        let monday = day + 7 - since_monday;
-        match self {
-            _ if since_monday < 5 => day,
-            Self::None => day,
-            Self::ModifiedFollowing if date_of(monday).month() != date_of(day).month() => monday - 3,
-            _ => monday,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DayCount {
     Actual360,
     Actual365,
     Thirty360,
+    ThirtyEuropean360,
     ActualActual,
 }
 
@@ -127,10 +121,11 @@ impl DayCount {
         match self {
             Self::Actual360 => f64::from(end - start) / 360.0,
             Self::Actual365 => years(start, end),
-            Self::Thirty360 => {
+            Self::Thirty360 | Self::ThirtyEuropean360 => {
                 let (start, end) = (date_of(start), date_of(end));
                 let first = start.day().min(30);
-                let last = if end.day() == 31 && first == 30 { 30 } else { end.day() };
+                let cuts_last = first == 30 || self == Self::ThirtyEuropean360;
+                let last = if cuts_last { end.day().min(30) } else { end.day() };
                 f64::from(30 * (month_of(end) - month_of(start)) + i32::from(last - first)) / 360.0
             }
             Self::ActualActual => {
@@ -142,66 +137,10 @@ impl DayCount {
     }
 }
 
-/// How a leg's periods are laid out and measured.
-#[derive(Clone, Copy, Debug)]
-pub struct Convention {
-    /// The length of a period.
-    pub months: i32,
-    pub day_count: DayCount,
-    pub roll: Roll,
-}
-
-/// Periods that follow one another.
-#[derive(Clone, Debug)]
-pub struct Schedule {
-    pub dates: Vec<Day>,
-    /// The accrual fraction of each period: one fewer than the dates.
-    pub fractions: Vec<f64>,
-}
-
-impl Schedule {
-    /// Counted back from the end, so that a short period comes first. It has no period unless the end is after the
-    /// start.
-    pub fn new(start: Day, end: Day, convention: Convention) -> Self {
-        let last = date_of(end);
-        let back = (0..120_000).map(|step| in_month(month_of(last) - step * convention.months, last.day()));
-        let mut dates: Vec<Day> =
-            back.take_while(|&day| day > start).chain([start]).map(|day| convention.roll.apply(day)).collect();
-        dates.reverse();
-        dates.dedup();
-        Self::through(dates, convention.day_count)
-    }
-
-    pub fn through(dates: Vec<Day>, day_count: DayCount) -> Self {
-        Self { fractions: dates.windows(2).map(|pair| day_count.fraction(pair[0], pair[1])).collect(), dates }
-    }
-
-    /// Each period's start, end and accrual fraction.
-    pub fn periods(&self) -> impl Iterator<Item = (Day, Day, f64)> + Clone {
-        self.dates.windows(2).zip(&self.fractions).map(|(pair, &fraction)| (pair[0], pair[1], fraction))
-    }
-
-    /// The periods that start on or after `day`.
-    pub fn from(&self, day: Day) -> Self {
-        let first = self.dates.partition_point(|&date| date < day).min(self.fractions.len());
-        Self { dates: self.dates[first..].to_vec(), fractions: self.fractions[first..].to_vec() }
-    }
-
-    pub fn end(&self) -> Day {
-        self.dates.last().copied().unwrap_or_default()
-    }
-
-    pub fn times(&self, today: Day) -> Vec<f64> {
-        self.dates.iter().map(|&day| years(today, day)).collect()
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-
     use super::*;
-    use crate::{assert_close, seeded};
+    use crate::assert_close;
 
     fn day(text: &str) -> Day {
         parse(text).unwrap()
@@ -215,19 +154,10 @@ mod tests {
     }
 
     #[test]
-    fn weekends_roll_by_each_rule() {
-        let saturday = day("2025-05-31");
-        assert_eq!(Roll::Following.apply(saturday), day("2025-06-02"));
-        assert_eq!(Roll::ModifiedFollowing.apply(saturday), day("2025-05-30"));
-        assert_eq!(Roll::None.apply(saturday), saturday);
-        assert_eq!(Roll::ModifiedFollowing.apply(day("1969-07-20")), day("1969-07-21"));
-        assert_eq!(add_weekdays(day("2025-05-29"), 2), day("2025-06-02"));
-    }
-
-    #[test]
     fn day_counts_treat_month_ends_and_leap_years() {
         assert_eq!(DayCount::Thirty360.fraction(day("2025-01-31"), day("2025-03-31")), 60.0 / 360.0);
         assert_eq!(DayCount::Thirty360.fraction(day("2025-02-28"), day("2025-03-31")), 33.0 / 360.0);
+        assert_eq!(DayCount::ThirtyEuropean360.fraction(day("2025-02-28"), day("2025-03-31")), 32.0 / 360.0);
         let fraction = DayCount::ActualActual.fraction(day("2003-11-01"), day("2004-05-01"));
         assert_close(fraction, 61.0 / 365.0 + 121.0 / 366.0, 1e-15);
     }
@@ -243,21 +173,11 @@ mod tests {
         assert_eq!(Term::parse("2w"), Some(Term::Days(14)));
         assert_eq!(Term::parse("20251231"), Some(Term::Date(day("2025-12-31"))));
         assert_eq!(Term::parse("0.5"), Some(Term::Years(0.5)));
-        for text in ["", "1.5Y", "-1Y", "é", "2025-02-30", "inf"] {
-            assert_eq!(Term::parse(text), None, "{text}");
+        for text in ["18M", "18 months", "18Mth", "1Y6M", "1 yr 6 mo"] {
+            assert_eq!(Term::parse(text), Some(Term::Months(18)), "{text}");
         }
-    }
-
-    proptest! {
-        #![proptest_config(seeded())]
-
-        #[test]
-        fn a_schedule_rises_from_start_to_end(start in -9000..30_000, length in 1..5000, months in 1..=12) {
-            let roll = Roll::ModifiedFollowing;
-            let convention = Convention { months, day_count: DayCount::Actual365, roll };
-            let schedule = Schedule::new(start, start + length, convention);
-            prop_assert!(schedule.fractions.iter().all(|&fraction| fraction > 0.0 && fraction < 1.02));
-            prop_assert_eq!((schedule.dates[0], schedule.end()), (roll.apply(start), roll.apply(start + length)));
+        for text in ["", "1.5Y", "6M1Y", "3x9", "5Y5Y", "+1Y", "-1Y", "é", "2025-02-30", "inf"] {
+            assert_eq!(Term::parse(text), None, "{text}");
         }
     }
 }

@@ -6,13 +6,13 @@ use wide::f64x8;
 use super::crossings::Crossings;
 use super::curve::Curve;
 use super::dates::{Day, add_months, years};
+use super::deal::Swap;
 use super::hull_white::Model;
 pub use super::path_block::BLOCK;
-use super::path_block::{Block, GROUPS, Paths, Way, ZEROS};
-use super::swap_values::{self, Book, Outlook, Position, Swap, halves, joined, polynomial};
+use super::path_block::{Block, GROUPS, Paths, Way};
+use super::swap_values::{self, Book, Outlook, Position, halves, joined, polynomial};
 use crate::blocks::combine;
 use crate::data::running::Running;
-use crate::data::sorting::Arrange;
 use crate::numerics::least_squares::dot;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
@@ -86,7 +86,7 @@ struct Stage {
 /// Two simulations of one netting set use their random numbers alike, whatever their models and curves.
 pub struct Simulation<'a> {
     set: &'a NettingSet,
-    book: Book<'a>,
+    book: Book,
     stages: Vec<Stage>,
 }
 
@@ -129,32 +129,20 @@ impl<'a> Simulation<'a> {
     /// Without `by_trade`, netted swaps are valued as one, which is faster and leaves `Totals::alone` meaningless.
     #[inline(never)]
     pub fn new(set: &'a NettingSet, model: Model, curve: &Curve, by_trade: bool) -> Self {
-        let (book, count) = (Book::new(&set.swaps, set.today, model, curve), set.swaps.len());
+        let deals = set.swaps.iter().map(|swap| swap.deal(set.today)).collect();
+        let (book, count) = (Book::new(deals, set.today, model, curve), set.swaps.len());
         let width = if by_trade || !set.netting { 1 } else { count.max(1) };
         let stage = |&day: &Day| {
-            let on = Outlook { day, moment: model.at(curve, years(set.today, day)), reach: set.reach(model, day) };
+            let moment = model.at(curve, years(set.today, day));
+            let on = Outlook { day, paid_after: day, moment, reach: set.reach(model, day) };
             let positions = book.positions(width, &on);
             // Without netting, each path needs each swap's value.
             let crossings = set.netting.then(|| Crossings::among(&positions, on.reach)).flatten();
             Stage { on, way: Way::default(), positions, crossings }
         };
         let mut stages: Vec<Stage> = set.grid.iter().map(stage).collect();
-
-        // Only the fixings that some date of the grid will need are simulated.
-        let periods = stages.iter().flat_map(|stage| &stage.positions).flat_map(|position| &position.fixed_on_path);
-        let mut stops: Vec<(Day, Option<usize>)> = periods
-            .map(|period| (period.start, Some(period.swap)))
-            .chain(set.grid.iter().map(|&day| (day, None)))
-            .collect();
-        stops.arrange_by(Ord::cmp);
-        stops.dedup();
-        let mut before = set.today;
-        for same in stops.chunk_by(|left, right| left.0 == right.0).filter(|same| same[0].0 > set.today) {
-            let (day, step) = (same[0].0, model.step(years(before, same[0].0)));
-            let stage = &mut stages[set.grid.partition_point(|&date| date < day)];
-            stage.way.add(step, same.iter().filter_map(|stop| stop.1).collect());
-            before = day;
-        }
+        let ways = Way::through(&set.grid, stages.iter().flat_map(|stage| &stage.positions), model);
+        stages.iter_mut().zip(ways).for_each(|(stage, way)| stage.way = way);
         Self { set, book, stages }
     }
 
@@ -214,7 +202,7 @@ impl<'a> Simulation<'a> {
         }
         for turn in 0..crossings.map_or(stage.positions.len(), |crossings| crossings.others.len()) {
             let position = &stage.positions[crossings.map_or(turn, |crossings| crossings.others[turn])];
-            let (values, mut sums) = (self.values(stage, position, block), [f64x8::ZERO; 2]);
+            let (values, mut sums) = (self.book.values(position, &stage.on, block), [f64x8::ZERO; 2]);
             for group in 0..GROUPS {
                 let (values, discount) = (halves(&values[group]), halves(&block.discount[group]));
                 for half in 0..2 {
@@ -228,28 +216,11 @@ impl<'a> Simulation<'a> {
         }
         [net.map(joined), gross.map(joined)]
     }
-
-    #[inline(never)]
-    fn values(&self, stage: &Stage, position: &Position, block: &Paths) -> Block {
-        let mut values = ZEROS;
-        for (values, x) in values.iter_mut().zip(&block.x) {
-            *values = polynomial(&position.coefficients, x);
-        }
-        for &path in &block.far {
-            values.as_flattened_mut()[path] = self.book.sum_of_bonds(position, &stage.on, block.x.as_flattened()[path]);
-        }
-        for period in &position.fixed_on_path {
-            for (group, values) in values.iter_mut().enumerate() {
-                period.add_to(values, &block.x_at_fixing[period.swap][group], &block.x[group]);
-            }
-        }
-        values
-    }
 }
 
 /// This and `capped` keep a NaN, so that an overflow cannot pass for no exposure.
 #[inline(always)]
-fn positive(values: f64x8) -> f64x8 {
+pub(super) fn positive(values: f64x8) -> f64x8 {
     values & !values.simd_le(f64x8::ZERO)
 }
 
@@ -262,14 +233,15 @@ fn capped(values: f64x8, cap: f64x8) -> f64x8 {
 mod tests {
     use super::*;
     use crate::valuation::curve::Interpolation;
-    use crate::valuation::dates::{Convention, DayCount, Roll, Schedule};
+    use crate::valuation::dates::DayCount;
+    use crate::valuation::schedule::{DateRules, Schedule};
 
     /// Payers and receivers, in and out of the money. Some start later, reset off the grid or have a spread.
     fn mixed_book() -> NettingSet {
         let swap = |number: i32| {
             let start = [0, 0, add_months(0, 12), 0, -40][number as usize % 5];
             let schedule = |months| {
-                let convention = Convention { months, day_count: DayCount::Actual360, roll: Roll::None };
+                let convention = DateRules::unrolled().floating_leg(months, DayCount::Actual360);
                 Schedule::new(start, add_months(start, 24 + 6 * number), convention)
             };
             Swap {

@@ -44,11 +44,16 @@ impl Model {
         curve.forward(time) + self.covariance(time)
     }
 
+    fn noise(self, length: f64) -> Noise {
+        Noise {
+            variance: self.variance(length),
+            covariance: self.covariance(length),
+            integral_variance: self.integral_variance(length),
+        }
+    }
+
     pub fn step(self, length: f64) -> Step {
-        let sd = self.variance(length).sqrt();
-        let load = if sd > 0.0 { self.covariance(length) / sd } else { 0.0 };
-        let own_sd = (self.integral_variance(length) - load * load).max(0.0).sqrt();
-        Step { decay: (-self.a * length).exp(), sd, carry: decayed(self.a, length), load, own_sd }
+        Step::new(self.a, length, self.noise(length))
     }
 
     /// The exact steps from 0 through these rising times.
@@ -57,10 +62,64 @@ impl Model {
     }
 
     pub fn at(self, curve: &Curve, time: f64) -> Moment {
-        let exponent = curve.exponent(time);
-        let drift = exponent + self.integral_variance(time) / 2.0;
-        Moment { a: self.a, time, exponent, drift, variance: self.variance(time), covariance: self.covariance(time) }
+        Moment::new(self.a, curve, time, self.noise(time))
     }
+}
+
+/// The model with a sigma that changes at given times.
+#[derive(Clone, Debug)]
+pub struct Parameters {
+    pub a: f64,
+    /// (until, sigma) in order of time. The last holds for ever.
+    pub sigmas: Vec<(f64, f64)>,
+}
+
+impl Parameters {
+    pub fn constant(a: f64, sigma: f64) -> Self {
+        Self { a, sigmas: vec![(f64::INFINITY, sigma)] }
+    }
+
+    /// Each sigma that holds between two times, with the times from and to which it does.
+    fn pieces(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64, f64)> {
+        let start = move |place: usize| place.checked_sub(1).map_or(from, |before| self.sigmas[before].0.max(from));
+        let end = move |place: usize| if place + 1 == self.sigmas.len() { to } else { self.sigmas[place].0.min(to) };
+        let pieces = (0..self.sigmas.len()).map(move |place| (self.sigmas[place].1, start(place), end(place)));
+        pieces.filter(|&(_, start, end)| end > start)
+    }
+
+    /// The variance that x gains from one time to another.
+    pub fn variance(&self, from: f64, to: f64) -> f64 {
+        let gained = |(sigma, start, end): (f64, f64, f64)| {
+            sigma * sigma * libm::exp(-2.0 * self.a * (to - end)) * decayed(2.0 * self.a, end - start)
+        };
+        self.pieces(from, to).map(gained).sum()
+    }
+
+    pub(super) fn noise(&self, from: f64, to: f64) -> Noise {
+        let mut noise = Noise { variance: self.variance(from, to), covariance: 0.0, integral_variance: 0.0 };
+        for (sigma, start, end) in self.pieces(from, to) {
+            let model = Model { a: self.a, sigma };
+            noise.covariance += model.covariance(to - start) - model.covariance(to - end);
+            noise.integral_variance += model.integral_variance(to - start) - model.integral_variance(to - end);
+        }
+        noise
+    }
+
+    pub fn step(&self, from: f64, to: f64) -> Step {
+        Step::new(self.a, to - from, self.noise(from, to))
+    }
+
+    pub fn at(&self, curve: &Curve, time: f64) -> Moment {
+        Moment::new(self.a, curve, time, self.noise(0.0, time))
+    }
+}
+
+/// The second moments of what x and its integral gain over some time.
+#[derive(Clone, Copy)]
+pub(super) struct Noise {
+    variance: f64,
+    covariance: f64,
+    pub(super) integral_variance: f64,
 }
 
 /// An exact step of x and its integral.
@@ -77,6 +136,13 @@ pub struct Step {
 }
 
 impl Step {
+    fn new(a: f64, length: f64, noise: Noise) -> Self {
+        let sd = noise.variance.sqrt();
+        let load = if sd > 0.0 { noise.covariance / sd } else { 0.0 };
+        let own_sd = (noise.integral_variance - load * load).max(0.0).sqrt();
+        Self { decay: (-a * length).exp(), sd, carry: decayed(a, length), load, own_sd }
+    }
+
     /// From and to (x, its integral).
     pub fn take(&self, (x, integral): (f64, f64), stream: &mut Stream) -> (f64, f64) {
         let shock = stream.normal();
@@ -99,6 +165,11 @@ pub struct Moment {
 }
 
 impl Moment {
+    fn new(a: f64, curve: &Curve, time: f64, Noise { variance, covariance, integral_variance }: Noise) -> Self {
+        let exponent = curve.exponent(time);
+        Self { a, time, exponent, drift: exponent + integral_variance / 2.0, variance, covariance }
+    }
+
     /// A path's discount factor.
     pub fn discount(&self, integral: f64) -> f64 {
         (-self.drift - integral).exp()
@@ -121,6 +192,20 @@ impl Moment {
 mod tests {
     use super::*;
     use crate::assert_close;
+
+    #[test]
+    fn a_piecewise_step_has_the_moments_of_its_integrals() {
+        let parameters = Parameters { a: 0.3, sigmas: vec![(1.0, 0.02), (2.0, 0.005), (3.0, 0.01)] };
+        let sigma = |time: f64| parameters.sigmas[(time as usize).min(2)].1;
+        let integral = |weight: &dyn Fn(f64) -> f64| {
+            let integrand = |time: f64| sigma(time).powi(2) * weight(4.5 - time);
+            crate::numerics::quadrature::integrate(integrand, 0.5, 4.5, [1.0, 2.0], 1e-13).unwrap()
+        };
+        let noise = parameters.noise(0.5, 4.5);
+        assert_close(noise.variance, integral(&|left| (-0.6 * left).exp()), 1e-11);
+        assert_close(noise.covariance, integral(&|left| (-0.3 * left).exp() * decayed(0.3, left)), 1e-11);
+        assert_close(noise.integral_variance, integral(&|left| decayed(0.3, left).powi(2)), 1e-11);
+    }
 
     #[test]
     fn the_series_meets_the_closed_form() {

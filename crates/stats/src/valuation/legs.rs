@@ -1,10 +1,12 @@
-//! The value of a fixed or floating leg, on today's curves and with all of them shifted.
+//! The unpaid coupons of a fixed or floating leg, and their value on today's curves and with all of them shifted.
 
 use serde::{Deserialize, Serialize};
 
 use super::BP;
 use super::curve::Curve;
-use super::dates::{Convention, Day, Schedule, years};
+use super::dates::{Day, years};
+use super::floating_rate::{FloatingIndex, Growth, MissingFixing};
+use super::schedule::{Convention, Schedule};
 
 /// What is added to every zero rate for each of a value's three figures.
 const SHIFTS: [f64; 3] = [0.0, BP, -BP];
@@ -17,11 +19,6 @@ pub struct Value {
 }
 
 impl Value {
-    /// Of one payment.
-    pub fn of(amount: f64, time: f64, curve: &Curve) -> Self {
-        Self::of_amounts([amount; 3], time, curve)
-    }
-
     fn of_amounts(amounts: [f64; 3], time: f64, curve: &Curve) -> Self {
         let (discount, up) = (curve.discount(time), libm::exp(-BP * time));
         Self { figures: [amounts[0] * discount, amounts[1] * discount * up, amounts[2] * discount / up], accrued: 0.0 }
@@ -50,9 +47,9 @@ impl Value {
 }
 
 #[derive(Clone, Copy)]
-pub enum Coupon<'a> {
+pub enum Interest<'a> {
     Fixed(f64),
-    Floating { forecast: &'a Curve, spread: f64, fixing: Option<f64> },
+    Floating { index: FloatingIndex<'a>, spread: f64 },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,45 +66,120 @@ pub enum Principal {
 
 #[derive(Clone, Copy)]
 pub struct Leg<'a> {
+    /// Unrolled, like the end.
     pub start: Day,
     pub end: Day,
-    pub convention: Convention,
-    pub coupon: Coupon<'a>,
+    pub convention: Convention<'a>,
+    pub payment_lag_days: i32,
+    pub interest: Interest<'a>,
     pub principal: Principal,
-    pub curve: &'a Curve,
+}
+
+/// One period's interest, for a notional of 1.
+pub struct Coupon {
+    /// As accrued, like the end.
+    pub start: Day,
+    pub end: Day,
+    pub payment: Day,
+    pub fraction: f64,
+    pub balance: f64,
+    /// The principal that is paid with it.
+    repaid: f64,
+    /// The fixed rate, or the spread over the index.
+    margin: f64,
+    pub index: Option<Growth>,
+}
+
+impl Coupon {
+    /// With the spread.
+    pub fn rate(&self, forecast: &Curve, today: Day) -> f64 {
+        self.margin + self.index.as_ref().map_or(0.0, |index| index.on(forecast, today, [0.0])[0] / index.weight)
+    }
+
+    pub fn amount(&self, forecast: &Curve, today: Day) -> f64 {
+        self.amounts(forecast, today, [0.0])[0]
+    }
+
+    fn amounts<const COUNT: usize>(&self, forecast: &Curve, today: Day, shifts: [f64; COUNT]) -> [f64; COUNT] {
+        let margin = self.margin * self.fraction;
+        let Some(index) = &self.index else { return [self.balance * margin; COUNT] };
+        // By 30/360, a period from the 30th to the 31st has a fraction of 0.
+        let multiple = if index.weight == self.fraction { 1.0 } else { self.fraction / index.weight };
+        index.on(forecast, today, shifts).map(|growth| self.balance * (growth * multiple + margin))
+    }
+}
+
+/// What a leg has yet to pay, for a notional of 1. No curve has entered yet.
+#[derive(Default)]
+pub struct Payments {
+    pub coupons: Vec<Coupon>,
+    /// A day and an amount that is paid with no coupon.
+    pub lone: Option<(Day, f64)>,
+    accrued: f64,
+}
+
+impl Payments {
+    /// 1 on that day, unless it is past.
+    pub fn one_on(day: Day, today: Day) -> Self {
+        Self { lone: (day > today).then_some((day, 1.0)), ..Self::default() }
+    }
+
+    pub fn value(&self, discount: &Curve, forecast: &Curve, today: Day) -> Value {
+        let mut value = Value { accrued: self.accrued, ..Value::default() };
+        for (day, amounts) in self.amounts(forecast, today, SHIFTS) {
+            value.add(1.0, Value::of_amounts(amounts, years(today, day), discount));
+        }
+        value
+    }
+
+    /// As `value`, without the work of its shifts.
+    pub fn present_value(&self, discount: &Curve, forecast: &Curve, today: Day) -> f64 {
+        self.amounts(forecast, today, [0.0]).map(|(day, [amount])| amount * discount.discount(years(today, day))).sum()
+    }
+
+    fn amounts<const COUNT: usize>(
+        &self,
+        forecast: &Curve,
+        today: Day,
+        shifts: [f64; COUNT],
+    ) -> impl Iterator<Item = (Day, [f64; COUNT])> {
+        let with_principal = move |coupon: &Coupon| {
+            (coupon.payment, coupon.amounts(forecast, today, shifts).map(|interest| interest + coupon.repaid))
+        };
+        let lone = self.lone.map(|(day, amount)| (day, [amount; COUNT]));
+        lone.into_iter().chain(self.coupons.iter().map(with_principal))
+    }
 }
 
 impl Leg<'_> {
-    /// For a notional of 1. The error is the first day of a running period whose fixing is not given.
-    pub fn value(&self, today: Day) -> Result<Value, Day> {
-        let schedule = Schedule::new(self.start, self.end, self.convention);
-        let (mut value, balances) = (Value::default(), self.balances(&schedule.fractions));
+    pub fn payments(&self, today: Day) -> Result<Payments, MissingFixing> {
+        let (schedule, rules) = (Schedule::new(self.start, self.end, self.convention), self.convention.rules);
+        let balances = self.balances(&schedule.fractions);
+        let mut payments = Payments::default();
         if self.principal == Principal::Exchanged && schedule.dates[0] > today {
-            value.add(-1.0, Value::of(1.0, years(today, schedule.dates[0]), self.curve));
+            payments.lone = Some((schedule.dates[0], -1.0));
         }
-        for ((start, end, fraction), balance) in schedule.periods().zip(balances.windows(2)) {
-            if end <= today {
+        for (period, &fraction) in schedule.fractions.iter().enumerate() {
+            let payment = rules.calendar.moved(schedule.dates[period + 1], self.payment_lag_days);
+            if payment <= today {
                 continue;
             }
-            let (from, to) = (years(today, start), years(today, end));
-            let mut known = |rate: f64| {
-                if start < today {
-                    value.accrued = balance[0] * rate * self.convention.day_count.fraction(start, today);
-                }
-                [rate * fraction; 3]
-            };
-            let interest = match self.coupon {
-                Coupon::Fixed(rate) => known(rate),
-                Coupon::Floating { spread, fixing, .. } if start < today => known(fixing.ok_or(start)? + spread),
-                Coupon::Floating { forecast, spread, .. } => {
-                    let growth = forecast.exponent(to) - forecast.exponent(from);
-                    SHIFTS.map(|shift| libm::expm1(growth + shift * (to - from)) + spread * fraction)
+            let (margin, index) = match self.interest {
+                Interest::Fixed(rate) => (rate, None),
+                Interest::Floating { index, spread } => {
+                    (spread, Some(index.growth(&schedule, period, payments.coupons.is_empty(), rules, today)?))
                 }
             };
-            let repaid = if self.principal == Principal::None { 0.0 } else { balance[0] - balance[1] };
-            value.add(1.0, Value::of_amounts(interest.map(|interest| balance[0] * interest + repaid), to, self.curve));
+            let (start, end) = (schedule.accrual_dates[period], schedule.accrual_dates[period + 1]);
+            let balance = balances[period];
+            if start < today {
+                let rate = margin + index.as_ref().map_or(0.0, |index| index.index_so_far);
+                payments.accrued += balance * rate * schedule.fraction(start, end.min(today));
+            }
+            let repaid = if self.principal == Principal::None { 0.0 } else { balance - balances[period + 1] };
+            payments.coupons.push(Coupon { start, end, payment, fraction, balance, repaid, margin, index });
         }
-        Ok(value)
+        Ok(payments)
     }
 
     /// The balance in each period, and 0 after the last.
@@ -115,9 +187,9 @@ impl Leg<'_> {
         let count = fractions.len();
         let mut balances = vec![0.0; count + 1];
         for period in (0..count).rev() {
-            balances[period] = match (self.principal, self.coupon) {
+            balances[period] = match (self.principal, self.interest) {
                 (Principal::Linear, _) => balances[period + 1] + 1.0,
-                (Principal::Annuity, Coupon::Fixed(rate)) => {
+                (Principal::Annuity, Interest::Fixed(rate)) => {
                     (balances[period + 1] + 1.0) / (1.0 + rate * fractions[period])
                 }
                 _ => 1.0,

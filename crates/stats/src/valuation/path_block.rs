@@ -1,8 +1,10 @@
 //! A block of Hull-White paths, moved from one date of the exposure grid to the next.
 
-use super::hull_white::Step;
-use super::swap_values::{LANES, Outlook};
+use super::dates::{Day, years};
+use super::hull_white::{Model, Step};
+use super::swap_values::{LANES, Outlook, Position};
 use crate::blocks::combine;
+use crate::data::sorting::Arrange;
 use crate::numerics::random::Stream;
 
 pub(super) const GROUPS: usize = 8;
@@ -21,9 +23,24 @@ pub(super) struct Way {
 }
 
 impl Way {
-    pub(super) fn add(&mut self, step: Step, fixed_swaps: Vec<usize>) {
-        self.steps.push((step, fixed_swaps));
-        self.own_sd = self.own_sd.hypot(step.own_sd);
+    /// The way to each of some rising days, of which the first is the valuation date. Only the fixings that these
+    /// positions need are simulated.
+    pub(super) fn through<'a>(days: &[Day], positions: impl Iterator<Item = &'a Position>, model: Model) -> Vec<Self> {
+        let fixings =
+            positions.flat_map(|position| &position.fixed_on_path).map(|period| (period.start, Some(period.swap)));
+        let mut stops: Vec<(Day, Option<usize>)> = fixings.chain(days.iter().map(|&day| (day, None))).collect();
+        stops.arrange_by(Ord::cmp);
+        stops.dedup();
+        let mut ways: Vec<Self> = days.iter().map(|_| Self::default()).collect();
+        let mut before = days[0];
+        for same in stops.chunk_by(|left, right| left.0 == right.0).filter(|same| same[0].0 > days[0]) {
+            let (day, step) = (same[0].0, model.step(years(before, same[0].0)));
+            let way = &mut ways[days.partition_point(|&date| date < day)];
+            way.steps.push((step, same.iter().filter_map(|stop| stop.1).collect()));
+            way.own_sd = way.own_sd.hypot(step.own_sd);
+            before = day;
+        }
+        ways
     }
 }
 

@@ -8,8 +8,10 @@ use std::ops::Range;
 use wide::f64x8;
 
 use super::curve::Curve;
-use super::dates::{Day, Schedule, years};
+use super::dates::{Day, years};
+use super::deal::Deal;
 use super::hull_white::{Model, Moment, decayed};
+use super::path_block::{Block, Paths, ZEROS};
 use crate::blocks::combine;
 use crate::data::sorting::Arrange;
 
@@ -17,41 +19,6 @@ use crate::data::sorting::Arrange;
 pub(super) const LANES: usize = 16;
 /// The first term left out of an expansion, as a share of the payment, at the edge of its reach.
 const TRUNCATION: f64 = 1e-11;
-
-/// Receives the fixed leg and pays the floating one, if the notional is positive.
-pub struct Swap {
-    pub notional: f64,
-    pub rate: f64,
-    pub spread: f64,
-    /// Of the floating period that began before the valuation date, if there is one.
-    pub fixing: f64,
-    pub fixed: Schedule,
-    pub floating: Schedule,
-}
-
-impl Swap {
-    /// The floating period that began strictly before `day` and ends strictly after it.
-    pub fn running_period(&self, day: Day) -> Option<(Day, Day, f64)> {
-        let dates = &self.floating.dates;
-        let next = dates.partition_point(|&date| date < day);
-        (next > 0 && *dates.get(next)? > day).then(|| (dates[next - 1], dates[next], self.floating.fractions[next - 1]))
-    }
-
-    /// Each payment that no index decides: its day, and its value today. The floating leg's closing 1 is among them.
-    #[inline(never)]
-    fn known_flows(&self, today: Day, curve: &Curve) -> Vec<(Day, f64)> {
-        let coupons = self.fixed.periods().map(|(_, end, fraction)| (end, self.rate * fraction));
-        let spreads = self.floating.periods().map(|(_, end, fraction)| (end, -self.spread * fraction));
-        let all = coupons.chain(spreads).chain([(self.floating.end(), 1.0)]);
-        let mut flows: Vec<(Day, f64)> = all.filter(|&(day, amount)| day > today && amount != 0.0).collect();
-        flows.arrange_by_key(|flow| flow.0);
-        let netted = |same: &[(Day, f64)]| {
-            let (day, amount) = (same[0].0, same.iter().map(|flow| flow.1).sum::<f64>());
-            (day, self.notional * amount * curve.discount(years(today, day)))
-        };
-        flows.chunk_by(|left, right| left.0 == right.0).map(netted).collect()
-    }
-}
 
 /// A floating period whose index was fixed on the path: worth level × exp(b_then × x at its start − b × x).
 pub(super) struct FixedOnPath {
@@ -73,8 +40,8 @@ pub(super) struct Position {
     pub(super) turns_once: bool,
 }
 
-pub(super) struct Book<'a> {
-    swaps: &'a [Swap],
+pub(super) struct Book {
+    swaps: Vec<Deal>,
     today: Day,
     model: Model,
     curve: Curve,
@@ -110,20 +77,22 @@ pub(super) fn add_multiple(sum: &mut Vec<f64>, factor: f64, coefficients: &[f64]
 /// A date on which swaps are valued.
 pub(super) struct Outlook {
     pub(super) day: Day,
+    /// Only what is paid after this day counts. It is `day`, or later for a call of collateral.
+    pub(super) paid_after: Day,
     pub(super) moment: Moment,
     pub(super) reach: f64,
 }
 
 /// The expansions that a date's swaps share.
-struct UnitBonds {
+pub(super) struct UnitBonds {
     /// For each of the book's pay days.
     known: Vec<Vec<f64>>,
     due_now: Vec<f64>,
 }
 
-impl<'a> Book<'a> {
+impl Book {
     #[inline(never)]
-    pub(super) fn new(swaps: &'a [Swap], today: Day, model: Model, curve: &Curve) -> Self {
+    pub(super) fn new(swaps: Vec<Deal>, today: Day, model: Model, curve: &Curve) -> Self {
         let flows: Vec<_> = swaps.iter().map(|swap| swap.known_flows(today, curve)).collect();
         let mut pay_days: Vec<Day> = flows.iter().flatten().map(|flow| flow.0).collect();
         pay_days.arrange_by_number(|&day| day.into());
@@ -144,35 +113,37 @@ impl<'a> Book<'a> {
     }
 
     /// The day and amount of the payment that stands for the floating leg, unless a path decides it.
-    fn floating_payment(&self, swap: usize, day: Day) -> Option<(Day, f64)> {
+    fn floating_payment(&self, swap: usize, on: &Outlook) -> Option<(Day, f64)> {
         let swap = &self.swaps[swap];
         // Floating periods yet to be fixed are worth 1 at their first start, less the closing 1.
-        match swap.running_period(day) {
-            Some((start, end, fraction)) if start < self.today => {
-                Some((end, -swap.notional * (1.0 + swap.fixing * fraction)))
-            }
-            None if day < swap.floating.end() => Some((swap.floating.dates[0].max(day), -swap.notional)),
+        match swap.first_period_after(on.paid_after)? {
+            (start, _) if start >= on.day => Some((start, -swap.notional)),
+            (start, end) if start < self.today => Some((end, -swap.notional * (1.0 + swap.begun_interest))),
             _ => None,
         }
     }
 
-    /// One for each `width` swaps that have yet to make their last payment.
+    /// Swaps that pay on one day share its expansion.
     #[inline(never)]
-    pub(super) fn positions(&self, width: usize, on: &Outlook) -> Vec<Position> {
-        // Swaps that pay on one day share its expansion.
-        let unit_bond = |&paid: &Day| match paid > on.day {
+    pub(super) fn unit_bonds(&self, on: &Outlook) -> UnitBonds {
+        let unit_bond = |&paid: &Day| match paid > on.paid_after {
             true => expansion(on.moment.bond(years(self.today, paid), 1.0), on.reach),
             false => Vec::new(),
         };
         let due_now = expansion(self.bond(&on.moment, on.day, 1.0), on.reach);
-        let unit_bonds = UnitBonds { known: self.pay_days.iter().map(unit_bond).collect(), due_now };
-        let firsts = (0..self.swaps.len()).step_by(width);
+        UnitBonds { known: self.pay_days.iter().map(unit_bond).collect(), due_now }
+    }
+
+    /// One for each `width` swaps that have yet to make their last payment.
+    pub(super) fn positions(&self, width: usize, on: &Outlook) -> Vec<Position> {
+        let (firsts, unit_bonds) = ((0..self.swaps.len()).step_by(width), self.unit_bonds(on));
         firsts.filter_map(|first| self.position(first..first + width, on, &unit_bonds)).collect()
     }
 
+    /// `None` if these swaps have nothing left to pay.
     #[inline(never)]
-    fn position(&self, swaps: Range<usize>, on: &Outlook, unit_bonds: &UnitBonds) -> Option<Position> {
-        let (&Outlook { day, ref moment, reach }, mut coefficients) = (on, Vec::new());
+    pub(super) fn position(&self, swaps: Range<usize>, on: &Outlook, unit_bonds: &UnitBonds) -> Option<Position> {
+        let (&Outlook { day, paid_after, ref moment, reach }, mut coefficients) = (on, Vec::new());
         // The first and last day of what is paid, and of what is received.
         let mut spans = [(Day::MAX, Day::MIN); 2];
         let mut add = |paid: Day, amount: f64, bond: &[f64]| {
@@ -181,10 +152,10 @@ impl<'a> Book<'a> {
             *span = (span.0.min(paid), span.1.max(paid));
         };
         for swap in swaps.clone() {
-            for &(place, value) in self.flows_after(swap, day) {
+            for &(place, value) in self.flows_after(swap, paid_after) {
                 add(self.pay_days[place], value, &unit_bonds.known[place]);
             }
-            match self.floating_payment(swap, day) {
+            match self.floating_payment(swap, on) {
                 Some((paid, amount)) if paid == day => add(paid, amount, &unit_bonds.due_now),
                 Some((paid, amount)) => add(paid, amount, &expansion(self.bond(moment, paid, 1.0), reach)),
                 None => {}
@@ -192,7 +163,8 @@ impl<'a> Book<'a> {
         }
         let turns_once = spans[0].1 <= spans[1].0 || spans[1].1 <= spans[0].0;
         let fixed_on_path = |swap: usize| {
-            let (start, end, _) = self.swaps[swap].running_period(day).filter(|period| period.0 >= self.today)?;
+            let period = self.swaps[swap].first_period_after(paid_after);
+            let (start, end) = period.filter(|(start, _)| (self.today..day).contains(start))?;
             let (then, b_then) = self.bond(&self.model.at(&self.curve, years(self.today, start)), end, 1.0);
             let (level, b) = self.bond(moment, end, -self.swaps[swap].notional / then);
             Some(FixedOnPath { swap, start, level, b_then, b })
@@ -201,16 +173,34 @@ impl<'a> Book<'a> {
         (!coefficients.is_empty()).then_some(Position { swaps, coefficients, fixed_on_path, turns_once })
     }
 
+    /// The position's value on each path of a block.
+    #[inline(never)]
+    pub(super) fn values(&self, position: &Position, on: &Outlook, block: &Paths) -> Block {
+        let mut values = ZEROS;
+        for (values, x) in values.iter_mut().zip(&block.x) {
+            *values = polynomial(&position.coefficients, x);
+        }
+        for &path in &block.far {
+            values.as_flattened_mut()[path] = self.sum_of_bonds(position, on, block.x.as_flattened()[path]);
+        }
+        for period in &position.fixed_on_path {
+            for (group, values) in values.iter_mut().enumerate() {
+                period.add_to(values, &block.x_at_fixing[period.swap][group], &block.x[group]);
+            }
+        }
+        values
+    }
+
     /// What the position's polynomial stands for.
     #[inline(never)]
-    pub(super) fn sum_of_bonds(&self, position: &Position, on: &Outlook, x: f64) -> f64 {
+    fn sum_of_bonds(&self, position: &Position, on: &Outlook, x: f64) -> f64 {
         let mut sum = 0.0;
         let mut add = |(level, b): (f64, f64)| sum += level * (-b * x).exp();
         for swap in position.swaps.clone() {
-            for &(place, value) in self.flows_after(swap, on.day) {
+            for &(place, value) in self.flows_after(swap, on.paid_after) {
                 add(on.moment.bond(years(self.today, self.pay_days[place]), value));
             }
-            if let Some((paid, amount)) = self.floating_payment(swap, on.day) {
+            if let Some((paid, amount)) = self.floating_payment(swap, on) {
                 add(self.bond(&on.moment, paid, amount));
             }
         }
@@ -256,13 +246,14 @@ impl FixedOnPath {
 mod tests {
     use super::*;
     use crate::valuation::curve::Interpolation;
-    use crate::valuation::dates::{Convention, DayCount, Roll};
+    use crate::valuation::dates::DayCount;
+    use crate::valuation::deal::Swap;
+    use crate::valuation::schedule::{DateRules, Schedule};
 
     #[test]
     fn the_polynomial_equals_the_sum_of_bonds_out_to_its_reach() {
-        let schedule = |months| {
-            Schedule::new(-40, 14_000, Convention { months, day_count: DayCount::Actual360, roll: Roll::None })
-        };
+        let schedule =
+            |months| Schedule::new(-40, 14_000, DateRules::unrolled().floating_leg(months, DayCount::Actual360));
         let swaps = [Swap {
             notional: 1.0,
             rate: 0.04,
@@ -273,11 +264,11 @@ mod tests {
         }];
         let curve = Curve::new(&[1.0, 30.0], &[0.03, 0.04], Interpolation::Linear);
         for model in [Model { a: 0.05, sigma: 0.01 }, Model { a: 0.001, sigma: 0.03 }, Model { a: 1.0, sigma: 0.2 }] {
-            let book = Book::new(&swaps, 0, model, &curve);
+            let book = Book::new(vec![swaps[0].deal(0)], 0, model, &curve);
             for day in [0, 10, 3000, 13_990] {
                 let (moment, reach) =
                     (model.at(&curve, years(0, day)), reach(model, years(0, day), years(day, 14_000)));
-                let on = Outlook { day, moment, reach };
+                let on = Outlook { day, paid_after: day, moment, reach };
                 let position = book.positions(1, &on).remove(0);
                 for x in [-reach, 0.3 * reach, reach] {
                     let (found, exact) =

@@ -2,7 +2,7 @@
 
 use super::bond_option::BondOption;
 use super::curve::Curve;
-use super::hull_white::Model;
+use super::hull_white::Parameters;
 
 /// Nodes further out than this many deviations carry under 1e-15 of the weight, and are left out.
 const DEVIATIONS: f64 = 8.0;
@@ -37,20 +37,22 @@ impl Layer {
     }
 }
 
-fn layers(option: &BondOption, model: Model, steps_per_year: f64) -> Vec<Layer> {
+fn layers(option: &BondOption, model: &Parameters, steps_per_year: f64) -> Vec<Layer> {
     let mut events: Vec<f64> = option.exercises.iter().chain(&option.flows).map(|flow| flow.time).collect();
     crate::data::quantile::sort(&mut events);
     events.dedup();
     // Discounting tilts the weight towards low rates, by at most this many deviations.
-    let reach = DEVIATIONS + model.integral_variance(events.last().copied().unwrap_or(0.0)).sqrt();
+    let reach = DEVIATIONS + model.noise(0.0, events.last().copied().unwrap_or(0.0)).integral_variance.sqrt();
     let (mut layers, mut from, mut half, mut spacing) = (Vec::new(), 0.0, 0, 0.0);
     for to in events {
         let steps = ((to - from) * steps_per_year).ceil().max(1.0);
         let length = (to - from) / steps;
-        let (next_spacing, decay) = ((3.0 * model.variance(length)).sqrt(), (-model.a * length).exp());
+        let decay = (-model.a * length).exp();
         for left in (0..steps as u32).rev() {
-            let (end, drift) = (to - f64::from(left) * length, spacing * decay / next_spacing);
-            let needed = (reach * model.variance(end).sqrt() / next_spacing).ceil();
+            let end = to - f64::from(left) * length;
+            let next_spacing = (3.0 * model.variance(end - length, end)).sqrt();
+            let drift = spacing * decay / next_spacing;
+            let needed = (reach * model.variance(0.0, end).sqrt() / next_spacing).ceil();
             let next_half = (half as f64 * drift).round().min(needed) as usize + 1;
             layers.push(Layer { end, half, next_half, drift, rate_step: spacing * length, factor: 1.0 });
             (half, spacing) = (next_half, next_spacing);
@@ -61,12 +63,14 @@ fn layers(option: &BondOption, model: Model, steps_per_year: f64) -> Vec<Layer> 
 }
 
 /// About how many nodes the option's tree has.
-pub fn size(option: &BondOption, steps_per_year: f64) -> f64 {
+pub fn size(option: &BondOption, model: &Parameters, steps_per_year: f64) -> f64 {
+    // Where sigma is low the nodes lie close, and must still cover what a high sigma has spread.
+    let (least, greatest) = crate::data::moments::extremes(model.sigmas.iter().map(|sigma| sigma.1));
     let steps = option.flows.last().map_or(0.0, |flow| flow.time) * steps_per_year + option.flows.len() as f64;
-    DEVIATIONS * steps.powf(1.5)
+    DEVIATIONS * steps.powf(1.5) * greatest / least
 }
 
-pub fn price(option: &BondOption, model: Model, curve: &Curve, steps_per_year: f64) -> f64 {
+pub fn price(option: &BondOption, model: &Parameters, curve: &Curve, steps_per_year: f64) -> f64 {
     let mut layers = layers(option, model, steps_per_year);
     let (mut prices, mut next) = (vec![1.0], Vec::new());
     for layer in &mut layers {

@@ -4,11 +4,13 @@ use leptos::prelude::*;
 use plumbline_schema::format;
 use plumbline_schema::review::{Choices, List, Review, SettingInForce, Slot, near_misses};
 use plumbline_study::{Focus, Study};
+use serde_json::Value;
 
 use super::choices::{self, FileChoices};
 use super::rivals;
 use crate::views::fields::Field;
 use crate::views::form::checklist::{self, Candidate};
+use crate::views::form::option_text;
 
 /// What a slot shows while its question is open.
 const UNDECIDED: &str = "To be chosen below";
@@ -112,9 +114,16 @@ impl Offer {
         let field = move |label: String| {
             let label = StoredValue::new(label);
             let setting = move || settings.get().into_iter().find(|setting| setting.label == *label.read_value());
+            if let Some(typed) = untrack(setting).filter(|setting| setting.choices.is_empty()) {
+                return self
+                    .typed_field(typed, Signal::derive(move || setting().map(|it| it.value).unwrap_or_default()));
+            }
             let offered = move || setting().map(|setting| setting.choices).unwrap_or_default();
             let choices = move || offered().into_iter().map(|(value, label)| (value.to_string(), label)).collect();
-            let chosen = move || setting().map(|SettingInForce { value, .. }| value.to_string()).unwrap_or_default();
+            let chosen = move || {
+                let value = setting().map(|setting| setting.value).filter(|value| !value.is_null());
+                value.map(|value| value.to_string()).unwrap_or_default()
+            };
             let choose = move |chosen: String| {
                 if let Some((value, _)) = untrack(offered).into_iter().find(|(value, _)| *value.to_string() == chosen) {
                     self.choose(|choices| drop(choices.settings.insert(label.get_value(), value)));
@@ -124,6 +133,22 @@ impl Offer {
         };
         let labels = move || settings.get().into_iter().map(|setting| setting.label);
         view! { <For each=labels key=Clone::clone children=field /> }
+    }
+
+    /// It is typed as in the form of a method that takes it.
+    fn typed_field(self, SettingInForce { option, label, .. }: SettingInForce, value: Signal<Value>) -> AnyView {
+        let review = self.review.read_untracked();
+        let taker = review.steps.iter().find(|step| step.settings.contains(&option));
+        let described = taker.and_then(|step| {
+            self.study.method(&step.method)?.options.iter().find(|described| described.name == option).cloned()
+        });
+        let described = StoredValue::new(described.unwrap_or_default());
+        let field = Field::new(label.clone()).help(described.read_value().help.split(". ").next().unwrap_or_default());
+        let change = move |text: String| {
+            let typed = option_text::read(&described.read_value(), &text).unwrap_or_default();
+            self.choose(|choices| drop(choices.settings.insert(label.clone(), typed)));
+        };
+        field.text(move || option_text::show(&described.read_value(), &value.read()), change)
     }
 
     fn questions(self) -> impl IntoView {
@@ -151,7 +176,13 @@ impl Offer {
     fn contents(self) -> String {
         let review = self.review.read();
         if !review.fits() {
-            return "Choose more columns to see what can be run.".to_owned();
+            let lacks_tables = review.lacking().is_empty() && !review.omissions().is_empty();
+            let remedy = if lacks_tables { "Add what is missing" } else { "Choose more columns" };
+            return format!("{remedy} to see what can be run.");
+        }
+        let open: Vec<String> = review.open_settings().iter().map(|open| format!("\"{}\"", open.label)).collect();
+        if !open.is_empty() {
+            return format!("Fill in {} first.", format::list(open));
         }
         let analyses = review.analyses("");
         let mut titles: Vec<String> =
@@ -162,7 +193,7 @@ impl Offer {
 
     fn can_run(self) -> bool {
         let review = self.review.read();
-        review.fits() && review.questions().is_empty()
+        review.fits() && review.questions().is_empty() && review.open_settings().is_empty()
     }
 
     fn run(self) {

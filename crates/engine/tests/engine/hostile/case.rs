@@ -93,6 +93,12 @@ impl Case {
             };
             self.analysis["options"][&option.name] = json!(lighter);
         }
+        // Fitting on a lattice, or in five parameters, takes seconds.
+        if method.id == "short_rate.compare" {
+            let options = &mut self.analysis["options"];
+            options["models"] = json!(["hull_white", "black_karasinski"]);
+            (options["black_karasinski_a"], options["black_karasinski_sigma"]) = (json!(0.05), json!(0.3));
+        }
     }
 
     pub(super) fn run(&self, folder: &Path) -> Outcome {

@@ -1,43 +1,32 @@
-use plumbline_method::data::terms::Written;
 use plumbline_method::prelude::*;
-use plumbline_schema::results::Cell;
 use plumbline_stats::valuation::BP;
 use plumbline_stats::valuation::curve::Curve;
 
-use super::quotes::{Building, Quote, QuoteTable};
+use super::description;
+use super::quotes::{Building, Quote, QuoteTables};
+use crate::desk::date_rules;
 use crate::{curve_table, examples, wording};
 
 pub(super) fn method() -> Method {
     let example =
         examples::rate_quotes().option("interpolation", "monotone_convex").option("terms", vec!["18M", "4Y", "12Y"]);
-    Method::new(ABOUT, run).example(example)
+    Method::new(ABOUT, run).example(example).template("holidays", examples::HOLIDAYS)
 }
 
 options! {
     struct Options {
-        terms: Option<Vec<String>> = Setting::labels("Terms to report")
-            .help("Tenors, dates or numbers of years.")
-            .optional(),
+        terms: Option<Vec<String>> = description::terms_option(),
     }
 }
 
-fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Report> {
+fn run(tables: QuoteTables, (building, options): (Building, Options)) -> Result<Report> {
     let mut report = Report::default();
-    let terms = building.0.clock()?.terms("terms", options.terms.as_deref().unwrap_or_default())?;
-    let quotes = table.read(&building, &mut report)?;
+    let terms = building.curve.clock()?.terms("terms", options.terms.as_deref().unwrap_or_default())?;
+    let quotes = tables.main.read(&building, tables.holidays.as_ref(), &mut report)?;
     let (curve, quotes) = (quotes.fit()?, quotes.all);
     let (_, error) = wording::largest(quotes.iter().map(|quote| (quote.instrument.rate(&curve) - quote.rate) / BP));
 
-    let negative = quotes.iter().zip(curve.discrete_forwards()).filter(|(_, forward)| **forward < 0.0);
-    if let Some(pillars) = wording::named("pillar", negative.map(|(quote, _)| quote.term())) {
-        report.warn(
-            "negative_forward",
-            format!(
-                "The forward rate is negative on the way to {pillars}. If the \
-            market's rates are not, check those quotes."
-            ),
-        );
-    }
+    description::warn_of_negative_forwards(&curve, quotes.iter().map(Quote::term), "", &mut report);
     let at =
         |index: usize| format!("{} at {}", format::percent(curve.rates()[index]), wording::label(quotes[index].term()));
     let finding = match quotes.len() {
@@ -46,22 +35,7 @@ fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Re
             format!("The curve reprices all {count} quotes. Its zero rate goes from {} to {}.", at(0), at(count - 1))
         }
     };
-    let point = |term: &str, date: Option<Record>, time: f64| {
-        Record::new()
-            .text("term", "Term", term)
-            .and(date)
-            .decimal("time", "Years", time)
-            .rate("zero_rate", "Zero rate", curve.zero_rate(time))
-            .factor("discount", "Discount factor", curve.discount(time))
-    };
-    let pillar = |(quote, &forward): (&Quote, &f64)| {
-        let date = quote.date.map_or(Cell::Null, |day| Cell::Text(format::date(day.into())));
-        point(quote.term(), Some(Record::new().cell(Unit::Text, "date", "Date", date)), quote.node.time).percent(
-            "discrete_forward",
-            "Forward from the pillar before",
-            forward,
-        )
-    };
+    let pillar = |(place, quote): (usize, &Quote)| description::pillar(&curve, place, quote.term(), quote.date);
     report
         .conclude(Verdict::Info, finding)
         .headline(wording::counted(quotes.len(), "pillar"))
@@ -71,13 +45,14 @@ fn run(table: QuoteTable, (building, options): (Building, Options)) -> Result<Re
             error.abs(),
         ))
         .key_figures(&["n", "max_repricing_error_bp"])
-        .table("pillars", "Pillars", quotes.iter().zip(curve.discrete_forwards()).map(pillar));
+        .table("pillars", "Pillars", quotes.iter().enumerate().map(pillar));
     let last_term = terms.iter().map(|term| term.1).fold(0.0, f64::max);
     if !terms.is_empty() {
-        let record = |(written, time): &(Written, f64)| {
-            point(&written.text, None, *time).rate("forward", "Instantaneous forward", curve.forward(*time))
-        };
-        report.table("points", "At the terms asked for", terms.iter().map(record));
+        report.table(
+            "points",
+            "At the terms asked for",
+            terms.iter().map(|(written, time)| description::point(&curve, &written.text, *time)),
+        );
         curve_table::warn_if_extrapolated("The curve", &curve, last_term, &mut report);
     }
     report.chart(chart(&curve, &quotes, last_term));
@@ -124,15 +99,16 @@ const ABOUT: About = About {
              `monotone_convex_positive` also holds each node's forward between 0 and twice the smaller of those \
              averages.",
             wording::TERMS_HELP,
-            wording::SCHEDULE_HELP,
+            date_rules::HELP,
         ],
         reading: &[
             "Look at the forward curve: a stale quote that hides in the zero rates shows there as a spike. The table \
              of pillars can be saved and used as the curve of any other method.",
         ],
         limits: &[
-            "One curve both forecasts and discounts. There are no futures or basis swaps, and at most 500 quotes.",
-            wording::CALENDAR_LIMIT,
+            "One curve both forecasts and discounts, from at most 500 quotes. For two curves, futures and basis swaps, use \
+             `curve.dual`.",
+            date_rules::LIMIT,
         ],
         departures: &[
             "Cho et al. treat a negative forward as an arbitrage. Rates can be negative, so it only warns. QuantLib \

@@ -2,11 +2,14 @@ use plumbline_method::prelude::*;
 use plumbline_stats::data::moments;
 use plumbline_stats::valuation::BP;
 
-use super::quotes::{Building, QuoteTable};
+use super::quotes::{Building, QuoteTables};
+use crate::desk::date_rules;
 use crate::{examples, wording};
 
 pub(super) fn method() -> Method {
-    Method::simulating(ABOUT, run).example(examples::rate_quotes().option("interpolation", "monotone_convex"))
+    Method::simulating(ABOUT, run)
+        .example(examples::rate_quotes().option("interpolation", "monotone_convex"))
+        .template("holidays", examples::HOLIDAYS)
 }
 
 options! {
@@ -15,9 +18,9 @@ options! {
     }
 }
 
-async fn run(table: QuoteTable, (building, options): (Building, Options), simulator: Simulator) -> Result<Report> {
+async fn run(tables: QuoteTables, (building, options): (Building, Options), simulator: Simulator) -> Result<Report> {
     let mut report = Report::default();
-    let quotes = table.read(&building, &mut report)?;
+    let quotes = tables.main.read(&building, tables.holidays.as_ref(), &mut report)?;
     quotes.require(3)?;
     let (per_chunk, inner) = (quotes.fits_per_chunk()?, (1..quotes.all.len() - 1).collect::<Vec<_>>());
     let full = quotes.fit()?;
@@ -100,7 +103,7 @@ const ABOUT: About = About {
         limits: &[
             "It takes at least 3 quotes. Leaving one out doubles a gap, so the errors overstate those of \
              interpolating on the full curve.",
-            wording::CALENDAR_LIMIT,
+            date_rules::LIMIT,
         ],
         departures: &[],
         literature: &[wording::CHO],

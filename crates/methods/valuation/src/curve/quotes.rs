@@ -5,9 +5,12 @@ use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
 use plumbline_stats::valuation::bootstrap::{self, Instrument};
 use plumbline_stats::valuation::curve::{Curve, Interpolation};
-use plumbline_stats::valuation::dates::{self, Convention, Day, DayCount, Schedule};
+use plumbline_stats::valuation::dates::{Day, DayCount};
+use plumbline_stats::valuation::schedule::{Convention, Schedule};
 
 use crate::cells::{self, Fractions, Node, Row};
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules::DateOptions;
 use crate::settings::{self, CurveOptions, SwapOptions};
 use crate::{curve_table, trade_terms, wording};
 
@@ -38,38 +41,44 @@ columns! {
 }
 
 options! {
-    pub(super) struct QuoteOptions {
+    pub(super) struct Building {
+        curve: CurveOptions = included(),
         spot_days: u64 = settings::spot_days(),
         deposit_day_count: DayCount = settings::day_count("Day count of deposits"),
+        swaps: SwapOptions = included(),
+        dates: DateOptions = included(),
     }
 }
 
-pub(super) type Building = (CurveOptions, (QuoteOptions, SwapOptions));
+tables! {
+    pub(super) struct QuoteTables {
+        main: QuoteTable = "Quotes",
+        holidays: Option<Holidays> = "Holidays",
+    }
+}
 
 /// How quoted instruments are laid out.
 pub(super) struct Conventions<'a> {
     pub(super) curve: &'a CurveOptions,
-    pub(super) fixed: Convention,
+    pub(super) fixed: Convention<'a>,
     pub(super) spot_days: u64,
     pub(super) deposit_day_count: DayCount,
 }
 
 impl Conventions<'_> {
     pub(super) fn spot(&self) -> Result<Day> {
-        Ok(dates::add_weekdays(self.curve.today()?, self.spot_days))
+        Ok(self.fixed.rules.calendar.moved(self.curve.today()?, self.spot_days as i32))
     }
 
     /// From spot to the unrolled `end`, with its rolled last date; `None` if that leaves no period.
     pub(super) fn instrument(&self, kind: Kind, end: Day) -> Result<Option<(Instrument, Day)>> {
-        let (today, spot, roll) = (self.curve.today()?, self.spot()?, self.fixed.roll);
+        let (today, spot, rules) = (self.curve.today()?, self.spot()?, self.fixed.rules);
         let schedule = match kind {
-            Kind::Deposit => Schedule::through(vec![roll.apply(spot), roll.apply(end)], self.deposit_day_count),
+            Kind::Deposit => Schedule::single(rules.rolled(spot), rules.rolled(end), self.deposit_day_count),
             _ => Schedule::new(spot, end, self.fixed),
         };
         let is_usable = schedule.fractions.iter().sum::<f64>() > 0.0 && schedule.end() > today;
-        Ok(is_usable.then(|| {
-            (Instrument { times: schedule.times(today), fractions: schedule.fractions.clone() }, schedule.end())
-        }))
+        Ok(is_usable.then(|| (Instrument::new(&schedule, today), schedule.end())))
     }
 }
 
@@ -97,16 +106,22 @@ impl Quote<'_> {
 pub(super) struct Quotes<'a> {
     pub(super) all: Vec<Quote<'a>>,
     column: Fractions<'a>,
-    interpolation: Interpolation,
+    pub(super) interpolation: Interpolation,
 }
 
 impl QuoteTable {
-    pub(super) fn read(&self, (curve, (quotes, swaps)): &Building, report: &mut Report) -> Result<Quotes<'_>> {
+    pub(super) fn read(
+        &self,
+        building: &Building,
+        holidays: Option<&Holidays>,
+        report: &mut Report,
+    ) -> Result<Quotes<'_>> {
+        let dating = building.dates.dating(holidays, None, building.curve.clock()?.today_or_any())?;
         let conventions = Conventions {
-            curve,
-            fixed: swaps.fixed()?,
-            spot_days: quotes.spot_days,
-            deposit_day_count: quotes.deposit_day_count,
+            curve: &building.curve,
+            fixed: building.swaps.fixed(dating.usual())?,
+            spot_days: building.spot_days,
+            deposit_day_count: building.deposit_day_count,
         };
         let kind = |row: Row| Ok(row.choice("type", self.r#type.as_ref(), KINDS)?.unwrap_or(Kind::Zero));
         Quotes::read(&self.rows, &self.term, &self.rate, &kind, &conventions, report)
@@ -132,7 +147,8 @@ impl<'a> Quotes<'a> {
                 let instrument = Instrument { times: vec![row.time("term", written, clock)?], fractions: Vec::new() };
                 (instrument, clock.date(written.term), conventions.curve.continuous(quoted))
             } else {
-                let end = row.date("term", written, conventions.spot()?, clock.today()?)?;
+                let end =
+                    row.trade_date("term", written, conventions.spot()?, clock.today()?, conventions.fixed.rules)?;
                 let problem = ", which does not end after spot. Check the valuation date, or remove the quote.";
                 let (instrument, end) =
                     conventions.instrument(kind, end)?.ok_or_else(|| row.invalid("term", &written.text, problem))?;
@@ -147,7 +163,7 @@ impl<'a> Quotes<'a> {
             }
             all.push(Quote { node: Node { row, written, time: instrument.end() }, date, kind, rate, instrument });
         }
-        cells::sort_nodes(&mut all, |quote| quote.node)?;
+        cells::sort_nodes(&mut all, "term", |quote| quote.node)?;
         all.retain(|quote| quote.node.time > 0.0);
         column.warn_if_scaled(report);
         let quotes = Self { all, column, interpolation: conventions.curve.interpolation };
@@ -182,18 +198,8 @@ impl<'a> Quotes<'a> {
 
     /// `circumstance` follows "the quotes".
     pub(super) fn unfit(&self, worst: usize, circumstance: &str) -> Error {
-        let (quote, rows) = (&self.all[worst], self.column.rows);
-        let row = rows.data_row(quote.node.row.index);
-        let remedy = match self.interpolation {
-            Interpolation::MonotoneConvexPositive => {
-                "Check it and its neighbours, or choose an interpolation that allows forwards of 0 and below"
-            }
-            _ => "Check it and its neighbours",
-        };
-        let message =
-            format!("No curve reprices the quotes{circumstance}: {} in row {row} fits worst. {remedy}.", quote.name());
-        self.column
-            .blame(Error::degenerate_data(message).at_role(rows.input(), "rate").at_cell(rows.column("rate"), row))
+        let quote = &self.all[worst];
+        unfit(quote.node.row, &quote.name(), circumstance, self.column, self.interpolation)
     }
 
     /// How many bootstraps make a chunk of work, if one for each quote is not too much.
@@ -203,4 +209,23 @@ impl<'a> Quotes<'a> {
         plumbline_method::common::limits::within_limit(cost * self.all.len() as f64 / 5e9, "Use fewer quotes.")?;
         Ok((1e6 / cost).ceil() as u64)
     }
+}
+
+/// The error for quotes that no curve reprices, of which the one called `name` fits worst.
+pub(super) fn unfit(
+    row: Row,
+    name: &str,
+    circumstance: &str,
+    column: Fractions,
+    interpolation: Interpolation,
+) -> Error {
+    let (rows, row) = (row.rows, row.rows.data_row(row.index));
+    let remedy = match interpolation {
+        Interpolation::MonotoneConvexPositive => {
+            "Check it and its neighbours, or choose an interpolation that allows forwards of 0 and below"
+        }
+        _ => "Check it and its neighbours",
+    };
+    let message = format!("No curve reprices the quotes{circumstance}: {name} in row {row} fits worst. {remedy}.");
+    column.blame(Error::degenerate_data(message).at_role(rows.input(), "rate").at_cell(rows.column("rate"), row))
 }

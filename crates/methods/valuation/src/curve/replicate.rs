@@ -9,6 +9,8 @@ use plumbline_stats::valuation::dates::{DayCount, Term};
 use super::quotes::{self, Conventions, Kind, Quotes};
 use crate::block::{self, BlockOptions};
 use crate::curve_table::{self, CurveTable};
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules::{self, DateOptions};
 use crate::settings::{self, CurveOptions, SwapOptions};
 use crate::{examples, wording};
 
@@ -19,7 +21,7 @@ pub(super) fn method() -> Method {
     .main("vendor_curve.csv", &examples::same("term rate"))
     .table("replicate", "replicate_curve.csv", &examples::same("term discount"))
     .table("quotes", "swap_quotes.csv", &examples::same("term rate"));
-    Method::new(ABOUT, run).example(example)
+    Method::new(ABOUT, run).example(example).template("holidays", examples::HOLIDAYS)
 }
 
 columns! {
@@ -34,6 +36,7 @@ tables! {
         main: CurveTable = "Study curve",
         replicate: CurveTable = "Replicate curve",
         quotes: Option<ParSwaps> = "Swap quotes",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -58,6 +61,7 @@ options! {
             .default(3)
             .help("Times their mean duration, it is the tolerance in price."),
         tolerance: Option<f64> = block::tolerance("In price, as a fraction. It replaces the one in bp.").advanced(),
+        dates: DateOptions = included(),
     }
 }
 
@@ -91,7 +95,7 @@ struct Swap {
 fn price_swaps(tenors: &[String], conventions: &Conventions, study: &Curve, replicate: &Curve) -> Result<Vec<Swap>> {
     let (spot, mut swaps) = (conventions.spot()?, Vec::new());
     for tenor in tenors {
-        let end = Term::parse(tenor.trim()).and_then(|term| term.date(spot));
+        let end = Term::parse(tenor.trim()).and_then(|term| conventions.fixed.rules.date(term, spot));
         let Some((swap, _)) = end.map(|end| conventions.instrument(Kind::Swap, end)).transpose()?.flatten() else {
             let message = format!(
                 "The option swap_tenors has \"{}\". Each entry must be a tenor such as 5Y, or a date after spot.",
@@ -146,9 +150,10 @@ fn run(tables: Tables, ((curve_options, options), (swap_options, block_options))
     let in_band = |band: usize| gaps.iter().filter(|&&gap| options.band(gap) == band).count();
     let (widest, gap) = wording::largest(gaps.iter().copied());
 
+    let dating = options.dates.dating(tables.holidays.as_ref(), None, curve_options.clock()?.today_or_any())?;
     let conventions = Conventions {
         curve: &curve_options,
-        fixed: swap_options.fixed()?,
+        fixed: swap_options.fixed(dating.usual())?,
         spot_days: options.spot_days,
         deposit_day_count: DayCount::Actual360,
     };
@@ -292,7 +297,7 @@ const ABOUT: About = About {
         ],
         limits: &[
             "The swaps share two curves, so their errors are not independent and the index's interval is only a guide.",
-            wording::CALENDAR_LIMIT,
+            date_rules::LIMIT,
         ],
         departures: &[
             "Cho et al. compare the legs without principal, against a tolerance meant for a bond's price. A shift of 1 \

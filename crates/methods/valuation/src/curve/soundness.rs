@@ -6,6 +6,7 @@ use plumbline_stats::valuation::soundness::Grid;
 
 use super::quotes::{Building, QuoteTable};
 use super::soundness_inputs::{self, Bumped, Responses};
+use crate::desk::calendars::Holidays;
 use crate::{examples, settings, wording};
 
 pub(super) fn method() -> Method {
@@ -15,13 +16,14 @@ pub(super) fn method() -> Method {
             .table("bumped", "vendor_spline_bumped.csv", &examples::same("pillar term rate"))
             .option("interpolation", "natural_cubic")
             .option("bump_bp", 10);
-    Method::simulating(ABOUT, run).example(example)
+    Method::simulating(ABOUT, run).example(example).template("holidays", examples::HOLIDAYS)
 }
 
 tables! {
     struct Tables {
         main: QuoteTable = "Quotes, or a vendor's base curve",
         bumped: Option<Bumped> = "Vendor's bumped curves",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -54,8 +56,11 @@ struct Pillar<'a> {
 async fn run(tables: Tables, (building, options): (Building, Options), simulator: Simulator) -> Result<Report> {
     let (bump, mut report) = (options.bump_bp * BP, Report::default());
     let responses = match &tables.bumped {
-        Some(bumped) => soundness_inputs::vendor(&tables.main, bumped, &building.0, &mut report)?,
-        None => soundness_inputs::own(&tables.main, &building, bump, &simulator, &mut report).await?,
+        Some(bumped) => soundness_inputs::vendor(&tables.main, bumped, &building.curve, &mut report)?,
+        None => {
+            let quotes = tables.main.read(&building, tables.holidays.as_ref(), &mut report)?;
+            soundness_inputs::own(&quotes, bump, &simulator).await?
+        }
     };
     let grid = Grid { times: &responses.grid, pillars: &responses.pillars };
     let forwards = grid.forwards(&responses.base);
@@ -88,7 +93,7 @@ async fn run(tables: Tables, (building, options): (Building, Options), simulator
         wording::named("pillar", pillars.iter().filter(|pillar| is_faulty(pillar)).map(|pillar| pillar.term))
     };
     let is_far_too_wide = |g: f64| rounded(g) > options.failing_g();
-    let jumps_by_design = matches!(building.0.interpolation, Interpolation::Linear | Interpolation::LogLinear);
+    let jumps_by_design = matches!(building.curve.interpolation, Interpolation::Linear | Interpolation::LogLinear);
     let faults = [
         (
             "not_local",

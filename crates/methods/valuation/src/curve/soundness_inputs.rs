@@ -5,7 +5,7 @@ use plumbline_method::prelude::*;
 use plumbline_stats::valuation::curve::Curve;
 use plumbline_stats::valuation::soundness;
 
-use super::quotes::{Building, QuoteTable};
+use super::quotes::{QuoteTable, Quotes};
 use crate::cells::{self, Row};
 use crate::curve_table::{self, CurveColumns};
 use crate::settings::CurveOptions;
@@ -37,14 +37,7 @@ fn less(moved: impl Iterator<Item = f64>, base: &[f64]) -> Vec<f64> {
     moved.zip(base).map(|(moved, base)| moved - base).collect()
 }
 
-pub(super) async fn own(
-    table: &QuoteTable,
-    building: &Building,
-    bump: f64,
-    simulator: &Simulator,
-    report: &mut Report,
-) -> Result<Responses> {
-    let quotes = table.read(building, report)?;
+pub(super) async fn own(quotes: &Quotes<'_>, bump: f64, simulator: &Simulator) -> Result<Responses> {
     quotes.require(2)?;
     let (per_chunk, curve) = (quotes.fits_per_chunk()?, quotes.fit()?);
     let (grid, indices) = (soundness::fine_grid(curve.times()), (0..quotes.all.len()).collect::<Vec<_>>());
@@ -53,7 +46,7 @@ pub(super) async fn own(
     let mut changes = Vec::new();
     for (outcome, quote) in simulator.each(&indices, per_chunk, raise).await?.into_iter().zip(&quotes.all) {
         let rates = outcome.map_err(|worst| quotes.unfit(worst, &format!(" once {} is raised", quote.name())))?;
-        let moved = Curve::new(curve.times(), &rates, building.0.interpolation);
+        let moved = Curve::new(curve.times(), &rates, quotes.interpolation);
         changes.push(less(grid.iter().map(|&time| moved.zero_rate(time)), &base));
     }
     let terms = quotes.all.iter().map(|quote| quote.term().to_owned()).collect();

@@ -12,6 +12,8 @@ use plumbline_stats::valuation::exposure::{Simulation, Totals, Weights};
 use super::exposure::{self, Exposure, ExposureOptions, ProfileTable, Source, SwapTable};
 use super::survival::{self, CreditTable};
 use crate::curve_table::{self, CurveTable};
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules;
 use crate::settings::CurveOptions;
 use crate::{cells, examples, hull_white, wording};
 
@@ -28,6 +30,7 @@ pub(super) fn method() -> Method {
         .table("own_credit", "own_cds_spreads.csv", &examples::same("term spread"));
     Method::simulating(ABOUT, run)
         .checking(exposure::check_tables)
+        .template("holidays", examples::HOLIDAYS)
         .template("main", "exposure_profile.csv")
         .example(examples::with_model(example))
 }
@@ -39,6 +42,7 @@ tables! {
         curve: CurveTable = "Zero curve",
         credit: CreditTable = "Counterparty's credit",
         own_credit: Option<CreditTable> = "Our own credit",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -121,16 +125,21 @@ async fn run(
             "With our own credit, the profile needs a column for negative_exposure. Choose one, or remove that table.";
         return Err(Error::invalid_plan(message).at_role("main", "negative_exposure"));
     }
-    let (recovery, mut report) = (shared.recovery, Report::default());
+    let (recovery, mut report) = (shared.credit.recovery, Report::default());
     let curve = tables.curve.curve(&curve_options, &mut report)?;
-    let credit = tables.credit.read(&curve_options, shared.reading(), &mut report)?;
+    let credit = tables.credit.read(&curve_options, shared.credit.reading(), &mut report)?;
     let own_credit = tables
         .own_credit
         .as_ref()
-        .map(|table| table.read(&curve_options, shared.reading(), &mut report))
+        .map(|table| table.read(&curve_options, shared.credit.reading(), &mut report))
         .transpose()?;
-    let exposure =
-        Exposure::read((tables.main.as_ref(), tables.swaps.as_ref()), (&curve_options, &shared), 1, &mut report)?;
+    let exposure = Exposure::read(
+        (tables.main.as_ref(), tables.swaps.as_ref()),
+        tables.holidays.as_ref(),
+        (&curve_options, &shared),
+        1,
+        &mut report,
+    )?;
     let (times, survival) = (&exposure.times, credit.survival(&curve, recovery, 0.0)?);
     let own_survival = own_credit.as_ref().map(|own| own.survival(&curve, options.own_recovery, 0.0)).transpose()?;
     exposure.warn_of_zero_curve(&curve, &[&credit].into_iter().chain(&own_credit).collect::<Vec<_>>(), &mut report);
@@ -335,8 +344,8 @@ const ABOUT: About = About {
         limits: &[
             "Default is independent of exposure, so there is no wrong-way risk. Collateral arrives at once, with no \
              margin period of risk or minimum transfer, which flatters a low threshold. The swaps share one currency \
-             and one curve.",
-            wording::CALENDAR_LIMIT,
+             and one curve. `cva.portfolio` has fuller agreements and many counterparties.",
+            date_rules::LIMIT,
         ],
         departures: &[
             "Equations 13 to 15 of Cho et al. show neither discounting nor recovery. We include both, and read their \

@@ -69,12 +69,14 @@ fn run(tables: Tables, (curve_options, options): (CurveOptions, Options)) -> Res
     let (today, recovery, mut report) = (curve_options.today()?, options.recovery, Report::default());
     let curve = tables.curve.curve(&curve_options, &mut report)?;
     let column = Fractions { rows: &tables.main.rows, role: "spread", values: &tables.main.spread };
+    column.warn_if_scaled(&mut report);
+    let members: Vec<_> = cells::each(&tables.main.rows).collect();
     let credit = Credit::of_spreads(
+        &members,
         &tables.main.term,
         column,
         today,
         Reading { imm_dates: options.imm_dates, shortcut: false },
-        &mut report,
     )?;
     let survival = credit.survival(&curve, recovery, 0.0)?;
     let (times, hazards, g) =

@@ -5,14 +5,17 @@ use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::valuation::curve::Curve;
-use plumbline_stats::valuation::dates::{self, Roll, Schedule};
+use plumbline_stats::valuation::dates;
+use plumbline_stats::valuation::deal::Swap;
 use plumbline_stats::valuation::exposure::{self, BLOCK, NettingSet};
 use plumbline_stats::valuation::hull_white::Model;
-use plumbline_stats::valuation::swap_values::Swap;
+use plumbline_stats::valuation::schedule::Schedule;
 
-use super::survival::{self, Credit, Reading};
+use super::survival::{Credit, CreditOptions};
 use crate::cells::{self, Fractions, optional};
 use crate::curve_table;
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules::{DateColumns, DateOptions};
 use crate::settings::{self, CurveOptions};
 use crate::trade_terms::{self as roles, LegColumns, Span};
 
@@ -38,15 +41,17 @@ columns! {
         profile." {
         trade: Labels = roles::trade(),
         notional: Vec<f64> = roles::notional("Positive to receive fixed, and negative to pay it."),
+        direction: Option<Labels> = roles::direction(),
         start: Option<Terms> = roles::start(),
         maturity: Terms = roles::maturity(),
         rate: Vec<f64> = roles::fixed_rate().keeping_blanks(),
-        frequency: Option<Vec<f64>> = roles::frequency(),
+        frequency: Option<Labels> = roles::frequency(),
         day_count: Option<Labels> = roles::day_count(),
         spread: Option<Vec<f64>> = roles::spread(),
-        float_frequency: Option<Vec<f64>> = roles::float_frequency(),
+        float_frequency: Option<Labels> = roles::float_frequency(),
         float_day_count: Option<Labels> = roles::float_day_count(),
         fixing: Option<Vec<f64>> = roles::fixing(),
+        dates: DateColumns = included(),
     }
 }
 
@@ -60,7 +65,7 @@ fn threshold(label: &str, help: &str) -> Setting<Option<f64>> {
 
 options! {
     pub(super) struct ExposureOptions {
-        recovery: f64 = survival::recovery("Recovery rate"),
+        credit: CreditOptions = included(),
         discounted: bool = Setting::flag("The profile is already discounted")
             .applies(Applies::WithInput("main".into())),
         a: Option<f64> = settings::a().optional().applies(for_swaps()),
@@ -71,26 +76,14 @@ options! {
             threshold("Counterparty's threshold", "It posts collateral for what it owes above this. Otherwise it \
                 posts none."),
         own_threshold: Option<f64> = threshold("Our threshold", "The same for what we owe.").advanced(),
-        grid_months: u64 = Setting::whole("Months between exposure dates")
-            .at_least(1.0)
-            .at_most(120.0)
-            .default(3)
-            .applies(for_swaps())
-            .advanced(),
-        credit_model: bool =
-            Setting::choice("Survival from spreads", &[("bootstrap", "Bootstrap", false), ("shortcut", "Shortcut: \
-                spread / (1 − recovery)", true)])
-            .advanced(),
-        imm_dates: bool = survival::imm_dates(),
-        roll: Roll = settings::roll().applies(for_swaps()),
+        grid_months: u64 = grid_months().applies(for_swaps()),
+        dates: DateOptions = included().applies(for_swaps()),
         confidence: f64 = Setting::confidence().advanced(),
     }
 }
 
-impl ExposureOptions {
-    pub(super) fn reading(&self) -> Reading {
-        Reading { imm_dates: self.imm_dates, shortcut: self.credit_model }
-    }
+pub(super) fn grid_months() -> Setting<u64> {
+    Setting::whole("Months between exposure dates").at_least(1.0).at_most(120.0).default(3).advanced()
 }
 
 pub(super) fn check_tables(analysis: &Analysis) -> Result<()> {
@@ -131,13 +124,14 @@ impl Exposure {
     /// `scenarios` is how many times over the swaps will be simulated.
     pub(super) fn read(
         tables: (Option<&ProfileTable>, Option<&SwapTable>),
+        holidays: Option<&Holidays>,
         (curve_options, options): (&CurveOptions, &ExposureOptions),
         scenarios: usize,
         report: &mut Report,
     ) -> Result<Self> {
         match tables {
             (Some(table), _) => table.read(curve_options, options.discounted, report),
-            (_, Some(table)) => table.read(curve_options, options, scenarios as f64, report),
+            (_, Some(table)) => table.read(holidays, curve_options, options, scenarios as f64, report),
             _ => Err(Error::internal("The exposure was not passed on.")),
         }
     }
@@ -193,6 +187,7 @@ impl ProfileTable {
 impl SwapTable {
     fn read(
         &self,
+        holidays: Option<&Holidays>,
         curve_options: &CurveOptions,
         options: &ExposureOptions,
         scenarios: f64,
@@ -206,22 +201,28 @@ impl SwapTable {
         };
         let model =
             Model { a: options.a.ok_or_else(|| needed("a"))?, sigma: options.sigma.ok_or_else(|| needed("sigma"))? };
-        let (today, roll, mut swaps, mut matured) = (curve_options.today()?, options.roll, Vec::new(), Vec::new());
+        let (today, mut swaps, mut matured) = (curve_options.today()?, Vec::new(), Vec::new());
+        let dating = options.dates.dating(holidays, Some(&self.dates), today)?;
         self.rows.require(1)?;
         cells::limit(&self.rows, self.rows.count(), 20_000, "swap")?;
         for row in cells::each(&self.rows) {
-            let (Span { start, end }, name) =
-                (Span::read(row, &self.start, &self.maturity, today, roll)?, row.name(&self.trade));
+            let (name, notional) = (row.name(&self.trade), self.notional[row.index]);
+            let rules = dating.of_trade(row, &self.dates, None)?;
+            let Span { start, end } = Span::read(row, &self.start, &self.maturity, [today, today], rules)?;
             let swap = Swap {
-                notional: self.notional[row.index],
+                notional: notional * roles::turn(row, notional, &self.direction, None)?,
                 rate: row.number("rate", &self.rate)?,
                 spread: row.given(&self.spread).unwrap_or(0.0),
                 fixing: row.given(&self.fixing).unwrap_or(f64::NAN),
-                fixed: Schedule::new(start, end, LegColumns::fixed(&self.frequency, &self.day_count).read(row, roll)?),
+                fixed: Schedule::new(
+                    start,
+                    end,
+                    LegColumns::fixed(&self.frequency, &self.day_count).fixed_leg(row, rules)?,
+                ),
                 floating: Schedule::new(
                     start,
                     end,
-                    LegColumns::floating(&self.float_frequency, &self.float_day_count).read(row, roll)?,
+                    LegColumns::floating(&self.float_frequency, &self.float_day_count).floating_leg(row, rules)?,
                 ),
             };
             if let Some((since, ..)) = swap.running_period(today).filter(|_| swap.fixing.is_nan()) {

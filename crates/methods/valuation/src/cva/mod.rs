@@ -4,11 +4,12 @@ mod backtest;
 mod calculate;
 mod cds;
 mod exposure;
+mod portfolio;
 mod sensitivity;
 mod survival;
 
 use plumbline_method::prelude::*;
 
 pub(crate) fn methods() -> Vec<Method> {
-    vec![cds::method(), calculate::method(), sensitivity::method(), backtest::method()]
+    vec![cds::method(), calculate::method(), portfolio::method(), sensitivity::method(), backtest::method()]
 }

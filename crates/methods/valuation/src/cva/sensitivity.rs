@@ -11,6 +11,7 @@ use super::exposure::{self, Exposure, ExposureOptions, ProfileTable, Source, Swa
 use super::survival::CreditTable;
 use crate::cells::Node;
 use crate::curve_table::{self, CurveTable};
+use crate::desk::calendars::Holidays;
 use crate::settings::CurveOptions;
 use crate::{examples, wording};
 
@@ -20,6 +21,7 @@ pub(super) fn method() -> Method {
         .table("credit", "cds_spreads.csv", &examples::same("term spread"));
     Method::simulating(ABOUT, run)
         .checking(exposure::check_tables)
+        .template("holidays", examples::HOLIDAYS)
         .template("swaps", "counterparty_swaps.csv")
         .example(example)
 }
@@ -30,6 +32,7 @@ tables! {
         swaps: Option<SwapTable> = "Swaps",
         curve: CurveTable = "Zero curve",
         credit: CreditTable = "Counterparty's credit",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -103,13 +106,16 @@ async fn run(
     ((curve_options, shared), options): ((CurveOptions, ExposureOptions), Options),
     simulator: Simulator,
 ) -> Result<Report> {
-    let (recovery, factor, mut report) = (shared.recovery, 1.0 + options.parameter_bump, Report::default());
+    let (recovery, factor, mut report) = (shared.credit.recovery, 1.0 + options.parameter_bump, Report::default());
     let nodes = tables.curve.read(&curve_options, &mut report)?;
-    let (curve, credit) =
-        (nodes.curve(curve_options.interpolation)?, tables.credit.read(&curve_options, shared.reading(), &mut report)?);
+    let (curve, credit) = (
+        nodes.curve(curve_options.interpolation)?,
+        tables.credit.read(&curve_options, shared.credit.reading(), &mut report)?,
+    );
     let (rate_targets, spread_targets) = (targets(&nodes.nodes), targets(&credit.nodes));
     let exposure = Exposure::read(
         (tables.main.as_ref(), tables.swaps.as_ref()),
+        tables.holidays.as_ref(),
         (&curve_options, &shared),
         rate_targets.len() + 3,
         &mut report,

@@ -29,12 +29,41 @@ pub(super) fn imm_dates() -> Setting<bool> {
     Setting::flag("Tenors end on IMM dates").help("The next 20 March, June, September or December.").advanced()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum CreditModel {
+    Bootstrap,
+    Shortcut,
+}
+
+const CREDIT_MODELS: &[(&str, &str, CreditModel)] = &[
+    ("bootstrap", "Bootstrap", CreditModel::Bootstrap),
+    ("shortcut", "Shortcut: spread / (1 − recovery)", CreditModel::Shortcut),
+];
+
+options! {
+    pub(super) struct CreditOptions {
+        recovery: f64 = recovery("Recovery rate"),
+        credit_model: CreditModel = Setting::choice("Survival from spreads", CREDIT_MODELS).advanced(),
+        imm_dates: bool = imm_dates(),
+    }
+}
+
+impl CreditOptions {
+    pub(super) fn reading(&self) -> Reading {
+        Reading { imm_dates: self.imm_dates, shortcut: self.credit_model == CreditModel::Shortcut }
+    }
+}
+
+pub(super) fn survival_role() -> Role<Option<Vec<f64>>> {
+    optional(Role::probability("Survival").named(&["survival"])).instead_of("spread")
+}
+
 columns! {
     pub(super) struct CreditTable as "One row per maturity: its term, and a CDS or bond spread or else the \
         probability of surviving to it." {
         term: Terms = curve_table::term_role(),
         spread: Option<Vec<f64>> = spread_role().optional(),
-        survival: Option<Vec<f64>> = optional(Role::probability("Survival").named(&["survival"])).instead_of("spread"),
+        survival: Option<Vec<f64>> = survival_role(),
     }
 }
 
@@ -74,38 +103,56 @@ pub(super) struct Reading {
 
 impl CreditTable {
     pub(super) fn read(&self, options: &CurveOptions, reading: Reading, report: &mut Report) -> Result<Credit<'_>> {
-        let Some(survival) = &self.survival else {
+        cells::check_fractions(&self.rows, "spread", &self.spread, report);
+        let columns =
+            CreditColumns { rows: &self.rows, term: &self.term, spread: &self.spread, survival: &self.survival };
+        columns.read(&cells::each(&self.rows).collect::<Vec<_>>(), options, reading)
+    }
+}
+
+/// The columns that hold the credit of one party or of several.
+#[derive(Clone, Copy)]
+pub(super) struct CreditColumns<'a> {
+    pub(super) rows: &'a Rows,
+    pub(super) term: &'a Terms,
+    pub(super) spread: &'a Option<Vec<f64>>,
+    pub(super) survival: &'a Option<Vec<f64>>,
+}
+
+impl<'a> CreditColumns<'a> {
+    /// `members` are one party's rows.
+    pub(super) fn read(self, members: &[Row<'a>], options: &CurveOptions, reading: Reading) -> Result<Credit<'a>> {
+        let Some(survival) = self.survival else {
             let column =
-                Fractions { rows: &self.rows, role: "spread", values: self.spread.as_deref().unwrap_or_default() };
-            return Credit::of_spreads(&self.term, column, options.today()?, reading, report);
+                Fractions { rows: self.rows, role: "spread", values: self.spread.as_deref().unwrap_or_default() };
+            return Credit::of_spreads(members, self.term, column, options.today()?, reading);
         };
-        cells::limit(&self.rows, self.rows.count(), 2000, "row")?;
-        if let Some(row) = cells::each(&self.rows).find(|row| survival[row.index] == 0.0) {
+        cells::limit(self.rows, members.len(), 2000, "row")?;
+        if let Some(row) = members.iter().find(|row| survival[row.index] == 0.0) {
             return Err(row.invalid(
                 "survival",
                 "0",
                 ", but a probability of survival must be above 0. Remove the row.",
             ));
         }
-        let columns = CurveColumns { rows: &self.rows, terms: &self.term, role: "survival", values: survival };
-        let nodes = columns.nodes(&cells::each(&self.rows).collect::<Vec<_>>(), options)?;
+        let columns = CurveColumns { rows: self.rows, terms: self.term, role: "survival", values: survival };
+        let nodes = columns.nodes(members, options)?;
         Ok(Credit { nodes: nodes.nodes, quotes: nodes.rates, source: Source::Survival })
     }
 }
 
 impl<'a> Credit<'a> {
     pub(super) fn of_spreads(
+        members: &[Row<'a>],
         terms: &'a Terms,
         column: Fractions<'a>,
         today: Day,
         reading: Reading,
-        report: &mut Report,
     ) -> Result<Self> {
-        let rows: &Rows = column.rows;
-        rows.require(1)?;
-        cells::limit(rows, rows.count(), MOST_SPREADS, "spread")?;
+        column.rows.require(1)?;
+        cells::limit(column.rows, members.len(), MOST_SPREADS, "spread")?;
         let mut quotes = Vec::new();
-        for row in cells::each(rows) {
+        for &row in members {
             let written = row.term("term", terms)?;
             let day = maturity(row, "term", written, today, reading.imm_dates)?;
             quotes.push((
@@ -114,8 +161,7 @@ impl<'a> Credit<'a> {
                 row.number("spread", column.values)?,
             ));
         }
-        cells::sort_nodes(&mut quotes, |quote| quote.0)?;
-        column.warn_if_scaled(report);
+        cells::sort_nodes(&mut quotes, "term", |quote| quote.0)?;
         let maturities = quotes.iter().map(|quote| quote.1).collect();
         let source = if reading.shortcut { Source::Shortcut } else { Source::Bootstrap { today, maturities, column } };
         Ok(Self {

@@ -2,13 +2,15 @@ use plumbline_method::common::limits;
 use plumbline_method::prelude::*;
 use plumbline_schema::results::Cell;
 use plumbline_stats::data::moments;
-use plumbline_stats::valuation::calibration::{self, Parameters, Target};
-use plumbline_stats::valuation::dates::{Convention, DayCount};
-use plumbline_stats::valuation::hull_white::{A_RANGE, SIGMA_RANGE};
+use plumbline_stats::valuation::calibration::{self, Target};
+use plumbline_stats::valuation::dates::DayCount;
+use plumbline_stats::valuation::hull_white::{A_RANGE, Parameters, SIGMA_RANGE};
 
-use super::instruments::{Market, Quoted, Volatilities};
+use super::instruments::{Market, Quoted, Volatilities, VolatilityOptions};
 use crate::block::{self, Block, BlockOptions, Limits};
 use crate::curve_table::{self, CurveTable};
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules::{self, DateOptions};
 use crate::settings::{self, CurveOptions, SwapOptions};
 use crate::{cells, examples, wording};
 
@@ -23,13 +25,22 @@ pub(super) fn method() -> Method {
     .option("volatility_type", "normal")
     .option("production_a", 0.05)
     .option("production_sigma", 0.0115);
-    Method::simulating(ABOUT, run).example(example)
+    Method::simulating(ABOUT, run).example(example).template("holidays", examples::HOLIDAYS)
+}
+
+columns! {
+    struct Sample as "One row per quoted cap or swaption." {
+        quotes: Volatilities = included(),
+        holdout: Option<Vec<f64>> =
+            cells::optional(Role::outcome("Held out").help("Yes: priced, but not fitted.").named(&["holdout", "held_out"])),
+    }
 }
 
 tables! {
     struct Tables {
-        main: Volatilities = "Quoted volatilities",
+        main: Sample = "Quoted volatilities",
         curve: CurveTable = "Zero curve",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -48,13 +59,8 @@ const FITS: &[(&str, &str, Fit)] = &[
 
 options! {
     struct Options {
-        volatility_type: bool =
-            Setting::choice("Volatilities are", &[("black", "Black (lognormal)", true), ("normal", "Normal", false)]),
-        shift: f64 = Setting::fraction("Shift")
-            .at_least(0.0)
-            .default(0)
-            .help("Added to forwards and strikes.")
-            .when("volatility_type", &["black"]),
+        curve: CurveOptions = included(),
+        volatilities: VolatilityOptions = included(),
         fit: Fit = Setting::choice("Fit", FITS),
         a: Option<f64> = settings::a().optional().when("fit", &["sigma", "piecewise"]),
         production_a: Option<f64> = settings::mean_reversion("Production a")
@@ -64,6 +70,9 @@ options! {
         tolerance: Option<f64> = block::tolerance("Of relative errors in price.").default(0.1),
         float_frequency: u64 = settings::frequency("Caplets a year").default(4),
         float_day_count: DayCount = settings::day_count("Day count of caps"),
+        swaps: SwapOptions = included(),
+        dates: DateOptions = included(),
+        block: BlockOptions = included(),
     }
 }
 
@@ -106,6 +115,7 @@ async fn fit(targets: &[&Target], options: &Options, simulator: &Simulator) -> R
 
 struct Priced<'a> {
     quoted: &'a Quoted<'a>,
+    is_held_out: bool,
     market: f64,
     model: f64,
     production: Option<f64>,
@@ -127,7 +137,7 @@ impl Priced<'_> {
                 quoted.expiry.map_or(Cell::Null, |expiry| Cell::Text(expiry.to_owned())),
             )
             .text("tenor", "Tenor", quoted.tenor)
-            .cell(Unit::Text, "holdout", "Held out", Cell::Flag(quoted.is_held_out))
+            .cell(Unit::Text, "holdout", "Held out", Cell::Flag(self.is_held_out))
             .rate("strike", "Strike", quoted.strike)
             .number("market_price", "Market", self.market)
             .number("model_price", "Model", self.model)
@@ -136,46 +146,45 @@ impl Priced<'_> {
     }
 }
 
-type AllOptions = ((CurveOptions, Options), (SwapOptions, BlockOptions));
-
-async fn run(
-    tables: Tables,
-    ((curve_options, options), (swap_options, block_options)): AllOptions,
-    simulator: Simulator,
-) -> Result<Report> {
+async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let (table, production, mut report) = (&tables.main, options.production()?, Report::default());
-    let (limits, today) = (block_options.limits(options.tolerance, Unit::Percent)?, curve_options.today()?);
+    let (limits, today) = (options.block.limits(options.tolerance, Unit::Percent)?, options.curve.today()?);
     let months = settings::months_of_option("float_frequency", options.float_frequency)?;
-    let floating = Convention { months, day_count: options.float_day_count, roll: swap_options.roll };
-    let curve = tables.curve.curve(&curve_options, &mut report)?;
+    let dating = options.dates.dating(tables.holidays.as_ref(), None, today)?;
+    let curve = tables.curve.curve(&options.curve, &mut report)?;
     let market = Market {
         today,
         curve: &curve,
-        fixed: swap_options.fixed()?,
-        floating,
-        black_shift: options.volatility_type.then_some(options.shift),
+        fixed: options.swaps.fixed(dating.usual())?,
+        floating: Some(dating.usual().floating_leg(months, options.float_day_count)),
+        volatilities: &options.volatilities,
     };
-    cells::limit(&table.rows, table.rows.count(), 5000, "quote")?;
-    let quotes = cells::each(&table.rows).map(|row| table.read(row, &market)).collect::<Result<Vec<_>>>()?;
+    let quotes = table.quotes.read(&market, &mut report)?;
     curve_table::warn_if_extrapolated(
         "The curve",
         &curve,
         quotes.iter().map(|quoted| quoted.end).fold(0.0, f64::max),
         &mut report,
     );
-    warn_of_units(&table.volatility, options.volatility_type, &mut report);
 
+    let is_held_out = |index: usize| table.holdout.as_ref().is_some_and(|flags| flags[index] == 1.0);
     let targets: Vec<&Target> =
-        quotes.iter().filter(|quoted| !quoted.is_held_out).map(|quoted| &quoted.target).collect();
+        (0..quotes.len()).filter(|&index| !is_held_out(index)).map(|index| &quotes[index].target).collect();
     let parameters = fit(&targets, &options, &simulator).await?;
     let price = |index: usize| {
         let quoted = &quotes[index];
         let Quoted { target, .. } = quoted;
         let production = production.as_ref().map(|theirs| target.price(theirs)).transpose().converged()?;
-        Ok(Priced { quoted, market: target.market_price, model: target.price(&parameters).converged()?, production })
+        Ok(Priced {
+            quoted,
+            is_held_out: is_held_out(index),
+            market: target.market_price,
+            model: target.price(&parameters).converged()?,
+            production,
+        })
     };
     let priced = (0..quotes.len()).map(price).collect::<Result<Vec<_>>>()?;
-    let fitted = || priced.iter().filter(|one| !one.quoted.is_held_out);
+    let fitted = || priced.iter().filter(|one| !one.is_held_out);
     let errors: Vec<f64> = fitted().map(Priced::error).collect();
     let (described, rmse) =
         (describe(&parameters, options.fit, &mut report), moments::root_mean_square(errors.iter().copied()));
@@ -197,7 +206,7 @@ async fn run(
         (block.verdict, format!("{described} Its errors in price {}", block.sentence()))
     };
     let samples: [Vec<f64>; 3] = [
-        priced.iter().filter(|one| one.quoted.is_held_out).map(Priced::error).collect(),
+        priced.iter().filter(|one| one.is_held_out).map(Priced::error).collect(),
         fitted().filter_map(|one| Some(one.production? / one.market - 1.0)).collect(),
         fitted().filter_map(|one| Some(one.production? / one.model - 1.0)).collect(),
     ];
@@ -251,19 +260,6 @@ const SAMPLES: [[&str; 5]; 3] = [
         "They miss our fit",
     ],
 ];
-
-fn warn_of_units(volatilities: &[f64], is_black: bool, report: &mut Report) {
-    let (least, greatest) = moments::extremes(volatilities.iter().copied());
-    let doubt = match is_black {
-        true if least > 3.0 => "look like per cent. If so, give the column a scale of 0.01",
-        true if greatest < 0.03 => "look like normal ones, but are read as Black. Check volatility_type",
-        false if least > 0.1 => {
-            "are too large for normal ones as fractions. Check volatility_type, and the column's scale"
-        }
-        _ => return,
-    };
-    report.warn("doubtful_volatility", format!("The volatilities {doubt}."));
-}
 
 /// Reports the parameters, and gives the sentence that opens the finding.
 fn describe(Parameters { a, sigmas }: &Parameters, fit: Fit, report: &mut Report) -> String {
@@ -325,7 +321,7 @@ fn error_chart(priced: &[Priced], limits: Limits) -> Chart {
     let mut series: indexmap::IndexMap<String, Vec<Point>> = indexmap::IndexMap::new();
     for one in priced {
         let name = if one.quoted.expiry.is_some() { format!("{} swaps", one.quoted.tenor) } else { "Caps".to_owned() };
-        let label = one.quoted.name() + if one.quoted.is_held_out { ", held out" } else { "" };
+        let label = one.quoted.name() + if one.is_held_out { ", held out" } else { "" };
         series
             .entry(name)
             .or_default()
@@ -396,9 +392,8 @@ const ABOUT: About = About {
         ],
         limits: &[
             super::ONE_FACTOR_LIMIT,
-            "Mean reversion is constant. Two-factor and Black-Karasinski models are not built in, but \
-             `capability.index` can judge their prices.",
-            wording::CALENDAR_LIMIT,
+            "Mean reversion is constant. For two factors or lognormal rates, use `short_rate.compare`.",
+            date_rules::LIMIT,
         ],
         departures: &[],
         literature: &[wording::HULL_WHITE, wording::JAMSHIDIAN, wording::CHO],

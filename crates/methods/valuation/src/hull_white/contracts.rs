@@ -5,14 +5,16 @@ use plumbline_method::prelude::*;
 use plumbline_stats::valuation::bond_option::{self, BondOption, Flow};
 use plumbline_stats::valuation::bootstrap::Instrument;
 use plumbline_stats::valuation::curve::Curve;
-use plumbline_stats::valuation::dates::{self, Day, Roll, Schedule};
+use plumbline_stats::valuation::dates::{self, Day, DayCount};
+use plumbline_stats::valuation::schedule::Schedule;
 
 use crate::cells::{Row, optional};
+use crate::desk::date_rules::{DateColumns, Dating};
 use crate::trade_terms::{self as roles, LegColumns, Span};
 use crate::wording;
 
 columns! {
-    pub(super) struct Contracts as "One row per option. Leave blank what its type does not use." {
+    pub(crate) struct Contracts as "One row per option. Leave blank what its type does not use." {
         trade: Labels = roles::trade(),
         r#type: Labels =
             roles::kind("cap, floor, payer_swaption, receiver_swaption, callable_bond, puttable_bond, zero_bond_call \
@@ -33,11 +35,11 @@ columns! {
             optional(Role::term("First exercise").help("No exercise before this date or \
                 tenor.").named(&["first_exercise", "first_call"])),
         production_value: Option<Vec<f64>> = roles::production_value(),
-        frequency: Option<Vec<f64>> =
-            roles::number("Payments a year", "1, 2, 4 or 12. Otherwise 4 for caps and floors, and else \
-                2.", &["frequency"]),
+        frequency: Option<Labels> =
+            roles::label("Payments a year", "1, 2, 4 or 12. Otherwise 4 for caps and floors, and else 2.", &["frequency"]),
         day_count: Option<Labels> =
             roles::label("Day count", "Otherwise ACT/360 for caps and floors, and else 30/360.", &["day_count"]),
+        dates: DateColumns = included(),
     }
 }
 
@@ -61,44 +63,49 @@ const KINDS: &[(&str, &str, (Shape, f64))] = &[
     ("zero_bond_put", "", (Shape::ZeroBond, -1.0)),
 ];
 
-pub(super) struct Contract<'a> {
-    pub(super) row: Row<'a>,
-    pub(super) notional: f64,
+pub(crate) struct Contract<'a> {
+    pub(crate) row: Row<'a>,
+    pub(crate) notional: f64,
     /// In order of expiry. There is at least one.
-    pub(super) options: Vec<BondOption>,
-    pub(super) end: f64,
+    pub(crate) options: Vec<BondOption>,
+    pub(crate) end: f64,
+    pub(crate) is_swaption: bool,
     /// The value of a callable or puttable bond without its option.
     straight: Option<f64>,
 }
 
 impl Contract<'_> {
-    pub(super) fn has_early_exercise(&self) -> bool {
+    pub(crate) fn has_early_exercise(&self) -> bool {
         self.options[0].exercises.len() > 1
     }
 
     /// From the value of the options per unit of notional.
-    pub(super) fn price(&self, option_value: f64) -> f64 {
+    pub(crate) fn price(&self, option_value: f64) -> f64 {
         self.notional * self.straight.map_or(option_value, |straight| straight - self.options[0].sign * option_value)
     }
 }
 
 impl Contracts {
-    pub(super) fn read<'a>(&self, row: Row<'a>, curve: &Curve, today: Day, roll: Roll) -> Result<Contract<'a>> {
+    pub(crate) fn read<'a>(&self, row: Row<'a>, curve: &Curve, today: Day, dating: &Dating) -> Result<Contract<'a>> {
         let ((shape, sign), name) =
             (row.choice("type", Some(&self.r#type), KINDS)?.unwrap_or(KINDS[0].2), row.name(&self.trade));
         let lacks = |role: &str| {
             row.lacks(role, &format!("which the {} {} needs", row.name(&self.r#type), wording::label(name)))
         };
         let columns = LegColumns::fixed(&self.frequency, &self.day_count);
-        let convention = if shape == Shape::Strip { columns.usually_floating() } else { columns }.read(row, roll)?;
-        let span = Span::read(row, &self.start, &self.maturity, today, roll)?;
+        let rules = dating.of_trade(row, &self.dates, None)?;
+        let convention = match shape {
+            Shape::Strip => columns.usually(3, DayCount::Actual360).floating_leg(row, rules)?,
+            _ => columns.fixed_leg(row, rules)?,
+        };
+        let span = Span::read(row, &self.start, &self.maturity, [today, today], rules)?;
         let schedule = Schedule::new(span.start, span.end, convention);
 
         let first = row
             .given_term(&self.first_exercise)
             .map(|written| row.date("first_exercise", written, today, today))
             .transpose()?;
-        let earliest = first.map_or(today, |day| roll.apply(day)).max(today + 1);
+        let earliest = first.map_or(today, |day| rules.rolled(day)).max(today + 1);
         let starts = &schedule.dates[..schedule.fractions.len()];
         let candidates = match shape {
             Shape::Bond => starts.get(1..),
@@ -118,7 +125,7 @@ impl Contracts {
             days.truncate(1);
         }
 
-        let periods = |schedule: Schedule| Instrument { times: schedule.times(today), fractions: schedule.fractions };
+        let periods = |schedule: Schedule| Instrument::new(&schedule, today);
         let (later, given) = (periods(schedule.from(first_day)), row.given(&self.strike));
         let strike = match shape {
             Shape::Strip | Shape::Swaption => given.unwrap_or_else(|| later.rate(curve)),
@@ -163,6 +170,13 @@ impl Contracts {
             ),
         };
         let straight = (shape == Shape::Bond).then(|| options[0].flows.iter().map(|flow| flow.present_value).sum());
-        Ok(Contract { row, notional: row.given(&self.notional).unwrap_or(1.0), options, end: later.end(), straight })
+        Ok(Contract {
+            row,
+            notional: row.given(&self.notional).unwrap_or(1.0),
+            options,
+            end: later.end(),
+            is_swaption: shape == Shape::Swaption,
+            straight,
+        })
     }
 }

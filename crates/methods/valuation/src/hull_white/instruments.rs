@@ -2,17 +2,19 @@
 
 use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
+use plumbline_stats::data::moments;
 use plumbline_stats::valuation::bond_option::{self, BondOption, Flow};
 use plumbline_stats::valuation::bootstrap::Instrument;
 use plumbline_stats::valuation::calibration::{self, Target};
 use plumbline_stats::valuation::curve::Curve;
-use plumbline_stats::valuation::dates::{Convention, Day, Schedule};
+use plumbline_stats::valuation::dates::Day;
+use plumbline_stats::valuation::schedule::{Convention, Schedule};
 
-use crate::cells::{Row, optional};
+use crate::cells::{self, Row, optional};
 use crate::trade_terms;
 
 columns! {
-    pub(super) struct Volatilities as "One row per quoted cap or swaption." {
+    pub(crate) struct Volatilities as "One row per quoted cap or swaption." {
         r#type: Labels = trade_terms::kind("cap or swaption.").keeping_blanks(),
         expiry: Option<Terms> =
             optional(Role::term("Expiry").help("Of a swaption.").named(&["expiry", "expiration", "option_tenor"])),
@@ -26,56 +28,101 @@ columns! {
             .named(&["volatility", "vol"])
             .keeping_blanks(),
         strike: Option<Vec<f64>> = trade_terms::number("Strike", "Otherwise at the money.", &["strike", "strike_rate"]),
-        holdout: Option<Vec<f64>> =
-            optional(Role::outcome("Held out").help("Yes: priced, but not fitted.").named(&["holdout", "held_out"])),
     }
 }
 
-pub(super) struct Market<'a> {
-    pub(super) today: Day,
-    pub(super) curve: &'a Curve,
-    pub(super) fixed: Convention,
-    pub(super) floating: Convention,
-    /// `None` for normal volatilities.
-    pub(super) black_shift: Option<f64>,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum VolatilityType {
+    Black,
+    Normal,
 }
 
-pub(super) struct Quoted<'a> {
+const VOLATILITY_TYPES: &[(&str, &str, VolatilityType)] =
+    &[("black", "Black (lognormal)", VolatilityType::Black), ("normal", "Normal", VolatilityType::Normal)];
+
+options! {
+    pub(crate) struct VolatilityOptions {
+        volatility_type: VolatilityType = Setting::choice("Volatilities are", VOLATILITY_TYPES),
+        shift: f64 = Setting::fraction("Shift")
+            .at_least(0.0)
+            .default(0)
+            .help("Added to forwards and strikes.")
+            .when("volatility_type", &["black"]),
+    }
+}
+
+pub(crate) struct Market<'a> {
+    pub(crate) today: Day,
+    pub(crate) curve: &'a Curve,
+    pub(crate) fixed: Convention<'a>,
+    /// Of caps. `None` where only swaptions are taken.
+    pub(crate) floating: Option<Convention<'a>>,
+    pub(crate) volatilities: &'a VolatilityOptions,
+}
+
+pub(crate) struct Quoted<'a> {
     /// `None` for a cap.
-    pub(super) expiry: Option<&'a str>,
-    pub(super) tenor: &'a str,
-    pub(super) is_held_out: bool,
-    pub(super) strike: f64,
-    pub(super) end: f64,
-    pub(super) target: Target,
+    pub(crate) expiry: Option<&'a str>,
+    pub(crate) tenor: &'a str,
+    pub(crate) strike: f64,
+    pub(crate) end: f64,
+    pub(crate) target: Target,
 }
 
 impl Quoted<'_> {
-    pub(super) fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         self.expiry.map_or_else(|| format!("{} cap", self.tenor), |expiry| format!("{expiry} × {}", self.tenor))
     }
 }
 
 impl Volatilities {
-    pub(super) fn read(&self, row: Row, market: &Market) -> Result<Quoted<'_>> {
-        let &Market { today, curve, .. } = market;
+    pub(crate) fn read(&self, market: &Market, report: &mut Report) -> Result<Vec<Quoted<'_>>> {
+        cells::limit(&self.rows, self.rows.count(), 5000, "quote")?;
+        let quotes = cells::each(&self.rows).map(|row| self.quote(row, market)).collect::<Result<_>>()?;
+        self.warn_of_units(market.volatilities.volatility_type, report);
+        Ok(quotes)
+    }
+
+    fn warn_of_units(&self, volatility_type: VolatilityType, report: &mut Report) {
+        let (least, greatest) = moments::extremes(self.volatility.iter().copied());
+        let doubt = match volatility_type {
+            VolatilityType::Black if least > 3.0 => "look like per cent. If so, give the column a scale of 0.01",
+            VolatilityType::Black if greatest < 0.03 => {
+                "look like normal ones, but are read as Black. Check volatility_type"
+            }
+            VolatilityType::Normal if least > 0.1 => {
+                "are too large for normal ones as fractions. Check volatility_type, and the column's scale"
+            }
+            _ => return,
+        };
+        report.warn("doubtful_volatility", format!("The volatilities {doubt}."));
+    }
+
+    fn quote(&self, row: Row, market: &Market) -> Result<Quoted<'_>> {
+        let (&Market { today, curve, .. }, rules) = (market, market.fixed.rules);
         let is_cap =
             row.filled("type", row.choice("type", Some(&self.r#type), &[("cap", "", true), ("swaption", "", false)])?)?;
         let (tenor, volatility) = (row.term("tenor", &self.tenor)?, row.number("volatility", &self.volatility)?);
         let (expiry, schedule) = if is_cap {
-            let all = Schedule::new(today, row.date("tenor", tenor, today, today)?, market.floating);
+            let refusal =
+                || row.invalid("type", row.name(&self.r#type), ", but only swaptions are fitted here. Filter it out.");
+            let convention = market.floating.ok_or_else(refusal)?;
+            let all = Schedule::new(today, row.trade_date("tenor", tenor, today, today, rules)?, convention);
             (None, all.from(all.dates[0].max(today) + 1))
         } else {
             let expiry = row.given_term(&self.expiry).ok_or_else(|| row.lacks("expiry", "which a swaption needs"))?;
-            let start = row.date("expiry", expiry, today, today)?;
-            if market.fixed.roll.apply(start) <= today {
+            let start = row.trade_date("expiry", expiry, today, today, rules)?;
+            if rules.rolled(start) <= today {
                 return Err(row.invalid(
                     "expiry",
                     &expiry.text,
                     ", which is not after the valuation date. Remove the quote, or check that date.",
                 ));
             }
-            (Some(expiry.text.as_str()), Schedule::new(start, row.date("tenor", tenor, start, today)?, market.fixed))
+            (
+                Some(expiry.text.as_str()),
+                Schedule::new(start, row.trade_date("tenor", tenor, start, today, rules)?, market.fixed),
+            )
         };
         if schedule.fractions.iter().sum::<f64>() <= 0.0 {
             return Err(row.invalid(
@@ -85,17 +132,18 @@ impl Volatilities {
             ));
         }
 
-        let periods = Instrument { times: schedule.times(today), fractions: schedule.fractions };
+        let periods = Instrument::new(&schedule, today);
         let forward = periods.rate(curve);
         let strike = row.given(&self.strike).unwrap_or(forward);
         let option_on = |swap: &Instrument, sign: f64| {
             let (forward, sd) = (swap.rate(curve), volatility * swap.times[0].sqrt());
-            let value = match market.black_shift {
-                None => calibration::bachelier(sign, forward, strike, sd),
-                Some(shift) if forward.min(strike) + shift > 0.0 => {
+            let VolatilityOptions { volatility_type, shift } = *market.volatilities;
+            let value = match volatility_type {
+                VolatilityType::Normal => calibration::bachelier(sign, forward, strike, sd),
+                VolatilityType::Black if forward.min(strike) + shift > 0.0 => {
                     calibration::black(sign, forward + shift, strike + shift, sd)
                 }
-                Some(_) => {
+                VolatilityType::Black => {
                     let problem = format!(
                         ", a Black volatility, but a forward or the strike is {} there. Set a shift that lifts it \
                          above 0, or use normal volatilities.",
@@ -130,13 +178,6 @@ impl Volatilities {
             );
             return Err(row.invalid_number("volatility", volatility, &problem));
         }
-        Ok(Quoted {
-            expiry,
-            tenor: &tenor.text,
-            is_held_out: row.given(&self.holdout) == Some(1.0),
-            strike,
-            end: periods.end(),
-            target,
-        })
+        Ok(Quoted { expiry, tenor: &tenor.text, strike, end: periods.end(), target })
     }
 }

@@ -1,10 +1,11 @@
 //! The one-factor Hull-White model: calibration, prices and paths.
 
 mod calibrate;
-mod contracts;
-mod instruments;
+pub(crate) mod contracts;
+pub(crate) mod instruments;
 mod paths;
 mod price;
+mod sigmas;
 
 use plumbline_method::prelude::*;
 

@@ -4,14 +4,16 @@ use plumbline_stats::data::moments;
 use plumbline_stats::data::running::Running;
 use plumbline_stats::valuation::bond_option::{BondOption, Payoffs};
 use plumbline_stats::valuation::curve::Curve;
-use plumbline_stats::valuation::dates::Roll;
-use plumbline_stats::valuation::hull_white::Model;
+use plumbline_stats::valuation::hull_white::Parameters;
 use plumbline_stats::valuation::tree;
 
 use super::contracts::{Contract, Contracts};
+use super::sigmas::{self, Sigmas};
 use crate::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use crate::block::{self, BlockOptions};
 use crate::curve_table::{self, CurveTable};
+use crate::desk::calendars::Holidays;
+use crate::desk::date_rules::{self, DateOptions};
 use crate::settings::{self, CurveOptions};
 use crate::{cells, examples, wording};
 
@@ -24,13 +26,19 @@ pub(super) fn method() -> Method {
         "trade type notional start maturity strike coupon exercise first_exercise production_value frequency day_count";
     let example = examples::on_curve("Synthetic rate options with synthetic production values, on a synthetic curve.")
         .main("rate_options.csv", &examples::same(roles));
-    Method::simulating(ABOUT, run).example(examples::with_model(example).option("tolerance", 0.02))
+    Method::simulating(ABOUT, run)
+        .checking(sigmas::check_one_source)
+        .example(examples::with_model(example).option("tolerance", 0.02))
+        .template("sigmas", "sigmas.csv")
+        .template("holidays", examples::HOLIDAYS)
 }
 
 tables! {
     struct Tables {
         main: Contracts = "Trades",
         curve: CurveTable = "Zero curve",
+        sigmas: Option<Sigmas> = "σ by period",
+        holidays: Option<Holidays> = "Holidays",
     }
 }
 
@@ -50,7 +58,7 @@ const ENGINES: &[(&str, &str, Engine)] = &[
 options! {
     struct Options {
         a: f64 = settings::a(),
-        sigma: f64 = settings::sigma(),
+        sigma: Option<f64> = settings::sigma().optional().applies(Applies::WithoutInput("sigmas".into())),
         engine: Engine = Setting::choice("Engine", ENGINES)
             .help("An option with several exercise dates always uses the tree."),
         paths: u64 = settings::paths().when("engine", &["monte_carlo"]),
@@ -58,7 +66,7 @@ options! {
         tolerance: Option<f64> = block::tolerance("Of production values, relative to ours.")
             .default(0.01)
             .applies(Applies::WithRole("production_value".into())),
-        roll: Roll = settings::roll(),
+        dates: DateOptions = included(),
     }
 }
 
@@ -85,7 +93,7 @@ impl Priced<'_> {
 
 async fn value_on_trees(
     priced: &mut [Priced<'_>],
-    model: Model,
+    model: &Parameters,
     curve: &Curve,
     steps: f64,
     simulator: &Simulator,
@@ -93,7 +101,7 @@ async fn value_on_trees(
     let on_tree = priced.iter().enumerate().filter(|(_, one)| one.engine == Engine::Tree);
     let options: Vec<(usize, &BondOption)> =
         on_tree.flat_map(|(index, one)| one.contract.options.iter().map(move |option| (index, option))).collect();
-    let sizes = || options.iter().map(|option| tree::size(option.1, steps));
+    let sizes = || options.iter().map(|option| tree::size(option.1, model, steps));
     limits::affordable(sizes().sum(), MOST_WORK, "steps_per_year", "Use fewer steps or fewer trades.")?;
     let per_chunk = (WORK_PER_CHUNK / sizes().fold(1.0, f64::max)).ceil() as u64;
     let values = simulator.each(&options, per_chunk, |option| Ok(tree::price(option.1, model, curve, steps))).await?;
@@ -103,7 +111,7 @@ async fn value_on_trees(
 
 async fn value_on_paths(
     priced: &mut [Priced<'_>],
-    model: Model,
+    model: &Parameters,
     curve: &Curve,
     paths: u64,
     simulator: &Simulator,
@@ -136,13 +144,18 @@ async fn run(
     ((curve_options, options), (agreement_options, block_options)): AllOptions,
     simulator: Simulator,
 ) -> Result<Report> {
-    let (table, model, mut report) = (&tables.main, Model { a: options.a, sigma: options.sigma }, Report::default());
+    let (table, mut report) = (&tables.main, Report::default());
+    let model = &match &tables.sigmas {
+        Some(sigmas) => Parameters { a: options.a, sigmas: sigmas.read(curve_options.clock()?)? },
+        None => Parameters::constant(options.a, options.sigma.unwrap_or(f64::NAN)),
+    };
     let (limits, today) = (block_options.limits(options.tolerance, Unit::Percent)?, curve_options.today()?);
     table.rows.require(1)?;
     cells::limit(&table.rows, table.rows.count(), 20_000, "trade")?;
     let curve = tables.curve.curve(&curve_options, &mut report)?;
+    let dating = options.dates.dating(tables.holidays.as_ref(), Some(&table.dates), today)?;
     let contracts =
-        cells::each(&table.rows).map(|row| table.read(row, &curve, today, options.roll)).collect::<Result<Vec<_>>>()?;
+        cells::each(&table.rows).map(|row| table.read(row, &curve, today, &dating)).collect::<Result<Vec<_>>>()?;
     cells::check_fractions(&table.rows, "coupon", &table.coupon, &mut report);
     curve_table::warn_if_extrapolated(
         "The curve",
@@ -154,13 +167,7 @@ async fn run(
     let mut priced = Vec::new();
     for contract in &contracts {
         let (name, is_early) = (contract.row.name(&table.trade), contract.has_early_exercise());
-        let formula = || {
-            contract
-                .options
-                .iter()
-                .map(|option| option.european(model.a, model.variance(option.expiry())))
-                .sum::<Result<f64, _>>()
-        };
+        let formula = || contract.options.iter().map(|option| option.european(model)).sum::<Result<f64, _>>();
         let closed_form = (!is_early).then(formula).transpose().map_err(|_| {
             contract.row.invalid(
                 "trade",
@@ -299,6 +306,7 @@ const ABOUT: About = About {
         method: &[
             super::MODEL_HELP,
             super::FORMULA_HELP,
+            sigmas::HELP,
             "A cap or floor covers the periods that start after the valuation date. A swaption is exercised at a \
              period's start, and a bond on a coupon date, for its strike on top of that coupon. A callable bond is its \
              flows less the call, and a puttable one its flows plus the put. A cancellable swap is a swap plus a \
@@ -308,7 +316,7 @@ const ABOUT: About = About {
              each branching to three that match the step's mean and variance, and one factor per step makes it reprice \
              the curve. Nodes over eight deviations out, which carry no weight, are left out.",
             super::STEPS_HELP,
-            wording::SCHEDULE_HELP,
+            date_rules::HELP,
             wording::CURVE_HELP,
             block::METHOD_HELP,
         ],
@@ -325,7 +333,7 @@ const ABOUT: About = About {
             "At 100 steps a year the tree is within about 0.5% of an option's value at ordinary strikes. Short \
              expiries \
              and far strikes need more steps. There is no notice period.",
-            wording::CALENDAR_LIMIT,
+            date_rules::LIMIT,
         ],
         departures: &[super::EULER_DEPARTURE],
         literature: &[wording::HULL_WHITE, wording::JAMSHIDIAN, wording::CHO],

@@ -1,85 +1,50 @@
-//! A table of trades, read into legs on named curves.
+//! A table of trades, read into legs on curves.
 
-use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
 use plumbline_stats::valuation::curve::Curve;
-use plumbline_stats::valuation::dates::{self, Day, Roll};
-use plumbline_stats::valuation::legs::{Coupon, Leg, Principal, Value};
+use plumbline_stats::valuation::dates::Day;
+use plumbline_stats::valuation::floating_rate::MissingFixing;
+use plumbline_stats::valuation::legs::{Leg, Payments, Principal, Value};
 
+use super::curves::{DISCOUNT, PROJECTION};
 use crate::cells::{self, Row, optional};
-use crate::curve_table::{self, CurveColumns};
-use crate::settings::CurveOptions;
-use crate::trade_terms::{self as roles, LegColumns, Span};
-use crate::wording;
+use crate::desk::booking::{Booking, BookingColumns, Desk, Floating, Implied};
+use crate::desk::lags::{FLOAT_TYPES, FloatType};
+use crate::named_curves::NamedCurves;
+use crate::{trade_terms as roles, wording};
+
+const MOST_TRADES: usize = 500_000;
 
 columns! {
     pub(super) struct Trades as "One row per trade. Leave blank what its type does not use." {
         trade: Labels = roles::trade(),
-        r#type: Labels = roles::kind("fixed_bond, floating_note, loan, swap, cross_currency_swap or fx_forward."),
-        notional: Vec<f64> =
-            roles::notional("Positive to hold the note or to receive fixed, and negative for the other side."),
-        start: Option<Terms> = roles::start(),
-        maturity: Terms = roles::maturity(),
-        rate: Option<Vec<f64>> = optional(roles::fixed_rate()).needed_to_suggest(),
-        production_value: Option<Vec<f64>> = roles::production_value(),
-        frequency: Option<Vec<f64>> = roles::frequency(),
-        day_count: Option<Labels> = roles::day_count(),
-        spread: Option<Vec<f64>> = roles::spread(),
-        float_frequency: Option<Vec<f64>> = roles::float_frequency(),
-        float_day_count: Option<Labels> = roles::float_day_count(),
-        fixing: Option<Vec<f64>> = roles::fixing(),
+        r#type: Labels = roles::kind("Such as swap, ois, fixed_bond, floating_note or loan."),
+        booking: BookingColumns = included(),
         amortisation: Option<Labels> =
             roles::label("Amortisation", "Of a loan: annuity, or otherwise linear.", &["amortisation", "amortization"]),
+    }
+}
+
+columns! {
+    pub(super) struct CurveRoles as "" {
         curve: Option<Labels> =
             roles::label("Discount curve", "Its name, if there are several.", &["curve", "discount_curve"]),
         forecast_curve: Option<Labels> =
             roles::label("Forecast curve", "Otherwise the discount curve.", &["forecast_curve", "projection_curve"]),
-        fx_spot: Option<Vec<f64>> =
-            optional(Role::positive("FX spot").help("Reporting currency per foreign \
-                unit.").named(&["fx_spot", "fx_rate"])),
+        fx_spot: Option<Vec<f64>> = optional(
+            Role::positive("FX spot").help("Reporting currency per foreign unit.").named(&["fx_spot", "fx_rate"]),
+        ),
         foreign_curve: Option<Labels> =
-            roles::label("Foreign curve", "For the foreign side of a currency trade.", &["foreign_curve"]),
-        foreign_notional: Option<Vec<f64>> =
-            roles::number("Foreign notional", "With the same sign as the notional.", &["foreign_notional"]),
+            roles::label("Foreign curve", "Of a cross_currency_swap or an fx_forward.", &["foreign_curve"]),
+        foreign_notional: Option<Vec<f64>> = roles::foreign_notional(),
         foreign_rate: Option<Vec<f64>> =
             roles::number("Foreign fixed rate", "Otherwise the foreign leg floats.", &["foreign_rate"]),
         foreign_spread: Option<Vec<f64>> = roles::number("Foreign spread", "Otherwise 0.", &["foreign_spread"]),
         foreign_fixing: Option<Vec<f64>> =
             roles::number("Foreign fixing", "The index of a foreign period that has begun.", &["foreign_fixing"]),
-    }
-}
-
-columns! {
-    pub(super) struct CurvesTable as "One row per node: its term, its zero rate or discount factor, and the curve's \
-        name if there are several." {
-        name: Option<Labels> =
-            optional(Role::group("Curve name").named(&["curve_name"]).named_exactly(&["name", "curve", "currency"])),
-        term: Terms = Role::term("Term")
-            .named(&["term", "tenor", "maturity", "pillar"])
-            .named_exactly(&["date", "years", "time"])
-            .keeping_blanks(),
-        rate: Option<Vec<f64>> = curve_table::rate_role().optional(),
-        discount: Option<Vec<f64>> = curve_table::discount_role(),
-    }
-}
-
-pub(super) struct NamedCurve<'a> {
-    /// Empty if it has none.
-    pub(super) name: &'a str,
-    pub(super) curve: Curve,
-}
-
-impl CurvesTable {
-    pub(super) fn read(&self, options: &CurveOptions, report: &mut Report) -> Result<Vec<NamedCurve<'_>>> {
-        self.rows.require(1)?;
-        let columns = CurveColumns::new(&self.rows, &self.term, &self.rate, &self.discount, report);
-        let name = |row: &Row| row.label(&self.name).unwrap_or_default();
-        let mut rows: Vec<Row> = cells::each(&self.rows).collect();
-        rows.arrange_by_key(name);
-        let curve = |rows: &[_]| {
-            Ok(NamedCurve { name: name(&rows[0]), curve: columns.nodes(rows, options)?.curve(options.interpolation)? })
-        };
-        rows.chunk_by(|left, right| name(left) == name(right)).map(curve).collect()
+        foreign_float_type: Option<Labels> =
+            roles::label("Foreign floating type", "term or overnight.", &["foreign_float_type"]),
+        foreign_index: Option<Labels> = roles::label("Foreign index", "Its name among the fixings.", &["foreign_index"]),
     }
 }
 
@@ -93,41 +58,71 @@ pub(super) enum Kind {
     FxForward,
 }
 
-/// In the order of `Kind`.
-pub(super) const KINDS: &[(&str, &str, Kind)] = &[
-    ("fixed_bond", "Fixed bond", Kind::FixedBond),
-    ("floating_note", "Floating note", Kind::FloatingNote),
-    ("loan", "Loan", Kind::Loan),
-    ("swap", "Swap", Kind::Swap),
-    ("cross_currency_swap", "Cross-currency swap", Kind::CrossCurrencySwap),
-    ("fx_forward", "FX forward", Kind::FxForward),
+impl Kind {
+    pub(super) const ALL: [Self; 6] =
+        [Self::FixedBond, Self::FloatingNote, Self::Loan, Self::Swap, Self::CrossCurrencySwap, Self::FxForward];
+
+    /// Its name in a table, and its label.
+    pub(super) fn names(self) -> (&'static str, &'static str) {
+        TYPES.iter().find(|choice| choice.2.0 == self).map_or(("", ""), |choice| (choice.0, choice.1))
+    }
+}
+
+const TYPES: &[(&str, &str, (Kind, Implied))] = &[
+    ("fixed_bond", "Fixed bond", (Kind::FixedBond, Implied::NOTHING)),
+    ("floating_note", "Floating note", (Kind::FloatingNote, Implied::NOTHING)),
+    ("loan", "Loan", (Kind::Loan, Implied::NOTHING)),
+    ("swap", "Swap", (Kind::Swap, Implied::NOTHING)),
+    ("cross_currency_swap", "Cross-currency swap", (Kind::CrossCurrencySwap, Implied::NOTHING)),
+    ("fx_forward", "FX forward", (Kind::FxForward, Implied::NOTHING)),
+    ("ois", "", (Kind::Swap, Implied::OVERNIGHT)),
+    ("payer_swap", "", (Kind::Swap, Implied::PAYER)),
+    ("receiver_swap", "", (Kind::Swap, Implied::RECEIVER)),
 ];
 
 const AMORTISATIONS: &[(&str, &str, Principal)] =
     &[("linear", "", Principal::Linear), ("annuity", "", Principal::Annuity)];
 
 enum Flows<'a> {
-    Leg(Leg<'a>),
+    Fixed(Leg<'a>),
+    Floating(Leg<'a>, Floating<'a>),
     /// One payment at the trade's end.
-    Payment(&'a Curve),
+    Payment,
 }
 
-struct Part<'a> {
+/// One side of a trade.
+pub(super) struct Part<'a> {
     flows: Flows<'a>,
     /// In the reporting currency, and signed.
-    notional: f64,
+    pub(super) notional: f64,
+    /// Positions among the curves.
+    discount: usize,
+    pub(super) forecast: usize,
+    is_foreign: bool,
     moves_with_fx: bool,
+}
+
+impl Part<'_> {
+    pub(super) fn leg_name(&self) -> &'static str {
+        match self.flows {
+            _ if self.is_foreign => "foreign",
+            Flows::Floating(..) => "floating",
+            Flows::Fixed(_) | Flows::Payment => "fixed",
+        }
+    }
 }
 
 pub(super) struct Trade<'a> {
     pub(super) row: Row<'a>,
+    pub(super) name: &'a str,
     pub(super) kind: Kind,
-    /// Rolled.
+    /// The day of its last payment.
     pub(super) end: Day,
-    /// Positions among the curves.
-    pub(super) curves_used: Vec<usize>,
-    parts: Vec<Part<'a>>,
+    pub(super) parts: Vec<Part<'a>>,
 }
+
+/// The position of a trade's part, and the day whose fixing it lacks.
+pub(super) type Unfixed = (usize, Day);
 
 impl Trade<'_> {
     /// In the reporting currency.
@@ -135,125 +130,198 @@ impl Trade<'_> {
         self.parts[0].notional
     }
 
-    /// The value and the FX01. The error is a running period that lacks its fixing: whether it is foreign, and its
-    /// start.
-    pub(super) fn value(&self, today: Day) -> Result<(Value, f64), (bool, Day)> {
+    pub(super) fn curves_used(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().flat_map(|part| [part.discount, part.forecast])
+    }
+
+    pub(super) fn floating_legs(&self) -> impl Iterator<Item = (&str, Floating<'_>)> {
+        self.parts.iter().filter_map(|part| match part.flows {
+            Flows::Floating(_, floating) => Some((self.name, floating)),
+            _ => None,
+        })
+    }
+
+    /// Of each part.
+    pub(super) fn payments(&self, today: Day) -> Result<Vec<Payments>, Unfixed> {
+        let of_part = |(place, part): (usize, &Part)| match &part.flows {
+            Flows::Fixed(leg) | Flows::Floating(leg, _) => {
+                leg.payments(today).map_err(|MissingFixing(day)| (place, day))
+            }
+            Flows::Payment => Ok(Payments::one_on(self.end, today)),
+        };
+        self.parts.iter().enumerate().map(of_part).collect()
+    }
+
+    pub(super) fn lacks_fixing(&self, (place, day): Unfixed, desk: &Desk) -> Error {
+        match self.parts[place].flows {
+            Flows::Floating(_, floating) => desk.lacks_fixing(self.row, self.name, floating, MissingFixing(day)),
+            _ => Error::internal("A fixed leg asked for a fixing."),
+        }
+    }
+
+    /// The value and the FX01.
+    pub(super) fn value(&self, payments: &[Payments], curves: &[Curve], today: Day) -> (Value, f64) {
         let (mut total, mut fx01) = (Value::default(), 0.0);
-        for (index, part) in self.parts.iter().enumerate().filter(|_| self.end > today) {
-            let value = match &part.flows {
-                Flows::Leg(leg) => {
-                    leg.value(today).map_err(|start| (self.kind == Kind::CrossCurrencySwap && index == 1, start))?
-                }
-                Flows::Payment(curve) => Value::of(1.0, dates::years(today, self.end), curve),
-            };
+        for (part, payments) in self.parts.iter().zip(payments) {
+            let value = payments.value(&curves[part.discount], &curves[part.forecast], today);
             total.add(part.notional, value);
             fx01 += if part.moves_with_fx { part.notional * value.pv() / 100.0 } else { 0.0 };
         }
-        Ok((total, fx01))
+        (total, fx01)
+    }
+
+    pub(super) fn present_value(&self, payments: &[Payments], curves: &[Curve], today: Day) -> f64 {
+        let of_part = |(part, payments): (&Part, &Payments)| {
+            part.notional * payments.present_value(&curves[part.discount], &curves[part.forecast], today)
+        };
+        self.parts.iter().zip(payments).map(of_part).sum()
     }
 }
 
+/// Where a book's curves come from.
+#[derive(Clone, Copy)]
+pub(super) enum CurveSource<'a> {
+    /// Every flow is discounted on the one curve, and an overnight leg is forecast on it too.
+    Quotes,
+    Named(&'a NamedCurves<'a>, &'a CurveRoles),
+}
+
+/// One trade while its parts are made.
+struct Reading<'a> {
+    row: Row<'a>,
+    name: &'a str,
+    kind: Kind,
+    booking: Booking<'a>,
+    discount: usize,
+    forecast: usize,
+    fx_spot: Option<f64>,
+}
+
 impl Trades {
-    /// The position of the curve that a role names, if it names one. `curves` are sorted by name.
-    fn named_curve(row: Row, role: &str, column: &Option<Labels>, curves: &[NamedCurve]) -> Result<Option<usize>> {
-        let find = |name: &str| {
-            curves.binary_search_by_key(&name, |curve| curve.name).map_err(|_| {
-                let known: Vec<&str> = curves.iter().map(|curve| curve.name).filter(|name| !name.is_empty()).collect();
-                let remedy = match format::list(known.iter().map(|name| wording::label(name))) {
-                    names if names.is_empty() => "Choose a column for the curves' names".to_owned(),
-                    names => format!("The curves are {names}"),
-                };
-                row.rows.unknown_label(
-                    role,
-                    row.index,
-                    name,
-                    &known,
-                    &format!(", which is the name of no curve. {remedy}."),
-                )
-            })
-        };
-        row.label(column).map(find).transpose()
+    pub(super) fn read<'a>(
+        &'a self,
+        desk: &'a Desk,
+        source: CurveSource<'a>,
+        report: &mut Report,
+    ) -> Result<Vec<Trade<'a>>> {
+        self.rows.require(1)?;
+        cells::limit(&self.rows, self.rows.count(), MOST_TRADES, "trade")?;
+        let trades: Vec<Trade> =
+            cells::each(&self.rows).map(|row| self.trade(row, desk, source)).collect::<Result<_>>()?;
+        self.booking.check_fractions(report);
+        if let CurveSource::Named(_, roles) = source {
+            cells::check_fractions(&self.rows, "foreign_rate", &roles.foreign_rate, report);
+            cells::check_fractions(&self.rows, "foreign_spread", &roles.foreign_spread, report);
+            cells::check_fractions(&self.rows, "foreign_fixing", &roles.foreign_fixing, report);
+        }
+        let matured = trades.iter().filter(|trade| trade.end <= desk.today).map(|trade| trade.name);
+        roles::warn_if_matured(&matured.collect::<Vec<_>>(), report);
+        Ok(trades)
     }
 
-    pub(super) fn read<'a>(&self, row: Row<'a>, curves: &'a [NamedCurve], today: Day, roll: Roll) -> Result<Trade<'a>> {
-        let kind = row.choice("type", Some(&self.r#type), KINDS)?.unwrap_or(Kind::Swap);
-        let lacks = |role: &str| {
-            row.lacks(
-                role,
-                &format!("which the {} {} needs", KINDS[kind as usize].0, wording::label(row.name(&self.trade))),
-            )
-        };
-        let Span { start, end } = Span::read(row, &self.start, &self.maturity, today, roll)?;
-        let own = Self::named_curve(row, "curve", &self.curve, curves)?
-            .or((curves.len() == 1).then_some(0))
-            .ok_or_else(|| lacks("curve"))?;
-        let forecast = Self::named_curve(row, "forecast_curve", &self.forecast_curve, curves)?.unwrap_or(own);
-
-        let fixed = LegColumns::fixed(&self.frequency, &self.day_count).read(row, roll)?;
-        let floating = LegColumns::floating(&self.float_frequency, &self.float_day_count).read(row, roll)?;
-        let leg = |coupon: Coupon<'a>, principal, curve: usize| {
-            let convention = if matches!(coupon, Coupon::Fixed(_)) { fixed } else { floating };
-            Flows::Leg(Leg { start, end, convention, coupon, principal, curve: &curves[curve].curve })
-        };
-        let index = |curve: usize, spread, fixing| Coupon::Floating {
-            forecast: &curves[curve].curve,
-            spread: row.given(spread).unwrap_or(0.0),
-            fixing: row.given(fixing),
-        };
-        let (rate, floats) = (row.given(&self.rate).map(Coupon::Fixed), index(forecast, &self.spread, &self.fixing));
-        let (notional, fx_spot) = (self.notional[row.index], row.given(&self.fx_spot));
-        let part = |flows, sign: f64| Part {
-            flows,
-            notional: sign * notional * fx_spot.unwrap_or(1.0),
-            moves_with_fx: fx_spot.is_some(),
-        };
-
-        let mut curves_used = vec![own];
-        if matches!(kind, Kind::FloatingNote | Kind::Swap) || (rate.is_none() && kind != Kind::FxForward) {
-            curves_used.push(forecast);
+    fn trade<'a>(&'a self, row: Row<'a>, desk: &'a Desk, source: CurveSource<'a>) -> Result<Trade<'a>> {
+        let (kind, implied) = row.filled("type", row.choice("type", Some(&self.r#type), TYPES)?)?;
+        let (name, booking) = (row.name(&self.trade), self.booking.read(row, implied, desk)?);
+        let end = if kind == Kind::FxForward { booking.rolled_end() } else { booking.last_payment() };
+        let forecast = if booking.floating.float_type == FloatType::Overnight { DISCOUNT } else { PROJECTION };
+        let mut reading = Reading { row, name, kind, booking, discount: DISCOUNT, forecast, fx_spot: None };
+        if let CurveSource::Named(curves, roles) = source {
+            reading.take_curves(curves, roles)?;
         }
-        let parts = match kind {
-            Kind::FixedBond => vec![part(leg(rate.ok_or_else(|| lacks("rate"))?, Principal::AtEnd, own), 1.0)],
-            Kind::FloatingNote => vec![part(leg(floats, Principal::AtEnd, own), 1.0)],
-            Kind::Loan => {
-                let principal =
-                    row.choice("amortisation", self.amortisation.as_ref(), AMORTISATIONS)?.unwrap_or(Principal::Linear);
-                if principal == Principal::Annuity && rate.is_none() {
+        let parts = match (kind, source) {
+            (Kind::FixedBond, _) => vec![reading.fixed(Principal::AtEnd)?],
+            (Kind::FloatingNote, _) => vec![reading.floating(Principal::AtEnd)?],
+            (Kind::Loan, _) => match row.choice("amortisation", self.amortisation.as_ref(), AMORTISATIONS)? {
+                Some(Principal::Annuity) if reading.booking.rate.is_none() => {
                     return Err(row.lacks("rate", "which a loan repaid as an annuity needs"));
                 }
-                vec![part(leg(rate.unwrap_or(floats), principal, own), 1.0)]
+                principal => vec![reading.note(principal.unwrap_or(Principal::Linear))?],
+            },
+            (Kind::Swap, _) => {
+                let floating = reading.floating(Principal::None)?;
+                vec![reading.fixed(Principal::None)?, Part { notional: -floating.notional, ..floating }]
             }
-            Kind::Swap => vec![
-                part(leg(rate.ok_or_else(|| lacks("rate"))?, Principal::None, own), 1.0),
-                part(leg(floats, Principal::None, own), -1.0),
-            ],
-            Kind::CrossCurrencySwap | Kind::FxForward => {
-                let abroad = Self::named_curve(row, "foreign_curve", &self.foreign_curve, curves)?
-                    .ok_or_else(|| lacks("foreign_curve"))?;
-                let foreign_notional = row.given(&self.foreign_notional).ok_or_else(|| lacks("foreign_notional"))?;
-                if foreign_notional * notional < 0.0 {
-                    let problem =
-                        ", but it must have the notional's sign: the foreign side is always the one subtracted.";
-                    return Err(row.invalid_number("foreign_notional", foreign_notional, problem));
-                }
-                curves_used.push(abroad);
-                let foreign_coupon = row
-                    .given(&self.foreign_rate)
-                    .map_or(index(abroad, &self.foreign_spread, &self.foreign_fixing), Coupon::Fixed);
-                let side = |coupon, curve: usize| {
-                    if kind == Kind::FxForward {
-                        Flows::Payment(&curves[curve].curve)
-                    } else {
-                        leg(coupon, Principal::Exchanged, curve)
-                    }
-                };
-                let converted = foreign_notional * fx_spot.ok_or_else(|| lacks("fx_spot"))?;
-                vec![
-                    Part { flows: side(rate.unwrap_or(floats), own), notional, moves_with_fx: false },
-                    Part { flows: side(foreign_coupon, abroad), notional: -converted, moves_with_fx: true },
-                ]
+            (_, CurveSource::Named(curves, roles)) => reading.in_two_currencies(curves, roles, desk)?,
+            (_, CurveSource::Quotes) => {
+                let problem = ", which has two currencies, but the quotes give the curves of one. Leave the trade out, \
+                    or price it on a table of curves.";
+                return Err(row.invalid("type", row.name(&self.r#type), problem));
             }
         };
-        Ok(Trade { row, kind, end: roll.apply(end), curves_used, parts })
+        Ok(Trade { row, name, kind, end, parts })
+    }
+}
+
+impl<'a> Reading<'a> {
+    fn lacks(&self, role: &str) -> Error {
+        self.row.lacks(role, &format!("which the {} {} needs", self.kind.names().0, wording::label(self.name)))
+    }
+
+    fn curve(&self, curves: &NamedCurves, role: &str, column: &Option<Labels>) -> Result<Option<usize>> {
+        self.row.label(column).map(|name| curves.find(self.row, role, name)).transpose()
+    }
+
+    fn take_curves(&mut self, curves: &NamedCurves, roles: &CurveRoles) -> Result<()> {
+        let only = (curves.curves.len() == 1).then_some(0);
+        self.discount = self.curve(curves, "curve", &roles.curve)?.or(only).ok_or_else(|| self.lacks("curve"))?;
+        self.forecast = self.curve(curves, "forecast_curve", &roles.forecast_curve)?.unwrap_or(self.discount);
+        self.fx_spot = self.row.given(&roles.fx_spot);
+        Ok(())
+    }
+
+    fn part(&self, flows: Flows<'a>) -> Part<'a> {
+        Part {
+            notional: self.booking.notional * self.fx_spot.unwrap_or(1.0),
+            discount: self.discount,
+            forecast: if matches!(flows, Flows::Floating(..)) { self.forecast } else { self.discount },
+            is_foreign: false,
+            moves_with_fx: self.fx_spot.is_some(),
+            flows,
+        }
+    }
+
+    fn fixed(&self, principal: Principal) -> Result<Part<'a>> {
+        let rate = self.booking.rate.ok_or_else(|| self.lacks("rate"))?;
+        Ok(self.part(Flows::Fixed(self.booking.fixed_leg(rate, principal))))
+    }
+
+    fn floating(&self, principal: Principal) -> Result<Part<'a>> {
+        let floating = self.booking.floating;
+        Ok(self.part(Flows::Floating(self.booking.floating_leg(floating, principal)?, floating)))
+    }
+
+    /// Fixed if the trade has a rate.
+    fn note(&self, principal: Principal) -> Result<Part<'a>> {
+        if self.booking.rate.is_some() { self.fixed(principal) } else { self.floating(principal) }
+    }
+
+    fn in_two_currencies(&self, curves: &NamedCurves, roles: &'a CurveRoles, desk: &Desk) -> Result<Vec<Part<'a>>> {
+        let Self { row, booking, .. } = self;
+        let abroad =
+            self.curve(curves, "foreign_curve", &roles.foreign_curve)?.ok_or_else(|| self.lacks("foreign_curve"))?;
+        let foreign_notional =
+            booking.foreign_notional(&roles.foreign_notional)?.ok_or_else(|| self.lacks("foreign_notional"))?;
+        let fx_spot = self.fx_spot.ok_or_else(|| self.lacks("fx_spot"))?;
+        let float_type = row.choice("foreign_float_type", roles.foreign_float_type.as_ref(), FLOAT_TYPES)?;
+        let floating = Floating {
+            float_type: float_type.unwrap_or(desk.lags.float_type),
+            index: row.label(&roles.foreign_index),
+            months: booking.floating.months,
+            spread: row.given(&roles.foreign_spread).unwrap_or(0.0),
+            fixing: row.given(&roles.foreign_fixing),
+            fixing_role: "foreign_fixing",
+        };
+        let own =
+            if self.kind == Kind::FxForward { self.part(Flows::Payment) } else { self.note(Principal::Exchanged)? };
+        let flows = match row.given(&roles.foreign_rate) {
+            _ if self.kind == Kind::FxForward => Flows::Payment,
+            Some(rate) => Flows::Fixed(booking.fixed_leg(rate, Principal::Exchanged)),
+            None => Flows::Floating(booking.floating_leg(floating, Principal::Exchanged)?, floating),
+        };
+        let notional = -foreign_notional * fx_spot;
+        Ok(vec![
+            Part { notional: booking.notional, moves_with_fx: false, ..own },
+            Part { flows, notional, discount: abroad, forecast: abroad, is_foreign: true, moves_with_fx: true },
+        ])
     }
 }

@@ -1,0 +1,233 @@
+//! The two reviews of a table of swaps: its values, and its CVA. Both read the market from the study's other tables.
+
+use plumbline_method::declare::role::Role;
+use plumbline_runner::matching::Candidates;
+use plumbline_schema::format;
+use plumbline_schema::review::{Addition, Condition, OtherTable, Review, Setting};
+use plumbline_table::{Column, Reading, Table};
+use serde_json::{Value, json};
+
+use super::recipe::{Recipe, SlotRecipe, StepRecipe, filled, slot, step};
+use super::settings::{setting, typed};
+
+const SWAP_BOOK: &str = "Swap book review";
+const CVA: &str = "CVA review";
+const PRICE: &str = "valuation.price";
+const PORTFOLIO: &str = "cva.portfolio";
+
+const NEEDED: [&str; 5] = ["trade", "type", "notional", "maturity", "rate"];
+/// A market's standard fills these. Otherwise the methods' defaults would, and those suit few books.
+const SCHEDULE: [&str; 3] = ["frequency", "day_count", "float_frequency"];
+const USUAL: [&str; 6] = ["direction", "start", "float_day_count", "spread", "index", "market"];
+/// These slots are shown only for a file that has such a column.
+const RARE: [&str; 14] = [
+    "fixing",
+    "float_type",
+    "index_period",
+    "spot_days",
+    "payment_lag_days",
+    "fixing_lag_days",
+    "lookback_days",
+    "lockout_days",
+    "observation_shift",
+    "calendar",
+    "roll",
+    "end_of_month",
+    "stub",
+    "accrual",
+];
+
+const CURVE_SETTINGS: [&str; 3] = ["valuation_date", "conventions", "interpolation"];
+/// So many rows show what a book is made of.
+const SAMPLE_ROWS: usize = 2000;
+
+fn trade_slots(method: &'static str, own: Vec<SlotRecipe>) -> Vec<SlotRecipe> {
+    let needed = NEEDED.map(|name| slot(name, method).needed());
+    let schedule = SCHEDULE.map(|name| slot(name, method).needed_if(!filled("market")));
+    let others = USUAL.into_iter().chain(RARE).map(|name| slot(name, method));
+    needed.into_iter().chain(own).chain(schedule).chain(others).collect()
+}
+
+fn on_trades(method: &str, further: Vec<OtherTable>) -> StepRecipe {
+    let market = [OtherTable::required("quotes", "quotes"), OtherTable::optional("fixings", "fixings"), holidays()];
+    step(method)
+        .needs(&NEEDED)
+        .takes(&SCHEDULE)
+        .takes(&USUAL)
+        .takes(&RARE)
+        .with_settings(&CURVE_SETTINGS)
+        .with_settings(&["fixing_lag_days"])
+        .adding(Addition::Tables(market.into_iter().chain(further).collect()))
+}
+
+fn holidays() -> OtherTable {
+    OtherTable::optional("holidays", "holidays")
+}
+
+fn curves() -> StepRecipe {
+    let tables = vec![
+        OtherTable::required("main", "quotes"),
+        OtherTable::optional("production", "production curves"),
+        holidays(),
+    ];
+    step("curve.dual").with_settings(&CURVE_SETTINGS).adding(Addition::Tables(tables))
+}
+
+pub(super) fn values() -> Recipe {
+    Recipe {
+        title: SWAP_BOOK,
+        holds: "a book of swaps",
+        likely_if: Some(Condition::ALWAYS),
+        opens_with_overview: true,
+        slots: trade_slots(PRICE, vec![slot("production_value", PRICE).needed(), slot("amortisation", PRICE)]),
+        settings: market_settings(),
+        steps: vec![
+            on_trades(PRICE, Vec::new()).takes(&["production_value", "amortisation"]),
+            curves(),
+            on_trades("valuation.sensitivities", vec![OtherTable::required("production", "production DV01s")])
+                .takes(&["amortisation"]),
+        ],
+        ..Recipe::default()
+    }
+}
+
+pub(super) fn cva() -> Recipe {
+    let credit = vec![
+        OtherTable::required("credit", "credit quotes"),
+        OtherTable::optional("counterparties", "production CVAs").without("there is nothing to compare ours with"),
+        OtherTable::optional("agreements", "collateral agreements").without("no counterparty posts collateral"),
+    ];
+    let parties = vec![slot("counterparty", PORTFOLIO).needed(), slot("netting_set", PORTFOLIO).needed()];
+    Recipe {
+        title: CVA,
+        holds: "swaps with their counterparties",
+        likely_if: Some(Condition::ALWAYS),
+        opens_with_overview: true,
+        slots: trade_slots(PORTFOLIO, parties),
+        settings: market_settings().into_iter().chain(["a", "sigma"].map(|name| typed(PORTFOLIO, name))).collect(),
+        steps: vec![
+            on_trades(PORTFOLIO, credit)
+                .needs(&["counterparty"])
+                .takes(&["netting_set"])
+                .with_settings(&["a", "sigma"]),
+            curves(),
+        ],
+        ..Recipe::default()
+    }
+}
+
+fn market_settings() -> Vec<Setting> {
+    let lags = [(2, "Two days before a period"), (0, "On a period's first day")];
+    let interpolations = super::recipe::option_of(PRICE, "interpolation").into_iter().flat_map(|it| &it.choices);
+    let interpolations = interpolations.map(|choice| (choice.value.as_str(), &choice.label));
+    vec![
+        typed(PRICE, "valuation_date"),
+        conventions(),
+        setting("interpolation", "Interpolation", interpolations, "log_linear"),
+        Setting {
+            offered_if: !filled("fixing_lag_days"),
+            ..setting("fixing_lag_days", "Term rates are fixed", lags, 2)
+        },
+    ]
+}
+
+/// It has no usual value, because the wrong market's conventions give prices that look right.
+fn conventions() -> Setting {
+    let euro = |float_frequency: u32| {
+        json!({"calendar": "target", "spot_days": 2, "ois_payment_lag_days": 1, "fixed_frequency": 1,
+            "fixed_day_count": "30E/360", "float_frequency": float_frequency})
+    };
+    let dollar = json!({"calendar": "sofr", "spot_days": 2, "ois_payment_lag_days": 2, "fixed_frequency": 1,
+        "fixed_day_count": "ACT/360"});
+    let sterling = json!({"calendar": "uk", "spot_days": 0, "ois_day_count": "ACT/365F", "fixed_frequency": 1,
+        "fixed_day_count": "ACT/365F", "float_day_count": "ACT/365F"});
+    let markets = [
+        ("euro_6m", "€STR and 6-month Euribor", euro(2)),
+        ("euro_3m", "€STR and 3-month Euribor", euro(4)),
+        ("dollar", "SOFR", dollar),
+        ("sterling", "SONIA", sterling),
+    ];
+    let choices = markets.iter().map(|(name, label, _)| (Value::from(*name), *label));
+    Setting {
+        stands_for: markets.iter().map(|(name, _, options)| ((*name).to_owned(), options.clone())).collect(),
+        ..setting("conventions", "The quotes are of", choices, Value::Null)
+    }
+}
+
+/// Any loan tape has an id, an amount and a maturity, so these reviews are likely only if the types name swaps.
+pub(super) fn fit_to(reviews: &mut [Review], table: &Table, candidates: &Candidates) {
+    let has_values = reviews.iter().any(|it| it.title == SWAP_BOOK && it.column("production_value").is_some());
+    for review in reviews.iter_mut().filter(|review| [SWAP_BOOK, CVA].contains(&review.title.as_str())) {
+        let words = |slot: &str| labels_in(table, review.column(slot));
+        let are_swaps = words("type").iter().any(|name| name.contains("swap") || name == "irs" || name == "ois");
+        let market = market_of(&[words("index"), words("market")].concat());
+        review.is_unlikely |= !are_swaps || (review.title == CVA && has_values);
+
+        review
+            .slots
+            .retain(|slot| slot.guess.is_some() || ![&RARE[..], &["amortisation"]].concat().contains(&&*slot.name));
+        for step in &mut review.steps {
+            step.roles.retain(|role| review.slots.iter().any(|slot| slot.name == role.slot));
+        }
+        if !are_swaps {
+            continue;
+        }
+        let dated = valuation_date(table, candidates);
+        let is_no_date = |name: &&str| dated.as_ref().is_none_or(|(column, _)| column.name() != *name);
+        review.columns_to_account_for =
+            table.columns().iter().map(Column::name).filter(is_no_date).map(str::to_owned).collect();
+        for setting in &mut review.settings {
+            match setting.option.as_str() {
+                "valuation_date" => setting.usual = dated.as_ref().map(|(_, date)| date.as_str()).into(),
+                "conventions" => setting.usual = market.into(),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Those of the first rows, in lower case.
+fn labels_in(table: &Table, name: Option<&str>) -> Vec<String> {
+    let Some(column) = table.columns().iter().find(|column| Some(column.name()) == name) else { return Vec::new() };
+    (0..table.rows().min(SAMPLE_ROWS)).map(|row| column.with_text(row, |text| text.trim().to_lowercase())).collect()
+}
+
+/// The market that the trades' indices name, if they name just one.
+fn market_of(indices: &[String]) -> Option<&'static str> {
+    let has = |words: &[&str]| indices.iter().any(|index| words.iter().all(|word| index.contains(word)));
+    let is_overnight_euro = (has(&["estr"]) || has(&["€str"])) && !has(&["euribor"]);
+    let markets = [
+        ("euro_6m", has(&["euribor", "6"]) || is_overnight_euro),
+        ("euro_3m", has(&["euribor", "3"])),
+        ("dollar", has(&["sofr"])),
+        ("sterling", has(&["sonia"])),
+    ];
+    let mut named = markets.into_iter().filter_map(|(market, is_named)| is_named.then_some(market));
+    named.next().filter(|_| named.next().is_none())
+}
+
+/// A column named like it that has the same date in every row, with that date.
+fn valuation_date<'a>(table: &Table, candidates: &Candidates<'a>) -> Option<(&'a Column, String)> {
+    let role = Role::term("").named_exactly(&["valuation_date", "as_of", "as_of_date", "cob_date", "reporting_date"]);
+    let column = *candidates.guess(&[role.describe("valuation_date")]).values().next()?.best.first()?;
+    let day = |row| match column.date(row) {
+        Reading::Value(moment) => Some(moment.day),
+        _ => None,
+    };
+    let first = (0..table.rows()).next().and_then(day)?;
+    (0..table.rows()).all(|row| day(row) == Some(first)).then(|| (column, format::date(first.into())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_market_is_guessed_only_if_the_indices_name_one() {
+        let of = |indices: &str| market_of(&indices.split(' ').map(str::to_owned).collect::<Vec<_>>());
+        assert_eq!(of("estr euribor6m"), Some("euro_6m"));
+        assert_eq!(of("estr eur-euribor-3m"), Some("euro_3m"));
+        assert_eq!(of("usd-sofr"), Some("dollar"));
+        assert_eq!(["euribor3m euribor6m", "estr sonia", "euribor", "libor"].map(of), [None; 4]);
+    }
+}
