@@ -18,8 +18,12 @@ from pathlib import Path
 from statistics import median
 
 import data
+import desk_data
+from desk_jobs import DESK_JOBS
 from jobs import JOBS, Job, Json, Peer
 from peers import CORES, Answer, Work
+
+JOBS.extend(DESK_JOBS)
 
 HERE = Path(__file__).resolve().parent
 # A peer is not repeated once it has run for this long.
@@ -146,6 +150,7 @@ def main() -> None:
     if len(jobs) < len(set(arguments.jobs)) or arguments.repeats < 1:
         parser.error("name only jobs that --help lists, and ask for at least one repeat")
     data.write_missing(arguments.data)
+    desk_data.write(arguments.data)
 
     print(f"{CORES} cores, with a load of {os.getloadavg()[0]:.1f} at the start. The ratio is the peer's time over ours.")
     print(heading("job", "browser", "peer", "peer's time", "ratio", "aim"))
