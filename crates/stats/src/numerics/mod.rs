@@ -7,6 +7,7 @@ pub mod descent;
 pub(crate) mod exponential;
 pub mod fisher;
 pub(crate) mod fourier;
+pub mod growing_fit;
 pub mod hypergeometric;
 pub mod least_squares;
 pub mod minimise;
