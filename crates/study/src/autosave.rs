@@ -54,10 +54,7 @@ pub(crate) fn is_turned_on() -> bool {
 
 impl Study {
     pub(crate) fn start_autosave(self) {
-        let running = Memo::new(move |_| {
-            self.analysis_ids().into_iter().filter(|id| self.activity(id).is_some()).collect::<Vec<_>>()
-        });
-        Effect::new(move || self.save_soon(running.get()));
+        Effect::new(move || self.save_soon());
         window_event_listener(leptos::ev::storage, move |_| {
             if self.is_autosaving.get_untracked() != is_turned_on() {
                 self.is_autosaving.set(is_turned_on());
@@ -108,7 +105,7 @@ impl Study {
         }
     }
 
-    fn save_soon(self, running: Vec<String>) {
+    fn save_soon(self) {
         let identity = self.identity.get();
         let is_unused = self.is_empty() && !self.autosave.read_value().known.contains_key(&identity.id);
         if identity.link.is_some() || (is_unused && !self.autosave.read_value().is_writing) {
@@ -120,7 +117,7 @@ impl Study {
         if !matches!(self.saving.get_untracked(), Saving::WithoutData | Saving::Failed(_)) {
             self.saving.set(Saving::Busy);
         }
-        let draft = self.draft_for_storage(running);
+        let draft = self.draft_for_storage();
         self.autosave.write_value().waiting.insert(identity.id, draft);
         if !std::mem::replace(&mut self.autosave.write_value().is_writing, true) {
             wasm_bindgen_futures::spawn_local(self.write_waiting());

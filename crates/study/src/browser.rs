@@ -43,6 +43,13 @@ pub async fn after_next_frame() {
     drop(JsFuture::from(drawn).await);
 }
 
+pub(crate) async fn pause(length: Duration) {
+    let ended = Promise::new(&mut |end, _| {
+        drop(window().set_timeout_with_callback_and_timeout_and_arguments_0(&end, length.as_millis() as i32));
+    });
+    drop(JsFuture::from(ended).await);
+}
+
 /// Lets the browser draw and take input. Reading a blob ends in a later task and, unlike a timer, is not slowed in a
 /// hidden tab.
 pub(crate) async fn next_task() {

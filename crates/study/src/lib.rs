@@ -7,6 +7,7 @@ mod address;
 mod analyses;
 mod autosave;
 pub mod browser;
+mod changes;
 mod columns;
 mod data;
 mod derived;
@@ -101,9 +102,14 @@ pub struct Study {
     saved_plan: StoredValue<Plan>,
     /// By data name. An entry of the plan that is not here is waiting for its file.
     files: RwSignal<Files, LocalStorage>,
+    /// What each analysis would now be computed on, by its id.
+    bases: Memo<HashMap<String, Arc<run::Basis>>>,
     /// The latest finished run of each analysis, by its id.
     runs: RwSignal<HashMap<String, Run>>,
     activity: RwSignal<HashMap<String, Activity>>,
+    /// How many runs have ended since nothing was running.
+    ended_runs: StoredValue<usize>,
+    changes: StoredValue<changes::Changes>,
     /// The latest chart of each running simulation that draws one.
     interim: RwSignal<HashMap<String, Arc<Chart>>>,
     /// Counts on, a few times a second, while anything is being computed or read.
@@ -142,13 +148,17 @@ impl Study {
     /// Not yet tied to the address bar or to storage.
     fn blank() -> Self {
         let workers = (window().navigator().hardware_concurrency() as usize).clamp(1, MOST_WORKERS);
+        let (plan, files) = (RwSignal::default(), RwSignal::new_local(Files::new()));
         Self {
             catalogue: RwSignal::default(),
-            plan: RwSignal::default(),
+            plan,
             saved_plan: StoredValue::default(),
-            files: RwSignal::new_local(Files::new()),
+            files,
+            bases: Memo::new(move |_| run::Basis::of_each(&plan.read(), &files.read())),
             runs: RwSignal::default(),
             activity: RwSignal::default(),
+            ended_runs: StoredValue::default(),
+            changes: StoredValue::default(),
             beat: RwSignal::default(),
             has_run: RwSignal::default(),
             tasks: StoredValue::new_local(runs::Tasks::new()),

@@ -1,5 +1,6 @@
 //! A finished run, and what it was computed on.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use plumbline_schema::VERSION;
@@ -47,7 +48,12 @@ pub(crate) fn without_words(analysis: &Analysis) -> Analysis {
 }
 
 impl Basis {
-    pub(crate) fn of(id: &str, plan: &Plan, files: &Files) -> Option<Self> {
+    /// By the analysis's id.
+    pub(crate) fn of_each(plan: &Plan, files: &Files) -> HashMap<String, Arc<Self>> {
+        plan.analyses.iter().map(|analysis| (analysis.id.clone(), Arc::new(Self::of(analysis, plan, files)))).collect()
+    }
+
+    fn of(analysis: &Analysis, plan: &Plan, files: &Files) -> Self {
         let as_it_stands = |part| match part {
             Part::Data(name) => Foundation::Data {
                 entry: plan.data.get(name).cloned(),
@@ -58,9 +64,9 @@ impl Basis {
                 is_in_order: plan.is_in_order(id),
             },
         };
-        let foundations = plan.foundations(Part::Analysis(id)).into_iter().map(as_it_stands).collect();
-        let analysis = without_words(plan.analysis(id)?);
-        Some(Self { scale: plan.scale_for(&analysis).cloned(), analysis, seed: plan.seed, foundations })
+        let foundations = plan.foundations(Part::Analysis(&analysis.id)).into_iter().map(as_it_stands).collect();
+        let analysis = without_words(analysis);
+        Self { scale: plan.scale_for(&analysis).cloned(), analysis, seed: plan.seed, foundations }
     }
 }
 

@@ -19,7 +19,7 @@ use crate::workers::{Activity, OpenFile, Progress};
 
 /// An analysis that took less than this runs again by itself when its settings change.
 const QUICK_MILLISECONDS: f64 = 2000.0;
-const BEAT: std::time::Duration = std::time::Duration::from_millis(333);
+pub(crate) const BEAT: std::time::Duration = std::time::Duration::from_millis(333);
 
 /// The latest attempt at an analysis, finished or not.
 #[derive(Clone)]
@@ -36,21 +36,35 @@ pub(crate) type Tasks = HashMap<String, Task>;
 
 impl Study {
     pub fn last_run(self, id: &str) -> Option<Run> {
+        self.track_analysis(id);
         self.runs.with(|runs| runs.get(id).cloned())
     }
 
     pub fn activity(self, id: &str) -> Option<Activity> {
-        self.activity.with(|activity| activity.get(id).copied())
+        self.track_analysis(id);
+        self.activity.with_untracked(|activity| activity.get(id).copied())
     }
 
     /// Whole seconds, as of the latest beat.
     pub fn seconds_running(self, id: &str) -> u32 {
         let started = self.activity(id).and_then(|_| self.tasks.with_value(|tasks| Some(tasks.get(id)?.started)));
-        started.map_or(0, |started| ((js_sys::Date::now() - started) / 1000.0) as u32)
+        let Some(started) = started else { return 0 };
+        self.beat.track();
+        ((js_sys::Date::now() - started) / 1000.0) as u32
     }
 
     pub fn interim(self, id: &str) -> Option<Arc<Chart>> {
         self.interim.with(|charts| charts.get(id).cloned())
+    }
+
+    /// For a view of every analysis, which in a long study follows them a few times a second and not one by one.
+    pub fn over_all_analyses<T>(self, read: impl FnOnce(Vec<String>) -> T) -> T {
+        self.track_all_analyses();
+        self.runs.track();
+        self.files.track();
+        self.catalogue.track();
+        let ids = self.analysis_ids();
+        untrack(|| read(ids))
     }
 
     pub(crate) fn is_running(self) -> bool {
@@ -68,6 +82,9 @@ impl Study {
         let beat = move || {
             self.beat.update(|beat| *beat = beat.wrapping_add(1));
             self.activity.notify();
+            let activity = self.activity.read_untracked();
+            let advancing = activity.iter().filter(|(_, activity)| **activity != Activity::Computing);
+            advancing.for_each(|(id, _)| self.show_change_now(id));
         };
         Effect::new(move |earlier: Option<Option<IntervalHandle>>| {
             earlier.flatten().inspect(|interval| interval.clear());
@@ -75,16 +92,18 @@ impl Study {
         });
     }
 
-    /// The mean share done of the running simulations, if there are any.
-    pub fn simulation_progress(self) -> Option<f64> {
+    /// The share done of the runs that have started since nothing was running. None for a single run that cannot tell
+    /// how much work is left, as a fit cannot.
+    pub fn run_progress(self) -> Option<f64> {
         let share =
             |activity: &Activity| if let Activity::Simulating(share, _) = activity { Some(*share) } else { None };
-        let shares: Vec<f64> = self.activity.with(|activity| activity.values().filter_map(share).collect());
-        (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64)
+        let (activity, ended) = (self.activity.read(), self.ended_runs.get_value());
+        let (shares, all) = (activity.values().filter_map(share), ended + activity.len());
+        (all > 1 || shares.clone().count() > 0).then(|| (ended as f64 + shares.sum::<f64>()) / all as f64)
     }
 
-    fn basis(self, id: &str) -> Option<Basis> {
-        self.plan.with(|plan| self.files.with(|files| Basis::of(id, plan, files)))
+    fn basis(self, id: &str) -> Option<Arc<Basis>> {
+        self.bases.with(|bases| bases.get(id).cloned())
     }
 
     pub fn is_stale(self, id: &str) -> bool {
@@ -104,7 +123,7 @@ impl Study {
     pub(crate) fn adopt_result(self, key: String, result: AnalysisResult) {
         let id = result.id.clone();
         if let Some(basis) = untrack(|| self.basis(&id)).filter(|basis| basis.analysis.method == result.method) {
-            self.adopt(&id, Run::new(key, result, Arc::new(basis)));
+            self.adopt(&id, Run::new(key, result, basis));
         }
     }
 
@@ -121,7 +140,7 @@ impl Study {
     }
 
     pub fn run(self, id: &str) {
-        let Some(basis) = untrack(|| self.basis(id)).map(Arc::new) else { return };
+        let Some(basis) = untrack(|| self.basis(id)) else { return };
         let id = id.to_owned();
         let (running, handle) = abortable(self.compute(Arc::clone(&basis)));
         let (finished_id, finished_basis) = (id.clone(), Arc::clone(&basis));
@@ -132,7 +151,8 @@ impl Study {
                 self.plan.with_untracked(|plan| plan.judge(&mut result));
                 let run = Run::new(crate::browser::unique_key(), result, finished_basis);
                 let run = self.runs.with_untracked(|runs| run.in_place_of(runs.get(&finished_id)));
-                self.runs.write().insert(finished_id.clone(), run);
+                // Ending the task shows it.
+                self.runs.write_untracked().insert(finished_id.clone(), run);
                 self.follow_sources();
                 self.end_task(&finished_id);
             }
@@ -143,7 +163,12 @@ impl Study {
         let task = Task { basis, handle, ended, started: js_sys::Date::now(), was_quick: None };
         self.tasks.write_value().insert(id.clone(), task).inspect(|earlier| earlier.handle.abort());
         self.interim.write().remove(&id);
-        self.activity.write().insert(id, Activity::Computing);
+        if self.activity.read_untracked().is_empty() {
+            self.ended_runs.set_value(0);
+            self.activity.notify();
+        }
+        self.show_change_soon(&id);
+        self.activity.write_untracked().insert(id, Activity::Computing);
     }
 
     async fn compute(self, basis: Arc<Basis>) -> Result<AnalysisResult> {
@@ -239,9 +264,12 @@ impl Study {
             task.handle.abort();
             task.was_quick.get_or_insert(js_sys::Date::now() - task.started < QUICK_MILLISECONDS);
         }
-        self.activity.write().remove(id);
+        if self.activity.write_untracked().remove(id).is_some() {
+            *self.ended_runs.write_value() += 1;
+            self.show_change_soon(id);
+        }
         self.interim.write().remove(id);
-        self.has_run.set(true);
+        self.has_run.maybe_update(|has_run| !std::mem::replace(has_run, true));
     }
 
     pub(crate) fn stop_analyses(self) {
@@ -269,7 +297,7 @@ impl Study {
         });
         for (id, attempted, was_quick) in attempts {
             match untrack(|| self.basis(&id)) {
-                Some(basis) if basis != *attempted && was_quick != Some(false) => self.run(&id),
+                Some(basis) if basis != attempted && was_quick != Some(false) => self.run(&id),
                 Some(_) => {}
                 None => {
                     self.end_task(&id);
@@ -290,8 +318,11 @@ impl Study {
 
     /// A stale result would pass for the answer to the plan as it stands, so it is left out.
     pub(crate) fn current_runs(self) -> Vec<(Analysis, Run)> {
+        self.track_all_analyses();
+        let (runs, bases) = (self.runs.read(), self.bases.read());
         let current = |analysis: &Analysis| {
-            Some((analysis.clone(), self.last_run(&analysis.id).filter(|_| !self.is_stale(&analysis.id))?))
+            let run = runs.get(&analysis.id).filter(|run| bases.get(&analysis.id) == Some(&run.basis))?;
+            Some((analysis.clone(), run.clone()))
         };
         self.with_plan(|plan| plan.analyses.iter().filter_map(current).collect())
     }

@@ -47,7 +47,9 @@ pub(crate) struct Draft {
 }
 
 impl Study {
-    pub(crate) fn draft_for_storage(self, running: Vec<String>) -> Draft {
+    pub(crate) fn draft_for_storage(self) -> Draft {
+        let mut running = self.analysis_ids();
+        running.retain(|id| self.activity.read_untracked().contains_key(id));
         let (files, mut runs) = (self.data_files(), self.current_runs());
         let reading = |(name, data): &(String, Rc<DataFile>)| {
             let open = self.file(name).filter(|open| !open.has_ended.get_untracked())?;

@@ -5,11 +5,25 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use leptos::prelude::*;
 use plumbline_study::Study;
 
+/// A longer list is filled when it is first used, since a form may have a dozen lists of a wide file's columns.
+const MOST_LISTED_UNASKED: usize = 300;
+
 /// Values with their labels.
 pub(super) type Choices = Vec<(String, String)>;
 
 pub(super) fn choices(pairs: &[(&str, &str)]) -> Choices {
     pairs.iter().map(|&(value, label)| (value.to_owned(), label.to_owned())).collect()
+}
+
+/// Makes the elements directly, which for thousands of columns is many times faster than a view for each.
+fn list_options(select: &web_sys::Element, choices: &Choices) {
+    let options = document().create_document_fragment();
+    for (value, label) in choices {
+        let Ok(option) = document().create_element("option") else { continue };
+        option.set_text_content(Some(label));
+        drop((option.set_attribute("value", value), options.append_child(&option)));
+    }
+    select.replace_children_with_node_1(&options);
 }
 
 pub(super) struct Field {
@@ -128,21 +142,26 @@ impl Field {
     }
 
     fn chosen(self, choices: Signal<Choices>, value: Signal<String>, change: Callback<String>) -> AnyView {
-        // A value from a plan that is not on offer is still shown, never swapped for one that is.
-        let offered = Memo::new(move |_| {
-            let (mut choices, value) = (choices.get(), value.get());
-            if choices.iter().all(|(choice, _)| *choice != value) {
-                choices.insert(0, (value.clone(), value));
+        let (select, is_in_use) = (NodeRef::<leptos::html::Select>::new(), RwSignal::new(false));
+        Effect::new(move |listed: Option<Option<Choices>>| {
+            let (select, mut choices, value) = (select.get()?, choices.get(), value.get());
+            if choices.len() > MOST_LISTED_UNASKED && !is_in_use.get() {
+                choices.retain(|(choice, _)| *choice == value);
             }
-            choices
+            // A value from a plan that is not on offer is still shown, never swapped for one that is.
+            if choices.iter().all(|(choice, _)| *choice != value) {
+                choices.insert(0, (value.clone(), value.clone()));
+            }
+            if listed.flatten().as_ref() != Some(&choices) {
+                list_options(&select, &choices);
+            }
+            select.set_value(&value);
+            Some(choices)
         });
-        let option = move |(choice, label): (String, String)| {
-            view! { <option value=choice.clone() prop:selected=move || value.with(|value| *value == choice)>{label}</option> }
-        };
         let control = view! {
-            <select id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() class:unset=move || value.read().is_empty() on:change=move |event| change.run(event_target_value(&event))>
-                <For each=move || offered.get() key=Clone::clone children=option />
-            </select>
+            <select node_ref=select id=self.id.clone() aria-describedby=self.notes_id() aria-invalid=self.invalid() class:unset=move || value.read().is_empty()
+                on:pointerdown=move |_| is_in_use.set(true) on:focus=move |_| is_in_use.set(true)
+                on:change=move |event| change.run(event_target_value(&event))></select>
         };
         self.labelled(control.into_any())
     }

@@ -12,6 +12,7 @@ use super::status::{self, Status};
 pub(super) fn Outline() -> impl IntoView {
     let study = Study::get();
     let is_busy = Memo::new(move |_| study.is_busy());
+    let share_done = Memo::new(move |_| study.file_progress().or_else(|| study.run_progress()));
     let (data, ids) = (Memo::new(move |_| study.data_labels()), Memo::new(move |_| study.analysis_ids()));
     let data_row = move |(name, label): (String, String)| {
         let focus = Focus::Data(name.clone());
@@ -56,7 +57,8 @@ pub(super) fn Outline() -> impl IntoView {
             <Show when=move || is_busy.get()>
                 <div class="row busy">
                     <progress aria-label="Progress" max="1" style=("--beat", move || (study.beat.get() % 8).to_string())
-                        value=move || study.file_progress().or_else(|| study.simulation_progress())></progress>
+                        value=share_done></progress>
+                    <small aria-hidden="true">{move || share_done.get().map(status::per_cent)}</small>
                     <button class="link" on:click=move |_| study.cancel()>"Cancel"</button>
                 </div>
             </Show>

@@ -91,7 +91,7 @@ impl Status {
 }
 
 /// Rounded down, so that 100% means done.
-fn per_cent(share: f64) -> String {
+pub(super) fn per_cent(share: f64) -> String {
     format!("{:.0}%", (100.0 * share).floor())
 }
 
@@ -147,7 +147,7 @@ fn counted_kinds() -> impl Iterator<Item = Status> {
 
 /// "1 fail, 1 warn, 3 pass".
 pub(super) fn tally(study: Study) -> String {
-    let statuses: Vec<Status> = study.analysis_ids().iter().map(|id| Status::of(study, id)).collect();
+    let statuses: Vec<Status> = study.over_all_analyses(|ids| ids.iter().map(|id| Status::of(study, id)).collect());
     let counts = counted_kinds().map(|kind| (statuses.iter().filter(|status| **status == kind).count(), kind));
     counts
         .filter(|(count, _)| *count > 0)

@@ -82,10 +82,11 @@ impl Offer {
     }
 
     fn list_field(self, List { name, label, guess }: List) -> AnyView {
-        let name = StoredValue::new(name);
+        let (name, guess) = (StoredValue::new(name), indexmap::IndexSet::<String>::from_iter(guess));
         let candidates = Memo::new(move |_| {
             let review = self.review.read();
-            let is_free = |column: &String| review.slots.iter().all(|slot| review.column(&slot.name) != Some(column));
+            let taken: Vec<&str> = review.slots.iter().filter_map(|slot| review.column(&slot.name)).collect();
+            let is_free = |column: &String| !taken.contains(&column.as_str());
             let free = self.study.column_names(&self.data.read_value()).into_iter().filter(is_free);
             free.map(|name| Candidate { suits: guess.contains(&name), name }).collect()
         });

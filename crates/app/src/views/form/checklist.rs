@@ -1,6 +1,8 @@
 //! Picks several columns quickly: by a filter, all that suit at once, or a range with Shift.
 
+use indexmap::IndexSet;
 use leptos::prelude::*;
+use plumbline_schema::format;
 
 #[derive(Clone, PartialEq)]
 pub(in crate::views) struct Candidate {
@@ -11,6 +13,8 @@ pub(in crate::views) struct Candidate {
 
 /// A shorter list needs no filter.
 const FEWEST_TO_FILTER: usize = 9;
+/// More boxes would hold up the page. The filter finds the other columns, and the buttons act on them too.
+const MOST_BOXES: usize = 300;
 
 /// The order of ticking is the order of the list, which some methods give a meaning.
 pub(in crate::views) fn view(
@@ -22,18 +26,20 @@ pub(in crate::views) fn view(
     let shown = Memo::new(move |_| {
         let (mut candidates, filter) = (candidates.get(), filter.read().to_lowercase());
         // A column that the plan names and the file lacks must be there to untick.
-        let absent: Vec<String> =
-            chosen.get().into_iter().filter(|name| candidates.iter().all(|other| other.name != *name)).collect();
-        candidates.splice(..0, absent.into_iter().map(|name| Candidate { name, suits: false }));
+        let present: IndexSet<String> = candidates.iter().map(|candidate| candidate.name.clone()).collect();
+        let absent = chosen.get().into_iter().filter(|name| !present.contains(name));
+        candidates.splice(..0, absent.map(|name| Candidate { name, suits: false }));
         candidates.retain(|candidate| candidate.name.to_lowercase().contains(filter.trim()));
         candidates
     });
     let set = move |names: Vec<String>, is_ticked: bool| {
         let mut all = chosen.get();
         if is_ticked {
-            all.extend(names.into_iter().filter(|name| !chosen.read().contains(name)));
+            let ticked: IndexSet<String> = all.iter().cloned().collect();
+            all.extend(names.into_iter().filter(|name| !ticked.contains(name)));
         } else {
-            all.retain(|name| !names.contains(name));
+            let unticked: IndexSet<String> = names.into_iter().collect();
+            all.retain(|name| !unticked.contains(name));
         }
         choose.run(all);
     };
@@ -59,11 +65,18 @@ pub(in crate::views) fn view(
             </label>
         }
     };
+    let rest = move || {
+        let count = shown.read().len();
+        let words =
+            format!("The first {MOST_BOXES} of {} are shown. Filter to find the others.", format::count(count as f64));
+        (count > MOST_BOXES).then(|| view! { <small>{words}</small> })
+    };
     view! {
         <Show when=move || { candidates.read().len() >= FEWEST_TO_FILTER }>
             <input class="checklist-filter" type="text" aria-label="Filter the columns" placeholder="Filter" spellcheck="false" bind:value=filter />
         </Show>
-        <div class="checklist"><For each=move || names(|_| true) key=Clone::clone children=item /></div>
+        <div class="checklist"><For each=move || names(|_| true).into_iter().take(MOST_BOXES) key=Clone::clone children=item /></div>
+        {rest}
         <div class="checklist-tools">
             <button class="link" on:click=move |_| set(names(|candidate| candidate.suits), true)>"Tick all that suit"</button>
             <button class="link" on:click=move |_| set(names(|_| true), false)>"Clear"</button>

@@ -18,19 +18,19 @@ pub(super) fn view(study: Study) -> AnyView {
         let is_wanted = study.with_plan(|plan| {
             plan.latest_earlier().is_some() || plan.analyses.iter().any(|analysis| analysis.split_by.is_some())
         });
-        if is_wanted { grids_of(study) } else { Vec::new() }
+        if is_wanted { study.over_all_analyses(|ids| grids_of(study, &ids)) } else { Vec::new() }
     });
     let since = Memo::new(move |_| study.with_plan(|plan| plan.latest_earlier().map(|(label, _)| label.to_owned())));
     (move || grids.get().into_iter().map(|grid| table(study, grid, since.get())).collect_view()).into_any()
 }
 
-fn grids_of(study: Study) -> Vec<Grid> {
+fn grids_of(study: Study, ids: &[String]) -> Vec<Grid> {
     let entry = |analysis: Analysis| {
         let run = study.last_run(&analysis.id).filter(|_| !study.is_stale(&analysis.id));
         (study.title_of(&analysis.id), analysis, run)
     };
     let entries: Vec<(String, Analysis, Option<Run>)> =
-        study.analysis_ids().iter().filter_map(|id| study.analysis(id)).map(entry).collect();
+        ids.iter().filter_map(|id| study.analysis(id)).map(entry).collect();
     if entries.iter().all(|(.., run)| run.is_none()) {
         return Vec::new();
     }
