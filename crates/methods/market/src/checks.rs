@@ -44,10 +44,14 @@ pub(crate) fn reaches_tail(count: usize, level: f64, option: &str) -> Result<()>
     Err(Error::insufficient_data(message).at_option(option))
 }
 
-/// Guards the time and memory of a least-squares fit.
-pub(crate) fn regression_fits(rows: usize, terms: usize, remedy: &str) -> Result<()> {
+/// The time or memory of a least-squares fit, over the most that is taken on.
+pub(crate) fn regression_load(rows: usize, terms: usize) -> f64 {
     let cells = rows as f64 * terms as f64;
-    within_limit(f64::max(cells / 5e7, cells * terms as f64 / 2e9), remedy).map_err(|error| error.at_input("main"))
+    f64::max(cells / 5e7, cells * terms as f64 / 2e9)
+}
+
+pub(crate) fn regression_fits(rows: usize, terms: usize, remedy: &str) -> Result<()> {
+    within_limit(regression_load(rows, terms), remedy).map_err(|error| error.at_input("main"))
 }
 
 /// Words the failure of a regression on a constant and these predictors.

@@ -69,10 +69,7 @@ fn run(data: Levels, options: Options) -> Result<Report> {
     let test = unit_root::dickey_fuller(&fit.residuals, "the residual series", Model::None, choice)?;
     let p_value = mackinnon::tau_p_value(test.tau, model, all.len());
 
-    let is_stationary = |series: &&Series| {
-        unit_root::dickey_fuller(&series.values, &series.name, model, LagChoice::by(LagRule::Akaike))
-            .is_ok_and(|test| mackinnon::tau_p_value(test.tau, model, 1) < options.alpha)
-    };
+    let is_stationary = |series: &&Series| unit_root::default_p_value(series, model) < options.alpha;
     let stationary = wording::named("column", all.iter().filter(is_stationary).map(|series| &series.name));
     let pair = Pair {
         claim: CLAIM,

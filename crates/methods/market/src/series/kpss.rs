@@ -1,13 +1,12 @@
 use plumbline_method::data::series::Gaps;
 use plumbline_method::prelude::*;
-use plumbline_stats::market::mackinnon;
 use plumbline_stats::market::series::{Transform, running_totals};
 use plumbline_stats::market::unit_root::{
-    Model, automatic_bandwidth, bandwidth, default_search_lags, kpss_critical_value, kpss_p_value, kpss_statistic,
+    Model, automatic_bandwidth, bandwidth, kpss_critical_value, kpss_p_value, kpss_statistic,
 };
 
 use super::stationarity::{self, Pair, Prewhitened};
-use super::unit_root::{self, LEAST_VALUES, LagChoice, LagRule};
+use super::unit_root::{self, LEAST_VALUES};
 use crate::series_input::{OneSeries, Series};
 use crate::{examples, settings, wording};
 
@@ -60,7 +59,7 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
         subject: unit_root::subject(&series, model),
         count,
         unit_root_test: "Dickey-Fuller",
-        unit_root_p_value: dickey_fuller_p_value(&series, model),
+        unit_root_p_value: unit_root::default_p_value(&series, model),
         kpss: Prewhitened::of(&fit.residuals, model, lags),
     };
     let plain_differs = (statistic > critical && !pair.kpss.rejects(options.alpha)).then(|| {
@@ -95,17 +94,6 @@ fn run(data: OneSeries, options: Options) -> Result<Report> {
     }
     unit_root::warn_if_short(count, &mut report);
     Ok(report)
-}
-
-/// As `series.adf` gives it by default, and NaN where that has none. A very long series searches fewer lags, to keep
-/// within the limit on a regression's work.
-fn dickey_fuller_p_value(series: &Series, model: Model) -> f64 {
-    let count = series.values.len();
-    let affordable = (1e9 / count as f64).sqrt() as usize;
-    let choice =
-        LagChoice { most: Some(default_search_lags(count).min(affordable) as u64), ..LagChoice::by(LagRule::Akaike) };
-    let test = unit_root::dickey_fuller(&series.values, &series.name, model, choice);
-    test.map_or(f64::NAN, |test| mackinnon::tau_p_value(test.tau, model, 1))
 }
 
 const ABOUT: About = About {

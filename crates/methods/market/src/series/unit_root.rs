@@ -96,8 +96,31 @@ pub(super) fn dickey_fuller(values: &[f64], name: &str, model: Model, choice: La
         (None, LagRule::Schwarz) => Lags::Schwarz(most),
         (None, LagRule::CubeRoot) => Lags::Fixed(cap.min(unit_root::cube_root_lags(count))),
     };
-    checks::regression_fits(count, lags.most() + 3, "Fix a smaller number of lags, or test a shorter series.")?;
+    check_regression_work(count, lags)?;
     unit_root::dickey_fuller(values, model, lags).map_err(|cause| too_regular(cause, name))
+}
+
+/// As `series.adf` gives it by default, and NaN where that has none. A very long series searches fewer lags, to keep
+/// within the limit on a regression's work.
+pub(super) fn default_p_value(series: &Series, model: Model) -> f64 {
+    let count = series.values.len();
+    let affordable = (1e9 / count as f64).sqrt() as usize;
+    let most = unit_root::default_search_lags(count).min(affordable);
+    let choice = LagChoice { most: Some(most as u64), ..LagChoice::by(LagRule::Akaike) };
+    let test = dickey_fuller(&series.values, &series.name, model, choice);
+    test.map_or(f64::NAN, |test| mackinnon::tau_p_value(test.tau, model, 1))
+}
+
+/// The error names the most lags that fit, beside the option that sets them.
+fn check_regression_work(count: usize, lags: Lags) -> Result<()> {
+    // The other terms are the constant, the trend and the last level.
+    let load = |lags: usize| checks::regression_load(count, lags + 3);
+    let (option, label) = if let Lags::Fixed(_) = lags { ("lags", "Lags") } else { ("max_lags", "Most lags to try") };
+    let remedy = match (0..=lags.most()).take_while(|&lags| load(lags) <= 1.0).last() {
+        Some(most) => format!("Set \"{label}\" to {most} or fewer, or test a shorter series."),
+        None => "Test a shorter series.".to_owned(),
+    };
+    checks::within_limit(load(lags.most()), &remedy).map_err(|error| error.at_option(option))
 }
 
 pub(super) fn too_regular(cause: Unfit, name: &str) -> Error {
@@ -207,4 +230,20 @@ fn tau_chart(tau: f64, critical: [f64; 3]) -> Chart {
         .described("A unit root is rejected at each level whose critical value lies above the series' tau.")
         .layer("", Mark::Bars, Tone::Primary, [Point::new(0.0, tau)].into_iter().chain(limits))
         .horizontal("", Tone::Primary, tau)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A million rows times 44² terms is under 2 billion, and times 45² is not.
+    #[test]
+    fn a_long_series_is_told_the_most_lags_that_fit() {
+        let refusal = |count, lags| check_regression_work(count, lags).err().map(|error| error.message);
+        let by_default = Lags::Akaike(unit_root::default_search_lags(1_000_000));
+        assert!(refusal(1_000_000, by_default).unwrap().contains("Set \"Most lags to try\" to 41 or fewer"));
+        assert_eq!(refusal(1_000_000, Lags::Akaike(41)), None);
+        assert!(refusal(1_000_000, Lags::Fixed(42)).unwrap().contains("Set \"Lags\" to 41 or fewer"));
+        assert!(refusal(20_000_000, Lags::Fixed(0)).unwrap().ends_with("on. Test a shorter series."));
+    }
 }
