@@ -83,7 +83,7 @@ test("a failing group gives its own reason, and its result and charts bear its n
   plan.analyses[0].inputs.main.where = [{ column: "Year", op: ">=", value: 2023 }];
   await runPlan(workbench, plan, [loans()]);
   const { splits } = (await workbench.results()).results[0];
-  const reason = `Region = South fails. ${splits[1].finding}`;
+  const reason = `The group Region = South fails. ${splits[1].finding}`;
   await expect(workbench.outline).toContainText("South fails");
   await expect(workbench.main).toContainText(reason);
   const reader = await page.context().newPage();

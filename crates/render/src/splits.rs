@@ -26,8 +26,9 @@ pub fn group_name(column: &str, label: &str) -> String {
 /// The findings of the groups that fail, which are the reason for the analysis's verdict. None if no group fails.
 pub fn failures<'a>(column: &str, groups: impl Iterator<Item = (&'a str, &'a Evidence)>) -> Option<String> {
     let mut failing = groups.filter(|(_, evidence)| evidence.verdict == Verdict::Fail);
-    let reason =
-        |(label, evidence): (&str, &Evidence)| format!("{} fails. {}", group_name(column, label), evidence.finding);
+    let reason = |(label, evidence): (&str, &Evidence)| {
+        format!("The group {} fails. {}", group_name(column, label), evidence.finding)
+    };
     let mut sentences: Vec<String> = failing.by_ref().take(MOST_REASONS).map(reason).collect();
     let others = failing.map(|(label, _)| label).collect::<Vec<_>>().join(", ");
     if !others.is_empty() {
@@ -133,6 +134,12 @@ mod tests {
         evidence.layout.values.push(Field::new("psi", label, Unit::Decimal));
         evidence.layout.key_figures.push("psi".into());
         evidence
+    }
+
+    #[test]
+    fn a_failing_group_opens_a_sentence_and_its_column_keeps_its_spelling() {
+        let failing = evidence(Verdict::Fail, "PSI", 0.3);
+        assert_eq!(failures("year", [("2023", &failing)].into_iter()).unwrap(), "The group year = 2023 fails. Found.");
     }
 
     #[test]

@@ -176,7 +176,17 @@ pub fn date(days: f64) -> String {
 
 /// "1 default", "12 defaults", for nouns that take an s.
 pub fn counted(amount: f64, noun: &str) -> String {
-    format!("{} {noun}{}", count(amount), if amount == 1.0 { "" } else { "s" })
+    format!("{} {noun}{}", count(amount), agreeing(amount, "", "s"))
+}
+
+/// The words that agree with a count as it is shown, such as "has" or "have".
+pub fn agreeing<'a>(amount: f64, one: &'a str, several: &'a str) -> &'a str {
+    if count(amount) == "1" { one } else { several }
+}
+
+/// "the only loan", "the 12 loans".
+pub fn the_counted(amount: f64, noun: &str) -> String {
+    format!("the {} {noun}{}", agreeing(amount, "only", &count(amount)), agreeing(amount, "", "s"))
 }
 
 /// "A", "A and B", "A, B and C"; past six items, the first five and how many more.
@@ -241,6 +251,12 @@ pub fn shortened(text: &str, limit: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_noun_agrees_with_its_count_as_shown() {
+        assert_eq!([0.0, 1.0, 1.2, 1.7].map(|amount| counted(amount, "row")), ["0 rows", "1 row", "1 row", "2 rows"]);
+        assert_eq!([1.0, 1001.0].map(|amount| the_counted(amount, "row")), ["the only row", "the 1,001 rows"]);
+    }
 
     #[test]
     fn numbers_keep_four_digits_and_the_whole_part() {

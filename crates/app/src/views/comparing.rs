@@ -25,14 +25,15 @@ fn offer_view(study: Study, Offer { file, label, matches, can_open }: Offer) -> 
     let can_compare = matches.is_ok();
     let explanation = match matches {
         Ok(matches) => {
-            let all = format::count(study.analysis_ids().len() as f64);
+            let all = study.analysis_ids().len() as f64;
+            let all = format!("{} {}", format::count(all), format::agreeing(all, "analysis", "analyses"));
             let replacing = move || {
                 is_label_taken(study, &label.read())
                     .then(|| "It takes the place of the one with this label.".to_owned())
             };
             let field = Field::new("Label").help("Such as its year. It heads the earlier figures.").problem(replacing);
             view! {
-                <p>{format!("It has results for {matches} of the {all} analyses here. As an earlier study, it shows what has changed.")}</p>
+                <p>{format!("It has results for {matches} of {all} here. As an earlier study, it shows what has changed.")}</p>
                 {field.words(move || label.get(), move |text| label.set(text))}
             }
             .into_any()

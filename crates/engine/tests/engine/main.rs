@@ -30,6 +30,7 @@ mod market_verdicts;
 mod misread;
 mod monitoring;
 mod obligor_properties;
+mod plurals;
 mod provisions;
 mod provisions_reviews;
 mod questions;

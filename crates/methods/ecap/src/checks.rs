@@ -59,7 +59,7 @@ pub(crate) fn simulations(simulations: u64, level: f64) -> Result<()> {
         return Ok(());
     }
     let message = format!(
-        "{} put fewer than 10 beyond the {} level. Use at least {}, or lower the level.",
+        "With {}, fewer than 10 lie beyond the {} level. Use at least {}, or lower the level.",
         format::counted(simulations as f64, "scenario"),
         format::level(level),
         format::count(rows_for(10.0, level)),

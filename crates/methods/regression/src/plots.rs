@@ -32,7 +32,9 @@ pub(crate) fn observed_dot(x: f64, group: &Group) -> Point {
     let totals = Totals { obligors: group.trials, defaults: group.events, pd: group.expected_rate() };
     let (lower, upper) = calibration::jeffreys_interval(&totals, 0.95);
     let rate = group.observed_rate();
-    let label = format!("{} events in {} trials", format::number(group.events), format::number(group.trials));
+    let counted =
+        |amount: f64, noun| format!("{} {noun}{}", format::number(amount), if amount == 1.0 { "" } else { "s" });
+    let label = format!("{} in {}", counted(group.events, "event"), counted(group.trials, "trial"));
     Point::new(x, rate).with_interval(lower.min(rate), upper.max(rate)).with_label(label)
 }
 

@@ -165,8 +165,8 @@ fn filters(study: Study, analysis: &Analysis, group: Option<&str>, evidence: &Ev
         let of_group = of_group.map(|(column, label)| group_name(column, label));
         let conditions = format::list(input.conditions.iter().map(ToString::to_string).chain(of_group));
         let rows = evidence.rows.get(name).filter(|_| !conditions.is_empty())?;
-        let [selected, all] = [rows.selected, rows.in_table].map(|rows| format::count(rows as f64));
-        Some(view! { <p class="question">{format!("Uses {selected} of {all} rows, where {conditions}.")}</p> })
+        let (selected, all) = (format::count(rows.selected as f64), format::counted(rows.in_table as f64, "row"));
+        Some(view! { <p class="question">{format!("Uses {selected} of {all}, where {conditions}.")}</p> })
     });
     sentences.collect_view()
 }

@@ -229,11 +229,11 @@ impl<'a> Judged<'a> {
 
     fn count_in_words(&self) -> String {
         format!(
-            "The estimates fell short at the {} level in {} of {} periods, against {} expected ({}), which is in the \
+            "The estimates fell short at the {} level in {} of {}, against {} expected ({}), which is in the \
              {} zone.",
             format::level(self.test.level),
             format::count(self.breaches as f64),
-            format::count(self.test.is_breach.len() as f64),
+            format::counted(self.test.is_breach.len() as f64, "period"),
             figures::roughly(self.test.expected),
             format::p_clause(self.test.law.at_least(self.breaches)),
             zone_name(self.zone(self.breaches)),

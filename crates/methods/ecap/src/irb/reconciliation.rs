@@ -22,7 +22,8 @@ pub(super) fn reconcile(
     let (total, net) = (moments::sum(reported.iter().copied()), moments::sum((0..reported.len()).map(gap)));
     let all = format::counted(reported.len() as f64, "exposure");
     if differing.is_empty() {
-        report.conclude(Verdict::Pass, format!("The bank's RWA agrees with ours on each of {all}. {figures}"));
+        let each = if reported.len() == 1 { "the only exposure".to_owned() } else { format!("each of {all}") };
+        report.conclude(Verdict::Pass, format!("The bank's RWA agrees with ours on {each}. {figures}"));
     } else {
         let agrees_if_exempt = |&&row: &&usize| {
             let rwa = exposures[row].rwa_if_exempt();

@@ -102,7 +102,7 @@ impl Performing {
 
     fn in_words(&self, min_capture: f64) -> String {
         if self.defaults() == 0.0 {
-            return format!("none of the {} in stages 1 and 2 defaulted", format::counted(self.loans(), "loan"));
+            return format!("there was no default among {} in stages 1 and 2", format::counted(self.loans(), "loan"));
         }
         format!(
             "stage 2 held {} of {} at the start of the year, or {} against a limit of {}",

@@ -154,8 +154,8 @@ fn run(data: Loans, options: Options) -> Result<Report> {
 
     let last = horizons.last().copied().unwrap_or_default();
     let figures = format!(
-        "the {} had {} within {} {}",
-        format::counted(data.rows.count() as f64, "loan"),
+        "{} had {} within {} {}",
+        format::the_counted(data.rows.count() as f64, "loan"),
         Measure::Defaults.compared(&test(&tallies.all)),
         as_given(last),
         if last == 1.0 { "year" } else { "years" },

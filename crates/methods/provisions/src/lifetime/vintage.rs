@@ -98,11 +98,11 @@ fn run(data: Cells, options: Options) -> Result<Report> {
                 .map(|balances| on_balances(balances, &rows_by_cohort, &cohorts, remaining_loss, &options)),
         );
     let mut finding = format!(
-        "Up to age {}, a cohort loses {} of what was originated. At these rates, {} is still to come from the {}.",
+        "Up to age {}, a cohort loses {} of what was originated. At these rates, {} is still to come from {}.",
         format::count(oldest as f64),
         format::percent(lifetime_rate),
         format::number(remaining_loss),
-        format::counted(cohorts.len() as f64, "cohort"),
+        format::the_counted(cohorts.len() as f64, "cohort"),
     );
     let mut report = Report::default();
     if last_rate > LARGEST_LAST_SHARE * lifetime_rate {

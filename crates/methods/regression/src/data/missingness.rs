@@ -176,7 +176,7 @@ fn conclude(
         columns.iter().filter(|column| column.p_value.is_some_and(|p_value| p_value < options.alpha / tests as f64));
     let dependent = format::list(dependent.map(|column| column.name));
     let mut finding = match incomplete {
-        0 => format!("None of the {} has a gap in these columns.", format::counted(rows as f64, "row")),
+        0 => format!("There is no gap in these columns in {}.", format::the_counted(rows as f64, "row")),
         _ => format!(
             "There are gaps in {} of {} ({}).",
             format::count(incomplete as f64),

@@ -221,7 +221,7 @@ fn describe(report: &mut Report, path: &Path, names: &[String], design: &Design)
     };
     report
         .conclude(Verdict::Info, finding)
-        .headline(format!("{} of {} terms", path.nonzero(simplest), names.len() - 1))
+        .headline(format!("{} of {}", path.nonzero(simplest), format::counted((names.len() - 1) as f64, "term")))
         .values(values)
         .key_figures(&["n", "lambda_min", "nonzero_min", "lambda_1se", "nonzero_1se"])
         .table("coefficients", "Coefficients", names.iter().enumerate().map(term_row))

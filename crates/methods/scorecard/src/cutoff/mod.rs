@@ -217,10 +217,13 @@ impl Strategy {
 
 /// The finding without a chosen cut-off.
 fn overview(strategies: &[Strategy], all: Applicants) -> String {
-    let applicants = format::counted(all.count(), "applicant");
+    let applicants = format::the_counted(all.count(), "applicant");
     let whole = match rate(all.known()) {
-        Some(rate) => format!("Approving all of the {applicants} would give a bad rate of {}.", format::percent(rate)),
-        None => format!("None of the {applicants} has a known outcome."),
+        Some(rate) => {
+            let whole = format::agreeing(all.count(), "", "all of ");
+            format!("Approving {whole}{applicants} would give a bad rate of {}.", format::percent(rate))
+        }
+        None => format!("No outcome is known for {applicants}."),
     };
     let distance = |strategy: &&Strategy| (strategy.decision.approval_rate() - 0.75).abs();
     match strategies.iter().min_by(|left, right| distance(left).total_cmp(&distance(right))) {

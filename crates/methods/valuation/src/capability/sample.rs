@@ -123,11 +123,12 @@ async fn run(trades: Trades, options: Options, simulator: Simulator) -> Result<R
     )
     .layer("Sample", Mark::Bars, Tone::Primary, taken().map(|taken| taken as f64 / sampled as f64).enumerate());
     let finding = format!(
-        "The sample has {} of the {}, and covers {} of {} strata. It takes {} for size and draws {} at random.",
+        "The sample has {} of {}, and covers {} of {} {}. It takes {} for size and draws {} at random.",
         format::count(sampled as f64),
         wording::counted(count, "trade"),
         format::count(taken().filter(|&taken| taken > 0).count() as f64),
         format::count(strata.len() as f64),
+        format::agreeing(strata.len() as f64, "stratum", "strata"),
         format::count(certain as f64),
         format::count((sampled - certain) as f64)
     );

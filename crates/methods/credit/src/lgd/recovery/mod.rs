@@ -217,12 +217,20 @@ fn check_plausibility(means: &Means, report: &mut Report) {
 
 fn in_words(means: &Means) -> String {
     let (cases, completed) = (format::counted(means.cases as f64, "case"), format::percent(means.completed));
-    let open = format::count(means.open as f64);
+    let open = means.open as f64;
     match means.closed {
+        _ if means.cases == 1 => {
+            format!(
+                "the LGD of the only case is {completed}{}",
+                if means.open == 0 { "" } else { " once it is completed" }
+            )
+        }
         _ if means.open == 0 => format!("the mean LGD of {cases}, all closed, is {completed}"),
         Some(closed) => format!(
-            "the mean LGD of {cases} is {completed} with the {open} still open completed, and {} without them",
-            format::percent(closed)
+            "the mean LGD of {cases} is {completed} with the {} still open completed, and {} without {}",
+            format::agreeing(open, "one", &format::count(open)),
+            format::percent(closed),
+            format::agreeing(open, "it", "them"),
         ),
         None => format!("the mean LGD of {cases}, all still open, is {completed} once they are completed"),
     }

@@ -57,7 +57,7 @@ fn run(loans: Loans, options: Options) -> Result<Report> {
     let sample = Monitored::new(observed, Windows { horizon_months, frequency, alpha }, &mut report)?;
     let (Some(periods), &[_, _, .., last]) = (&sample.periods, &sample.occupied[..]) else {
         let message = format!(
-            "Column {} gives {} whose outcomes do not overlap, and a long-run rate needs at least {LEAST_PERIODS}. Add earlier years.",
+            "Column {} gives {} without overlapping outcomes, and a long-run rate needs at least {LEAST_PERIODS}. Add earlier years.",
             rows.column("period"),
             format::counted(sample.occupied.len() as f64, "period"),
         );

@@ -165,9 +165,10 @@ fn judge(
     let auc = has_both_classes.then(|| AucLoss::new(moves, obligors, options.confidence));
 
     let rate = format!(
-        "{} of {} were overridden, {} up and {} down",
+        "{} of {} {} overridden, {} up and {} down",
         format::percent(overrides.rate()),
         format::counted(whole.obligors, "rating"),
+        format::agreeing(whole.obligors, "was", "were"),
         format::count(upgrades),
         format::count(downgrades),
     );

@@ -106,10 +106,12 @@ impl Comparison<'_> {
             format::number(ecl),
         );
         let limit = format::level(self.material);
+        let all = differences.len() as f64;
         let off = format!(
-            "{} of the {} facilities are off by over {limit}",
+            "{} of {} {} off by over {limit}",
             format::count(mismatches as f64),
-            format::count(differences.len() as f64)
+            format::agreeing(all, "1 facility", &format!("the {} facilities", format::count(all))),
+            format::agreeing(mismatches as f64, "is", "are"),
         );
         let gap = |(_, _, sums): &&(String, usize, Sums)| sums.booked.unwrap_or_default() - sums.ecl;
         let (verdict, finding) = if net < -self.material * ecl {

@@ -132,8 +132,8 @@ fn run(Tables { main: ratings, production }: Tables, options: Options) -> Result
     rows.push(latest(&histories, &transitions, &periods, options.common_shock));
 
     let figures = format!(
-        "the {} had {} within {}",
-        format::counted(sum(curves.iter().map(|(_, curve)| curve[0].at_risk)), "obligor"),
+        "{} had {} within {}",
+        format::the_counted(sum(curves.iter().map(|(_, curve)| curve[0].at_risk)), "obligor"),
         Measure::Defaults.compared(&all),
         format::counted(steps as f64, "step"),
     );

@@ -217,9 +217,10 @@ fn history(slots: &[Slot], periods: &Periods, years: &[usize]) -> Vec<Record> {
 fn question(whole: &Slot, slots: &[Slot], latest: Option<&str>, options: &Options) -> RatioQuestion {
     let (test, totals) = (whole.level_test(&whole.years, options), Totals::pooled(&whole.years));
     let figures = format!(
-        "{} in {} stand for a loss rate of {} where {} was expected",
+        "{} in {} {} for a loss rate of {} where {} was expected",
         format::counted(totals.defaults, "default"),
         format::counted(whole.years.len() as f64, "year"),
+        format::agreeing(totals.defaults, "stands", "stand"),
         format::percent(test.observed / totals.obligors),
         format::percent(totals.pd),
     );
