@@ -21,7 +21,10 @@ pub(super) fn view(study: Study) -> AnyView {
         if is_wanted { study.over_all_analyses(|ids| grids_of(study, &ids)) } else { Vec::new() }
     });
     let since = Memo::new(move |_| study.with_plan(|plan| plan.latest_earlier().map(|(label, _)| label.to_owned())));
-    (move || grids.get().into_iter().map(|grid| table(study, grid, since.get())).collect_view()).into_any()
+    let table = move |position| {
+        table(study, Memo::new(move |_| grids.read().get(position).cloned().unwrap_or_default()), since)
+    };
+    view! { <For each=move || 0..grids.read().len() key=|position| *position children=table /> }.into_any()
 }
 
 fn grids_of(study: Study, ids: &[String]) -> Vec<Grid> {
@@ -47,36 +50,52 @@ fn grids_of(study: Study, ids: &[String]) -> Vec<Grid> {
     }))
 }
 
-fn table(study: Study, mut grid: Grid, since: Option<String>) -> AnyView {
-    let others = grid.keep_worst_groups(MOST_GROUPS);
-    let others = (!others.is_empty()).then(
-        || view! { <small>{format!("The worst groups are shown. The others are {}.", format::list(others))}</small> },
-    );
-    let title = grid.split_by.map_or("Tests".to_owned(), |column| format!("Tests by {column}"));
-    let headings = std::iter::once(ALL_ROWS.to_owned()).chain(grid.groups);
-    let row = |Row { id, title, figure, whole, groups }| {
-        let cells = std::iter::once(Some(whole)).chain(groups).map(cell).collect_view();
-        view! {
-            <tr>
-                <th scope="row" class="text">
-                    <button class="link" on:click=move |_| study.focus.set(Focus::Analysis(id.clone()))>{title}</button>
-                    <small>{figure}</small>
-                </th>
-                {cells}
-            </tr>
-        }
+/// A row is drawn again only when its own cells change, which a long study needs while its results arrive.
+fn table(study: Study, grid: Memo<Grid>, since: Memo<Option<String>>) -> AnyView {
+    let shown = Memo::new(move |_| {
+        let mut grid = grid.get();
+        let others = grid.keep_worst_groups(MOST_GROUPS);
+        (grid, format::list(others))
+    });
+    let others = move || {
+        let others = &shown.read().1;
+        (!others.is_empty())
+            .then(|| view! { <small>{format!("The worst groups are shown. The others are {others}.")}</small> })
+    };
+    let title = move || grid.read().split_by.as_ref().map_or("Tests".to_owned(), |column| format!("Tests by {column}"));
+    let headings = move || {
+        let headings = std::iter::once(ALL_ROWS.to_owned()).chain(shown.read().0.groups.clone());
+        headings.map(|heading| view! { <th class="text">{heading}</th> }).collect_view()
+    };
+    let row = move |position: usize| {
+        let content = Memo::new(move |_| shown.read().0.rows.get(position).cloned());
+        move || content.get().map(|content| row(study, content))
     };
     view! {
-        <section class="grid" aria-label=title.clone()>
-            <div class="section-head"><h2>{title.clone()}</h2><small>{since.map(|label| format!("With the change since {label}"))}</small></div>
+        <section class="grid" aria-label=title>
+            <div class="section-head"><h2>{title}</h2><small>{move || since.get().map(|label| format!("With the change since {label}"))}</small></div>
             <div class="table-frame" tabindex="0">
                 <table>
-                    <thead><tr><th class="text">"Test"</th>{headings.map(|heading| view! { <th class="text">{heading}</th> }).collect_view()}</tr></thead>
-                    <tbody>{grid.rows.into_iter().map(row).collect_view()}</tbody>
+                    <thead><tr><th class="text">"Test"</th>{headings}</tr></thead>
+                    <tbody><For each=move || 0..grid.read().rows.len() key=|position| *position children=row /></tbody>
                 </table>
             </div>
             {others}
         </section>
+    }
+    .into_any()
+}
+
+fn row(study: Study, Row { id, title, figure, whole, groups }: Row) -> AnyView {
+    let cells = std::iter::once(Some(whole)).chain(groups).map(cell).collect_view();
+    view! {
+        <tr>
+            <th scope="row" class="text">
+                <button class="link" on:click=move |_| study.focus.set(Focus::Analysis(id.clone()))>{title}</button>
+                <small>{figure}</small>
+            </th>
+            {cells}
+        </tr>
     }
     .into_any()
 }
