@@ -2,13 +2,13 @@
 
 use plumbline_schema::account::{StepRows, Trail, in_words};
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::prepare::Preparation;
-use plumbline_table::Table;
+use plumbline_schema::prepare::{Preparation, Step};
+use plumbline_table::{Notice, Table};
 
 use crate::Tables;
 use crate::account::{Outcome, amounts};
 use crate::rows::Rows;
-use crate::steps::Context;
+use crate::steps::{Context, doubt_about_register};
 use crate::view::{Part, View};
 
 const PREVIEW_ROWS: usize = 100_000;
@@ -27,7 +27,19 @@ pub fn prepare(
         let mut copied = |share| progress(SHARE_OF_STEPS + share * (1.0 - SHARE_OF_STEPS));
         rows.to_table(tables, &preparation.tables(), &mut copied).map_err(|error| of_entry(name, error))
     });
-    (table, trail)
+    (table.map(|table| with_doubts(table, preparation, tables)), trail)
+}
+
+/// Every result that rests on the table repeats them.
+fn with_doubts(mut table: Table, preparation: &Preparation, tables: &dyn Tables) -> Table {
+    for step in &preparation.steps {
+        if let Step::Cohort(cohort) = step
+            && let Some(message) = doubt_about_register(cohort, tables)
+        {
+            table.add_notice(Notice { code: "empty_register", message });
+        }
+    }
+    table
 }
 
 fn follow<'a>(

@@ -8,14 +8,11 @@ use foldhash::{HashMap, HashMapExt};
 use plumbline_schema::error::Result;
 use plumbline_schema::format;
 use plumbline_schema::prepare::Matching;
-use plumbline_table::{Kind, Reading};
+use plumbline_stats::blocks;
+use plumbline_table::{Dictionary, Key, Kind, Reading};
 
 use crate::Tables;
 use crate::view::{Cell, DateReader, NONE, View};
-
-/// A column with this many keys holds identifiers. Room for them is made at once, since growing would hash them all again.
-const MANY_KEYS: usize = 1 << 16;
-const MOST_KEYS_FORESEEN: usize = 1_500_000;
 
 /// Each row's code, in the order of first appearance and below `distinct`, or [`NONE`].
 #[derive(Clone, PartialEq)]
@@ -41,13 +38,6 @@ pub(crate) struct NearMatch {
 pub(crate) enum Seekers {
     Ours,
     Both,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key<T> {
-    /// The bits of a number, or of a date in days.
-    Value(u64),
-    Text(T),
 }
 
 /// Text that is compared without its case, its leading zeros, and the `.0` of an id that was saved as a decimal.
@@ -79,21 +69,14 @@ impl Hash for Loose<'_> {
 }
 
 impl Codes {
-    /// Also gives the distinct keys, in the order of their codes.
-    fn of<T: Copy + Eq + Hash>(rows: usize, keys: impl Iterator<Item = Option<T>>) -> (Self, Vec<T>) {
-        let (mut known, mut distinct) = (HashMap::new(), Vec::new());
-        let code_of = |key: Option<T>| {
-            let Some(key) = key else { return NONE };
-            if known.len() == MANY_KEYS {
-                known.reserve(rows.min(MOST_KEYS_FORESEEN));
-            }
-            *known.entry(key).or_insert_with(|| {
-                distinct.push(key);
-                distinct.len() as u32 - 1
-            })
+    /// By both keys together, for the rows that pass the test.
+    fn paired(&self, other: &Self, has_key: fn(u32, u32) -> bool) -> Self {
+        let mut dictionary = Dictionary::default();
+        let code_at = |row: usize| match (self.of_rows[row], other.of_rows[row]) {
+            (first, second) if !has_key(first, second) => NONE,
+            (first, second) => dictionary.code(Key::Value(u64::from(first) << 32 | u64::from(second))),
         };
-        let of_rows = keys.map(code_of).collect();
-        (Self { of_rows, distinct: distinct.len() }, distinct)
+        Self { of_rows: blocks::tabulate(self.of_rows.len(), code_at), distinct: dictionary.keys().len() }
     }
 
     /// All rows are one group.
@@ -103,18 +86,12 @@ impl Codes {
 
     /// By both keys together. A row that lacks either has none.
     pub(crate) fn with(&self, other: &Self) -> Self {
-        let pairs = self.of_rows.iter().zip(&other.of_rows);
-        Self::of(
-            pairs.len(),
-            pairs.map(|(&first, &second)| (first != NONE && second != NONE).then_some((first, second))),
-        )
-        .0
+        self.paired(other, |first, second| first != NONE && second != NONE)
     }
 
     /// By both keys together, where a blank is a value like any other.
     pub(crate) fn refined_by(&self, other: &Self) -> Self {
-        let pairs = self.of_rows.iter().zip(&other.of_rows);
-        Self::of(pairs.len(), pairs.map(|(&first, &second)| Some((first, second)))).0
+        self.paired(other, |_, _| true)
     }
 
     pub(crate) fn first_rows(&self) -> Vec<u32> {
@@ -140,7 +117,7 @@ pub(crate) fn first_repeat(codes: &[u32], distinct: usize) -> Option<(usize, usi
 }
 
 /// The codes of these columns' rows, one column after the other.
-fn code_columns<'v>(columns: &[&'v View], tables: &dyn Tables) -> Result<(Codes, Vec<Key<&'v str>>)> {
+fn code_columns<'v>(columns: &[&'v View], tables: &dyn Tables) -> Result<(Codes, Dictionary<'v>)> {
     let has = |kind| columns.iter().any(|column| column.kind == kind && !column.is_blank());
     // Beside dates, a number is a date such as 20251231.
     let compared_as = [Kind::Text, Kind::Date].into_iter().find(|&kind| has(kind)).unwrap_or(Kind::Number);
@@ -154,18 +131,29 @@ fn code_columns<'v>(columns: &[&'v View], tables: &dyn Tables) -> Result<(Codes,
         match reading {
             Reading::Value(value) => Some(Key::Value(value.to_bits())),
             Reading::Missing => None,
-            Reading::Wrong => {
-                cell.column().label(cell.row).map(str::trim).filter(|text| !text.is_empty()).map(Key::Text)
-            }
+            Reading::Wrong => cell.column().label(cell.row).map(trimmed).filter(|text| !text.is_empty()).map(Key::Text),
             Reading::Either(..) => {
                 ambiguous.get_or_insert(cell);
                 None
             }
         }
     };
-    let rows = columns.iter().map(|column| column.picks.len()).sum();
-    let coded = Codes::of(rows, columns.iter().flat_map(|column| column.cells()).map(|cell| key_of(cell?)));
-    ambiguous.map_or(Ok(coded), |cell| Err(cell.unreadable(tables, compared_as)))
+    let mut dictionary = Dictionary::default();
+    let mut of_rows = Vec::with_capacity(columns.iter().map(|column| column.picks.len()).sum());
+    for column in columns {
+        blocks::in_blocks(column.picks.len(), |rows| {
+            let keys = rows.map(|row| column.cell(row).and_then(&mut key_of));
+            of_rows.extend(keys.map(|key| key.map_or(NONE, |key| dictionary.code(key))));
+        });
+    }
+    let codes = Codes { of_rows, distinct: dictionary.keys().len() };
+    ambiguous.map_or(Ok((codes, dictionary)), |cell| Err(cell.unreadable(tables, compared_as)))
+}
+
+/// Only computed text can have padding, and looking for it is far quicker than trimming.
+fn trimmed(text: &str) -> &str {
+    let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+    if is_bare(text.as_bytes().first()) && is_bare(text.as_bytes().last()) { text } else { text.trim() }
 }
 
 /// A blank has [`NONE`].
@@ -248,9 +236,9 @@ impl Matched {
 }
 
 /// False if the keys are spelt so evenly that no two of them can be loosely equal.
-fn may_match_loosely(keys: &[Key<&str>]) -> bool {
+fn may_match_loosely(keys: &Dictionary) -> bool {
     let (mut has_capitals, mut has_small_letters) = (false, false);
-    for key in keys {
+    for key in keys.keys() {
         let Key::Text(text) = key else { continue };
         if !text.is_ascii() || text.starts_with('0') || text.ends_with(".0") {
             return true;
@@ -261,17 +249,18 @@ fn may_match_loosely(keys: &[Key<&str>]) -> bool {
     has_capitals && has_small_letters
 }
 
-fn loosened(codes: &Codes, keys: &[Key<&str>]) -> Codes {
+fn loosened(codes: &Codes, keys: &Dictionary) -> Codes {
     if !may_match_loosely(keys) {
         return codes.clone();
     }
-    let (of_keys, _) = Codes::of(
-        keys.len(),
-        keys.iter().map(|key| match *key {
-            Key::Value(bits) => Some(Key::Value(bits)),
-            Key::Text(text) => Some(Key::Text(Loose(text))),
-        }),
-    );
-    let of_rows = codes.of_rows.iter().map(|&code| of_keys.of_rows.get(code as usize).copied().unwrap_or(NONE));
-    Codes { of_rows: of_rows.collect(), distinct: of_keys.distinct }
+    // A value is loosely equal to nothing but itself.
+    let (mut known, mut distinct) = (HashMap::with_capacity(keys.keys().len()), 0);
+    let code_of = |key| {
+        let code = if let Key::Text(text) = key { *known.entry(Loose(text)).or_insert(distinct) } else { distinct };
+        distinct += u32::from(code == distinct);
+        code
+    };
+    let of_keys: Vec<u32> = keys.keys().map(code_of).collect();
+    let of_rows = codes.of_rows.iter().map(|&code| of_keys.get(code as usize).copied().unwrap_or(NONE));
+    Codes { of_rows: of_rows.collect(), distinct: distinct as usize }
 }

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use plumbline_schema::error::{Error, Result};
-use plumbline_table::{Column, ColumnBuilder, Kind, Reading};
+use plumbline_stats::blocks;
+use plumbline_table::{BLOCK_ROWS, Column, ColumnBuilder, Kind, Reading};
 
 use crate::{Purpose, Tables};
 
@@ -41,6 +42,13 @@ pub(crate) fn in_order(rows: usize) -> Picks {
 /// The picks of these rows, where [`NONE`] stays blank.
 pub(crate) fn picked(picks: &[u32], rows: &[u32]) -> Picks {
     Rc::new(rows.iter().map(|&row| picks.get(row as usize).copied().unwrap_or(NONE)).collect())
+}
+
+/// How many picks, up to a block, follow each other from the first on. Most steps leave long runs of rows in their order.
+#[inline(never)]
+fn length_of_run(picks: &[u32]) -> usize {
+    let picks = &picks[..picks.len().min(BLOCK_ROWS)];
+    (1..picks.len()).find(|&place| picks[place] != picks[place - 1].wrapping_add(1)).unwrap_or(picks.len())
 }
 
 pub(crate) fn kind_in_words(kind: Kind) -> &'static str {
@@ -133,10 +141,6 @@ impl<'a> View<'a> {
         self.locate(row).map(|(part, row)| Cell { part: &self.parts[part], row })
     }
 
-    pub(crate) fn cells(&self) -> impl Iterator<Item = Option<Cell<'_>>> {
-        (0..self.picks.len()).map(|row| self.cell(row))
-    }
-
     /// The cell as written, or nothing if it is missing.
     pub(crate) fn text(&self, row: usize) -> &str {
         self.cell(row).and_then(|cell| cell.column().label(cell.row)).unwrap_or_default()
@@ -184,16 +188,17 @@ impl<'a> View<'a> {
 
     /// In days since 1970-01-01, and NaN where missing.
     pub(crate) fn dates(&self, tables: &dyn Tables) -> Result<Vec<f64>> {
-        let mut reader = DateReader::default();
-        let date = |cell: Option<Cell>| {
-            let Some(cell) = cell else { return Ok(f64::NAN) };
-            match reader.read(cell) {
-                Reading::Value(days) => Ok(days),
-                Reading::Missing => Ok(f64::NAN),
-                _ => Err(cell.unreadable(tables, Kind::Date)),
+        let (mut reader, mut unreadable) = (DateReader::default(), None);
+        let date_at = |row| match self.cell(row).map(|cell| (cell, reader.read(cell))) {
+            Some((_, Reading::Value(days))) => days,
+            Some((_, Reading::Missing)) | None => f64::NAN,
+            Some((cell, _)) => {
+                unreadable.get_or_insert(cell);
+                f64::NAN
             }
         };
-        self.cells().map(date).collect()
+        let dates = blocks::tabulate(self.picks.len(), date_at);
+        unreadable.map_or(Ok(dates), |cell| Err(cell.unreadable(tables, Kind::Date)))
     }
 
     /// About how much memory its cells will take once they are copied.
@@ -205,12 +210,17 @@ impl<'a> View<'a> {
     pub(crate) fn copy_cells(&self, tables: &dyn Tables) -> Result<Column> {
         let columns: Vec<&Column> = self.parts.iter().map(Part::column).collect();
         let mut builder = ColumnBuilder::copying(self.kind, &columns, self.picks.contains(&NONE));
-        for cell in self.cells() {
-            match cell {
-                Some(cell) if !builder.copy(cell.column(), cell.row) => return Err(cell.unreadable(tables, self.kind)),
-                Some(_) => {}
-                None => builder.push_blank(),
-            }
+        let mut row = 0;
+        while row < self.picks.len() {
+            let Some(first) = self.cell(row) else {
+                builder.push_blank();
+                row += 1;
+                continue;
+            };
+            let count = length_of_run(&self.picks[row..]).min(first.column().rows() - first.row);
+            let copied = builder.copy(first.column(), first.row..first.row + count);
+            copied.map_err(|row| Cell { row, ..first }.unreadable(tables, self.kind))?;
+            row += count;
         }
         Ok(builder.finish(&self.name))
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::grid::LineNumbers;
 use crate::rules::Rules;
 use crate::table::settings_by_column;
-use crate::{Column, ColumnBuilder, Layout, ReadError, Settings, Table};
+use crate::{Column, ColumnBuilder, Layout, Notice, ReadError, Settings, Table};
 
 /// Where the rows of a built table came from, and what the reader noticed in those files.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -112,10 +112,14 @@ impl Table {
         let take_cells = |column: &Column| {
             let mut builder = ColumnBuilder::copying(column.kind(), &[column], false);
             // The cells of a single column are copied as written, which never fails.
-            rows.iter().for_each(|&row| _ = builder.copy(column, row));
+            rows.iter().for_each(|&row| _ = builder.copy(column, row..row + 1));
             builder.finish(column.name())
         };
         table.finish(self.columns.iter().map(take_cells).collect())
+    }
+
+    pub fn add_notice(&mut self, notice: Notice) {
+        self.notices.push(notice);
     }
 
     pub fn rename(&mut self, position: usize, name: String) {

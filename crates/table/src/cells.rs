@@ -1,13 +1,16 @@
 //! A column's cells as written, packed into blocks so that growing never doubles its memory.
 
+use std::io::Read;
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use bytemuck::{cast_slice, pod_collect_to_vec};
+use bytemuck::{cast_slice, cast_slice_mut};
 
-use crate::framing::{pack, pack_count, unpack, unpack_count};
-use crate::short_number::{Code, Forms, Spelling};
+use crate::numeral::{Numeral, Spelling};
+use crate::short_number::{Code, Coded, Forms};
 
-pub(crate) const BLOCK_ROWS: usize = 4096;
+/// A column's cells are kept, and its numbers visited, in blocks of so many rows.
+pub const BLOCK_ROWS: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Texts {
@@ -56,25 +59,6 @@ impl OpenTexts {
         self.ends.push(text.len() as u32);
     }
 
-    #[inline(never)]
-    fn code_for(&mut self, cell: &str) -> Code {
-        Code::of(cell.as_bytes()).unwrap_or_else(|| self.keep(cell))
-    }
-
-    /// Gives a code to each cell that has none yet.
-    #[inline(never)]
-    fn mend<'a>(&mut self, codes: &mut [Code], text_at: impl Fn(usize) -> &'a str) {
-        for (row, code) in codes.iter_mut().enumerate().filter(|(_, code)| code.other_place().is_some()) {
-            *code = self.code_for(text_at(row));
-        }
-    }
-
-    #[inline(always)]
-    fn keep(&mut self, cell: &str) -> Code {
-        self.push(cell);
-        Code::of_other(self.ends.len() - 1)
-    }
-
     /// Gives copies without spare capacity, and the buffers serve again.
     fn close(&mut self) -> Texts {
         let text = simdutf8::basic::from_utf8(&self.text).unwrap_or_default().into();
@@ -82,6 +66,42 @@ impl OpenTexts {
         self.text.clear();
         self.ends.clear();
         texts
+    }
+}
+
+/// The cells of an open block that are no short numbers.
+#[derive(Default)]
+struct OpenOthers {
+    longs: Vec<Numeral>,
+    texts: OpenTexts,
+}
+
+impl OpenOthers {
+    #[inline(never)]
+    fn code_for(&mut self, cell: &str) -> Code {
+        Code::of(cell.as_bytes()).unwrap_or_else(|| self.keep(Numeral::of_long(cell.as_bytes()).map_or(Ok(cell), Err)))
+    }
+
+    /// Gives a code to each cell that has none yet.
+    #[inline(never)]
+    fn mend<'a>(&mut self, codes: &mut [Code], text_at: impl Fn(usize) -> &'a str) {
+        for (row, code) in codes.iter_mut().enumerate().filter(|(_, code)| !code.is_short()) {
+            *code = self.code_for(text_at(row));
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, cell: Result<&str, Numeral>) -> Code {
+        match cell {
+            Ok(text) => {
+                self.texts.push(text);
+                Code::of_text(self.texts.ends.len() - 1)
+            }
+            Err(long) => {
+                self.longs.push(long);
+                Code::of_long(self.longs.len() - 1)
+            }
+        }
     }
 }
 
@@ -105,29 +125,44 @@ fn append_picked(picked: &mut Vec<Code>, codes: &[Code], places: &[usize]) -> bo
 }
 
 pub(crate) struct Block {
-    /// One for each cell, or none if no cell is a short number.
+    /// One for each cell, or none if all cells are long numbers or all are texts.
     pub(crate) codes: Box<[Code]>,
-    /// The cells that are no short numbers.
-    pub(crate) others: Texts,
-    /// Counted while the codes are in the cache.
+    pub(crate) longs: Box<[Numeral]>,
+    /// The cells that are no numerals.
+    pub(crate) texts: Texts,
+    /// Counted while the numerals are in the cache.
     pub(crate) forms: Forms,
-    /// Every cell, written out when a short number is first borrowed as text.
+    /// Every cell, written out when a numeral is first borrowed as text.
     spelt: OnceLock<Texts>,
 }
 
 impl Block {
-    /// The cell's text, or else its code.
+    fn new(codes: Box<[Code]>, longs: Box<[Numeral]>, texts: Texts) -> Self {
+        let mut forms = Forms::of(&codes);
+        longs.iter().for_each(|&long| forms.add(long));
+        Self { codes, longs, texts, forms, spelt: OnceLock::new() }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.codes.len().max(self.longs.len() + self.texts.count())
+    }
+
+    /// The cell's text, or else its numeral.
     #[inline]
-    fn cell(&self, index: usize) -> Result<&str, Code> {
-        let place = self.codes.get(index).map_or(Ok(index), |&code| code.other_place().ok_or(code))?;
-        Ok(self.others.get(place).unwrap_or_default())
+    pub(crate) fn cell(&self, index: usize) -> Result<&str, Numeral> {
+        let uncoded = || if self.longs.is_empty() { Coded::TextAt(index) } else { Coded::LongAt(index) };
+        match self.codes.get(index).map_or_else(uncoded, |code| code.decode()) {
+            Coded::Short(numeral) => Err(numeral),
+            Coded::LongAt(place) => self.longs.get(place).map_or(Ok(""), |&numeral| Err(numeral)),
+            Coded::TextAt(place) => Ok(self.texts.get(place).unwrap_or_default()),
+        }
     }
 
     #[inline(never)]
     fn spell_all(&self) -> Texts {
         let (mut texts, mut room) = (OpenTexts::default(), Spelling::default());
-        for index in 0..self.codes.len() {
-            texts.push(self.cell(index).unwrap_or_else(|code| code.spell(&mut room)));
+        for index in 0..self.rows() {
+            texts.push(self.cell(index).unwrap_or_else(|numeral| numeral.spell(&mut room)));
         }
         texts.close()
     }
@@ -138,7 +173,7 @@ impl Block {
 pub(crate) struct Cells {
     blocks: Vec<Block>,
     open_codes: Vec<Code>,
-    open_others: OpenTexts,
+    open_others: OpenOthers,
 }
 
 impl Cells {
@@ -147,42 +182,55 @@ impl Cells {
         self.close_block_if_full();
     }
 
-    /// Adds what [`Self::cell`] gave for some other cells.
-    #[inline]
-    pub(crate) fn push_copy(&mut self, cell: Result<&str, Code>) {
-        self.open_codes.push(cell.map_or_else(|code| code, |text| self.open_others.keep(text)));
-        self.close_block_if_full();
-    }
-
-    /// Of sealed cells.
-    pub(crate) fn pack_blocks(&self, packed: &mut Vec<u8>) {
-        pack_count(packed, self.blocks.len());
-        for Block { codes, others, .. } in &self.blocks {
-            for bytes in [cast_slice(codes), cast_slice(&others.ends), others.text.as_bytes()] {
-                pack(packed, bytes);
+    /// Adds these rows of sealed cells. Short numbers go many at a time.
+    pub(crate) fn push_copies(&mut self, from: &Self, mut rows: Range<usize>) {
+        while !rows.is_empty() {
+            let (block, first) = (from.blocks.get(rows.start / BLOCK_ROWS), rows.start % BLOCK_ROWS);
+            let count = rows.len().min(self.room()).min(BLOCK_ROWS - first);
+            let codes = block.map_or(&[][..], |block| &block.codes);
+            match codes.get(first..first + count).filter(|codes| Code::are_all_numbers(codes)) {
+                Some(codes) => self.open_codes.extend_from_slice(codes),
+                None => {
+                    let code_at = |row: usize| match codes.get(row % BLOCK_ROWS) {
+                        Some(&code) if code.is_short() => code,
+                        _ => self.open_others.keep(from.cell(row)),
+                    };
+                    self.open_codes.extend((rows.start..rows.start + count).map(code_at));
+                }
             }
+            self.close_block_if_full();
+            rows.start += count;
         }
     }
 
-    /// How many bytes [`Self::pack_blocks`] gives, which is about the memory that they take.
-    pub(crate) fn bytes(&self) -> usize {
-        const COUNT: usize = size_of::<u32>();
-        let of_block = |Block { codes, others, .. }: &Block| {
-            3 * COUNT + size_of_val(&**codes) + size_of_val(&*others.ends) + others.text.len()
-        };
-        COUNT + self.blocks.iter().map(of_block).sum::<usize>()
+    /// The bytes of each sealed block.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = [&[u8]; 4]> {
+        self.blocks.iter().map(|Block { codes, longs, texts, .. }| {
+            [cast_slice(codes), cast_slice(longs), cast_slice(&texts.ends), texts.text.as_bytes()]
+        })
     }
 
-    /// The sealed cells that [`Self::pack_blocks`] gave.
-    pub(crate) fn unpack_blocks(packed: &mut &[u8]) -> Option<Self> {
-        let count = unpack_count(packed)?;
-        let block = |_| {
-            let codes: Box<[Code]> = pod_collect_to_vec(unpack(packed)?).into();
-            let ends = pod_collect_to_vec(unpack(packed)?).into();
-            let others = Texts { text: simdutf8::basic::from_utf8(unpack(packed)?).ok()?.into(), ends };
-            Some(Block { forms: Forms::of(&codes), codes, others, spelt: OnceLock::new() })
+    /// About the memory that they take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.parts().flatten().map(<[u8]>::len).sum()
+    }
+
+    /// The sealed cells whose [`Self::parts`] have these lengths.
+    pub(crate) fn read_parts(lengths: &[[usize; 4]], parts: &mut dyn Read) -> Option<Self> {
+        let mut text = Vec::new();
+        let block = |&[of_codes, of_longs, of_ends, of_text]: &[usize; 4]| {
+            let mut codes: Box<[Code]> = vec![Code::default(); of_codes / size_of::<Code>()].into();
+            let mut longs: Box<[Numeral]> = vec![Numeral::default(); of_longs / size_of::<Numeral>()].into();
+            let mut ends: Box<[u32]> = vec![0; of_ends / size_of::<u32>()].into();
+            text.resize(of_text, 0);
+            for part in
+                [cast_slice_mut(&mut codes), cast_slice_mut(&mut longs), cast_slice_mut(&mut ends), &mut text[..]]
+            {
+                parts.read_exact(part).ok()?;
+            }
+            Some(Block::new(codes, longs, Texts { text: simdutf8::basic::from_utf8(&text).ok()?.into(), ends }))
         };
-        Some(Self { blocks: (0..count).map(block).collect::<Option<_>>()?, ..Self::default() })
+        Some(Self { blocks: lengths.iter().map(block).collect::<Option<_>>()?, ..Self::default() })
     }
 
     /// How many cells `extend` can take at once.
@@ -209,10 +257,11 @@ impl Cells {
 
     #[cold]
     fn close_block(&mut self) {
-        let has_numbers = self.open_others.ends.len() < self.open_codes.len();
-        let codes: Box<[Code]> = if has_numbers { self.open_codes[..].into() } else { Box::default() };
-        let (forms, others) = (Forms::of(&codes), self.open_others.close());
-        self.blocks.push(Block { codes, others, forms, spelt: OnceLock::new() });
+        let OpenOthers { longs, texts } = &mut self.open_others;
+        let needs_codes = longs.len().max(texts.ends.len()) < self.open_codes.len();
+        let codes = if needs_codes { self.open_codes[..].into() } else { Box::default() };
+        self.blocks.push(Block::new(codes, longs[..].into(), texts.close()));
+        longs.clear();
         self.open_codes.clear();
     }
 
@@ -226,30 +275,30 @@ impl Cells {
         &self.blocks
     }
 
-    /// The cell's text, or else the code of a short number.
+    /// The cell's text, or else its numeral.
     #[inline]
-    pub(crate) fn cell(&self, row: usize) -> Result<&str, Code> {
+    pub(crate) fn cell(&self, row: usize) -> Result<&str, Numeral> {
         self.blocks.get(row / BLOCK_ROWS).map_or(Ok(""), |block| block.cell(row % BLOCK_ROWS))
     }
 
     /// How many cells are no short numbers.
-    pub(crate) fn count_of_texts(&self) -> usize {
-        self.blocks.iter().map(|block| block.others.count()).sum()
+    pub(crate) fn count_of_others(&self) -> usize {
+        self.blocks.iter().map(|block| block.longs.len() + block.texts.count()).sum()
     }
 
-    /// The rows that are no short numbers and pass the test.
+    /// The rows that are no numerals and pass the test.
     pub(crate) fn rows_with_text(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
         let mut rows = Vec::new();
         for (block, start) in self.blocks.iter().zip((0..).step_by(BLOCK_ROWS)) {
-            if block.others.iter().any(&test) {
-                let indices = 0..block.codes.len().max(block.others.count());
+            if block.texts.iter().any(&test) {
+                let indices = 0..block.rows();
                 rows.extend(indices.filter(|&index| block.cell(index).is_ok_and(&test)).map(|index| start + index));
             }
         }
         rows
     }
 
-    /// A short number's block keeps its text from then on, which takes memory. `peek` takes none.
+    /// A numeral's block keeps its text from then on, which takes memory. `peek` takes none.
     #[inline]
     pub(crate) fn get(&self, row: usize) -> &str {
         self.cell(row).unwrap_or_else(|_| {
@@ -260,7 +309,7 @@ impl Cells {
 
     #[inline]
     pub(crate) fn peek<'a>(&'a self, row: usize, room: &'a mut Spelling) -> &'a str {
-        self.cell(row).unwrap_or_else(|code| code.spell(room))
+        self.cell(row).unwrap_or_else(|numeral| numeral.spell(room))
     }
 }
 
@@ -271,15 +320,32 @@ mod tests {
     #[test]
     fn cells_of_every_length_and_kind_come_back_across_blocks() {
         let word = |row: usize| "aé€bcdefghijklmnopqrstuvwxyz0123456789".chars().take(row % 39).collect::<String>();
+        let long = |row: usize| format!("{}", (row as f64).sin() / 7.0 + 0.3);
         let cell = |row: usize| match (row / BLOCK_ROWS, row % 3) {
-            (0, _) | (2.., 0) => word(row),
+            (0, _) | (2..=3, 0) => word(row),
+            (4.., _) | (3, 1) => long(row),
             _ => format!("-{},{}0", row % 50, row % 7),
         };
-        let (mut cells, rows) = (Cells::default(), 3 * BLOCK_ROWS + 5);
+        let (mut cells, rows) = (Cells::default(), 5 * BLOCK_ROWS + 5);
         (0..rows).for_each(|row| cells.push(&cell(row)));
         cells.seal();
-        assert!((0..rows).all(|row| cells.peek(row, &mut Spelling::default()) == cell(row)));
-        assert!((0..rows).all(|row| cells.get(row) == cell(row)));
-        assert!((rows..rows + 2 * BLOCK_ROWS).all(|row| cells.get(row).is_empty()));
+        let mut copy = Cells::default();
+        [0..7, 7..rows - 9, rows - 9..rows].into_iter().for_each(|run| copy.push_copies(&cells, run));
+        copy.seal();
+        let lengths: Vec<[usize; 4]> = cells.parts().map(|parts| parts.map(<[u8]>::len)).collect();
+        let bytes = cells.parts().flatten().collect::<Vec<_>>().concat();
+        for cells in [Cells::read_parts(&lengths, &mut &bytes[..]).unwrap(), copy, cells] {
+            assert!((0..rows).all(|row| cells.peek(row, &mut Spelling::default()) == cell(row)));
+            assert!((0..rows).all(|row| cells.get(row) == cell(row)));
+            assert!((rows..rows + 2 * BLOCK_ROWS).all(|row| cells.get(row).is_empty()));
+        }
+    }
+
+    #[test]
+    fn a_number_with_all_its_digits_takes_eight_bytes() {
+        let mut cells = Cells::default();
+        (0..BLOCK_ROWS).for_each(|row| cells.push(&format!("-0.001234567890123{row:04}")));
+        cells.seal();
+        assert_eq!(cells.bytes(), 8 * BLOCK_ROWS);
     }
 }

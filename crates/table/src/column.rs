@@ -4,7 +4,8 @@ use crate::cells::{BLOCK_ROWS, Cells};
 use crate::date::{self, DateOrder, Moment};
 use crate::missing::{MissingTokens, as_written, is_accounting_dash, is_bare_dash, is_usual_missing};
 use crate::number::{self, Decimal};
-use crate::short_number::{Divisors, Spelling};
+use crate::numeral::{Numeral, Spelling};
+use crate::short_number::Divisors;
 use crate::survey::Survey;
 use crate::unit::Unit;
 
@@ -100,7 +101,7 @@ impl Column {
         self.cells.cell(row).ok().and_then(number::unit_of)
     }
 
-    /// The rows that pass the test, among those that hold more than a short number such as `-12.5`.
+    /// The rows that pass the test, among those that hold more than a plain number such as `-12.5`.
     pub fn rows_with_text(&self, test: impl Fn(&str) -> bool) -> Vec<usize> {
         let mut rows = self.cells.rows_with_text(|cell| test(as_written(cell)));
         rows.retain(|&row| row < self.rows);
@@ -155,7 +156,10 @@ impl Column {
 
     /// The cell as written, unless it is missing.
     pub fn label(&self, row: usize) -> Option<&str> {
-        self.has_value(row).then(|| self.text(row))
+        match self.cells.cell(row) {
+            Ok(cell) if self.kind == Kind::Text && !self.tokens.contains(cell) => Some(as_written(cell)),
+            _ => self.has_value(row).then(|| self.text(row)),
+        }
     }
 
     /// `NA` is missing among numbers, and a label among labels.
@@ -217,10 +221,16 @@ impl Column {
     fn write_numbers(&self, rows: &[usize], numbers: &mut [f64]) {
         let is_one_run = rows.last() == Some(&(rows[0] + rows.len() - 1)) && !self.tokens.has_codes();
         let block = self.cells.blocks().get(rows[0] / BLOCK_ROWS).filter(|_| is_one_run);
-        match block.and_then(|block| block.codes.get(rows[0] % BLOCK_ROWS..)?.get(..rows.len())) {
-            Some(codes) if self.divisors.write_values(codes, numbers) => return,
-            Some(_) => {}
-            None => numbers.fill(f64::NAN),
+        let run = rows[0] % BLOCK_ROWS..rows[0] % BLOCK_ROWS + rows.len();
+        if let Some(codes) = block.and_then(|block| block.codes.get(run.clone())) {
+            if self.divisors.write_values(codes, numbers) {
+                return;
+            }
+        } else if let Some(longs) = block.filter(|block| block.codes.is_empty()).and_then(|block| block.longs.get(run))
+        {
+            numbers.iter_mut().zip(longs).for_each(|(number, &long)| *number = self.value_of(long));
+        } else {
+            numbers.fill(f64::NAN);
         }
         for (number, &row) in numbers.iter_mut().zip(rows).filter(|(number, _)| number.is_nan()) {
             if let Reading::Value(value) = self.number(row) {
@@ -230,9 +240,15 @@ impl Column {
     }
 
     pub fn number(&self, row: usize) -> Reading<f64> {
-        let short = self.cells.cell(row).err().filter(|&number| !self.tokens.covers(number));
-        let value = short.map(|number| self.divisors.value(number)).filter(|value| !value.is_nan());
+        let numeral = self.cells.cell(row).err().filter(|&numeral| !self.tokens.covers(numeral));
+        let value = numeral.map(|numeral| self.value_of(numeral)).filter(|value| !value.is_nan());
         value.map_or_else(|| self.number_in_any_form(row), Reading::Value)
+    }
+
+    /// NaN where the cell's text must be read.
+    #[inline]
+    fn value_of(&self, numeral: Numeral) -> f64 {
+        self.scale.power_of_ten().map_or(f64::NAN, |shift| numeral.value(self.decimal, shift))
     }
 
     #[inline(never)]
@@ -242,7 +258,8 @@ impl Column {
         }
         let read = |cell: &str, decimal: Decimal| {
             number::parse(cell, decimal, self.scale.shift)
-                .map(|value| value * self.scale.factor)
+                // Adding zero turns the −0 of a negative scale into 0.
+                .map(|value| value * self.scale.factor + 0.0)
                 .filter(|value| value.is_finite())
         };
         self.reading(row, self.decimal, [Decimal::Point, Decimal::Comma], read)

@@ -1,5 +1,7 @@
 //! Builds a column in memory, from computed values or from the cells of other columns. No type is detected again.
 
+use std::ops::Range;
+
 use crate::cells::Cells;
 use crate::column::{Column, Kind, Reading};
 use crate::missing::{is_accounting_dash, is_bare_dash};
@@ -92,17 +94,15 @@ impl ColumnBuilder {
         self.rows += 1;
     }
 
-    /// Copies a cell of one of the columns that it was made for. It gives false, and copies nothing, for a cell that
-    /// cannot be read where it stands but would seem to have a value here.
-    #[must_use]
-    #[inline]
-    pub fn copy(&mut self, column: &Column, row: usize) -> bool {
+    /// Copies rows of one of the columns that it was made for. It stops at, and gives, the first row whose cell cannot be
+    /// read where it stands but would seem to have a value here.
+    pub fn copy(&mut self, column: &Column, mut rows: Range<usize>) -> Result<(), usize> {
         if !self.copies_as_written {
-            return self.rewrite(column, row);
+            return rows.find(|&row| !self.rewrite(column, row)).map_or(Ok(()), Err);
         }
-        self.cells.push_copy(column.cells.cell(row));
-        self.rows += 1;
-        true
+        self.rows += rows.len();
+        self.cells.push_copies(&column.cells, rows);
+        Ok(())
     }
 
     /// Units, dashes and stray words are written too, so that an analysis still asks about them.

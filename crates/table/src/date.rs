@@ -60,8 +60,35 @@ pub(crate) fn parse(cell: &str, order: DateOrder) -> Option<Moment> {
     if let Some((year, month, day)) = iso_parts(cell) {
         return Some(Moment { day: days(year, month, day)?, second: 0 });
     }
+    if !has_digits_of_date(cell) {
+        return None;
+    }
     // The Tuesday `mar` is tried as March first.
     parse_parts(cell, order).or_else(|| parse_parts(after_weekday(cell)?, order))
+}
+
+/// Every date has a day and a year of up to four digits each, before any time. That turns away names and identifiers.
+#[inline]
+pub(crate) fn has_digits_of_date(cell: &str) -> bool {
+    let (mut runs, mut digits) = (0, 0);
+    for byte in cell.bytes() {
+        if byte.is_ascii_digit() {
+            runs += u32::from(digits == 0);
+            digits += 1;
+        } else {
+            digits = 0;
+        }
+        if digits > 4 || runs == 2 {
+            break;
+        }
+    }
+    runs == 2
+}
+
+/// Whether it is a date such as `2025-12-31`.
+#[inline]
+pub(crate) fn is_iso(cell: &str) -> bool {
+    iso_parts(cell).is_some_and(|(year, month, day)| Date::new(year as i16, month as i8, day as i8).is_ok())
 }
 
 fn after_weekday(cell: &str) -> Option<&str> {
@@ -93,6 +120,7 @@ fn parse_parts(cell: &str, order: DateOrder) -> Option<Moment> {
 }
 
 /// `2025-12-31`, the commonest form, which reads the same in every order.
+#[inline]
 fn iso_parts(cell: &str) -> Option<(u32, u32, u32)> {
     let bytes @ [b'1'..=b'9', _, _, _, b'-', _, _, b'-', _, _] = cell.as_bytes() else { return None };
     let value =

@@ -59,9 +59,14 @@ fn ending_of(label: &str) -> Option<u16> {
 /// `Total`, `Razem`, or `Retail Total` as a pivot table writes it, but not `Total Energies`.
 pub fn is_total_name(label: &str) -> bool {
     // Every cell of a long column passes through here, and its last two bytes turn nearly all away.
-    static ENDINGS: LazyLock<Vec<u16>> =
-        LazyLock::new(|| TOTAL_WORDS.iter().chain(&LIKELY_TOTAL_WORDS).filter_map(|word| ending_of(word)).collect());
-    if !label.ends_with([':', '*']) && !ending_of(label).is_some_and(|ending| ENDINGS.contains(&ending)) {
+    static IS_ENDING: LazyLock<Vec<bool>> = LazyLock::new(|| {
+        let mut is_ending = vec![false; 1 << u16::BITS];
+        let endings = TOTAL_WORDS.iter().chain(&LIKELY_TOTAL_WORDS).filter_map(|word| ending_of(word));
+        endings.for_each(|ending| is_ending[usize::from(ending)] = true);
+        is_ending
+    });
+    let is_marked = matches!(label.as_bytes().last(), Some(b':' | b'*'));
+    if !is_marked && !ending_of(label).is_some_and(|ending| IS_ENDING[usize::from(ending)]) {
         return false;
     }
     let label = label.trim_matches([':', ' ', '*']);

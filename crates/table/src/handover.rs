@@ -17,17 +17,17 @@ pub fn pack_reading(reading: Result<Table, ReadError>) -> Vec<u8> {
         Err(error @ ReadError::Io(_)) => (None, Some(ReadError::Unreadable(error.to_string()))),
         Err(error) => (None, Some(error)),
     };
-    let mut packed = postcard::to_stdvec(&error).unwrap_or_default();
-    if let Some(table) = table {
-        table.pack_into(&mut packed, &|_| true);
+    let error = postcard::to_stdvec(&error).unwrap_or_default();
+    match table {
+        Some(table) => table.pack(&|_| true).after(&error).to_vec(),
+        None => error,
     }
-    packed
 }
 
 pub fn unpack_reading(packed: &[u8]) -> Result<Table, ReadError> {
     let garbled = || ReadError::Unreadable("was garbled between two workers. Reload the page.".to_owned());
     match postcard::take_from_bytes(packed).map_err(|_| garbled())? {
         (Some(error), _) => Err(error),
-        (None, table) => Table::unpack(table).ok_or_else(garbled),
+        (None, mut table) => Table::unpack(&mut table).ok_or_else(garbled),
     }
 }

@@ -1,7 +1,7 @@
 //! The ways in which a cell says that it has no value.
 
 use crate::number::{self, Decimal};
-use crate::short_number::Code;
+use crate::numeral::Numeral;
 use crate::unit::{self, Unit};
 
 /// How a dash is kept that had padding round it, as the zero of an accounting format has.
@@ -34,9 +34,9 @@ impl MissingTokens {
         cell.is_empty() || ((!self.words.is_empty() || self.only_currency.is_some()) && self.lists(cell))
     }
 
-    /// As `contains`, for a short number.
+    /// As `contains`, for a numeral.
     #[inline]
-    pub(crate) fn covers(&self, number: Code) -> bool {
+    pub(crate) fn covers(&self, number: Numeral) -> bool {
         self.has_codes() && self.numbers.contains(&number.value_preferring_point())
     }
 

@@ -32,8 +32,7 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
         return finite(value);
     }
     // An identifier such as L0001 is turned away before the costly search for ornaments.
-    let is_word = cell.starts_with(|first: char| first.is_ascii_alphabetic()) && !unit::starts_with_currency(cell);
-    if is_word || cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+    if starts_as_word(cell) || cell.len() > MAX_NUMBER_BYTES || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
 
@@ -63,6 +62,12 @@ pub(crate) fn parse(cell: &str, decimal: Decimal, shift: i32) -> Option<f64> {
     }
     let value: f64 = fast_float2::parse(plain).ok()?;
     finite(if bare.negative { -value } else { value })
+}
+
+/// No such cell is a number.
+#[inline]
+pub(crate) fn starts_as_word(cell: &str) -> bool {
+    cell.as_bytes().first().is_some_and(u8::is_ascii_alphabetic) && !unit::starts_with_currency(cell)
 }
 
 /// Adding zero turns −0 into 0, so that the two sort and group as one value.
@@ -148,6 +153,7 @@ pub(crate) fn shape(cell: &str) -> Shape {
 }
 
 /// Most cells are digits with at most one mark, and need no conversion to be classed.
+#[inline]
 pub(crate) fn plain_shape(cell: &str) -> Option<Shape> {
     let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
     let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();

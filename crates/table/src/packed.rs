@@ -1,10 +1,11 @@
 //! A table as bytes, in which it passes from one worker to another of the same build. This is no stored format.
 
+use std::io::Read;
+
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::built::Ancestry;
 use crate::cells::Cells;
-use crate::framing::{pack, unpack};
 use crate::grid::LineNumbers;
 use crate::rules::Rules;
 use crate::{Column, Layout, Notice, Table};
@@ -41,10 +42,41 @@ struct ColumnHead {
     may_have_units: bool,
     missing: usize,
     first_unreadable: Option<usize>,
+    /// Of the parts of each block of its cells.
+    lengths: Vec<[usize; 4]>,
+}
+
+/// The bytes of a table. Its cells stay where they are, so that they are copied only once, to where they are going.
+pub struct PackedTable<'a> {
+    head: Vec<u8>,
+    cells: Vec<&'a [u8]>,
+}
+
+impl PackedTable<'_> {
+    /// Puts these bytes before its own.
+    pub fn after(mut self, bytes: &[u8]) -> Self {
+        self.head = [bytes, &self.head].concat();
+        self
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &[u8]> {
+        std::iter::once(&self.head[..]).chain(self.cells.iter().copied())
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.parts().map(<[u8]>::len).sum()
+    }
+
+    pub fn to_vec(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.bytes());
+        self.parts().for_each(|part| bytes.extend_from_slice(part));
+        bytes
+    }
 }
 
 impl ColumnHead {
-    fn of(column: &Column) -> Self {
+    fn of(column: &Column, is_wanted: bool) -> Self {
+        let blocks = column.cells.parts().filter(|_| is_wanted);
         Self {
             name: column.name.clone(),
             other_names: column.other_names.clone(),
@@ -52,18 +84,20 @@ impl ColumnHead {
             may_have_units: column.may_have_units,
             missing: column.missing,
             first_unreadable: column.first_unreadable,
+            lengths: blocks.map(|parts| parts.map(<[u8]>::len)).collect(),
         }
     }
 
-    fn with_cells(self, cells: Cells, rows: usize) -> Column {
-        let Self { name, other_names, rules, may_have_units, missing, first_unreadable } = self;
-        Column { other_names, may_have_units, missing, first_unreadable, ..rules.uncounted_column(name, cells, rows) }
+    fn with_cells(self, parts: &mut dyn Read, rows: usize) -> Option<Column> {
+        let Self { name, other_names, rules, may_have_units, missing, first_unreadable, lengths } = self;
+        let column = rules.uncounted_column(name, Cells::read_parts(&lengths, parts)?, rows);
+        Some(Column { other_names, may_have_units, missing, first_unreadable, ..column })
     }
 }
 
 impl Table {
-    /// Appends the table to `packed`. A column that is not wanted keeps its name and its type, and has no cells.
-    pub fn pack_into(&self, packed: &mut Vec<u8>, is_wanted: &dyn Fn(&Column) -> bool) {
+    /// A column that is not wanted keeps its name and its type, and has no cells.
+    pub fn pack(&self, is_wanted: &dyn Fn(&Column) -> bool) -> PackedTable<'_> {
         let head = Head {
             name: self.name.clone(),
             rows: self.rows,
@@ -71,20 +105,23 @@ impl Table {
             ancestry: self.ancestry.clone(),
             layout: self.layout.clone(),
             notices: self.notices.clone(),
-            columns: self.columns.iter().map(ColumnHead::of).collect(),
+            columns: self.columns.iter().map(|column| ColumnHead::of(column, is_wanted(column))).collect(),
         };
-        pack(packed, &postcard::to_stdvec(&head).unwrap_or_default());
-        let none = Cells::default();
-        let cells: Vec<&Cells> =
-            self.columns.iter().map(|column| if is_wanted(column) { &column.cells } else { &none }).collect();
-        packed.reserve_exact(cells.iter().map(|cells| cells.bytes()).sum());
-        cells.iter().for_each(|cells| cells.pack_blocks(packed));
+        let head = postcard::to_stdvec(&head).unwrap_or_default();
+        let mut cells = Vec::new();
+        for column in self.columns.iter().filter(|column| is_wanted(column)) {
+            column.cells.parts().for_each(|parts| cells.extend(parts));
+        }
+        PackedTable { head: [&(head.len() as u32).to_le_bytes(), &head[..]].concat(), cells }
     }
 
     /// None if these are not the bytes of a packed table.
-    pub fn unpack(mut packed: &[u8]) -> Option<Self> {
-        let head: Head = postcard::from_bytes(unpack(&mut packed)?).ok()?;
-        let with_cells = |column: ColumnHead| Some(column.with_cells(Cells::unpack_blocks(&mut packed)?, head.rows));
+    pub fn unpack(packed: &mut dyn Read) -> Option<Self> {
+        let (mut length, mut head) = ([0; 4], Vec::new());
+        packed.read_exact(&mut length).ok()?;
+        packed.take(u32::from_le_bytes(length).into()).read_to_end(&mut head).ok()?;
+        let head: Head = postcard::from_bytes(&head).ok()?;
+        let with_cells = |column: ColumnHead| column.with_cells(packed, head.rows);
         Some(Self {
             name: head.name,
             columns: head.columns.into_iter().map(with_cells).collect::<Option<_>>()?,

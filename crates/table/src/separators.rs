@@ -1,8 +1,10 @@
-//! Finds every delimiter and line end in a stretch of text, 64 bytes at a time and with no regard to quotation marks.
+//! Finds every delimiter and line end in a stretch of text, 64 bytes at a time. A delimiter within quotation marks is none.
 
 use std::ops::Range;
 
 use wide::u8x16;
+
+use crate::quotes::{Marks, Quotes, Quoting};
 
 /// With its separators, a stretch of this size stays in the fastest cache.
 const STRETCH_BYTES: usize = 16 << 10;
@@ -12,8 +14,7 @@ pub(crate) struct Separators {
     /// Cell `n` lies between entries `n` and `n + 1`. There is spare room at the end.
     places: Vec<u32>,
     /// The entries of `places` that end a line.
-    line_ends: Vec<usize>,
-    pub(crate) has_quotes: bool,
+    line_ends: Vec<(usize, Quoting)>,
 }
 
 /// The text in stretches that end at line ends.
@@ -37,21 +38,22 @@ impl Separators {
             padded[rest.len()] = b'\n';
         }
 
-        let (mut used, mut start, mut quotes) = (1, stretch.start as u32, u8x16::ZERO);
+        let (mut used, mut start) = (1, stretch.start as u32);
+        let (mut quotes, mut quoting) = (Quotes::AT_LINE_START, Quoting::Plain);
         self.line_ends.clear();
         for chunk in chunks.iter().chain([&padded]) {
-            let (mut all, mut line_ends) = (0, 0);
-            for (&part, shift) in chunk.as_chunks::<16>().0.iter().zip([0, 16, 32, 48]) {
-                let is = |byte: u8| u8x16::from_array(part).simd_eq(u8x16::splat(byte));
-                let ends_line = is(b'\n') | is(b'\r');
-                all |= u64::from((ends_line | is(delimiter)).to_bitmask()) << shift;
-                line_ends |= u64::from(ends_line.to_bitmask()) << shift;
-                quotes |= is(b'"');
+            let marks = marks_in(chunk, delimiter);
+            let findings = quotes.follow(marks);
+            let all = marks.separators & !findings.quoted_delimiters;
+            let mut ahead = u64::MAX;
+            while marks.line_ends & ahead != 0 {
+                let line_ends = marks.line_ends & ahead;
+                let to_line_end = line_ends ^ (line_ends - 1);
+                let of_line = std::mem::take(&mut quoting).max(findings.among(ahead & to_line_end));
+                self.line_ends.push((used + (all & to_line_end).count_ones() as usize - 1, of_line));
+                ahead = !to_line_end;
             }
-            while line_ends != 0 {
-                self.line_ends.push(used + (all & !line_ends & (line_ends - 1)).count_ones() as usize);
-                line_ends &= line_ends - 1;
-            }
+            quoting = quoting.max(findings.among(ahead));
             if self.places.len() < used + 64 {
                 self.places.resize(2 * (used + 64), 0);
             }
@@ -59,18 +61,18 @@ impl Separators {
             (used, start) = (used + all.count_ones() as usize, start + 64);
         }
         self.places[0] = (stretch.start as u32).wrapping_sub(1);
-        self.has_quotes = quotes.to_bitmask() != 0;
     }
 
     /// Each line's cells, by their numbers. A line ends with LF, CR LF or CR.
-    pub(crate) fn lines(&self, text: &str) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn lines(&self, text: &str) -> impl Iterator<Item = (Range<usize>, Quoting)> {
         let mut first = 0;
         let follows_return = |cells: &Range<usize>| {
             let end = self.places[cells.end] as usize;
             cells.len() == 1 && text.as_bytes().get(..=end).is_some_and(|before| before.ends_with(b"\r\n"))
         };
-        let lines = self.line_ends.iter().map(move |&end| std::mem::replace(&mut first, end)..end);
-        lines.filter(move |cells| !follows_return(cells))
+        let lines =
+            self.line_ends.iter().map(move |&(end, quoting)| (std::mem::replace(&mut first, end)..end, quoting));
+        lines.filter(move |(cells, _)| !follows_return(cells))
     }
 
     /// Where these cells lie in the text, with the delimiters between them.
@@ -89,6 +91,19 @@ impl Separators {
     pub(crate) fn cells<'a>(&self, text: &'a str, cells: Range<usize>) -> impl Iterator<Item = &'a str> + Clone {
         cells.map(move |cell| text.get(self.span(cell..cell + 1)).unwrap_or_default())
     }
+}
+
+#[inline(always)]
+fn marks_in(chunk: &[u8; 64], delimiter: u8) -> Marks {
+    let mut marks = Marks::default();
+    for (&part, shift) in chunk.as_chunks::<16>().0.iter().zip([0, 16, 32, 48]) {
+        let is = |byte: u8| u8x16::from_array(part).simd_eq(u8x16::splat(byte));
+        let ends_line = is(b'\n') | is(b'\r');
+        marks.separators |= u64::from((ends_line | is(delimiter)).to_bitmask()) << shift;
+        marks.line_ends |= u64::from(ends_line.to_bitmask()) << shift;
+        marks.quotes |= u64::from(is(b'"').to_bitmask()) << shift;
+    }
+    marks
 }
 
 /// Writes six at a time, needed or not, because the processor cannot predict how many there are.
@@ -118,18 +133,37 @@ mod tests {
     use super::*;
     use crate::lines::lines;
 
+    /// None for a line with awkward quotation marks.
+    fn cells_one_by_one(mut line: &str) -> Option<Vec<&str>> {
+        let mut cells = Vec::new();
+        loop {
+            let length = match line.strip_prefix('"') {
+                Some(inside) => inside.find('"')? + 2,
+                None => line.find([';', '"']).unwrap_or(line.len()),
+            };
+            cells.push(&line[..length]);
+            if length == line.len() {
+                return Some(cells);
+            }
+            line = line[length..].strip_prefix(';')?;
+        }
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
         #[test]
-        fn text_splits_as_by_the_standard_library(part in "(;{70}|[;\r\n\"a€]|\r\n|[0-9]{0,70}){0,30}", repeats in prop_oneof![1..3_usize, 100..101_usize]) {
+        fn text_splits_as_it_does_one_cell_at_a_time(part in "(;{70}|[;\r\n\"a€]|\r\n|[0-9]{0,70}|[;\n]\"[a;]{0,70}\"[;\n]){0,30}", repeats in prop_oneof![1..3_usize, 100..101_usize]) {
             let (text, mut separators, mut found) = (part.repeat(repeats), Separators::default(), Vec::new());
             for stretch in stretches(&text) {
-                separators.find(&text, stretch.clone(), b';');
-                prop_assert_eq!(separators.has_quotes, text[stretch].contains('"'));
-                found.extend(separators.lines(&text).map(|line| separators.cells(&text, line).collect::<Vec<_>>()));
+                separators.find(&text, stretch, b';');
+                for (line, quoting) in separators.lines(&text) {
+                    let cells: Vec<&str> = separators.cells(&text, line.clone()).collect();
+                    prop_assert!(quoting == Quoting::Awkward || (quoting == Quoting::AroundDelimiter) == cells.concat().contains(';'));
+                    found.push((&text[separators.span(line)], (quoting != Quoting::Awkward).then_some(cells)));
+                }
             }
-            prop_assert_eq!(found, lines(&text).map(|line| line.split(';').collect::<Vec<_>>()).collect::<Vec<_>>());
+            prop_assert_eq!(found, lines(&text).map(|line| (line, cells_one_by_one(line))).collect::<Vec<_>>());
         }
     }
 }

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable, cast_slice};
 use wide::{f64x2, i32x4, u32x4};
 
 use crate::number::Decimal;
+use crate::numeral::{MOST_EXACT_POWER, Numeral};
 
 const DIGITS: u32 = (1 << 27) - 1;
 pub(crate) const COMMA: u32 = 1 << 27;
@@ -17,8 +18,10 @@ pub(crate) const OTHER: u32 = 7 << DECIMALS_SHIFT;
 /// With three decimals, these digits could also be a whole number with a mark for thousands.
 const COULD_BE_THOUSANDS: Range<u32> = 1000..1_000_000;
 const MOST_BYTES: usize = 9;
+/// Beside [`OTHER`], it says that the place is among the long numbers and not among the texts.
+const LONG: u32 = 1 << 26;
 
-/// A short number, or the place among its block's other cells of one that is not.
+/// A short number, or the place in its block of a cell that is none.
 ///
 /// A short number is digits without a leading zero, with at most one mark between two of them. From the top, its bits
 /// are the sign, the number of decimals, whether the mark is a comma, and the digits as a whole number.
@@ -26,8 +29,12 @@ const MOST_BYTES: usize = 9;
 #[repr(transparent)]
 pub(crate) struct Code(u32);
 
-/// Room in which to write a short number.
-pub(crate) type Spelling = [u8; MOST_BYTES];
+/// What a code stands for.
+pub(crate) enum Coded {
+    Short(Numeral),
+    LongAt(usize),
+    TextAt(usize),
+}
 
 impl Code {
     /// Of a cell that is a short number. For many cells that stand bare in a text, the [`Coder`](crate::coder::Coder)
@@ -52,13 +59,29 @@ impl Code {
         Some(Self(form | digits))
     }
 
-    pub(crate) fn of_other(place: usize) -> Self {
+    pub(crate) fn of_text(place: usize) -> Self {
         Self(OTHER | place as u32)
     }
 
+    pub(crate) fn of_long(place: usize) -> Self {
+        Self(OTHER | LONG | place as u32)
+    }
+
     #[inline]
-    pub(crate) fn other_place(self) -> Option<usize> {
-        (self.0 & OTHER == OTHER).then_some((self.0 & DIGITS) as usize)
+    pub(crate) fn is_short(self) -> bool {
+        self.0 & OTHER != OTHER
+    }
+
+    #[inline]
+    pub(crate) fn decode(self) -> Coded {
+        let digits = self.0 & DIGITS;
+        if self.is_short() {
+            Coded::Short(Numeral::new(self.0 & NEGATIVE != 0, digits.into(), self.decimals(), self.0 & COMMA != 0))
+        } else if digits & LONG == 0 {
+            Coded::TextAt(digits as usize)
+        } else {
+            Coded::LongAt((digits & !LONG) as usize)
+        }
     }
 
     #[inline(always)]
@@ -76,32 +99,6 @@ impl Code {
         (self.decimals() > 0).then_some(if self.0 & COMMA == 0 { Decimal::Point } else { Decimal::Comma })
     }
 
-    /// A short number as it was written.
-    pub(crate) fn spell(self, room: &mut Spelling) -> &str {
-        let (mut digits, decimals, mut length) = (self.0 & DIGITS, self.decimals() as usize, 0);
-        let (least_length, mut bytes) = (if decimals > 0 { decimals + 2 } else { 1 }, room.iter_mut().rev());
-        while (digits > 0 || length < least_length)
-            && let Some(byte) = bytes.next()
-        {
-            match self.mark().filter(|_| length == decimals) {
-                Some(mark) => *byte = mark.mark() as u8,
-                None => (*byte, digits) = (b'0' + (digits % 10) as u8, digits / 10),
-            }
-            length += 1;
-        }
-        if let Some(byte) = bytes.next().filter(|_| self.0 & NEGATIVE != 0) {
-            (*byte, length) = (b'-', length + 1);
-        }
-        std::str::from_utf8(&room[MOST_BYTES - length..]).unwrap_or_default()
-    }
-
-    /// A short number's value with a decimal point if it has one in that way, and else with a decimal comma.
-    pub(crate) fn value_preferring_point(self) -> f64 {
-        let groups_thousands =
-            self.0 & COMMA != 0 && self.decimals() == 3 && COULD_BE_THOUSANDS.contains(&(self.0 & DIGITS));
-        f64::from(self.0 & DIGITS) / self.divisor(if groups_thousands { 0 } else { self.decimals() })
-    }
-
     fn divisor(self, decimals: u32) -> f64 {
         (0..decimals).fold(if self.0 & NEGATIVE == 0 { 1.0 } else { -1.0 }, |power, _| 10.0 * power)
     }
@@ -113,10 +110,9 @@ pub(crate) struct Divisors([f64; 32]);
 impl Divisors {
     /// For values times 10^`shift`. They give NaN for any other mark, for any other cell, and without a shift.
     pub(crate) fn new(decimal: Option<Decimal>, shift: Option<i32>) -> Self {
-        const MOST_EXACT_POWER: u32 = 22;
         Self(std::array::from_fn(|form| {
             let code = Code((form as u32) << 27);
-            let is_readable = code.other_place().is_none() && (code.mark().is_none() || code.mark() == decimal);
+            let is_readable = code.is_short() && (code.mark().is_none() || code.mark() == decimal);
             let power = shift.and_then(|shift| code.decimals().checked_add_signed(-shift));
             power
                 .filter(|&power| is_readable && power <= MOST_EXACT_POWER)
@@ -126,7 +122,7 @@ impl Divisors {
 
     /// Adding zero turns −0 into 0.
     #[inline]
-    pub(crate) fn value(&self, code: Code) -> f64 {
+    fn value(&self, code: Code) -> f64 {
         f64::from(code.0 & DIGITS) / self.0[(code.0 >> 27) as usize] + 0.0
     }
 
@@ -150,7 +146,7 @@ impl Divisors {
     }
 }
 
-/// How many short numbers there are of each form.
+/// How many numerals there are of each form.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Forms {
     pub(crate) whole: usize,
@@ -188,6 +184,17 @@ impl Forms {
         let with_point = 4 * (fours.len() + 1) - whole - others - with_comma;
         Self { whole, with_point, with_comma, open_with_point: open - open_with_comma, open_with_comma }
     }
+
+    #[inline]
+    pub(crate) fn add(&mut self, numeral: Numeral) {
+        let (all, open) = match numeral.mark() {
+            None => return self.whole += 1,
+            Some(Decimal::Point) => (&mut self.with_point, &mut self.open_with_point),
+            Some(Decimal::Comma) => (&mut self.with_comma, &mut self.open_with_comma),
+        };
+        *all += 1;
+        *open += usize::from(numeral.could_mark_thousands());
+    }
 }
 
 #[cfg(test)]
@@ -198,6 +205,11 @@ mod tests {
     use super::*;
     use crate::coder::Coder;
     use crate::number::{self, Shape};
+    use crate::numeral::Spelling;
+
+    fn numeral_of(code: Code) -> Option<Numeral> {
+        if let Coded::Short(numeral) = code.decode() { Some(numeral) } else { None }
+    }
 
     const CELLS: &str = "-?0?[0-9]{0,7}[-.,.,/:eé ]?[0-9]{0,5}[.,]{0,1}";
 
@@ -221,8 +233,8 @@ mod tests {
                 prop_assert_eq!(Code::are_all_numbers(&found), is_short);
                 codes.extend(found);
             }
-            for code in codes.iter().map(|&code| code.other_place().is_none().then_some(code)).chain([Code::of(cell.as_bytes())]) {
-                let spelt = code.map(|code| code.spell(&mut Spelling::default()).to_owned());
+            for code in codes.into_iter().map(Some).chain([Code::of(cell.as_bytes())]) {
+                let spelt = code.and_then(numeral_of).map(|numeral| numeral.spell(&mut Spelling::default()).to_owned());
                 prop_assert_eq!(spelt, is_short.then(|| cell.clone()));
             }
         }
@@ -230,6 +242,7 @@ mod tests {
         #[test]
         fn a_code_reads_as_its_text_does(cell in CELLS, shift in -20..3) {
             let Some(code) = Code::of(cell.as_bytes()) else { return Ok(()) };
+            let numeral = numeral_of(code).unwrap();
             for decimal in [Decimal::Point, Decimal::Comma] {
                 let (divisors, mut values) = (Divisors::new(Some(decimal), Some(shift)), [0.0; 3]);
                 let has_values = divisors.write_values(&[code; 3], &mut values);
@@ -237,10 +250,12 @@ mod tests {
                 prop_assert_eq!((has_values, values[0].is_nan(), values[2].is_nan()), (fits, !fits, !fits));
                 let expected = number::parse(&cell, decimal, shift).map(f64::to_bits);
                 prop_assert!(!fits || values.iter().all(|value| Some(value.to_bits()) == expected));
+                let value = numeral.value(Some(decimal), shift);
+                prop_assert_eq!((!value.is_nan()).then_some(value.to_bits()), expected.filter(|_| fits));
             }
-            prop_assert_eq!(Some(code.value_preferring_point()), crate::missing::code_value(&cell));
+            prop_assert_eq!(Some(numeral.value_preferring_point()), crate::missing::code_value(&cell));
 
-            let forms = Forms::of(&[code, Code::of_other(1), code, code, code]);
+            let forms = Forms::of(&[code, Code::of_text(1), code, code, Code::of_long(0), code]);
             let count = |shapes: &[Shape]| 4 * usize::from(shapes.contains(&number::shape(&cell)));
             let [point, comma] = [Decimal::Point, Decimal::Comma].map(|mark| [Shape::Either(mark), Shape::Only(mark)]);
             let expected = Forms {
@@ -250,7 +265,9 @@ mod tests {
                 open_with_point: count(&point[..1]),
                 open_with_comma: count(&comma[..1]),
             };
-            prop_assert_eq!(forms, expected);
+            let mut one_by_one = Forms::default();
+            (0..4).for_each(|_| one_by_one.add(numeral));
+            prop_assert_eq!((forms, one_by_one), (expected, expected));
         }
     }
 }

@@ -7,6 +7,8 @@ use csv_core::{ReadRecordResult, ReaderBuilder, Terminator};
 use crate::ReadError;
 use crate::coder::Coder;
 use crate::grid_builder::GridBuilder;
+use crate::number::plain_shape;
+use crate::quotes::Quoting;
 use crate::separators::{Separators, stretches};
 use crate::short_number::Code;
 
@@ -82,12 +84,16 @@ impl Splitter {
         let delimiter = self.delimiter.unwrap_or(NO_DELIMITER);
         separators.find(text, stretch, delimiter);
         let separators = &*separators;
-        for cells in separators.lines(text) {
+        for (cells, quoting) in separators.lines(text) {
             let line = text.get(separators.span(cells.clone())).unwrap_or_default();
-            let is_plain = parser.open_since.is_none()
-                && (!separators.has_quotes || has_whole_quotes(line, separators.cells(text, cells.clone())));
-            // A letter or a digit shows that the line is neither blank nor a rule.
-            let is_data = || line.bytes().any(|byte| byte.is_ascii_alphanumeric() && byte != delimiter);
+            let is_plain = parser.open_since.is_none() && quoting != Quoting::Awkward;
+            let is_number = |cell: &str| plain_shape(cell).is_some() && !cell.bytes().any(|byte| byte == delimiter);
+            let is_data = || match quoting {
+                // Without a number, it may be the title or the header of a further table.
+                Quoting::AroundDelimiter => separators.cells(text, cells.clone()).map(unquoted).any(is_number),
+                // A letter or a digit shows that the line is neither blank nor a rule.
+                _ => line.bytes().any(|byte| byte.is_ascii_alphanumeric() && byte != delimiter),
+            };
             if is_plain && builder.width() == Some(cells.len()) && is_data() {
                 full_rows.push(cells);
             } else {
@@ -108,20 +114,8 @@ impl Splitter {
 }
 
 #[inline]
-fn inside_quotes(cell: &str) -> Option<&str> {
-    cell.strip_prefix('"')?.strip_suffix('"')
-}
-
-#[inline]
 fn unquoted(cell: &str) -> &str {
-    inside_quotes(cell).unwrap_or(cell)
-}
-
-/// Whether each quotation mark opens or closes a whole cell.
-#[inline(never)]
-fn has_whole_quotes<'a>(line: &str, cells: impl Iterator<Item = &'a str>) -> bool {
-    let quotes = memchr::memchr_iter(b'"', line.as_bytes()).count();
-    quotes == 0 || cells.filter_map(inside_quotes).take(quotes / 2).count() * 2 == quotes
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
 }
 
 fn unclosed_quote(line: u32) -> ReadError {

@@ -45,7 +45,7 @@ pub(crate) fn keep_first_table(grid: &mut Grid, joins: bool) {
 fn later_headers(grid: &Grid) -> Vec<usize> {
     // The column with the most numbers has the fewest cells to look at.
     let named = grid.columns.iter().skip(1).filter(|column| !column.heading.name.is_empty());
-    let Some(probe) = named.min_by_key(|column| column.cells.count_of_texts()) else { return Vec::new() };
+    let Some(probe) = named.min_by_key(|column| column.cells.count_of_others()) else { return Vec::new() };
     let mut rows = probe.cells.rows_with_text(|cell| cell == probe.heading.name);
     rows.extend(probe.cells.rows_with_text(str::is_empty).into_iter().map(|blank| blank + 1));
     rows.extend(grid.lines.skips());

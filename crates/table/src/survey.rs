@@ -5,7 +5,7 @@ use crate::column::Kind;
 use crate::date::{self, DateOrder};
 use crate::missing::{MissingTokens, is_usual_missing};
 use crate::number::{self, Decimal, Shape};
-use crate::short_number::{Code, Forms};
+use crate::short_number::Forms;
 
 /// Counts of cells by what they could be.
 #[derive(Default)]
@@ -35,8 +35,8 @@ impl Survey {
     #[inline(never)]
     pub(crate) fn of(cells: &Cells, rows: usize, missing: &MissingTokens) -> Self {
         let mut survey = Self::default();
-        let texts = cells.count_of_texts();
-        // Labels and dates repeat, and trying each as a date is what costs time.
+        let texts: usize = cells.blocks().iter().map(|block| block.texts.count()).sum();
+        // Dates repeat, and trying each in every form is what costs time.
         let mut recent = vec![("", Class::Word); (texts / 16).clamp(64, 1 << 15).next_power_of_two()];
         for (block, start) in cells.blocks().iter().zip((0..rows).step_by(BLOCK_ROWS)) {
             survey.add(block, rows - start, missing, &mut recent);
@@ -47,10 +47,14 @@ impl Survey {
     /// A call for each block lets the browser change to optimised code, which it never does within a call.
     #[inline(never)]
     fn add<'a>(&mut self, block: &'a Block, rows: usize, missing: &MissingTokens, recent: &mut [(&'a str, Class)]) {
-        let numbers = self.add_short_numbers(block, rows, missing);
-        for cell in block.others.iter().take(rows - numbers) {
+        let numbers = self.add_numerals(block, rows, missing);
+        for cell in block.texts.iter().take(rows - numbers) {
             if missing.contains(cell) {
                 self.blank += 1;
+            } else if date::is_iso(cell) {
+                self.fixed_dates += 1;
+            } else if number::starts_as_word(cell) && !date::has_digits_of_date(cell) {
+                self.count(if is_usual_missing(cell) { Class::Token } else { Class::Word }, cell);
             } else if cell.as_bytes().last().is_some_and(u8::is_ascii_digit)
                 && let Some(shape) = number::plain_shape(cell)
             {
@@ -68,14 +72,14 @@ impl Survey {
     }
 
     /// Gives how many there are.
-    fn add_short_numbers(&mut self, block: &Block, rows: usize, missing: &MissingTokens) -> usize {
-        let (forms, blank) = if rows < block.codes.len() || missing.has_codes() {
-            let is_kept = |&code: &Code| code.other_place().is_some() || !missing.covers(code);
-            let kept: Vec<Code> = block.codes.iter().copied().take(rows).filter(is_kept).collect();
-            (Forms::of(&kept), rows.min(block.codes.len()) - kept.len())
-        } else {
-            (block.forms, 0)
-        };
+    fn add_numerals(&mut self, block: &Block, rows: usize, missing: &MissingTokens) -> usize {
+        let (mut forms, mut blank) = (block.forms, 0);
+        if rows < block.rows() || missing.has_codes() {
+            forms = Forms::default();
+            for numeral in (0..rows.min(block.rows())).filter_map(|index| block.cell(index).err()) {
+                if missing.covers(numeral) { blank += 1 } else { forms.add(numeral) }
+            }
+        }
         self.blank += blank;
         self.whole += forms.whole;
         self.point_only += forms.with_point - forms.open_with_point;

@@ -6,7 +6,7 @@ use crate::cells::Cells;
 use crate::grid::{Grid, RawColumn};
 use crate::grid_builder::{check_size, trimmed};
 use crate::header::{Heading, distinct_names};
-use crate::short_number::Spelling;
+use crate::numeral::Spelling;
 use crate::{Kind, MAX_BYTES, MAX_COLUMNS, ReadError, too_large};
 
 /// Columns may be filled in any order. Numbers are written with a decimal point, and dates with the year first.

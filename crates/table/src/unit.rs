@@ -155,7 +155,10 @@ pub(crate) fn is_unit(cell: &str) -> bool {
 }
 
 pub(crate) fn starts_with_currency(text: &str) -> bool {
-    CURRENCY_CODES.iter().chain(&["US$", "R$", "kr", "zł"]).any(|word| text.starts_with(word))
+    let is_code = |start: &[u8; 3]| CURRENCY_CODES.iter().any(|code| code.as_bytes().first_chunk() == Some(start));
+    text.as_bytes().first_chunk().is_some_and(is_code)
+        || matches!(text.as_bytes(), [b'U', b'S', b'$', ..] | [b'R', b'$', ..] | [b'k', b'r', ..])
+        || text.starts_with("zł")
 }
 
 /// The text without the unit at one of its ends.

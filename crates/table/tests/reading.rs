@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use plumbline_table::{Column, Decimal, Kind, ReadError, Reading, Settings, Table};
+use plumbline_table::{Column, ColumnSettings, Decimal, Kind, ReadError, Reading, Settings, Table};
 
 fn try_read(bytes: impl AsRef<[u8]>, settings: &Settings) -> Result<Table, ReadError> {
     plumbline_table::read(Cursor::new(bytes), settings, &mut |_| {})
@@ -205,4 +205,44 @@ fn a_long_column_gives_the_same_numbers_for_any_choice_of_rows() {
         let found = table.columns()[1].numbers(&rows).into_iter().map(|number| (!number.is_nan()).then_some(number));
         assert!(found.eq(rows.iter().map(|&row| cell(row).parse().ok())));
     }
+}
+
+#[test]
+fn numbers_with_all_their_digits_keep_their_spelling_and_their_value() {
+    let number = |row: usize| (row as f64).sin() * 10_f64.powi(row as i32 % 7 - 3);
+    for (mark, scale, shift) in [(".", None, ""), (",", None, ""), (".", Some(0.01), "e-2")] {
+        // The second block of rows also has blanks and a code for no value.
+        let cell = |row: usize| match row {
+            5000 => String::new(),
+            5001 => format!("-99999{mark}999999"),
+            _ => format!("{:.13}", number(row)).replace('.', mark),
+        };
+        let lines: String = (0..10_000).map(|row| format!("L{row};{}\n", cell(row))).collect();
+        let mut settings = Settings::default();
+        let missing = vec![cell(5001)];
+        settings.columns.push(("x".to_owned(), ColumnSettings { scale, missing, ..Default::default() }));
+        let table = try_read(format!("id;x\n{lines}Total;1{mark}23456789012\n"), &settings).unwrap();
+        let column = table.column("x").unwrap();
+        assert_eq!((table.rows(), column.kind(), column.missing()), (10_000, Kind::Number, 2));
+
+        let values = column.numbers(&Vec::from_iter(0..10_000));
+        for row in (0..10_000).filter(|row| !(5000..=5001).contains(row)) {
+            let expected: f64 = format!("{:.13}{shift}", number(row)).parse().unwrap();
+            assert_eq!((values[row], column.number(row)), (expected, Reading::Value(expected)));
+            assert_eq!(column.text(row), cell(row));
+        }
+    }
+}
+
+#[test]
+fn a_quoted_separator_stays_in_its_cell_far_down_a_file() {
+    let name = |row: usize| match row % 3 {
+        0 => format!("Synthetic {row}, Ltd"),
+        1 => format!("\"Synthetic\", {row}"),
+        _ => ",".to_owned(),
+    };
+    let line = |row: usize| format!("{row},\"{}\",0.5\n", name(row).replace('"', "\"\""));
+    let table = read(format!("id,name,x\n{}", (0..3000).map(line).collect::<String>()));
+    assert_eq!((names(&table), table.rows()), (vec!["id", "name", "x"], 3000));
+    assert!((0..3000).all(|row| table.columns()[1].text(row) == name(row) && table.columns()[2].text(row) == "0.5"));
 }

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use js_sys::Uint8Array;
 use plumbline_engine::methods;
 use plumbline_runner::{Inputs, Source, check_formula, scored_rows};
 use plumbline_schema::account::StepRows;
@@ -11,8 +10,9 @@ use plumbline_schema::message::{DerivedRequest, Reply};
 use plumbline_schema::plan::DataEntry;
 use wasm_bindgen::JsValue;
 
+use crate::buffers::{self, BufferReader};
 use crate::heap;
-use crate::post::{forgotten, send};
+use crate::post::{forgotten, hand_over, send};
 use crate::progress::reporter;
 use crate::table::Table;
 
@@ -27,14 +27,15 @@ pub(crate) fn serve(
             Ok(scored_rows(methods(), &analysis, &input, source, &scoring, pauses).await?.packed())
         }),
         DerivedRequest::OpenScored(entry) => {
-            let source = Source::unpack(&entry, &bytes_of(attachment)?)?;
+            let source = Source::unpack(&entry, &mut reader_of(attachment)?)?;
             send(&Reply::Opened(table.hold(source)), None)
         }
         DerivedRequest::PackInput { name, preparation } => {
-            send(&Reply::Attached, Some(table.source()?.packed_for(&name, &preparation)?))
+            hand_over(&Reply::Attached, &[buffers::filled_with(&table.source()?.packed_for(&name, &preparation)?)])
         }
         DerivedRequest::TakeInput { name } => {
-            inputs.unpack(&name, &bytes_of(attachment)?)?;
+            let mut packed = reader_of(attachment)?;
+            inputs.unpack(&name, packed.bytes_left(), &mut packed)?;
             send(&Reply::Attached, None)
         }
         DerivedRequest::RunSteps { name, entry, rows } => run_steps(&name, &entry, rows, std::mem::take(inputs), table),
@@ -46,11 +47,11 @@ pub(crate) fn serve(
     }
 }
 
-fn bytes_of(attachment: Option<&JsValue>) -> Result<Vec<u8>> {
-    let bytes = Uint8Array::new(attachment.ok_or_else(forgotten)?);
-    // The bytes and the columns that they unpack to exist side by side for a moment.
-    heap::make_room(2.0 * f64::from(bytes.length()));
-    Ok(bytes.to_vec())
+fn reader_of(attachment: Option<&JsValue>) -> Result<BufferReader> {
+    let reader = BufferReader::new(attachment.ok_or_else(forgotten)?);
+    // The columns take as much as their bytes, and what is made from them about as much again.
+    heap::make_room(2.0 * reader.bytes_left() as f64);
+    Ok(reader)
 }
 
 /// This worker has nothing else to serve yet, so it never pauses. Cancelling ends it.

@@ -1,6 +1,7 @@
 //! The web worker's first module. An instance of it holds a table, or computes the tests of PD and LGD models.
 
 mod blob_writer;
+mod buffers;
 mod derived;
 mod file_reader;
 mod opening;

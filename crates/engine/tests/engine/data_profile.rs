@@ -39,3 +39,11 @@ fn a_column_that_is_blank_on_purpose_is_no_fault() {
     assert_eq!(run("data.profile", &file, json!({}), json!({}))["verdict"], "warn");
     assert_eq!(run("data.profile", &file, json!({"may_be_blank": ["default_date"]}), json!({}))["verdict"], "pass");
 }
+
+#[test]
+fn rows_and_keys_repeat_by_their_values_however_these_are_written() {
+    let file = "key,x,day\n1,0.12345678901234567,2024-01-31\n1.0,0.123456789012345670,2024-01-31\n\
+        ,NA,2024-01-31\nNA,,2024-01-31\n-0,0.12345678901234567,2024-01-31\n0,0.1234567890123457,2024-01-31\n";
+    let values = run("data.profile", file, json!({"key": ["key"]}), json!({}))["values"].take();
+    assert_eq!([&values["duplicate_rows"], &values["duplicate_keys"], &values["missing_cells"]], [2, 3, 4]);
+}

@@ -41,7 +41,7 @@ fn every_row_and_column_is_written_in_plain_form() {
     let (catalogue, fit) = (plumbline_engine::methods(), &plan.analyses[0]);
     let scored = Paused::new(async |pauses| scored_rows(catalogue, fit, "main", &source, &scoring, pauses).await);
     // In the page, the rows pass to another worker.
-    let scored = Source::unpack(&plan.data["scored"], &scored.finish().unwrap().packed()).unwrap();
+    let scored = Source::unpack(&plan.data["scored"], &mut &scored.finish().unwrap().packed()[..]).unwrap();
     let csv = String::from_utf8(Paused::new(async |pauses| scored.csv(pauses).await).finish().unwrap()).unwrap();
     let (kept, predicted): (Vec<&str>, Vec<&str>) = csv.lines().map(|line| line.rsplit_once(',').unwrap()).unzip();
     assert_eq!(kept[0], "y,x,kind,day,Predicted_earlier,note");

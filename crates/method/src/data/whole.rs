@@ -21,35 +21,48 @@ pub enum Type {
 #[derive(Serialize, Deserialize)]
 pub struct WholeColumn {
     pub kind: Type,
-    /// Equal for equal cells, and from 0 without gaps. Empty for numbers, which stand for themselves.
+    pub rows: usize,
+    /// Equal for equal cells. Empty for numbers, which stand for themselves, and where nothing needs them.
     pub codes: Vec<u32>,
-    /// Each row's number, or its day in a column of dates, and else NaN. Empty for text.
+    /// How many different cells it has; None for numbers, which must be sorted to tell.
+    pub distinct: Option<usize>,
+    /// Each row's number, or its day in a column of dates, and else NaN. Empty for text. A column of numbers gets them
+    /// only on its way to the method, so that they exist once.
     pub numbers: Vec<f64>,
     /// Of a text column, with their counts.
     pub commonest: Vec<(String, usize)>,
 }
 
 impl WholeColumn {
-    pub fn rows(&self) -> usize {
-        self.codes.len().max(self.numbers.len())
+    /// For a column whose rows will not be compared. Its codes then only tell which cells are missing.
+    pub fn drop_needless_codes(&mut self) {
+        if !self.codes.contains(&MISSING) && self.kind != Type::Mixed {
+            self.codes = Vec::new();
+        }
     }
 
-    /// How many different cells it has; None for numbers, which must be sorted to tell.
-    pub fn distinct(&self) -> Option<usize> {
-        let last = self.codes.iter().filter(|&&code| code != MISSING).max();
-        (self.kind != Type::Number).then(|| last.map_or(0, |&code| code as usize + 1))
+    pub fn is_unread(&self) -> bool {
+        self.kind == Type::Number && self.numbers.is_empty()
     }
 
     pub fn is_missing(&self, row: usize) -> bool {
-        self.codes.get(row).map_or_else(|| self.numbers[row].is_nan(), |&code| code == MISSING)
+        let lacks_number = || self.numbers.get(row).is_some_and(|number| number.is_nan());
+        self.codes.get(row).map_or_else(lacks_number, |&code| code == MISSING)
     }
 }
 
-/// The rows, from 1, that equal an earlier one in all of these columns.
-pub fn repeated_rows(columns: &[&WholeColumn]) -> Vec<usize> {
-    let rows = columns.first().map_or(0, |column| column.rows());
+/// The rows, from 1, that equal an earlier one in all of these columns. `number_at` takes a row and the position of a
+/// column of numbers.
+pub fn repeated_rows(columns: &[&WholeColumn], number_at: &dyn Fn(usize, usize) -> f64) -> Vec<usize> {
+    let rows = columns.first().map_or(0, |column| column.rows);
+    if columns.iter().any(|column| column.distinct == Some(rows)) {
+        return Vec::new();
+    }
     let firsts = first_alike(rows, columns.len(), |row, column| match columns[column] {
-        WholeColumn { kind: Type::Number, numbers, .. } => numbers[row].to_bits(),
+        WholeColumn { kind: Type::Number, .. } => match number_at(row, column) {
+            blank if blank.is_nan() => u64::MAX,
+            number => number.to_bits(),
+        },
         WholeColumn { codes, .. } => codes[row].into(),
     });
     (0..rows).filter(|&row| firsts[row] != row).map(|row| row + 1).collect()

@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashMapExt};
+use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::prepare::Cohort;
+use plumbline_stats::blocks;
 use plumbline_stats::valuation::dates::{self, Day};
 use plumbline_table::{Column, ColumnBuilder, Kind, Moment};
 
@@ -29,10 +32,18 @@ struct Defaults {
 /// Which obligor is rated on which day in each row.
 struct Snapshots<'r> {
     obligors: &'r [u32],
-    days: Vec<Day>,
-    row_at: HashMap<(u32, Day), u32>,
-    /// The end of the window of each day that has any row.
-    window_ends: HashMap<Day, Day>,
+    distinct_obligors: usize,
+    by_day: IndexMap<Day, Snapshot, RandomState>,
+    /// Each row's place in `by_day`.
+    of_rows: Vec<u32>,
+}
+
+/// The rows of one day.
+struct Snapshot {
+    start: Day,
+    /// Of its window.
+    end: Day,
+    rows: Vec<u32>,
 }
 
 pub(super) fn cohort<'a>(step: &'a Cohort, rows: &Rows<'a>, context: &Context<'a>) -> Result<Outcome<'a>> {
@@ -44,14 +55,14 @@ pub(super) fn cohort<'a>(step: &'a Cohort, rows: &Rows<'a>, context: &Context<'a
 
     let (ours, theirs) = (Keyed { rows, key: &[id] }, Keyed { rows: &register, key: &[their_id] });
     let matched = context.match_keys(ours, theirs, step.matching, Seekers::Both)?;
-    let snapshots = Snapshots::of(Keyed { rows, key: &[id, date] }, matched.ours(), step.horizon(), context)?;
+    let snapshots = Snapshots::of(Keyed { rows, key: &[id, date] }, &matched, step.horizon(), context)?;
     let defaults = Defaults::of(step, &register, &matched, context.tables)?;
 
     let (mut kept, mut window_open, mut in_default) = (Vec::new(), Vec::new(), Vec::new());
     let mut first_defaults: Vec<u32> = Vec::new();
     let mut is_in_a_window = vec![false; register.count()];
-    for (row, (obligor, &start)) in (0..).zip(snapshots.obligors.iter().zip(&snapshots.days)) {
-        let end = snapshots.window_ends[&start];
+    blocks::for_each((0..).zip(snapshots.obligors), |(row, obligor)| {
+        let Snapshot { start, end, .. } = *snapshots.of_row(row);
         let own = defaults.of_obligor.get(obligor).map_or(&[][..], Vec::as_slice);
         if end > observed_until {
             window_open.push(row);
@@ -64,7 +75,7 @@ pub(super) fn cohort<'a>(step: &'a Cohort, rows: &Rows<'a>, context: &Context<'a
                 .push(inside.min_by_key(|&default| defaults.dates[default]).map_or(NONE, |default| default as u32));
             kept.push(row);
         }
-    }
+    });
 
     let mut sample = rows.on_rows(&kept);
     let flags = first_defaults.iter().map(|&default| u32::from(default != NONE)).collect();
@@ -79,12 +90,22 @@ pub(super) fn cohort<'a>(step: &'a Cohort, rows: &Rows<'a>, context: &Context<'a
             context.tables,
         )?)?;
     }
+    let too_late = snapshots.by_day.values().filter(|snapshot| snapshot.start > observed_until);
     Ok(Outcome::of(sample)
         .leaving_out("window_open", window_open)
         .leaving_out("in_default", in_default)
         .noting("defaults_in_no_window", is_in_a_window.iter().filter(|&&is_inside| !is_inside).count())
         .noting("without_id", kept.iter().filter(|&&row| snapshots.obligors[row as usize] == NONE).count())
-        .noting("after_observed_until", snapshots.days.iter().filter(|&&day| day > observed_until).count()))
+        .noting("after_observed_until", too_late.map(|snapshot| snapshot.rows.len()).sum()))
+}
+
+/// Some portfolios have no defaults, so an empty register is no error. More often, its export has failed.
+pub(crate) fn doubt_about_register(step: &Cohort, tables: &dyn Tables) -> Option<String> {
+    let register = tables.table(&step.defaults.table).ok().filter(|register| register.rows() == 0)?;
+    Some(format!(
+        "The default register {} has no rows, so no obligor counts as defaulted. If there were defaults, export it again.",
+        register.name()
+    ))
 }
 
 /// Gives the last day observed.
@@ -115,21 +136,57 @@ fn whole_days(dates: &[f64]) -> Vec<Day> {
 
 impl<'r> Snapshots<'r> {
     /// The table's key is its id and its date.
-    fn of(table: Keyed, obligors: &'r [u32], months: u32, context: &Context) -> Result<Self> {
+    fn of(table: Keyed, matched: &'r Matched, months: u32, context: &Context) -> Result<Self> {
         let dates = table.key[1].dates(context.tables)?;
         require_all(table.rows, table.key[1], &dates, "every row needs the date on which its window starts")?;
-        let days = whole_days(&dates);
-        let (mut row_at, mut window_ends) = (HashMap::with_capacity(days.len()), HashMap::new());
-        for (row, (&obligor, &day)) in (0..).zip(obligors.iter().zip(&days)) {
-            window_ends.entry(day).or_insert_with(|| window_end(day, months));
-            if obligor != NONE
-                && let Some(earlier) = row_at.insert((obligor, day), row)
-            {
-                let rule = "An obligor may have only one row on each date.";
-                return Err(context.repeated(table, None, (earlier as usize, row as usize), rule));
+        let (mut by_day, mut of_rows) = (IndexMap::default(), Vec::with_capacity(dates.len()));
+        for run in dates.chunk_by(|left, right| left == right) {
+            let (start, first) = (run[0].floor() as Day, of_rows.len() as u32);
+            let entry = by_day.entry(start);
+            of_rows.resize(of_rows.len() + run.len(), entry.index() as u32);
+            let snapshot =
+                entry.or_insert_with(|| Snapshot { start, end: window_end(start, months), rows: Vec::new() });
+            snapshot.rows.extend(first..of_rows.len() as u32);
+        }
+        let snapshots = Self { obligors: matched.ours(), distinct_obligors: matched.distinct(), by_day, of_rows };
+        match snapshots.first_repeat() {
+            Some(rows) => Err(context.repeated(table, None, rows, "An obligor may have only one row on each date.")),
+            None => Ok(snapshots),
+        }
+    }
+
+    fn of_row(&self, row: u32) -> &Snapshot {
+        &self.by_day[self.of_rows[row as usize] as usize]
+    }
+
+    /// The first row whose obligor has an earlier one on the same day, after that earlier one.
+    fn first_repeat(&self) -> Option<(usize, usize)> {
+        let mut latest = vec![NONE; self.distinct_obligors];
+        let mut repeat_at = |row: u32| {
+            let earlier = std::mem::replace(latest.get_mut(self.obligors[row as usize] as usize)?, row) as usize;
+            (self.of_rows.get(earlier) == Some(&self.of_rows[row as usize])).then_some((earlier, row as usize))
+        };
+        let repeats = self.by_day.values().filter_map(|snapshot| snapshot.rows.iter().find_map(|&row| repeat_at(row)));
+        repeats.min_by_key(|&(_, later)| later)
+    }
+
+    /// For each row, its obligor's row on the day that its window ends, or [`NONE`].
+    fn rows_at_end(&self) -> Vec<u32> {
+        let (mut at_end, mut of_obligor) = (vec![NONE; self.of_rows.len()], vec![NONE; self.distinct_obligors]);
+        for snapshot in self.by_day.values() {
+            let Some((place, _, later)) = self.by_day.get_full(&snapshot.end) else { continue };
+            for &row in later.rows.iter().filter(|&&row| self.obligors[row as usize] != NONE) {
+                of_obligor[self.obligors[row as usize] as usize] = row;
+            }
+            for &row in &snapshot.rows {
+                let found = of_obligor.get(self.obligors[row as usize] as usize).copied().unwrap_or(NONE);
+                // It may be left over from another day.
+                if self.of_rows.get(found as usize) == Some(&(place as u32)) {
+                    at_end[row as usize] = found;
+                }
             }
         }
-        Ok(Self { obligors, days, row_at, window_ends })
+        at_end
     }
 
     fn grades_at_end<'a>(
@@ -144,23 +201,14 @@ impl<'r> Snapshots<'r> {
         let mut labels: Vec<String> = grades.first_rows().into_iter().map(|row| grade.label(row as usize)).collect();
         let (default, exit) = (labels.len() as u32, labels.len() as u32 + 1);
         labels.extend(["default", "exit"].map(str::to_owned));
-        let at_end = |(&row, &first_default): (&u32, &u32)| {
-            let end = self.window_ends[&self.days[row as usize]];
-            if !self.window_ends.contains_key(&end) {
-                NONE
-            } else if first_default != NONE {
-                default
-            } else {
-                self.row_at
-                    .get(&(self.obligors[row as usize], end))
-                    .map_or(exit, |&later| grades.of_rows[later as usize])
-            }
+        let rows_at_end = self.rows_at_end();
+        let grade_at_end = |place: usize| match rows_at_end[kept[place] as usize] {
+            NONE if !self.by_day.contains_key(&self.of_row(kept[place]).end) => NONE,
+            _ if first_defaults[place] != NONE => default,
+            NONE => exit,
+            later => grades.of_rows[later as usize],
         };
-        Ok(View::of_labels(
-            name,
-            labels.iter().map(String::as_str),
-            kept.iter().zip(first_defaults).map(at_end).collect(),
-        ))
+        Ok(View::of_labels(name, labels.iter().map(String::as_str), blocks::tabulate(kept.len(), grade_at_end)))
     }
 }
 

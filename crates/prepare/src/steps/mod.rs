@@ -11,6 +11,7 @@ mod reshape;
 mod stack;
 mod workout;
 
+pub(crate) use cohort::doubt_about_register;
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::prepare::Step;
 

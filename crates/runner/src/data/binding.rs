@@ -372,6 +372,7 @@ impl Bound<'_> {
             _ if self.role.keeps_blanks => false,
             Read::Numbers(numbers) => numbers.chunks(BLOCK).any(moments::has_nan),
             Read::Unread { has_gaps } => *has_gaps,
+            Read::Text if self.column.missing() == 0 => false,
             _ => !(0..self.rows.len()).all(|index| self.has_value(index)),
         }
     }

@@ -1,9 +1,11 @@
 //! Tables that are no files, and the bytes in which a table passes to another worker.
 
+use std::io::Read;
+
 use plumbline_schema::data::{ColumnSettings, Meaning, ReadSettings};
 use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::DataEntry;
-use plumbline_table::{Column, Table};
+use plumbline_table::{Column, PackedTable, Table};
 
 use super::read_settings;
 use super::source::{Source, in_words, name_of};
@@ -37,28 +39,29 @@ impl Source {
 
     /// The whole table, for [`Self::unpack`] in another worker.
     pub fn packed(&self) -> Vec<u8> {
-        self.pack(&|_| true)
+        self.pack(&|_| true).to_vec()
     }
 
     /// The table of an entry that is no file.
-    pub fn unpack(entry: &DataEntry, packed: &[u8]) -> Result<Self> {
+    pub fn unpack(entry: &DataEntry, packed: &mut dyn Read) -> Result<Self> {
         Self::of_packed(packed)?.read_as(entry)
     }
 
-    /// The settings come first, as one line of JSON.
-    pub(super) fn pack(&self, is_wanted: &dyn Fn(&Column) -> bool) -> Vec<u8> {
-        let mut packed = serde_json::to_vec(&self.given).unwrap_or_default();
-        packed.push(b'\n');
-        self.table.pack_into(&mut packed, is_wanted);
-        packed
+    /// The settings come first, as JSON after its length.
+    pub(super) fn pack(&self, is_wanted: &dyn Fn(&Column) -> bool) -> PackedTable<'_> {
+        let settings = serde_json::to_vec(&self.given).unwrap_or_default();
+        self.table.pack(is_wanted).after(&settings).after(&(settings.len() as u32).to_le_bytes())
     }
 
-    pub(super) fn of_packed(packed: &[u8]) -> Result<Self> {
-        let unpacked = packed.iter().position(|&byte| byte == b'\n').and_then(|end| {
-            let table = Table::unpack(&packed[end + 1..])?;
-            Some(Self::new(table.name().to_owned(), serde_json::from_slice(&packed[..end]).ok()?, table))
-        });
-        unpacked.ok_or_else(|| Error::internal("A table was damaged on its way between workers. Reload the page."))
+    pub(super) fn of_packed(packed: &mut dyn Read) -> Result<Self> {
+        let mut unpack = || {
+            let (mut length, mut settings) = ([0; 4], Vec::new());
+            packed.read_exact(&mut length).ok()?;
+            packed.take(u32::from_le_bytes(length).into()).read_to_end(&mut settings).ok()?;
+            let table = Table::unpack(packed)?;
+            Some(Self::new(table.name().to_owned(), serde_json::from_slice(&settings).ok()?, table))
+        };
+        unpack().ok_or_else(|| Error::internal("A table was damaged on its way between workers. Reload the page."))
     }
 }
 

@@ -56,6 +56,7 @@ impl Packed {
                     column.values = Values::Numbers(Vec::new());
                     Some(LongColumn::Unread(column.name.clone()))
                 }
+                Values::Whole(ref whole) if whole.is_unread() => Some(LongColumn::Unread(column.name.clone())),
                 _ => numbers_of(column).map(std::mem::take).map(LongColumn::Numbers),
             };
             long_columns.columns = frame.roles.values_mut().flatten().filter_map(take).collect();

@@ -1,5 +1,6 @@
 //! Hands tables to the steps of a prepared entry, and asks of their cells what an analysis would ask.
 
+use std::io::Read;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -10,7 +11,7 @@ use plumbline_schema::error::{Error, Result};
 use plumbline_schema::plan::DataEntry;
 use plumbline_schema::prepare::Preparation;
 use plumbline_stats::blocks::positions;
-use plumbline_table::{Column, Kind, MAX_BYTES, Table};
+use plumbline_table::{Column, Kind, MAX_BYTES, PackedTable, Table};
 
 use super::cell_errors::Cell;
 use super::doubts::{blanks, extremes, layout, units};
@@ -25,7 +26,7 @@ pub struct Inputs {
 
 impl Source {
     /// This table, which the plan calls `name`, with the cells of only those columns that the steps need.
-    pub fn packed_for(&self, name: &str, preparation: &Preparation) -> Result<Vec<u8>> {
+    pub fn packed_for(&self, name: &str, preparation: &Preparation) -> Result<PackedTable<'_>> {
         let needed = self.needed_by(name, preparation)?;
         Ok(self.pack(&|column| needed.iter().any(|other| std::ptr::eq(*other, column))))
     }
@@ -65,9 +66,9 @@ fn in_entry(entry: &str, mut error: Error) -> Error {
 }
 
 impl Inputs {
-    /// Takes what [`Source::packed_for`] gave in another worker.
-    pub fn unpack(&mut self, name: &str, packed: &[u8]) -> Result<()> {
-        self.unpacked_bytes += packed.len() as u64;
+    /// Takes what [`Source::packed_for`] gave in another worker, which is so many `bytes` long.
+    pub fn unpack(&mut self, name: &str, bytes: usize, packed: &mut dyn Read) -> Result<()> {
+        self.unpacked_bytes += bytes as u64;
         if self.unpacked_bytes > MAX_BYTES {
             return Err(Error::limit_exceeded(format!(
                 "With \"{name}\", the tables for these steps take over 1.5 GB, which is past the limit in a browser. Use fewer \

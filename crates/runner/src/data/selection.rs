@@ -1,7 +1,6 @@
 //! Picks the rows that meet an input's `where`, and finds the groups of a `split_by`.
 
 use std::cmp::Ordering;
-use std::collections::HashSet;
 
 use plumbline_method::data::labels::Labels;
 use plumbline_schema::error::{Error, Result};
@@ -63,7 +62,7 @@ pub(crate) fn select(source: &Source, input: &Input, spared: &[&str]) -> Result<
     }
     let candidates = rows.len();
     let mut with_gaps: Vec<&str> = Vec::new();
-    for column in tested.into_iter().filter(|column| !spared.contains(&column.name())) {
+    for column in tested.into_iter().filter(|column| column.missing() > 0 && !spared.contains(&column.name())) {
         let before = rows.len();
         rows.retain(|&row| column.has_value(row));
         with_gaps.extend((rows.len() < before).then(|| column.name()));
@@ -107,14 +106,26 @@ fn passing(
         let passes = |index, row| !column.has_value(row) || holds(order(ranked.code(index)));
         return Ok(rows.iter().enumerate().filter(|&(index, &row)| passes(index, row)).map(|(_, &row)| row).collect());
     }
-    let mut kept = Vec::new();
-    for &row in rows {
+    let passes = |row| -> Result<bool> {
         let mut passes = !column.has_value(row);
         for target in targets {
             let cell = Cell { table: &source.table, column, row };
             passes = passes || holds(compare(cell, target, is_ordering(condition))?);
         }
-        kept.extend(passes.then_some(row));
+        Ok(passes)
+    };
+    let mut kept = Vec::new();
+    if column.kind() == Kind::Number {
+        for &row in rows {
+            kept.extend(passes(row)?.then_some(row));
+        }
+    } else {
+        // Each label or date is compared once. One that is at fault is compared again, for its error.
+        for (known, &row) in source.coding_of(column).read_each(rows, |row| passes(row).ok()).zip(rows) {
+            if known.map_or_else(|| passes(row), Ok)? {
+                kept.push(row);
+            }
+        }
     }
     Ok(kept)
 }
@@ -230,11 +241,12 @@ fn day_of(source: &Source, column: &Column, text: &str) -> Option<i32> {
 /// The rows without a value come last, as a group of their own.
 pub(crate) fn groups(source: &Source, input: &Input, name: &str) -> Result<Vec<(String, Condition)>> {
     let column = find_column(source, name).map_err(|error| error.at_option("split_by"))?;
-    let (mut spellings, mut groups) = (HashSet::new(), Vec::<(String, Value)>::new());
+    let mut groups = Vec::<(String, Value)>::new();
     let rows = select(source, input, &[]).map_err(|error| error.at_option("where"))?.rows;
+    let rows = source.coding_of(column).first_among(&rows);
     let has_blanks = rows.iter().any(|&row| !column.has_value(row));
     for row in rows {
-        let Some(text) = column.label(row).filter(|text| spellings.insert(*text)) else { continue };
+        let Some(text) = column.label(row) else { continue };
         let cell = Cell { table: &source.table, column, row };
         let (label, value) = match (column.kind(), column.number(row), column.date(row)) {
             (Kind::Number, Reading::Value(number), _) => (text.to_owned(), (number + 0.0).into()),

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 use std::sync::OnceLock;
 
-use plumbline_method::data::frame::{Frame, Values};
+use plumbline_method::data::frame::{BoundColumn, Frame, Values};
 use plumbline_schema::data::{ColumnSettings, ColumnSummary, Inspection, ReadSettings};
 use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::message::{Distribution, Window, WindowCells, WindowColumn};
@@ -96,8 +96,12 @@ impl Source {
     /// Converts the numbers of a frame that are still unread. It must have been bound from this table.
     pub(crate) fn fill_numbers(&self, frame: &mut Frame) -> Result<()> {
         let rows = frame.rows.of_table();
-        for column in frame.roles.values_mut().flatten().filter(|column| matches!(column.values, Values::Unread)) {
-            column.values = Values::Numbers(find_column(self, &column.name)?.numbers(&rows));
+        for BoundColumn { name, values } in frame.roles.values_mut().flatten() {
+            match values {
+                Values::Unread => *values = Values::Numbers(find_column(self, name)?.numbers(&rows)),
+                Values::Whole(whole) if whole.is_unread() => whole.numbers = find_column(self, name)?.numbers(&rows),
+                _ => {}
+            }
         }
         Ok(())
     }

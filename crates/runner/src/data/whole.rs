@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use foldhash::{HashMap, HashMapExt};
 use indexmap::IndexMap;
 use plumbline_method::data::frame::{BoundColumn, Frame, Rows, Values};
 use plumbline_method::data::whole::{MISSING, REPEATED_ROWS, Type, WholeColumn, repeated_rows};
@@ -10,7 +9,7 @@ use plumbline_method::declare::inputs::InputSpec;
 use plumbline_schema::error::Result;
 use plumbline_schema::plan::Input;
 use plumbline_stats::blocks;
-use plumbline_table::{Column, Kind, Reading};
+use plumbline_table::{Column, Dictionary, Key, Kind, Reading};
 
 use super::binding::find_column;
 use super::cell_errors::Cell;
@@ -19,12 +18,6 @@ use super::pauses::Pauses;
 use super::source::Source;
 
 const COMMONEST: usize = 15;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key<'a> {
-    Moment(i32, u32),
-    Text(&'a str),
-}
 
 /// The first role takes every column of the file unless it names some.
 pub(super) async fn bind(
@@ -42,10 +35,19 @@ pub(super) async fn bind(
         unclaimed.insert(column.name(), whole_column(column, rows));
     }
     pauses.after(unclaimed.len(), unclaimed.len() + 2).await;
-    let repeated = repeated_rows(&unclaimed.values().collect::<Vec<_>>());
+    let number_at = |place: usize, position: usize| match table.columns()[position].number(rows[place]) {
+        Reading::Value(number) => number,
+        _ => f64::NAN,
+    };
+    let repeated = repeated_rows(&unclaimed.values().collect::<Vec<_>>(), &number_at);
 
     let (mut roles, mut warnings) = (IndexMap::new(), source.warnings());
     warnings.extend(totals::warning_if_kept(source, rows));
+    let has_further_role = |column: &Column| {
+        let choices = spec.roles.iter().skip(1).filter_map(|role| input.columns.get(role.name));
+        let mut named = choices.flat_map(|choice| choice.names()).filter_map(|name| table.column(name));
+        named.any(|other| other.name() == column.name())
+    };
     for (position, role) in spec.roles.iter().enumerate() {
         let names = input.columns.get(role.name).map_or(&[][..], |choice| choice.names());
         let columns: Result<Vec<&Column>> = match names {
@@ -58,7 +60,11 @@ pub(super) async fn bind(
             if column.kind() == Kind::Number && unclaimed.contains_key(column.name()) {
                 warnings.extend(extremes::code_warning(source, column, rows));
             }
-            let values = unclaimed.swap_remove(column.name()).map_or(Values::Numbers(Vec::new()), Values::Whole);
+            let mut whole = unclaimed.swap_remove(column.name());
+            if let Some(whole) = whole.as_mut().filter(|_| !has_further_role(column)) {
+                whole.drop_needless_codes();
+            }
+            let values = whole.map_or(Values::Numbers(Vec::new()), Values::Whole);
             Ok(BoundColumn { name: column.name().to_owned(), values })
         };
         let columns = columns.and_then(|columns| columns.into_iter().map(bound).collect::<Result<Vec<_>>>());
@@ -82,55 +88,63 @@ fn refuse_ambiguity(source: &Source, column: &Column) -> Result<()> {
 }
 
 fn whole_column(column: &Column, rows: &[usize]) -> WholeColumn {
+    let mut whole = WholeColumn {
+        kind: Type::Number,
+        rows: rows.len(),
+        codes: Vec::new(),
+        distinct: None,
+        numbers: Vec::new(),
+        commonest: Vec::new(),
+    };
+    if column.is_all_numbers() && !rows.is_empty() {
+        return whole;
+    }
+
     let moment_of = |place: usize| if let Reading::Value(at) = column.date(rows[place]) { Some(at) } else { None };
     let moments = if column.kind() == Kind::Date { blocks::tabulate(rows.len(), moment_of) } else { Vec::new() };
-    let mut numbers = match column.kind() {
+    let numbers = match column.kind() {
         Kind::Number => column.numbers(rows),
-        Kind::Date => moments.iter().map(|at| at.map_or(f64::NAN, |at| at.day.into())).collect(),
-        Kind::Text => vec![f64::NAN; rows.len()],
+        Kind::Date => blocks::tabulate(rows.len(), |place| moments[place].map_or(f64::NAN, |at| at.day.into())),
+        Kind::Text => Vec::new(),
     };
-    let (mut readable, mut filled) = (0, 0);
-    blocks::for_each(numbers.iter_mut().zip(rows), |(number, &row)| {
-        readable += usize::from(!number.is_nan());
-        filled += usize::from(!number.is_nan() || column.has_value(row));
-        // Equal cells must have equal bits.
-        *number = if number.is_nan() { f64::NAN } else { *number + 0.0 };
-    });
+    let readable = blocks::fold(&numbers, 0, |count, number| count + usize::from(!number.is_nan()));
+    let is_filled = |&place: &usize| numbers.get(place).is_some_and(|it| !it.is_nan()) || column.has_value(rows[place]);
+    let filled = if column.missing() == 0 { rows.len() } else { (0..rows.len()).filter(is_filled).count() };
     let kind = match column.kind() {
         _ if filled == 0 => Type::Empty,
-        Kind::Number if readable == filled => {
-            return WholeColumn { kind: Type::Number, codes: Vec::new(), numbers, commonest: Vec::new() };
-        }
+        Kind::Number if readable == filled => return whole,
         Kind::Number if 5 * readable >= 4 * filled => Type::Mixed,
         Kind::Date if readable == filled => Type::Date,
         _ => Type::Text,
     };
-    let key_of = |place: usize| match (kind, rows[place]) {
-        (Type::Date, _) => moments[place].map(|at| Key::Moment(at.day, at.second)),
-        // Among labels, a word such as NA is one of them.
-        (Type::Text, row) if !column.has_value(row) && !column.is_blank(row) => Some(Key::Text(column.text(row))),
-        (_, row) => column.label(row).map(Key::Text),
-    };
 
-    let mut counts: HashMap<Key, (u32, usize)> = HashMap::new();
-    let mut code_of = |key| {
-        let next = counts.len() as u32;
-        let (code, count) = counts.entry(key).or_insert((next, 0));
-        *count += 1;
-        *code
+    let key_of = |place: usize| match kind {
+        Type::Date => moments[place].map(|at| Key::Value((at.day as u64) << 32 | u64::from(at.second))),
+        // Among labels, a word such as NA is one of them.
+        Type::Text => {
+            let row = rows[place];
+            column.label(row).or_else(|| (!column.is_blank(row)).then(|| column.text(row))).map(Key::Text)
+        }
+        _ => column.label(rows[place]).map(Key::Text),
     };
-    let codes = blocks::tabulate(rows.len(), |place| key_of(place).map_or(MISSING, &mut code_of));
+    let mut dictionary = Dictionary::default();
+    whole.codes = blocks::tabulate(rows.len(), |place| key_of(place).map_or(MISSING, |key| dictionary.code(key)));
+    whole.distinct = Some(dictionary.keys().len());
     match kind {
-        Type::Text => WholeColumn { kind, codes, numbers: Vec::new(), commonest: commonest(&counts) },
-        _ => WholeColumn { kind, codes, numbers, commonest: Vec::new() },
+        Type::Text => WholeColumn { kind, commonest: commonest(&dictionary, &whole.codes), ..whole },
+        _ => WholeColumn { kind, numbers, ..whole },
     }
 }
 
 /// Without sorting them all, of which a column of identifiers has one for each row.
-fn commonest(counts: &HashMap<Key, (u32, usize)>) -> Vec<(String, usize)> {
+fn commonest(dictionary: &Dictionary, codes: &[u32]) -> Vec<(String, usize)> {
+    let mut counts = vec![0; dictionary.keys().len()];
+    for &code in codes.iter().filter(|&&code| code != MISSING) {
+        counts[code as usize] += 1;
+    }
     let mut leaders: Vec<(Reverse<usize>, &str)> = Vec::new();
-    blocks::for_each(counts, |(key, &(_, count))| {
-        if let Key::Text(text) = *key
+    blocks::for_each(dictionary.keys().zip(counts), |(key, count)| {
+        if let Key::Text(text) = key
             && leaders.get(COMMONEST - 1).is_none_or(|&last| (Reverse(count), text) < last)
         {
             let label = (Reverse(count), text);

@@ -4,7 +4,7 @@ use plumbline_schema::account::StepRows;
 use plumbline_schema::error::ErrorCode;
 use serde_json::{Value, json};
 
-use crate::support::Study;
+use crate::support::{Study, csv_of};
 
 fn stack() -> Value {
     json!({"stack": {"tables": ["second"]}})
@@ -168,6 +168,22 @@ fn only_the_columns_that_are_needed_travel() {
     let steps = json!([{"summarise": {"by": ["group"], "columns": {"top": "MAX(x)"}}}]);
     let study = Study::new(&[("loans", &format!("group,x,remark\n{wide}"))], steps);
     let (source, preparation) = (study.source("loans").unwrap(), study.plan.data["sample"].preparation().unwrap());
-    assert!(3 * source.packed_for("loans", preparation).unwrap().len() < source.packed().len());
+    assert!(3 * source.packed_for("loans", preparation).unwrap().bytes() < source.packed().len());
     assert_eq!(study.csv(), "group,top\ng0,498\ng1,499\ng2,497\n");
+}
+
+#[test]
+fn a_register_with_only_a_header_gives_no_defaults_and_says_so() {
+    let defaults = json!({"table": "register", "id": "id", "date": "default_date"});
+    let steps = json!([{"cohort": {"id": "id", "date": "on", "observed_until": "2025-12-31", "defaults": defaults}}]);
+    let sample = |register: &str| {
+        let files = [("tape", "id,on\na,2024-12-31\nb,2024-12-31\n"), ("register", register)];
+        let source = Study::new(&files, steps.clone()).source("sample").unwrap();
+        (csv_of(&source), source.inspection().warnings)
+    };
+    let (rows, warnings) = sample("id,default_date\n");
+    assert_eq!(rows, "id,on,default,default_date\na,2024-12-31,0,\nb,2024-12-31,0,\n");
+    assert_eq!(warnings[0].code, "empty_register");
+    assert!(warnings[0].message.contains("register.csv has no rows"), "{}", warnings[0].message);
+    assert!(sample("id,default_date\na,2025-03-01\n").1.is_empty());
 }

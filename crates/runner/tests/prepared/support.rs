@@ -54,7 +54,8 @@ impl Study {
     fn inputs(&self, name: &str) -> Result<Inputs> {
         let (preparation, mut inputs) = (self.plan.data[name].preparation().unwrap(), Inputs::default());
         for table in preparation.tables() {
-            inputs.unpack(table, &self.source(table)?.packed_for(table, preparation)?)?;
+            let packed = self.source(table)?.packed_for(table, preparation)?.to_vec();
+            inputs.unpack(table, packed.len(), &mut &packed[..])?;
         }
         Ok(inputs)
     }

@@ -1,6 +1,7 @@
 //! Quantiles and tail means of a sample.
 
 use super::moments::Mean;
+use super::sorting::flip;
 
 pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -8,9 +9,13 @@ pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     values
 }
 
+/// In the order of `f64::total_cmp`. As integers, they sort in half the time.
 #[inline(never)]
 pub fn sort(values: &mut [f64]) {
-    values.sort_unstable_by(f64::total_cmp);
+    let keys: &mut [i64] = bytemuck::cast_slice_mut(values);
+    keys.iter_mut().for_each(|key| *key = flip(*key));
+    keys.sort_unstable();
+    keys.iter_mut().for_each(|key| *key = flip(*key));
 }
 
 /// ⌈value⌉, forgiving the rounding that makes 100 × 0.07 exceed 7.

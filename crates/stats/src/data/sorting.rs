@@ -54,8 +54,9 @@ pub(crate) fn from_ordered(key: i64) -> f64 {
     f64::from_bits(flip(key) as u64)
 }
 
+/// Turns the bits of a number into its [`ordered`] integer, and back.
 #[inline]
-fn flip(bits: i64) -> i64 {
+pub(super) fn flip(bits: i64) -> i64 {
     bits ^ ((bits >> 63) & i64::MAX)
 }
 

@@ -12,6 +12,7 @@ use plumbline_stats::passes;
 use super::profile_charts;
 use super::profile_summaries::{self, Summary};
 use crate::literature;
+use crate::plots::MOST_CHARTS;
 
 pub(crate) fn method() -> Method {
     let roles = [("non_negative", "balance"), ("non_negative", "income"), ("key", "loan id")];
@@ -130,17 +131,15 @@ options! {
 pub(super) struct Profile<'a> {
     pub(super) name: &'a str,
     pub(super) column: &'a WholeColumn,
-    /// The numbers or days.
-    pub(super) sorted: Vec<f64>,
     pub(super) distinct: usize,
     missing: usize,
     outliers: usize,
 }
 
 impl<'a> Profile<'a> {
-    fn new(name: &'a str, column: &'a WholeColumn, fence: f64) -> Self {
-        let sorted = quantile::sorted(column.numbers.iter().copied().filter(|value| !value.is_nan()));
-        let [low, high] = [0.25, 0.75].map(|level| quantile::inclusive(&sorted, level));
+    /// `sorted` are the column's numbers or days.
+    fn new(name: &'a str, column: &'a WholeColumn, sorted: &[f64], fence: f64) -> Self {
+        let [low, high] = [0.25, 0.75].map(|level| quantile::inclusive(sorted, level));
         let is_outlier = |value: &&f64| {
             low < high && (**value < low - fence * (high - low) || **value > high + fence * (high - low))
         };
@@ -148,15 +147,17 @@ impl<'a> Profile<'a> {
         Self {
             name,
             column,
-            missing: (0..column.rows()).filter(|&row| column.is_missing(row)).count(),
-            distinct: column.distinct().unwrap_or_else(|| sorted.chunk_by(|left, right| left == right).count()),
+            missing: match column.kind {
+                Type::Number | Type::Date => column.rows - sorted.len(),
+                _ => column.codes.iter().filter(|&&code| code == whole::MISSING).count(),
+            },
+            distinct: column.distinct.unwrap_or_else(|| sorted.chunk_by(|left, right| left == right).count()),
             outliers,
-            sorted,
         }
     }
 
     pub(super) fn missing_rate(&self) -> f64 {
-        self.missing as f64 / self.column.rows() as f64
+        self.missing as f64 / self.column.rows as f64
     }
 
     pub(super) fn is_numeric(&self) -> bool {
@@ -174,8 +175,8 @@ impl<'a> Profile<'a> {
             .collect()
     }
 
-    fn row(&self, weights: Option<&[f64]>) -> Record {
-        let (kind, sorted) = (self.column.kind, &self.sorted);
+    fn row(&self, sorted: &[f64], weights: Option<&[f64]>) -> Record {
+        let kind = self.column.kind;
         let numeric = self.is_numeric().then_some(());
         let summary = numeric.map(|()| Summary::of(self.column, weights));
         let at = |level: f64| numeric.map(|()| quantile::inclusive(sorted, level));
@@ -200,7 +201,7 @@ impl<'a> Profile<'a> {
             .percent("missing_rate", "Share missing", self.missing_rate())
             .minor()
             .count("distinct", "Distinct", self.distinct)
-            .count("not_numbers", "Not numbers", numeric.map(|()| self.column.rows() - self.missing - sorted.len()))
+            .count("not_numbers", "Not numbers", numeric.map(|()| self.column.rows - self.missing - sorted.len()))
             .minor()
             .number("min", "Least", at(0.0))
             .number("q1", "Lower quartile", at(0.25))
@@ -266,7 +267,7 @@ fn faults(
             return None;
         }
         let rate = Some(it.missing_rate()).filter(|&rate| rate > max_missing)?;
-        let rows: Vec<usize> = (1..=it.column.rows()).filter(|row| it.column.is_missing(row - 1)).collect();
+        let rows: Vec<usize> = (1..=it.column.rows).filter(|row| it.column.is_missing(row - 1)).collect();
         Some(format!("{}: {}", format::percent(rate), rows_named(&rows)?))
     });
     let counted = |count: usize, noun: &str| format::counted(count as f64, noun);
@@ -319,11 +320,30 @@ fn run(file: File, options: Options) -> Result<Report> {
     }
     let (weights, bucketed) = (file.weights()?, file.numbers("bucket_by", file.bucket_by.as_ref())?);
     let cells = file.rows.count().saturating_mul(file.columns.len());
-    let profiles: Vec<Profile> =
-        passes::over(&file.columns, cells).map(|(name, column)| Profile::new(name, column, options.fence)).collect();
+    let levels = profile_summaries::checked_levels(options.levels.as_deref())?;
+    let (mut profiles, mut rows, mut quantiles, mut distributions) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    // One column is sorted at a time, since all of them would double the memory.
+    let mut sorted = Vec::new();
+    for (name, column) in passes::over(&file.columns, cells) {
+        sorted.clone_from(&column.numbers);
+        if moments::has_nan(&sorted) {
+            sorted.retain(|value| !value.is_nan());
+        }
+        quantile::sort(&mut sorted);
+        let profile = Profile::new(name, column, &sorted, options.fence);
+        rows.push(profile.row(&sorted, weights));
+        if profile.is_numeric() {
+            quantiles.extend(levels.iter().map(|&level| profile_summaries::quantile_row(name, &sorted, level)));
+        }
+        if profile.distinct > 1 && distributions.len() < MOST_CHARTS {
+            distributions.push(profile_charts::distribution(&profile, &sorted).square());
+        }
+        profiles.push(profile);
+    }
     let negatives =
         among(&file.non_negative).iter().flat_map(|(_, column)| &column.numbers).filter(|&&value| value < 0.0).count();
-    let repeated_keys = whole::repeated_rows(&among(&file.key).iter().map(|(_, column)| column).collect::<Vec<_>>());
+    let key: Vec<&WholeColumn> = among(&file.key).iter().map(|(_, column)| column).collect();
+    let repeated_keys = whole::repeated_rows(&key, &|row, position| key[position].numbers[row]);
     let faults = faults(&file, &profiles, negatives, &repeated_keys, options.max_missing);
 
     let mut report = Report::default();
@@ -340,19 +360,20 @@ fn run(file: File, options: Options) -> Result<Report> {
         .count("duplicate_rows", "Repeated rows", file.repeated_rows.len())
         .count("duplicate_keys", "Repeated keys", repeated_keys.len());
     conclude(&mut report, &faults, &profiles, file.rows.count());
-    report.values(values).key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"]).table(
-        "columns",
-        "Columns",
-        passes::over(&profiles, cells).map(|profile| profile.row(weights)),
-    );
-    if let Some(levels) = &options.levels {
-        profile_summaries::add_quantiles(&mut report, &profiles, levels)?;
+    report
+        .values(values)
+        .key_figures(&["n", "columns", "missing_cells", "outliers", "duplicate_rows"])
+        .table("columns", "Columns", rows);
+    if options.levels.is_some() {
+        report.table("quantiles", "Quantiles", quantiles);
     }
     if let Some((name, values)) = file.bucket_by.as_deref().zip(bucketed) {
         let buckets = Buckets::new(&options.edges, buckets::unit_of(values))?;
         profile_summaries::add_buckets(&mut report, &profiles, (name, values), &buckets, weights);
     }
-    profile_charts::add(&mut report, &profiles, options.max_missing);
+    for chart in profile_charts::missing_values(&profiles, options.max_missing).into_iter().chain(distributions) {
+        report.chart(chart);
+    }
     Ok(report)
 }
 

@@ -4,12 +4,12 @@ use plumbline_method::data::whole::Type;
 use plumbline_method::prelude::*;
 
 use super::profile::Profile;
-use crate::plots::MOST_CHARTS;
 
 /// Numbers with no more values than this, such as flags and years, get a bar each.
 const MOST_BARS: usize = 12;
 
-pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
+/// None if no cell is missing.
+pub(super) fn missing_values(profiles: &[Profile], max_missing: f64) -> Option<Chart> {
     let rates: Vec<(&str, f64)> = profiles.iter().map(|profile| (profile.name, profile.missing_rate())).collect();
     let bar = |(place, &(_, rate)): (usize, &(&str, f64))| {
         Point::from((place, rate)).with_tone((rate > max_missing).then_some(Tone::Warn))
@@ -22,15 +22,10 @@ pub(super) fn add(report: &mut Report, profiles: &[Profile], max_missing: f64) {
     .described("The share of each column's cells that are missing.")
     .layer("Missing", Mark::Bars, Tone::Primary, rates.iter().enumerate().map(bar))
     .horizontal("Limit", Tone::Warn, max_missing);
-    if rates.iter().any(|rate| rate.1 > 0.0) {
-        report.chart(chart);
-    }
-    for profile in profiles.iter().filter(|profile| profile.distinct > 1).take(MOST_CHARTS) {
-        report.chart(distribution(profile).square());
-    }
+    rates.iter().any(|rate| rate.1 > 0.0).then_some(chart)
 }
 
-fn distribution(Profile { name, column, sorted, distinct, .. }: &Profile) -> Chart {
+pub(super) fn distribution(Profile { name, column, distinct, .. }: &Profile, sorted: &[f64]) -> Chart {
     if column.kind == Type::Number && *distinct <= MOST_BARS {
         let runs = || sorted.chunk_by(|left, right| left == right);
         return Chart::new(

@@ -55,22 +55,20 @@ pub(super) fn weighted_mean_record(weighted_mean: Option<f64>) -> Record {
     Record::new().number("weighted_mean", "Weighted mean", weighted_mean)
 }
 
-pub(super) fn add_quantiles(report: &mut Report, profiles: &[Profile], levels: &[f64]) -> Result<()> {
+pub(super) fn checked_levels(levels: Option<&[f64]>) -> Result<&[f64]> {
+    let levels = levels.unwrap_or_default();
     if levels.len() > MOST_LEVELS {
         return Err(Error::limit_exceeded("The limit is 1,000 levels. Use fewer.").at_option("levels"));
     }
-    let mut rows = Vec::new();
-    for profile in profiles.iter().filter(|profile| profile.is_numeric()) {
-        rows.extend(levels.iter().map(|&level| {
-            Record::new().text("column", "Column", profile.name).percent("level", "Level", level).number(
-                "quantile",
-                "Quantile",
-                quantile::inclusive(&profile.sorted, level),
-            )
-        }));
-    }
-    report.table("quantiles", "Quantiles", rows);
-    Ok(())
+    Ok(levels)
+}
+
+pub(super) fn quantile_row(name: &str, sorted: &[f64], level: f64) -> Record {
+    let quantile = quantile::inclusive(sorted, level);
+    Record::new()
+        .text("column", "Column", name)
+        .percent("level", "Level", level)
+        .number("quantile", "Quantile", quantile)
 }
 
 /// Every bucket of the column called `name`, and after them its blanks if it has any.

@@ -3,9 +3,9 @@
 use plumbline_method::report::as_given::as_given;
 use plumbline_schema::error::{Error, Remedy, Result};
 use plumbline_schema::results::Warning;
-use plumbline_stats::blocks::append_range;
+use plumbline_stats::blocks::{append_range, positions};
 use plumbline_stats::data::moments::extremes_of;
-use plumbline_table::Column;
+use plumbline_table::{BLOCK_ROWS, Column};
 
 use super::{first_selected, short};
 use crate::data::cell_errors::Cell;
@@ -13,7 +13,6 @@ use crate::data::source::Source;
 
 /// The code of the warning that names a wild cell. An error of the same analysis repeats it.
 pub(crate) const WILD_CELL: &str = "wild_cell";
-const BLOCK_ROWS: usize = 4096;
 /// So far from the rest, in widths of their range, a cell has most of the say in a fit to a few hundred rows.
 const WILD_DISTANCE: f64 = 5.0;
 const LEAST_ROWS_FOR_WILD: usize = 10;
@@ -33,8 +32,9 @@ fn ends_of(ends: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
 
 impl BlockExtremes {
     pub(in crate::data) fn of(column: &Column, rows: usize) -> Self {
-        let ends = |block| extremes_of(&block_of_numbers(column, block, rows));
-        Self((0..rows.div_ceil(BLOCK_ROWS)).map(ends).collect())
+        let mut ends = Vec::new();
+        column.visit_numbers(&positions(rows), &mut |_, numbers| ends.push(extremes_of(numbers)));
+        Self(ends)
     }
 }
 
