@@ -1,37 +1,24 @@
 // Times one job on the built site, in a fresh page for each repeat, and prints the runs as JSON. run.py calls it.
 import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
-import { extname, join } from "node:path";
 import { chromium } from "@playwright/test";
+import { peakMegabytes, processorSeconds, serveSite } from "./site.js";
 
 /** @typedef {import("@playwright/test").Page} Page */
 /** @typedef {{ seconds: number, longestTask: number }} Timing */
 
-/** @type {{ plan: string | null, files: string[], includesReading: boolean, workers: number, repeats: number }} */
+/** @type {{ plan: string | null, files: string[], includesReading: boolean, runsReview: boolean, workers: number, repeats: number }} */
 const order = JSON.parse(process.argv[2] ?? "");
-const site = process.env.SITE ?? "dist";
-/** @type {Record<string, string>} */
-const mediaTypes = {
-  ".css": "text/css",
-  ".html": "text/html",
-  ".js": "text/javascript",
-  ".svg": "image/svg+xml",
-  ".wasm": "application/wasm",
-};
 /** Long enough for the page to finish what came before, as it does while a person reaches for the mouse. */
 const pauseMilliseconds = 400;
 
 /**
  * Runs in the page. Times from the next event of a type to the first frame that shows the outcome.
- * @param {{ from: string, hasPlan: boolean }} job
+ * @param {{ from: string, computes: boolean, sign: string }} job
  */
-function startWatch({ from, hasPlan }) {
+function startWatch({ from, computes, sign }) {
   const isEnabled = (/** @type {string} */ name) =>
     [...document.querySelectorAll("button")].some((button) => button.textContent === name && !button.disabled);
-  const isShown = () =>
-    hasPlan
-      ? isEnabled("Download results") && document.querySelector("main .outcome .finding") !== null
-      : document.querySelector("main [role=cell]") !== null;
+  const isShown = () => (!computes || isEnabled("Download results")) && document.querySelector(sign) !== null;
 
   /** @type {Promise<Timing>} */
   const timing = new Promise((resolve) => {
@@ -55,6 +42,17 @@ function startWatch({ from, hasPlan }) {
   return { timing };
 }
 
+/** Runs in the page. Accepts the review as soon as it is offered, where polling from outside would add a delay. */
+function acceptReview() {
+  const changes = new MutationObserver(() => {
+    const offer = [...document.querySelectorAll("button")].find((button) => button.textContent === "Run the review");
+    if (!offer || offer.disabled) return;
+    changes.disconnect();
+    offer.click();
+  });
+  changes.observe(document.body, { subtree: true, childList: true, attributes: true });
+}
+
 /** @param {Page} page */
 async function timeJob(page) {
   const button = (/** @type {string} */ name) => page.getByRole("button", { name, exact: true });
@@ -76,53 +74,42 @@ async function timeJob(page) {
   }
   await page.waitForTimeout(pauseMilliseconds);
   const from = order.includesReading ? "change" : "click";
-  const watch = await page.evaluateHandle(startWatch, { from, hasPlan: order.plan !== null });
+  const computes = order.plan !== null || order.runsReview;
+  const sign = order.plan ? "main .outcome .finding" : order.runsReview ? "main" : "main [role=cell]";
+  const watch = await page.evaluateHandle(startWatch, { from, computes, sign });
+  if (order.runsReview) await page.evaluate(acceptReview);
+  const usedBefore = await processorSeconds(page);
   if (order.includesReading) await addFiles(order.files);
   if (order.plan && order.includesReading) await showAnalysis();
   if (order.plan) await button("Run all").dispatchEvent("click");
   const timing = await watch.evaluate((watch) => watch.timing);
-  const megabytes = await peakMegabytes();
+  const costs = {
+    ...timing,
+    processorSeconds: (await processorSeconds(page)) - usedBefore,
+    megabytes: await peakMegabytes(page),
+  };
 
-  if (!order.plan) {
+  if (!computes) {
     const [, ...sizes] = (await page.getByRole("main").innerText()).match(/([\d,]+) rows and (\d+) columns/) ?? [];
     const [rows, columns] = sizes.map((size) => Number(size.replaceAll(",", "")));
-    return { ...timing, megabytes, results: [{ rows, columns }] };
+    return { ...costs, results: [{ rows, columns }] };
   }
   const [download] = await Promise.all([page.waitForEvent("download"), button("Download results").click()]);
-  return { ...timing, megabytes, results: JSON.parse(await readFile(await download.path(), "utf8")).results };
+  return { ...costs, results: JSON.parse(await readFile(await download.path(), "utf8")).results };
 }
 
-/** The most that the tab's process, which holds its workers too, has had resident. Only Linux tells; 0 elsewhere. */
-async function peakMegabytes() {
-  const { processInfo } = await (await browser.newBrowserCDPSession()).send("SystemInfo.getProcessInfo");
-  const peaks = processInfo
-    .filter(({ type }) => type === "renderer")
-    .map(async ({ id }) => {
-      const status = await readFile(`/proc/${id}/status`, "utf8").catch(() => "");
-      return (Number(status.match(/VmHWM:\s*(\d+)/)?.[1] ?? 0) * 1024) / 1e6;
-    });
-  return Math.max(...(await Promise.all(peaks)));
-}
-
-const server = createServer(async (request, response) => {
-  const file = new URL(request.url ?? "", "http://127.0.0.1").pathname.slice(1) || "index.html";
-  const content = await readFile(join(site, file)).catch(() => undefined);
-  response.writeHead(content ? 200 : 404, { "content-type": mediaTypes[extname(file)] ?? "application/octet-stream" });
-  response.end(content);
-});
-await new Promise((listening) => server.listen(0, "127.0.0.1", () => listening(null)));
-const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
+const site = await serveSite();
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM || undefined });
 
 const runs = [];
 for (let repeat = 0; repeat < order.repeats; repeat++) {
   // Storing the site for offline use happens once, and is no part of a job.
   const page = await browser.newPage({ viewport: { width: 1400, height: 880 }, serviceWorkers: "block" });
-  await page.goto(`http://127.0.0.1:${port}/`, { waitUntil: "networkidle" });
+  await page.goto(site.url, { waitUntil: "networkidle" });
   await page.locator("body[data-prepared]").waitFor();
   runs.push(await timeJob(page));
   await page.close();
 }
 await browser.close();
-server.close();
+site.close();
 console.log(JSON.stringify(runs));

@@ -7,6 +7,7 @@ import polars as pl
 
 LOANS = 1_000_000
 PREDICTORS = [f"x{number}" for number in range(1, 17)]
+GRADES, GRADE_BOUNDS = np.array(list("ABCDEFG")), [0.005, 0.01, 0.02, 0.04, 0.08, 0.16]
 NUMBERS, CATEGORIES = [f"n{number}" for number in range(1, 25)], [f"c{number}" for number in range(1, 7)]
 QUARTERS, CHALLENGED = ["2025Q1", "2025Q2", "2025Q3", "2025Q4"], 100_000
 NAMES, SECTORS, SECTOR_CORRELATION, SCENARIOS = 100_000, 10, 0.5, 20_000
@@ -29,10 +30,42 @@ def loans() -> pl.DataFrame:
             "id": np.arange(1, LOANS + 1),
             "default": (random.random(LOANS) < chance).astype(int),
             "pd": chance.round(6),
-            "grade": np.array(list("ABCDEFG"))[np.digitize(chance, [0.005, 0.01, 0.02, 0.04, 0.08, 0.16])],
+            "grade": GRADES[np.digitize(chance, GRADE_BOUNDS)],
             **dict(zip(PREDICTORS, predictors.T, strict=True)),
         }
     )
+
+
+def loan_tape() -> pl.DataFrame:
+    """As a bank's warehouse writes it: long ids, quoted names, dates, and numbers with all their digits."""
+    random = np.random.default_rng(6)
+    chance = random.beta(1, 40, LOANS)
+    start = np.datetime64("2015-01-01") + random.integers(0, 3000, LOANS)
+    return pl.DataFrame(
+        {
+            "id": [f"LN{number:012}" for number in random.permutation(LOANS)],
+            "name": [f"Synthetic {number}, Ltd" for number in random.integers(0, LOANS, LOANS)],
+            "start": start,
+            "end": start + random.integers(365, 3650, LOANS),
+            "segment": random.choice(["Retail", "SME", "Corporate"], LOANS),
+            "amount": random.lognormal(10, 1, LOANS).round(2),
+            "pd": chance,
+            "lgd": random.random(LOANS),
+            **{name: random.standard_normal(LOANS) for name in PREDICTORS[:3]},
+            "default": (random.random(LOANS) < chance).astype(int),
+        }
+    )
+
+
+def wide_tape() -> pl.DataFrame:
+    """The loan tape with a grade, and with further dates, labels, amounts and ratios that make 40 columns."""
+    random, narrow = np.random.default_rng(7), loan_tape()
+    further = {"grade": GRADES[np.digitize(narrow["pd"].to_numpy(), GRADE_BOUNDS)]}
+    further |= {f"d{number}": np.datetime64("2015-01-01") + random.integers(0, 3000, LOANS) for number in range(1, 5)}
+    further |= {name: random.choice(["North", "South", "East", "West", "Overseas"], LOANS) for name in CATEGORIES}
+    further |= {name: random.lognormal(10, 1, LOANS).round(2) for name in NUMBERS[:4]}
+    further |= {name: random.standard_normal(LOANS) for name in PREDICTORS[3:]}
+    return narrow.hstack(pl.DataFrame(further))
 
 
 def applications(size: int = LOANS) -> pl.DataFrame:
@@ -132,7 +165,9 @@ def credit() -> pl.DataFrame:
 
 def write_missing(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for table in (loans, applications, challenged, first_tape, second_tape, register, names, swaps, swaptions, curve, credit):
+    lending = (loans, loan_tape, wide_tape, applications, challenged, first_tape, second_tape, register, names)
+    trading = (swaps, swaptions, curve, credit)
+    for table in (*lending, *trading):
         path = folder / f"{table.__name__}.csv"
         if not path.exists():
             table().write_csv(path.with_suffix(".part"))

@@ -25,6 +25,7 @@ class Job:
     id: str
     title: str
     analysis: Json | None
+    """None for a job that only opens its file, or that runs the review which the page offers for it."""
     answer: Callable[[Json], Answer]
     peers: list[Peer]
     aim: float
@@ -38,8 +39,9 @@ class Job:
     further_analyses: list[Json] = field(default_factory=list)
     """They run with the first, on its files. Their tables join its own for the answer."""
     files: list[str] = field(default_factory=list)
-    """Needed only if the analysis reads prepared tables, and not these files themselves."""
+    """Needed only if no analysis names the files as its inputs."""
     prepared: Json = field(default_factory=dict)
+    runs_review: bool = False
 
 
 def table(name: str, *roles: str, **columns: str | list[str]) -> Json:
@@ -58,6 +60,10 @@ def cva(result: Json) -> Answer:
     return {"cva": result["values"]["cva"], "cva_of_trades": sum(row["cva"] for row in result["tables"]["trades"])}
 
 
+def review(result: Json) -> Answer:
+    return {f"mean {row['column']}": row["mean"] for row in result["tables"]["columns"]}
+
+
 def monitoring(result: Json) -> Answer:
     drift, evidence = result["tables"]["columns"], result["tables"]["characteristics"]
     figures = {f"{figure} {row['column']}": row[figure] for row in drift for figure in ("psi", "ks")}
@@ -74,7 +80,7 @@ COHORT = {"id": "obligor", "date": "snapshot", "grade": "grade", "observed_until
 JOBS = [
     Job(
         "open",
-        "open 1M rows x 20 columns",
+        "open a loan tape of 1M rows x 12 columns",
         None,
         dict,
         [
@@ -85,6 +91,34 @@ JOBS = [
         aim=1,
         tolerance=0,
         includes_reading=True,
+        files=["loan_tape"],
+    ),
+    Job(
+        "tape_to_auc",
+        "from that tape to its AUC",
+        {"method": "pd.discrimination", "inputs": {"main": table("loan_tape", "default", score="pd")}},
+        values,
+        [
+            Peer("pandas, scikit-learn", loans.tape_to_auc_with_pandas),
+            Peer("the same, reading two columns", partial(loans.tape_to_auc_with_pandas, columns=["default", "pd"]), sets_aim=False),
+            Peer("the same, pyarrow engine", partial(loans.tape_to_auc_with_pandas, engine="pyarrow"), sets_aim=False),
+            Peer("polars, scikit-learn", loans.tape_to_auc_with_polars, sets_aim=False),
+        ],
+        aim=1,
+        tolerance=1e-9,
+        includes_reading=True,
+    ),
+    Job(
+        "review",
+        "from a tape of 1M rows x 40 columns to its PD review",
+        None,
+        review,
+        [Peer("pandas, scikit-learn: profile and AUC only", loans.profile_and_auc)],
+        aim=1,
+        tolerance=1e-9,
+        includes_reading=True,
+        files=["wide_tape"],
+        runs_review=True,
     ),
     Job(
         "auc",

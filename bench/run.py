@@ -28,6 +28,8 @@ SCALING_AIM = 1.7
 LONGEST_TASK_AIM_SECONDS = 0.1
 # So many times a job's simulations keep one worker busy for seconds, which is when a second one matters.
 LONG_RUN = 30
+# The jobs of long_studies.js. They have no peers, and each runs once.
+STUDY_JOBS = ["reopen", "run_all", "columns", "fit_memory"]
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,11 @@ class Measured:
     answer: Answer
     megabytes: float = math.nan
     longest_task: float = math.nan
+    processor_seconds: float = math.nan
 
 
 def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
-    names = [given["data"] for given in job.analysis.get("inputs", {}).values()] if job.analysis else ["loans"]
+    names = [given["data"] for given in job.analysis.get("inputs", {}).values()] if job.analysis else []
     files = [folder / f"{name}.csv" for name in job.files or names]
     if job.analysis:
         analysis = {**job.analysis, "id": job.id, "title": "Timed analysis"}
@@ -51,6 +54,7 @@ def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
         "plan": str(folder / "plan.json") if job.analysis else None,
         "files": [str(file) for file in files],
         "includesReading": job.includes_reading,
+        "runsReview": job.runs_review,
         "workers": workers,
         "repeats": repeats,
     }
@@ -64,6 +68,7 @@ def in_browser(job: Job, folder: Path, repeats: int, workers: int) -> Measured:
         job.answer(results[0] | {"tables": tables} if tables else results[0]),
         max(run["megabytes"] or math.nan for run in runs),
         max(run["longestTask"] for run in runs),
+        median(run["processorSeconds"] for run in runs),
     )
 
 
@@ -136,39 +141,57 @@ def compare(job: Job, ours: Measured, folder: Path, repeats: int) -> list[str]:
     return faults
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(job.id for job in JOBS)}; all if none is named")
-    parser.add_argument("--repeats", type=int, default=5, help="how many runs each median rests on (5)")
-    parser.add_argument("--data", type=Path, required=True, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    jobs = [job for job in JOBS if job.id in arguments.jobs or not arguments.jobs]
-    if len(jobs) < len(set(arguments.jobs)) or arguments.repeats < 1:
-        parser.error("name only jobs that --help lists, and ask for at least one repeat")
-    data.write_missing(arguments.data)
-
-    print(f"{CORES} cores, with a load of {os.getloadavg()[0]:.1f} at the start. The ratio is the peer's time over ours.")
+def against_peers(jobs: list[Job], folder: Path, repeats: int) -> list[str]:
+    """Prints the tables, and gives the disagreements."""
     print(heading("job", "browser", "peer", "peer's time", "ratio", "aim"))
     faults, details, scaling = [], [], []
     for job in jobs:
-        ours = in_browser(job, arguments.data, arguments.repeats, workers=2)
-        faults += compare(job, ours, arguments.data, arguments.repeats)
+        ours = in_browser(job, folder, repeats, workers=2)
+        faults += compare(job, ours, folder, repeats)
         task = f"{1000 * ours.longest_task:.0f} ms" if ours.longest_task else "under 50 ms"
-        details.append(row(job.id, f"{ours.megabytes:.0f} MB", against(ours.longest_task <= LONGEST_TASK_AIM_SECONDS, task)))
+        costs = [f"{ours.processor_seconds:.1f} s", f"{ours.megabytes:.0f} MB"]
+        details.append(row(job.id, *costs, against(ours.longest_task <= LONGEST_TASK_AIM_SECONDS, task)))
         for times in (1, LONG_RUN) if job.repeats_option else ():
             sized = with_repeats(job, times)
-            two = ours if times == 1 else in_browser(sized, arguments.data, arguments.repeats, workers=2)
-            one = in_browser(sized, arguments.data, arguments.repeats, workers=1)
+            two = ours if times == 1 else in_browser(sized, folder, repeats, workers=2)
+            one = in_browser(sized, folder, repeats, workers=1)
             gain = against(one.seconds / two.seconds >= SCALING_AIM, f"{one.seconds / two.seconds:.2f}")
             scaling.append(
                 row(job.id, "as above" if times == 1 else f"{times} times", f"{one.seconds:.2f} s", f"{two.seconds:.2f} s", gain)
             )
             faults += [f"{job.id}: one worker and two give different digits"] * (one.answer != two.answer)
 
-    print(heading("job", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")
+    print(heading("job", "processor time", "peak memory", "longest task on the page (aim 100 ms)"), *details, sep="\n")
     if scaling:
         print(heading("job", "simulations", "one worker", "two", f"gain (aim {SCALING_AIM})"), *scaling, sep="\n")
     print("\n" + ("\n".join(faults) or "Every answer agrees."))
+    return faults
+
+
+def measure_studies(names: list[str], folder: Path) -> None:
+    costs = ["time", "processor time", "on the page's thread", "longest task (aim 200 ms)", "peak memory", "results"]
+    print(heading("job", *costs), flush=True)
+    for name in names:
+        subprocess.run(["node", HERE / "long_studies.js", folder, name], check=True)
+
+
+def main() -> None:
+    known = [job.id for job in JOBS] + STUDY_JOBS
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"any of {', '.join(known)}; all if none is named")
+    parser.add_argument("--repeats", type=int, default=5, help="how many runs each median rests on (5)")
+    parser.add_argument("--data", type=Path, required=True, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    wanted = arguments.jobs or known
+    if not set(wanted) <= set(known) or arguments.repeats < 1:
+        parser.error("name only jobs that --help lists, and ask for at least one repeat")
+    data.write_missing(arguments.data)
+
+    print(f"{CORES} cores, with a load of {os.getloadavg()[0]:.1f} at the start. The ratio is the peer's time over ours.")
+    jobs = [job for job in JOBS if job.id in wanted]
+    faults = against_peers(jobs, arguments.data, arguments.repeats) if jobs else []
+    if studies := [name for name in STUDY_JOBS if name in wanted]:
+        measure_studies(studies, arguments.data)
     sys.exit(bool(faults))
 
 

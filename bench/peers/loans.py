@@ -18,11 +18,36 @@ def shape(table: pd.DataFrame | pl.DataFrame) -> Answer:
 
 
 def read_with_pandas(folder: Path, engine: str = "c") -> Work:
-    return lambda: shape(pd.read_csv(folder / "loans.csv", engine=engine))
+    return lambda: shape(pd.read_csv(folder / "loan_tape.csv", engine=engine))
 
 
 def read_with_polars(folder: Path) -> Work:
-    return lambda: shape(pl.read_csv(folder / "loans.csv"))
+    return lambda: shape(pl.read_csv(folder / "loan_tape.csv"))
+
+
+def auc(tape: pd.DataFrame | pl.DataFrame) -> Answer:
+    return {"auc": roc_auc_score(tape["default"].to_numpy(), tape["pd"].to_numpy())}
+
+
+def tape_to_auc_with_pandas(folder: Path, engine: str = "c", columns: list[str] | None = None) -> Work:
+    return lambda: auc(pd.read_csv(folder / "loan_tape.csv", engine=engine, usecols=columns))
+
+
+def tape_to_auc_with_polars(folder: Path) -> Work:
+    return lambda: auc(pl.read_csv(folder / "loan_tape.csv"))
+
+
+def profile_and_auc(folder: Path) -> Work:
+    """The two parts of a PD review that take time on a long tape."""
+
+    def work() -> Answer:
+        tape = pd.read_csv(folder / "wide_tape.csv")
+        summary = tape.describe(include="all")
+        tape.duplicated().sum()
+        tape.groupby("segment")[["default", "pd"]].apply(auc)
+        return {f"mean {name}": mean for name, mean in summary.loc["mean"].dropna().items()}
+
+    return work
 
 
 def auc_with_scikit_learn(folder: Path) -> Work:
