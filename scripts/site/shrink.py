@@ -11,6 +11,9 @@ CUSTOM, IMPORTS, CODE = 0, 2, 10
 # What the compiler uses already, and no more, so that no newer browser is needed.
 FEATURES = ["simd", "bulk-memory", "bulk-memory-opt", "multivalue", "mutable-globals", "nontrapping-float-to-int"]
 FEATURES += ["reference-types", "sign-ext"]
+# These only tidy. None inlines a function, which would undo how the hot loops are cut up for the browser's compiler.
+TIDYING = ["duplicate-function-elimination", "remove-unused-brs", "precompute", "optimize-instructions", "vacuum"]
+TIDYING += ["remove-unused-module-elements", "memory-packing", "reorder-locals"]
 # gzip finds a repeat only within the last 32 KB.
 WINDOW_BYTES = 30_000
 PHRASE_BYTES = 6
@@ -109,7 +112,7 @@ def without_names(module: bytes) -> bytes:
 
 
 def shrink(path: Path) -> None:
-    """wasm-opt only moves the functions. Its own optimisations save under 1% after gzip."""
+    """wasm-opt moves the functions, and then tidies them."""
     module = without_names(path.read_bytes())
     if shutil.which("wasm-opt") is None:
         print(f"Without wasm-opt from npm, {path.name} is about 8% larger to download.", file=sys.stderr)
@@ -117,4 +120,5 @@ def shrink(path: Path) -> None:
         return
     path.write_bytes(with_ranks_as_names(module))
     features = [f"--enable-{name}" for name in FEATURES]
-    subprocess.run(["wasm-opt", *features, "--reorder-functions-by-name", path, "-o", path], check=True)
+    passes = [f"--{name}" for name in ["reorder-functions-by-name", *TIDYING]]
+    subprocess.run(["wasm-opt", *features, *passes, path, "-o", path], check=True)
