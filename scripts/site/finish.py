@@ -41,10 +41,14 @@ def add_catalogue(site: Path, is_release: bool) -> None:
     """The command line describes every method, so that no module need hold those words."""
     command = ["cargo", "run", "--quiet", "--package", "plumbline", *(["--release"] if is_release else [])]
     printed = subprocess.run([*command, "--", "methods", "--for-site"], cwd=ROOT, check=True, stdout=subprocess.PIPE)
-    content = json.dumps(json.loads(printed.stdout), separators=(",", ":"), ensure_ascii=False).encode()
-    name = f"catalogue-{hashlib.sha256(content).hexdigest()[:16]}"
-    (site / f"{name}.json").write_bytes(content)
-    tell_page(site, "catalogue", name)
+    catalogue = json.loads(printed.stdout)
+    # Nobody waits for the help, which is almost half of it.
+    help_by_id = {method["id"]: method.pop("help") for method in catalogue["methods"]}
+    for part, value in (("catalogue", catalogue), ("help", help_by_id)):
+        content = json.dumps(value, separators=(",", ":"), ensure_ascii=False).encode()
+        name = f"{part}-{hashlib.sha256(content).hexdigest()[:16]}"
+        (site / f"{name}.json").write_bytes(content)
+        tell_page(site, part, name)
 
 
 def add_reference_cases(site: Path) -> None:

@@ -12,7 +12,7 @@ test.use({ serviceWorkers: "block" });
 /** The code that has been fetched so far. The catalogue counts as code. */
 function fetchedCode({ site }: Workbench): string[] {
   const names = site.requests.map(({ path }) => path.slice(new URL(site.url).pathname.length));
-  return [...new Set(names)].filter((name) => /\.(wasm|js|css)$|^catalogue-/.test(name));
+  return [...new Set(names)].filter((name) => /\.(wasm|js|css)$|^(catalogue|help)-/.test(name));
 }
 
 test("from a CSV file to a PD review takes at most 3 MB of gzipped code", async ({ workbench }) => {

@@ -204,11 +204,18 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 
 /// `normal_plug_in` as "Normal plug-in".
 fn in_words(term: &str) -> String {
-    // Student's t keeps its small letter.
-    if term == "t" {
-        return term.to_owned();
+    const NAMES: [(&str, &str); 5] = [
+        ("t", "t"),
+        ("dq", "Dynamic quantile"),
+        ("g2", "G2++"),
+        ("hull_white", "Hull-White"),
+        ("black_karasinski", "Black-Karasinski"),
+    ];
+    if let Some((_, name)) = NAMES.into_iter().find(|&(plain, _)| plain == term) {
+        return name.to_owned();
     }
-    const SPELLINGS: [(&str, &str); 14] = [
+    const SPELLINGS: [(&str, &str); 15] = [
+        ("f", "F"),
         ("ar1", "AR(1)"),
         ("aic", "AIC"),
         ("bic", "BIC"),

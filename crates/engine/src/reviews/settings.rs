@@ -25,8 +25,7 @@ pub(super) fn setting<V: Into<Value>>(
 }
 
 /// An option that no file tells and that has no usual value, so the person types it.
-pub(super) fn typed(method: &str, option: &str) -> Setting {
-    let label = recipe::option_of(method, option).map_or(option, |described| &described.label);
+pub(super) fn typed(option: &str, label: &str) -> Setting {
     setting(option, label, Vec::<(Value, String)>::new(), Value::Null)
 }
 

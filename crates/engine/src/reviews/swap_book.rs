@@ -104,7 +104,10 @@ pub(super) fn cva() -> Recipe {
         likely_if: Some(Condition::ALWAYS),
         opens_with_overview: true,
         slots: trade_slots(PORTFOLIO, parties),
-        settings: market_settings().into_iter().chain(["a", "sigma"].map(|name| typed(PORTFOLIO, name))).collect(),
+        settings: market_settings()
+            .into_iter()
+            .chain([typed("a", "Mean reversion a"), typed("sigma", "Volatility σ")])
+            .collect(),
         steps: vec![
             on_trades(PORTFOLIO, credit)
                 .needs(&["counterparty"])
@@ -118,10 +121,14 @@ pub(super) fn cva() -> Recipe {
 
 fn market_settings() -> Vec<Setting> {
     let lags = [(2, "Two days before a period"), (0, "On a period's first day")];
-    let interpolations = super::recipe::option_of(PRICE, "interpolation").into_iter().flat_map(|it| &it.choices);
-    let interpolations = interpolations.map(|choice| (choice.value.as_str(), &choice.label));
+    let interpolations = [
+        ("log_linear", "Log-linear discount factors"),
+        ("linear", "Linear zero rates"),
+        ("natural_cubic", "Natural cubic spline"),
+        ("monotone_convex", "Monotone convex"),
+    ];
     vec![
-        typed(PRICE, "valuation_date"),
+        typed("valuation_date", "Valuation date"),
         conventions(),
         setting("interpolation", "Interpolation", interpolations, "log_linear"),
         Setting {

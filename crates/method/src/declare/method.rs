@@ -79,7 +79,7 @@ impl Method {
         self.inputs.iter_mut().flat_map(|input| &mut input.roles).for_each(adapt_role);
         let described = self.description.inputs.iter_mut().flat_map(|input| &mut input.roles);
         for (described, role) in described.zip(self.inputs.iter().flat_map(|input| &input.roles)) {
-            described.required = role.required;
+            (described.required, described.help) = (role.required, role.help.to_owned());
         }
         self
     }

@@ -85,10 +85,11 @@ fn lines(axis: &str, times: &[(&str, Option<&Evidence>)], latest: &Evidence) -> 
         }
         let unit = if field.unit == Unit::PValue { Unit::Decimal } else { field.unit };
         let (x, y) = (Axis::categories(axis, times.iter().map(|(label, _)| *label)), Axis::linear(&field.label, unit));
-        let chart = Chart::new(format!("{} over time", field.label), x, y)
-            .described(format!("A line of {}, from {} to {}.", field.label, times.first()?.0, times.last()?.0))
-            .layer("", Mark::Line, Tone::Primary, points.clone())
-            .layer("", Mark::Dots, Tone::Primary, points);
+        let chart =
+            Chart::new(format!("{}{} over time", field.label, if field.label.contains(',') { "," } else { "" }), x, y)
+                .described(format!("A line of {}, from {} to {}.", field.label, times.first()?.0, times.last()?.0))
+                .layer("", Mark::Line, Tone::Primary, points.clone())
+                .layer("", Mark::Dots, Tone::Primary, points);
         Some(with_limits(chart, field, latest))
     };
     numeric_key_figures(latest).filter_map(line).collect()

@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use futures::FutureExt;
 use futures::future::{LocalBoxFuture, Shared};
+use indexmap::IndexMap;
 use plumbline_schema::error::{Error, Result};
-use plumbline_schema::method::CatalogueFile;
+use plumbline_schema::method::{CatalogueFile, HelpSection};
+use serde::de::DeserializeOwned;
 
 use super::code::{self, Module};
 use crate::browser;
@@ -32,9 +34,18 @@ pub(super) async fn module_of(method: &str) -> Result<Module> {
     Ok(if is_further { Module::FurtherMethods } else { Module::Worker })
 }
 
+/// Every method's help, by its id. The catalogue's file leaves it out, so it is fetched when it is wanted.
+pub async fn help() -> Result<IndexMap<String, Vec<HelpSection>>> {
+    read("help").await
+}
+
 async fn load() -> Result<Rc<CatalogueFile>> {
-    let file = browser::fetch(&format!("{}.json", code::file_stem("catalogue"))).await?;
+    read("catalogue").await.map(Rc::new)
+}
+
+async fn read<T: DeserializeOwned>(part: &str) -> Result<T> {
+    let file = browser::fetch(&format!("{}.json", code::file_stem(part))).await?;
     let text = browser::text_of(&file).await.unwrap_or_default();
-    let damaged = |_| Error::internal("The catalogue of methods could not be read. Reload the page.");
-    serde_json::from_str(&text).map(Rc::new).map_err(damaged)
+    let damaged = |_| Error::internal(format!("The {part} of the methods could not be read. Reload the page."));
+    serde_json::from_str(&text).map_err(damaged)
 }

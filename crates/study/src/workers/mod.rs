@@ -15,7 +15,7 @@ pub(crate) mod study_file;
 mod table;
 mod worker;
 
-pub use catalogue::catalogue;
+pub use catalogue::{catalogue, help};
 pub use code::Module;
 pub use data_file::{DataFile, SHIPPED_TYPE};
 pub(crate) use derived::Recipe;

@@ -4,19 +4,39 @@ use plumbline_schema::method::{HelpSection, MethodDescription};
 pub(in crate::views) const HELP_ID: &str = "help";
 
 pub(super) fn view(method: &MethodDescription) -> AnyView {
-    let section = |section: &HelpSection| {
-        view! { <h3>{section.heading.clone()}</h3> {section.paragraphs.iter().map(|text| paragraph(text)).collect_view()} }
+    let (id, sections) = (StoredValue::new(method.id.clone()), RwSignal::new(Ok(Vec::new())));
+    let fetch = move |_| {
+        let Some(id) =
+            id.try_get_value().filter(|_| !sections.read_untracked().as_ref().is_ok_and(|it| !it.is_empty()))
+        else {
+            return;
+        };
+        wasm_bindgen_futures::spawn_local(async move {
+            let help = plumbline_study::workers::help().await;
+            sections.try_set(
+                help.map(|mut by_id| by_id.swap_remove(&id).unwrap_or_default()).map_err(|error| error.message),
+            );
+        });
+    };
+    let shown = move || match &*sections.read() {
+        Ok(sections) => sections.iter().map(section).collect_view().into_any(),
+        Err(problem) => view! { <p class="problem">{problem.clone()}</p> }.into_any(),
     };
     view! {
-        <details class="fold help" id=HELP_ID>
+        <details class="fold help" id=HELP_ID on:toggle=fetch>
             <summary>"How this method works"</summary>
             <h3>"Question"</h3>
             <p>{method.question.clone()}</p>
-            {method.help.iter().map(section).collect_view()}
+            {shown}
             <p class="soft">"In a plan, this method is " <code>{method.id.clone()}</code> "."</p>
         </details>
     }
     .into_any()
+}
+
+fn section(section: &HelpSection) -> AnyView {
+    let paragraphs = section.paragraphs.iter().map(|text| paragraph(text)).collect_view();
+    view! { <h3>{section.heading.clone()}</h3> {paragraphs} }.into_any()
 }
 
 /// Every second piece stood between backticks.

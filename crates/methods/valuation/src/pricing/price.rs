@@ -137,6 +137,12 @@ struct Priced<'a> {
     difference: Option<Difference>,
 }
 
+impl Priced<'_> {
+    fn has_error(&self) -> bool {
+        self.difference.is_some_and(|difference| difference.error.is_some())
+    }
+}
+
 async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let (book, today, mut report) = (&tables.main, options.curve.today()?, Report::default());
     let dating = options.dates.dating(tables.holidays.as_ref(), Some(&book.trades.booking.dates), today)?;
@@ -185,11 +191,15 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
 
     conclude(&priced, scale, limits, &options.agreement, &mut report)?;
     let error_unit = book.production_value.is_some().then_some(unit);
-    report
-        .key_figures(&["index", "outside", "total_pv", "total_dv01", "n"])
-        .table("trades", "By trade", priced.iter().map(|one| record(one, error_unit)))
-        .chart(by_type("Value", &priced, Value::pv))
-        .chart(by_type("DV01", &priced, Value::dv01));
+    report.key_figures(&["index", "outside", "total_pv", "total_dv01", "n"]).table(
+        "trades",
+        "By trade",
+        priced.iter().map(|one| record(one, error_unit)),
+    );
+    // One bar says nothing beside the chart of the errors.
+    if priced.iter().any(|one| one.trade.kind != priced[0].trade.kind) || !priced.iter().any(Priced::has_error) {
+        report.chart(by_type("Value", &priced, Value::pv)).chart(by_type("DV01", &priced, Value::dv01));
+    }
     if options.cashflows {
         report.table("cashflows", "Unpaid coupons", cashflows::records(&trades, &named.curves, &desk)?);
     }

@@ -158,6 +158,8 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
     }
     let parallel = ours.pop().unwrap_or(f64::NAN);
     let (total, gross) = (moments::sum_of(&ours), ladder::gross(&ours));
+    // A quote beyond every trade moves the curves by rounding alone.
+    ours.iter_mut().filter(|dv01| dv01.abs() < 1e-12 * gross).for_each(|dv01| *dv01 = 0.0);
     wording::computable([total_pv, gross, parallel])?;
     let comparison =
         tables.production.as_ref().map(|bank| bank.compare(&names, &ours, options.production_sign)).transpose()?;

@@ -26,7 +26,15 @@ pub(crate) fn method() -> Method {
             .main("swaption_book.csv", &examples::same(roles))
             .table("quotes", "swaption_volatilities.csv", &examples::same("type expiry tenor volatility"))
             .option("volatility_type", "normal");
-    Method::simulating(ABOUT, run).expecting("quotes").example(example).template("holidays", examples::HOLIDAYS)
+    Method::simulating(ABOUT, run)
+        .adapting(|role| {
+            if role.name == "type" {
+                role.help = "payer_swaption or receiver_swaption for a trade, and swaption for a quote.";
+            }
+        })
+        .expecting("quotes")
+        .example(example)
+        .template("holidays", examples::HOLIDAYS)
 }
 
 tables! {

@@ -131,7 +131,7 @@ impl Fitted<'_> {
     pub(super) fn record(&self) -> Record {
         let parameter = |place: usize| self.parameters.get(place).copied();
         Record::new()
-            .text("model", "Model", self.candidate.name)
+            .term("model", "Model", self.candidate.name)
             .number("a", "a", parameter(0))
             .rate("sigma", "σ", parameter(1))
             .number("b", "b", parameter(2))
