@@ -1,4 +1,4 @@
-import { expect, expectClose, type Json, projectFile, replay, test } from "./workbench";
+import { expect, expectClose, type Json, made, projectFile, replay, test } from "./workbench";
 
 const shipped = (...names: string[]) => names.map((name) => projectFile(`www/data/euro_${name}.csv`));
 const flagged = (rows: Json[], name: string) => rows.filter((row) => row.verdict !== "pass").map((row) => row[name]);
@@ -23,10 +23,9 @@ test("a swap book asks for its quotes, and its review finds the three planted tr
 });
 
 test("the CVA review waits for the rate model, and then finds the understated counterparty", async ({ workbench }) => {
-  await workbench.addFiles(...shipped("swaps", "quotes", "fixings", "credit_spreads", "counterparties", "agreements"));
-  await expect(workbench.outline).toContainText("euro_agreements.csv");
-  await workbench.show("euro_swaps.csv");
-  await workbench.main.getByLabel("Review", { exact: true }).selectOption("CVA review");
+  await workbench.addFiles(...shipped("agreements", "counterparties", "credit_spreads", "fixings", "quotes", "swaps"));
+  await expect(workbench.main).toContainText("The CVA review of euro_swaps.csv reads this file.");
+  await workbench.button("Go to that review").click();
   await expect(workbench.main).toContainText('Fill in "Mean reversion a" and "Volatility σ" first.');
   await expect(workbench.button("Run the review")).toBeDisabled();
 
@@ -52,4 +51,22 @@ test("a file of several desks gets one table of them all", async ({ workbench })
   expect([tables.desks.length, red.length > 0]).toEqual([5, true]);
   for (const { desk } of red) expect(finding).toContain(desk);
   expectClose(results, replay(await workbench.plan(), desks), 1e-9);
+});
+
+test("a direction that is not known is relabelled from its error", async ({ workbench }) => {
+  const book = projectFile("www/data/euro_swaps.csv").buffer.toString().replaceAll(",Pay,", ",Zahler,");
+  await workbench.addFiles(made("book.csv", book), ...shipped("quotes", "fixings"));
+  await workbench.button("Run the review").click();
+  await workbench.main.getByLabel('"Zahler" means').selectOption("pay");
+  await expect(workbench.main).toContainText("Trade IRS-017 is 739,756 below our value");
+});
+
+test("a long simulation of a portfolio's CVA shows its progress and can be cancelled", async ({ workbench, page }) => {
+  await workbench.open("#method=cva.portfolio");
+  await workbench.results();
+  await workbench.type("Paths", "400000");
+  await expect.poll(async () => Number(await page.getByRole("progressbar").getAttribute("value"))).toBeGreaterThan(0);
+  await workbench.button("Cancel").click();
+  await expect(page.getByRole("progressbar")).toBeHidden();
+  await expect(workbench.button("Run all")).toBeEnabled();
 });

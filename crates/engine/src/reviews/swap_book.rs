@@ -120,11 +120,11 @@ pub(super) fn cva() -> Recipe {
 }
 
 fn market_settings() -> Vec<Setting> {
-    let lags = [(2, "Two days before a period"), (0, "On a period's first day")];
+    let lags = [(2, "2 days ahead"), (0, "On the first day")];
     let interpolations = [
-        ("log_linear", "Log-linear discount factors"),
+        ("log_linear", "Log-linear"),
         ("linear", "Linear zero rates"),
-        ("natural_cubic", "Natural cubic spline"),
+        ("natural_cubic", "Natural cubic"),
         ("monotone_convex", "Monotone convex"),
     ];
     vec![
@@ -149,8 +149,8 @@ fn conventions() -> Setting {
     let sterling = json!({"calendar": "uk", "spot_days": 0, "ois_day_count": "ACT/365F", "fixed_frequency": 1,
         "fixed_day_count": "ACT/365F", "float_day_count": "ACT/365F"});
     let markets = [
-        ("euro_6m", "€STR and 6-month Euribor", euro(2)),
-        ("euro_3m", "€STR and 3-month Euribor", euro(4)),
+        ("euro_6m", "€STR, Euribor 6M", euro(2)),
+        ("euro_3m", "€STR, Euribor 3M", euro(4)),
         ("dollar", "SOFR", dollar),
         ("sterling", "SONIA", sterling),
     ];

@@ -5,6 +5,7 @@ pub(super) mod offers;
 mod preview;
 mod review;
 mod rivals;
+mod served_review;
 mod settings;
 mod steps;
 mod suggestions;
@@ -137,6 +138,7 @@ fn contents(study: Study, name: String, table: Arc<OpenedTable>, selected_column
     view! {
         {super::scale::offer(study, name.clone())}
         {review::succession(study, name.clone())}
+        {served_review::view(study, name.clone())}
         {review::view(study, name.clone(), table.reviews.clone())}
         <suggestions::Suggestions name />
         <preview::Preview file table heading selected_column />

@@ -148,7 +148,9 @@ fn describe(curves: &DualCurves, quotes: &DualQuotes, built: &[Purpose]) -> Stri
     let (count, years) = (wording::counted(quotes.all.len(), "quote"), format::fixed(time, 1));
     if built.len() == 1 {
         let rate = rate(&curves.discount);
-        return format!("One curve both discounts and forecasts, and it reprices {count}. Its zero rate at {years} years is {rate}.");
+        return format!(
+            "One curve both discounts and forecasts, and it reprices {count}. Its zero rate at {years} years is {rate}."
+        );
     }
     format!(
         "Our two curves reprice the {count}. At {years} years, the zero rate is {} for discounting and {} for projection.",
