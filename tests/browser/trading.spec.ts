@@ -1,4 +1,4 @@
-import { expect, expectClose, type Json, made, projectFile, replay, test } from "./workbench";
+import { expect, expectClose, type Json, made, projectFile, projectJson, replay, test } from "./workbench";
 
 const shipped = (...names: string[]) => names.map((name) => projectFile(`www/data/euro_${name}.csv`));
 const flagged = (rows: Json[], name: string) => rows.filter((row) => row.verdict !== "pass").map((row) => row[name]);
@@ -62,11 +62,14 @@ test("a direction that is not known is relabelled from its error", async ({ work
 });
 
 test("a long simulation of a portfolio's CVA shows its progress and can be cancelled", async ({ workbench, page }) => {
-  await workbench.open("#method=cva.portfolio");
-  await workbench.results();
-  await workbench.type("Paths", "400000");
+  const plan = projectJson("www/demos/swap_book.json");
+  plan.analyses = plan.analyses.filter(({ method }: Json) => method === "cva.portfolio");
+  plan.analyses[0].options.paths = 400_000;
+  const files = Object.values(plan.data).map((entry: Json) => projectFile(`www/data/${entry.file}`));
+  await workbench.addFiles(made("plan.json", plan), ...files);
+  await workbench.button("Run all").click();
   await expect.poll(async () => Number(await page.getByRole("progressbar").getAttribute("value"))).toBeGreaterThan(0);
   await workbench.button("Cancel").click();
   await expect(page.getByRole("progressbar")).toBeHidden();
-  await expect(workbench.button("Run all")).toBeEnabled();
+  await expect(workbench.outline).not.toContainText("CVA 3.");
 });

@@ -6,7 +6,7 @@ use std::f64::consts::{SQRT_2, TAU};
 const FAR_TAIL: f64 = -20.0;
 
 pub fn density(x: f64) -> f64 {
-    (-0.5 * x * x).exp() / TAU.sqrt()
+    libm::exp(-0.5 * x * x) / TAU.sqrt()
 }
 
 pub fn lower_tail(x: f64) -> f64 {

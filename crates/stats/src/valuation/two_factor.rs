@@ -84,7 +84,7 @@ impl TwoFactor {
 
 /// The inner shock's share of the deviation of the bond, or of its last flow if that is less.
 fn smoothness(loadings: &[Loading]) -> f64 {
-    let share = |inner: f64, outer: f64| inner.abs() / inner.hypot(outer);
+    let share = |inner: f64, outer: f64| inner.abs() / libm::hypot(inner, outer);
     let total = |part: fn(&Loading) -> f64| loadings.iter().map(|flow| flow.value * part(flow)).sum();
     let of_last = loadings.last().map_or(f64::NAN, |flow| share(flow.inner, flow.outer));
     of_last.min(share(total(|flow| flow.inner), total(|flow| flow.outer)))
