@@ -21,7 +21,7 @@ struct Entry {
 
 /// None for an address that was typed or followed.
 fn current_entry() -> Option<Entry> {
-    serde_json::from_str(&window().history().ok()?.state().ok()?.as_string()?).ok()
+    serde_wasm_bindgen::from_value(window().history().ok()?.state().ok()?).ok()
 }
 
 /// The page's address without a fragment.
@@ -63,12 +63,12 @@ impl Study {
             None => return,
         };
         let (entry, address) = (Entry { study: identity.id, focus: self.focus.get() }, base() + &fragment);
-        let (Ok(history), Ok(state)) = (window().history(), serde_json::to_string(&entry)) else { return };
+        let (Ok(history), Ok(state)) = (window().history(), serde_wasm_bindgen::to_value(&entry)) else { return };
         match current_entry() {
-            Some(current) if current != entry => drop(history.push_state_with_url(&state.into(), "", Some(&address))),
+            Some(current) if current != entry => drop(history.push_state_with_url(&state, "", Some(&address))),
             // Browsers limit how often this may be done, so not at every keystroke.
             Some(_) if window().location().href().is_ok_and(|shown| shown == address) => {}
-            _ => drop(history.replace_state_with_url(&state.into(), "", Some(&address))),
+            _ => drop(history.replace_state_with_url(&state, "", Some(&address))),
         }
     }
 

@@ -1,4 +1,4 @@
-//! The catalogue of methods, which the site's build has written as a file.
+//! The catalogue of methods and their help, which the site's build has written as files.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,19 +13,16 @@ use serde::de::DeserializeOwned;
 use super::code::{self, Module};
 use crate::browser;
 
-type Loading = Shared<LocalBoxFuture<'static, Result<Rc<CatalogueFile>>>>;
+type HelpById = IndexMap<String, Vec<HelpSection>>;
+type Loading<T> = Shared<LocalBoxFuture<'static, Result<Rc<T>>>>;
 
 thread_local! {
-    static LOADING: RefCell<Option<Loading>> = const { RefCell::new(None) };
+    static CATALOGUE: RefCell<Option<Loading<CatalogueFile>>> = const { RefCell::new(None) };
+    static HELP: RefCell<Option<Loading<HelpById>>> = const { RefCell::new(None) };
 }
 
-/// It is fetched once, or again after a failure.
 pub async fn catalogue() -> Result<Rc<CatalogueFile>> {
-    let loading = LOADING.with_borrow_mut(|loading| {
-        loading.take_if(|loading| matches!(loading.peek(), Some(Err(_))));
-        loading.get_or_insert_with(|| load().boxed_local().shared()).clone()
-    });
-    loading.await
+    CATALOGUE.with_borrow_mut(|loading| load_once(loading, "catalogue")).await
 }
 
 /// The module that has the method's code.
@@ -34,18 +31,21 @@ pub(super) async fn module_of(method: &str) -> Result<Module> {
     Ok(if is_further { Module::FurtherMethods } else { Module::Worker })
 }
 
-/// Every method's help, by its id. The catalogue's file leaves it out, so it is fetched when it is wanted.
-pub async fn help() -> Result<IndexMap<String, Vec<HelpSection>>> {
-    read("help").await
+/// The catalogue's file leaves the help out, so it is fetched when it is first wanted.
+pub async fn help(method: &str) -> Result<Vec<HelpSection>> {
+    let by_id = HELP.with_borrow_mut(|loading| load_once(loading, "help")).await?;
+    Ok(by_id.get(method).cloned().unwrap_or_default())
 }
 
-async fn load() -> Result<Rc<CatalogueFile>> {
-    read("catalogue").await.map(Rc::new)
+/// After a failure it tries again.
+fn load_once<T: DeserializeOwned + 'static>(loading: &mut Option<Loading<T>>, part: &'static str) -> Loading<T> {
+    loading.take_if(|loading| matches!(loading.peek(), Some(Err(_))));
+    loading.get_or_insert_with(|| load(part).boxed_local().shared()).clone()
 }
 
-async fn read<T: DeserializeOwned>(part: &str) -> Result<T> {
+async fn load<T: DeserializeOwned>(part: &str) -> Result<Rc<T>> {
     let file = browser::fetch(&format!("{}.json", code::file_stem(part))).await?;
     let text = browser::text_of(&file).await.unwrap_or_default();
     let damaged = |_| Error::internal(format!("The {part} of the methods could not be read. Reload the page."));
-    serde_json::from_str(&text).map_err(damaged)
+    serde_json::from_str(&text).map(Rc::new).map_err(damaged)
 }

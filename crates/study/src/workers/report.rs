@@ -33,9 +33,8 @@ pub async fn write(
     let mut parts = Parts { attachments: vec![font_for(kind).await, template.into()], turn_end: 0.0 };
     parts.add(ReportPart::Plan(Box::new(plan.clone()))).await;
     parts.add(ReportPart::Results(Box::new(results))).await;
-    let help_by_id = super::help().await?;
     for method in methods {
-        let help = help_by_id.get(&method.id).cloned().unwrap_or_default();
+        let help = super::help(&method.id).await?;
         parts.add(ReportPart::Method(Box::new(MethodDescription { help, ..Arc::unwrap_or_clone(method) }))).await;
     }
     let count = finished.len() as f64;

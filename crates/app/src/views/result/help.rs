@@ -4,18 +4,12 @@ use plumbline_schema::method::{HelpSection, MethodDescription};
 pub(in crate::views) const HELP_ID: &str = "help";
 
 pub(super) fn view(method: &MethodDescription) -> AnyView {
-    let (id, sections) = (StoredValue::new(method.id.clone()), RwSignal::new(Ok(Vec::new())));
+    let (id, sections) = (method.id.clone(), RwSignal::new(Ok(Vec::new())));
     let fetch = move |_| {
-        let Some(id) =
-            id.try_get_value().filter(|_| !sections.read_untracked().as_ref().is_ok_and(|it| !it.is_empty()))
-        else {
-            return;
-        };
+        let id = id.clone();
         wasm_bindgen_futures::spawn_local(async move {
-            let help = plumbline_study::workers::help().await;
-            sections.try_set(
-                help.map(|mut by_id| by_id.swap_remove(&id).unwrap_or_default()).map_err(|error| error.message),
-            );
+            let help = plumbline_study::workers::help(&id).await;
+            sections.try_set(help.map_err(|error| error.message));
         });
     };
     let shown = move || match &*sections.read() {
