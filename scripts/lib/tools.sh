@@ -162,6 +162,14 @@ need_chromium() {
   fi
 }
 
+# Sets CHROMIUM_SHELL to the same Chromium without windows, where it is packaged. A test starts in half the time there.
+need_chromium_shell() {
+  [ "${CHROMIUM:-}" = /usr/bin/chromium ] && grep -qs '^ID=debian' /etc/os-release || return 0
+  has chromium-headless-shell || install_debian_packages chromium-headless-shell
+  CHROMIUM_SHELL=$(command -v chromium-headless-shell)
+  export CHROMIUM_SHELL
+}
+
 need_firefox() {
   local name
   for name in "${FIREFOX:-}" firefox firefox-esr /Applications/Firefox.app/Contents/MacOS/firefox; do

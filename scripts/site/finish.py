@@ -6,12 +6,22 @@ import json
 import os
 import re
 import subprocess
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from licences import notices
 from shrink import shrink
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def shrink_modules(site: Path) -> None:
+    modules = sorted(site.glob("*.wasm"), key=lambda module: -module.stat().st_size)
+    cache = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "shrunk"
+    # The page's own module has a checksum in its name already.
+    caches = [cache / re.sub(r"-[0-9a-f]+_bg$", "", module.stem) for module in modules]
+    with ProcessPoolExecutor() as processes:
+        list(processes.map(shrink, modules, caches))
 
 
 def name_modules(site: Path) -> None:
@@ -78,8 +88,7 @@ def main() -> None:
     site = Path(os.environ["TRUNK_STAGING_DIR"])
     is_release = os.environ["TRUNK_PROFILE"] == "release"
     if is_release:
-        for module in site.glob("*.wasm"):
-            shrink(module)
+        shrink_modules(site)
     name_modules(site)
     add_catalogue(site, is_release)
     add_reference_cases(site)

@@ -1,5 +1,6 @@
 """Makes a WebAssembly module smaller to download, by dropping its names and putting like functions side by side."""
 
+import hashlib
 import shutil
 import subprocess
 import sys
@@ -111,14 +112,27 @@ def without_names(module: bytes) -> bytes:
     return module[:8] + b"".join(bytes([kind]) + with_length(content) for kind, content in kept)
 
 
-def shrink(path: Path) -> None:
+def reorder_and_tidy(path: Path, module: bytes) -> None:
     """wasm-opt moves the functions, and then tidies them."""
+    path.write_bytes(with_ranks_as_names(module))
+    features = [f"--enable-{name}" for name in FEATURES]
+    passes = [f"--{name}" for name in ["reorder-functions-by-name", *TIDYING]]
+    subprocess.run(["wasm-opt", *features, *passes, path, "-o", path], check=True)
+
+
+def shrink(path: Path, cache: Path) -> None:
+    """It takes half a minute, so the result is kept in `cache` until the module, this script or wasm-opt changes."""
     module = without_names(path.read_bytes())
     if shutil.which("wasm-opt") is None:
         print(f"Without wasm-opt from npm, {path.name} is about 8% larger to download.", file=sys.stderr)
         path.write_bytes(module)
         return
-    path.write_bytes(with_ranks_as_names(module))
-    features = [f"--enable-{name}" for name in FEATURES]
-    passes = [f"--{name}" for name in ["reorder-functions-by-name", *TIDYING]]
-    subprocess.run(["wasm-opt", *features, *passes, path, "-o", path], check=True)
+    version = subprocess.run(["wasm-opt", "--version"], check=True, stdout=subprocess.PIPE).stdout
+    kept = cache / hashlib.sha256(version + Path(__file__).read_bytes() + module).hexdigest()
+    if not kept.exists():
+        reorder_and_tidy(path, module)
+        shutil.rmtree(cache, ignore_errors=True)
+        cache.mkdir(parents=True)
+        # A build that is interrupted must not leave half a module under the final name.
+        Path(shutil.copyfile(path, cache / "incomplete")).rename(kept)
+    shutil.copyfile(kept, path)

@@ -1,5 +1,15 @@
 import { defineConfig } from "@playwright/test";
 
+/** These depend on the service worker, or on what only a whole browser does. */
+const ofInstalledSite = /(keeping|modules|offline|plain_http|privacy|random_session|verification)\.spec\.ts/;
+
+const wholeBrowser = { launchOptions: { executablePath: process.env.CHROMIUM || undefined } };
+// Opening a window, and storing the whole site for offline use, would take most of a short test's time.
+const pageAlone = {
+  launchOptions: { executablePath: process.env.CHROMIUM_SHELL || process.env.CHROMIUM || undefined },
+  serviceWorkers: "block",
+} as const;
+
 export default defineConfig({
   outputDir: "../../test-results",
   timeout: 120_000,
@@ -9,10 +19,11 @@ export default defineConfig({
   retries: 0,
   workers: 2,
   reporter: "list",
-  testMatch: process.env.SCREENSHOTS ? "screenshots.ts" : "*.spec.ts",
-  use: {
-    viewport: { width: 1400, height: 880 },
-    launchOptions: { executablePath: process.env.CHROMIUM || undefined },
-    screenshot: "only-on-failure",
-  },
+  use: { viewport: { width: 1400, height: 880 }, screenshot: "only-on-failure" },
+  projects: process.env.SCREENSHOTS
+    ? [{ testMatch: "screenshots.ts", use: wholeBrowser }]
+    : [
+        { name: "installed", testMatch: ofInstalledSite, use: wholeBrowser },
+        { name: "page", testMatch: "*.spec.ts", testIgnore: ofInstalledSite, use: pageAlone },
+      ],
 });
