@@ -39,6 +39,22 @@ test("the CVA review waits for the rate model, and then finds the understated co
   expect(flagged(results[0].tables.counterparties, "counterparty")).toEqual(["Property F"]);
 });
 
+test("a CVA review asks about netting, and sound curves alone do not pass it", async ({ workbench }) => {
+  const book = projectFile("www/data/euro_swaps.csv").buffer.toString().replace("netting_set,production_value", "x,y");
+  await workbench.addFiles(made("book.csv", book), ...shipped("bank_curves", "credit_spreads", "fixings", "quotes"));
+  await workbench.main.getByLabel("Mean reversion a").fill("0.03");
+  await workbench.main.getByLabel("Volatility σ").fill("0.008");
+  await workbench.main.getByLabel("Volatility σ").press("Enter");
+  await expect(workbench.main).toContainText('Fill in "Trades are netted" first.');
+  await workbench.main.getByLabel("Trades are netted").selectOption("By counterparty");
+  await workbench.button("Run the review").click();
+
+  const { verdict, results } = await workbench.results();
+  expect([verdict, ...results.map((result: Json) => result.verdict)]).toEqual(["inconclusive", "inconclusive", "pass"]);
+  expect(results[0].tables.netting_sets).toHaveLength(results[0].values.counterparties);
+  await expect(workbench.main).toContainText("Nothing was compared with the bank's CVAs");
+});
+
 test("a file of several desks gets one table of them all", async ({ workbench }) => {
   const desks = projectFile("www/data/five_desks.csv");
   await workbench.addFiles(desks);

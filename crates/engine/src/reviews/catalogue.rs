@@ -30,7 +30,7 @@ pub(super) fn recipes() -> Vec<Recipe> {
     ]
 }
 
-fn profile() -> StepRecipe {
+pub(super) fn profile() -> StepRecipe {
     step("data.profile").adding(Addition::MeantBlanks)
 }
 

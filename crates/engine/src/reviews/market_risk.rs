@@ -3,8 +3,8 @@
 use plumbline_schema::review::{Setting, Trait};
 use serde_json::json;
 
-use super::recipe::{Recipe, all, any, filled, has, slot, step};
-use super::settings;
+use super::recipe::{Likelihood, Recipe, all, any, filled, has, slot, step};
+use super::{catalogue, settings};
 
 const METHOD: &str = "var.desks";
 
@@ -15,7 +15,7 @@ pub(super) fn recipe() -> Recipe {
     Recipe {
         title: "Market risk review",
         holds: "the daily P&L and VaR of trading desks",
-        is_for: Some(any([has_several_desks, has_both])),
+        likelihood: Likelihood::ForSuchFiles(any([has_several_desks, has_both])),
         opens_with_overview: true,
         slots: vec![
             slot("actual", METHOD).needed_if(!filled("hypothetical")),
@@ -35,8 +35,8 @@ pub(super) fn recipe() -> Recipe {
                 .needs(&["var_99"])
                 .takes(&["actual", "hypothetical", "var_975", "risk_theoretical", "time", "desk"])
                 .with_settings(&["var_sign", "pnl_sign"]),
-            super::catalogue::whole_distribution(filled("var_99")),
-            step("data.profile"),
+            catalogue::whole_distribution(filled("var_99")),
+            catalogue::profile(),
         ],
         ..Recipe::default()
     }

@@ -17,17 +17,17 @@ mod swap_book;
 use indexmap::IndexMap;
 use plumbline_method::declare::role::{Content, RoleSpec};
 use plumbline_runner::matching::{Candidates, Fit, Guesses, ModelInputs, in_english};
-use plumbline_schema::review::{Condition, List, Review, Slot};
+use plumbline_schema::review::{List, Review, Slot};
 use plumbline_stats::data::sorting::Arrange;
 use plumbline_table::{Column, Table};
 
-use recipe::{ListRecipe, Recipe, SlotRecipe};
+use recipe::{Likelihood, ListRecipe, Recipe, SlotRecipe};
 
 /// Every review with its guesses, the likeliest first.
 #[inline(never)]
 pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     let mut obligors: Vec<&Column> = Vec::new();
-    let (mut reviews, mut signs, mut purposes) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut reviews, mut likelihoods) = (Vec::new(), Vec::new());
     let inputs = candidates.model_inputs();
     for mut recipe in catalogue::recipes() {
         let roles: Vec<RoleSpec> = recipe.slots.iter().filter_map(SlotRecipe::role).collect();
@@ -37,18 +37,14 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
         if guesses.contains_key("default") {
             obligors.extend(guesses.get("obligor").into_iter().flat_map(|guess| &guess.fits).map(|fit| fit.column));
         }
-        signs.push(recipe.likely_if.take());
-        purposes.push(recipe.is_for.take());
+        likelihoods.push(std::mem::take(&mut recipe.likelihood));
         reviews.push(review(recipe, &roles, &guesses, &inputs));
     }
     let facts = facts::of(table, &obligors);
     for review in &mut reviews {
         (review.rows, review.facts) = (table.rows(), facts.clone());
     }
-    mark_unlikely(&mut reviews, &signs);
-    for (review, purpose) in reviews.iter_mut().zip(purposes) {
-        review.is_unlikely |= purpose.is_some_and(|purpose| !purpose.holds(review) || !review.lacking().is_empty());
-    }
+    mark_unlikely(&mut reviews, &likelihoods);
     ifrs_9::fit_to(&mut reviews, table);
     swap_book::fit_to(&mut reviews, table, candidates);
     segments::offer(&mut reviews, table, candidates);
@@ -56,12 +52,17 @@ pub(crate) fn reviews(table: &Table, candidates: &Candidates) -> Vec<Review> {
     reviews
 }
 
-/// A review that needs signs is unlikely without them, and also if the file has all that a more specific review needs.
-fn mark_unlikely(reviews: &mut [Review], signs: &[Option<Condition>]) {
+fn mark_unlikely(reviews: &mut [Review], likelihoods: &[Likelihood]) {
     let is_complete = |review: &Review| !review.is_general && review.fits() && review.lacking().is_empty();
-    let is_spoken_for = reviews.iter().zip(signs).any(|(review, sign)| sign.is_none() && is_complete(review));
-    for (review, sign) in reviews.iter_mut().zip(signs) {
-        review.is_unlikely = sign.as_ref().is_some_and(|sign| is_spoken_for || !sign.holds(review) || !review.fits());
+    let is_spoken_for = (reviews.iter().zip(likelihoods))
+        .any(|(review, likelihood)| !matches!(likelihood, Likelihood::AsLastResort(_)) && is_complete(review));
+    for (review, likelihood) in reviews.iter_mut().zip(likelihoods) {
+        let is_likely = match likelihood {
+            Likelihood::Always => true,
+            Likelihood::ForSuchFiles(condition) => condition.holds(review) && review.lacking().is_empty(),
+            Likelihood::AsLastResort(condition) => condition.holds(review) && review.fits() && !is_spoken_for,
+        };
+        review.is_unlikely = !is_likely;
     }
 }
 
@@ -151,6 +152,8 @@ fn keep_to_one_parameter(guesses: &mut Guesses) {
 
 #[cfg(test)]
 mod tests {
+    use plumbline_schema::review::Condition;
+
     use super::*;
 
     fn slots_in(condition: &Condition) -> Vec<&String> {
@@ -171,6 +174,10 @@ mod tests {
             let mut slots: Vec<&str> = recipe.slots.iter().map(|slot| slot.role().expect(recipe.title).name).collect();
             slots.extend(recipe.lists.iter().map(|list| list.name));
             assert!(recipe.desk_slots.iter().all(|slot| slots.contains(slot)));
+            let likely_if = match &recipe.likelihood {
+                Likelihood::Always => None,
+                Likelihood::ForSuchFiles(condition) | Likelihood::AsLastResort(condition) => Some(condition),
+            };
             for step in recipe.steps.iter().map(|step| &step.0) {
                 let method = methods.iter().find(|method| method.id == step.method).unwrap();
                 for role in &step.roles {
@@ -191,7 +198,7 @@ mod tests {
                     assert!(method.inputs[0].roles.iter().any(|other| other.name == *role), "{}: {role}", method.id);
                 }
                 let conditions = std::iter::once(&step.offered_if)
-                    .chain(&recipe.likely_if)
+                    .chain(likely_if)
                     .chain(step.roles.iter().map(|role| &role.passed_if))
                     .chain(step.obstacles.iter().map(|(condition, _)| condition))
                     .chain(step.options.iter().map(|(condition, ..)| condition));

@@ -12,10 +12,7 @@ pub(super) struct Recipe {
     /// What such a file holds, to follow "This looks like".
     pub(super) holds: &'static str,
     pub(super) is_general: bool,
-    /// For a review that nearly any file could fill: what shows that a file is meant for it.
-    pub(super) likely_if: Option<Condition>,
-    /// For a review that shares its columns with a plainer one: the files for which it goes before that.
-    pub(super) is_for: Option<Condition>,
+    pub(super) likelihood: Likelihood,
     pub(super) opens_with_overview: bool,
     pub(super) slots: Vec<SlotRecipe>,
     pub(super) lists: Vec<ListRecipe>,
@@ -24,6 +21,17 @@ pub(super) struct Recipe {
     pub(super) settings: Vec<Setting>,
     pub(super) filter: Option<Filter>,
     pub(super) steps: Vec<StepRecipe>,
+}
+
+/// For which of the files that fit a review it is offered unasked.
+#[derive(Default)]
+pub(super) enum Likelihood {
+    #[default]
+    Always,
+    /// It shares its columns with a plainer review. It goes before that if the condition holds and it lacks no column.
+    ForSuchFiles(Condition),
+    /// Nearly any file could fill it. So the condition must hold, and no other kind of review may have all that it needs.
+    AsLastResort(Condition),
 }
 
 fn method(id: &str) -> Option<&'static Method> {
@@ -165,6 +173,10 @@ impl StepRecipe {
     pub(super) fn with_settings(mut self, options: &[&str]) -> Self {
         self.0.settings.extend(options.iter().map(|&option| option.to_owned()));
         self
+    }
+
+    pub(super) fn with_option(self, option: &str, value: impl Into<Value>) -> Self {
+        self.with_option_if(Condition::ALWAYS, option, value)
     }
 
     pub(super) fn with_option_if(mut self, condition: Condition, option: &str, value: impl Into<Value>) -> Self {

@@ -3,7 +3,7 @@
 use plumbline_schema::review::{Condition, Setting, Trait};
 
 use super::characteristics::{self, LISTS, has_outcomes};
-use super::recipe::{Recipe, all, filled, has, slot, step};
+use super::recipe::{Likelihood, Recipe, all, filled, has, slot, step};
 use super::settings;
 
 pub(super) fn recipe() -> Recipe {
@@ -20,7 +20,7 @@ pub(super) fn recipe() -> Recipe {
     Recipe {
         title: "Scorecard monitoring",
         holds: "a scorecard's characteristics over several periods",
-        likely_if: Some(all([is_monitored(), characteristics::is_scorecard_sample()])),
+        likelihood: Likelihood::AsLastResort(all([is_monitored(), characteristics::is_scorecard_sample()])),
         opens_with_overview: true,
         slots: vec![
             slot("period", "scorecard.drift").needed(),

@@ -3,7 +3,7 @@
 use plumbline_schema::review::Condition;
 
 use super::characteristics::{self, LISTS};
-use super::recipe::{Recipe, any, filled, slot, step};
+use super::recipe::{Likelihood, Recipe, any, filled, slot, step};
 use super::settings;
 
 pub(super) fn recipe() -> Recipe {
@@ -15,7 +15,7 @@ pub(super) fn recipe() -> Recipe {
     Recipe {
         title: "Rebuilding a scorecard",
         holds: "loans with their characteristics and outcomes",
-        likely_if: Some(characteristics::is_scorecard_sample()),
+        likelihood: Likelihood::AsLastResort(characteristics::is_scorecard_sample()),
         slots: vec![
             slot("default", "scorecard.woe").needed(),
             characteristics::score_slot(),

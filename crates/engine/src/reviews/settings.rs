@@ -17,6 +17,7 @@ pub(super) fn setting<V: Into<Value>>(
         option: option.to_owned(),
         label: label.to_owned(),
         choices: choices.into_iter().map(|(value, label)| (value.into(), label.into())).collect(),
+        hint: String::new(),
         stands_for: IndexMap::new(),
         usual: usual.into(),
         guess: Guess::None,
@@ -25,8 +26,8 @@ pub(super) fn setting<V: Into<Value>>(
 }
 
 /// An option that no file tells and that has no usual value, so the person types it.
-pub(super) fn typed(option: &str, label: &str) -> Setting {
-    setting(option, label, Vec::<(Value, String)>::new(), Value::Null)
+pub(super) fn typed(option: &str, label: &str, hint: &str) -> Setting {
+    Setting { hint: hint.to_owned(), ..setting(option, label, Vec::<(Value, String)>::new(), Value::Null) }
 }
 
 pub(super) fn score_direction() -> Setting {

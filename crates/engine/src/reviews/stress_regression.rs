@@ -2,7 +2,7 @@
 
 use plumbline_schema::review::{Condition, Trait};
 
-use super::recipe::{ListRecipe, Recipe, all, filled, has, slot, step};
+use super::recipe::{Likelihood, ListRecipe, Recipe, all, filled, has, slot, step};
 
 const RESPONSES: &[&str] = &[
     "response",
@@ -23,7 +23,7 @@ pub(super) fn recipe() -> Recipe {
         title: "Stress regression",
         holds: "a history of a loss rate beside the series that explain it",
         is_general: true,
-        likely_if: Some(has("time", Trait::NoRepeats)),
+        likelihood: Likelihood::AsLastResort(has("time", Trait::NoRepeats)),
         slots: vec![
             slot("response", "ols.fit").needed().named(RESPONSES),
             slot("time", "ols.fit").needed().named(TIMES),

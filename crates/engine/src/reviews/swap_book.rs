@@ -7,7 +7,7 @@ use plumbline_schema::review::{Addition, Condition, OtherTable, Review, Setting}
 use plumbline_table::{Column, Reading, Table};
 use serde_json::{Value, json};
 
-use super::recipe::{Recipe, SlotRecipe, StepRecipe, filled, slot, step};
+use super::recipe::{Likelihood, Recipe, SlotRecipe, StepRecipe, filled, slot, step};
 use super::settings::{setting, typed};
 
 const SWAP_BOOK: &str = "Swap book review";
@@ -16,7 +16,7 @@ const PRICE: &str = "valuation.price";
 const PORTFOLIO: &str = "cva.portfolio";
 
 const NEEDED: [&str; 5] = ["trade", "type", "notional", "maturity", "rate"];
-/// A market's standard fills these. Otherwise the methods' defaults would, and those suit few books.
+/// Without these a trade is taken to be like the quoted swaps, and the person is told that the columns are missing.
 const SCHEDULE: [&str; 3] = ["frequency", "day_count", "float_frequency"];
 const USUAL: [&str; 6] = ["direction", "start", "float_day_count", "spread", "index", "market"];
 /// These slots are shown only for a file that has such a column.
@@ -57,7 +57,13 @@ fn on_trades(method: &str, further: Vec<OtherTable>) -> StepRecipe {
         .takes(&RARE)
         .with_settings(&CURVE_SETTINGS)
         .with_settings(&["fixing_lag_days"])
+        .with_option("trades_as_quoted", true)
         .adding(Addition::Tables(market.into_iter().chain(further).collect()))
+}
+
+/// The step that answers the review's main question, which is open until the bank's figures are there.
+fn main_question(method: &str, further: Vec<OtherTable>) -> StepRecipe {
+    on_trades(method, further).with_option("without_production", "inconclusive")
 }
 
 fn holidays() -> OtherTable {
@@ -77,12 +83,12 @@ pub(super) fn values() -> Recipe {
     Recipe {
         title: SWAP_BOOK,
         holds: "a book of swaps",
-        likely_if: Some(Condition::ALWAYS),
+        likelihood: Likelihood::AsLastResort(Condition::ALWAYS),
         opens_with_overview: true,
         slots: trade_slots(PRICE, vec![slot("production_value", PRICE).needed(), slot("amortisation", PRICE)]),
         settings: market_settings(),
         steps: vec![
-            on_trades(PRICE, Vec::new()).takes(&["production_value", "amortisation"]),
+            main_question(PRICE, Vec::new()).takes(&["production_value", "amortisation"]),
             curves(),
             on_trades("valuation.sensitivities", vec![OtherTable::required("production", "production DV01s")])
                 .takes(&["amortisation"]),
@@ -97,26 +103,36 @@ pub(super) fn cva() -> Recipe {
         OtherTable::optional("counterparties", "production CVAs").without("there is nothing to compare ours with"),
         OtherTable::optional("agreements", "collateral agreements").without("no counterparty posts collateral"),
     ];
-    let parties = vec![slot("counterparty", PORTFOLIO).needed(), slot("netting_set", PORTFOLIO).needed()];
+    let parties = vec![slot("counterparty", PORTFOLIO).needed(), slot("netting_set", PORTFOLIO)];
     Recipe {
         title: CVA,
         holds: "swaps with their counterparties",
-        likely_if: Some(Condition::ALWAYS),
+        likelihood: Likelihood::AsLastResort(Condition::ALWAYS),
         opens_with_overview: true,
         slots: trade_slots(PORTFOLIO, parties),
         settings: market_settings()
             .into_iter()
-            .chain([typed("a", "Mean reversion a"), typed("sigma", "Volatility σ")])
+            .chain([
+                typed("a", "Mean reversion a", "such as 0.05"),
+                typed("sigma", "Volatility σ", "such as 1%"),
+                netting(),
+            ])
             .collect(),
         steps: vec![
-            on_trades(PORTFOLIO, credit)
+            main_question(PORTFOLIO, credit)
                 .needs(&["counterparty"])
                 .takes(&["netting_set"])
-                .with_settings(&["a", "sigma"]),
+                .with_settings(&["a", "sigma", "netting"]),
             curves(),
         ],
         ..Recipe::default()
     }
+}
+
+/// It has no usual value, because netting can change a CVA several times over.
+fn netting() -> Setting {
+    let choices = [(json!("counterparty"), "By counterparty"), (json!("none"), "Not at all")];
+    Setting { offered_if: !filled("netting_set"), ..setting("netting", "Trades are netted", choices, Value::Null) }
 }
 
 fn market_settings() -> Vec<Setting> {
@@ -128,7 +144,7 @@ fn market_settings() -> Vec<Setting> {
         ("monotone_convex", "Monotone convex"),
     ];
     vec![
-        typed("valuation_date", "Valuation date"),
+        typed("valuation_date", "Valuation date", "YYYY-MM-DD"),
         conventions(),
         setting("interpolation", "Interpolation", interpolations, "log_linear"),
         Setting {

@@ -23,13 +23,16 @@ fn with_market(book: String) -> Files {
 }
 
 fn result_of(review: &Review, method: &str, files: &Files) -> Value {
+    run_alone(planned(review, files[0].0, method), files)
+}
+
+fn run_alone(mut analysis: Value, files: &Files) -> Value {
     let folder = tempfile::tempdir().unwrap();
     let mut data = json!({});
     for (name, text) in files {
         std::fs::write(folder.path().join(name), text).unwrap();
         data[name] = json!({"file": name});
     }
-    let mut analysis = planned(review, files[0].0, method);
     analysis["id"] = json!("only");
     run_plan(&json!({"format": 1, "data": data, "analyses": [analysis]}), folder.path()).remove(0)
 }
@@ -39,9 +42,28 @@ fn prices(book: String) -> Value {
     result_of(&review_among(&files), "valuation.price", &files)
 }
 
+/// The CVA review with the demo's rate model, and with these answers to its further questions.
+fn cva_review(files: &Files, answers: &[&str]) -> Review {
+    let mut review = review_among(files);
+    assert_eq!(review.title, "CVA review");
+    let values = [json!(0.03), json!(0.008)].into_iter().chain(answers.iter().map(|answer| json!(answer)));
+    for (setting, value) in review.open_settings().into_iter().zip(values) {
+        review.choices.settings.insert(setting.label, value);
+    }
+    review
+}
+
+fn unvalued_book() -> String {
+    without_column(&shipped("euro_swaps"), "production_value")
+}
+
 fn flagged(result: &Value, table: &str, name: &str) -> Vec<String> {
     let rows = result["tables"][table].as_array().unwrap().iter().filter(|row| row["verdict"] != "pass");
     rows.map(|row| row[name].as_str().unwrap().to_owned()).collect()
+}
+
+fn finding(result: &Value) -> &str {
+    result["finding"].as_str().unwrap()
 }
 
 fn without_column(file: &str, name: &str) -> String {
@@ -65,7 +87,7 @@ fn the_swap_book_review_finds_the_planted_trades_and_no_sound_one() {
     assert_eq!(flagged(&result, "differences", "trade"), ["IRS-017", "IRS-058", "IRS-093"]);
     assert_eq!(result["verdict"], "fail");
     for trade in ["IRS-017", "IRS-058", "IRS-093"] {
-        assert!(result["finding"].as_str().unwrap().contains(trade), "{}", result["finding"]);
+        assert!(finding(&result).contains(trade), "{}", result["finding"]);
     }
     for method in ["curve.dual", "valuation.sensitivities"] {
         assert_eq!(result_of(&review, method, &files)["verdict"], "pass", "{method}");
@@ -97,7 +119,7 @@ fn the_book_passes_without_its_planted_trades_however_a_desk_spells_it() {
 fn a_trade_on_a_rate_without_quotes_gets_no_colour() {
     let quarterly = prices(shipped("euro_swaps").replacen(",6M,", ",3M,", 1));
     assert_eq!(quarterly["verdict"], "inconclusive");
-    assert!(quarterly["finding"].as_str().unwrap().starts_with("Leave out trade IRS-001"), "{}", quarterly["finding"]);
+    assert!(finding(&quarterly).starts_with("Leave out trade IRS-001"), "{}", quarterly["finding"]);
 }
 
 #[test]
@@ -118,23 +140,81 @@ fn what_no_file_tells_must_be_given_before_a_review_runs() {
     assert_eq!(open(without_column(&book, "valuation_date")), ["valuation_date"]);
     assert_eq!(open(book.replacen("2026-06-30\n", "2026-06-29\n", 1)), ["valuation_date"]);
     assert_eq!(open(book.replacen("EURIBOR6M", "SONIA", 1)), ["conventions"]);
-    assert_eq!(open(without_column(&book, "production_value")), ["a", "sigma"]);
+    assert_eq!(open(unvalued_book()), ["a", "sigma"]);
 }
 
 #[test]
 fn the_cva_review_names_the_understated_counterparty_and_tells_if_it_has_no_agreements() {
-    let mut files = with_market(without_column(&shipped("euro_swaps"), "production_value"));
-    let mut review = review_among(&files);
-    assert_eq!(review.title, "CVA review");
-    for (setting, value) in review.open_settings().into_iter().zip([0.03, 0.008]) {
-        review.choices.settings.insert(setting.label, json!(value));
-    }
-    assert_eq!(flagged(&result_of(&review, "cva.portfolio", &files), "counterparties", "counterparty"), ["Property F"]);
+    let mut files = with_market(unvalued_book());
+    let result = result_of(&cva_review(&files, &[]), "cva.portfolio", &files);
+    assert_eq!(flagged(&result, "counterparties", "counterparty"), ["Property F"]);
+    assert!(!finding(&result).contains("counts no"), "{}", finding(&result));
 
     files.pop();
     assert!(
         review_among(&files).omissions().iter().any(|remark| remark.ends_with("no counterparty posts collateral."))
     );
+    let result = result_of(&cva_review(&files, &[]), "cva.portfolio", &files);
+    assert!(finding(&result).ends_with("Our figure counts no collateral."), "{}", finding(&result));
+}
+
+#[test]
+fn sound_curves_do_not_pass_a_review_that_has_no_figures_of_the_bank() {
+    let mut files = with_market(unvalued_book());
+    files.retain(|(name, _)| *name != "euro_counterparties");
+    let review = cva_review(&files, &[]);
+    assert_eq!(result_of(&review, "curve.dual", &files)["verdict"], "pass");
+    let cva = result_of(&review, "cva.portfolio", &files);
+    assert_eq!(cva["verdict"], "inconclusive");
+    assert!(finding(&cva).starts_with("Nothing was compared with the bank's CVAs"), "{}", finding(&cva));
+
+    let files = with_market(shipped("euro_swaps"));
+    let mut review = review_among(&files);
+    review.choices.columns.insert("production_value".to_owned(), None);
+    let mut pricing = planned(&review, "book", "valuation.price");
+    assert_eq!(run_alone(pricing.clone(), &files)["verdict"], "inconclusive");
+    pricing["options"].as_object_mut().unwrap().remove("without_production");
+    assert_eq!(run_alone(pricing, &files)["verdict"], "info");
+}
+
+#[test]
+fn the_cva_review_asks_how_trades_without_netting_sets_are_netted() {
+    let without_agreements = |book: String| with_market(book).into_iter().filter(|file| file.0 != "euro_agreements");
+    let files: Files = without_agreements(without_column(&unvalued_book(), "netting_set")).collect();
+    let open: Vec<String> = cva_review(&files, &[]).open_settings().into_iter().map(|open| open.option).collect();
+    assert_eq!(open, ["netting"]);
+
+    let header = unvalued_book().lines().next().unwrap().to_owned();
+    let counterparty = header.split(',').position(|name| name == "counterparty").unwrap();
+    let with_set = |line: &str| format!("{line},{}\n", line.split(',').nth(counterparty).unwrap());
+    let one_set_each: String = files[0].1.lines().skip(1).map(with_set).collect();
+    let one_set_each = format!("{},netting_set\n{one_set_each}", files[0].1.lines().next().unwrap());
+    let named: Files = without_agreements(one_set_each).collect();
+
+    let run = |files: &Files, answers: &[&str]| result_of(&cva_review(files, answers), "cva.portfolio", files);
+    let netted = run(&files, &["counterparty"]);
+    assert_eq!(netted["tables"], run(&named, &[])["tables"]);
+    let gross = run(&files, &["none"]);
+    assert!(gross["values"]["cva"].as_f64().unwrap() > 1.5 * netted["values"]["cva"].as_f64().unwrap());
+    assert!(finding(&gross).ends_with("Our figure counts no netting and no collateral."), "{}", finding(&gross));
+}
+
+#[test]
+fn trades_without_frequencies_or_day_counts_are_like_the_quoted_swaps() {
+    let book = shipped("euro_swaps");
+    let is_standard =
+        |line: &&str| line.starts_with("trade,") || line.contains(",Annual,30E/360,6M,") || line.contains(",OIS,");
+    let standard: String = book.lines().filter(is_standard).map(|line| format!("{line}\n")).collect();
+    let bare = ["frequency", "day_count", "float_frequency"]
+        .iter()
+        .fold(standard.clone(), |book, name| without_column(&book, name));
+    let priced = prices(standard);
+    assert!(priced["values"]["n"].as_u64().unwrap() > 50);
+    assert_eq!(prices(bare.clone())["tables"], priced["tables"]);
+
+    // Without their market the overnight swaps lose only its payment lag and its end-of-month rule.
+    let flagged_in = |result: &Value| flagged(result, "differences", "trade");
+    assert_eq!(flagged_in(&prices(without_column(&bare, "market"))), flagged_in(&priced));
 }
 
 #[test]
@@ -175,6 +255,6 @@ fn the_market_risk_review_names_every_red_desk() {
     let result = result_of(&review_among(&files), "var.desks", &files);
     assert_eq!(result["values"]["desks_failed"], 8);
     for desk in 'A'..='H' {
-        assert!(result["finding"].as_str().unwrap().contains(&format!("Desk {desk}")), "{}", result["finding"]);
+        assert!(finding(&result).contains(&format!("Desk {desk}")), "{}", result["finding"]);
     }
 }

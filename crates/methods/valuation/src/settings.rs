@@ -8,6 +8,7 @@ use plumbline_stats::valuation::hull_white::{A_RANGE, SIGMA_RANGE};
 use plumbline_stats::valuation::schedule::{Basis, Convention, DateRules};
 
 use crate::desk::lags;
+use crate::trade_terms::LegColumns;
 
 /// No term lies further than this from the valuation date.
 pub(crate) const MOST_YEARS: f64 = 200.0;
@@ -133,6 +134,10 @@ options! {
 }
 
 impl SwapOptions {
+    pub(crate) fn usual_for<'a>(&self, fixed: LegColumns<'a>) -> Result<LegColumns<'a>> {
+        Ok(fixed.usually_fixed(months_of_option("fixed_frequency", self.fixed_frequency)?, self.fixed_day_count))
+    }
+
     pub(crate) fn fixed<'a>(&self, rules: DateRules<'a>) -> Result<Convention<'a>> {
         Ok(rules.fixed_leg(months_of_option("fixed_frequency", self.fixed_frequency)?, self.fixed_day_count))
     }

@@ -181,6 +181,8 @@ pub(crate) struct LegColumns<'a> {
     day_count: &'a Option<Labels>,
     usual_months: i32,
     usual_day_count: DayCount,
+    /// For a fixed leg, which may accrue in a way that is no day count.
+    usual_basis: Basis,
 }
 
 impl<'a> LegColumns<'a> {
@@ -192,6 +194,7 @@ impl<'a> LegColumns<'a> {
             day_count,
             usual_months: 6,
             usual_day_count: DayCount::Thirty360,
+            usual_basis: Basis::Days(DayCount::Thirty360),
         }
     }
 
@@ -202,7 +205,11 @@ impl<'a> LegColumns<'a> {
 
     /// With what blank cells stand for.
     pub(crate) fn usually(self, months: i32, day_count: DayCount) -> Self {
-        Self { usual_months: months, usual_day_count: day_count, ..self }
+        Self { usual_day_count: day_count, ..self.usually_fixed(months, Basis::Days(day_count)) }
+    }
+
+    pub(crate) fn usually_fixed(self, months: i32, basis: Basis) -> Self {
+        Self { usual_months: months, usual_basis: basis, ..self }
     }
 
     pub(crate) fn months(self, row: Row) -> Result<i32> {
@@ -218,7 +225,7 @@ impl<'a> LegColumns<'a> {
 
     pub(crate) fn fixed_leg<'r>(self, row: Row, rules: DateRules<'r>) -> Result<Convention<'r>> {
         let basis = row.choice(self.day_count_role, self.day_count.as_ref(), FIXED_DAY_COUNTS)?;
-        Ok(rules.fixed_leg(self.months(row)?, basis.unwrap_or(Basis::Days(self.usual_day_count))))
+        Ok(rules.fixed_leg(self.months(row)?, basis.unwrap_or(self.usual_basis)))
     }
 
     pub(crate) fn floating_leg<'r>(self, row: Row, rules: DateRules<'r>) -> Result<Convention<'r>> {

@@ -15,6 +15,8 @@ pub struct Setting {
     pub label: String,
     /// Values with their labels. There are none if the value is typed.
     pub choices: Vec<(Value, String)>,
+    /// What the field of a typed value shows while it is empty.
+    pub hint: String,
     /// For a setting that is no option itself: by choice, an object of the options that it sets.
     pub stands_for: IndexMap<String, Value>,
     /// It holds until the person chooses, unless the columns suggest another. If it is null, the review waits for a value.

@@ -144,8 +144,8 @@ impl Offer {
             self.study.method(&step.method)?.options.iter().find(|described| described.name == option).cloned()
         });
         let described = StoredValue::new(described.unwrap_or_default());
-        let hint = move || described.read_value().help.split(". ").next().unwrap_or_default().to_owned();
-        let field = Field::new(label.clone()).placeholder(hint);
+        let hint = review.settings.iter().find(|setting| setting.label == label).map(|setting| setting.hint.clone());
+        let field = Field::new(label.clone()).placeholder(move || hint.clone().unwrap_or_default());
         let change = move |text: String| {
             let typed = option_text::read(&described.read_value(), &text).unwrap_or_default();
             self.choose(|choices| drop(choices.settings.insert(label.clone(), typed)));

@@ -9,9 +9,10 @@ use plumbline_stats::valuation::schedule::{DateRules, Schedule};
 
 use super::quotes;
 use crate::cells::{self, Fractions, Node, Row, optional};
-use crate::desk::lags;
+use crate::desk::lags::{self, FloatType};
 use crate::settings::{self, SwapOptions};
-use crate::{curve_table, trade_terms, wording};
+use crate::trade_terms::{self, LegColumns};
+use crate::{curve_table, wording};
 
 const MOST_QUOTES: usize = 200;
 /// Deposits and swaps start so many business days from now, unless the plan says otherwise.
@@ -92,6 +93,27 @@ options! {
         ois_frequency: u64 = settings::frequency("Payments a year, of overnight swaps").default(1),
         ois_day_count: DayCount = settings::day_count("Day count of overnight swaps"),
         ois_payment_lag_days: u64 = lags::business_days("Payment lag of overnight swaps"),
+    }
+}
+
+impl QuoteConventions {
+    /// A trade's two legs, whose blank cells now stand for the terms of the quoted swaps on its kind of rate.
+    pub(crate) fn usual_for<'a>(
+        &self,
+        fixed: LegColumns<'a>,
+        floating: LegColumns<'a>,
+        float_type: FloatType,
+    ) -> Result<[LegColumns<'a>; 2]> {
+        Ok(match float_type {
+            FloatType::Overnight => {
+                let months = settings::months_of_option("ois_frequency", self.ois_frequency)?;
+                [fixed, floating].map(|leg| leg.usually(months, self.ois_day_count))
+            }
+            FloatType::Term => {
+                let months = settings::months_of_option("float_frequency", self.float_frequency)?;
+                [self.swaps.usual_for(fixed)?, floating.usually(months, self.float_day_count)]
+            }
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
+use plumbline_stats::valuation::curve::Interpolation;
 use plumbline_stats::valuation::dates::{Day, DayCount};
 use plumbline_stats::valuation::floating_rate::{FloatingIndex, MissingFixing, Observation};
 use plumbline_stats::valuation::legs::{Interest, Leg, Principal};
@@ -11,6 +12,7 @@ use super::date_rules::{DateColumns, Dating};
 use super::fixings::FixingHistory;
 use super::lags::{FLOAT_TYPES, FloatType, LagColumns, LagOptions};
 use crate::cells::{self, Row, optional};
+use crate::curve::dual_quotes::{QuoteConventions, QuoteSetting};
 use crate::trade_terms::{self as roles, Direction, LegColumns, Span};
 use crate::wording;
 
@@ -36,10 +38,13 @@ columns! {
 /// What all of an analysis's trades are read with.
 pub(crate) struct Desk<'a> {
     pub(crate) today: Day,
-    pub(crate) dating: &'a Dating<'a>,
+    pub(crate) dating: Dating<'a>,
     pub(crate) fixings: FixingHistory,
     pub(crate) lags: &'a LagOptions,
     pub(crate) spot_days: u64,
+    pub(crate) quoted: &'a QuoteConventions,
+    /// A trade's blank frequencies and day counts are those of the quoted swaps.
+    pub(crate) follows_quotes: bool,
 }
 
 /// What a trade's type may say beside its kind, as `ois` and `payer_swap` do.
@@ -96,15 +101,18 @@ impl BookingColumns {
         let market = self.lags.market(row)?;
         let rules = desk.dating.of_trade(row, &self.dates, market)?;
         let spot = rules.calendar.moved(desk.today, self.lags.spot_days(row, market, desk.spot_days)?);
-        let mut fixed = LegColumns::fixed(&self.frequency, &self.day_count);
-        let mut floating = LegColumns::floating(&self.float_frequency, &self.float_day_count);
-        if let Some(market) = market {
-            (fixed, floating) = (fixed.usually(12, market.day_count), floating.usually(12, market.day_count));
-        }
         let float_type = row
             .choice("float_type", self.lags.float_type.as_ref(), FLOAT_TYPES)?
             .or(implied.float_type)
-            .or(market.map(|_| FloatType::Overnight));
+            .or(market.map(|_| FloatType::Overnight))
+            .unwrap_or(desk.lags.float_type);
+        let fixed = LegColumns::fixed(&self.frequency, &self.day_count);
+        let floating = LegColumns::floating(&self.float_frequency, &self.float_day_count);
+        let [fixed, floating] = match market {
+            Some(market) => [fixed, floating].map(|leg| leg.usually(12, market.day_count)),
+            None if desk.follows_quotes => desk.quoted.usual_for(fixed, floating, float_type)?,
+            None => [fixed, floating],
+        };
         let turn = roles::turn(row, self.notional[row.index], &self.direction, implied.direction)?;
         Ok(Booking {
             row,
@@ -114,7 +122,7 @@ impl BookingColumns {
             notional: turn * self.notional[row.index],
             rate: row.given(&self.rate),
             floating: Floating {
-                float_type: float_type.unwrap_or(desk.lags.float_type),
+                float_type,
                 index: row.label(&self.lags.index).or(market.map(|market| market.index)),
                 months: floating.months(row)?,
                 spread: row.given(&self.spread).unwrap_or(0.0),
@@ -188,6 +196,11 @@ impl<'a> Booking<'a> {
 }
 
 impl Desk<'_> {
+    pub(crate) fn quote_setting(&self, interpolation: Interpolation) -> QuoteSetting<'_> {
+        let Self { today, spot_days, quoted, .. } = *self;
+        QuoteSetting { today, spot_days, rules: self.dating.usual(), conventions: quoted, interpolation }
+    }
+
     pub(crate) fn lacks_fixing(
         &self,
         row: Row,

@@ -6,3 +6,4 @@ pub(crate) mod date_rules;
 pub(crate) mod fixings;
 pub(crate) mod indices;
 pub(crate) mod lags;
+pub(crate) mod options;

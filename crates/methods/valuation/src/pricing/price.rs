@@ -7,16 +7,16 @@ use super::trades::{CurveRoles, CurveSource, Kind, Trade, Trades};
 use super::{cashflows, curves};
 use crate::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use crate::block::{self, BlockOptions, Limits};
-use crate::curve::dual_quotes::{self, DualQuoteTable, QuoteConventions, QuoteSetting};
-use crate::desk::booking::Desk;
+use crate::curve::dual_quotes::DualQuoteTable;
 use crate::desk::calendars::Holidays;
-use crate::desk::date_rules::{self, DateOptions};
-use crate::desk::fixings::{FixingHistory, FixingTable};
+use crate::desk::date_rules;
+use crate::desk::fixings::FixingTable;
 use crate::desk::indices;
-use crate::desk::lags::{self, LagOptions};
+use crate::desk::lags;
+use crate::desk::options::{DeskOptions, DeskTables};
 use crate::named_curves::CurvesTable;
-use crate::settings::{self, CurveOptions};
-use crate::{examples, trade_terms, wording};
+use crate::settings::CurveOptions;
+use crate::{examples, trade_terms, uncompared, wording};
 
 /// The table of differences has at most this many trades.
 const MOST_DIFFERENCES: usize = 100;
@@ -119,13 +119,11 @@ options! {
             .applies(Applies::WithRole("production_value".into())),
         tolerance: Option<f64> = block::tolerance("Otherwise 0.01, or 3 for differences in DV01.")
             .applies(Applies::WithRole("production_value".into())),
-        dates: DateOptions = included(),
-        spot_days: Option<u64> = settings::spot_days().help("Otherwise 0, or 2 with quotes.").optional(),
-        lags: LagOptions = included(),
-        conventions: QuoteConventions = included().applies(Applies::WithInput("quotes".into())),
+        desk: DeskOptions = included(),
         cashflows: bool = Setting::flag("List the cash flows"),
         agreement: AgreementOptions = included(),
         block: BlockOptions = included(),
+        without_production: Verdict = uncompared::option(),
     }
 }
 
@@ -145,23 +143,24 @@ impl Priced<'_> {
 
 async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let (book, today, mut report) = (&tables.main, options.curve.today()?, Report::default());
-    let dating = options.dates.dating(tables.holidays.as_ref(), Some(&book.trades.booking.dates), today)?;
-    let spot_days = options.spot_days.unwrap_or(if tables.quotes.is_some() { dual_quotes::USUAL_SPOT_DAYS } else { 0 });
+    let desk_tables = DeskTables {
+        trades: &book.trades.booking,
+        holidays: tables.holidays.as_ref(),
+        fixings: tables.fixings.as_ref(),
+        has_quotes: tables.quotes.is_some(),
+    };
+    let desk = options.desk.desk(today, &desk_tables, &mut report)?;
     let mut quoted_months = None;
     let named = match (&tables.curves, &tables.quotes) {
         (Some(table), _) => table.read(&options.curve, &mut report)?,
         (_, Some(table)) => {
-            let (conventions, interpolation) = (&options.conventions, options.curve.interpolation);
-            let setting = QuoteSetting { today, spot_days, rules: dating.usual(), conventions, interpolation };
-            let quotes = table.read(setting, &mut report)?;
-            quoted_months = quotes.term_months(conventions);
+            let quotes = table.read(desk.quote_setting(options.curve.interpolation), &mut report)?;
+            quoted_months = quotes.term_months(desk.quoted);
             curves::of_quotes(quotes.fit()?)
         }
         _ => return Err(Error::internal("The curves were not passed on.")),
     };
     let source = if tables.curves.is_some() { CurveSource::Named(&named, &book.curves) } else { CurveSource::Quotes };
-    let fixings = FixingHistory::read(tables.fixings.as_ref(), &mut report)?;
-    let desk = Desk { today, dating: &dating, fixings, lags: &options.lags, spot_days };
     let trades = book.trades.read(&desk, source, &mut report)?;
     curves::warn_if_extrapolated(&named, &trades, today, &mut report);
     if tables.quotes.is_some() {
@@ -189,7 +188,7 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
         priced.push(Priced { trade, value, fx01, difference });
     }
 
-    conclude(&priced, scale, limits, &options.agreement, &mut report)?;
+    conclude(&priced, scale, limits, &options, &mut report)?;
     let error_unit = book.production_value.is_some().then_some(unit);
     report.key_figures(&["index", "outside", "total_pv", "total_dv01", "n"]).table(
         "trades",
@@ -206,13 +205,7 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
     Ok(report)
 }
 
-fn conclude(
-    priced: &[Priced],
-    scale: Scale,
-    limits: Limits,
-    options: &AgreementOptions,
-    report: &mut Report,
-) -> Result<()> {
+fn conclude(priced: &[Priced], scale: Scale, limits: Limits, options: &Options, report: &mut Report) -> Result<()> {
     let (scale_name, divisor_name) = scale.names();
     let undivided = priced.iter().filter(|one| one.difference.is_some_and(|difference| difference.error.is_none()));
     if let Some(named) = wording::named("trade", undivided.map(|one| one.trade.name)) {
@@ -235,7 +228,8 @@ fn conclude(
     let errors: Vec<(&str, f64)> =
         priced.iter().filter_map(|one| Some((one.trade.name, one.difference?.error?))).collect();
     if errors.is_empty() {
-        report.conclude(Verdict::Info, worth).headline(wording::short_amount(total_pv));
+        uncompared::conclude(options.without_production, "values", &worth, report);
+        report.headline(wording::short_amount(total_pv));
         return Ok(());
     }
     let block = limits.judge(&errors.iter().map(|error| error.1).collect::<Vec<_>>())?;
@@ -243,7 +237,7 @@ fn conclude(
     let agreement = Agreement {
         block: &block,
         differences: &priced.iter().filter_map(|one| one.difference).collect::<Vec<_>>(),
-        options,
+        options: &options.agreement,
         demand: Demand::FIRM,
         subject: format!("production values less ours, per unit of {divisor_name},"),
         reference: "our value".to_owned(),
@@ -349,8 +343,9 @@ const ABOUT: About = About {
             "A fixed leg pays `balance × rate × α`, and a floating leg `balance × (index + spread) × α`. Flows still to \
              come are discounted, so values include accrued interest.",
             "The curves are those of a table, which each trade names, or they are built from `quotes` as in \
-             `curve.dual`. Then flows are discounted on the overnight curve, which forecasts overnight legs too, and the \
-             options for frequencies and day counts describe the quotes alone.",
+             `curve.dual`. Then flows are discounted on the overnight curve, which forecasts overnight legs too. The \
+             options for frequencies and day counts describe the quotes, and with `trades_as_quoted` also the trades \
+             that give none.",
             lags::HELP,
             lags::MARKET_HELP,
             "A bond or note is one leg and its notional, and a swap is the fixed leg less the floating one. A loan is \

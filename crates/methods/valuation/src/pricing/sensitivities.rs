@@ -7,13 +7,13 @@ use plumbline_stats::valuation::curve::{self, Curve, Interpolation};
 use super::curves;
 use super::ladder::{self, BankLadder, Comparison};
 use super::trades::{CurveSource, Trade, Trades};
-use crate::curve::dual_quotes::{self, DualCurves, DualQuoteTable, DualQuotes, QuoteConventions, QuoteSetting};
-use crate::desk::booking::Desk;
+use crate::curve::dual_quotes::{DualCurves, DualQuoteTable, DualQuotes};
 use crate::desk::calendars::Holidays;
-use crate::desk::date_rules::{self, DateOptions};
-use crate::desk::fixings::{FixingHistory, FixingTable};
-use crate::desk::lags::{self, LagOptions};
-use crate::settings::{self, CurveOptions};
+use crate::desk::date_rules;
+use crate::desk::fixings::FixingTable;
+use crate::desk::lags;
+use crate::desk::options::{DeskOptions, DeskTables};
+use crate::settings::CurveOptions;
 use crate::{examples, wording};
 
 /// In valuations of one trade on one pair of curves.
@@ -48,10 +48,7 @@ enum Bump {
 options! {
     struct Options {
         curve: CurveOptions = included(),
-        dates: DateOptions = included(),
-        spot_days: u64 = settings::spot_days().default(dual_quotes::USUAL_SPOT_DAYS),
-        conventions: QuoteConventions = included(),
-        lags: LagOptions = included(),
+        desk: DeskOptions = included(),
         bump_bp: f64 = Setting::number("Bump, in bp").at_least(0.001).at_most(1000.0).default(1),
         bump: Bump = Setting::choice("Each quote is moved", &[("central", "Up and down", Bump::Central), ("up", "Up", Bump::Up)]),
         production_sign: Option<f64> = Setting::choice("The bank's positive DV01 is", ladder::SIGNS)
@@ -114,18 +111,15 @@ fn quote_names<'a>(table: &'a DualQuoteTable, quotes: &DualQuotes) -> Result<Vec
 
 async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let (today, mut report) = (options.curve.today()?, Report::default());
-    let dating = options.dates.dating(tables.holidays.as_ref(), Some(&tables.main.booking.dates), today)?;
-    let setting = QuoteSetting {
-        today,
-        spot_days: options.spot_days,
-        rules: dating.usual(),
-        conventions: &options.conventions,
-        interpolation: options.curve.interpolation,
+    let desk_tables = DeskTables {
+        trades: &tables.main.booking,
+        holidays: tables.holidays.as_ref(),
+        fixings: tables.fixings.as_ref(),
+        has_quotes: true,
     };
-    let quotes = tables.quotes.read(setting, &mut report)?;
+    let desk = options.desk.desk(today, &desk_tables, &mut report)?;
+    let quotes = tables.quotes.read(desk.quote_setting(options.curve.interpolation), &mut report)?;
     let names = quote_names(&tables.quotes, &quotes)?;
-    let fixings = FixingHistory::read(tables.fixings.as_ref(), &mut report)?;
-    let desk = Desk { today, dating: &dating, fixings, lags: &options.lags, spot_days: options.spot_days };
     let trades = tables.main.read(&desk, CurveSource::Quotes, &mut report)?;
     let valuations = 2 * (names.len() + 1);
     limits::within_limit(trades.len() as f64 * valuations as f64 / MOST_VALUATIONS, "Use fewer trades or quotes.")?;

@@ -33,12 +33,22 @@ const KINDS: &[(&str, &str, Kind)] = &[
     ("receiver_swap", "", Kind::Swap(Implied::RECEIVER)),
 ];
 
+/// What becomes of a trade that names no netting set.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Netting {
+    None,
+    ByCounterparty,
+}
+
+pub(super) const NETTINGS: &[(&str, &str, Netting)] =
+    &[("none", "Stand alone", Netting::None), ("counterparty", "Are netted by counterparty", Netting::ByCounterparty)];
+
 columns! {
     pub(super) struct PortfolioTrades as "One row per swap or FX forward." {
         trade: Labels = roles::trade(),
         r#type: Labels = roles::kind("swap, ois or fx_forward.").keeping_blanks(),
         counterparty: Labels = counterparties::counterparty_role(),
-        netting_set: Option<Labels> = agreements::netting_set_role().help("Otherwise the trade stands alone.").optional(),
+        netting_set: Option<Labels> = agreements::netting_set_role().help("Otherwise the trade stands alone, unless the option nets it.").optional(),
         booking: BookingColumns = included(),
         currency: Option<Labels> =
             roles::label("Foreign currency", "Of an FX forward: the name of its curve.", &["currency", "foreign_currency"]),
@@ -75,6 +85,7 @@ struct Valued<'a> {
 impl PortfolioTrades {
     pub(super) fn read<'a>(
         &'a self,
+        netting: Netting,
         agreements: Option<&Agreements>,
         desk: &'a Desk,
         market: &Market,
@@ -87,8 +98,12 @@ impl PortfolioTrades {
         self.booking.check_fractions(report);
         self.warn_of_dates(&trades, desk.today, market, report);
 
+        let otherwise = match netting {
+            Netting::None => &self.trade,
+            Netting::ByCounterparty => &self.counterparty,
+        };
         let set_names =
-            Labels::of_text(rows.iter().map(|row| row.label(&self.netting_set).unwrap_or(row.name(&self.trade))));
+            Labels::of_text(rows.iter().map(|row| row.label(&self.netting_set).unwrap_or(row.name(otherwise))));
         let agreements = agreements.map(|table| table.read(&set_names)).transpose()?;
         let mut sets = Vec::new();
         for (set, members) in groups::rows_by_label(&set_names).into_iter().enumerate() {

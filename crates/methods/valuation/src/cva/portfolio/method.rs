@@ -13,23 +13,22 @@ use plumbline_stats::valuation::hull_white::Model;
 use plumbline_stats::valuation::portfolio::{self, Counterparty, PartyTotals, Portfolio, Simulation, Totals};
 
 use super::agreements::Agreements;
-use super::book::{PortfolioTrades, SetSummary};
+use super::book::{NETTINGS, Netting, PortfolioTrades, SetSummary};
 use super::counterparties::{Counterparties, CreditQuotes, Sources, Standing};
 use super::market::{self, ExchangeRates, Market};
 use super::ratings::Transitions;
 use super::{charts, comparison};
-use crate::curve::dual_quotes::{self, DualQuoteTable, QuoteConventions, QuoteSetting};
+use crate::curve::dual_quotes::DualQuoteTable;
 use crate::cva::exposure::grid_months;
 use crate::cva::survival::CreditOptions;
-use crate::desk::booking::Desk;
 use crate::desk::calendars::Holidays;
-use crate::desk::date_rules::{self, DateOptions};
-use crate::desk::fixings::{FixingHistory, FixingTable};
+use crate::desk::date_rules;
+use crate::desk::fixings::FixingTable;
 use crate::desk::indices;
-use crate::desk::lags::LagOptions;
+use crate::desk::options::{DeskOptions, DeskTables};
 use crate::named_curves::CurvesTable;
 use crate::settings::{self, CurveOptions};
-use crate::{examples, hull_white, wording};
+use crate::{examples, hull_white, uncompared, wording};
 
 const MOST_PROFILE_ROWS: f64 = 200_000.0;
 /// Of the exposures that are kept for their quantiles.
@@ -86,6 +85,7 @@ options! {
         a: f64 = settings::a(),
         sigma: f64 = settings::sigma(),
         paths: u64 = settings::paths(),
+        netting: Netting = Setting::choice("Trades without a netting set", NETTINGS),
         credit: CreditOptions = included(),
         fx_correlation: f64 = Setting::number("Correlation of exchange rates")
             .at_least(0.0)
@@ -100,10 +100,8 @@ options! {
             .applies(Applies::WithInput("counterparties".into())),
         alpha: f64 = Setting::alpha().applies(Applies::WithInput("counterparties".into())),
         grid_months: u64 = grid_months(),
-        dates: DateOptions = included(),
-        spot_days: Option<u64> = settings::spot_days().help("Otherwise 0, or 2 with quotes.").optional(),
-        lags: LagOptions = included(),
-        conventions: QuoteConventions = included().applies(Applies::WithInput("quotes".into())),
+        desk: DeskOptions = included(),
+        without_production: Verdict = uncompared::option(),
     }
 }
 
@@ -150,12 +148,16 @@ impl<'a> Outcome<'a> {
 
 async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<Report> {
     let (today, mut report) = (options.curves.today()?, Report::default());
-    let dating = options.dates.dating(tables.holidays.as_ref(), Some(&tables.main.booking.dates), today)?;
-    let spot_days = options.spot_days.unwrap_or(if tables.quotes.is_some() { dual_quotes::USUAL_SPOT_DAYS } else { 0 });
+    let desk_tables = DeskTables {
+        trades: &tables.main.booking,
+        holidays: tables.holidays.as_ref(),
+        fixings: tables.fixings.as_ref(),
+        has_quotes: tables.quotes.is_some(),
+    };
+    let desk = options.desk.desk(today, &desk_tables, &mut report)?;
     let named =
         tables.curves.as_ref().map(|table| table.read(&options.curves, &mut report)).transpose()?.unwrap_or_default();
-    let (conventions, interpolation) = (&options.conventions, options.curves.interpolation);
-    let setting = QuoteSetting { today, spot_days, rules: dating.usual(), conventions, interpolation };
+    let setting = desk.quote_setting(options.curves.interpolation);
     let quotes = tables.quotes.as_ref().map(|table| table.read(setting, &mut report)).transpose()?;
     let curves = match &quotes {
         Some(quotes) => quotes.fit()?,
@@ -165,11 +167,9 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
         curves,
         currencies: tables.fx.as_ref().map(|table| table.read(&named)).transpose()?.unwrap_or_default(),
     };
-    let fixings = FixingHistory::read(tables.fixings.as_ref(), &mut report)?;
-    let desk = Desk { today, dating: &dating, fixings, lags: &options.lags, spot_days };
-    let book = tables.main.read(tables.agreements.as_ref(), &desk, &market, &mut report)?;
+    let book = tables.main.read(options.netting, tables.agreements.as_ref(), &desk, &market, &mut report)?;
     if let Some(quotes) = &quotes {
-        indices::doubt_those_not_quoted(&book.floating_legs, quotes.term_months(conventions), &mut report);
+        indices::doubt_those_not_quoted(&book.floating_legs, quotes.term_months(desk.quoted), &mut report);
     }
 
     let last_payment = book.deals.iter().filter_map(Deal::last_payment).max().unwrap_or(today);
@@ -272,13 +272,14 @@ fn conclude(
     let (cva, standard_error) = (totals.cva.mean, totals.cva.standard_error());
     let (largest, its_cva) = wording::largest(outcomes.iter().map(|outcome| outcome.cva));
     let ours = format!(
-        "At a = {} and σ = {}, the portfolio's CVA is {} with a standard error of {}. The largest is {}, for {}.",
+        "At a = {} and σ = {}, the portfolio's CVA is {} with a standard error of {}. The largest is {}, for {}.{}",
         wording::plain(options.a),
         format::level(options.sigma),
         format::number(cva),
         format::number(standard_error),
         format::number(its_cva),
-        wording::label(outcomes[largest].standing.name)
+        wording::label(outcomes[largest].standing.name),
+        uncounted_protection(portfolio)
     );
     report
         .values(
@@ -295,7 +296,7 @@ fn conclude(
         let limits = comparison::Limits { alpha: options.alpha, material: options.material };
         judged = comparison::judge(outcomes, &limits, &ours, report);
     } else {
-        report.conclude(Verdict::Info, ours);
+        uncompared::conclude(options.without_production, "CVAs", &ours, report);
     }
     let mut judged = judged.into_iter();
     report.table(
@@ -303,6 +304,19 @@ fn conclude(
         "By counterparty",
         outcomes.iter().map(|outcome| outcome.record().and(judged.next())),
     );
+}
+
+/// A forgotten column or file raises our CVA, and the finding must let its reader see that. It starts with a space.
+fn uncounted_protection(portfolio: &Portfolio) -> &'static str {
+    let is_unnetted =
+        portfolio.sets.len() == portfolio.deals.len() && portfolio.sets.len() > portfolio.counterparties.len();
+    let has_collateral = portfolio.sets.iter().any(|set| set.agreement.is_some());
+    match (is_unnetted, has_collateral) {
+        (true, false) => " Our figure counts no netting and no collateral.",
+        (true, true) => " Our figure counts no netting.",
+        (false, false) => " Our figure counts no collateral.",
+        (false, true) => "",
+    }
 }
 
 fn set_records(summaries: &[SetSummary], portfolio: &Portfolio, totals: &Totals, outcomes: &[Outcome]) -> Vec<Record> {
@@ -349,8 +363,8 @@ const ABOUT: About = About {
     help: Help {
         method: &[
             "All counterparties share the paths, the grid and the CVA sum of `cva.calculate`. Trades are read as in \
-             `valuation.price`, and one that names no netting set stands alone. With `quotes`, the short rate is fitted \
-             to the overnight curve, and the projection curve's excess over it is not random.",
+             `valuation.price`, and one that names no netting set stands alone. If `netting` is `counterparty`, it joins \
+             a set that has its counterparty's name. With `quotes`, the short rate is fitted to the overnight curve, and the projection curve's excess over it is not random.",
             "An exchange rate is lognormal around its forward, and independent of the short rate. Any two have the \
              correlation `fx_correlation`, and foreign interest rates are not random.",
             "Collateral is called on the value `U` that the same flows had `margin_period_days` earlier: `max(U − \
