@@ -60,15 +60,19 @@ fn mark_unlikely(reviews: &mut [Review], likelihoods: &[Likelihood]) {
         let is_likely = match likelihood {
             Likelihood::Always => true,
             Likelihood::ForSuchFiles(condition) => condition.holds(review) && review.lacking().is_empty(),
-            Likelihood::AsLastResort(condition) => condition.holds(review) && review.fits() && !is_spoken_for,
+            Likelihood::AsLastResort(condition) => condition.holds(review) && !is_spoken_for,
         };
         review.is_unlikely = !is_likely;
     }
 }
 
-/// Those that fit come first, by how many columns they explain. Then come those that lack just one.
+/// Those that fit come first, and then those that lack just one column, each by how many columns they explain.
 fn place(review: &Review) -> (bool, bool, bool, bool, std::cmp::Reverse<usize>) {
-    let explained = review.slots_in_use().len() + if review.is_general { 0 } else { review.listed() };
+    let explained = if review.is_near_miss() {
+        review.slots.iter().filter(|slot| slot.guess.is_some()).count()
+    } else {
+        review.slots_in_use().len() + if review.is_general { 0 } else { review.listed() }
+    };
     (review.is_unlikely, !review.fits(), !review.is_near_miss(), review.is_general, std::cmp::Reverse(explained))
 }
 

@@ -23,7 +23,7 @@ pub(super) fn recipe() -> Recipe {
         title: "Stress regression",
         holds: "a history of a loss rate beside the series that explain it",
         is_general: true,
-        likelihood: Likelihood::AsLastResort(has("time", Trait::NoRepeats)),
+        likelihood: Likelihood::AsLastResort(all([is_regression(), has("time", Trait::NoRepeats)])),
         slots: vec![
             slot("response", "ols.fit").needed().named(RESPONSES),
             slot("time", "ols.fit").needed().named(TIMES),

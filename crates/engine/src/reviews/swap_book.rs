@@ -3,11 +3,11 @@
 use plumbline_method::declare::role::Role;
 use plumbline_runner::matching::Candidates;
 use plumbline_schema::format;
-use plumbline_schema::review::{Addition, Condition, OtherTable, Review, Setting};
+use plumbline_schema::review::{Addition, Condition, OtherTable, Review, Setting, Trait};
 use plumbline_table::{Column, Reading, Table};
 use serde_json::{Value, json};
 
-use super::recipe::{Likelihood, Recipe, SlotRecipe, StepRecipe, filled, slot, step};
+use super::recipe::{Likelihood, Recipe, SlotRecipe, StepRecipe, any, filled, has, slot, step};
 use super::settings::{setting, typed};
 
 const SWAP_BOOK: &str = "Swap book review";
@@ -18,7 +18,7 @@ const PORTFOLIO: &str = "cva.portfolio";
 const NEEDED: [&str; 5] = ["trade", "type", "notional", "maturity", "rate"];
 /// Without these a trade is taken to be like the quoted swaps, and the person is told that the columns are missing.
 const SCHEDULE: [&str; 3] = ["frequency", "day_count", "float_frequency"];
-const USUAL: [&str; 6] = ["direction", "start", "float_day_count", "spread", "index", "market"];
+const USUAL: [&str; 5] = ["direction", "float_day_count", "spread", "index", "market"];
 /// These slots are shown only for a file that has such a column.
 const RARE: [&str; 14] = [
     "fixing",
@@ -41,17 +41,25 @@ const CURVE_SETTINGS: [&str; 3] = ["valuation_date", "conventions", "interpolati
 /// So many rows show what a book is made of.
 const SAMPLE_ROWS: usize = 2000;
 
+/// Such a book has trades that are under way. Without their starts, all would be priced as new ones, and would fail.
+fn has_dated_maturities() -> Condition {
+    has("maturity", Trait::Dates)
+}
+
 fn trade_slots(method: &'static str, own: Vec<SlotRecipe>) -> Vec<SlotRecipe> {
     let needed = NEEDED.map(|name| slot(name, method).needed());
     let schedule = SCHEDULE.map(|name| slot(name, method).needed_if(!filled("market")));
     let others = USUAL.into_iter().chain(RARE).map(|name| slot(name, method));
-    needed.into_iter().chain(own).chain(schedule).chain(others).collect()
+    let start = slot("start", method).needed_if(has_dated_maturities());
+    needed.into_iter().chain([start]).chain(own).chain(schedule).chain(others).collect()
 }
 
 fn on_trades(method: &str, further: Vec<OtherTable>) -> StepRecipe {
     let market = [OtherTable::required("quotes", "quotes"), OtherTable::optional("fixings", "fixings"), holidays()];
     step(method)
+        .offered_if(any([filled("start"), !has_dated_maturities()]))
         .needs(&NEEDED)
+        .takes(&["start"])
         .takes(&SCHEDULE)
         .takes(&USUAL)
         .takes(&RARE)
@@ -83,7 +91,7 @@ pub(super) fn values() -> Recipe {
     Recipe {
         title: SWAP_BOOK,
         holds: "a book of swaps",
-        likelihood: Likelihood::AsLastResort(Condition::ALWAYS),
+        likelihood: Likelihood::AsLastResort(filled("notional")),
         opens_with_overview: true,
         slots: trade_slots(PRICE, vec![slot("production_value", PRICE).needed(), slot("amortisation", PRICE)]),
         settings: market_settings(),
@@ -107,7 +115,7 @@ pub(super) fn cva() -> Recipe {
     Recipe {
         title: CVA,
         holds: "swaps with their counterparties",
-        likelihood: Likelihood::AsLastResort(Condition::ALWAYS),
+        likelihood: Likelihood::AsLastResort(filled("notional")),
         opens_with_overview: true,
         slots: trade_slots(PORTFOLIO, parties),
         settings: market_settings()

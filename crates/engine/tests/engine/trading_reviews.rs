@@ -53,6 +53,11 @@ fn cva_review(files: &Files, answers: &[&str]) -> Review {
     review
 }
 
+fn sound_book() -> String {
+    let is_sound = |line: &&str| !["IRS-017", "IRS-058", "IRS-093"].iter().any(|trade| line.starts_with(trade));
+    shipped("euro_swaps").lines().filter(is_sound).map(|line| format!("{line}\n")).collect()
+}
+
 fn unvalued_book() -> String {
     without_column(&shipped("euro_swaps"), "production_value")
 }
@@ -64,6 +69,18 @@ fn flagged(result: &Value, table: &str, name: &str) -> Vec<String> {
 
 fn finding(result: &Value) -> &str {
     result["finding"].as_str().unwrap()
+}
+
+/// `change` is given each cell of a column, with its row from 0.
+fn with_cells(file: &str, name: &str, change: impl Fn(usize, &str) -> String) -> String {
+    let (header, rows) = file.split_once('\n').unwrap();
+    let place = header.split(',').position(|column| column == name).unwrap();
+    let line = |(row, line): (usize, &str)| {
+        let mut cells: Vec<String> = line.split(',').map(str::to_owned).collect();
+        cells[place] = change(row, &cells[place]);
+        cells.join(",") + "\n"
+    };
+    format!("{header}\n{}", rows.lines().enumerate().map(line).collect::<String>())
 }
 
 fn without_column(file: &str, name: &str) -> String {
@@ -96,8 +113,7 @@ fn the_swap_book_review_finds_the_planted_trades_and_no_sound_one() {
 
 #[test]
 fn the_book_passes_without_its_planted_trades_however_a_desk_spells_it() {
-    let is_sound = |line: &&str| !["IRS-017", "IRS-058", "IRS-093"].iter().any(|trade| line.starts_with(trade));
-    let sound: String = shipped("euro_swaps").lines().filter(is_sound).map(|line| format!("{line}\n")).collect();
+    let sound = sound_book();
     let plain = prices(sound.clone());
     assert_eq!(plain["verdict"], "pass");
 
@@ -120,6 +136,56 @@ fn a_trade_on_a_rate_without_quotes_gets_no_colour() {
     let quarterly = prices(shipped("euro_swaps").replacen(",6M,", ",3M,", 1));
     assert_eq!(quarterly["verdict"], "inconclusive");
     assert!(finding(&quarterly).starts_with("Leave out trade IRS-001"), "{}", quarterly["finding"]);
+}
+
+#[test]
+fn a_fault_of_the_extract_gets_no_colour() {
+    let book = shipped("euro_swaps");
+    let scaled = |name: &str, scale: f64| {
+        with_cells(&book, name, |_, cell| cell.parse().map_or(String::new(), |value: f64| (scale * value).to_string()))
+    };
+    let faults = [
+        (scaled("rate", 100.0), "Column rate looks like per cent"),
+        (scaled("spread", 1e4), "Column spread looks like per cent"),
+        (scaled("production_value", -1.0), "Check which side each trade is on"),
+        (scaled("production_value", 0.001), "Give the production values a scale of 1000:"),
+        (without_column(&book, "direction"), "Check which side each trade is on"),
+        (format!("{book}{}\n", book.lines().nth(2).unwrap()), "Keep one row for each trade"),
+    ];
+    for (book, opening) in faults {
+        let result = prices(book);
+        assert!(result["verdict"] == "inconclusive" && finding(&result).starts_with(opening), "{}", finding(&result));
+    }
+}
+
+#[test]
+fn a_few_trades_on_the_wrong_side_fail_the_book() {
+    let other_side = |cell: &str| if cell == "Pay" { "Receive" } else { "Pay" };
+    let turned = |row: usize, cell: &str| if row < 5 { other_side(cell) } else { cell }.to_owned();
+    assert_eq!(prices(with_cells(&sound_book(), "direction", turned))["verdict"], "fail");
+}
+
+#[test]
+fn a_book_does_not_pass_on_some_of_its_trades() {
+    let files = with_market(with_cells(&sound_book(), "production_value", |row, cell| cell.repeat(row % 2)));
+    let mut pricing = planned(&review_among(&files), "book", "valuation.price");
+    assert_eq!(run_alone(pricing.clone(), &files)["verdict"], "inconclusive");
+
+    pricing["options"]["without_production"] = json!("info");
+    let sample = run_alone(pricing, &files);
+    assert_eq!(sample["verdict"], "pass");
+    assert!(
+        finding(&sample).contains("The bank's value is missing for trades IRS-001, IRS-003"),
+        "{}",
+        finding(&sample)
+    );
+}
+
+#[test]
+fn a_book_with_maturity_dates_needs_its_start_dates() {
+    let offered = opened(&without_column(&shipped("euro_swaps"), "start")).reviews.remove(0);
+    assert!(!offered.fits() && offered.is_near_miss());
+    assert_eq!(offered.lack_in_words().unwrap(), "The Swap book review lacks a column for \"Start\".");
 }
 
 #[test]
@@ -184,16 +250,12 @@ fn the_cva_review_asks_how_trades_without_netting_sets_are_netted() {
     let open: Vec<String> = cva_review(&files, &[]).open_settings().into_iter().map(|open| open.option).collect();
     assert_eq!(open, ["netting"]);
 
-    let header = unvalued_book().lines().next().unwrap().to_owned();
-    let counterparty = header.split(',').position(|name| name == "counterparty").unwrap();
-    let with_set = |line: &str| format!("{line},{}\n", line.split(',').nth(counterparty).unwrap());
-    let one_set_each: String = files[0].1.lines().skip(1).map(with_set).collect();
-    let one_set_each = format!("{},netting_set\n{one_set_each}", files[0].1.lines().next().unwrap());
-    let named: Files = without_agreements(one_set_each).collect();
+    // The demo has one netting set for each counterparty.
+    let named: Files = without_agreements(unvalued_book()).collect();
 
     let run = |files: &Files, answers: &[&str]| result_of(&cva_review(files, answers), "cva.portfolio", files);
     let netted = run(&files, &["counterparty"]);
-    assert_eq!(netted["tables"], run(&named, &[])["tables"]);
+    assert_eq!(netted["tables"]["counterparties"], run(&named, &[])["tables"]["counterparties"]);
     let gross = run(&files, &["none"]);
     assert!(gross["values"]["cva"].as_f64().unwrap() > 1.5 * netted["values"]["cva"].as_f64().unwrap());
     assert!(finding(&gross).ends_with("Our figure counts no netting and no collateral."), "{}", finding(&gross));

@@ -86,10 +86,9 @@ fn quotes_in_per_cent_say_so() {
     let swaps = dated("curve.bootstrap", &[("main", "type,term,rate\nswap,2Y,3.5\nswap,10Y,3.9")], json!({}));
     assert_error(&swaps, "degenerate_data", &["per cent"]);
     assert_eq!(swaps["error"]["remedies"], json!([{"per_cent": "rate"}]));
-    assert_warns(
-        &dated("curve.bootstrap", &[("main", "term,rate\n2Y,3.5\n10Y,3.9")], json!({})),
-        "looks_like_per_cent",
-    );
+    let zero_rates = |rates: &str| dated("curve.bootstrap", &[("main", rates)], json!({}));
+    assert_warns(&zero_rates("term,rate\n2Y,3.5\n10Y,3.9"), "input_in_doubt");
+    assert_warns(&zero_rates("term,rate\n2Y,0.35\n10Y,0.39"), "looks_like_per_cent");
     let in_bp = dated("cds.bootstrap", &[("main", "term,spread\n1Y,60\n5Y,130"), ("curve", CURVE)], json!({}));
     assert_error(&in_bp, "degenerate_data", &["1Y spread", "basis points"]);
 }

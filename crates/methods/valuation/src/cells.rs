@@ -209,10 +209,13 @@ pub(crate) struct Fractions<'a> {
 }
 
 impl Fractions<'_> {
+    fn count_above(self, limit: f64) -> usize {
+        self.values.iter().filter(|value| value.abs() > limit).count()
+    }
+
     /// Whether a value passes 100%, or most pass 25%.
     fn look_scaled(self) -> bool {
-        let above = |limit: f64| self.values.iter().filter(|value| value.abs() > limit).count();
-        above(1.0) > 0 || 2 * above(0.25) > above(-1.0)
+        self.count_above(1.0) > 0 || 2 * self.count_above(0.25) > self.count_above(-1.0)
     }
 
     fn advice(self) -> String {
@@ -223,8 +226,11 @@ impl Fractions<'_> {
         )
     }
 
+    /// Some markets have rates of 40%, so the verdict is withheld only if most rates are over 100%.
     pub(crate) fn warn_if_scaled(self, report: &mut Report) {
-        if self.look_scaled() {
+        if 2 * self.count_above(1.0) > self.count_above(0.0) {
+            report.doubt(self.advice());
+        } else if self.look_scaled() {
             report.warn("looks_like_per_cent", self.advice());
         }
     }

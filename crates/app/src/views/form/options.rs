@@ -99,7 +99,7 @@ fn field(edited: Edited, stored: StoredValue<OptionDescription>) -> AnyView {
 
     match option.kind {
         OptionKind::Choice => {
-            let none = option.default.is_null().then(|| (String::new(), "None".to_owned()));
+            let none = option.default.is_null().then(|| (String::new(), "Not set".to_owned()));
             let offered: Vec<_> = none.into_iter().chain(option_text::choices(&option)).collect();
             field.select(move || offered.clone(), text, move |choice| set((!choice.is_empty()).then(|| choice.into())))
         }

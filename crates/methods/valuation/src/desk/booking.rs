@@ -1,5 +1,8 @@
 //! One row of a table of trades, read into the terms of its legs.
 
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
 use plumbline_method::data::terms::Terms;
 use plumbline_method::prelude::*;
 use plumbline_stats::valuation::curve::Interpolation;
@@ -94,6 +97,17 @@ impl BookingColumns {
     pub(crate) fn check_fractions(&self, report: &mut Report) {
         for (role, values) in [("rate", &self.rate), ("spread", &self.spread), ("fixing", &self.fixing)] {
             cells::check_fractions(&self.rows, role, values, report);
+        }
+    }
+
+    /// Such rows come from a faulty join or from several days' extracts, and would count twice in every total.
+    pub(crate) fn doubt_repeated_trades(&self, names: &Labels, report: &mut Report) {
+        let mut seen = HashSet::new();
+        let is_repeated =
+            |row: &Row| !seen.insert((row.name(names), row.label(&self.direction), self.notional[row.index].to_bits()));
+        let repeated: IndexSet<&str> = cells::each(&self.rows).filter(is_repeated).map(|row| row.name(names)).collect();
+        if let Some(trades) = wording::named("trade", repeated) {
+            report.doubt(format!("Keep one row for each trade: the same name and notional come again for {trades}."));
         }
     }
 

@@ -3,6 +3,7 @@
 mod cashflows;
 mod curves;
 mod ladder;
+mod other_units;
 mod price;
 mod sensitivities;
 mod trades;

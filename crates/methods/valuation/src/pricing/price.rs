@@ -4,7 +4,7 @@ use plumbline_stats::data::moments;
 use plumbline_stats::valuation::legs::Value;
 
 use super::trades::{CurveRoles, CurveSource, Kind, Trade, Trades};
-use super::{cashflows, curves};
+use super::{cashflows, curves, other_units};
 use crate::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use crate::block::{self, BlockOptions, Limits};
 use crate::curve::dual_quotes::DualQuoteTable;
@@ -251,6 +251,10 @@ fn conclude(priced: &[Priced], scale: Scale, limits: Limits, options: &Options, 
     if let Some(trades) = wording::named("trade", outside).filter(|_| has_material) {
         judgement.remark(format!("Outside the tolerance, though not material: {trades}."));
     }
+    let compared: Vec<(f64, Difference)> =
+        priced.iter().filter_map(|one| Some((one.value.pv(), one.difference?))).collect();
+    other_units::doubt_if_seen(&compared, limits, report);
+    tell_of_unvalued(priced, options.without_production, &mut judgement);
     judgement.remark(worth);
     report
         .judge(judgement)
@@ -259,6 +263,16 @@ fn conclude(priced: &[Priced], scale: Scale, limits: Limits, options: &Options, 
         .table("differences", "The largest differences from the bank's values", largest_differences(priced, &agreement))
         .chart(limits.chart("Trade", &format!("Production less ours, over the {divisor_name}"), &errors));
     Ok(())
+}
+
+/// A pass on some of the trades must not read as one on the whole book. A trade that has run off needs no value.
+fn tell_of_unvalued(priced: &[Priced], without_production: Verdict, judgement: &mut Judgement) {
+    let unvalued = priced.iter().filter(|one| one.difference.is_none() && one.value.pv() != 0.0);
+    let Some(trades) = wording::named("trade", unvalued.map(|one| one.trade.name)) else { return };
+    judgement.remark(format!("The bank's value is missing for {trades}."));
+    if without_production == Verdict::Inconclusive {
+        judgement.unsettled("Add the values that are missing, or filter those trades out.");
+    }
 }
 
 /// The material trades, then the others outside the tolerance, and then the rest, each from the largest in money down.

@@ -209,6 +209,7 @@ impl Trades {
         let trades: Vec<Trade> =
             cells::each(&self.rows).map(|row| self.trade(row, desk, source)).collect::<Result<_>>()?;
         self.booking.check_fractions(report);
+        self.booking.doubt_repeated_trades(&self.trade, report);
         if let CurveSource::Named(_, roles) = source {
             cells::check_fractions(&self.rows, "foreign_rate", &roles.foreign_rate, report);
             cells::check_fractions(&self.rows, "foreign_spread", &roles.foreign_spread, report);

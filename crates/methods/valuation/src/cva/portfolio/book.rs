@@ -96,6 +96,7 @@ impl PortfolioTrades {
         let rows: Vec<Row> = cells::each(&self.rows).collect();
         let trades = rows.iter().map(|&row| self.value(row, desk, market)).collect::<Result<Vec<Valued>>>()?;
         self.booking.check_fractions(report);
+        self.booking.doubt_repeated_trades(&self.trade, report);
         self.warn_of_dates(&trades, desk.today, market, report);
 
         let otherwise = match netting {

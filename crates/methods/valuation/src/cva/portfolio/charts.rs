@@ -36,13 +36,16 @@ pub(super) fn by_counterparty(outcomes: &[Outcome]) -> Chart {
     let bars = |amount: fn(&Outcome) -> Option<f64>| -> Vec<(usize, f64)> {
         shown.iter().enumerate().filter_map(|(place, outcome)| Some((place, amount(outcome)?))).collect()
     };
+    let has_collateral =
+        shown.iter().any(|outcome| (outcome.uncollateralised - outcome.cva).abs() > 1e-9 * outcome.cva);
+    let without_collateral = if has_collateral { bars(|outcome| Some(outcome.uncollateralised)) } else { Vec::new() };
     Chart::new(
         title,
         Axis::categories("Counterparty", shown.iter().map(|outcome| outcome.standing.name)),
         Axis::linear("CVA", Unit::Number),
     )
     .described("Each counterparty's CVA without and with its collateral, beside the bank's figure if that is given.")
-    .layer("Ours, without collateral", Mark::Bars, Tone::Muted, bars(|outcome| Some(outcome.uncollateralised)))
+    .layer("Ours, without collateral", Mark::Bars, Tone::Muted, without_collateral)
     .layer("Ours", Mark::Bars, Tone::Primary, bars(|outcome| Some(outcome.cva)))
     .layer("The bank's", Mark::Bars, Tone::Second, bars(|outcome| outcome.standing.production_cva))
 }

@@ -59,11 +59,11 @@ pub(super) fn judge(outcomes: &[Outcome], limits: &Limits, ours: &str, report: &
     let gaps: Vec<Option<Gap>> = outcomes.iter().map(gap).collect();
     let compared = || outcomes.iter().filter_map(|outcome| Some((outcome.standing.production_cva?, outcome.cva)));
     let (theirs, beside) = (moments::sum(compared().map(|pair| pair.0)), moments::sum(compared().map(|pair| pair.1)));
-    let mut judgement = Judgement::new(
-        limits.alpha,
-        CLAIM,
-        format!("the bank has {} where we have {}", format::number(theirs), format::number(beside)),
-    );
+    let figures = match compared().next() {
+        Some(_) => format!("the bank has {} where we have {}", format::number(theirs), format::number(beside)),
+        None => "none could be compared".to_owned(),
+    };
+    let mut judgement = Judgement::new(limits.alpha, CLAIM, figures);
     if theirs < 0.0 && beside > 0.0 {
         report.doubt("Give the production CVA as a positive cost, with a scale of −1: its total is negative as read.");
     }
