@@ -70,10 +70,12 @@ pub(crate) fn review(arguments: &Arguments) -> Result<Output, String> {
         let inputs = analyses.into_iter().flatten().flat_map(|analysis| analysis.inputs.into_values());
         read_by_others.extend(inputs.map(|input| input.data).filter(|other| other != *data));
     }
+    let has_likelier_file =
+        !read_by_others.is_empty() || offers.iter().flat_map(|(.., reviews)| reviews).any(Review::is_near_miss);
     let (mut unfit, mut settings_taken) = (Vec::new(), Vec::new());
     for (file, data, reviews) in offers.iter().filter(|(_, data, _)| !read_by_others.contains(data)) {
         let Some(mut review) = reviews.iter().find(|review| review.fits()).cloned() else {
-            let is_far_off = !reviews.iter().any(Review::is_near_miss) && !read_by_others.is_empty();
+            let is_far_off = !reviews.iter().any(Review::is_near_miss) && has_likelier_file;
             let reason = if is_far_off { "No review fits it or reads it.".to_owned() } else { why_none_fits(reviews) };
             unfit.push(format!("{file}: {reason}"));
             continue;

@@ -40,6 +40,17 @@ fn several_files_get_a_review_each_under_names_of_their_own() {
 }
 
 #[test]
+fn the_file_that_lacks_one_column_is_not_lost_among_the_others() {
+    let files = [("notes.csv", "height,weight\n1.8,80\n1.6,55\n"), ("moves.csv", "from_grade,height\nA,1.8\nB,1.6\n")];
+    let (status, _, errors) = plumbline(&files, &["review", "notes.csv", "moves.csv"]);
+    assert_eq!(status, 2);
+    assert!(
+        errors.contains("notes.csv: No review fits it or reads it.") && errors.contains("--column to=NAME"),
+        "{errors}"
+    );
+}
+
+#[test]
 fn a_review_is_picked_by_the_start_of_its_title_in_any_case() {
     let (_, plan, _) = plumbline(&[("days.csv", DAYS)], &["review", "days.csv", "--review", "ESTIM"]);
     assert_eq!(plan["title"], "Estimation error review");

@@ -203,6 +203,9 @@ pub(super) fn fit_to(reviews: &mut [Review], table: &Table, candidates: &Candida
         if !are_swaps {
             continue;
         }
+        if !shows_sides(table, review) {
+            require_directions(review);
+        }
         let dated = valuation_date(table, candidates);
         let is_no_date = |name: &&str| dated.as_ref().is_none_or(|(column, _)| column.name() != *name);
         review.columns_to_account_for =
@@ -217,9 +220,32 @@ pub(super) fn fit_to(reviews: &mut [Review], table: &Table, candidates: &Candida
     }
 }
 
+/// Whether the types or the notionals' signs say which trades pay the fixed rate.
+fn shows_sides(table: &Table, review: &Review) -> bool {
+    let has_negatives = |column: &Column| {
+        (0..table.rows()).any(|row| matches!(column.number(row), Reading::Value(notional) if notional < 0.0))
+    };
+    labels_in(table, review.column("type")).iter().any(|name| name.contains("pay") || name.contains("rec"))
+        || column_named(table, review.column("notional")).is_some_and(has_negatives)
+}
+
+/// Otherwise every swap would be read as receiving the fixed rate, and a sound book would fail.
+fn require_directions(review: &mut Review) {
+    for slot in review.slots.iter_mut().filter(|slot| slot.name == "direction") {
+        slot.needed_if = Condition::ALWAYS;
+    }
+    for role in review.steps.iter_mut().flat_map(|step| &mut step.roles).filter(|role| role.slot == "direction") {
+        role.is_required = true;
+    }
+}
+
+fn column_named<'a>(table: &'a Table, name: Option<&str>) -> Option<&'a Column> {
+    table.columns().iter().find(|column| Some(column.name()) == name)
+}
+
 /// Those of the first rows, in lower case.
 fn labels_in(table: &Table, name: Option<&str>) -> Vec<String> {
-    let Some(column) = table.columns().iter().find(|column| Some(column.name()) == name) else { return Vec::new() };
+    let Some(column) = column_named(table, name) else { return Vec::new() };
     (0..table.rows().min(SAMPLE_ROWS)).map(|row| column.with_text(row, |text| text.trim().to_lowercase())).collect()
 }
 

@@ -149,7 +149,7 @@ fn a_fault_of_the_extract_gets_no_colour() {
         (scaled("spread", 1e4), "Column spread looks like per cent"),
         (scaled("production_value", -1.0), "Check which side each trade is on"),
         (scaled("production_value", 0.001), "Give the production values a scale of 1000:"),
-        (without_column(&book, "direction"), "Check which side each trade is on"),
+        (with_cells(&book, "direction", |_, _| "Receive".to_owned()), "Check which side each trade is on"),
         (format!("{book}{}\n", book.lines().nth(2).unwrap()), "Keep one row for each trade"),
     ];
     for (book, opening) in faults {
@@ -186,6 +186,28 @@ fn a_book_with_maturity_dates_needs_its_start_dates() {
     let offered = opened(&without_column(&shipped("euro_swaps"), "start")).reviews.remove(0);
     assert!(!offered.fits() && offered.is_near_miss());
     assert_eq!(offered.lack_in_words().unwrap(), "The Swap book review lacks a column for \"Start\".");
+}
+
+#[test]
+fn a_book_must_say_which_trades_pay() {
+    let book = sound_book();
+    let offered = opened(&without_column(&book, "direction")).reviews.remove(0);
+    assert!(!offered.fits());
+    assert_eq!(offered.lack_in_words().unwrap(), "The Swap book review lacks a column for \"Pay or receive\".");
+
+    let pays: Vec<bool> = book.lines().skip(1).map(|line| line.contains(",Pay,")).collect();
+    let signed = with_cells(&book, "notional", |row, cell| format!("{}{cell}", if pays[row] { "-" } else { "" }));
+    assert_eq!(prices(without_column(&signed, "direction"))["verdict"], "pass");
+}
+
+#[test]
+fn a_doubt_about_rates_names_their_table() {
+    let mut files = with_market(sound_book());
+    let (_, fixings) = files.iter_mut().find(|(name, _)| *name == "euro_fixings").unwrap();
+    *fixings = with_cells(fixings, "rate", |_, cell| (100.0 * cell.parse::<f64>().unwrap()).to_string());
+    let result = result_of(&review_among(&files), "valuation.price", &files);
+    assert_eq!(result["verdict"], "inconclusive");
+    assert!(finding(&result).starts_with("Column rate of the fixings table looks like"), "{}", finding(&result));
 }
 
 #[test]

@@ -155,6 +155,11 @@ impl Rows {
         &self.input
     }
 
+    /// " of the fixings table", to follow a noun in a message. It is empty for the main table.
+    pub fn table_in_words(&self) -> String {
+        if self.input == "main" { String::new() } else { format!(" of the {} table", self.input) }
+    }
+
     /// The file's data row, from 1, of the row at `index`.
     pub fn data_row(&self, index: usize) -> usize {
         self.place(index).0 + 1

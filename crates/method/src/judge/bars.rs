@@ -56,7 +56,7 @@ pub fn check_rows_with(report: &mut Report, rows: &Rows, further_stakes: &[f64])
     } else {
         return;
     };
-    let table = if rows.input() == "main" { String::new() } else { format!(" of the {} table", rows.input()) };
+    let table = rows.table_in_words();
     let message = format!(
         "The rows{table} that were left out for a blank cell {extent}, and could hide a fault. Fill in the blanks and run it again."
     );

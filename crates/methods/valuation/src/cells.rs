@@ -220,9 +220,10 @@ impl Fractions<'_> {
 
     fn advice(self) -> String {
         format!(
-            "Column {} looks like per cent or basis points, but is read as fractions, in which 4% is 0.04. If so, give \
-             it a scale of 0.01 or 0.0001.",
-            self.rows.column(self.role)
+            "Column {}{} looks like per cent or basis points, but is read as fractions, in which 4% is 0.04. If so, \
+             give it a scale of 0.01 or 0.0001.",
+            self.rows.column(self.role),
+            self.rows.table_in_words()
         )
     }
 

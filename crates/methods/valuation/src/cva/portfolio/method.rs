@@ -364,7 +364,8 @@ const ABOUT: About = About {
         method: &[
             "All counterparties share the paths, the grid and the CVA sum of `cva.calculate`. Trades are read as in \
              `valuation.price`, and one that names no netting set stands alone. If `netting` is `counterparty`, it joins \
-             a set that has its counterparty's name. With `quotes`, the short rate is fitted to the overnight curve, and the projection curve's excess over it is not random.",
+             a set that has its counterparty's name. With `quotes`, the short rate is fitted to the overnight curve, and \
+             the projection curve's excess over it is not random.",
             "An exchange rate is lognormal around its forward, and independent of the short rate. Any two have the \
              correlation `fx_correlation`, and foreign interest rates are not random.",
             "Collateral is called on the value `U` that the same flows had `margin_period_days` earlier: `max(U − \
