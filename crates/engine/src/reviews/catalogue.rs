@@ -326,7 +326,7 @@ fn credit_capital() -> Recipe {
         ],
         steps: vec![
             on_exposures("ecap.exposures").takes(&["obligor"]),
-            on_exposures("ecap.irb").takes(&[
+            on_exposures("ecap.irb").with_option("without_production", "inconclusive").takes(&[
                 "asset_class",
                 "segment",
                 "maturity",

@@ -297,3 +297,13 @@ fn the_capital_review_finds_the_exposures_whose_rwa_differs() {
     assert_eq!(result["verdict"], "fail");
     assert!(result["finding"].as_str().unwrap().contains("140"), "{}", result["finding"]);
 }
+
+#[test]
+fn a_clean_file_alone_does_not_pass_the_capital_review() {
+    let file = file("EAD,PD,LGD", |index, _| format!("{},0.01,0.45", 1000 + index));
+    let mut review = best_review(&file);
+    review.steps.retain(|step| step.method != "ecap.simulate");
+    let results = run(&review, &file);
+    assert_eq!([&results["ecap.exposures"]["verdict"], &results["ecap.irb"]["verdict"]], ["pass", "inconclusive"]);
+    assert!(results["ecap.irb"]["values"]["rwa"].as_f64().unwrap() > 0.0);
+}

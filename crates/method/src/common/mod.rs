@@ -18,4 +18,5 @@ pub mod ranking;
 pub mod sample_charts;
 pub mod segments;
 pub mod sign;
+pub mod uncompared;
 pub mod wording;

@@ -16,7 +16,6 @@ mod settings;
 mod short_rate;
 mod spelling;
 mod trade_terms;
-mod uncompared;
 mod wording;
 
 use plumbline_method::catalogue::Family;

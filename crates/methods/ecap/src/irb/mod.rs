@@ -1,9 +1,9 @@
 mod reconciliation;
 
-use plumbline_method::common::basel;
 use plumbline_method::common::basel::asset_classes::{self, CLASSES};
 use plumbline_method::common::basel::formula::{self, Exposure, Formula};
 use plumbline_method::common::limits::check_column_size;
+use plumbline_method::common::{basel, uncompared};
 use plumbline_method::prelude::*;
 use plumbline_stats::capital::basel::AssetClass;
 use plumbline_stats::capital::share;
@@ -56,6 +56,7 @@ options! {
         tolerance: f64 = settings::limit("Tolerance", 0.001)
             .help("How far the bank's RWA may be from ours, beyond 0.01 for rounding.")
             .applies(Applies::WithRole("production_rwa".into())),
+        without_production: Verdict = uncompared::option(),
     }
 }
 
@@ -118,7 +119,6 @@ fn run(book: Book, options: Options) -> Result<Report> {
 
     let mut report = Report::default();
     report
-        .conclude(Verdict::Info, &figures)
         .headline(format!("RWA {}", wording::short_amount(all.rwa())))
         .values(values)
         .key_figures(&["capital", "rwa", "production_rwa", "risk_weight", "expected_loss"])
@@ -127,8 +127,11 @@ fn run(book: Book, options: Options) -> Result<Report> {
             "By segment",
             segments.iter().map(|(name, totals)| Record::new().text("segment", "Segment", *name).and(totals.record())),
         );
-    if let Some(reported) = reported {
-        reconciliation::reconcile(&mut report, &book, &exposures, reported, options.tolerance, &figures);
+    match reported {
+        Some(reported) => {
+            reconciliation::reconcile(&mut report, &book, &exposures, reported, options.tolerance, &figures);
+        }
+        None => uncompared::conclude(options.without_production, "RWA", &figures, &mut report),
     }
     let shown = checks::shown_rows(&mut report, "exposures", exposures.len(), MOST_LISTED);
     let listed = exposures[..shown].iter().enumerate().map(|(row, exposure)| {

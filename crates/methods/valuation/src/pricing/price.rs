@@ -1,3 +1,4 @@
+use plumbline_method::common::uncompared;
 use plumbline_method::prelude::*;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::data::moments;
@@ -16,7 +17,7 @@ use crate::desk::lags;
 use crate::desk::options::{DeskOptions, DeskTables};
 use crate::named_curves::CurvesTable;
 use crate::settings::CurveOptions;
-use crate::{examples, trade_terms, uncompared, wording};
+use crate::{examples, trade_terms, wording};
 
 /// The table of differences has at most this many trades.
 const MOST_DIFFERENCES: usize = 100;

@@ -1,6 +1,6 @@
 use std::sync::LazyLock;
 
-use plumbline_method::common::limits;
+use plumbline_method::common::{limits, uncompared};
 use plumbline_method::prelude::*;
 use plumbline_schema::plan::Analysis;
 use plumbline_stats::data::moments;
@@ -28,7 +28,7 @@ use crate::desk::indices;
 use crate::desk::options::{DeskOptions, DeskTables};
 use crate::named_curves::CurvesTable;
 use crate::settings::{self, CurveOptions};
-use crate::{examples, hull_white, uncompared, wording};
+use crate::{examples, hull_white, wording};
 
 const MOST_PROFILE_ROWS: f64 = 200_000.0;
 /// Of the exposures that are kept for their quantiles.
