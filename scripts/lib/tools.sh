@@ -162,7 +162,7 @@ need_chromium() {
   fi
 }
 
-# Sets CHROMIUM_SHELL to the same Chromium without windows, where it is packaged. A test starts in half the time there.
+# Sets CHROMIUM_SHELL to the same Chromium without windows, where it is packaged. A test starts sooner there.
 need_chromium_shell() {
   [ "${CHROMIUM:-}" = /usr/bin/chromium ] && grep -qs '^ID=debian' /etc/os-release || return 0
   has chromium-headless-shell || install_debian_packages chromium-headless-shell

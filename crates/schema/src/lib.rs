@@ -1,7 +1,7 @@
 //! The shared vocabulary of Plumbline, as serde types.
 //!
 //! The JSON forms of [`plan`] and [`results`] are permanent: a field may be added, but never renamed, removed or
-//! given a new meaning. Types that will grow are `non_exhaustive`.
+//! given a new meaning.
 
 pub mod account;
 pub mod assessment;
