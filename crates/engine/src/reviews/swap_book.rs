@@ -226,10 +226,10 @@ fn shows_sides(table: &Table, review: &Review) -> bool {
         (0..table.rows()).any(|row| matches!(column.number(row), Reading::Value(notional) if notional < 0.0))
     };
     labels_in(table, review.column("type")).iter().any(|name| name.contains("pay") || name.contains("rec"))
-        || column_named(table, review.column("notional")).is_some_and(has_negatives)
+        || review.column("notional").and_then(|name| table.column(name)).is_some_and(has_negatives)
 }
 
-/// Otherwise every swap would be read as receiving the fixed rate, and a sound book would fail.
+/// Without a column of directions, every swap would be read as receiving the fixed rate, and a sound book would fail.
 fn require_directions(review: &mut Review) {
     for slot in review.slots.iter_mut().filter(|slot| slot.name == "direction") {
         slot.needed_if = Condition::ALWAYS;
@@ -239,13 +239,9 @@ fn require_directions(review: &mut Review) {
     }
 }
 
-fn column_named<'a>(table: &'a Table, name: Option<&str>) -> Option<&'a Column> {
-    table.columns().iter().find(|column| Some(column.name()) == name)
-}
-
 /// Those of the first rows, in lower case.
 fn labels_in(table: &Table, name: Option<&str>) -> Vec<String> {
-    let Some(column) = column_named(table, name) else { return Vec::new() };
+    let Some(column) = name.and_then(|name| table.column(name)) else { return Vec::new() };
     (0..table.rows().min(SAMPLE_ROWS)).map(|row| column.with_text(row, |text| text.trim().to_lowercase())).collect()
 }
 
