@@ -14,7 +14,7 @@ TRIALS = [
     Trial("curve.dual.thin_one_curve", CURVES, partial(bank_curves, has_projection=False), thin(inconclusive=0.99), runs=30),
     Trial("valuation.sensitivities.sound", LADDER, bank_ladder, sound(passes=0.99), runs=30),
     Trial("valuation.sensitivities.wrong_missed_trade", LADDER, partial(bank_ladder, missed=1), wrong(fails=0.99), runs=30),
-    # The method has no inconclusive verdict. A total without its buckets warns, and must neither pass nor fail.
+    # Only a doubtful input makes this method inconclusive. A total without its buckets warns, and must neither pass nor fail.
     Trial(
         "valuation.sensitivities.thin_total_only",
         LADDER,

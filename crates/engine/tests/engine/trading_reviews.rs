@@ -133,9 +133,12 @@ fn the_book_passes_without_its_planted_trades_however_a_desk_spells_it() {
 
 #[test]
 fn a_trade_on_a_rate_without_quotes_gets_no_colour() {
-    let quarterly = prices(shipped("euro_swaps").replacen(",6M,", ",3M,", 1));
-    assert_eq!(quarterly["verdict"], "inconclusive");
-    assert!(finding(&quarterly).starts_with("Leave out trade IRS-001"), "{}", quarterly["finding"]);
+    let files = with_market(shipped("euro_swaps").replacen(",6M,", ",3M,", 1));
+    for method in ["valuation.price", "valuation.sensitivities"] {
+        let quarterly = result_of(&review_among(&files), method, &files);
+        assert_eq!(quarterly["verdict"], "inconclusive", "{method}");
+        assert!(finding(&quarterly).starts_with("Leave out trade IRS-001"), "{}", quarterly["finding"]);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use plumbline_schema::plan::Analysis;
 use plumbline_stats::data::moments;
 use plumbline_stats::valuation::legs::Value;
 
-use super::trades::{CurveRoles, CurveSource, Kind, Trade, Trades};
+use super::trades::{CurveRoles, CurveSource, Kind, Trade, Trades, live_floating_legs};
 use super::{cashflows, curves, other_units};
 use crate::agreement::{self, Agreement, AgreementOptions, Demand, Difference};
 use crate::block::{self, BlockOptions, Limits};
@@ -165,8 +165,7 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
     let trades = book.trades.read(&desk, source, &mut report)?;
     curves::warn_if_extrapolated(&named, &trades, today, &mut report);
     if tables.quotes.is_some() {
-        let legs: Vec<_> = trades.iter().filter(|trade| trade.end > today).flat_map(Trade::floating_legs).collect();
-        indices::doubt_those_not_quoted(&legs, quoted_months, &mut report);
+        indices::doubt_those_not_quoted(&live_floating_legs(&trades, today), quoted_months, &mut report);
     }
 
     let has_tolerance = options.tolerance.is_some() || options.block.has_a_side();

@@ -6,11 +6,12 @@ use plumbline_stats::valuation::curve::{self, Curve, Interpolation};
 
 use super::curves;
 use super::ladder::{self, BankLadder, Comparison};
-use super::trades::{CurveSource, Trade, Trades};
+use super::trades::{CurveSource, Trade, Trades, live_floating_legs};
 use crate::curve::dual_quotes::{DualCurves, DualQuoteTable, DualQuotes};
 use crate::desk::calendars::Holidays;
 use crate::desk::date_rules;
 use crate::desk::fixings::FixingTable;
+use crate::desk::indices;
 use crate::desk::lags;
 use crate::desk::options::{DeskOptions, DeskTables};
 use crate::settings::CurveOptions;
@@ -121,6 +122,7 @@ async fn run(tables: Tables, options: Options, simulator: Simulator) -> Result<R
     let quotes = tables.quotes.read(desk.quote_setting(options.curve.interpolation), &mut report)?;
     let names = quote_names(&tables.quotes, &quotes)?;
     let trades = tables.main.read(&desk, CurveSource::Quotes, &mut report)?;
+    indices::doubt_those_not_quoted(&live_floating_legs(&trades, today), quotes.term_months(desk.quoted), &mut report);
     let valuations = 2 * (names.len() + 1);
     limits::within_limit(trades.len() as f64 * valuations as f64 / MOST_VALUATIONS, "Use fewer trades or quotes.")?;
 

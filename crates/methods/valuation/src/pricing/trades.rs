@@ -134,7 +134,7 @@ impl Trade<'_> {
         self.parts.iter().flat_map(|part| [part.discount, part.forecast])
     }
 
-    pub(super) fn floating_legs(&self) -> impl Iterator<Item = (&str, Floating<'_>)> {
+    fn floating_legs(&self) -> impl Iterator<Item = (&str, Floating<'_>)> {
         self.parts.iter().filter_map(|part| match part.flows {
             Flows::Floating(_, floating) => Some((self.name, floating)),
             _ => None,
@@ -325,4 +325,9 @@ impl<'a> Reading<'a> {
             Part { flows, notional, discount: abroad, forecast: abroad, is_foreign: true, moves_with_fx: true },
         ])
     }
+}
+
+/// Those of the trades that have not run off, each with its trade's name.
+pub(super) fn live_floating_legs<'a>(trades: &'a [Trade], today: Day) -> Vec<(&'a str, Floating<'a>)> {
+    trades.iter().filter(|trade| trade.end > today).flat_map(Trade::floating_legs).collect()
 }
